@@ -1,0 +1,1 @@
+"""Functions, sets and problems with known constants and planted solutions, and users' problem files."""

@@ -1,0 +1,13 @@
+"""The two ways in which a computation stops short."""
+
+
+class InputError(ValueError):
+    """Something that the user supplied cannot be used. The message names the cause."""
+
+
+class SolverError(RuntimeError):
+    """A numerical routine gave no answer that can be trusted. This never refutes a claim."""
+
+
+class EmptySetError(SolverError):
+    """There is nothing to project on."""

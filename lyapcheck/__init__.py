@@ -1,0 +1,1 @@
+"""Checks, by experiment, the theorems of five papers on continuous-time optimisation."""
