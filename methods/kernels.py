@@ -1,0 +1,125 @@
+"""Compiled linear algebra for the subproblem solvers.
+
+These are plain loops, because they compile many times faster than array expressions. Numba notices changes
+only to the file of a cached function, so after editing this one, delete `methods/__pycache__/*.nb?`.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Indices = NDArray[np.int64]
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+EPSILON = 2.0**-52
+SOLVED, EMPTY, NOT_FINITE, STALLED = range(4)
+
+# A constraint counts as violated beyond the rounding error of its own terms. At a degenerate point, rounding
+# can make it enter the working set again and again, so each entry allows it more, relative to the inputs.
+ALLOWANCE = (0.0, 0.0, 1e-28, 1e-24, 1e-20, 1e-17, 1e-16, 1e-15, 1e-14, 1e-13, 4e-13)
+# A set is called empty only if it misses by more than this, relative to the inputs.
+MARGIN = 1e-13
+
+# Read-only types accept writable arrays too, so that one compilation serves both.
+VECTOR_IN = numba.types.Array(numba.float64, 1, "C", readonly=True)
+MATRIX_IN = numba.types.Array(numba.float64, 2, "C", readonly=True)
+VECTOR_OUT = numba.types.Array(numba.float64, 1, "C")
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that only compiled code calls."""
+    compiler = numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    return cast(Function, function if numba.config.DISABLE_JIT else compiler(function))
+
+
+def entry_point(*arguments: object) -> Callable[[Function], Function]:
+    """Compile, for these argument types alone, a function that Python calls, and cache it on disk."""
+    compiler = numba.njit(arguments, cache=True, error_model="numpy", no_cfunc_wrapper=True)
+    return cast(Callable[[Function], Function], compiler)
+
+
+@kernel
+def length(vector: Array) -> float:
+    """Return |vector|."""
+    total = 0.0
+    for j in range(len(vector)):
+        total += vector[j] * vector[j]
+    return math.sqrt(total)
+
+
+@kernel
+def row_length(matrix: Array, i: int) -> float:
+    """Return |matrix[i]|."""
+    total = 0.0
+    for j in range(matrix.shape[1]):
+        total += matrix[i, j] * matrix[i, j]
+    return math.sqrt(total)
+
+
+@kernel
+def row_dot(matrix: Array, i: int, vector: Array) -> float:
+    """Return matrix[i]·vector."""
+    total = 0.0
+    for j in range(len(vector)):
+        total += matrix[i, j] * vector[j]
+    return total
+
+
+@kernel
+def add_row(vector: Array, weight: float, matrix: Array, i: int) -> None:
+    """Add weight·matrix[i] to the vector."""
+    for j in range(len(vector)):
+        vector[j] += weight * matrix[i, j]
+
+
+@kernel
+def orthogonalise(basis: Array, factor: Array, k: int, negligible: float) -> float:
+    """Extend rows = factor·basis by row k, which arrives in basis[k], and return the pivot factor[k, k].
+
+    This is Gram–Schmidt, repeated while it cancels. If no more than the fraction `negligible` of the row
+    lies outside the span of the earlier ones, the pivot and basis[k] are zero.
+    """
+    n = basis.shape[1]
+    pivot = row_length(basis, k)
+    noise, before = negligible * pivot, math.inf
+    for p in range(k):
+        factor[k, p] = 0.0
+    while noise < pivot < 0.5 * before:
+        for p in range(k):
+            overlap = 0.0
+            for j in range(n):
+                overlap += basis[p, j] * basis[k, j]
+            factor[k, p] += overlap
+            for j in range(n):
+                basis[k, j] -= overlap * basis[p, j]
+        before, pivot = pivot, row_length(basis, k)
+    scale = 1.0 / pivot if pivot > noise else 0.0
+    for j in range(n):
+        basis[k, j] *= scale
+    factor[k, k] = pivot = pivot if pivot > noise else 0.0
+    return pivot
+
+
+@kernel
+def expand(vector: Array, basis: Array, factor: Array, k: int, coefficients: Array) -> None:
+    """Find the combination of the first k factorised rows that is nearest to the vector."""
+    for p in range(k - 1, -1, -1):
+        total = row_dot(basis, p, vector)
+        for q in range(p + 1, k):
+            total -= factor[q, p] * coefficients[q]
+        coefficients[p] = total / factor[p, p]
+
+
+@kernel
+def first_to_vanish(values: Array, direction: Array) -> tuple[int, float]:
+    """Return the entry of values + step·direction that reaches zero first, and the step; or (−1, ∞)."""
+    first, step = -1, math.inf
+    for i in range(len(values)):
+        if direction[i] < 0.0 and values[i] < -step * direction[i]:
+            first, step = i, -values[i] / direction[i]
+    return first, step
