@@ -17,8 +17,8 @@ _FORMATS = {".mps": "mps", ".qps": "mps", ".sif": "mps", ".lp": "lp", ".csv": "g
 def read(path: str | os.PathLike[str]) -> Model | Game:
     """Read an MPS, QPS, SIF-style QPS or CPLEX LP model, or a table of payoffs, gzipped or not.
 
-    The name tells the format. Where it does not, as with `.txt`, the content does. A file that cannot be read
-    beyond doubt raises `InputError`. Show the result's `notes` to the user: they say which readings were taken.
+    The name tells the format. Where it does not, as with `.txt`, the content does. A file that cannot be
+    read beyond doubt raises `InputError`. Show the user the result's `notes`: they say how it was read.
     """
     file = Path(path)
     name, suffix = os.path.splitext(re.sub(r"(?i)\.gz$", "", file.name))

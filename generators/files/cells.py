@@ -21,11 +21,14 @@ def _decimal(point: str, group: str) -> re.Pattern[str]:
 
 
 _DECIMALS = {".": _decimal(".", ","), ",": _decimal(",", ".")}
-_SPELLINGS = MINUS_SIGNS | str.maketrans("\xa0\u202f\u2009⁄", "   /")
+_PLAIN = re.compile(r"[+-]?\d+\.(\d{1,2}|\d{4,})([eE][+-]?\d+)?")
+_SPELLINGS = MINUS_SIGNS | str.maketrans("⁄／．＋０１２３４５６７８９", "//.+0123456789")
 _VULGAR = re.compile("[¼-¾⅐-⅞]$")
 _MISSING = re.compile(r"[+-]?(nan|inf|infinity)|n/?a|<na>|null|none|#[a-z/0]+[!?]|#n/a", re.IGNORECASE)
 # Numbers with a unit or a slip of the hand, and fractions that a spreadsheet turned into dates.
 _NEARLY = re.compile(r"[^\w]*\d[\d\W]*([a-z]{1,3}[\d\W]*)?|(eur|usd|gbp|chf)[\d\W]+", re.IGNORECASE)
+_ORDINAL = re.compile(r"\d+(st|nd|rd|th)", re.IGNORECASE)
+_FRAGMENT = re.compile(r"0\d+(\.\d*)?")
 
 
 class Row(NamedTuple):
@@ -38,6 +41,8 @@ class Row(NamedTuple):
 @lru_cache(maxsize=1 << 16)
 def readings(cell: str) -> dict[str, float]:
     """The cell's value under each decimal mark with which it is a number."""
+    if _PLAIN.fullmatch(cell):  # A short cut for large tables.
+        return {".": float(cell)}
     text = cell if cell.isascii() else _VULGAR.sub(_spell_out, cell.translate(_SPELLINGS))
     parts = [part.strip() for part in re.sub(r"^([+-]) ", r"\1", text.removeprefix("'")).split("/")]
     values = {}
@@ -60,7 +65,8 @@ def _spell_out(fraction: re.Match[str]) -> str:
 def is_word(cell: str) -> bool:
     """Whether the cell is surely a name, and not a payoff that is damaged or missing."""
     lettered = any(c.isalpha() or unicodedata.category(c) == "So" for c in cell)
-    return lettered and not (readings(cell) or _MISSING.fullmatch(cell) or _NEARLY.fullmatch(cell))
+    nearly = _NEARLY.fullmatch(cell) and not _ORDINAL.fullmatch(cell)
+    return lettered and not (readings(cell) or _MISSING.fullmatch(cell) or nearly)
 
 
 def split(lines: list[str]) -> tuple[Iterator[Row], str]:
@@ -76,7 +82,7 @@ def split(lines: list[str]) -> tuple[Iterator[Row], str]:
             bool(readings(c.strip())) for line in usable for c in next(_reader([line], separator, False))
         )
 
-    separator = max("\t;,| ", key=numbers)
+    separator = max("\t;,| ", key=lambda mark: (numbers(mark), any(mark in line for line in sample)))
     return _rows(lines, separator), separator
 
 
@@ -113,6 +119,12 @@ def payoffs(rows: list[Row], separator: str) -> tuple[list[list[float]], list[st
         for cell, values in zip(cells, found, strict=True):
             if not values or not all(map(math.isfinite, values.values())):
                 raise LineError(line, _fault(cell))
+            if separator in ", " and _FRAGMENT.fullmatch(cell):
+                raise LineError(
+                    line,
+                    f"{quote(cell)} may be the tail of a number such as 1,000 or 0,05, cut at the separator. "
+                    "Separate the cells by semicolons, or drop the leading zero.",
+                )
             if len(values) == 1:
                 proof.setdefault(next(iter(values)), (line, cell))
             elif values["."] != values[","]:
@@ -132,7 +144,8 @@ def payoffs(rows: list[Row], separator: str) -> tuple[list[list[float]], list[st
             "Remove the mark if it separates thousands, or add a 0 after the decimals.",
         )
     if "," in proof:
-        return table[","], [f"Commas are read as decimal marks, as in {quote(proof[','][1])}."]
+        note = f"Commas are read as decimal marks, as in {quote(proof[','][1])}, and points as thousands."
+        return table[","], [note]
     grouped = doubt and "," in doubt[1]
     return table["."], ["Commas in numbers are read as separating thousands."] if grouped else []
 

@@ -153,6 +153,7 @@ class Draft:
         highs = highspy.Highs()
         highs.setOptionValue("output_flag", False)
         highs.setOptionValue("large_matrix_value", math.inf)
+        highs.setOptionValue("infinite_cost", math.inf)
         with tempfile.TemporaryDirectory() as folder:
             copy = Path(folder, "model.mps")
             with copy.open("w", encoding="ascii") as file:

@@ -98,14 +98,16 @@ def _header(above: list[Row], body: list[Row], margin: int) -> Row | None:
     )
     if (lone and not after_header) or body[0].line > line + 1:
         return None
+    if any(last[:margin]):
+        raise LineError(line, "the first column has a label but no payoffs. Fill it, or delete it.")
     raise _ragged(Row(line, names), body[0])
 
 
 def _ragged(row: Row, other: Row) -> LineError:
     return LineError(
         row.line,
-        f"the rows differ in length: {len(row.cells)} here, but {len(other.cells)} on line {other.line}. Fill "
-        "every cell, and use one separator. With decimal commas, separate the cells by semicolons.",
+        f"the rows differ in length: {len(row.cells)} here, but {len(other.cells)} on line {other.line}. "
+        "Fill every cell, and use one separator. With decimal commas, separate the cells by semicolons.",
     )
 
 
@@ -123,7 +125,8 @@ def _labels(header: Row | None, body: list[Row], notes: list[str]) -> tuple[list
     top = body[0]
     side = [row.cells[0] for row in body]
     if header is None and not top.cells[0]:
-        if not _are_labels(side[1:]) and None in (_counts_from(side[1:]), _counts_from(top.cells[1:])):
+        counted = None not in (_counts_from(side[1:]), _counts_from(top.cells[1:]))
+        if not (counted or _are_labels(side[1:]) or not any(map(readings, side + top.cells))):
             raise LineError(
                 top.line,
                 "the first cell is empty, so either a payoff is missing or the first row and column are "

@@ -56,7 +56,7 @@ def balance(model: Model) -> Program:
 
 
 def residual(p: Program, x: Array, y: Array) -> float:
-    """The largest error in feasibility, stationarity or complementarity, each over 1 + the size of its terms."""
+    """The worst error in feasibility, stationarity or complementarity, over 1 + the size of its terms."""
     gx, size = p.g @ x, 1 + abs(p.g) @ np.abs(x)
     force = 1 + np.abs(p.h) @ np.abs(x) + np.abs(p.c) + abs(p.g).T @ np.abs(y)
     violation = np.maximum(p.low - gx, gx - p.high) / size
@@ -67,9 +67,9 @@ def residual(p: Program, x: Array, y: Array) -> float:
 
 
 def polish(p: Program, x: Array, y: Array) -> tuple[float, Array, Array]:
-    """Solve the optimality conditions on the active set, and correct that set. Returns the best (residual, x, y).
+    """Solve the optimality conditions on the active set, and correct that set.
 
-    Multipliers have the right sign exactly, and the point is within its bounds exactly.
+    Returns the best (residual, x, y) that it met. The point is within its bounds exactly.
     """
     n, equal = len(x), p.low == p.high
 

@@ -112,10 +112,12 @@ class _Reader:
         draft.sense = "maximise" if self.need("", "section").text == "max" else "minimise"
         self.take("label")
         draft.linear, draft.constant = self.expression(objective=True)
-        seen = {"min", "max"}
+        seen: set[str] = set()
         while (section := self.need("+, - or a new section", "section").text) != "end":
-            if section in seen:
+            if section in ("min", "max") or (section == "constraints" and section in seen):
                 raise draft.error("this section comes twice. Join the two, or delete one.")
+            if section == "constraints" and seen:
+                raise draft.error("the constraints must come straight after the objective.")
             seen.add(section)
             while self.next.kind != "section":
                 if section == "constraints":
@@ -126,7 +128,6 @@ class _Reader:
                     raise draft.integer(self.need("a variable", "name").text)
                 else:
                     raise draft.unsupported(_UNSUPPORTED[section])
-            seen &= {"min", "max", "constraints", "bounds"}  # The others were empty.
         if self.next.kind != "nothing":
             raise LineError(self.next.line, "there is more after End. Delete it, or move it before End.")
         if names := draft.negative_uppers():

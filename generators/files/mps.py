@@ -297,6 +297,6 @@ class _Reader:
             place = self._known_column(fields[0]), self._known_column(name)
             if place in self.quadratic:
                 raise self.draft.error(
-                    f"this is a second entry for {quote(fields[0])} and {quote(name)}. Keep one, or add them up."
+                    f"this is a second entry for {quote(fields[0])} and {quote(name)}. Keep only one."
                 )
             self.quadratic[place] = self.draft.coefficient(text)

@@ -53,7 +53,7 @@ def is_convex(model: Model) -> bool:
 
 
 def _spectrum(h: Array) -> tuple[Array, Array, float]:
-    """With H scaled to a unit diagonal, so that units do not matter: eigenvalues, directions and rounding error."""
+    """Eigenvalues, directions and rounding error, with H scaled to a unit diagonal to remove units."""
     root = np.sqrt(np.where(np.diag(h) > 0, np.diag(h), 1.0))
     values, vectors = np.linalg.eigh(h / root / root[:, None])
     return values, vectors.T * root, 4 * len(h) * _EPSILON * float(np.abs(values).max())
@@ -111,8 +111,8 @@ def _require_feasible(model: Model, p: kkt.Program, seconds: float) -> None:
     for j in np.flatnonzero(model.lower > model.upper)[:1]:
         name = quote(model.variable_names[j]) if model.variable_names else f"variable {j + 1}"
         raise InputError(
-            f"The model is infeasible: the lower bound of {name}, {model.lower[j]}, is above its upper bound, "
-            f"{model.upper[j]}."
+            f"The model is infeasible: the lower bound of {name}, {model.lower[j]}, is above its "
+            f"upper bound, {model.upper[j]}."
         )
     if _highs(np.zeros_like(p.c), p.g, p.low, p.high, seconds)[0] == "kInfeasible":
         raise InputError("The model is infeasible: no point meets all its constraints and bounds.")
@@ -130,9 +130,9 @@ def _require_bounded(model: Model, p: kkt.Program, seconds: float) -> None:
     high = np.concatenate([np.zeros(len(curved)), np.where(np.isfinite(p.high), 0.0, np.inf)])
     n = len(p.c)
     low[-n:], high[-n:] = np.maximum(low[-n:], -1.0), np.minimum(high[-n:], 1.0)
-    # Only the variables that can go on for ever set the scale of the slope.
+    # Only variables that can go on for ever set the scale. It is large, so that slight slopes are seen.
     slope = np.where(low[-n:] < high[-n:], p.c, 0.0)
-    status, d, _ = _highs(slope / (np.abs(slope).max() or 1.0), g, low, high, seconds)
+    status, d, _ = _highs(1e6 * slope / (np.abs(slope).max() or 1.0), g, low, high, seconds)
     if status != "kOptimal" or np.abs(d).max() < 0.5:
         return
     # HiGHS ignores tiny entries, so the direction is checked against the data.
@@ -182,6 +182,7 @@ def _by_highs(p: kkt.Program, seconds: float) -> tuple[Array, Array] | None:
 
 def _by_clarabel(p: kkt.Program, seconds: float) -> tuple[Array, Array] | None:
     import cvxpy as cp
+    from cvxpy.atoms.quad_form import quad_form
 
     x = cp.Variable(len(p.c))
     equal = p.low == p.high
@@ -192,7 +193,7 @@ def _by_clarabel(p: kkt.Program, seconds: float) -> tuple[Array, Array] | None:
         (hi, -1, p.g[hi] @ x <= p.high[hi]) if len(hi) else None,
     ]
     used = [group for group in groups if group is not None]
-    objective = cp.quad_form(x, sparse.csc_array(p.h), assume_PSD=True) / 2 if p.h.any() else 0
+    objective = quad_form(x, sparse.csc_array(p.h), assume_PSD=True) / 2 if p.h.any() else 0
     problem = cp.Problem(cp.Minimize(objective + p.c @ x), [constraint for _, _, constraint in used])
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # The residual judges an inaccurate answer.

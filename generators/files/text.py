@@ -25,6 +25,7 @@ _CONTAINERS = {
     b"\xfd7zXZ": "packed with xz. Unpack it, or use gzip",
 }
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_LINE_END = re.compile("\r\r\n|\r\n|[\r\n\x85\u2028\u2029]")
 _INVISIBLE = re.compile("[\ufeff\u200b\u200e\u200f\u202a-\u202e\u2060]")
 MINUS_SIGNS = str.maketrans(dict.fromkeys("−–‒‐‑﹣－", "-"))
 
@@ -49,11 +50,14 @@ def load(path: Path) -> tuple[list[str], list[str]]:
     """The lines of a file, and notes on how they were decoded."""
     text, notes = _decode(_unpack(path))
     text = _INVISIBLE.sub("", text).rstrip("\x1a \t\r\n")  # DOS ends a file with Ctrl-Z.
-    if _CONTROL.search(text):
-        raise InputError("this is a binary file, not the text of a model or a table of payoffs.")
+    if control := _CONTROL.search(text):
+        raise LineError(
+            len(_LINE_END.findall(text, 0, control.start())) + 1,
+            f"the control character {quote(control[0])} shows that this is a binary file, or damaged text.",
+        )
     if not text.strip():
         raise InputError("the file is empty.")
-    return re.split(r"\r\r\n|\r\n|[\r\n\x85\u2028\u2029]", text), notes
+    return _LINE_END.split(text), notes
 
 
 def _unpack(path: Path) -> bytes:
