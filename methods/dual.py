@@ -21,38 +21,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from generators.errors import EmptySetError, SolverError
-from methods.kernels import (
-    ALLOWANCE,
-    EMPTY,
-    EPSILON,
-    MARGIN,
-    MATRIX_IN,
-    NOT_FINITE,
-    SOLVED,
-    STALLED,
-    VECTOR_IN,
-    VECTOR_OUT,
-    Array,
-    Indices,
-    add_row,
-    entry_point,
-    expand,
-    first_to_vanish,
-    kernel,
-    length,
-    orthogonalise,
-    row_dot,
-    row_length,
-)
+from methods import kernels
+from methods.kernels import EPSILON, Array, Indices, add_row, kernel, length, row_dot
 
 Vertices = tuple[Array, Array, Array]  # ∇g, b, each |∇gᵢ|
-Face = tuple[Indices, Array, Array]  # the far ends of its edges, and the edges' basis and factor
+Face = tuple[Indices, Array, Array, Array]  # its edges' far ends, basis and factor; v in that basis
+Work = tuple[Array, Array, Array, Array, Array]  # the weights λ, their goal, their move; two scratch vectors
 
-_MISSHAPEN = -1
 _FAILURES = {
-    _MISSHAPEN: "the shapes of the dual subproblem's arguments do not agree",
-    NOT_FINITE: "the dual subproblem needs finite numbers and a positive alpha",
-    STALLED: "the dual subproblem did not settle on a set of active constraints",
+    kernels.INVALID: "the shapes of the dual subproblem's arguments do not agree",
+    kernels.NOT_FINITE: "the dual subproblem needs finite numbers and a positive alpha",
+    kernels.STALLED: "the dual subproblem did not settle on a set of active constraints",
 }
 
 
@@ -72,39 +51,47 @@ def maximise_dual(gradient: ArrayLike, jacobian: ArrayLike, values: ArrayLike, a
     try:
         status = _solve(gradient, jacobian, values, float(alpha), p)
     except TypeError:  # an array has the wrong number of dimensions
-        status = _MISSHAPEN
-    if status == SOLVED:
+        status = kernels.INVALID
+    if status == kernels.SOLVED:
         return p
-    if status == EMPTY:
+    if status == kernels.EMPTY:
         raise EmptySetError("the dual function is unbounded, so the balls have no point in common")
     raise SolverError(_FAILURES[status])
 
 
 @kernel
-def _span(vertices: Vertices, used: Indices, face: Face, v: Array) -> tuple[int, int, bool]:
+def _span(
+    vertices: Vertices, used: Indices, face: Face, previous: int, k: int, first: int, v: Array
+) -> tuple[int, int, bool]:
     """Factorise the edges from the shortest ∇gᵣ in use, and find the least v at which the slopes are equal.
 
+    Keeps what it can of the k done for the `previous` r, and takes the others in turn from `first`.
     Returns r, the number k of edges done, and whether the next depends on them.
     """
     jacobian, b, norms = vertices
-    ends, basis, factor = face
+    ends, basis, factor, solution = face
     m, n = jacobian.shape
-    r, k = -1, 0
+    r = -1
     for i in range(m):
         if used[i] and (r < 0 or norms[i] < norms[r]):
             r = i
     for j in range(n):
         v[j] = 0.0
-    for i in range(m):
-        if used[i] and i != r:
+    k = kernels.still_valid(ends, k, used) if r == previous else 0
+    for p in range(k):
+        add_row(v, solution[p], basis, p)
+    for turn in range(first, first + m):
+        i = turn % m if first else turn
+        if used[i] and i != r and not kernels.is_among(i, ends, k):
             ends[k] = i
             for j in range(n):
                 basis[k, j] = jacobian[i, j] - jacobian[r, j]
             gap = b[i] - b[r] - row_dot(basis, k, v)
-            pivot = orthogonalise(basis, factor, k, 64 * EPSILON)
+            pivot = kernels.orthogonalise(basis, factor, k, 64 * EPSILON)
             if pivot == 0.0:
                 return r, k, True
-            add_row(v, gap / pivot, basis, k)
+            solution[k] = gap / pivot
+            add_row(v, solution[k], basis, k)
             k += 1
     return r, k, False
 
@@ -112,22 +99,14 @@ def _span(vertices: Vertices, used: Indices, face: Face, v: Array) -> tuple[int,
 @kernel
 def _spread(face: Face, r: int, k: int, rest: float, shift: Array, weights: Array, scratch: Array) -> None:
     """Put the weight `rest` on vertex r, then move weight along the k edges so as to move v by `shift`."""
-    ends, basis, factor = face
-    expand(shift, basis, factor, k, scratch)
+    ends, basis, factor, _ = face
+    kernels.expand(shift, basis, factor, k, scratch)
     for i in range(len(weights)):
         weights[i] = 0.0
     weights[r] = rest
     for p in range(k):
         weights[ends[p]] = scratch[p]
         weights[r] -= scratch[p]
-
-
-@kernel
-def _least(values: Array) -> float:
-    least = math.inf
-    for i in range(len(values)):
-        least = min(least, values[i])
-    return least
 
 
 @kernel
@@ -138,7 +117,7 @@ def _steepest(vertices: Vertices, used: Indices, entries: Indices, v: Array, rea
     for i in range(len(b)):
         if not used[i]:
             slope = (0.5 * size * size - row_dot(jacobian, i, v) + b[i]) / (size + norms[i])
-            allowance = ALLOWANCE[min(entries[i], len(ALLOWANCE) - 1)]
+            allowance = kernels.ALLOWANCE[min(entries[i], len(kernels.ALLOWANCE) - 1)]
             if slope > max(steepest, 2 * EPSILON * size + allowance * (size + reach)):
                 best, steepest = i, slope
     return best
@@ -156,106 +135,124 @@ def _shows_unbounded(vertices: Vertices, weights: Array, reach: float, v: Array)
         height += weights[i] * b[i]
         spread += weights[i] * norms[i]
     size = length(v)
-    return height - 0.5 * size * size > MARGIN * spread * (size + reach)
+    return height - 0.5 * size * size > kernels.MARGIN * spread * (size + reach)
 
 
-@entry_point(VECTOR_IN, MATRIX_IN, VECTOR_IN, numba.float64, VECTOR_OUT)
+@kernel
+def _climb(
+    gradient: Array, reach: float, vertices: Vertices, face: Face, r: int, k: int, v: Array, work: Work
+) -> tuple[float, int, float]:
+    """Aim the weights at the maximum of Ψ over the face's affine hull, and move v there.
+
+    Returns λ₀ there, which is 0 only if Ψ is unbounded or the way is blocked; the vertex that blocks the way
+    (or −1); and the step.
+    """
+    jacobian, b, norms = vertices
+    _, basis, factor, _ = face
+    weights, goal, move, shift, scratch = work
+    # Off the edges' span, ∇gᵣ has coordinates (a, 0) and ∇f has (along, across). Where λ₀ = 0 the numerator
+    # is at most −depth²/2, and ∇f lies at `distance` from the ∇gᵢ's hull. Ψ peaks at λ₀ = depth/distance.
+    for j in range(len(v)):
+        basis[k, j], basis[k + 1, j] = jacobian[r, j], gradient[j]
+    a = kernels.orthogonalise(basis, factor, k, 2 * EPSILON)
+    across = kernels.orthogonalise(basis, factor, k + 1, 2 * EPSILON)
+    along, size = factor[k + 1, k], length(v)
+    slope = 0.5 * size * size - row_dot(jacobian, r, v) + b[r]
+    depth2, distance = a * a - 2.0 * slope, math.sqrt((along - a) * (along - a) + across * across)
+    share, rest, leaving, step = 0.0, 1.0, -1, 0.0  # λ₀ and Σλ
+    if depth2 > 0.0:  # through Σy, which keeps its digits when it is small
+        depth = math.sqrt(depth2)
+        sum_y = (along * (along - 2.0 * a) + across * across + 2.0 * slope) / (depth * (distance + depth))
+        share = 1.0 / max(1.0 + sum_y, EPSILON * EPSILON)
+        rest = sum_y * share
+    for _ in range(50):
+        for j in range(len(v)):
+            shift[j] = v[j] - share * gradient[j] - rest * jacobian[r, j]
+        _spread(face, r, k, rest, shift, goal, scratch)
+        leaving, step = kernels.head_for(goal, weights, move)
+        if depth2 > 0.0 or (share == 0.0 and leaving >= 0) or (share > 0.0 and leaving < 0):
+            break
+        # The simplex holds the goal at λ₀ = 0. Unless Ψ is unbounded, any small enough λ₀ is as good.
+        if share > 0.0:
+            share *= 0.5
+        elif _shows_unbounded(vertices, goal, reach, shift):
+            break
+        else:
+            noise = EPSILON * (norms[r] + size + EPSILON * distance) + kernels.TINY
+            share = noise / max(distance, noise)
+        rest = 1.0 - share
+
+    # The terms of v may cancel, so a Newton step restores the zero slope towards vertex r.
+    s, t = share * along + rest * a, share * across
+    error = slope - a * s + 0.5 * (s * s + t * t)
+    correction = error / depth2 if abs(error) < 1e-8 * depth2 else 0.0
+    add_row(v, s - correction * (s - a), basis, k)
+    add_row(v, t - correction * t, basis, k + 1)
+    return share, leaving, step
+
+
+@kernels.entry_point(
+    kernels.VECTOR_IN,
+    kernels.MATRIX_IN,
+    kernels.VECTOR_IN,
+    numba.float64,
+    kernels.VECTOR_OUT,
+    integers="r k first",
+)
 def _solve(gradient: Array, jacobian: Array, values: Array, alpha: float, p: Array) -> int:
     m, n = jacobian.shape
     if len(gradient) != n or len(values) != m:
-        return _MISSHAPEN
+        return kernels.INVALID
     most = min(m, n) + 2
-    basis, factor = np.empty((most, n)), np.empty((most, most))
     b, norms, weights, goal, move = np.empty(m), np.empty(m), np.empty(m), np.empty(m), np.empty(m)
     v, shift, scratch = np.empty(n), np.empty(n), np.empty(most)
     used, entries, ends = np.empty(m, np.int64), np.empty(m, np.int64), np.empty(most, np.int64)
-    vertices, face = (jacobian, b, norms), (ends, basis, factor)
-    reach = length(gradient)
+    vertices, work = (jacobian, b, norms), (weights, goal, move, shift, scratch)
+    face = (ends, np.empty((most, n)), np.empty((most, most)), np.empty(most))
+    reach, newest, r, k, first = length(gradient) + kernels.TINY / EPSILON, -1, -1, 0, 0
     total = reach + alpha
     for i in range(m):
-        b[i], norms[i] = values[i] / alpha, row_length(jacobian, i)
-        weights[i], used[i], entries[i] = 0.0, 0, 0
+        b[i], norms[i] = values[i] / alpha, kernels.row_length(jacobian, i)
+        weights[i], goal[i], used[i], entries[i] = 0.0, 0.0, 0, 0
         total += b[i] + norms[i]
     if not (math.isfinite(total) and alpha > 0.0):
-        return NOT_FINITE
-    newest = -1
+        return kernels.NOT_FINITE
 
     for _ in range(100 + 60 * m):
-        r, k, dependent = _span(vertices, used, face, v)
-        share = 1.0  # λ₀ at the goal
-        if r < 0:
+        r, k, dependent = _span(vertices, used, face, r, k, first, v)
+        share, leaving, step = 1.0, -1, 0.0
+        if r < 0:  # y = 0
             for j in range(n):
                 v[j] = gradient[j]
+        elif dependent:  # weight can pass to the newest vertex and leave v where it is
+            for j in range(n):
+                shift[j] = jacobian[r, j] - jacobian[ends[k], j]
+            _spread(face, r, k, -1.0, shift, move, scratch)
+            move[ends[k]] = 1.0
+            if move[newest] < 0.0:
+                for i in range(m):
+                    move[i] = -move[i]
+            leaving, step = kernels.first_to_vanish(weights, move)
+            if leaving < 0:  # the moves sum to zero, so only an overflow leaves none negative
+                return kernels.NOT_FINITE
         else:
-            if dependent:  # weight can move among the vertices and leave v where it is
-                for j in range(n):
-                    shift[j] = jacobian[r, j] - jacobian[ends[k], j]
-                _spread(face, r, k, -1.0, shift, move, scratch)
-                move[ends[k]] = 1.0
-                if move[newest] < 0.0:
-                    for i in range(m):
-                        move[i] = -move[i]
-            else:
-                # Off the edges' span, ∇gᵣ has coordinates (a, 0) and ∇f has (along, across). The numerator
-                # is at most −depth²/2 on the face's affine hull, and ∇f lies at `distance` from that hull.
-                for j in range(n):
-                    basis[k, j], basis[k + 1, j] = jacobian[r, j], gradient[j]
-                a = orthogonalise(basis, factor, k, 2 * EPSILON)
-                across = orthogonalise(basis, factor, k + 1, 2 * EPSILON)
-                along, size = factor[k + 1, k], length(v)
-                slope = 0.5 * size * size - row_dot(jacobian, r, v) + b[r]
-                depth2, distance = a * a - 2.0 * slope, math.sqrt((along - a) * (along - a) + across * across)
+            share, leaving, step = _climb(gradient, reach, vertices, face, r, k, v, work)
+        if leaving >= 0:
+            kernels.advance(weights, step, move, leaving)
+            used[leaving] = 0
+            continue
+        if share == 0.0:
+            return kernels.EMPTY if math.isfinite(length(v)) else kernels.NOT_FINITE
 
-                if depth2 > 0.0:  # Ψ is greatest at λ₀ = depth/distance; Σy keeps its digits when it is small
-                    depth = math.sqrt(depth2)
-                    excess = along * (along - 2.0 * a) + across * across + 2.0 * slope
-                    sum_y = excess / (depth * (distance + depth))
-                    share = 1.0 / max(1.0 + sum_y, EPSILON * EPSILON)
-                    rest = sum_y * share
-                else:
-                    share, rest = 0.0, 1.0
-                for _ in range(50):
-                    for j in range(n):
-                        shift[j] = v[j] - share * gradient[j] - rest * jacobian[r, j]
-                    _spread(face, r, k, rest, shift, goal, scratch)
-                    blocked = _least(goal) < 0.0
-                    if depth2 > 0.0 or blocked == (share == 0.0):
-                        break
-                    # The simplex holds the goal at λ₀ = 0. Unless Ψ is unbounded, a small λ₀ is as good.
-                    if share > 0.0:
-                        share *= 0.5
-                    elif _shows_unbounded(vertices, goal, reach, shift):
-                        return EMPTY
-                    else:
-                        noise = EPSILON * (norms[r] + size + EPSILON * distance)
-                        share = noise / distance if distance > noise else 1.0
-                    rest = 1.0 - share
-                for i in range(m):
-                    move[i] = goal[i] - weights[i]
-
-            if dependent or _least(goal) < 0.0:
-                leaving, step = first_to_vanish(weights, move)
-                if leaving < 0:
-                    return NOT_FINITE
-                for i in range(m):
-                    weights[i] = max(weights[i] + step * move[i], 0.0)
-                weights[leaving], used[leaving] = 0.0, 0
-                continue
-
-            for i in range(m):
-                weights[i] = goal[i]
-            # The rest of v may cancel, so a Newton step restores the zero slope towards vertex r.
-            s, t = share * along + rest * a, share * across
-            error = slope - a * s + 0.5 * (s * s + t * t)
-            correction = error / depth2 if abs(error) < 1e-8 * depth2 else 0.0
-            add_row(v, s - correction * (s - a), basis, k)
-            add_row(v, t - correction * t, basis, k + 1)
-
+        for i in range(m):
+            weights[i] = goal[i] if used[i] else 0.0
         newest = _steepest(vertices, used, entries, v, reach)
         if newest < 0:
             for i in range(m):
                 p[i] = weights[i] / share
-            return SOLVED if math.isfinite(length(p) + length(v)) else NOT_FINITE
+            return kernels.SOLVED if math.isfinite(length(p) + length(v)) else kernels.NOT_FINITE
         used[newest] = 1
         entries[newest] += 1
-    return STALLED
+        if entries[newest] >= kernels.RESHUFFLE:
+            k, first = 0, first + 1
+    return kernels.STALLED

@@ -17,11 +17,14 @@ Indices = NDArray[np.int64]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 EPSILON = 2.0**-52
-SOLVED, EMPTY, NOT_FINITE, STALLED = range(4)
+TINY = 1e-140  # a shorter vector counts as zero, since its squares are close to underflow
+SOLVED, EMPTY, INVALID, NOT_FINITE, STALLED = range(5)
 
 # A constraint counts as violated beyond the rounding error of its own terms. At a degenerate point, rounding
 # can make it enter the working set again and again, so each entry allows it more, relative to the inputs.
 ALLOWANCE = (0.0, 0.0, 1e-28, 1e-24, 1e-20, 1e-17, 1e-16, 1e-15, 1e-14, 1e-13, 4e-13)
+# From this many entries on, the equations are also factorised afresh in another order, to round differently.
+RESHUFFLE = 4
 # A set is called empty only if it misses by more than this, relative to the inputs.
 MARGIN = 1e-13
 
@@ -32,14 +35,18 @@ VECTOR_OUT = numba.types.Array(numba.float64, 1, "C")
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that only compiled code calls."""
-    compiler = numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+    """Compile a function that only compiled code calls. It cannot allocate, and so counts no references."""
+    compiler = numba.njit(error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
     return cast(Function, function if numba.config.DISABLE_JIT else compiler(function))
 
 
-def entry_point(*arguments: object) -> Callable[[Function], Function]:
-    """Compile, for these argument types alone, a function that Python calls, and cache it on disk."""
-    compiler = numba.njit(arguments, cache=True, error_model="numpy", no_cfunc_wrapper=True)
+def entry_point(*arguments: object, integers: str) -> Callable[[Function], Function]:
+    """Compile, for these argument types alone, a function that Python calls, and cache it on disk.
+
+    `integers` names the variables that start as constants, lest their kernels be compiled for those too.
+    """
+    declared = dict.fromkeys(integers.split(), numba.int64)
+    compiler = numba.njit(arguments, locals=declared, cache=True, error_model="numpy", no_cfunc_wrapper=True)
     return cast(Callable[[Function], Function], compiler)
 
 
@@ -86,7 +93,7 @@ def orthogonalise(basis: Array, factor: Array, k: int, negligible: float) -> flo
     """
     n = basis.shape[1]
     pivot = row_length(basis, k)
-    noise, before = negligible * pivot, math.inf
+    noise, before = negligible * pivot + TINY, math.inf
     for p in range(k):
         factor[k, p] = 0.0
     while noise < pivot < 0.5 * before:
@@ -123,3 +130,43 @@ def first_to_vanish(values: Array, direction: Array) -> tuple[int, float]:
         if direction[i] < 0.0 and values[i] < -step * direction[i]:
             first, step = i, -values[i] / direction[i]
     return first, step
+
+
+@kernel
+def head_for(goal: Array, values: Array, direction: Array) -> tuple[int, float]:
+    """Set direction = goal − values, and return the first entry to turn negative on the way, and the step.
+
+    The entry is −1 if the goal has no negative one.
+    """
+    first, step = -1, math.inf
+    for i in range(len(values)):
+        direction[i] = goal[i] - values[i]
+        if goal[i] < 0.0 and values[i] < -step * direction[i]:
+            first, step = i, -values[i] / direction[i]
+    return first, step
+
+
+@kernel
+def advance(values: Array, step: float, direction: Array, vanishing: int) -> None:
+    """Add step·direction to the values, with none negative, and the vanishing one exactly zero."""
+    for i in range(len(values)):
+        values[i] = max(values[i] + step * direction[i], 0.0)
+    values[vanishing] = 0.0
+
+
+@kernel
+def still_valid(order: Indices, k: int, state: Indices) -> int:
+    """Count the leading rows, of the k that are factorised, that are still in the working set."""
+    for p in range(k):
+        if state[order[p]] == 0:
+            return p
+    return k
+
+
+@kernel
+def is_among(i: int, order: Indices, k: int) -> bool:
+    """Say whether row i is one of the k that are factorised."""
+    found = False
+    for p in range(k):
+        found |= order[p] == i
+    return found
