@@ -213,9 +213,7 @@ def _sphere(target: Array, constraints: Constraints, surface: Surface, r: int, k
 
 
 @kernel
-def _ray(
-    constraints: Constraints, surface: Surface, r: int, k: int, dependent: bool, d: Array, work: Work
-) -> None:
+def _ray(constraints: Constraints, surface: Surface, r: int, k: int, dependent: bool, d: Array, work: Work) -> None:
     """For a surface that is empty or degenerate, find the move of multipliers whose gradients cancel."""
     rows, _, curved, _, _, _ = constraints
     _, _, move, force, scratch = work

@@ -48,9 +48,7 @@ def readings(cell: str) -> dict[str, float]:
     values = {}
     for mark, pattern in _DECIMALS.items():
         if len(parts) <= 2 and all(map(pattern.fullmatch, parts)):
-            top, bottom, *_ = [float(re.sub(rf"[^\deE{mark}+-]", "", p).replace(",", ".")) for p in parts] + [
-                1
-            ]
+            top, bottom, *_ = [float(re.sub(rf"[^\deE{mark}+-]", "", p).replace(",", ".")) for p in parts] + [1]
             # 1 100/3 may be a mixed number.
             if len(parts) == 1 or " " not in parts[0]:
                 values[mark] = top / bottom if bottom else math.nan
@@ -78,9 +76,7 @@ def split(lines: list[str]) -> tuple[Iterator[Row], str]:
 
     def numbers(separator: str) -> int:
         usable = (line[:2000] for line in sample if separator != " " or not re.search("[,;|]", line))
-        return sum(
-            bool(readings(c.strip())) for line in usable for c in next(_reader([line], separator, False))
-        )
+        return sum(bool(readings(c.strip())) for line in usable for c in next(_reader([line], separator, False)))
 
     separator = max("\t;,| ", key=lambda mark: (numbers(mark), any(mark in line for line in sample)))
     return _rows(lines, separator), separator
@@ -104,9 +100,7 @@ def _rows(lines: list[str], separator: str) -> Iterator[Row]:
                 yield Row(line, cells)
             line = reader.line_num + 1
     except csv.Error:
-        raise LineError(
-            line, "a quotation mark is out of place or never closed, or a cell is huge."
-        ) from None
+        raise LineError(line, "a quotation mark is out of place or never closed, or a cell is huge.") from None
 
 
 def payoffs(rows: list[Row], separator: str) -> tuple[list[list[float]], list[str]]:

@@ -56,9 +56,7 @@ class Draft:
         )
 
     def unsupported(self, what: str) -> LineError:
-        return self.error(
-            f"{what} are not supported. A model has linear constraints and continuous variables."
-        )
+        return self.error(f"{what} are not supported. A model has linear constraints and continuous variables.")
 
     def note(self, topic: str, sentence: str) -> None:
         """Keep the first note on each topic."""
@@ -88,18 +86,14 @@ class Draft:
     def coefficient(self, text: str) -> float:
         value = self._number(text)
         if abs(value) >= INFINITE:
-            raise self.error(
-                f"the coefficient {quote(text)} is infinite, or 1e20 or more. Rescale the model."
-            )
+            raise self.error(f"the coefficient {quote(text)} is infinite, or 1e20 or more. Rescale the model.")
         return value
 
     def limit(self, text: str) -> float:
         """A bound, a range or a right-hand side."""
         value = self._number(text)
         if INFINITE <= abs(value) < math.inf:
-            self.note(
-                "infinite", f"Limits of size 1e20 or more, as on line {self.line}, are read as infinite."
-            )
+            self.note("infinite", f"Limits of size 1e20 or more, as on line {self.line}, are read as infinite.")
             return math.copysign(math.inf, value)
         return value
 

@@ -37,9 +37,7 @@ def parse(lines: list[str], name: str) -> Game:
     _check_size(len(body), len(body[0].cells))
     for labels, line in ((row_labels, body[-1].line), (column_labels, (header or body[0]).line)):
         if labels and _SUMMARY.fullmatch(labels[-1]):
-            raise LineError(
-                line, f"{quote(labels[-1])} looks like a summary, not a strategy. Delete or rename it."
-            )
+            raise LineError(line, f"{quote(labels[-1])} looks like a summary, not a strategy. Delete or rename it.")
     payoffs, spelling = cells.payoffs(body, separator)
     return Game(name, np.array(payoffs), tuple(row_labels), tuple(column_labels), (*notes, *spelling))
 
@@ -93,9 +91,7 @@ def _header(above: list[Row], body: list[Row], margin: int) -> Row | None:
         if len(names) == width - 1 > 1 and _are_labels([row.cells[0] for row in body]):
             return Row(line, ["", *names])
     lone = sum(map(bool, last)) == 1
-    after_header = any(
-        len(row.cells) == margin + width and all(row.cells[margin + 1 :]) for row in above[:-1]
-    )
+    after_header = any(len(row.cells) == margin + width and all(row.cells[margin + 1 :]) for row in above[:-1])
     if (lone and not after_header) or body[0].line > line + 1:
         return None
     if any(last[:margin]):
@@ -155,6 +151,4 @@ def _suspect(values: list[str], name: str, rest_square: bool, line: int, what: s
         fix = _LABEL_FIX.format("above them" if what == "row" else "to their left")
         raise LineError(line, f"the numbers in the first {what} may be labels or payoffs. {fix}")
     if start is not None and (rest_square or len(values) > 2):
-        notes.append(
-            f"The first {what} counts up from {start}, but is read as payoffs. If it is labels, delete it."
-        )
+        notes.append(f"The first {what} counts up from {start}, but is read as payoffs. If it is labels, delete it.")

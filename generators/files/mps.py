@@ -102,11 +102,7 @@ class _Reader:
         word = words[0].upper()
         if word not in _SECTIONS and word not in _UNSUPPORTED:
             return False
-        if (
-            len(words) == 1
-            or "ROWS" not in self.opened
-            or (words[1][0] in "$*" and words[1] not in self.rows)
-        ):
+        if len(words) == 1 or "ROWS" not in self.opened or (words[1][0] in "$*" and words[1] not in self.rows):
             return True
         return len(words) == 2 and not line[0].isspace() and word not in ("RHS", "RANGES")
 
@@ -200,9 +196,7 @@ class _Reader:
         if kind == "N":
             self.objective = self.objective or name
             if name != self.objective:
-                self.draft.note(
-                    "free", f"The objective is {quote(self.objective)}. Other N rows are ignored."
-                )
+                self.draft.note("free", f"The objective is {quote(self.objective)}. Other N rows are ignored.")
 
     def _pairs(self, fields: list[str]) -> list[tuple[str, str]]:
         if len(fields) not in (2, 4):
@@ -220,9 +214,7 @@ class _Reader:
 
     def _known_column(self, name: str) -> int:
         if name not in self.draft.columns:
-            raise self.draft.error(
-                f"{self.section} uses the variable {quote(name)}, which COLUMNS does not declare."
-            )
+            raise self.draft.error(f"{self.section} uses the variable {quote(name)}, which COLUMNS does not declare.")
         return self.draft.columns[name]
 
     def _one_set(self, name: str) -> None:
@@ -267,9 +259,7 @@ class _Reader:
                 draft.side(row, value)
             elif name == self.objective and value:
                 draft.constant = -draft.coefficient(text)
-                draft.note(
-                    "constant", f"The objective's RHS is read as minus its constant, {draft.constant}."
-                )
+                draft.note("constant", f"The objective's RHS is read as minus its constant, {draft.constant}.")
             if row in draft.ranges and math.isinf(draft.sides.get(row, 0.0)):
                 raise draft.error(f"{quote(name)} has a range about an infinite right-hand side.")
 

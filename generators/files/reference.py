@@ -198,9 +198,7 @@ def _by_clarabel(p: kkt.Program, seconds: float) -> tuple[Array, Array] | None:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # The residual judges an inaccurate answer.
         try:
-            problem.solve(
-                cp.CLARABEL, time_limit=seconds, tol_gap_abs=1e-12, tol_gap_rel=1e-12, tol_feas=1e-12
-            )
+            problem.solve(cp.CLARABEL, time_limit=seconds, tol_gap_abs=1e-12, tol_gap_rel=1e-12, tol_feas=1e-12)
         except cp.SolverError:
             return None
     if x.value is None:

@@ -1,0 +1,182 @@
+"""Smooth functions whose curvature is known by construction."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from generators.data import Data
+from generators.precise import Array, eigenvalues, like
+from generators.source import Source
+from generators.tolerance import ROUNDING
+
+
+class Profile(NamedTuple):
+    """A function of one variable whose second derivative is greatest, and 1, at 0."""
+
+    value: Callable[[Array], Array]
+    slope: Callable[[Array], Array]
+    bend: Callable[[Array], Array]
+    least_curvature: int
+
+
+def _clip(s: Array) -> Array:
+    return np.minimum(np.maximum(s, -1), 1)
+
+
+def _log_cosh(s: Array) -> Array:
+    """Up to a constant, and without overflow."""
+    return abs(s) + np.log1p(np.exp(-2 * abs(s)))  # type: ignore[no-any-return]
+
+
+PROFILES = {
+    "huber": Profile(lambda s: _clip(s) * (s - _clip(s) / 2), _clip, lambda s: 1 * (abs(s) <= 1), 0),
+    "log-cosh": Profile(_log_cosh, np.tanh, lambda s: 1 - np.tanh(s) ** 2, 0),
+    "softplus": Profile(
+        lambda s: 2 * s + 4 * _log_cosh(s / 2),
+        lambda s: 2 + 2 * np.tanh(s / 2),
+        lambda s: 1 - np.tanh(s / 2) ** 2,
+        0,
+    ),
+    "cosine": Profile(lambda s: 1 - np.cos(s), np.sin, np.cos, -1),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Ridges(Data):
+    """A sum of profiles along directions, with value and gradient 0 at e = 0."""
+
+    formula = "weight·Σ φ(rows·(e − peak)) less its tangent at e = 0, for the profile φ with φ″(0) = 1"
+    profile: str
+    weight: float
+    rows: Array
+    peak: Array
+    """Where every ridge is most curved at once."""
+
+    def __post_init__(self) -> None:
+        if self.weight < 0 or self.profile not in PROFILES:
+            raise ValueError(f"ridges need a weight of at least 0 and a profile among {', '.join(PROFILES)}")
+
+    @cached_property
+    def _at_zero(self) -> tuple[Array, Array, Array]:
+        s = -self.rows @ self.peak
+        return s, PROFILES[self.profile].value(s), PROFILES[self.profile].slope(s)
+
+    def value(self, e: Array) -> Any:
+        (s, value, slope), along = self._at_zero, self.rows @ e
+        return self.weight * (PROFILES[self.profile].value(s + along) - value - slope * along).sum()
+
+    def gradient(self, e: Array) -> Array:
+        s, _, slope = self._at_zero
+        slopes = PROFILES[self.profile].slope(s + self.rows @ e) - slope
+        return self.weight * (slopes @ self.rows)  # type: ignore[no-any-return]
+
+    def hessian(self, e: Array) -> Array:
+        bends = PROFILES[self.profile].bend(self._at_zero[0] + self.rows @ e)
+        return self.weight * (self.rows.T * bends) @ self.rows  # type: ignore[no-any-return]
+
+
+@dataclass(frozen=True, eq=False)
+class Smooth(Data):
+    formula = "level + ⟨slope, e⟩ + ½⟨hessian·e, e⟩ and any ridges, where e = x − centre"
+    centre: Array
+    slope: Array
+    hessian: Array
+    ridges: Ridges | None = None
+    level: float = 0.0
+
+    def __post_init__(self) -> None:
+        n = len(self.centre)
+        if self.slope.shape != (n,) or self.hessian.shape != (n, n) or (self.hessian != self.hessian.T).any():
+            raise ValueError("a function needs a slope and a symmetric hessian of its centre's size")
+
+    def value(self, x: Array) -> Any:
+        e = x - self.centre
+        quadratic = self.level + (self.slope + self.hessian @ e / 2) @ e
+        return quadratic if self.ridges is None else quadratic + self.ridges.value(e)
+
+    def gradient(self, x: Array) -> Array:
+        e = x - self.centre
+        linear: Array = self.slope + self.hessian @ e
+        return linear if self.ridges is None else linear + self.ridges.gradient(e)
+
+    def hessian_at(self, x: Array) -> Array:
+        return self.hessian if self.ridges is None else self.hessian + self.ridges.hessian(x - self.centre)
+
+    @cached_property
+    def hessian_bounds(self) -> tuple[Array, Array]:
+        """Matrices that the Hessian lies between, everywhere. The upper one is attained at the ridges' peak."""
+        if self.ridges is None:
+            return self.hessian, self.hessian
+        bend = self.ridges.weight * (self.ridges.rows.T @ self.ridges.rows)
+        return self.hessian + PROFILES[self.ridges.profile].least_curvature * bend, self.hessian + bend
+
+    @cached_property
+    def curvature(self) -> tuple[Any, Any]:
+        """The least and the greatest eigenvalue of the Hessian on ℝⁿ."""
+        lower, upper = self.hessian_bounds
+        least, greatest = eigenvalues(lower)[0][0], eigenvalues(upper)[0][-1]
+        is_rounded_zero = abs(least) <= ROUNDING * abs(greatest) / 16
+        return (0 * least if is_rounded_zero else least), greatest
+
+    @property
+    def lipschitz(self) -> Any:
+        return max(-self.curvature[0], self.curvature[1])
+
+    @property
+    def twice_differentiable(self) -> bool:
+        return self.ridges is None or self.ridges.profile != "huber"
+
+
+def symmetric(source: Source, spectrum: Array) -> Array:
+    """A symmetric matrix with these eigenvalues."""
+    rotation = source.rotation(len(spectrum))
+    matrix = (rotation * spectrum) @ rotation.T
+    return like((matrix + matrix.T) / 2, spectrum)
+
+
+def convex(
+    source: Source,
+    centre: Array,
+    slope: Array,
+    least: float,
+    greatest: float,
+    *,
+    flat: int = 0,
+    twice_differentiable: bool = False,
+) -> Smooth:
+    """A convex function with the given gradient at `centre`, and curvature from `least` to `greatest`.
+
+    Both ends are attained (the lower one perhaps at infinity), except by a quadratic of one variable, which has
+    only `greatest`. The function does not depend on its last `flat` variables, beyond its slope.
+    """
+    n = len(centre) - flat
+    profiles = ["log-cosh", "softplus", "cosine"] + ([] if twice_differentiable else ["huber"])
+    profile = source.choice([None, None, None, *profiles])
+    spectrum = source.uniform(0, 1, n) ** 3 * source.chance(0.8, n)
+    spectrum[0], spectrum[-1] = 0, profile is None or n > 1
+    spread = symmetric(source, spectrum)
+    ridges = None
+    if profile is not None and greatest > least:
+        rows = source.directions(source.count(1, n), n) * source.log_uniform(0.5, 3)
+        bend = rows.T @ rows * source.log_uniform(0.1, 10)
+        spread = spread - PROFILES[profile].least_curvature * bend
+        top = np.linalg.eigvalsh(spread + bend)[-1]
+        weight = (greatest - least) * np.trace(bend) / np.trace(rows.T @ rows) / top
+        peak = source.bell(n) if source.chance(0.5) else np.zeros(n)
+        ridges = Ridges(profile, weight, np.pad(rows, ((0, 0), (0, flat))), np.pad(peak, (0, flat)))
+        spread = (spread + spread.T) / (2 * top)
+    return Smooth(centre, slope, np.pad(least * np.eye(n) + (greatest - least) * spread, (0, flat)), ridges)
+
+
+def nonconvex(source: Source, centre: Array, slope: Array, scale: float) -> Smooth:
+    """A function with many local minima, which is nowhere below its tangent at `centre`."""
+    n = len(centre)
+    rows = source.directions(source.count(1, n), n) * source.log_uniform(1, 5)
+    weight = scale / np.linalg.norm(rows, 2) ** 2
+    bowl = symmetric(source, source.uniform(0, 0.2, n) * source.chance(0.7, n))
+    return Smooth(centre, slope, scale * bowl, Ridges("cosine", weight, rows, np.zeros(n)))

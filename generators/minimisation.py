@@ -1,0 +1,123 @@
+"""The minimisation of a smooth function on a simple set."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from generators import functions, planting
+from generators.functions import Smooth
+from generators.precise import Array, eigenvalues
+from generators.problem import Problem
+from generators.sets import Box, Region, Space
+from generators.source import Source
+from generators.tolerance import ROUNDING
+
+
+@dataclass(frozen=True, eq=False)
+class Minimisation(Problem):
+    formula = "minimise the objective on the region; its centre is a solution"
+    objective: Smooth
+    region: Region
+
+    def value(self, x: Array) -> Any:
+        return self.objective.value(x)
+
+    def gradient(self, x: Array) -> Array:
+        return self.objective.gradient(x)
+
+    def hessian(self, x: Array) -> Array:
+        return self.objective.hessian_at(x)
+
+    @property
+    def solution(self) -> Array:
+        return self.objective.centre
+
+    @property
+    def lipschitz(self) -> Any:
+        return self.objective.lipschitz
+
+    @property
+    def strong_convexity(self) -> Any:
+        """Negative for a nonconvex objective."""
+        return self.objective.curvature[0]
+
+    @property
+    def twice_differentiable(self) -> bool:
+        return self.objective.twice_differentiable
+
+    @property
+    def solution_is_global(self) -> bool:
+        """Whether the objective is nowhere below its tangent at the solution."""
+        f = self.objective
+        bowl = eigenvalues(f.hessian)[0][0] >= -ROUNDING * self.lipschitz
+        return bool(self.strong_convexity >= 0 or (bowl and (f.ridges is None or not f.ridges.peak.any())))
+
+    def defect(self) -> Any:
+        return self.stationarity(self.objective.slope)
+
+    @cached_property
+    def _free(self) -> Array:
+        """The variables that the objective ignores, where the set lets each move on its own."""
+        ignored = (self.objective.hessian_bounds[1] == 0).all(axis=0) & (self.objective.slope == 0)
+        return np.asarray(ignored & isinstance(self.region, Space | Box))
+
+    @cached_property
+    def growth(self) -> Any:
+        """The strong convexity constant in the variables that matter: a planted error bound, if positive."""
+        if self._free.all() or not self._free.any():
+            return self.strong_convexity
+        least = eigenvalues(self.objective.hessian_bounds[0][np.ix_(~self._free, ~self._free)])[0][0]
+        return least if least > ROUNDING * self.lipschitz else 0 * least
+
+    def nearest_solution(self, x: Array) -> Array:
+        """A solution; the nearest to x wherever `growth` is positive."""
+        return np.where(self._free, self.project(x), self.solution) if self._free.any() else self.solution
+
+
+def condition_number(source: Source) -> float:
+    return float(source.log_uniform(1, source.choice([1e2, 1e2, 1e4, 1])))
+
+
+def _with_level(source: Source, objective: Smooth, region: Region) -> Minimisation:
+    level = source.bell() * objective.lipschitz if source.chance(0.5) else 0.0
+    return Minimisation(replace(objective, level=level), region)
+
+
+def _site(source: Source, planters: Sequence[planting.Planter], n: int) -> tuple[Array, Region, Array, float]:
+    solution, scale = source.shift(n), source.scale()
+    region, slope = source.choice(planters)(source, solution)
+    return solution, region, scale * slope, scale
+
+
+def strongly_convex(source: Source, *, twice_differentiable: bool = False) -> Minimisation:
+    solution, region, slope, scale = _site(source, planting.ALL, source.dimension())
+    least = scale / condition_number(source)
+    objective = functions.convex(source, solution, slope, least, scale, twice_differentiable=twice_differentiable)
+    return _with_level(source, objective, region)
+
+
+def convex(source: Source, *, twice_differentiable: bool = False) -> Minimisation:
+    """Strongly convex; or with ℓ = 0 and a box of solutions; or with ℓ = 0 and nothing more promised."""
+    kind = source.choice(["strong", "strong", "solution set", "degenerate"])
+    if kind == "strong":
+        return strongly_convex(source, twice_differentiable=twice_differentiable)
+    n, flat, least = source.dimension(), 0, 0.0
+    separable = (planting.space, planting.orthant, planting.box)
+    solution, region, slope, scale = _site(source, separable if kind == "solution set" else planting.ALL, n)
+    if kind == "solution set" and n > 1:
+        flat, least = source.count(1, n - 1), scale / condition_number(source)
+        slope[-flat:] = 0
+    objective = functions.convex(
+        source, solution, slope, least, scale, flat=flat, twice_differentiable=twice_differentiable
+    )
+    return _with_level(source, objective, region)
+
+
+def nonconvex(source: Source, planters: Sequence[planting.Planter] = planting.BOUNDED) -> Minimisation:
+    solution, region, slope, scale = _site(source, planters, source.dimension())
+    return _with_level(source, functions.nonconvex(source, solution, slope / 10, scale), region)

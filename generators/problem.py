@@ -1,0 +1,73 @@
+"""What every problem offers, and an instance: a problem with a method's parameters and states to check at."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar
+
+from generators.data import Data
+from generators.precise import Array, norm
+from generators.sets import Region
+
+
+@dataclass(frozen=True, eq=False)
+class Problem(Data):
+    """A problem with a planted solution.
+
+    A subclass adds `value` and `gradient`, `operator`, or `constraints`, `jacobian` and `constraint_lipschitz`,
+    as fits its type.
+    """
+
+    portable: ClassVar[bool] = True
+    """Whether the problem is numbers alone. One that holds a user's functions cannot go into a witness."""
+
+    if TYPE_CHECKING:
+
+        @property
+        def region(self) -> Region:
+            """The simple set."""
+
+    def project(self, x: Array) -> Array:
+        return self.region.project(x)
+
+    @property
+    def solution(self) -> Array:
+        raise NotImplementedError
+
+    @property
+    def solution_error(self) -> float:
+        """How far `solution` may be from a true one, beyond rounding: 0 unless a solver found it."""
+        return 0.0
+
+    @property
+    def lipschitz(self) -> Any:
+        """The Lipschitz constant of the gradient, or of the operator."""
+        raise NotImplementedError
+
+    def defect(self) -> Any:
+        """How far `solution` is from meeting the optimality conditions, relative to their terms.
+
+        An instance counts only if this is at the level of rounding.
+        """
+        raise NotImplementedError
+
+    def stationarity(self, gradient: Array) -> Any:
+        """The `defect` of the condition that −`gradient` is normal to the simple set at the solution."""
+        length, x = norm(gradient), self.solution
+        return norm(self.project(x - gradient / length if length else x) - x) / (1 + norm(x))
+
+
+@dataclass(frozen=True, eq=False)
+class Instance(Data):
+    problem: Problem
+    parameters: dict[str, Any]
+    """Numbers, or `Data` such as a schedule."""
+    vectors: dict[str, Array]
+    """Arrays with a row for each sample: the method's state, under its arguments' names, and test points.
+
+    A trajectory starts from the first row. An entry "t", of one column, holds the samples' times.
+    """
+
+    @property
+    def dimension(self) -> int:
+        return len(self.problem.solution)

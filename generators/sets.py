@@ -1,0 +1,180 @@
+"""Closed convex sets, each with its projection."""
+
+from __future__ import annotations
+
+import itertools
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from generators.data import Data
+from generators.errors import EmptySetError, SolverError
+from generators.precise import Array, floats, is_precise, norm, solve
+from generators.tolerance import ROUNDING
+
+
+@dataclass(frozen=True, eq=False)
+class Region(Data):
+    def project(self, x: Array) -> Array:
+        raise NotImplementedError
+
+    @property
+    def bounded(self) -> bool:
+        return True
+
+    def contains(self, points: Array) -> bool:
+        """Whether every point lies in the set, up to rounding."""
+        rows = points.reshape(-1, points.shape[-1])
+        return all(norm(self.project(x) - x) <= ROUNDING * (1 + norm(x)) for x in rows)
+
+
+@dataclass(frozen=True, eq=False)
+class Space(Region):
+    formula = "all of ℝⁿ"
+
+    def project(self, x: Array) -> Array:
+        return x
+
+    @property
+    def bounded(self) -> bool:
+        return False
+
+
+@dataclass(frozen=True, eq=False)
+class Box(Region):
+    """An orthant is a box whose upper bounds are infinite."""
+
+    formula = "lower ≤ x ≤ upper"
+    lower: Array
+    upper: Array
+
+    def __post_init__(self) -> None:
+        if (self.lower > self.upper).any():
+            raise EmptySetError("a lower bound is above its upper bound")
+
+    def project(self, x: Array) -> Array:
+        return np.minimum(np.maximum(x, self.lower), self.upper)
+
+    @property
+    def bounded(self) -> bool:
+        return bool(np.isfinite(floats([self.lower, self.upper])).all())
+
+
+@dataclass(frozen=True, eq=False)
+class Ball(Region):
+    formula = "|x − centre| ≤ radius"
+    centre: Array
+    radius: float
+
+    def __post_init__(self) -> None:
+        if self.radius < 0:
+            raise EmptySetError("a ball has a negative radius")
+
+    def project(self, x: Array) -> Array:
+        outward = x - self.centre
+        square = outward @ outward
+        return x if square <= self.radius**2 else self.centre + outward * (self.radius / square**0.5)
+
+
+@dataclass(frozen=True, eq=False)
+class Simplex(Region):
+    formula = "x ≥ corner and Σ(x − corner) = 1"
+    corner: Array
+
+    def project(self, x: Array) -> Array:
+        y = x - self.corner
+        # The level that leaves a total of 1 above it is the highest of those that the largest entries ask for.
+        level = ((np.sort(y)[::-1].cumsum() - 1) / np.arange(1, len(y) + 1)).max()
+        return self.corner + np.maximum(y - level, 0)  # type: ignore[no-any-return]
+
+
+@dataclass(frozen=True, eq=False)
+class Product(Region):
+    formula = "the first `split` coordinates lie in the first set, and the others in the second"
+    first: Region
+    second: Region
+    split: int
+
+    def project(self, x: Array) -> Array:
+        return np.concatenate([self.first.project(x[: self.split]), self.second.project(x[self.split :])])
+
+    @property
+    def bounded(self) -> bool:
+        return self.first.bounded and self.second.bounded
+
+
+@dataclass(frozen=True, eq=False)
+class Polyhedron(Region):
+    formula = "lower ≤ rows·x ≤ upper"
+    rows: Array
+    lower: Array
+    upper: Array
+
+    @cached_property
+    def _normalised(self) -> tuple[Array, Array, Array]:
+        lengths = np.linalg.norm(floats(self.rows), axis=1)
+        lengths[lengths == 0] = 1
+        return (
+            floats(self.rows) / lengths[:, None],
+            floats(self.lower) / lengths,
+            floats(self.upper) / lengths,
+        )
+
+    def project(self, x: Array) -> Array:
+        if is_precise(x):
+            return self._project_exactly(x)
+        return x + self._step(x)[0]
+
+    def _step(self, x: Array) -> tuple[Array, Array]:
+        """The shortest step into the set, and the multipliers of the rows."""
+        import daqp
+
+        rows, lower, upper = self._normalised
+        n, values = len(x), rows @ x
+        lower, upper = lower - values, upper - values
+        outside = max(lower.max(initial=0), -upper.min(initial=0))
+        if not outside:
+            return np.zeros(n), np.zeros(len(rows))
+        # At a degenerate vertex, rounding can make the rows inconsistent by a few units in the last place.
+        for tolerance in (ROUNDING / 256, ROUNDING / 16):
+            slack = tolerance * (1 + norm(x))
+            step, _, flag, info = daqp.solve(np.eye(n), np.zeros(n), rows, upper, lower, primal_tol=slack)
+            if flag == 1:
+                return step, info["lam"]
+        raise SolverError(f"the projection on a polyhedron failed (DAQP's exit flag is {flag})")
+
+    def _project_exactly(self, x: Array) -> Array:
+        """Tries sets of active sides until one meets the optimality conditions. Floats only suggest the first."""
+        sides, limits = np.vstack([self.rows, -self.rows]), np.concatenate([self.upper, -self.lower])
+        finite = np.flatnonzero(np.isfinite(floats(limits)))
+        multipliers = self._step(floats(x))[1]
+        suggested = np.flatnonzero(np.concatenate([multipliers > 0, multipliers < 0]))
+        others = (list(c) for size in range(len(x) + 1) for c in itertools.combinations(finite, size))
+        for active in itertools.chain([list(suggested)], itertools.islice(others, 200)):
+            rows = sides[active]
+            try:
+                weights = solve(rows @ rows.T, rows @ x - limits[active])
+            except SolverError:
+                continue
+            point: Array = x - weights @ rows
+            inactive = np.setdiff1d(finite, active)
+            if (weights >= 0).all() and (sides[inactive] @ point <= limits[inactive]).all():
+                return point
+        raise SolverError("no exact projection on the polyhedron was found")
+
+    @cached_property
+    def _recedes(self) -> Any:
+        """Whether some direction never leaves the set: by Stiemke's lemma, unless the sides span positively."""
+        from scipy.optimize import nnls
+
+        rows, lower, upper = self._normalised
+        sides = np.vstack([rows[np.isfinite(upper)], -rows[np.isfinite(lower)]])
+        if len(sides) <= rows.shape[1] or np.linalg.matrix_rank(sides) < rows.shape[1]:
+            return True
+        return nnls(sides.T, -sides.sum(axis=0))[1] > ROUNDING**0.5
+
+    @property
+    def bounded(self) -> bool:
+        return not self._recedes

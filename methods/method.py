@@ -1,0 +1,66 @@
+"""A method: a plain function, and what the suite must know to run it."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from generators.data import Data
+from generators.precise import Array, floats, norm
+
+if TYPE_CHECKING:
+    from methods.process import Process, Trajectory
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule(Data):
+    """A parameter that varies with time. The method gets its current value."""
+
+    def at(self, t: Any) -> Any:
+        raise NotImplementedError
+
+
+def gradient_step_size(problem: Any, *state: Array, alpha: float = 1.0, **_: Any) -> Any:
+    """The size of the terms of x − α∇f(x), or of x − αF(x), and of the rest of the state."""
+    field = problem.gradient if hasattr(problem, "gradient") else problem.operator
+    reach = 1 + norm(floats(state[0])) + norm(floats(problem.solution))
+    step = float(alpha) * (norm(floats(field(state[0]))) + float(problem.lipschitz) * reach)
+    return reach + step + sum(norm(floats(rest)) for rest in state[1:])
+
+
+@dataclass(frozen=True, eq=False)
+class Method:
+    """A flow's function returns its highest derivative, and a step's returns the next iterate.
+
+    The function takes the problem, then the state (x and its derivatives, or x and earlier iterates), then its
+    parameters by keyword. A keyword `t` gets the time, or the number of the step.
+    """
+
+    name: str
+    function: Callable[..., Array]
+    discrete: bool = False
+    size: Callable[..., Any] = gradient_step_size
+    """Takes the function's arguments, and gives the size of its terms before they cancel, as floats."""
+    gain: Callable[[Mapping[str, Any]], Any] = lambda parameters: 1.0
+    """What the terms are multiplied by afterwards: 1/μ for a flow μẍ = ..., say."""
+    integrator: Callable[[Process, Array, Array], Trajectory] | None = None
+    """Takes the place of the usual one, for a flow that needs other coordinates."""
+
+    @cached_property
+    def state(self) -> tuple[str, ...]:
+        """The names of the state's parts. Their number is the method's order."""
+        parameters = inspect.signature(self.function).parameters.values()
+        return tuple(p.name for p in parameters if p.kind is not p.KEYWORD_ONLY)[1:]
+
+    @cached_property
+    def keywords(self) -> tuple[str, ...]:
+        parameters = inspect.signature(self.function).parameters.values()
+        return tuple(p.name for p in parameters if p.kind is p.KEYWORD_ONLY)
+
+    @property
+    def signature(self) -> str:
+        keywords = ("*", *self.keywords) if self.keywords else ()
+        return f"f({', '.join(('problem', *self.state, *keywords))})"

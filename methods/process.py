@@ -1,0 +1,171 @@
+"""A method at work on one problem: its result at a state, its trajectory, and bounds on the error of each."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property, partial
+from typing import Any
+
+import numpy as np
+
+from generators.errors import SolverError
+from generators.precise import Array, floats, like
+from generators.problem import Problem
+from generators.tolerance import ATOL, DRIFT, GLOBAL_ERROR, ROUNDING, RTOL
+from methods.integrate import integrate
+from methods.method import Method, Schedule
+
+MOST_STEPS = 200_000
+
+
+@dataclass(frozen=True)
+class Trajectory:
+    times: Array
+    """For an iteration, the numbers of the steps."""
+    states: Array
+    """Indexed by time, part of the state, and coordinate."""
+    error: Array
+    """A bound on the error of `states`, which broadcasts to their shape."""
+    energy: Array | None = None
+    """For a flow, ∫|x⁽ᵏ⁾|² so far, for k from 1 to the order."""
+    energy_error: Array | None = None
+
+
+@dataclass
+class Process:
+    method: Method
+    problem: Problem
+    parameters: Mapping[str, Any]
+    function: Callable[..., Array] | None = None
+    """Takes the place of the method's own."""
+    accuracy: float = 0.0
+    """How accurate that function's inner solver is said to be."""
+    second_opinion: bool = False
+    """Whether to use the second integrator."""
+    evaluations: int = 0
+
+    def keywords(self, t: Any) -> dict[str, Any]:
+        given = {**self.parameters, "t": t}
+        return {k: v.at(t) if isinstance(v := given[k], Schedule) else v for k in self.method.keywords}
+
+    @cached_property
+    def _at(self) -> Callable[[Any], Callable[..., Array]]:
+        """The function at a time, with all but the state filled in."""
+        function = partial(self.function or self.method.function, self.problem)
+        if "t" in self.method.keywords or any(isinstance(v, Schedule) for v in self.parameters.values()):
+            return lambda t: partial(function, **self.keywords(t))
+        constant = partial(function, **self.keywords(0))
+        return lambda t: constant
+
+    def __call__(self, t: Any, *state: Array) -> Array:
+        self.evaluations += 1
+        return self._at(t)(*state)
+
+    def size(self, t: Any, *state: Array) -> Any:
+        return self.method.size(self.problem, *state, **self.keywords(t))
+
+    def gain(self, t: Any) -> float:
+        return float(self.method.gain(self.keywords(t)))
+
+    def error(self, t: Any, *state: Array) -> Any:
+        """A bound on the error of the result at an exact state."""
+        size = self.size(t, *state)
+        return self.gain(t) * (ROUNDING * size + 4 * self.accuracy * np.maximum(size, 1))
+
+    @property
+    def tolerances(self) -> tuple[float, float]:
+        """The integrator's relative and absolute ones. It cannot be more accurate than its field."""
+        return max(RTOL, 10 * self.accuracy), max(ATOL, 10 * self.accuracy)
+
+    def trajectory(self, start: Array, times: Array) -> Trajectory:
+        """From `start`, which has a row for each part of the state, at `times`, which begin with the start's."""
+        if self.method.discrete:
+            return _iterate(self, start, times)
+        return (self.method.integrator or _flow)(self, start, times)
+
+
+def sample_times(horizon: float, count: int, *, discrete: bool) -> Array:
+    """Times from 0 to the horizon that resolve both the first moments and the tail."""
+    if discrete and horizon > MOST_STEPS:
+        raise SolverError(f"the horizon of {horizon:.3g} steps is past the limit of {MOST_STEPS}")
+    end = math.ceil(horizon) if discrete else horizon
+    early = np.geomspace(1 if discrete else min(end, 1) / 100, end, count // 2, endpoint=False)
+    times = np.concatenate([early, np.linspace(0, end, count - count // 2)])
+    return np.unique(times.round() if discrete else times)
+
+
+def _flow(process: Process, start: Array, times: Array) -> Trajectory:
+    """Integrates x − x*, which keeps the tail accurate, with its derivatives and their energies."""
+    order, n = start.shape
+    size = order * n
+    origin = np.concatenate([process.problem.solution, like(np.zeros(size - n), start)])
+    rates, rest = like(np.zeros(size + order), start), like(np.zeros(size + order), start)
+    derivatives = rates[:size].reshape(order, n)
+
+    rtol, atol = process.tolerances
+    gain = max(1, process.gain(times[0]))
+    frequency = gain ** (1 / order)  # a flow with a large gain has large derivatives
+    units = frequency ** np.arange(order + 1.0)
+    noise = (DRIFT + process.accuracy) * np.max(process.size(times[0], *origin.reshape(order, n)))
+    # Each derivative gets ten times the tolerance of the one before, which saves three evaluations in four.
+    floor = max(atol, noise * (1 + (times[-1] - times[0]) / GLOBAL_ERROR)) * max(10, frequency) ** np.arange(
+        order + 1.0
+    )
+    # LSODA crawls on a field that is all rounding error, so such a state counts as at rest.
+    still = (noise * units[1:]) ** 2
+    speed_of_rest = still[0]
+
+    def first_order(y: Array, t: Any) -> Array:
+        rates[:n] = velocity = process(t, y[:n] + origin)
+        rates[n] = energy = velocity @ velocity
+        return rest if energy < speed_of_rest else rates if energy < math.inf else _not_finite(t)
+
+    def higher_order(y: Array, t: Any) -> Array:
+        state = y[:size] + origin
+        rates[: size - n] = state[n:]
+        derivatives[-1] = process(t, *state.reshape(order, n))
+        rates[size:] = (derivatives * derivatives).sum(axis=1)
+        if rates[size] < speed_of_rest and (rates[size:] < still).all():
+            return rest
+        return rates if rates[-1] < math.inf else _not_finite(t)
+
+    def nudges(y: Array) -> Array:
+        """Between the noise and the distance from x*, where a projection's kinks meet."""
+        distance = np.linalg.norm(y[:size] / units[:-1].repeat(n))
+        return np.asarray(np.sqrt(noise * max(distance, 100 * noise)) * units[:-1].repeat(n))
+
+    y = integrate(
+        first_order if order == 1 else higher_order,
+        np.concatenate([start.ravel() - origin, rest[size:]]),
+        times,
+        rtol,
+        np.concatenate([floor[:-1].repeat(n), floor[1:] * units[:-1]]),
+        nudges=nudges,
+        second=process.second_opinion,
+    )
+    offsets, energy = y[:, :size], y[:, size:]
+    amplitude = np.maximum.accumulate(np.linalg.norm(floats(offsets) / units[:-1].repeat(n), axis=1))
+    spread = GLOBAL_ERROR * rtol * amplitude + noise * (times - times[0])
+    error = np.outer(spread, units[:-1]) + GLOBAL_ERROR * floor[:-1]
+    energy_error = GLOBAL_ERROR * (rtol * np.abs(floats(energy)) + floor[1:] * units[:-1])
+    return Trajectory(times, (offsets + origin).reshape(-1, order, n), error[:, :, None], energy, energy_error)
+
+
+def _iterate(process: Process, start: Array, steps: Array) -> Trajectory:
+    state, done, states = tuple(start), int(steps[0]), []
+    for end in map(int, steps):
+        for step in range(done, end):
+            state = (process(step, *state), *state[:-1])
+        if not np.isfinite(floats(state)).all():
+            _not_finite(end)
+        states.append(state)
+        done = end
+    each = np.maximum.accumulate([process.error(k, *s) for k, s in zip(steps, states, strict=True)])
+    error = (steps - steps[0] + 1)[:, None] * each.reshape(len(steps), -1)
+    return Trajectory(steps, np.array(states), error[:, None, :])
+
+
+def _not_finite(t: Any) -> Any:
+    raise SolverError(f"the method's result is not finite (NaN or overflow) by t = {float(t):.3g}")
