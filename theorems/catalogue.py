@@ -1,0 +1,27 @@
+"""Finds the papers: every folder here that defines `PAPER`."""
+
+import importlib
+from functools import cache
+from pathlib import Path
+
+from theorems.claim import Claim, Paper
+
+_FOLDER = Path(__file__).parent
+
+
+@cache
+def papers() -> tuple[Paper, ...]:
+    """In the order of their `ORDER`, and then of their names."""
+    names = sorted(path.parent.name for path in _FOLDER.glob("*/__init__.py"))
+    modules = [importlib.import_module(f"theorems.{name}") for name in names]
+    found = [module for module in modules if hasattr(module, "PAPER")]
+    return tuple(m.PAPER for m in sorted(found, key=lambda m: getattr(m, "ORDER", float("inf"))))
+
+
+def claims() -> list[Claim]:
+    return [claim for paper in papers() for section in paper.sections for claim in section.claims]
+
+
+def stored_witness(claim: Claim) -> Path:
+    """Where a false statement or a control keeps its minimal witness."""
+    return _FOLDER / "witnesses" / f"{claim.id}.json"

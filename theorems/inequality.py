@@ -1,0 +1,65 @@
+"""What a claim asserts. Write each side as the paper does, so that their ratio shows how tight it is."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from generators.tolerance import CONVERGED
+from theorems.approx import Approx
+
+
+@dataclass(frozen=True)
+class Inequality:
+    """One check for each sample, and for each coordinate if the sides are vectors."""
+
+    label: str
+    lhs: Any
+    relation: Literal["≤", "<", "="]
+    rhs: Any
+    scale: Any = None
+    """What a difference between the sides is large or small against, where the sides themselves may be 0."""
+    where: Any = True
+    """The samples that it is asserted for."""
+    is_rate: bool = False
+
+
+Inequalities = Iterator[Inequality]
+
+
+def at_most(label: str, lhs: Any, rhs: Any, *, scale: Any = None, where: Any = True) -> Inequality:
+    return Inequality(label, lhs, "≤", rhs, scale, where)
+
+
+def less(label: str, lhs: Any, rhs: Any, *, scale: Any = None, where: Any = True) -> Inequality:
+    """A strict inequality. Sides that are equal to rounding decide nothing; exactly equal ones violate it."""
+    return Inequality(label, lhs, "<", rhs, scale, where)
+
+
+def equal(label: str, lhs: Any, rhs: Any, *, scale: Any = None, where: Any = True) -> Inequality:
+    return Inequality(label, lhs, "=", rhs, scale, where)
+
+
+def under_envelope(label: str, value: Approx, envelope: Any) -> Inequality:
+    """A rate bound on a trajectory. Every envelope is tight at the start, so tightness compares exponents."""
+    return Inequality(label, value, "≤", envelope, is_rate=True)
+
+
+def never_increases(label: str, value: Approx) -> Inequality:
+    """Each sample of a trajectory is at most the one before."""
+    return at_most(label, value.rows(slice(1, None)), value.rows(slice(-1)))
+
+
+def converged(label: str, distance: Approx, initial: Any = None) -> Inequality:
+    """By the horizon, the distance is a small share of the `initial` one, which is its first unless given."""
+    return at_most(label, distance.last, CONVERGED * (distance.first if initial is None else initial))
+
+
+def time_to_converge(rate: Any, factor: Any = 1) -> float:
+    """The horizon by which a distance of at most factor·exp(−rate·t) times its first must have `converged`.
+
+    The bound gets to half of what `converged` asks, so that it holds with room.
+    """
+    return math.log(2 * max(1, float(factor)) / CONVERGED) / float(rate)

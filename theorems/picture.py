@@ -1,0 +1,30 @@
+"""A theorem's picture as numbers. A run computes and stores it, and the report draws it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+
+@dataclass(frozen=True)
+class Series:
+    label: str
+    """Plain Unicode, as are the axes' labels. Series with one label share a look and a line of the legend."""
+    x: Any
+    y: Any
+    style: Literal["line", "bound", "points", "area"] = "line"
+    """A bound is dashed, and an area is the filled polygon."""
+
+
+@dataclass(frozen=True)
+class Panel:
+    x_label: str
+    y_label: str
+    series: Sequence[Series]
+    axes: Literal["linear", "equal", "log x", "log y", "log"] = "linear"
+
+
+@dataclass(frozen=True)
+class Picture:
+    caption: str
+    panels: Sequence[Panel]
+    """One or two, side by side."""

@@ -1,0 +1,34 @@
+"""A. S. Antipin, Minimization of convex functions on convex sets by means of differential equations."""
+
+from methods import projection
+from theorems.claim import Paper
+from theorems.projection import definitions, iteration, theorem1, theorem2, theorem3, theorem4, theorem5
+
+ORDER = 1
+
+PAPER = Paper(
+    key="projection",
+    authors="A. S. Antipin",
+    title="Minimization of convex functions on convex sets by means of differential equations",
+    published="Differentsial'nye Uravneniya 30(9), 1475–1486, 1994 (revised 2003)",
+    notation="The problem is to minimise $f$ on a closed convex set $Q$, and $π$ projects on $Q$. A solution is "
+    "$x*$, the set of solutions is $X*$, $e = x − x*$ and $r = |e|$. On all of $ℝⁿ$, $L$ is the Lipschitz "
+    "constant of $∇f$ and $ℓ$ is the constant of strong convexity. $Δ = ∇f(x) − ∇f(x*)$, and "
+    "$D = f(x) − f* − ⟨∇f(x*), e⟩$.",
+    methods={
+        projection.FLOW: "(2.2): $ẋ + x = π(x − α ∇f(x))$",
+        projection.STEP: "(2.4): $x⁺ = π(x − α ∇f(x))$",
+        projection.SECOND_ORDER_FLOW: "(3.1): $μ ẍ + β ẋ + x = π(x − α ∇f(x))$",
+        projection.HEAVY_BALL_STEP: "(3.3): $x⁺ = π(x − α ∇f(x) + μ (x − x⁻))$",
+    },
+    sections=[module.SECTION for module in (definitions, theorem1, theorem2, iteration, theorem3, theorem4, theorem5)],
+    misprints=[
+        "(2.3) lacks its minus sign.",
+        "The end of the proof of Theorem 1 exchanges “necessary” and “sufficient”.",
+        "(3.4) and (3.5) have $≤$ for $≥$.",
+        "(3.11) has $μ β |ẋ|²$ for the derivative of that term.",
+        "In (3.20), “4/3(L + ℓ)” means $4/(3 (L + ℓ))$.",
+        "(3.22) omits two terms of (3.21), which (3.23) restores.",
+        "Theorem 5 has $√(1 + β³)$ where (3.30) has $√(1 + 2 β³)$. Its correction is checked on the larger region.",
+    ],
+)

@@ -1,0 +1,88 @@
+"""Theorem 1: on a bounded set, the flow finds stationary points of any smooth function."""
+
+from generators import minimisation
+from generators.minimisation import Minimisation
+from methods import projection
+from theorems.approx import minimum, norm, square, surely_below
+from theorems.claim import Claim, Condition, Experiment, Section
+from theorems.inequality import Inequalities, at_most, converged, never_increases
+from theorems.projection.common import ANY_STEP, any_product, first_order, step_length
+from theorems.samples import Samples
+
+BOUNDED = Condition("$Q$ is bounded", lambda s: s.problem.region.bounded)
+FEASIBLE_START = Condition("$x⁰ ∈ Q$", lambda s: s.problem.region.contains(s.x.value))
+LEAST_VALUE = Condition("$f*$ is the least value of $f$ on $Q$", lambda s: s.problem.solution_is_global)
+HYPOTHESES = [BOUNDED, FEASIBLE_START, ANY_STEP]
+
+
+def points_inward(s: Samples) -> Inequalities:
+    yield at_most("x + ẋ is in Q", s.distance(s.x + s.output), 0, scale=norm(s.e))
+
+
+def stays_inside(s: Samples) -> Inequalities:
+    yield at_most("x(t) is in Q", s.distance(s.x), 0, scale=norm(s.e).first)
+
+
+def descends(s: Samples) -> Inequalities:
+    yield at_most("(2.9)", square(s.output) / s.alpha, -(s.gradient(s.x) @ s.output))
+
+
+def has_descended(s: Samples) -> Inequalities:
+    f = s.value(s.x)
+    yield at_most("(2.10)", s.energy() / s.alpha, f.first - f)
+    yield never_increases("f(x(t)) falls", f - s.value(s.solution))
+
+
+def comes_to_rest(s: Samples) -> Inequalities:
+    # The least speed may fall between two samples. It is at most the least sampled one, and at most the mean.
+    least = minimum(square(s.output).least_so_far() * s.time, s.energy())
+    gap = s.value(s.x).first - s.value(s.solution)
+    yield at_most("t·min |ẋ|² ≤ α(f₀ − f*)", least, s.alpha * gap, where=surely_below(0, s.time))
+    # The residual of (2.1), computed without the method. Two samples, since one may be passing a saddle.
+    residual = norm(s.x - s.project(s.x - step_length(s.problem, 1) * s.gradient(s.x)))
+    yield converged("the limit is stationary", residual.rows(slice(-2, None)).least_so_far(), norm(s.e).first)
+
+
+NONCONVEX = Experiment(
+    "projection.nonconvex",
+    projection.FLOW,
+    minimisation.nonconvex,
+    first_order(any_product, inside=True),
+    # No rate is promised. The slowest case is a degenerate valley, where the residual falls as 1/t.
+    lambda s: 10**5 / float(min(1, s.alpha * s.problem.lipschitz) or 1),
+    about="Functions with many local minima on boxes, balls, simplices and polytopes, with $α L$ from 0.01 to 1000.",
+    takes=Minimisation,
+)
+
+SECTION = Section(
+    "Theorem 1",
+    "Stationary points of a nonconvex function",
+    [
+        Claim(
+            "projection.thm1.feasible",
+            "$x(t) ∈ Q$ for all $t$.",
+            [NONCONVEX],
+            source="the proof of Theorem 1",
+            hypotheses=HYPOTHESES,
+            at_states=points_inward,
+            along=stays_inside,
+        ),
+        Claim(
+            "projection.thm1.descent",
+            "$⟨∇f(x), ẋ⟩ + 1/α |ẋ|² ≤ 0$, and so $f(x) + 1/α ∫₀ᵗ |ẋ|² ≤ f(x⁰)$.",
+            [NONCONVEX],
+            source="(2.9), (2.10)",
+            hypotheses=HYPOTHESES,
+            at_states=descends,
+            along=has_descended,
+        ),
+        Claim(
+            "projection.thm1.stationary",
+            "The least value of $|ẋ|²$ on $[0, t]$ is at most $α (f(x⁰) − f*)/t$, and the limit is stationary.",
+            [NONCONVEX],
+            source="Theorem 1",
+            hypotheses=[*HYPOTHESES, LEAST_VALUE],
+            along=comes_to_rest,
+        ),
+    ],
+)
