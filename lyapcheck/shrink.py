@@ -1,0 +1,142 @@
+"""Shrinks a witness to what a reader can check by hand: fewer parts, and simpler numbers."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from generators.data import encode, read_number
+from generators.errors import InputError, SolverError
+from lyapcheck.trial import Subject
+from lyapcheck.witness import MALFORMED, Witness
+
+Address = tuple[Any, ...]
+
+_ATTEMPTS = {"states": 2500, "trajectory": 150}
+
+
+def shrink(witness: Witness, subject: Subject) -> Witness:
+    """Every change is kept only if the hypotheses still hold and the claim is still violated."""
+    attempts = _ATTEMPTS[witness.part]
+
+    def keep(numbers: Any) -> bool:
+        nonlocal witness, attempts
+        attempts -= 1
+        candidate = replace(witness, numbers=numbers)
+        if attempts < 0 or not _violates(candidate, subject):
+            return False
+        witness = candidate
+        return True
+
+    def current() -> Any:
+        return witness.numbers
+
+    while attempts > 0:
+        before = witness
+        while any(keep(smaller) for smaller in _with_less(current())):
+            pass
+        _round(current, keep)
+        if witness is before:
+            break
+    return witness
+
+
+def _violates(witness: Witness, subject: Subject) -> bool:
+    try:
+        with np.errstate(all="ignore"):
+            trial = witness.trial(subject)
+            findings = [] if trial.unmet(witness.claim) else trial.findings(witness.claim, witness.part)
+    except (*MALFORMED, SolverError):
+        return False
+    return any(finding.violated or finding.tied for finding in findings)
+
+
+def _nodes(tree: Any, address: Address = ()) -> Iterator[tuple[Address, Any]]:
+    yield address, tree
+    if isinstance(tree, dict | list):
+        for key in tree if isinstance(tree, dict) else range(len(tree)):
+            yield from _nodes(tree[key], (*address, key))
+
+
+def _replaced(tree: Any, address: Address, node: Any) -> Any:
+    if not address:
+        return node
+    copy = tree.copy()
+    copy[address[0]] = _replaced(tree[address[0]], address[1:], node)
+    return copy
+
+
+def _with_less(tree: Any) -> Iterator[Any]:
+    """The instance without a set, an optional field, an unused vector, or one of several parts."""
+    for address, node in _nodes(tree):
+        if address[-1:] == ("region",) and node != {"type": "Space"}:
+            yield _replaced(tree, address, {"type": "Space"})
+        if address and isinstance(node, dict):
+            for key in (key for key in node if key != "type"):
+                yield _replaced(tree, address, {k: v for k, v in node.items() if k != key})
+        if isinstance(node, list) and len(node) > 1 and isinstance(node[0], dict):
+            for i in range(len(node)):
+                yield _replaced(tree, address, node[:i] + node[i + 1 :])
+
+
+def _numbers(tree: Any) -> dict[Address, float]:
+    found = {}
+    for address, node in _nodes(tree):
+        if isinstance(node, int | float | str):
+            try:
+                found[address] = read_number(node)
+            except InputError:
+                continue
+    return {address: number for address, number in found.items() if math.isfinite(number)}
+
+
+def _round(current: Callable[[], Any], keep: Callable[[Any], bool]) -> None:
+    """Simplifies numbers of one size together, which keeps symmetry and active bounds; and then each alone."""
+    numbers = _numbers(current())
+    groups: dict[float, list[Address]] = {}
+    for address, number in numbers.items():
+        groups.setdefault(abs(number), []).append(address)
+    together = [group for size, group in groups.items() if size]
+    # Coarse changes to all the numbers come before fine ones to any, so that a short budget is well spent.
+    for digits in (3, 1, 0):
+        tree = current()
+        for address, number in _numbers(tree).items():
+            tree = _replaced(tree, address, encode(float(f"{number:.{digits}e}")))
+        if _cost_of_all(tree) < _cost_of_all(current()):
+            keep(tree)
+    for group in together + [[address] for several in together if len(several) > 1 for address in several]:
+        now = _numbers(current())
+        for simple in _simpler(abs(now[group[0]])):
+            tree = current()
+            for address in group:
+                tree = _replaced(tree, address, encode(math.copysign(simple, now[address])))
+            if _cost_of_all(tree) < _cost_of_all(current()) and keep(tree):
+                break
+
+
+def _cost(size: float) -> float:
+    fraction = Fraction(str(encode(size)))
+    return math.log(fraction.numerator + 1) + 1.5 * math.log(fraction.denominator)
+
+
+def _cost_of_all(tree: Any) -> float:
+    return sum(_cost(abs(number)) for number in _numbers(tree).values())
+
+
+def complexity(witness: Witness) -> float:
+    """How much there is to read."""
+    return _cost_of_all(witness.numbers) + len(list(_nodes(witness.numbers)))
+
+
+def _simpler(size: float) -> list[float]:
+    near = [math.floor(size), math.ceil(size), size / 2, *(float(f"{size:.{k}e}") for k in range(5))]
+    near += [rounding(size * d) / d for d in (2, 3, 4, 5, 10) for rounding in (math.floor, math.ceil)]
+    if 0.001 < size < 1:
+        near += [1 / math.floor(1 / size), 1 / math.ceil(1 / size), 1 / float(f"{1 / size:.0e}")]
+    candidates = {0.0, 1.0, 2.0, 0.5, 10.0, 0.1, *map(float, near)}
+    return sorted((c for c in candidates if _cost(c) < _cost(size)), key=_cost)

@@ -1,0 +1,195 @@
+"""A witness: the numbers of an instance that violates a claim, and their independent confirmation."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from generators.data import Data, decode, describe, encode
+from generators.errors import EmptySetError, InputError, SolverError
+from generators.precise import DIGITS, Array, floats, precise
+from generators.problem import Instance
+from lyapcheck.judge import Finding
+from lyapcheck.trial import OURS, Part, Subject, Trial, parts
+from methods.method import Schedule
+from theorems.claim import Claim, Experiment
+
+FORMAT = 1
+_LARGEST_FILE = 200_000_000
+
+MALFORMED = (
+    ArithmeticError,
+    AttributeError,
+    LookupError,
+    TypeError,
+    ValueError,
+    RecursionError,
+    EmptySetError,
+)
+"""What numbers that do not fit together can raise."""
+
+
+@dataclass(frozen=True)
+class Confirmation:
+    confirmed: bool
+    how: str
+    """The arithmetic that was used; or, if there was nothing to compute, why."""
+    exact: bool = False
+    finding: Finding | None = None
+
+    @property
+    def sides(self) -> str:
+        """The violated inequality, in numbers."""
+        if (found := self.finding) is None:
+            return self.how
+        lhs, rhs = (str(s) if found.exact and len(str(s)) < 16 else f"{float(s):.10g}" for s in (found.lhs, found.rhs))
+        bound = "" if self.exact else f", to within {found.error:.1g}"
+        return f"{found.label} asks for {lhs} {found.relation} {rhs}{bound}"
+
+    def record(self) -> dict[str, Any]:
+        found = self.finding
+        numbers = {key: _finite(getattr(found, key)) if found else None for key in ("lhs", "rhs", "error")}
+        label, relation = (found.label, found.relation) if found else (None, None)
+        head = {"confirmed": self.confirmed, "exact": self.exact, "how": self.how}
+        return {**head, "inequality": label, "relation": relation, **numbers, "sides": self.sides}
+
+
+def _finite(number: Any) -> float | None:
+    return float(number) if np.isfinite(float(number)) else None
+
+
+@dataclass(frozen=True)
+class Witness:
+    claim: Claim
+    experiment: Experiment
+    part: Part
+    numbers: dict[str, Any]
+    """The encoded instance. Its problem is None where that is a user's Python code."""
+    against_users_method: bool = False
+
+    @staticmethod
+    def of(claim: Claim, trial: Trial, part: Part, row: int) -> Witness:
+        """One sample of a trial. A trajectory starts from the first."""
+        instance, row = trial.instance, row if part == "states" else 0
+        numbers = {
+            "problem": encode(instance.problem) if instance.problem.portable else None,
+            "parameters": encode(instance.parameters),
+            "vectors": {name: encode(rows[min(row, len(rows) - 1)]) for name, rows in instance.vectors.items()},
+        }
+        return Witness(claim, trial.experiment, part, numbers, bool(trial.subject.function(trial.experiment)))
+
+    def trial(self, subject: Subject = OURS, *, exact: bool = False) -> Trial:
+        problem: Any = decode(self.numbers["problem"], exact=exact) or subject.problem
+        vectors = {name: row[None] for name, row in decode(self.numbers["vectors"], exact=exact).items()}
+        instance = Instance(problem, decode(self.numbers["parameters"], exact=exact), vectors)
+        method = self.experiment.method
+        for name in vectors.keys() & set(method.state if method else ()):
+            if vectors[name].shape != (1, instance.dimension):
+                raise ValueError(f"{name} does not have the problem's dimension")
+        return Trial(self.experiment, instance, subject)
+
+    def words(self) -> list[str]:
+        return [line for name, tree in self.numbers.items() if tree for line in describe(tree, name)]
+
+    def text(self) -> str:
+        document = {
+            "format": FORMAT,
+            "claim": self.claim.id,
+            "experiment": self.experiment.name,
+            "on": self.part,
+        }
+        user = {"users_method": True} if self.against_users_method else {}
+        spread = json.dumps({**document, **user, **self.numbers}, indent=2, ensure_ascii=False)
+        return re.sub(r"\[\s+([^\[\]{}]*?)\s+\]", lambda row: f"[{' '.join(row[1].split())}]", spread) + "\n"
+
+    def confirm(self, subject: Subject = OURS) -> Confirmation:
+        """Recomputes the hypotheses and both sides, away from the floating-point path that found them."""
+        function = subject.function(self.experiment)
+        if self.numbers["problem"] is not None and not (function and self.part == "trajectory"):
+            try:
+                return self._precisely(subject, function)
+            except SolverError:
+                if self.part == "states" and not function:
+                    raise
+        trial = replace(self.trial(subject), second_opinion=True)
+        how = "in floating point, with an error bound"
+        return self._judged(trial, how if self.part == "states" else f"by a second integrator (Radau), {how}")
+
+    def _precisely(self, subject: Subject, function: Callable[..., Array] | None) -> Confirmation:
+        how = f"at {DIGITS} digits, with an error bound"
+        if function and self.experiment.method:
+            rounded = _in_floats(function, self.trial(subject).instance)
+            subject = replace(subject, functions={self.experiment.method.name: rounded})
+            how = f"{how}, from the function's floating-point results"
+        trial = self.trial(subject, exact=True)
+        result = self._judged(trial, how)
+        is_integrated = self.part == "trajectory" and not (trial.process and trial.process.method.discrete)
+        found = result.finding
+        if not found or not found.exact or function or is_integrated or trial.instance.problem.defect():
+            return result
+        is_tie = found.relation == "<" and found.tied and found.lhs >= found.rhs
+        return Confirmation(result.confirmed or is_tie, "in exact rational arithmetic", True, found)
+
+    def _judged(self, trial: Trial, how: str) -> Confirmation:
+        if unmet := trial.unmet(self.claim):
+            return Confirmation(False, f"a hypothesis fails: {unmet}")
+        findings = trial.findings(self.claim, self.part)
+        if not findings:
+            return Confirmation(False, "the claim asserts nothing about these numbers")
+        worst = max(findings, key=lambda f: (f.violated, f.tied, f.score))
+        return Confirmation(worst.violated, how, finding=worst)
+
+
+def _in_floats(function: Callable[..., Array], instance: Instance) -> Callable[..., Array]:
+    """A user's function, which knows only floats, for use among precise numbers."""
+
+    def rounded(_: Any, *state: Array, **keywords: Any) -> Array:
+        fixed = {k: v for k, v in instance.parameters.items() if isinstance(v, Data) and not isinstance(v, Schedule)}
+        keywords = {k: fixed[k] if k in fixed else float(v) for k, v in keywords.items()}
+        return precise(function(instance.problem, *map(floats, state), **keywords))
+
+    return rounded
+
+
+def read(path: Path, claims: Sequence[Claim]) -> Witness:
+    try:
+        if path.stat().st_size > _LARGEST_FILE:
+            raise InputError(f"{path} is too large to be a witness")
+        document = json.loads(path.read_bytes())
+    except OSError as error:
+        raise InputError(f"cannot read {path}: {error.strerror}") from None
+    except (json.JSONDecodeError, UnicodeError, RecursionError) as error:
+        raise InputError(f"{path} is not a witness: it is not JSON ({error})") from None
+    if not isinstance(document, dict) or type(document.get("format")) is not int or document["format"] < 1:
+        raise InputError(f"{path} is not a witness: it has no format version")
+    if document["format"] > FORMAT:
+        raise InputError(f"{path} has format {document['format']}, from a newer lyapcheck: upgrade to read it")
+    if missing := {"claim", "experiment", "on", "problem", "parameters", "vectors"} - document.keys():
+        raise InputError(f"{path} is not a whole witness: it lacks {', '.join(sorted(missing))}")
+    claim = next((c for c in claims if c.id == document["claim"]), None)
+    if claim is None:
+        raise InputError(f"{path} is about {document['claim']!r}, an unknown claim: if it is yours, add --claims FILE")
+    experiment = next((e for e in claim.experiments if e.name == document["experiment"]), None)
+    if experiment is None or document["on"] not in parts(claim):
+        raise InputError(f"{path} is damaged: {claim.id} has no such experiment or check")
+    numbers = {key: document[key] for key in ("problem", "parameters", "vectors")}
+    return Witness(claim, experiment, document["on"], numbers, bool(document.get("users_method")))
+
+
+def replay(path: Path, claims: Sequence[Claim], subject: Subject = OURS) -> tuple[Witness, Confirmation]:
+    witness = read(path, claims)
+    if witness.numbers["problem"] is None and subject.problem is None:
+        raise InputError(f"{path} holds no problem: if it is about your own, add --problem FILE")
+    try:
+        with np.errstate(all="ignore"):
+            return witness, witness.confirm(subject)
+    except MALFORMED as error:
+        raise InputError(f"{path} is damaged: its numbers do not make an instance ({error})") from None
+    except SolverError as error:
+        return witness, Confirmation(False, f"it cannot be recomputed: {error}")
