@@ -1,0 +1,132 @@
+"""The projection on a simple set cut by balls or by half-spaces, for floats and for `Precise` numbers."""
+
+from collections import deque
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+
+from generators.errors import InputError, SolverError
+from generators.precise import DIGITS, Array, floats, like, norm, precise, solve
+from generators.sets import Ball, Box, Polyhedron, Region, Space
+
+_MOST_WORKING_SETS = 200
+_PRECISE_ROUNDING = 10.0 ** (15 - DIGITS)
+
+
+def project(
+    region: Region, x: Array, target: Array, rows: Array, offsets: Array, *, curved: bool
+) -> tuple[Array, Array]:
+    """The step d nearest to `target` with x + d in the region and ½|d|² + rows·d + offsets ≤ 0.
+
+    Unless `curved`, there is no ½|d|². Returns d and the rows' multipliers. Raises EmptySetError if there is
+    no such step, and SolverError for any other failure.
+
+    >>> project(Space(), np.zeros(1), np.array([3.0]), np.zeros((1, 1)), np.array([-0.5]), curved=True)
+    (array([1.]), array([2.]))
+    """
+    m, lower, upper = len(offsets), None, None
+    balls = _filled(m, curved)
+    if isinstance(region, Box):
+        lower, upper = region.lower - x, region.upper - x
+    elif not isinstance(region, Space):
+        own_rows, own_offsets = _sides(region, x)
+        rows, offsets = np.concatenate([rows, own_rows]), np.concatenate([offsets, own_offsets])
+        balls = np.concatenate([balls, _filled(len(own_offsets), isinstance(region, Ball))])
+    step, multipliers = _compiled()(target, rows, offsets, balls, lower, upper)
+    if x.dtype == object:
+        working = multipliers > 0
+        if lower is not None and upper is not None:
+            limits = np.concatenate([upper, -lower])
+            finite, axes = np.isfinite(floats(limits)), np.eye(len(x))
+            rows = np.concatenate([rows, np.concatenate([axes, -axes])[finite]])
+            offsets, balls = np.concatenate([offsets, -limits[finite]]), np.append(balls, np.zeros(finite.sum()))
+            working = np.append(working, (np.append(step, -step) == floats(limits))[finite])
+        step, multipliers = _project_precisely(precise(target), precise(rows), precise(offsets), balls > 0, working)
+    return step, multipliers[:m]
+
+
+@cache
+def _compiled() -> Callable[..., tuple[Array, Array]]:
+    from methods import balls
+
+    return balls.project
+
+
+@cache
+def _filled(count: int, value: bool) -> Array:
+    return np.full(count, float(value))
+
+
+def _sides(region: Region, x: Array) -> tuple[Array, Array]:
+    """The rows and offsets that keep x + d in a ball or a polyhedron."""
+    if isinstance(region, Ball):
+        outward = x - region.centre
+        return outward[None], np.array([(outward @ outward - region.radius**2) / 2])
+    if isinstance(region, Polyhedron):
+        limits = np.concatenate([region.upper, -region.lower])
+        finite = np.isfinite(floats(limits))
+        rows = np.concatenate([region.rows, -region.rows])[finite]
+        return rows, rows @ x - limits[finite]
+    raise InputError(f"the simple set must be ℝⁿ, a box, a ball or a polyhedron, not a {type(region).__name__}")
+
+
+def _project_precisely(
+    target: Array, rows: Array, offsets: Array, balls: Array, suggested: Array
+) -> tuple[Array, Array]:
+    """Tries working sets, from the suggested one outwards, until one meets the optimality conditions."""
+    queue = deque([frozenset(np.flatnonzero(suggested).tolist())])
+    tried: set[frozenset[int]] = set()
+    lengths = np.linalg.norm(floats(rows), axis=1)
+    while queue and len(tried) < _MOST_WORKING_SETS:
+        if (working := queue.popleft()) in tried:
+            continue
+        tried.add(working)
+        try:
+            d, y = _on_surface(target, rows, offsets, balls, sorted(working))
+        except (SolverError, ArithmeticError):  # its equations are dependent, or have no solution
+            queue.extend(working - {i} for i in working)
+            continue
+        reach = norm(floats(target)) + norm(floats(d))
+        slack = 0 if all(entry.exact for entry in d) else _PRECISE_ROUNDING * reach
+        slopes = lengths + balls * reach
+        values = floats(balls * (d @ d) / 2 + rows @ d + offsets)
+        residual = floats((1 + y[balls].sum()) * d - target + y @ rows)
+        held = list(working)
+        if norm(residual) > slack or (abs(values) > slack * slopes)[held].any():
+            queue.extend(working - {i} for i in working)
+        elif (negative := np.flatnonzero(floats(y) * slopes < -slack)).size:
+            queue.extend(working - {i} for i in negative.tolist())
+        elif (violated := np.flatnonzero(values > slack * slopes)).size:
+            queue.extend(working | {i} for i in violated.tolist())
+        else:
+            return d, precise(np.maximum(y, 0))
+    raise SolverError("no working set meets the projection's optimality conditions in exact arithmetic")
+
+
+def _on_surface(target: Array, rows: Array, offsets: Array, balls: Array, working: list[int]) -> tuple[Array, Array]:
+    """The nearest point at which the working constraints are equations, and their multipliers.
+
+    Subtracting one ball, r, from the others leaves a sphere in an affine space.
+    """
+    r = next((i for i in working if balls[i]), None)
+    others = [i for i in working if i != r]
+    sides, levels = rows[others], offsets[others]
+    if r is not None:
+        sides, levels = sides - np.outer(balls[others], rows[r]), levels - balls[others] * offsets[r]
+    inverse = solve(sides @ sides.T, sides)
+
+    def onto_space(point: Array) -> Array:
+        return np.asarray(point - (sides @ point + levels) @ inverse)
+
+    d, y = onto_space(target), like(np.zeros(len(offsets)), target)
+    if r is not None:
+        centre = onto_space(-rows[r])
+        radius_squared = -(centre @ centre + 2 * rows[r] @ centre + 2 * offsets[r])
+        stretch = ((d - centre) @ (d - centre) / radius_squared) ** 0.5
+        d, y[r] = centre + (d - centre) / stretch, stretch - 1
+    weights = inverse @ (target - d if r is None else target - d - y[r] * (d + rows[r]))
+    y[others] = weights
+    if r is not None:
+        y[r] -= weights[balls[others]].sum()
+    return d, y
