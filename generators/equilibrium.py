@@ -1,0 +1,328 @@
+"""Equilibrium problems: find v* that minimises Φ(v*, ·) on a set Ω. Their operator is F(v) = ∇_w Φ(v, v).
+
+Equation numbers are those of A. S. Antipin, On differential prediction-type gradient methods for computing fixed
+points of extremal mappings. The *gap* at w is Φ(w, w) − Φ(w, v*).
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from generators.functions import Smooth
+from generators.geometry import depth, least_slope
+from generators.precise import Array, eigenvalues, floats, like, spectral_norm
+from generators.problem import Problem
+from generators.sets import Product, Region, Simplex
+from generators.tolerance import ROUNDING
+
+
+@dataclass(frozen=True, eq=False)
+class Equilibrium(Problem):
+    """A subclass gives `operator`, `region`, `solution` and `lipschitz`, and whatever else it can vouch for.
+
+    A constant of 0, or a property that is False, means that nothing is promised.
+    """
+
+    def operator(self, v: Array) -> Array:
+        raise NotImplementedError
+
+    def goal(self, v: Array, w: Array) -> Any:
+        """Φ(v, w)."""
+        return self.operator(v) @ (w - v)
+
+    @property
+    def lipschitz_everywhere(self) -> Any:
+        """The Lipschitz constant of F on ℝⁿ. `lipschitz` need hold on Ω only."""
+        return self.lipschitz
+
+    @property
+    def sharpness(self) -> Any:
+        """The γ of (5.5): on Ω, the gap is at least γ|w − v*|."""
+        return 0.0
+
+    @property
+    def growth(self) -> Any:
+        """The γ of (6.1): on Ω, the gap is at least γ|w − v*|²."""
+        return 0.0
+
+    @property
+    def set_growth(self) -> Any:
+        """The γ of (2.14) with ν = 1: as `growth`, for the solution that is nearest to w."""
+        return self.growth
+
+    @property
+    def convex(self) -> bool:
+        """Whether Φ(v, w) is convex in w."""
+        return True
+
+    @property
+    def skew(self) -> bool:
+        """Whether (2.4) holds. For the Φ of an operator alone, that is whether F is monotone."""
+        return False
+
+    @property
+    def stable(self) -> bool:
+        """Whether (1.4) holds: the gap is at least 0 on Ω, for every solution."""
+        return bool(self.skew or self.sharpness > 0 or self.growth > 0)
+
+    def regularity(self, radius: float) -> tuple[float, float]:
+        """σ and δ, for a stable solution inside Ω, up to this distance from it.
+
+        Within the affine hull of Ω, F is at least σ times the distance from the solutions, and Ω holds the ball of
+        radius δ around v*.
+        """
+        return 0.0, 0.0
+
+    def nearest_solution(self, v: Array) -> Array:
+        """A solution; the nearest to v wherever one of the constants above is positive."""
+        return self.solution
+
+    def defect(self) -> Any:
+        return self.stationarity(self.operator(self.solution))
+
+    def _corner(self) -> float:
+        """The sharpness of a problem whose gap is at least its linear part."""
+        slope = least_slope(self.region, self.solution, self.operator(self.solution))
+        noise = ROUNDING * float(np.abs(floats(self.operator(self.solution))).max())
+        return slope if noise < slope < math.inf else 0.0
+
+    def _least(self, matrix: Array) -> Any:
+        """The least eigenvalue of the symmetric part, with rounding taken for 0."""
+        least = eigenvalues((matrix + matrix.T) / 2)[0][0]
+        return least if abs(least) > ROUNDING / 16 * self.lipschitz else 0 * least
+
+
+def least_singular_value(matrix: Array, rank: int) -> float:
+    """The last of so many, with rounding taken for 0."""
+    values = np.linalg.svd(floats(matrix), compute_uv=False)
+    return float(values[rank - 1]) if rank and values[rank - 1] > ROUNDING * values[0] else 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class MatrixGame(Equilibrium):
+    formula = "the row player's x maximises ⟨x, payoff·p⟩, and the column player's p minimises it; v = (x, p)"
+    payoff: Array
+    equilibrium: Array
+    """The row player's mixed strategy, followed by the column player's."""
+    error: float = 0.0
+    """How far `equilibrium` may be from a true one, if a solver found it."""
+
+    def __post_init__(self) -> None:
+        if self.equilibrium.shape != (sum(self.payoff.shape),):
+            raise ValueError("an equilibrium needs a probability for each row and each column")
+
+    @cached_property
+    def region(self) -> Region:
+        rows, columns = (Simplex(like(np.zeros(size), self.payoff)) for size in self.payoff.shape)
+        return Product(rows, columns, len(self.payoff))
+
+    def operator(self, v: Array) -> Array:
+        k = len(self.payoff)
+        return np.concatenate([-(self.payoff @ v[k:]), v[:k] @ self.payoff])
+
+    def goal(self, v: Array, w: Array) -> Any:
+        return self.operator(v) @ w
+
+    def value(self, v: Array) -> Any:
+        """What the row player wins."""
+        k = len(self.payoff)
+        return v[:k] @ self.payoff @ v[k:]
+
+    @property
+    def solution(self) -> Array:
+        return self.equilibrium
+
+    @property
+    def solution_error(self) -> float:
+        return float(self.error)
+
+    @cached_property
+    def lipschitz(self) -> Any:
+        return spectral_norm(self.payoff)
+
+    @property
+    def skew(self) -> bool:
+        return True
+
+    @cached_property
+    def sharpness(self) -> Any:
+        return self._corner()
+
+    def regularity(self, radius: float) -> tuple[float, float]:
+        m, n = self.payoff.shape
+        centred = (np.eye(m) - 1 / m) @ floats(self.payoff) @ (np.eye(n) - 1 / n)
+        room = float(self.equilibrium.min()) - self.solution_error
+        return (least_singular_value(centred, n - 1), room) if m == n and room > ROUNDING else (0.0, 0.0)
+
+    def defect(self) -> Any:
+        """Against the payoffs, since F(v*) itself may be all rounding error."""
+        v = self.equilibrium
+        return abs(self.project(v - self.operator(v) / (abs(self.payoff).max() or 1)) - v).max()
+
+
+@dataclass(frozen=True, eq=False)
+class Saddle(Equilibrium):
+    formula = (
+        "Φ(v, w) = L(z, p) − L(x, y) for v = (x, p) and w = (z, y), where L(x, p) = first(x) − second(p) + "
+        "⟨p − p*, coupling·(x − x*)⟩; x* and p* are the functions' centres"
+    )
+    first: Smooth
+    second: Smooth
+    coupling: Array
+    first_set: Region
+    second_set: Region
+
+    @cached_property
+    def region(self) -> Region:
+        return Product(self.first_set, self.second_set, len(self.first.centre))
+
+    def lagrangian(self, x: Array, p: Array) -> Any:
+        bilinear = (p - self.second.centre) @ self.coupling @ (x - self.first.centre)
+        return self.first.value(x) - self.second.value(p) + bilinear
+
+    def operator(self, v: Array) -> Array:
+        k, e = len(self.first.centre), v - self.solution
+        down, up = self.first.gradient(v[:k]), self.second.gradient(v[k:])
+        return np.concatenate([down + e[k:] @ self.coupling, up - self.coupling @ e[:k]])
+
+    def goal(self, v: Array, w: Array) -> Any:
+        k = len(self.first.centre)
+        return self.lagrangian(w[:k], v[k:]) - self.lagrangian(v[:k], w[k:])
+
+    @cached_property
+    def solution(self) -> Array:
+        return np.concatenate([self.first.centre, self.second.centre])
+
+    @cached_property
+    def lipschitz(self) -> Any:
+        """Exact for quadratic functions, and otherwise a bound."""
+        f, h = self.first, self.second
+        if f.ridges or h.ridges:
+            return max(f.lipschitz, h.lipschitz) + spectral_norm(self.coupling)
+        return spectral_norm(np.block([[f.hessian, self.coupling.T], [-self.coupling, h.hessian]]))
+
+    @property
+    def convex(self) -> bool:
+        return bool(min(self.first.curvature[0], self.second.curvature[0]) >= 0)
+
+    @property
+    def skew(self) -> bool:
+        return True
+
+    @cached_property
+    def sharpness(self) -> Any:
+        return self._corner() if self.convex else 0.0
+
+    @property
+    def growth(self) -> Any:
+        return max(min(self.first.curvature[0], self.second.curvature[0]) / 2, 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Swirl(Equilibrium):
+    """A rotation whose speed depends on the distance from the solution, so that F is not monotone."""
+
+    formula = (
+        "F(v) = slope + pull·e + h(frequency·|e|)·(spin − spinᵀ)·e, where e = v − centre, and h(s) is sin(s)/s if "
+        "the swirl reverses, and 1/(1 + s²) if not"
+    )
+    centre: Array
+    slope: Array
+    region: Region
+    pull: float
+    spin: Array
+    frequency: float
+    reverses: bool = False
+
+    @cached_property
+    def _rotation(self) -> Array:
+        return np.asarray(self.spin - self.spin.T)
+
+    def operator(self, v: Array) -> Array:
+        e = v - self.centre
+        square = self.frequency**2 * (e @ e)
+        speed = np.sin(square**0.5) / square**0.5 if self.reverses and square else 1 / (1 + square)
+        return self.slope + self.pull * e + speed * (self._rotation @ e)  # type: ignore[no-any-return]
+
+    @property
+    def solution(self) -> Array:
+        return self.centre
+
+    @cached_property
+    def lipschitz(self) -> Any:
+        """Both h(s) and the derivative of s·h(s) lie in [−1, 1]. Exact if the pull is 0, and otherwise a bound."""
+        return abs(self.pull) + spectral_norm(self._rotation)
+
+    @cached_property
+    def sharpness(self) -> Any:
+        return self._corner() if self.pull >= 0 else 0.0
+
+    @property
+    def growth(self) -> Any:
+        return max(self.pull, 0.0)
+
+    @property
+    def _is_slowed_rotation(self) -> bool:
+        """Then F is a positive multiple of a monotone operator, and shares its solutions and (1.4)."""
+        return not (self.reverses or self.pull or self.slope.any())
+
+    @property
+    def stable(self) -> bool:
+        return self._is_slowed_rotation or super().stable
+
+    def regularity(self, radius: float) -> tuple[float, float]:
+        if not self._is_slowed_rotation:
+            return 0.0, 0.0
+        least = least_singular_value(self._rotation, len(self.centre))
+        return least / (1 + (float(self.frequency) * radius) ** 2), depth(self.region, self.centre)
+
+
+@dataclass(frozen=True, eq=False)
+class Extended(Equilibrium):
+    """The same problem on Ω, whose operator is steeper outside it."""
+
+    formula = "F(v) is the inner problem's operator, plus outside·(v − π(v)), which is 0 on the set"
+    inner: Equilibrium
+    outside: Array
+
+    @property
+    def region(self) -> Region:
+        return self.inner.region
+
+    def operator(self, v: Array) -> Array:
+        return self.inner.operator(v) + self.outside @ (v - self.project(v))  # type: ignore[no-any-return]
+
+    def goal(self, v: Array, w: Array) -> Any:
+        return self.inner.goal(v, w) + (self.outside @ (v - self.project(v))) @ (w - v)
+
+    @property
+    def solution(self) -> Array:
+        return self.inner.solution
+
+    @property
+    def lipschitz(self) -> Any:
+        return self.inner.lipschitz
+
+    @cached_property
+    def lipschitz_everywhere(self) -> Any:
+        return self.inner.lipschitz_everywhere + spectral_norm(self.outside)
+
+    @property
+    def growth(self) -> Any:
+        return self.inner.growth
+
+    @property
+    def convex(self) -> bool:
+        return self.inner.convex
+
+    @property
+    def stable(self) -> bool:
+        return self.inner.stable
+
+    def defect(self) -> Any:
+        return self.inner.defect()

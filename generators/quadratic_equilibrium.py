@@ -1,0 +1,139 @@
+"""Equilibrium problems with an affine operator: quadratic equilibria, and two-person linear games."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from generators.equilibrium import Equilibrium, least_singular_value
+from generators.geometry import depth
+from generators.precise import Array, like, spectral_norm
+from generators.sets import Box, Polyhedron, Region, Space
+
+
+@dataclass(frozen=True, eq=False)
+class Affine(Equilibrium):
+    """(3.1), written around its solution: M is `coupling`, N is `hessian`, and F(v*) is `slope`."""
+
+    centre: Array
+    slope: Array
+
+    if TYPE_CHECKING:
+
+        @property
+        def coupling(self) -> Array: ...
+
+        @property
+        def hessian(self) -> Array | None: ...
+
+    @cached_property
+    def _hessian(self) -> Array:
+        return 0 * self.coupling if self.hessian is None else self.hessian
+
+    @cached_property
+    def _matrix(self) -> Array:
+        return np.asarray(self.coupling + self._hessian)
+
+    def operator(self, v: Array) -> Array:
+        return self.slope + self._matrix @ (v - self.centre)  # type: ignore[no-any-return]
+
+    def goal(self, v: Array, w: Array) -> Any:
+        e = w - self.centre
+        return (self._hessian @ e / 2 + self.coupling @ (v - self.centre) + self.slope) @ e
+
+    @property
+    def solution(self) -> Array:
+        return self.centre
+
+    @cached_property
+    def lipschitz(self) -> Any:
+        return spectral_norm(self._matrix)
+
+    @cached_property
+    def convex(self) -> bool:
+        return bool((self._hessian == self._hessian.T).all() and self._least(self._hessian) >= 0)
+
+    @cached_property
+    def skew(self) -> bool:
+        return bool(self._least(self.coupling) >= 0)
+
+    @cached_property
+    def free(self) -> Array:
+        """The variables that F ignores, where the set lets each move on its own. They span the solutions."""
+        ignored = (self.coupling == 0).all(axis=0) & (self._hessian == 0).all(axis=0) & (self.slope == 0)
+        return np.asarray(ignored & isinstance(self.region, Space | Box))
+
+    def _bend(self, variables: Array) -> Any:
+        """A bound from below on ⟨(M + N/2)e, e⟩/|e|², for the e into Ω that move only these variables."""
+        form = (self.coupling + self.coupling.T + self._hessian) / 2
+        forms = [form]
+        if isinstance(self.region, Box):  # at a corner, the signs of the e_i are known, and so some terms' signs
+            signs = 1 * (self.region.lower == self.centre) - (self.region.upper == self.centre)
+            helps = (np.outer(signs, signs) * form > 0) & ~np.eye(len(form), dtype=bool)
+            forms += [form * ~helps] if helps.any() else []
+        return max(self._least(f[np.ix_(variables, variables)]) for f in forms) if variables.any() else 0.0
+
+    @cached_property
+    def _whole_bend(self) -> Any:
+        return self._bend(np.ones(len(self.centre), dtype=bool))
+
+    @cached_property
+    def sharpness(self) -> Any:
+        return self._corner() if self._whole_bend >= 0 else 0.0
+
+    @property
+    def growth(self) -> Any:
+        return max(self._whole_bend, 0.0)
+
+    @cached_property
+    def set_growth(self) -> Any:
+        return max(self._bend(~self.free), 0.0) if self.free.any() else self.growth
+
+    def regularity(self, radius: float) -> tuple[float, float]:
+        if self.slope.any() or not self.skew:
+            return 0.0, 0.0
+        return least_singular_value(self._matrix, int((~self.free).sum())), depth(self.region, self.centre)
+
+    def nearest_solution(self, v: Array) -> Array:
+        return np.where(self.free, self.project(v), self.centre) if self.free.any() else self.centre
+
+
+@dataclass(frozen=True, eq=False)
+class QuadraticEquilibrium(Affine):
+    formula = "Φ(v, w) = ⟨½·hessian·e + coupling·(v − centre) + slope, e⟩, where e = w − centre; v* is the centre"
+    region: Region
+    coupling: Array
+    hessian: Array | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class LinearGame(Affine):
+    """(3.7), with the signs of (3.8)."""
+
+    formula = (
+        "x ≥ 0 minimises ⟨payoffᵀp − c, x⟩ with first_rows·x ≤ b, and p ≥ 0 minimises ⟨b − payoff·x, p⟩ with "
+        "second_rows·p ≥ c; b and c are such that the two gradients make up the slope when (x, p) is the centre"
+    )
+    payoff: Array
+    first_rows: Array
+    second_rows: Array
+
+    @cached_property
+    def coupling(self) -> Array:
+        m, n = self.payoff.shape
+        return like(np.block([[np.zeros((n, n)), self.payoff.T], [-self.payoff, np.zeros((m, m))]]), self.payoff)
+
+    @property
+    def hessian(self) -> None:
+        return None
+
+    @cached_property
+    def region(self) -> Region:
+        m, n = self.payoff.shape
+        constant = self.slope - self.coupling @ self.centre  # (−c, b)
+        rows = np.block([[self.first_rows, np.zeros((m, m))], [np.zeros((n, n)), -self.second_rows], [-np.eye(m + n)]])
+        upper = np.concatenate([constant[n:], constant[:n], np.zeros(m + n)])
+        return Polyhedron(*(like(part, self.centre) for part in (rows, np.full(len(rows), -np.inf), upper)))
