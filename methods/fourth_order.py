@@ -1,0 +1,95 @@
+"""A. Nedić, M. Jaćimović and A. S. Antipin, The continuous linearization method of the fourth order."""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from generators.precise import Array, floats, norm
+from generators.program import ConvexProgram
+from generators.tolerance import DIFFERENCE_STEP
+from methods import subproblem
+from methods.method import Method, Schedule, gradient_step_size
+
+
+def linearised_step(problem: ConvexProgram, u: Array, alpha: float) -> tuple[Array, Array]:
+    """(7): the step D from u to the projection of u − αJ′(u) on U(u) of (5), and its multipliers ν."""
+    target = -alpha * problem.gradient(u)
+    return subproblem.project(problem.region, u, target, problem.jacobian(u), problem.constraints(u), curved=False)
+
+
+def flow(
+    problem: ConvexProgram,
+    u: Array,
+    u1: Array,
+    u2: Array,
+    u3: Array,
+    *,
+    alpha: float,
+    beta2: float,
+    beta3: float,
+    beta4: float,
+) -> Array:
+    """(3): β₄u⁗ + β₃u‴ + β₂u″ + u′ + u = P_U(u)(u − αJ′(u))."""
+    step, _ = linearised_step(problem, u, alpha)
+    return (step - u1 - beta2 * u2 - beta3 * u3) / beta4
+
+
+def step_size(problem: ConvexProgram, u: Array, alpha: Any) -> Any:
+    """The size of the terms of D. Where the sides of U(u) meet at a sharp angle, they magnify the errors of g."""
+    step, multipliers = map(floats, linearised_step(problem, u, alpha))
+    reach = 1 + norm(floats(u)) + norm(floats(problem.solution)) + norm(step)
+    rows, offsets = problem.jacobian(u), problem.constraints(u)
+    slopes = np.linalg.norm(floats(rows), axis=1) + floats(problem.constraint_lipschitz) * reach
+    # Each side moves outwards by its own small amount, and the step follows.
+    nudge = DIFFERENCE_STEP**2
+    eased = offsets - nudge * reach * slopes * (1 + np.sin(np.arange(len(slopes)) ** 2))
+    moved, _ = subproblem.project(problem.region, u, -alpha * problem.gradient(u), rows, eased, curved=False)
+    magnified = norm(floats(moved) - step) / nudge
+    return gradient_step_size(problem, u, alpha=alpha) + norm(step) + multipliers @ slopes + magnified
+
+
+def _size(problem: ConvexProgram, u: Array, *derivatives: Array, alpha: Any, beta2: Any, beta3: Any, **_: Any) -> Any:
+    weights = floats([1, beta2, beta3])
+    return step_size(problem, u, alpha) + weights @ np.linalg.norm(floats(derivatives), axis=1)
+
+
+FLOW = Method("fourth-order-flow", flow, size=_size, gain=lambda p: max(1, p["beta2"], p["beta3"]) / p["beta4"])
+
+
+@dataclass(frozen=True, eq=False)
+class Settling(Schedule):
+    """A coefficient that falls to its limit, with derivatives that alternate in sign as the theorem asks."""
+
+    formula = "limit·(1 + excess/(1 + t))"
+    limit: float
+    excess: float
+
+    def __post_init__(self) -> None:
+        if self.excess < 0:
+            raise ValueError("a settling coefficient needs an excess of at least 0")
+
+    def at(self, t: Any) -> Any:
+        return self.limit * (1 + self.excess / (1 + t))
+
+    def derivative(self, order: int, t: Any) -> Any:
+        if not order:
+            return self.at(t)
+        return (-1) ** order * math.factorial(order) * self.limit * self.excess / (1 + t) ** (order + 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Swinging(Schedule):
+    """A step that stays between two bounds and has no limit."""
+
+    formula = "low + (high − low)·(1 + cos(log(1 + t)))/2"
+    low: float
+    high: float
+
+    def __post_init__(self) -> None:
+        if self.low > self.high:
+            raise ValueError("a swinging step needs low ≤ high")
+
+    def at(self, t: Any) -> Any:
+        return self.low + (self.high - self.low) * (1 + np.cos(np.log1p(t))) / 2

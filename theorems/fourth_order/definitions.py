@@ -1,0 +1,159 @@
+"""The system that characterises the method, its special cases, and the facts about convex functions that it uses."""
+
+import numpy as np
+
+from generators.planting import points
+from generators.precise import Array
+from generators.program import ConvexProgram, program
+from generators.source import Source
+from methods import fourth_order, projection
+from methods.fourth_order import linearised_step, step_size
+from methods.method import Method
+from theorems.approx import Approx, norm, square
+from theorems.claim import Claim, Condition, Experiment, Section
+from theorems.fourth_order.common import SETS, Drawn, draw_states, multipliers, step
+from theorems.fourth_order.region import BETAS, POSITIVE, lipschitz
+from theorems.inequality import Inequalities, at_most, equal
+from theorems.samples import Samples
+
+FEASIBLE = Condition(
+    "$z ∈ U$",
+    lambda s: s.problem.region.contains(s.z.value) and all((s.problem.constraints(z) <= 0).all() for z in s.z.value),
+)
+
+
+def linearised(s: Samples, d: Approx) -> Approx:
+    """gᵢ(u) + ⟨gᵢ′(u), d⟩."""
+    return s.constraints(s.u) + s.jacobian(s.u) @ d
+
+
+def solves_subproblem(s: Samples) -> Inequalities:
+    """(12) holds for every w exactly when u + D is this projection, which sees an error at first order."""
+    D, nu = step(s), multipliers(s)
+    pull = s.alpha * s.gradient(s.u) + s.jacobian(s.u).T @ nu
+    yield at_most("(11)", 0, nu)
+    yield equal("(12)", D, s.project(s.u - pull) - s.u, scale=norm(D))
+    yield equal("(13)", nu * linearised(s, D), 0, scale=nu * s.constraints(s.u))
+    yield at_most("(14)", s.jacobian(s.u) @ D, -s.constraints(s.u))
+
+
+def _second_order(problem: ConvexProgram, u: Array, u1: Array, *, alpha: float, beta2: float) -> Array:
+    return (linearised_step(problem, u, alpha)[0] - u1) / beta2
+
+
+SECOND_ORDER = Method(
+    "second-order-linearisation",
+    _second_order,
+    size=lambda problem, u, u1, *, alpha, beta2: step_size(problem, u, alpha),
+    gain=lambda p: 1 / p["beta2"],
+)
+
+
+def reduces(s: Samples) -> Inequalities:
+    D = step(s)
+    if not len(s.problem.multipliers):
+        yield equal("with m = 0, D is a gradient-projection step", D, s.result(s.u, method=projection.FLOW))
+    beta3, beta4 = s.beta3 / 1000, s.beta4 / 1000
+    fading = beta4 * s.result(*s.state, beta3=beta3, beta4=beta4) + beta3 * s.u3 + s.beta2 * s.u2 + s.u1
+    second_order = s.beta2 * s.result(s.u, s.u1, method=SECOND_ORDER) + s.u1
+    yield equal("as β₃ and β₄ fade, D is that of the second-order method", fading, second_order, scale=norm(D))
+
+
+def contains_feasible_set(s: Samples) -> Inequalities:
+    yield at_most("z is in U(u)", s.jacobian(s.u) @ (s.z - s.u), -s.constraints(s.u))
+
+
+def between_tangent_and_parabola(s: Samples) -> Inequalities:
+    d = s.w - s.u
+    above_tangent = s.constraints(s.w) - linearised(s, d)
+    parabola = lipschitz(s.problem) / 2 * square(d)
+    yield at_most("(16)", 0, above_tangent, scale=parabola)
+    yield at_most("(21)", above_tangent, parabola)
+
+
+def three_points(s: Samples) -> Inequalities:
+    change = s.gradient(s.u) - s.gradient(s.z)
+    yield at_most("(22)", change @ (s.z - s.w), s.problem.lipschitz / 4 * square(s.u - s.w))
+
+
+def _any_program(source: Source) -> ConvexProgram:
+    return program(source, sets=SETS, constraints=0 if source.chance(0.25) else 30)
+
+
+def _any_parameters(source: Source, problem: ConvexProgram) -> Drawn:
+    alpha = float(source.log_uniform(0.01, 100) / (lipschitz(problem) or source.units))
+    betas = {name: source.log_uniform(0.003, 3) for name in BETAS}
+    return {"alpha": alpha, **betas}, draw_states(source, problem, betas["beta2"], betas["beta3"])
+
+
+def _triples(source: Source, problem: ConvexProgram) -> Drawn:
+    """Each z is drawn towards the Slater point, until convexity puts it just inside U."""
+    centre, room = problem.slater, -problem.constraints(problem.slater)
+    z = points(source, problem, inside=True)
+    rise = np.array([((problem.constraints(point) + room) / room).max(initial=0) for point in z])
+    feasible = centre + (z - centre) / np.maximum(1, 1.01 * rise)[:, None]
+    return {}, {"u": points(source, problem), "w": points(source, problem), "z": feasible}
+
+
+ANY_PARAMETERS = Experiment(
+    "fourth-order.flow",
+    fourth_order.FLOW,
+    _any_program,
+    _any_parameters,
+    about="Convex programs with from 0 to 30 constraints on five kinds of $U₀$, with any positive parameters.",
+    takes=ConvexProgram,
+)
+FUNCTIONS = Experiment("fourth-order.functions", None, program, _triples, about="Convex programs.", takes=ConvexProgram)
+
+SECTION = Section(
+    "Definitions",
+    "The method, its special cases, and three facts about convex functions",
+    [
+        Claim(
+            "fourth-order.flow.definition",
+            "$u + D ∈ U₀$, and some $ν ≥ 0$ has $⟨D + α J′(u) + Σ νᵢ gᵢ′(u), w − u − D⟩ ≥ 0$ for all $w ∈ U₀$, "
+            "$gᵢ(u) + ⟨gᵢ′(u), D⟩ ≤ 0$, and $νᵢ (gᵢ(u) + ⟨gᵢ′(u), D⟩) = 0$.",
+            [ANY_PARAMETERS],
+            kind="definition",
+            source="(11)–(14)",
+            hypotheses=[POSITIVE],
+            at_states=solves_subproblem,
+        ),
+        Claim(
+            "fourth-order.reductions",
+            "With $m = 0$, $D = π(u − α J′(u)) − u$, where $π$ projects on $U₀$. As $β₃$ and $β₄$ fade, $D$ stays "
+            "that of the second-order method $β₂ u₂ + u₁ + u = P(u − α J′(u))$. We divide them by 1000, since "
+            "there is no $u₄$ to compute at $β₄ = 0$.",
+            [ANY_PARAMETERS],
+            kind="remark",
+            source="Section 2",
+            hypotheses=[POSITIVE],
+            at_states=reduces,
+        ),
+        Claim(
+            "fourth-order.outer",
+            "$U ⊆ U(u)$ for every $u$.",
+            [FUNCTIONS],
+            kind="step",
+            source="the line after (16)",
+            hypotheses=[FEASIBLE],
+            at_states=contains_feasible_set,
+        ),
+        Claim(
+            "fourth-order.eq21",
+            "$0 ≤ gᵢ(w) − gᵢ(u) − ⟨gᵢ′(u), w − u⟩ ≤ L/2 |w − u|²$.",
+            [FUNCTIONS],
+            kind="step",
+            source="(16), (21)",
+            at_states=between_tangent_and_parabola,
+        ),
+        Claim(
+            "fourth-order.eq22",
+            "$⟨J′(u) − J′(z), z − w⟩ ≤ L/4 |u − w|²$.",
+            [FUNCTIONS],
+            kind="step",
+            source="(22)",
+            at_states=three_points,
+        ),
+    ],
+)

@@ -1,0 +1,101 @@
+"""The parameters that the theorem allows, and draws that cover them."""
+
+from typing import Any, NamedTuple
+
+from generators.program import ConvexProgram
+from generators.source import Source
+from methods.fourth_order import Settling, Swinging
+from theorems.claim import Condition
+from theorems.samples import Samples
+
+BETAS = ("beta2", "beta3", "beta4")
+
+
+def lipschitz(problem: ConvexProgram) -> Any:
+    """The least L of (15)."""
+    return max([problem.lipschitz, *problem.constraint_lipschitz])
+
+
+def L0(problem: ConvexProgram) -> Any:
+    return lipschitz(problem) * (1 + 2 * problem.multipliers.sum())
+
+
+def step_range(s: Samples) -> tuple[Any, Any]:
+    """α₀ and α₁."""
+    alpha = s.instance.parameters["alpha"]
+    return (alpha.low, alpha.high) if isinstance(alpha, Swinging) else (alpha, alpha)
+
+
+def schedules(s: Samples) -> list[Settling]:
+    """β₂(t), β₃(t) and β₄(t). A constant has no excess."""
+    given = [s.instance.parameters[name] for name in BETAS]
+    return [beta if isinstance(beta, Settling) else Settling(beta, 0 * beta) for beta in given]
+
+
+class Limits(NamedTuple):
+    """κ = 1 − α₁L₀ and the limits of the βᵢ: all that the five conditions read."""
+
+    kappa: Any
+    beta2: Any
+    beta3: Any
+    beta4: Any
+
+    @property
+    def as_printed(self) -> Any:
+        k, b2, b3, b4 = self
+        return (
+            (k - b2 > 0)
+            & (k * b2**2 + b4 - 2 * b3 > 0)
+            & (k * b3**2 + 2 * b2 * b4 > 0)
+            & (b2 - 3 * b3 / 2 - b3 * b4 > 0)
+            & (b2 * b3 - 3 * b4 - b2 * b4**2 > 0)
+        )
+
+    @property
+    def third_mended(self) -> Any:
+        return self.kappa * self.beta3**2 - 2 * self.beta2 * self.beta4 > 0
+
+    @property
+    def damping(self) -> Any:
+        """By Hurwitz's test, β₄s⁴ + β₃s³ + β₂s² + s + 1 has only decaying modes where this is positive."""
+        return self.beta2 * self.beta3 - self.beta4 - self.beta3**2
+
+
+def limits(s: Samples) -> Limits:
+    return Limits(1 - step_range(s)[1] * L0(s.problem), *(beta.limit for beta in schedules(s)))
+
+
+POSITIVE = Condition(
+    "$0 < α₀ ≤ α(t) ≤ α₁$, and for $t ≥ 0$ each $βᵢ(t)$ falls to a positive limit, with derivatives of alternate signs",
+    lambda s: step_range(s)[0] > 0 and min(limits(s)[1:]) > 0 and (s.time.value >= 0).all(),
+)
+FIVE_CONDITIONS = Condition(
+    "in the limit, $κ > β₂$, $κ β₂² + β₄ > 2 β₃$, $κ β₃² + 2 β₂ β₄ > 0$, $β₂ > 3/2 β₃ + β₃ β₄$ and "
+    "$β₂ β₃ > 3 β₄ + β₂ β₄²$",
+    lambda s: limits(s).as_printed,
+)
+THIRD_MENDED = Condition("in the limit, $κ β₃² > 2 β₂ β₄$", lambda s: limits(s).third_mended)
+CONSTANT = Condition("the $βᵢ$ are constant", lambda s: not any(beta.excess for beta in schedules(s)))
+AS_PRINTED = [POSITIVE, FIVE_CONDITIONS]
+
+
+def greatest_beta3(kappa: float, beta2: float, ratio: float) -> float:
+    """What the second, fourth and fifth conditions allow, when β₄ = ratio·β₂β₃."""
+    second = kappa * beta2**2 / (2 - ratio * beta2)
+    fourth = 4 * beta2 / (3 + (9 + 16 * ratio * beta2**2) ** 0.5)
+    fifth = (1 - 3 * ratio) / (ratio * beta2) ** 2
+    return float(min(second, fourth, fifth))
+
+
+def limits_at(kappa: float, first: float, second: float, third: float, *, mended: bool) -> Limits:
+    """Maps three shares between 0 and 1 onto the whole printed region for this κ, or onto the mended one."""
+    beta2 = kappa * first
+    ratio = second * (kappa**2 / (2 + (4 - 2 * beta2 * kappa**2) ** 0.5) if mended else 1 / 3)
+    low = 2 * ratio * beta2**2 / kappa if mended else 0
+    beta3 = low + third * (greatest_beta3(kappa, beta2, ratio) - low)
+    return Limits(kappa, beta2, beta3, ratio * beta2 * beta3)
+
+
+def draw_limits(source: Source, *, mended: bool = False, least: float = 1e-3) -> Limits:
+    """Often close to an edge of the region: as close as `least` of each range."""
+    return limits_at(*(source.share(least) for _ in range(4)), mended=mended)
