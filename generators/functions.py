@@ -50,7 +50,7 @@ PROFILES = {
 class Ridges(Data):
     """A sum of profiles along directions, with value and gradient 0 at e = 0."""
 
-    formula = "weight·Σ φ(rows·(e − peak)) less its tangent at e = 0, for the profile φ with φ″(0) = 1"
+    formula = "add weight·Σ φ(rows·(e − peak)) less its tangent at e = 0, for the profile φ with φ″(0) = 1"
     profile: str
     weight: float
     rows: Array
@@ -82,7 +82,7 @@ class Ridges(Data):
 
 @dataclass(frozen=True, eq=False)
 class Smooth(Data):
-    formula = "level + ⟨slope, e⟩ + ½⟨hessian·e, e⟩ and any ridges, where e = x − centre"
+    formula = "⟨slope, e⟩ + ½⟨hessian·e, e⟩ for e = x − centre"
     centre: Array
     slope: Array
     hessian: Array

@@ -20,7 +20,7 @@ from generators.tolerance import ROUNDING
 
 @dataclass(frozen=True, eq=False)
 class Minimisation(Problem):
-    formula = "minimise the objective on the region; its centre is a solution"
+    formula = "minimise the objective on the region; x* is the objective's centre"
     objective: Smooth
     region: Region
 
@@ -94,21 +94,24 @@ def _site(source: Source, planters: Sequence[planting.Planter], n: int) -> tuple
     return solution, region, scale * slope, scale
 
 
-def strongly_convex(source: Source, *, twice_differentiable: bool = False) -> Minimisation:
-    solution, region, slope, scale = _site(source, planting.ALL, source.dimension())
+def strongly_convex(source: Source, *, constrained: bool = True, twice_differentiable: bool = False) -> Minimisation:
+    solution, region, slope, scale = _site(
+        source, planting.ALL if constrained else [planting.space], source.dimension()
+    )
     least = scale / condition_number(source)
     objective = functions.convex(source, solution, slope, least, scale, twice_differentiable=twice_differentiable)
     return _with_level(source, objective, region)
 
 
-def convex(source: Source, *, twice_differentiable: bool = False) -> Minimisation:
+def convex(source: Source, *, constrained: bool = True, twice_differentiable: bool = False) -> Minimisation:
     """Strongly convex; or with ℓ = 0 and a box of solutions; or with ℓ = 0 and nothing more promised."""
     kind = source.choice(["strong", "strong", "solution set", "degenerate"])
     if kind == "strong":
-        return strongly_convex(source, twice_differentiable=twice_differentiable)
+        return strongly_convex(source, constrained=constrained, twice_differentiable=twice_differentiable)
     n, flat, least = source.dimension(), 0, 0.0
     separable = (planting.space, planting.orthant, planting.box)
-    solution, region, slope, scale = _site(source, separable if kind == "solution set" else planting.ALL, n)
+    planters = separable if kind == "solution set" else planting.ALL
+    solution, region, slope, scale = _site(source, planters if constrained else [planting.space], n)
     if kind == "solution set" and n > 1:
         flat, least = source.count(1, n - 1), scale / condition_number(source)
         slope[-flat:] = 0

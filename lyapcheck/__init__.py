@@ -1,1 +1,40 @@
-"""Checks, by experiment, the theorems of five papers on continuous-time optimisation."""
+"""Checks, by experiment, the theorems of five papers on continuous-time optimisation.
+
+The names in `__all__` and the command line are the public interface. Everything else may change.
+"""
+
+from lyapcheck import _shadowing  # noqa: F401
+
+# isort: split
+from generators.errors import InputError
+from generators.minimisation import convex, strongly_convex
+from generators.planting import offsets, points
+from lyapcheck.api import Run, check_method, verify
+from lyapcheck.selection import method_named
+from methods.method import Method
+from theorems.approx import exp, norm, square
+from theorems.claim import Claim, Condition, Experiment
+from theorems.inequality import at_most, equal, never_increases, under_envelope
+
+__all__ = [
+    "Claim",
+    "Condition",
+    "Experiment",
+    "InputError",
+    "Method",
+    "Run",
+    "at_most",
+    "check_method",
+    "convex",
+    "equal",
+    "exp",
+    "method_named",
+    "never_increases",
+    "norm",
+    "offsets",
+    "points",
+    "square",
+    "strongly_convex",
+    "under_envelope",
+    "verify",
+]

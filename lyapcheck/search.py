@@ -48,6 +48,8 @@ class Outcome:
     """The closest that any instance came. 1 is sharp."""
     unconfirmed: int
     """Violations in floating point that were not confirmed."""
+    failure: str | None
+    """Why an instance could not be checked, if any could not."""
 
 
 @dataclass(frozen=True)
@@ -86,22 +88,26 @@ class _Sweep:
     rng: np.random.Generator
     deadline: float
     tried: int = 0
+    failure: str | None = None
     tightness: list[float] = field(default_factory=list)
 
     def source(self, supply: Supply, samples: int) -> Source:
         return Source(supply, size=self.size, most=self.most, samples=samples)
 
+    @np.errstate(all="ignore")
     def evaluate(self, source: Source) -> _Point | None:
         if time.monotonic() > self.deadline:
             return None
         self.tried += 1
-        with suppress(SolverError, np.linalg.LinAlgError), np.errstate(all="ignore"):
+        try:
             trial = Trial(self.experiment, self.experiment.draw(source, self.subject.problem), self.subject)
             if not trial.unmet(self.claim):
                 findings = trial.findings(self.claim, self.part)
                 known = [f.tightness for f in findings if f.tightness is not None]
                 self.tightness = sorted(self.tightness + known)[-1:]
                 return _Point(source, trial, findings)
+        except (SolverError, np.linalg.LinAlgError) as error:
+            self.failure = str(error)
         return None
 
     def drawn(self, count: int, samples: int) -> list[_Point]:
@@ -219,24 +225,26 @@ def _plan(claim: Claim) -> Iterator[tuple[int, int, Part]]:
 
 def search(claim: Claim, seed: int = 0, seconds: float = 30.0, subject: Subject = OURS) -> Outcome:
     rng, deadline = np.random.default_rng(seed), time.monotonic() + seconds
-    tried, unconfirmed, patience = 0, 0, _PATIENCE
+    tried, unconfirmed, patience, failure = 0, 0, _PATIENCE, None
     tightness: list[float] = []
     best: Refutation | None = None
     experiments = [e for e in claim.experiments if subject.function(e)] or claim.experiments
     for (size, most, part), experiment in ((step, e) for step in _plan(claim) for e in experiments):
+        if best and time.monotonic() > deadline:
+            break
         if best and (size > best.dimension or part != best.witness.part):
             continue
         sweep = _Sweep(claim, experiment, part, size, most, subject, rng, deadline)
         suspects = sweep.suspects(thorough=True)
         found = _refutations(sweep, suspects[: _RIVALS if part == "states" else 1])
         best = min([*found, best] if best else found, key=_plainness, default=None)
-        tried, tightness = tried + sweep.tried, tightness + sweep.tightness
+        tried, tightness, failure = tried + sweep.tried, tightness + sweep.tightness, failure or sweep.failure
         unconfirmed += not found and any(f.violated for point in suspects for f in point.findings)
         patience -= best is not None
         is_settled = best and (best.confirmation.exact or part == "trajectory" or patience < 0)
         if is_settled or time.monotonic() > deadline:
             break
-    return Outcome(best, tried, max(tightness, default=None), unconfirmed)
+    return Outcome(best, tried, max(tightness, default=None), unconfirmed, failure)
 
 
 def _plainness(refutation: Refutation) -> tuple[int, bool, float]:

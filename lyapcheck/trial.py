@@ -79,6 +79,11 @@ class Trial:
             raise self._path
         return self._path
 
+    @property
+    def path_if_run(self) -> Samples | None:
+        path = vars(self).get("_path")
+        return path if isinstance(path, Samples) else None
+
     @cached_property
     def _is_planted(self) -> bool:
         problem = self.instance.problem

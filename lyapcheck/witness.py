@@ -47,7 +47,7 @@ class Confirmation:
     def sides(self) -> str:
         """The violated inequality, in numbers."""
         if (found := self.finding) is None:
-            return self.how
+            return "Nothing is violated"
         lhs, rhs = (str(s) if found.exact and len(str(s)) < 16 else f"{float(s):.10g}" for s in (found.lhs, found.rhs))
         bound = "" if self.exact else f", to within {found.error:.1g}"
         return f"{found.label} asks for {lhs} {found.relation} {rhs}{bound}"
@@ -62,6 +62,14 @@ class Confirmation:
 
 def _finite(number: Any) -> float | None:
     return float(number) if np.isfinite(float(number)) else None
+
+
+def instance_from(numbers: dict[str, Any], problem: Any = None, *, exact: bool = False) -> Instance:
+    """From its stored numbers. `problem` stands in for one that was a user's code."""
+    vectors = {name: np.atleast_2d(rows) for name, rows in decode(numbers["vectors"], exact=exact).items()}
+    return Instance(
+        decode(numbers["problem"], exact=exact) or problem, decode(numbers["parameters"], exact=exact), vectors
+    )
 
 
 @dataclass(frozen=True)
@@ -85,9 +93,8 @@ class Witness:
         return Witness(claim, trial.experiment, part, numbers, bool(trial.subject.function(trial.experiment)))
 
     def trial(self, subject: Subject = OURS, *, exact: bool = False) -> Trial:
-        problem: Any = decode(self.numbers["problem"], exact=exact) or subject.problem
-        vectors = {name: row[None] for name, row in decode(self.numbers["vectors"], exact=exact).items()}
-        instance = Instance(problem, decode(self.numbers["parameters"], exact=exact), vectors)
+        instance = instance_from(self.numbers, subject.problem, exact=exact)
+        vectors = instance.vectors
         method = self.experiment.method
         for name in vectors.keys() & set(method.state if method else ()):
             if vectors[name].shape != (1, instance.dimension):
@@ -96,6 +103,11 @@ class Witness:
 
     def words(self) -> list[str]:
         return [line for name, tree in self.numbers.items() if tree for line in describe(tree, name)]
+
+    def record(self, confirmation: Confirmation) -> dict[str, Any]:
+        rows = (len(row) for name, row in self.numbers["vectors"].items() if name != "t")
+        dimension = self.trial().instance.dimension if self.numbers["problem"] else next(rows, None)
+        return {**confirmation.record(), "dimension": dimension, "instance": self.words()}
 
     def text(self) -> str:
         document = {
@@ -138,10 +150,10 @@ class Witness:
 
     def _judged(self, trial: Trial, how: str) -> Confirmation:
         if unmet := trial.unmet(self.claim):
-            return Confirmation(False, f"a hypothesis fails: {unmet}")
+            return Confirmation(False, f"up to a hypothesis that fails: {unmet.replace('$', '')}")
         findings = trial.findings(self.claim, self.part)
         if not findings:
-            return Confirmation(False, "the claim asserts nothing about these numbers")
+            return Confirmation(False, "to find that the claim asserts nothing about these numbers")
         worst = max(findings, key=lambda f: (f.violated, f.tied, f.score))
         return Confirmation(worst.violated, how, finding=worst)
 
@@ -188,8 +200,9 @@ def replay(path: Path, claims: Sequence[Claim], subject: Subject = OURS) -> tupl
         raise InputError(f"{path} holds no problem: if it is about your own, add --problem FILE")
     try:
         with np.errstate(all="ignore"):
+            witness.trial(subject), witness.words()  # whatever is malformed shows here, before any solver runs
             return witness, witness.confirm(subject)
     except MALFORMED as error:
         raise InputError(f"{path} is damaged: its numbers do not make an instance ({error})") from None
     except SolverError as error:
-        return witness, Confirmation(False, f"it cannot be recomputed: {error}")
+        return witness, Confirmation(False, f"only until a solver failed: {error}")

@@ -1,0 +1,45 @@
+"""The command line. Exit status 0: all as expected; 1: something was not; 2: bad usage or input."""
+
+import io
+import signal
+import sys
+
+import typer
+
+from generators.errors import InputError
+from lyapcheck.cli import catalogue, certify, runs, verify, witnesses
+from lyapcheck.cli.output import complain
+from lyapcheck.pool import PoolError
+from reports.folder import FolderError
+
+app = typer.Typer(
+    help="Checks, by experiment, the theorems of five papers on continuous-time optimisation.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.command()(verify.verify)
+app.command("list")(catalogue.list_claims)
+app.command()(catalogue.show)
+app.command()(runs.report)
+app.command()(runs.diff)
+app.command()(witnesses.search)
+app.command()(witnesses.replay)
+app.command()(certify.certify)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        app(prog_name="lyapcheck")
+    except (InputError, FolderError) as error:
+        complain(f"Error: {error}")
+        sys.exit(2)
+    except PoolError as error:
+        complain(f"Error: {error}. Finished work is kept: add --resume to go on.")
+        sys.exit(1)

@@ -1,0 +1,68 @@
+"""What commands print. With --json, standard output is one document and all else goes to standard error."""
+
+from __future__ import annotations
+
+import json
+import re
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+from lyapcheck.schedule import Progress
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_COLOURS = {"holds": "32", "proved": "32", "refuted": "35", "inconclusive": "33", "UNEXPECTED": "1;31"}
+
+
+def _harmless(text: str) -> str:
+    """Users' text cannot move the cursor or recolour the terminal."""
+    return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def complain(text: str) -> None:
+    print(_harmless(text), file=sys.stderr)
+
+
+def number(value: float | None) -> str:
+    return "" if value is None else f"{value:.3g}"
+
+
+@dataclass(frozen=True)
+class Output:
+    as_json: bool
+
+    def say(self, *lines: str) -> None:
+        print(_harmless("\n".join(lines)), file=sys.stderr if self.as_json else sys.stdout)
+
+    def table(self, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
+        """Never wrapped or cut, so that an id can be copied and searched for."""
+        stream = sys.stderr if self.as_json else sys.stdout
+        cells = [[_harmless(str(cell)).replace("\n", "\\n") for cell in row] for row in (header, *rows)]
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        for row in cells:
+            padded = [(cell.ljust(width), _COLOURS.get(cell)) for cell, width in zip(row, widths, strict=True)]
+            shown = (f"\x1b[{colour}m{cell}\x1b[0m" if colour and stream.isatty() else cell for cell, colour in padded)
+            print("  ".join(shown).rstrip(), file=stream)
+
+    def document(self, document: Any) -> None:
+        if self.as_json:
+            print(json.dumps(document, indent=1, allow_nan=False))
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Progress]:
+    from rich import progress
+    from rich.console import Console
+
+    console = Console(stderr=True)
+    columns = (
+        progress.TextColumn(title),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeElapsedColumn(),
+    )
+    with progress.Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+        task = bar.add_task(title, total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

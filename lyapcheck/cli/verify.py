@@ -1,0 +1,132 @@
+"""The `verify` command."""
+
+from __future__ import annotations
+
+import itertools
+import time
+from collections import Counter
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Exit, Option
+
+from generators.errors import InputError
+from lyapcheck.cli.options import Accuracy, Brought, Claims, Json, Methods, Patterns, Timeout
+from lyapcheck.cli.output import Output, complain, number, progress_bar
+from lyapcheck.job import Job, key
+from lyapcheck.run import run
+from lyapcheck.selection import choose
+from lyapcheck.wording import failure, plain
+from reports import folder as layout
+from reports.folder import Record
+
+_BULKY = ("curves", "worst_case")  # for the report's figures; run.json has them
+
+
+def verify(
+    patterns: Patterns = None,
+    seed: Annotated[int | None, Option(metavar="N", help="[default: 0]")] = None,
+    instances: Annotated[int | None, Option(metavar="N", help="For each experiment.  [default: 32]")] = None,
+    dimension: Annotated[int | None, Option(metavar="N", help="Of every problem.  [default: 1 to 50]")] = None,
+    out: Annotated[Path | None, Option(metavar="DIR", help="A new or empty folder.  [default: runs/TIME]")] = None,
+    no_report: Annotated[bool, Option("--no-report", help="Do not write the PDF.")] = False,
+    method: Methods = None,
+    accuracy: Accuracy = 0.0,
+    timeout: Timeout = 10.0,
+    claims: Claims = None,
+    jobs: Annotated[int | None, Option(metavar="N", help="Worker processes.  [default: all cores]")] = None,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
+    resume: Annotated[bool, Option("--resume", help="Finish the interrupted run in --out.")] = False,
+    store_instances: Annotated[bool, Option("--store-instances", help="Keep the instances' numbers.")] = False,
+    instances_from: Annotated[
+        Path | None, Option(metavar="DIR", help="Use the stored instances of that run, and its settings.")
+    ] = None,
+    json: Json = False,
+) -> None:
+    """Check claims, and write a run folder with a PDF report."""
+    if resume and not (out and out.is_dir()):
+        raise InputError("--resume needs --out, with the folder of the interrupted run")
+    resume = bool(resume and out and (out / layout.SETTINGS).exists())
+    brought = Brought.load(claims, method, accuracy)
+    given = {"seed": seed, "instances": instances, "dimension": dimension}
+    earlier = layout.read_settings(out if resume and out else instances_from) if resume or instances_from else None
+    settings = {
+        name: earlier["settings"].get(name) if earlier and value is None else value for name, value in given.items()
+    }
+    ids = choose(patterns or (), brought.own_claims, brought.functions)
+    if resume and earlier and not patterns:
+        ids = [name for name in ids if name in earlier["settings"].get("claims", ())]
+    job = Job(
+        ids,
+        **{name: value for name, value in settings.items() if value is not None},
+        **brought.fields,
+        timeout=timeout,
+        stored=instances_from and _stored(instances_from, settings),
+        store=store_instances,
+        illustrated=not (store_instances or instances_from) or not no_report,
+    )
+    folder = out or _new_folder()
+    try:
+        with progress_bar("Checking") as progress:
+            record = run(
+                job, folder, jobs=jobs, scheduler=scheduler, resume=resume, report=not no_report, progress=progress
+            )
+    except KeyboardInterrupt:
+        complain(f"Interrupted. Finished work is kept: add --resume --out {folder} to go on.")
+        raise Exit(130) from None
+    _show(Output(json), record, folder)
+    raise Exit(0 if all(claim["as_expected"] for claim in record["claims"]) else 1)
+
+
+def _stored(folder: Path, settings: dict[str, Any]) -> dict[str, Any]:
+    theirs = layout.read_run(folder)["settings"]
+    if not (folder / layout.INSTANCES).exists():
+        raise InputError(f"{folder} has no stored instances: that takes a run with --store-instances")
+    if other := [name for name, value in settings.items() if value != theirs.get(name)]:
+        raise InputError(f"--instances-from takes its --{other[0]} from {folder}, so do not give another")
+    with layout.damage_named(folder):
+        return {key(r["experiment"], r["instance"]): r["numbers"] for r in layout.read_lines(folder / layout.INSTANCES)}
+
+
+def _new_folder() -> Path:
+    stamp = time.strftime("%Y-%m-%d-%H%M%S")
+    for attempt in itertools.count(1):
+        folder = Path("runs", stamp if attempt == 1 else f"{stamp}-{attempt}")
+        try:
+            folder.parent.mkdir(exist_ok=True)
+        except OSError as error:
+            raise InputError(f"cannot write to {folder.parent}: {error.strerror}; choose a folder with --out") from None
+        try:
+            folder.mkdir()
+        except FileExistsError:
+            continue
+        except OSError as error:
+            raise InputError(f"cannot write to {folder}: {error.strerror}; choose a folder with --out") from None
+        break
+    return folder
+
+
+def _show(output: Output, record: Record, folder: Path) -> None:
+    claims = record["claims"]
+
+    def remark(claim: Record) -> str:
+        if claim["verdict"] == "not-applicable":
+            return plain(claim["reason"])
+        return "UNEXPECTED" if not claim["as_expected"] else "as expected" if claim["verdict"] == "refuted" else ""
+
+    rows = [(c["id"], c["instances"], c["checks"], number(c["tightness"]), c["verdict"], remark(c)) for c in claims]
+    output.table(("claim", "instances", "checks", "tightness", "verdict", ""), rows)
+    unexpected = [claim for claim in claims if not claim["as_expected"]]
+    for claim in unexpected:
+        output.say("", failure(claim, record, folder))
+    counts = ", ".join(f"{verdict} {count}" for verdict, count in Counter(c["verdict"] for c in claims).items())
+    output.say("", f"Verdicts: {counts}. " + (f"Unexpected: {len(unexpected)}." if unexpected else "All as expected."))
+    pdf = folder / layout.REPORT
+    output.say(f"Report: {pdf}" if pdf.exists() else f"Run folder: {folder}")
+    brief = [
+        {k: v for k, v in c.items() if k not in _BULKY}
+        | {"witness": c["witness"] and str(folder.resolve() / c["witness"])}
+        for c in claims
+    ]
+    head = {name: record[name] for name in ("format", "settings", "versions", "problem")}
+    output.document({**head, "folder": str(folder.resolve()), "claims": brief})

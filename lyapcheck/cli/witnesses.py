@@ -1,0 +1,121 @@
+"""The `search` and `replay` commands."""
+
+from __future__ import annotations
+
+import itertools
+import sys
+import tempfile
+from contextlib import redirect_stdout
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from generators.errors import InputError
+from lyapcheck import usercode, witness
+from lyapcheck.cli.options import Accuracy, Brought, Claims, Id, Json, Methods, Timeout
+from lyapcheck.cli.output import Output, number
+from lyapcheck.job import Job, file_name
+from lyapcheck.search import search as hunt
+from lyapcheck.selection import choose, claim_named
+from lyapcheck.trial import Subject
+from lyapcheck.wording import counterexample, replay_command
+from reports.folder import atomically
+from theorems.claim import Claim, Experiment
+
+
+def _subject(brought: Brought, claim: Claim, experiment: Experiment, timeout: float) -> Subject:
+    job = Job([claim.id], **brought.fields, timeout=timeout)
+    if job.functions:
+        usercode.forbid_nested_integration()
+        usercode.end_process_if_stuck(timeout, sys.stderr)
+    return job.subject(experiment)
+
+
+def search(
+    name: Id,
+    seed: Annotated[int, Option(metavar="N", min=0)] = 0,
+    out: Annotated[Path | None, Option(metavar="FILE", help="For the witness.  [default: ID.json]")] = None,
+    seconds: Annotated[float, Option(metavar="S", help="How long to hunt.")] = 30.0,
+    claims: Claims = None,
+    method: Methods = None,
+    accuracy: Accuracy = 0.0,
+    timeout: Timeout = 10.0,
+    json: Json = False,
+) -> None:
+    """Hunt for a counterexample from scratch, shrink it and confirm it."""
+    brought = Brought.load(claims, method, accuracy)
+    claim, output = claim_named(name, brought.claims), Output(json)
+    choose([name], brought.own_claims, brought.functions)
+    if not 0 < seconds < float("inf"):
+        raise InputError(f"--seconds must be a positive number, not {seconds}")
+    path = _free_path(out, claim)
+    subject = _subject(brought, claim, claim.experiments[0], timeout)
+    from hypothesis.configuration import set_hypothesis_home_dir
+
+    with tempfile.TemporaryDirectory() as scratch, redirect_stdout(sys.stderr):
+        set_hypothesis_home_dir(scratch)  # its caches would land in the user's folder
+        try:
+            outcome = hunt(claim, seed, seconds, subject)
+        except Exception as error:
+            if claim not in brought.own_claims:
+                raise
+            raise InputError(f"{claim.id} raised {usercode.explain(error)}") from None
+    document = {"id": claim.id, "found": False, "witness": None, "dimension": None}
+    if found := outcome.refutation:
+        try:
+            with atomically(path) as file:
+                file.write(found.witness.text())
+        except OSError as error:
+            raise InputError(f"cannot write {path}: {error.strerror}") from None
+        document |= found.witness.record(found.confirmation) | {"found": True, "witness": str(path.resolve())}
+        lines = [*counterexample(document), f"Replay: {replay_command(path, brought.options)}"]
+        output.say(f"{claim.id} is refuted in dimension {document['dimension']}:", *(f"  {line}" for line in lines))
+    else:
+        output.say(f"No counterexample to {claim.id} in {outcome.instances} instances.")
+        if outcome.tightness is not None:
+            output.say(f"The closest had tightness {number(outcome.tightness)}, where 1 is sharp.")
+        if outcome.unconfirmed:
+            output.say("Some violations in floating point were not confirmed.")
+        if outcome.failure:
+            output.say(f"Some instances could not be checked: {outcome.failure}")
+    facts = {"instances": outcome.instances, "tightness": outcome.tightness, "unconfirmed": outcome.unconfirmed}
+    output.document(document | facts)
+
+
+def _free_path(out: Path | None, claim: Claim) -> Path:
+    """Checked before the hunt, so that its result is not lost."""
+    if out is None:
+        names = (f"{file_name(claim.id)}{f'-{k}' if k > 1 else ''}.json" for k in itertools.count(1))
+        out = next(Path(name) for name in names if not Path(name).exists())
+    if out.exists() and (out.is_dir() or out.stat().st_size):
+        raise InputError(f"{out} exists already: choose another --out")
+    try:
+        out.parent.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=out.parent).close()
+    except OSError as error:
+        raise InputError(f"cannot write {out}: {error.strerror}") from None
+    return out
+
+
+def replay(
+    file: Annotated[Path, Argument(metavar="FILE", help="A witness.")],
+    claims: Claims = None,
+    method: Methods = None,
+    accuracy: Accuracy = 0.0,
+    timeout: Timeout = 10.0,
+    json: Json = False,
+) -> None:
+    """Recompute a witness. The exit status is 0 if it still violates its claim."""
+    brought, output = Brought.load(claims, method, accuracy), Output(json)
+    found = witness.read(file, brought.claims)
+    subject = _subject(brought, found.claim, found.experiment, timeout)
+    with redirect_stdout(sys.stderr):
+        found, confirmation = witness.replay(file, brought.claims, subject)
+    record = found.record(confirmation)
+    head = f"{found.claim.id} is {'violated' if confirmation.confirmed else 'not violated'}:"
+    output.say(head, *(f"  {line}" for line in counterexample(record)))
+    if found.against_users_method and not subject.function(found.experiment):
+        output.say("This witness was found against a user's function. Add the same --method to replay it on that.")
+    output.document({"id": found.claim.id, **record})
+    raise Exit(0 if confirmation.confirmed else 1)

@@ -1,0 +1,143 @@
+"""A run's settings, and everything that a worker needs to do any part of it."""
+
+from __future__ import annotations
+
+import hashlib
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from generators.errors import InputError
+from generators.problem import Instance
+from generators.source import Source
+from lyapcheck.selection import experiments_of
+from lyapcheck.trial import Subject, Trial
+from lyapcheck.usercode import File, Guarded
+from lyapcheck.witness import instance_from
+from theorems import catalogue
+from theorems.claim import Claim, Experiment
+
+LARGEST_DIMENSION = 2000
+
+PACKAGES = ("generators", "methods", "theorems", "reports", "lyapcheck")
+_LIBRARIES = ("lyapcheck", "numpy", "scipy", "daqp", "numba", "mpmath", "sympy", "cvxpy", "matplotlib", "typst")
+
+
+@dataclass(frozen=True)
+class Job:
+    ids: Sequence[str]
+    seed: int = 0
+    instances: int = 32
+    dimension: int | None = None
+    own_claims: Sequence[Claim] = ()
+    functions: Mapping[str, Guarded] = field(default_factory=dict)
+    accuracy: float = 0.0
+    timeout: float = 10.0
+    """How long one call of a user's function may last."""
+    problem: Any = None
+    files: Sequence[File] = ()
+    """The users' files that the claims, the functions and the problem come from."""
+    options: Sequence[str] = ()
+    """The command line's options that name those files, for the commands that a run suggests."""
+    stored: Mapping[str, Any] | None = None
+    """Instances to use in place of drawn ones, by `key`."""
+    store: bool = False
+    illustrated: bool = True
+    """Whether to compute the pictures, proofs and worst cases that only the report needs."""
+
+    def __post_init__(self) -> None:
+        if self.instances < 1:
+            raise InputError(f"--instances must be at least 1, not {self.instances}")
+        if self.dimension is not None and not 1 <= self.dimension <= LARGEST_DIMENSION:
+            raise InputError(f"--dimension must be from 1 to {LARGEST_DIMENSION}, not {self.dimension}")
+        if not 0 <= self.accuracy <= 1e-4:
+            raise InputError(f"--accuracy must be from 0 to 1e-4, not {self.accuracy}")
+        if not 0 < self.timeout <= 1e6:
+            raise InputError(f"--timeout must be a positive number of seconds, not {self.timeout}")
+
+    @cached_property
+    def claims(self) -> list[Claim]:
+        known = {claim.id: claim for claim in (*catalogue.claims(), *self.own_claims)}
+        return [known[name] for name in self.ids]
+
+    @cached_property
+    def experiments(self) -> dict[str, Experiment]:
+        """With a user's function, only those that run it."""
+        listed = experiments_of(self.claims)
+        return {e.name: e for e in listed if not self.functions or (e.method and e.method.name in self.functions)}
+
+    @property
+    def has_user_code(self) -> bool:
+        return bool(self.functions or self.own_claims or self.files)
+
+    def claims_on(self, experiment: str) -> list[Claim]:
+        return [claim for claim in self.claims if any(e.name == experiment for e in claim.experiments)]
+
+    def subject(self, experiment: Experiment) -> Subject:
+        return Subject(self.functions, self.accuracy)
+
+    def trial(self, name: str, index: int) -> Trial:
+        experiment = self.experiments[name]
+        subject, instance = self.subject(experiment), self._stored(name, index)
+        source = Source.seeded(self.seed, name, index, size=self.dimension)
+        return Trial(experiment, instance or experiment.draw(source, subject.problem), subject)
+
+    def _stored(self, name: str, index: int) -> Instance | None:
+        numbers = (self.stored or {}).get(key(name, index))
+        return numbers and instance_from(numbers)
+
+    def settings(self) -> dict[str, Any]:
+        """What decides the results, apart from the code."""
+        return {
+            "claims": list(self.ids),
+            "seed": self.seed,
+            "instances": self.instances,
+            "dimension": self.dimension,
+            "methods": sorted(self.functions),
+            "accuracy": self.accuracy,
+            "problem": None,
+            "options": list(self.options),
+            "store-instances": self.store,
+            "instances-from": self.stored and hashlib.sha256(repr(self.stored).encode()).hexdigest()[:16],
+        }
+
+    def code(self) -> dict[str, str]:
+        """A digest or a version of each thing that computes."""
+        users = {file.path.name: file.digest for file in self.files}
+        return {"lyapcheck's source": source_digest(), **versions(), **users}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Without the cached claims, which each worker finds in its own catalogue."""
+        return Job, tuple(vars(replace(self)).values())
+
+
+def key(experiment: str, index: int) -> str:
+    return f"{experiment} {index}"
+
+
+def file_name(claim: str) -> str:
+    """A user's id may hold anything. One that had to change gets a digest, which keeps it apart from others."""
+    safe = re.sub(r"[^A-Za-z0-9.-]", "_", claim)[:100].lstrip(".-")
+    return safe if safe == claim else f"{safe}_{hashlib.sha256(claim.encode(errors='replace')).hexdigest()[:6]}"
+
+
+def versions() -> dict[str, str]:
+    def version(name: str) -> str:
+        try:
+            return metadata.version(name)
+        except metadata.PackageNotFoundError:
+            return "not installed"
+
+    return {name: version(name) for name in _LIBRARIES}
+
+
+def source_digest() -> str:
+    root, digest = Path(__file__).parent.parent, hashlib.sha256()
+    for package in PACKAGES:
+        for path in sorted(p for p in (root / package).rglob("*") if p.suffix in (".py", ".json")):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]

@@ -1,0 +1,135 @@
+"""Hands tasks to workers, on this machine's cores or on a Dask cluster."""
+
+from __future__ import annotations
+
+import itertools
+import logging
+import os
+import threading
+from collections.abc import Callable, Iterable, Iterator
+from concurrent import futures
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
+from typing import Any
+
+from generators.errors import InputError
+from lyapcheck.worker import Parcel, Task, Worker
+from reports.folder import Record
+
+_CONNECT_SECONDS = 5
+
+_idle: dict[bytes, list[Worker]] = {}
+_everyone: dict[bytes, list[Worker]] = {}
+_lock = threading.Lock()
+
+
+class PoolError(RuntimeError):
+    """The workers or the scheduler were lost, through no fault of a claim."""
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _do(run: bytes, parcel: Parcel, task: Task) -> Record:
+    """On a thread, here or in a Dask worker: borrows one of the run's processes for the task."""
+    with _lock:
+        if not _idle.setdefault(run, []):
+            _idle[run].append(Worker(parcel))
+            _everyone.setdefault(run, []).extend(_idle[run])
+        worker = _idle[run].pop()
+    try:
+        return worker.do(task)
+    finally:
+        _idle.get(run, []).append(worker)
+
+
+def _dismiss(run: bytes) -> None:
+    with _lock:
+        workers = _everyone.pop(run, [])
+        _idle.pop(run, None)
+    for worker in workers:
+        worker.stop()
+
+
+@dataclass
+class Pool:
+    submit: Callable[[Task], Any]
+    first_done: Callable[[list[Any]], Iterable[Any]]
+    width: int
+
+    def map(self, tasks: Iterable[Task]) -> Iterator[tuple[Task, Record]]:
+        """Replies as they come. Tasks are taken only as there is room, so memory does not grow with their number."""
+        waiting, running = iter(tasks), {}
+        while True:
+            running |= {self.submit(task): task for task in itertools.islice(waiting, self.width - len(running))}
+            if not running:
+                return
+            for done in self.first_done(list(running)):
+                yield running.pop(done), done.result()
+
+
+@contextmanager
+def local(parcel: Parcel, jobs: int) -> Iterator[Pool]:
+    run, threads = os.urandom(8), futures.ThreadPoolExecutor(jobs)
+    try:
+        yield Pool(
+            lambda task: threads.submit(_do, run, parcel, task),
+            lambda running: futures.wait(running, return_when=futures.FIRST_COMPLETED).done,
+            2 * jobs,
+        )
+    finally:
+        threads.shutdown(wait=False, cancel_futures=True)
+        _dismiss(run)
+        threads.shutdown()
+        _dismiss(run)
+
+
+def connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs Dask: in lyapcheck's folder, run pip install '.[dask]'") from None
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    try:
+        client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}") from None
+    try:
+        client.wait_for_workers(1, timeout=2 * _CONNECT_SECONDS)
+    except TimeoutError:
+        client.close()
+        raise InputError(f"the Dask scheduler at {address} has no workers") from None
+    return client
+
+
+@contextmanager
+def cluster(parcel: Parcel, client: Any) -> Iterator[Pool]:
+    from distributed import wait
+
+    def first_done(running: list[Any]) -> Any:
+        while client.status == "running" and client.nthreads():
+            with suppress(TimeoutError):
+                done = wait(running, _CONNECT_SECONDS, "FIRST_COMPLETED").done
+                for future in done:
+                    future.result()
+                return done
+        raise PoolError("the Dask cluster has lost its scheduler or all its workers")
+
+    def guarded(running: list[Any]) -> Any:
+        try:
+            return first_done(running)
+        except PoolError:
+            raise
+        except Exception as error:
+            raise PoolError(f"the Dask cluster failed ({type(error).__name__}: {error})") from None
+
+    run = os.urandom(8)
+    try:
+        shared = client.submit(lambda: parcel, pure=False)  # sent once to each machine
+        yield Pool(
+            lambda task: client.submit(_do, run, shared, task, pure=False), guarded, 4 * sum(client.nthreads().values())
+        )
+    finally:
+        with suppress(Exception):
+            client.run(_dismiss, run)

@@ -1,0 +1,156 @@
+"""Users' Python files and functions: loading them, and guarding against what they may do."""
+
+from __future__ import annotations
+
+import faulthandler
+import hashlib
+import inspect
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from contextlib import redirect_stdout
+from dataclasses import dataclass
+from pathlib import Path
+from types import ModuleType
+from typing import IO, Any, ClassVar
+
+import numpy as np
+
+from generators.errors import InputError, SolverError
+from generators.precise import Array
+from methods.method import Method
+
+
+@dataclass(frozen=True)
+class File:
+    """A user's file, with its text, so that a worker on another machine can load it too."""
+
+    path: Path
+    text: bytes
+
+    @staticmethod
+    def read(path: Path) -> File:
+        try:
+            return File(path.resolve(), path.read_bytes())
+        except OSError as error:
+            raise InputError(f"cannot read {path}: {error.strerror}") from None
+
+    @property
+    def digest(self) -> str:
+        return hashlib.sha256(self.text).hexdigest()[:16]
+
+    def load(self) -> ModuleType:
+        """Runs it once, under a private name, since it may be called methods.py. It can import its neighbours."""
+        name = f"_lyapcheck_user_{hashlib.sha256(bytes(self.path) + self.text).hexdigest()[:16]}"
+        if name not in sys.modules:
+            if str(self.path.parent) not in sys.path:
+                sys.path.append(str(self.path.parent))
+            sys.modules[name] = module = ModuleType(name)
+            module.__file__ = str(self.path)
+            try:
+                with redirect_stdout(sys.stderr):
+                    exec(compile(self.text, self.path, "exec", dont_inherit=True), module.__dict__)
+            except (Exception, SystemExit) as error:
+                del sys.modules[name]
+                raise InputError(f"cannot load {self.path}: {explain(error, self.path)}") from None
+        return sys.modules[name]
+
+
+def explain(error: BaseException, path: Path | None = None) -> str:
+    """An exception in one line, with the place where it was raised: the last one in `path`, if that is given."""
+    frames = [f for f in traceback.extract_tb(error.__traceback__) if path is None or f.filename == str(path)]
+    place = f" ({Path(frames[-1].filename).name}, line {frames[-1].lineno})" if frames else ""
+    return f"{error}{place}" if isinstance(error, InputError) else f"{type(error).__name__}: {error}{place}"
+
+
+@dataclass(frozen=True)
+class Guarded:
+    """A user's function in the place of a method. Whatever it does wrong becomes a SolverError that says so."""
+
+    function: Callable[..., Any]
+    began: ClassVar[float | None] = None
+    """When the call that is in progress began."""
+
+    @staticmethod
+    def replacing(method: Method, function: Any) -> Guarded:
+        expected = f"{method.name} needs a function {method.signature}"
+        if not callable(function):
+            raise InputError(f"{expected}, but got a {type(function).__name__}")
+        try:
+            inspect.signature(function).bind(None, *method.state, **dict.fromkeys(method.keywords))
+        except TypeError as error:
+            raise InputError(f"{expected}, but got f{inspect.signature(function)}: {error}") from None
+        except ValueError:
+            pass  # a compiled function may not tell its signature
+        return Guarded(function)
+
+    @property
+    def place(self) -> str:
+        """As FILE.py:FUNCTION."""
+        code = getattr(self.function, "__code__", None)
+        return f"{code.co_filename}:{code.co_name}" if code else "FILE.py:FUNCTION"
+
+    def __call__(self, problem: Any, *state: Array, **parameters: Any) -> Array:
+        copies = [part.copy() for part in state]
+        Guarded.began = time.monotonic()
+        try:
+            result = self.function(problem, *copies, **parameters)
+        except SolverError:
+            raise
+        except (Exception, SystemExit) as error:
+            code = getattr(self.function, "__code__", None)
+            raise SolverError(f"the function raised {explain(error, code and Path(code.co_filename))}") from None
+        finally:
+            Guarded.began = None
+        if any(copy.tobytes() != part.tobytes() for copy, part in zip(copies, state, strict=True)):
+            raise SolverError("the function changed its argument in place")
+        return _checked(result, state[0].shape)
+
+
+def _checked(result: Any, shape: tuple[int, ...]) -> Array:
+    if result is None:
+        raise SolverError("the function returned None")
+    try:
+        array = np.array(result).astype(float, casting="same_kind", copy=False)
+    except (TypeError, ValueError):
+        raise SolverError(f"the function returned a {type(result).__name__} that is not an array of reals") from None
+    if array.shape != shape:
+        raise SolverError(f"the function returned shape {array.shape}, where {shape} is needed")
+    if not np.isfinite(array).all():
+        raise SolverError("the function returned NaN or an infinity")
+    return array
+
+
+def forbid_nested_integration() -> None:
+    """LSODA gives garbage when one call of it runs inside another, so a user's function may not use it."""
+    import scipy.integrate
+
+    def refusing(original: Callable[..., Any]) -> Callable[..., Any]:
+        def call(*arguments: Any, **keywords: Any) -> Any:
+            if Guarded.began is not None:
+                raise SolverError("the function calls SciPy's integrator LSODA (odeint), which cannot be nested")
+            return original(*arguments, **keywords)
+
+        return call
+
+    # Below the public names, which the user's file may have imported already.
+    scipy.integrate._odepack.odeint = refusing(scipy.integrate._odepack.odeint)
+    scipy.integrate._ode.lsoda.run = refusing(scipy.integrate._ode.lsoda.run)
+
+
+def end_process_if_stuck(seconds: float, file: IO[Any]) -> None:
+    """Ends this process, writing "Timeout" and a traceback, if one call of a user's function lasts that long.
+
+    The alarm is faulthandler's, which needs neither the main thread nor the GIL. This thread keeps postponing it.
+    """
+
+    def postpone() -> None:
+        while True:
+            began = Guarded.began
+            if began is None or time.monotonic() - began < 0.25:
+                faulthandler.dump_traceback_later(seconds + 0.25, file=file, exit=True)
+            time.sleep(0.25)
+
+    threading.Thread(target=postpone, daemon=True).start()

@@ -1,0 +1,43 @@
+"""Records in plain words, for a terminal or a failed test."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Sequence
+from pathlib import Path
+
+from reports.folder import Record
+
+
+def plain(text: str) -> str:
+    """One of our texts, without the dollar signs that mark its mathematics."""
+    return text.replace("$", "")
+
+
+def statement(claim: Record) -> str:
+    return plain(claim["statement"]) if claim["paper"] else str(claim["statement"])
+
+
+def counterexample(record: Record) -> list[str]:
+    return [*record["instance"], f"{record['sides']}; computed {record['how']}."]
+
+
+def replay_command(witness: Path, options: Sequence[str]) -> str:
+    return shlex.join(["lyapcheck", "replay", str(witness), *options])
+
+
+def failure(claim: Record, run: Record, folder: Path) -> str:
+    """Why a verdict is not the expected one, and how to see it again."""
+    lines = [statement(claim)]
+    if found := claim["counterexample"]:
+        lines += counterexample(found)
+        if accuracy := found.get("passes_at_accuracy"):
+            lines.append(
+                f"The violation is tiny: an error of about {accuracy:g} explains it. If the function's inner solver "
+                f"is only that accurate, say so with --accuracy {accuracy:g}."
+            )
+        lines.append(f"Replay: {replay_command(folder / claim['witness'], run['settings']['options'])}")
+    if claim["reason"]:
+        lines.append(f"Reason: {plain(claim['reason'])}")
+    lines.append(f"Repeat: {claim['repeat']}")
+    return "\n  ".join([f"{claim['id']}: expected {claim['expected']}, but the verdict is {claim['verdict']}", *lines])

@@ -1,0 +1,172 @@
+"""A worker: a process that does one task at a time, and that can be lost without losing the run.
+
+A pool such as joblib's breaks as a whole when one process dies or hangs, and cannot say on which task. Users'
+functions do both, so each worker here is a child process of its own, spoken to over its standard streams.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import threading
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+import cloudpickle
+
+from generators.errors import InputError
+from lyapcheck import tasks, usercode
+from lyapcheck.job import PACKAGES, Job, source_digest
+from reports.folder import Record
+
+Task = tuple[Any, ...]
+"""The name of a function in `tasks.TASKS`, and its arguments after the job."""
+
+_IDLE_SECONDS = 60  # on a Dask cluster, nobody else ends the workers of a client that was killed
+_ONE_THREAD = dict.fromkeys(
+    ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+
+
+@dataclass(frozen=True)
+class Parcel:
+    """A job, packed. The users' files go first, since the job refers to what they define."""
+
+    digest: str
+    path: list[str]
+    files: list[usercode.File]
+    job: bytes
+
+    @staticmethod
+    def of(job: Job) -> Parcel:
+        return Parcel(source_digest(), sys.path, list(job.files), _packed(job))
+
+
+def _packed(job: Job) -> bytes:
+    """Code from modules that are not installed, such as a test's, goes by value: a worker may not find it by name."""
+    installed = (sys.prefix, sys.base_prefix, *(str(Path(__file__).parent.parent / name) + os.sep for name in PACKAGES))
+    loose = [
+        module
+        for name, module in list(sys.modules.items())
+        if job.has_user_code and not job.files and getattr(module, "__name__", None) == name
+        if (path := getattr(module, "__file__", None)) and not path.startswith(installed) and "-packages" not in path
+    ]
+    for by_value in (loose, []):
+        for module in by_value:
+            cloudpickle.register_pickle_by_value(module)
+        try:
+            return bytes(cloudpickle.dumps(job))
+        except (pickle.PicklingError, TypeError, RecursionError) as error:
+            cause = error
+        finally:
+            for module in by_value:
+                cloudpickle.unregister_pickle_by_value(module)
+    raise InputError(f"your code cannot be sent to a worker ({cause}): put it in a file, and use the command line")
+
+
+class Worker:
+    def __init__(self, parcel: Parcel) -> None:
+        self.parcel = parcel
+        self._process: subprocess.Popen[bytes] | None = None
+        self._is_stopped = False
+
+    def do(self, task: Task) -> Record:
+        """The `result`; or the reason why the task `failed`, or why the process was `lost` during it."""
+        if self._is_stopped:
+            return {"lost": "was stopped"}
+        is_new = self._process is None or self._process.poll() is not None
+        if is_new and self._process:
+            _end(self._process)
+            self._process = None
+        process = self._process = self._process or _start()
+        assert process.stdin
+        assert process.stdout
+        with suppress(OSError):
+            process.stdin.write((pickle.dumps(self.parcel) if is_new else b"") + pickle.dumps(task))
+            process.stdin.flush()
+        reply = process.stdout.readline()
+        if reply.startswith(b"{") and reply.endswith(b"\n"):
+            return dict(json.loads(reply))
+        status = _end(process)
+        self._process = None
+        if reply.startswith(b"Timeout"):
+            return {"lost": "timed out"}
+        return {"lost": f"was killed by signal {-status}" if status < 0 else f"ended with status {status}"}
+
+    def stop(self) -> None:
+        self._is_stopped = True
+        if process := self._process:
+            process.kill()
+            _end(process)
+
+
+def _start() -> subprocess.Popen[bytes]:
+    # -P keeps a methods.py in the current folder from shadowing ours. A session of its own keeps Ctrl-C away.
+    root = str(Path(__file__).parent.parent)
+    program = f"import sys; sys.path.append({root!r}); from lyapcheck.worker import serve; serve()"
+    return subprocess.Popen(
+        [sys.executable, "-P", "-c", program],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        env=os.environ | _ONE_THREAD,
+        start_new_session=True,
+    )
+
+
+def _end(process: subprocess.Popen[bytes]) -> int:
+    with suppress(subprocess.TimeoutExpired):
+        process.wait(1)
+    process.kill()
+    for stream in filter(None, (process.stdin, process.stdout)):
+        with suppress(OSError):
+            stream.close()
+    return process.wait()
+
+
+def _listen(requests: IO[bytes], inbox: queue.SimpleQueue[Any]) -> None:
+    """The stream closes when the parent ends, however it ends, and the worker goes with it."""
+    try:
+        while True:
+            inbox.put(pickle.load(requests))
+    finally:
+        os._exit(0)
+
+
+def _unpack(parcel: Parcel, replies: IO[str]) -> Job:
+    if parcel.digest != source_digest():
+        raise RuntimeError("a worker has another version of lyapcheck's source than the run")
+    sys.path += [entry for entry in parcel.path if entry not in sys.path]
+    for file in parcel.files:
+        file.load()
+    job: Job = pickle.loads(parcel.job)
+    if job.has_user_code:
+        usercode.forbid_nested_integration()
+        usercode.end_process_if_stuck(job.timeout, replies)
+    return job
+
+
+def serve() -> None:
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "w")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)  # whatever a user's function or a solver prints
+    inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
+    parcel, job = inbox.get(), None
+    while True:
+        try:
+            name, *arguments = inbox.get(timeout=_IDLE_SECONDS)
+        except queue.Empty:
+            os._exit(0)
+        try:
+            job = job or _unpack(parcel, replies)
+            reply = {"result": tasks.plain(tasks.TASKS[name](job, *arguments))}
+        except Exception as error:
+            reply = {"failed": usercode.explain(error)}
+        sys.stdout.flush()
+        print(json.dumps(reply), file=replies, flush=True)

@@ -1,0 +1,90 @@
+"""What changed between two runs on the same instances."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from pathlib import Path
+
+from reports.folder import SAMPLES, FolderError, Record, damage_named, read_lines, read_run
+
+TIGHTNESS = 0.02
+"""A check counts towards tightness when its error is under 1%, so two runs can differ by twice that."""
+
+SAME_INSTANCE = 1e-9
+"""How far the numbers that identify an instance may differ: a generator's QR factorisation depends on the BLAS."""
+
+
+def compare(old: Path, new: Path) -> Record:
+    """The `changes`, largest first, and each method's `evaluations` in both runs, which are no change."""
+    before, after = read_run(old), read_run(new)
+    with damage_named(old, new):
+        for setting in ("seed", "instances", "dimension", "problem"):
+            a, b = before["settings"][setting], after["settings"][setting]
+            if a != b:
+                raise FolderError(f"the runs cannot be compared: they differ in --{setting} ({a} and {b})")
+        earlier, later = _samples(old, before), _samples(new, after)
+        changes = list(_claim_changes(before, after))
+        evaluations: dict[str, list[int]] = {}
+        for key in sorted(earlier.keys() & later.keys()):
+            a, b = earlier[key], later[key]
+            changes += _sample_changes(a, b)
+            if a["method"]:
+                so_far = evaluations.get(a["method"], [0, 0])
+                evaluations[a["method"]] = [so_far[0] + a["evaluations"], so_far[1] + b["evaluations"]]
+    changes.sort(key=lambda change: (change["size"] is not None, -(change["size"] or 0)))
+    counts = [{"method": method, "old": a, "new": b} for method, (a, b) in evaluations.items()]
+    return {"changes": changes, "evaluations": counts}
+
+
+def _samples(folder: Path, run: Record) -> dict[tuple[str, int], Record]:
+    samples = {(record["experiment"], record["instance"]): record for record in read_lines(folder / SAMPLES)}
+    if len(samples) != sum(experiment["instances"] for experiment in run["experiments"]):
+        raise FolderError(f"{folder / SAMPLES} is damaged: some of its lines are missing")
+    return samples
+
+
+def _change(what: str, **facts: object) -> Record:
+    return {"what": what, **dict.fromkeys(("claim", "method", "experiment", "instance", "size", "old", "new")), **facts}
+
+
+def _claim_changes(before: Record, after: Record) -> Iterator[Record]:
+    old, new = ({claim["id"]: claim for claim in run["claims"]} for run in (before, after))
+    for name in old | new:
+        a, b = old.get(name), new.get(name)
+        about = {"claim": name, "method": ", ".join((old | new)[name]["methods"]) or None}
+        if a is None or b is None:
+            yield _change("claim lost" if a else "claim added", **about, old=a and a["verdict"], new=b and b["verdict"])
+        elif a["verdict"] != b["verdict"]:
+            yield _change("verdict", **about, old=a["verdict"], new=b["verdict"])
+        elif a["tightness"] is not None and b["tightness"] is not None:
+            size = abs(a["tightness"] - b["tightness"]) / max(1, abs(a["tightness"]), abs(b["tightness"]))
+            if size > TIGHTNESS:
+                yield _change("tightness", **about, size=size, old=a["tightness"], new=b["tightness"])
+
+
+def _sample_changes(a: Record, b: Record) -> Iterator[Record]:
+    about = {key: a[key] for key in ("method", "experiment", "instance")}
+    if a["numbers"] and b["numbers"] and not _close(a["numbers"], b["numbers"]):
+        raise FolderError(
+            f"the runs cannot be compared: instance {a['instance']} of {a['experiment']} has other numbers. "
+            "A generator or NumPy's random stream has changed; --store-instances and --instances-from keep instances fixed"
+        )
+    for what in ("result", "trajectory"):
+        old, new = a[what], b[what]
+        if old is None or new is None:  # it failed or was not needed, which the verdicts show
+            continue
+        if not _close(old["at"], new["at"]):
+            yield _change("horizon", **about, old=old["at"][-1], new=new["at"][-1])
+            continue
+        rows = zip(old["values"], new["values"], old["errors"], new["errors"], old["scales"], strict=True)
+        moved = [
+            (abs(x - y) / max(scale, abs(x), abs(y)), x, y) for x, y, dx, dy, scale in rows if abs(x - y) > dx + dy
+        ]
+        if moved:
+            size, x, y = max(moved)
+            yield _change(what, **about, size=size, old=x, new=y)
+
+
+def _close(a: list[float], b: list[float]) -> bool:
+    return len(a) == len(b) and all(math.isclose(x, y, rel_tol=SAME_INSTANCE) for x, y in zip(a, b, strict=True))
