@@ -1,0 +1,256 @@
+"""Families of equilibrium problems: sharp, quadratic and degenerate; monotone and not."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from generators import functions, planting
+from generators.equilibrium import Equilibrium, Extended, MatrixGame, Saddle, Swirl
+from generators.precise import Array
+from generators.quadratic_equilibrium import LinearGame, QuadraticEquilibrium
+from generators.sets import Ball, Box, Polyhedron, Region, Simplex, Space
+from generators.source import Source
+
+
+def _skew(source: Source, n: int, least: float = 0.0) -> Array:
+    """Rotations in n // 2 planes, at speeds from `least` to 1."""
+    speeds = np.zeros(n - 1)
+    speeds[::2] = np.append(1, source.uniform(least, 1, n // 2))[: n // 2]
+    rotation = source.rotation(n)
+    half = rotation @ np.diag(speeds, 1) @ rotation.T
+    return np.asarray(half - half.T)
+
+
+def _semidefinite(source: Source, n: int) -> Array:
+    """Often singular, and sometimes 0."""
+    if not source.chance(0.6):
+        return np.zeros((n, n))
+    return functions.symmetric(source, source.uniform(0, 1, n) * source.chance(0.7, n))
+
+
+def _entrywise(source: Source, n: int) -> Array:
+    """Nonnegative with a zero diagonal, so that its form is at least 0 on the orthant, and indefinite off it."""
+    entries = source.uniform(0, 1, n, n) * source.chance(0.7, n, n) * (1 - np.eye(n))
+    return np.asarray(entries / (np.linalg.norm(entries, 2) or 1))
+
+
+def _orthant_corner(source: Source, point: Array) -> tuple[Region, Array]:
+    n = len(point)
+    far = source.log_uniform(0.5, 10, n) if source.chance(0.3) else np.inf
+    return Box(point, point + far), source.log_uniform(0.03, 1) * source.log_uniform(1, 4, n)
+
+
+def _corner(source: Source, point: Array) -> tuple[Region, Array]:
+    """A set with a vertex at the point, and a gradient that rises along every edge."""
+    n, kind = len(point), source.choice(["orthant", "simplex", "cone"])
+    region, slope = _orthant_corner(source, point)
+    if kind == "simplex" and n > 1:
+        slope[0] = 0
+        return Simplex(point - np.eye(n)[0]), slope + source.bell()
+    if kind == "cone":
+        rows = source.rotation(n) + np.diag(source.uniform(-0.5, 0.5, n))
+        return Polyhedron(rows, rows @ point, np.full(n, np.inf)), slope @ rows
+    return region, slope
+
+
+def _around(source: Source, point: Array) -> tuple[Region, Array]:
+    """A set with the point well inside it."""
+    n, kind = len(point), source.choice(["space", "box", "ball"])
+    if kind == "box":
+        return Box(point - source.log_uniform(0.5, 5, n), point + source.log_uniform(0.5, 5, n)), np.zeros(n)
+    if kind == "ball":
+        return Ball(point + source.directions(n), 1 + source.log_uniform(0.5, 5)), np.zeros(n)
+    return Space(), np.zeros(n)
+
+
+def _pull(source: Source) -> float:
+    """γ, as a share of the rest of the operator."""
+    return float(source.log_uniform(0.1, 3) if source.chance(0.85) else source.log_uniform(1e-3, 1e3))
+
+
+def quadratic(
+    source: Source, n: int, pull: float, planters: Sequence[planting.Planter] = planting.ALL
+) -> QuadraticEquilibrium:
+    """(3.1), with M and N nonnegative."""
+    centre, scale = source.shift(n), source.scale() / (1 + pull)
+    region, slope = source.choice(planters)(source, centre)
+    coupling = pull * np.eye(n) + _semidefinite(source, n) + _skew(source, n) * source.chance(0.8)
+    hessian = _semidefinite(source, n)
+    return QuadraticEquilibrium(centre, scale * slope, region, scale * coupling, scale * hessian)
+
+
+def _copositive(source: Source, n: int, pull: float, *, sharp: bool) -> QuadraticEquilibrium:
+    """Not monotone, as a rule. Its γ is attained along an edge."""
+    centre, scale = source.shift(n), source.scale() / (1 + pull)
+    region, slope = _orthant_corner(source, centre)
+    coupling = pull * np.eye(n) + _entrywise(source, n) + _skew(source, n) * source.uniform(0, 1)
+    return QuadraticEquilibrium(centre, scale * slope * sharp, region, scale * coupling)
+
+
+def _swirl(source: Source, n: int, pull: float, planters: Sequence[planting.Planter]) -> Swirl:
+    centre, scale = source.shift(n), source.scale() / (1 + pull)
+    region, slope = source.choice(planters)(source, centre)
+    spin, frequency = scale * np.triu(_skew(source, n)), source.log_uniform(0.3, 3)
+    return Swirl(centre, scale * slope, region, scale * pull, spin, frequency, bool(source.chance(0.7)))
+
+
+def saddle(source: Source, n: int, pull: float, planters: Sequence[planting.Planter] = planting.ALL) -> Saddle:
+    """Convex in x and concave in p, and often not quadratic."""
+    scale, parts, sets = source.scale() / (1 + pull), [], []
+    k = source.count(1, n - 1)
+    for size in (k, max(1, n - k)):
+        centre = source.shift(size)
+        region, slope = source.choice(planters)(source, centre)
+        greatest = scale * (2 * pull + source.uniform(0.05, 1))
+        parts.append(functions.convex(source, centre, scale * slope, 2 * scale * pull, greatest))
+        sets.append(region)
+    coupling = source.directions(max(1, n - k), k)
+    return Saddle(parts[0], parts[1], scale * coupling / np.linalg.norm(coupling, 2), sets[0], sets[1])
+
+
+def pure_linear_game(source: Source, n: int) -> LinearGame:
+    """Each player's solution is a vertex: for each i, either the i-th row is active or the i-th variable is 0."""
+    k, scale = max(1, n // 2), source.scale()
+    used = ~source.chance(0.3, k)
+    x, p = source.uniform(0.5, 1, 2, k) * used
+    payoff = source.uniform(-1, 1, k, k)
+    payoff /= max(1, 2 * np.abs([payoff @ x, p @ payoff]).max())
+    first, second = source.uniform(1, 2, k) * (1 - 2 * used), source.uniform(1, 2, k)
+
+    def rows(point: Array, limits: Array) -> Array:
+        tilt = source.uniform(-0.03, 0.03, k, k) / k
+        tilt -= np.outer(tilt @ point, point) / (point @ point or 1)
+        return np.asarray(np.diag(np.where(used, limits, 1) / np.where(used, point, 1)) + tilt)
+
+    matrices = payoff, rows(x, second + payoff @ x), rows(p, p @ payoff - first)
+    return LinearGame(np.append(x, p), scale * np.append(first, second), *(scale * m for m in matrices))
+
+
+def _well_conditioned(source: Source, k: int) -> Array:
+    return np.asarray(source.rotation(k) * source.uniform(0.5, 1, k))
+
+
+def mixed_linear_game(source: Source, n: int) -> LinearGame:
+    """At the only equilibrium, no constraint is active and each player is indifferent."""
+    k, scale = max(1, n // 2), source.scale()
+    (x, p), payoff = source.uniform(1, 3, 2, k), _well_conditioned(source, k)
+    room = source.uniform(1, 2, 2, k)
+    matrices = payoff, np.diag((payoff @ x - room[0]) / x), np.diag((p @ payoff + room[1]) / p)
+    return LinearGame(np.append(x, p), np.zeros(2 * k), *(scale * m for m in matrices))
+
+
+def matrix_game(source: Source, n: int, support: str) -> MatrixGame:
+    """Its equilibrium is "pure" and strict, fully "mixed", or has "any" support."""
+    k = max(2, n // 2)
+    if support == "mixed":
+        weights = list(source.uniform(1, 2, 2, k))
+        basis = np.linalg.qr(np.eye(k)[:, 1:] - 1 / k)[0]
+        payoff = basis @ _well_conditioned(source, k - 1) @ basis.T
+    else:
+        sizes = (k, source.count(2, k + 1))
+        weights = [source.uniform(1, 2, size) * source.chance(0.5 * (support == "any"), size) for size in sizes]
+        weights = [np.append(1, w[1:] * (support == "any")) for w in weights]
+        payoff = source.uniform(-1, 1, *sizes) / k**0.5
+    x, p = (w / w.sum() for w in weights)
+    # Every strategy now earns the value against the equilibrium; then the unused ones are made worse.
+    payoff = payoff - (payoff @ p)[:, None]
+    payoff = payoff - x @ payoff
+    worse = [source.log_uniform(0.1, 1, len(w)) * (w == 0) for w in (x, p)]
+    payoff = payoff - worse[0][:, None] + worse[1] + source.uniform(-0.5, 0.5) / k
+    return MatrixGame(source.scale() * payoff, np.append(x, p))
+
+
+def rotation(source: Source, n: int, planters: Sequence[planting.Planter] = (_around,)) -> QuadraticEquilibrium:
+    """A skew M. In an odd dimension the last variable is free, and the solutions form a segment or a line."""
+    n = max(2, n)
+    centre, scale = source.shift(n), source.scale()
+    region, slope = source.choice(planters)(source, centre)
+    coupling = np.pad(_skew(source, n - n % 2, 0.5), (0, n % 2))
+    return QuadraticEquilibrium(centre, scale * slope, region, scale * coupling)
+
+
+def _slowed_rotation(source: Source, n: int) -> Swirl:
+    plain = rotation(source, n - n % 2)
+    return Swirl(plain.centre, plain.slope, plain.region, 0.0, np.triu(plain.coupling), source.uniform(0.03, 0.15))
+
+
+def solution_set(source: Source, n: int, *, leaks: bool = False) -> QuadraticEquilibrium:
+    """Quadratic growth away from a box of solutions. If it `leaks`, F has a part along that box."""
+    n = max(2, n)
+    k, centre, scale = source.count(1, n - 1), source.shift(n), source.scale()
+    region, slope = source.choice([planting.space, planting.orthant, planting.box])(source, centre)
+    coupling = np.pad(source.log_uniform(0.1, 3) * np.eye(k) + _skew(source, k), (0, n - k))
+    if leaks:
+        coupling[k:, :k] = source.uniform(-1, 1, n - k, k)
+    slope[k:] = 0
+    return QuadraticEquilibrium(centre, scale * slope, region, scale * coupling)
+
+
+def sharp(source: Source, most: int = 50) -> Equilibrium:
+    """Problems that meet (5.5)."""
+    n = source.dimension(high=most)
+    return source.choice(
+        [
+            lambda: _copositive(source, n, 0.0, sharp=True),
+            lambda: _swirl(source, n, 0.0, [_corner]),
+            lambda: quadratic(source, n, 0.0, [_corner]),
+            lambda: saddle(source, n, 0.0, [_corner]),
+            lambda: pure_linear_game(source, n),
+            lambda: matrix_game(source, n, "pure"),
+        ]
+    )()
+
+
+def growing(source: Source, most: int = 50) -> Equilibrium:
+    """Problems that meet (6.1)."""
+    n, pull = source.dimension(high=most), _pull(source)
+    return source.choice(
+        [
+            lambda: quadratic(source, n, pull),
+            lambda: _copositive(source, n, pull, sharp=False),
+            lambda: _swirl(source, n, pull, planting.ALL),
+            lambda: saddle(source, n, pull),
+        ]
+    )()
+
+
+def degenerate(source: Source, most: int = 50) -> Equilibrium:
+    """Problems that meet (1.4), and as a rule neither (5.5) nor (6.1)."""
+    n = source.dimension(high=most)
+    return source.choice(
+        [
+            lambda: rotation(source, n),
+            lambda: solution_set(source, n),
+            lambda: matrix_game(source, n, "mixed"),
+            lambda: _slowed_rotation(source, n),
+            lambda: mixed_linear_game(source, n),
+            lambda: skew_symmetric(source, n),
+        ]
+    )()
+
+
+def skew_symmetric(source: Source, n: int) -> Equilibrium:
+    """Problems that meet (2.4), with no error bound promised."""
+    return source.choice(
+        [lambda: quadratic(source, n, 0.0), lambda: saddle(source, n, 0.0), lambda: matrix_game(source, n, "any")]
+    )()
+
+
+def stable(source: Source) -> Equilibrium:
+    return source.choice([growing, degenerate, sharp])(source)
+
+
+def arbitrary(source: Source) -> Equilibrium:
+    """Stable or not."""
+    if source.chance(0.75):
+        return stable(source)
+    problem = quadratic(source, source.dimension(), 1.0)
+    return replace(problem, coupling=-problem.coupling)
+
+
+def steep_outside(source: Source) -> Extended:
+    """Lipschitz with its constant on Ω only."""
+    n = source.dimension(high=12)
+    inner = quadratic(source, n, source.log_uniform(0.3, 3), [planting.orthant, planting.box, planting.ball])
+    return Extended(inner, inner.lipschitz * source.log_uniform(1, 100) * source.directions(n, n))

@@ -1,0 +1,37 @@
+"""A. S. Antipin, On differential prediction-type gradient methods for computing fixed points of extremal mappings."""
+
+from methods import prediction
+from theorems.claim import Paper
+from theorems.prediction import classes, definitions, steps, theorem1, theorem2, theorem3
+
+ORDER = 2
+
+PAPER = Paper(
+    key="prediction",
+    authors="A. S. Antipin",
+    title="On differential prediction-type gradient methods for computing fixed points of extremal mappings",
+    published="Differentsial'nye Uravneniya 31(11), 1786–1795, 1995 (revised 2003)",
+    notation="The problem is to find $v*$ that minimises $Φ(v*, w)$ over $w$ in a closed convex set $Ω$, and $π$ "
+    "projects on $Ω$. The set of solutions is $Ω*$, $e = v − v*$ and $r = |e|$. $F(v)$ is the gradient of "
+    "$Φ(v, w)$ in $w$ at $w = v$, and $L$ is its Lipschitz constant, the paper's $|Φ|$. The prediction is "
+    "$ū = π(v − α F(v))$, and $d = ½ − α² L²$. The gap at $w$ is $Φ(w, w) − Φ(w, v*)$. In witnesses, the state "
+    "$v$ is called $x$.",
+    methods={
+        prediction.UNCONTROLLED_FLOW: "(4.2): $v̇ + v = π(v − α F(v))$",
+        prediction.IMPLICIT_FLOW: "(4.5): $v̇ + v = π(v − α F(v + v̇))$",
+        prediction.IMPLICIT_STEP: "(4.6): $v⁺ = π(v − α F(v⁺))$",
+        prediction.FLOW: "(4.7): $v̇ + v = π(v − α F(ū))$",
+        prediction.STEP: "after (4.7): $v⁺ = π(v − α F(ū))$",
+    },
+    sections=[module.SECTION for module in (definitions, classes, steps, theorem1, theorem2, theorem3)],
+    misprints=[
+        "The second program of (3.7) has the wrong sign on its bilinear term, and the matrix of (3.5) has the "
+        "opposite signs. We follow (3.8).",
+        "The last inequality of §3.2 lacks its $γ$.",
+        "(5.1) and (5.2) hold for all $w ∈ Ω$, where the text has $v ∈ Ω$.",
+        "The two displays before (5.11) have $|v − v*|²$ for $|v − v*|$.",
+        "The completed square before (5.12) subtracts a multiple of $|ū|²$, for $|v̇|²$.",
+        "(6.3) and (6.5) lack the square on their distance from $v*$.",
+        "(6.4) has $v + v*$ for $v − v*$, and the identity that it cites is (5.7).",
+    ],
+)

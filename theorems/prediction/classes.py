@@ -1,0 +1,273 @@
+"""Sections 2 and 3: the classes of problems that are said to be stable, quadratic or sharp."""
+
+from collections.abc import Callable
+from typing import Any
+
+from generators import equilibria
+from generators.equilibrium import Equilibrium, MatrixGame, Saddle
+from generators.planting import points
+from generators.precise import eigenvalues
+from generators.quadratic_equilibrium import Affine, LinearGame
+from generators.source import Source
+from theorems.approx import Approx, norm, square, surely_below
+from theorems.claim import Claim, Condition, Erratum, Experiment, Section
+from theorems.inequality import Inequalities, at_most, equal, less
+from theorems.prediction.common import CONVEX, Drawn, goal, nearest_solution
+from theorems.samples import Samples
+
+
+def is_isolated(s: Samples) -> bool:
+    """Then (2.14) says no more than (2.13)."""
+    problem = s.problem
+    is_regular = min(problem.regularity(0)) > 0 and not problem.free.any()
+    return bool(problem.sharpness > 0 or problem.growth > 0 or is_regular)
+
+
+def least_eigenvalue(s: Samples) -> Any:
+    """Of sym M + N/2."""
+    M, N = s.problem.coupling, s.problem.hessian
+    return eigenvalues((M + M.T + (0 if N is None else N)) / 2)[0][0]
+
+
+SKEW = Condition("$Φ$ meets (2.4)", lambda s: s.problem.skew)
+SADDLE = Condition("$Φ$ is that of a saddle problem", lambda s: isinstance(s.problem, Saddle | MatrixGame))
+QUADRATIC = Condition(
+    "$Φ$ is (3.1), with $M$ and $N$ nonnegative",
+    lambda s: isinstance(s.problem, Affine) and s.problem.skew and s.problem.convex,
+)
+GAME = Condition("the problem is the game (3.7)", lambda s: isinstance(s.problem, LinearGame))
+ISOLATED = Condition("$v*$ is the only solution", is_isolated)
+SET_GROWTH = Condition("$Φ$ meets (2.14) with $ν = 1$", lambda s: s.problem.set_growth > 0)
+INSIDE = Condition(
+    "the points lie in $Ω$", lambda s: all(s.problem.region.contains(p.value) for p in s.vectors.values())
+)
+
+
+def gap(s: Samples, solution: Approx) -> Approx:
+    """Φ(w, w) − Φ(w, v*)."""
+    return goal(s, s.w, s.w) - goal(s, s.w, solution)
+
+
+def skewness(s: Samples, v: Approx) -> Approx:
+    """The left side of (2.4)."""
+    return gap(s, v) - goal(s, v, s.w) + goal(s, v, v)
+
+
+def _scale(s: Samples, v: Approx) -> Approx:
+    """What the gap would be if F pointed along w − v."""
+    return (norm(s.operator(s.w)) + s.problem.lipschitz * norm(s.w - v)) * norm(s.w - v)
+
+
+def saddle_is_skew(s: Samples) -> Inequalities:
+    scale, star = _scale(s, s.v), s.solution
+    yield equal("(2.6)", goal(s, s.w, s.w), 0, scale=scale)
+    yield equal("(2.7)", goal(s, s.w, s.v), -goal(s, s.v, s.w), scale=scale)
+    yield equal("(2.8)", skewness(s, s.v), 0, scale=scale)
+    yield at_most("(2.9), left", goal(s, s.w, star), goal(s, star, star), scale=_scale(s, star))
+    yield at_most("(2.9), right", goal(s, star, star), goal(s, star, s.w), scale=_scale(s, star))
+
+
+def is_stable(s: Samples) -> Inequalities:
+    """For the solution that is nearest to v, which may be any."""
+    solution = nearest_solution(s, s.v)
+    yield at_most("(1.4)", 0, gap(s, solution), scale=_scale(s, solution))
+
+
+def is_stable_for_nearest(s: Samples) -> Inequalities:
+    solution = nearest_solution(s, s.w)
+    yield at_most("(2.14)", s.problem.set_growth * square(s.w - solution), gap(s, solution))
+
+
+def is_monotone(s: Samples) -> Inequalities:
+    e, change = s.w - s.solution, s.operator(s.w) - s.operator(s.solution)
+    yield at_most("(1.6)", 0, skewness(s, s.solution), scale=_scale(s, s.solution))
+    yield at_most(
+        "(1.6) is at most ⟨F(w) − F(v*), w − v*⟩", skewness(s, s.solution), change @ e, scale=_scale(s, s.solution)
+    )
+
+
+def quadratic_is_skew(s: Samples) -> Inequalities:
+    form = (s.problem.coupling @ (s.w - s.v)) @ (s.w - s.v)
+    yield equal("(3.2)", skewness(s, s.v), form, scale=_scale(s, s.v))
+    yield at_most("(3.2) is at least 0", 0, form, scale=_scale(s, s.v))
+
+
+def gap_is_positive(s: Samples) -> Inequalities:
+    """What (2.13) implies, whatever γ and ν are."""
+    away = surely_below(0, norm(s.w - s.solution))
+    yield less("the gap of (2.13) is positive", 0, gap(s, s.solution), scale=_scale(s, s.solution), where=away)
+
+
+def grows(s: Samples) -> Inequalities:
+    yield at_most("(6.1)", least_eigenvalue(s) * square(s.w - s.solution), gap(s, s.solution))
+
+
+def is_sharp(s: Samples) -> Inequalities:
+    bound = s.problem.sharpness * norm(s.w - s.solution)
+    yield at_most("(3.9)", bound, s.operator(s.solution) @ (s.w - s.solution))
+    yield at_most("(5.5)", bound, gap(s, s.solution))
+
+
+def _pairs(source: Source, problem: Equilibrium) -> Drawn:
+    return {}, {name: points(source, problem, inside=True) for name in ("v", "w")}
+
+
+def _experiment(name: str, about: str, takes: type[Equilibrium], *kinds: Callable[[Source, int], Any]) -> Experiment:
+    def family(source: Source) -> Any:
+        return source.choice(kinds)(source, source.dimension())
+
+    return Experiment(f"prediction.{name}", None, family, _pairs, about=about, takes=takes)
+
+
+SADDLES = _experiment(
+    "saddles",
+    "Convex–concave functions on six kinds of set, and matrix games.",
+    Equilibrium,
+    lambda source, n: equilibria.saddle(source, n, 0.0),
+    lambda source, n: equilibria.matrix_game(source, n, "any"),
+)
+SKEW_PROBLEMS = _experiment(
+    "skew-symmetric",
+    "Quadratic equilibria, saddle problems, matrix games and sets of solutions.",
+    Equilibrium,
+    equilibria.skew_symmetric,
+    equilibria.skew_symmetric,
+    equilibria.solution_set,
+)
+SOLUTION_SETS = _experiment(
+    "solution-sets",
+    "Affine operators with quadratic growth away from a box of solutions, monotone and not.",
+    Equilibrium,
+    lambda source, n: equilibria.solution_set(source, n, leaks=bool(source.chance(0.7))),
+)
+DEFINITE = _experiment(
+    "definite",
+    "(3.1) on six kinds of set, with $M$ positive definite.",
+    Affine,
+    lambda source, n: equilibria.quadratic(source, n, source.log_uniform(1e-3, 10)),
+)
+NONNEGATIVE = _experiment(
+    "nonnegative",
+    "(3.1) with a single solution, where $M$ is skew or positive definite.",
+    Affine,
+    lambda source, n: equilibria.rotation(source, n - n % 2),
+    lambda source, n: equilibria.quadratic(source, n, source.log_uniform(1e-3, 10)),
+)
+GAMES = _experiment(
+    "linear-games",
+    "Linear games with a single equilibrium, inside the sets or at a vertex.",
+    LinearGame,
+    equilibria.mixed_linear_game,
+    equilibria.pure_linear_game,
+)
+PURE_GAMES = _experiment(
+    "pure-linear-games", "Linear games whose equilibrium is a vertex.", LinearGame, equilibria.pure_linear_game
+)
+
+GROWTH_IS_STABLE = Claim(
+    "prediction.growth-implies-stable",
+    "(2.14) implies (1.4): $Φ(w, v*) ≤ Φ(w, w)$ for every $w ∈ Ω$ and every solution $v*$.",
+    [SOLUTION_SETS],
+    kind="remark",
+    source="the sentence after (2.14)",
+    hypotheses=[CONVEX, SET_GROWTH, INSIDE],
+    at_states=is_stable,
+    erratum=Erratum(
+        "slip",
+        "(2.14) speaks only of the solution nearest to $w$, while (1.4) speaks of them all. The remark is true "
+        "when the solution is unique, and no theorem relies on it.",
+    ),
+)
+QUADRATIC_GROWTH = Claim(
+    "prediction.quadratic.growth",
+    "If $M$ and $N$ are nonnegative, a solution of (3.1) meets (2.13) or (2.14). So if it is the only one, "
+    "$Φ(w, w) − Φ(w, v*) > 0$ at every other $w ∈ Ω$.",
+    [NONNEGATIVE],
+    kind="remark",
+    source="§3.1",
+    hypotheses=[QUADRATIC, ISOLATED, INSIDE],
+    at_states=gap_is_positive,
+    erratum=Erratum(
+        "missing hypothesis",
+        "(3.4) takes $M$ to be symmetric, which (3.1) does not ask. For a skew $M$ the gap can be 0 everywhere. "
+        "Such a problem still meets (1.4), so Theorem 3 applies to it.",
+    ),
+)
+GAME_IS_SHARP = Claim(
+    "prediction.game.sharp",
+    "An equilibrium of the linear game (3.7) is sharp. So if it is the only one, $Φ(w, w) − Φ(w, v*) > 0$ at "
+    "every other $w ∈ Ω$.",
+    [GAMES],
+    kind="remark",
+    source="§3.2, (3.8), (3.9)",
+    hypotheses=[GAME, ISOLATED, INSIDE],
+    at_states=gap_is_positive,
+    erratum=Erratum(
+        "missing hypothesis",
+        "A linear program is sharp around its whole set of solutions, not around each one. At a mixed equilibrium "
+        "a player has many best replies, even when the equilibrium is unique. Theorem 3 still applies.",
+    ),
+)
+
+SECTION = Section(
+    "Classes of problems",
+    "Skew-symmetric functions, quadratic equilibria and linear games",
+    [
+        Claim(
+            "prediction.skew-implies-stable",
+            "(2.4) implies (1.4): $Φ(w, v*) ≤ Φ(w, w)$ for every $w ∈ Ω$ and every solution $v*$.",
+            [SKEW_PROBLEMS],
+            kind="remark",
+            source="§2, after (2.4)",
+            hypotheses=[CONVEX, SKEW, INSIDE],
+            at_states=is_stable,
+        ),
+        Claim(
+            "prediction.skew-implies-monotone",
+            "$⟨F(w) − F(v*), w − v*⟩ ≥ Φ(w, w) − Φ(w, v*) − Φ(v*, w) + Φ(v*, v*) ≥ 0$ for every $w ∈ Ω$.",
+            [SKEW_PROBLEMS],
+            kind="remark",
+            source="(1.6), and the inequality after (2.12)",
+            hypotheses=[CONVEX, SKEW, INSIDE],
+            at_states=is_monotone,
+        ),
+        Claim(
+            "prediction.saddle.skew",
+            "For a saddle problem, $Φ(w, w) = 0$, $Φ(w, v) + Φ(v, w) = 0$ and $Φ(w, v*) ≤ Φ(v*, v*) ≤ Φ(v*, w)$.",
+            [SADDLES],
+            kind="remark",
+            source="(2.6)–(2.9)",
+            hypotheses=[SADDLE, CONVEX, INSIDE],
+            at_states=saddle_is_skew,
+        ),
+        GROWTH_IS_STABLE,
+        GROWTH_IS_STABLE.corrected(
+            "(2.14) gives (1.4) for the solution $v*$ that is nearest to $w$: $Φ(w, w) − Φ(w, v*) ≥ γ |w − v*|² ≥ 0$.",
+            at_states=is_stable_for_nearest,
+        ),
+        Claim(
+            "prediction.eq3-2",
+            "For (3.1), $Φ(w, w) − Φ(w, v) − Φ(v, w) + Φ(v, v) = ⟨M (w − v), w − v⟩ ≥ 0$.",
+            [NONNEGATIVE],
+            kind="step",
+            source="(3.2)",
+            hypotheses=[QUADRATIC],
+            at_states=quadratic_is_skew,
+        ),
+        QUADRATIC_GROWTH,
+        QUADRATIC_GROWTH.corrected(
+            "(3.1) meets (6.1), with $γ$ the least eigenvalue of $(M + Mᵀ + N)/2$, if that is positive.",
+            experiments=[DEFINITE],
+            hypotheses=[QUADRATIC, Condition("$γ > 0$", lambda s: least_eigenvalue(s) > 0), INSIDE],
+            at_states=grows,
+        ),
+        GAME_IS_SHARP,
+        GAME_IS_SHARP.corrected(
+            "If each player's program has a single solution at $v*$, then $Φ(w, w) − Φ(w, v*) ≥ γ |w − v*|$, "
+            "where $γ$ is the least slope of $⟨F(v*), w⟩$ along an edge of $Ω$ from $v*$.",
+            experiments=[PURE_GAMES],
+            hypotheses=[GAME, Condition("$γ > 0$", lambda s: s.problem.sharpness > 0), INSIDE],
+            at_states=is_sharp,
+        ),
+    ],
+)

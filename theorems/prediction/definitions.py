@@ -1,0 +1,107 @@
+"""The variational inequalities that characterise the five methods."""
+
+from dataclasses import replace
+
+from generators.source import Source
+from methods import prediction as methods
+from methods.method import Method
+from theorems.approx import Approx, norm
+from theorems.claim import Claim, Section, Statement
+from theorems.inequality import Inequalities, at_most, equal
+from theorems.prediction.common import ANY_PROBLEM, ANY_STEP, LIPSCHITZ, SMALL_STEP, allowed, prediction, states
+from theorems.samples import Samples
+
+
+def is_step(s: Samples, label: str, p: Approx, at: Approx) -> Inequalities:
+    """p = π(v − αF(at)). A drawn point of Ω sees an error only at second order, so p is compared with that too."""
+    w, push = s.project(s.z), s.alpha * s.operator(at)
+    yield at_most(label, push @ (p - w), (p - s.x) @ (w - p))
+    yield equal("the new point is the projection", p - s.x, s.project(s.x - push) - s.x, scale=norm(push))
+
+
+def flow(s: Samples) -> Inequalities:
+    yield from is_step(s, "(5.1)", s.x + s.output, prediction(s))
+
+
+def step(s: Samples) -> Inequalities:
+    yield from is_step(s, "(5.1) for the iteration", s.output, prediction(s))
+
+
+def implicit_flow(s: Samples) -> Inequalities:
+    yield from is_step(s, "(5.1) for (4.5)", s.x + s.output, s.x + s.output)
+
+
+def implicit_step(s: Samples) -> Inequalities:
+    yield from is_step(s, "(5.1) for (4.6)", s.output, s.output)
+
+
+def uncontrolled(s: Samples) -> Inequalities:
+    yield from is_step(s, "(5.2)", s.x + s.output, s.x)
+
+
+def _any_product(source: Source) -> float:
+    return float(source.log_uniform(0.01, 10))
+
+
+def _definition(name: str, method: Method, source: str, text: str, statement: Statement) -> Claim:
+    is_implicit = method in (methods.IMPLICIT_FLOW, methods.IMPLICIT_STEP)
+    experiment = replace(
+        ANY_PROBLEM,
+        name=f"prediction.{name}",
+        method=method,
+        setup=states(allowed if is_implicit else _any_product),
+        about="Sharp, quadratic, degenerate and unstable equilibria, with "
+        + ("any allowed step." if is_implicit else "$α L$ from 0.01 to 10."),
+    )
+    return Claim(
+        f"prediction.{name}.definition",
+        text,
+        [experiment],
+        kind="definition",
+        source=source,
+        hypotheses=[LIPSCHITZ, SMALL_STEP if is_implicit else ANY_STEP],
+        at_states=statement,
+    )
+
+
+SECTION = Section(
+    "Definitions",
+    "The five methods",
+    [
+        _definition(
+            "flow",
+            methods.FLOW,
+            "(4.7), (5.1)",
+            "$v + v̇ ∈ Ω$, and $⟨v̇ + α F(ū), w − v − v̇⟩ ≥ 0$ for all $w ∈ Ω$.",
+            flow,
+        ),
+        _definition(
+            "step",
+            methods.STEP,
+            "the iteration after (4.7)",
+            "$v⁺ ∈ Ω$, and $⟨v⁺ − v + α F(ū), w − v⁺⟩ ≥ 0$ for all $w ∈ Ω$.",
+            step,
+        ),
+        _definition(
+            "implicit-flow",
+            methods.IMPLICIT_FLOW,
+            "(4.5)",
+            "$v + v̇ ∈ Ω$, and $⟨v̇ + α F(v + v̇), w − v − v̇⟩ ≥ 0$ for all $w ∈ Ω$.",
+            implicit_flow,
+        ),
+        _definition(
+            "implicit-step",
+            methods.IMPLICIT_STEP,
+            "(4.6)",
+            "$v⁺ ∈ Ω$, and $⟨v⁺ − v + α F(v⁺), w − v⁺⟩ ≥ 0$ for all $w ∈ Ω$.",
+            implicit_step,
+        ),
+        _definition(
+            "uncontrolled",
+            methods.UNCONTROLLED_FLOW,
+            "(4.2), (5.2)",
+            "$v + v̇ ∈ Ω$, and $⟨v̇ + α F(v), w − v − v̇⟩ ≥ 0$ for all $w ∈ Ω$.",
+            uncontrolled,
+        ),
+    ],
+)

@@ -1,0 +1,80 @@
+"""Theorem 2: the flow converges exponentially to a quadratic equilibrium."""
+
+from dataclasses import replace
+from typing import Any
+
+from generators import equilibria
+from generators.equilibrium import Equilibrium
+from methods import prediction as methods
+from theorems.approx import exp, square
+from theorems.claim import Claim, Condition, Experiment, Section
+from theorems.inequality import Inequalities, at_most, time_to_converge, under_envelope
+from theorems.prediction.common import IMPLICIT_DIMENSION, STANDING, allowed, margin, states
+from theorems.samples import Samples
+
+HYPOTHESES = [Condition("$v*$ is quadratic, as in (6.1)", lambda s: s.problem.growth > 0), *STANDING]
+
+
+def rate(s: Samples) -> Any:
+    """s(α)."""
+    d, pull = margin(s), s.alpha * s.problem.growth
+    return pull * d / (d + pull)
+
+
+def contracts(s: Samples) -> Inequalities:
+    yield at_most("(6.5)", square(s.output) / 2 + rate(s) * square(s.e), -(s.e @ s.output))
+
+
+def has_contracted(s: Samples) -> Inequalities:
+    r2 = square(s.e)
+    yield under_envelope("(6.2)", r2, r2.first * exp(-2 * rate(s) * s.time))
+
+
+def _horizon(s: Samples) -> float:
+    """An envelope needs no convergence, so a slow spiral is left after six turns."""
+    return min(time_to_converge(rate(s)), 40 / float(s.alpha * s.problem.lipschitz or rate(s)))
+
+
+GROWING = Experiment(
+    "prediction.quadratic",
+    methods.FLOW,
+    equilibria.growing,
+    states(allowed),
+    _horizon,
+    about="Quadratic equilibria of operators that are monotone and not, and of saddle problems, on six kinds of "
+    "set, with any allowed step.",
+    takes=Equilibrium,
+)
+GROWING_IMPLICIT = replace(
+    GROWING,
+    name="prediction.quadratic-implicit",
+    method=methods.IMPLICIT_FLOW,
+    family=lambda source: equilibria.growing(source, IMPLICIT_DIMENSION),
+)
+
+RATE = Claim(
+    "prediction.thm2.rate",
+    "$⟨v̇, e⟩ + ½ |v̇|² + s(α) r² ≤ 0$, and so $r² ≤ r₀² exp(−2 s(α) t)$, where $s(α) = (α γ d)/(d + α γ)$.",
+    [GROWING],
+    source="Theorem 2, (6.2), (6.5)",
+    hypotheses=HYPOTHESES,
+    at_states=contracts,
+    along=has_contracted,
+)
+
+SECTION = Section(
+    "Theorem 2",
+    "Exponential convergence to a quadratic equilibrium",
+    [
+        RATE,
+        replace(
+            RATE,
+            id="prediction.thm2.implicit",
+            statement="(4.5) converges exponentially too. The paper gives no rate. We take that of (4.7): "
+            "$r² ≤ r₀² exp(−2 s(α) t)$.",
+            experiments=[GROWING_IMPLICIT],
+            kind="remark",
+            source="the remark after Theorem 2",
+        ),
+    ],
+)
