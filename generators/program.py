@@ -139,6 +139,11 @@ class ConvexProgram(Problem):
     def constraint_lipschitz(self) -> Array:
         return self.inequalities.curvature[1]
 
+    @property
+    def constraint_convexity(self) -> Array:
+        """Each constraint's constant of strong convexity, which may be 0."""
+        return self.inequalities.curvature[0]
+
     def defect(self) -> Any:
         """It is at least 1 unless the functions are convex and `slater` is a Slater point."""
         g, (least, greatest) = self.inequalities, self.inequalities.curvature
@@ -150,17 +155,16 @@ class ConvexProgram(Problem):
 
 
 def _hessians(source: Source, m: int, n: int) -> Array:
-    """Of balls, cylinders and ellipsoids, with trace or norm near 1; and some zeros."""
+    """Of balls, cylinders and ellipsoids, with norms up to 1.5; and some zeros."""
     axes = source.directions(m, min(n, 2), n) * source.chance(0.6, m, min(n, 2), 1)
     hessians = axes.swapaxes(1, 2) @ axes / 2 + source.chance(0.6, m, 1, 1) * np.eye(n) / 2
     return np.asarray(hessians + hessians.swapaxes(1, 2)) / 2
 
 
-def _inequalities(source: Source, levels: Array, inward: Array, scale: float) -> Constraints:
-    """Constraints that are negative at the offset `inward`, and no more curved than a few times `scale`."""
+def _inequalities(source: Source, levels: Array, inward: Array, scale: float, kind: str, bending: float) -> Constraints:
+    """Constraints that are negative at the offset `inward`, and whose Lᵢ are at most 2.5·bending·scale."""
     m, n = len(levels), len(inward)
-    kind = source.choice(["quadratic", "quadratic", "bent", "both", "both", "linear"])
-    strengths = scale * source.log_uniform(0.03, 1, m) * source.choice([1, 1, 3, 0.1])
+    strengths = scale * source.log_uniform(0.03, 1, m) * bending
     hessians = bends = None
     if kind in ("quadratic", "both"):
         hessians = strengths[:, None, None] * _hessians(source, m, n)
@@ -182,11 +186,14 @@ def program(
     sets: Sequence[planting.Planter] = SIMPLE_SETS,
     variables: int = 50,
     constraints: int = 30,
+    kinds: Sequence[str] = ("quadratic", "quadratic", "bent", "both", "both", "linear"),
+    bending: Sequence[float] = (1, 1, 3, 0.1),
 ) -> ConvexProgram:
     """A program with at most so many variables and constraints, which are inactive, active or degenerate.
 
     The objective is strongly convex with L/ℓ up to `condition`. Unless `strong`, it may also have ℓ = 0, or be
-    linear. With `constraints=0` there are none; otherwise there is at least one.
+    linear. With `constraints=0` there are none; otherwise there is at least one. One of the `kinds` sets their
+    form, and one of the factors `bending` their curvature beside the objective's.
     """
     n, m = source.dimension(1, variables), source.count(min(1, constraints), constraints)
     solution, scale = source.shift(n), source.scale()
@@ -198,7 +205,7 @@ def program(
     binding = active & ~source.chance(0.2, m)
     multipliers = source.log_uniform(0.05, 4, m) * binding / max(1, binding.sum())
     levels = np.where(active, 0, -source.log_uniform(0.02, 3, m))
-    inequalities = _inequalities(source, levels, slater - solution, scale)
+    inequalities = _inequalities(source, levels, slater - solution, scale, source.choice(kinds), source.choice(bending))
 
     kind = "strong" if strong else source.choice(["strong", "strong", "degenerate", "linear"])
     least = scale / source.log_uniform(1, source.choice([condition, condition**0.5, 1]))
@@ -206,3 +213,22 @@ def program(
     if kind != "linear":
         untilted = functions.convex(source, solution, scale * slope, least if kind == "strong" else 0, scale)
     return ConvexProgram(untilted, inequalities, region, multipliers, slater)
+
+
+def feasible_points(source: Source, problem: ConvexProgram) -> Array:
+    """A point of Q with g < 0 for each sample: near the solution and far, and often close to the boundary."""
+    solution, found = problem.solution, []
+    for offset in planting.offsets(source, len(solution)):
+        anchor = solution + min(1, norm(offset)) * (problem.slater - solution)
+        share, depth = source.share(), problem.constraints(anchor)
+        end = problem.project(solution + offset)
+        if (problem.constraints(end) < depth / 1000).all() and norm(end - solution) > norm(offset) / 1000:
+            found.append(end)
+            continue
+        edge, beyond = anchor, problem.constraints(end)
+        outside = beyond > 0
+        for _ in range(3):  # a convex function lies below its chord, so the chord's root is feasible
+            slack = np.maximum(-problem.constraints(edge)[outside], 0)
+            edge = edge + (slack / (slack + beyond[outside])).min(initial=1) * (end - edge)
+        found.append(anchor + share * (edge - anchor))
+    return np.array(found)

@@ -25,25 +25,34 @@ def project(
     >>> project(Space(), np.zeros(1), np.array([3.0]), np.zeros((1, 1)), np.array([-0.5]), curved=True)
     (array([1.]), array([2.]))
     """
-    m, lower, upper = len(offsets), None, None
-    balls = _filled(m, curved)
-    if isinstance(region, Box):
-        lower, upper = region.lower - x, region.upper - x
+    m, is_exact = len(offsets), x.dtype == object
+    balls, bounds = _filled(m, curved), []
+    if isinstance(region, Box) and not is_exact:
+        bounds = [region.lower - x, region.upper - x]
     elif not isinstance(region, Space):
-        own_rows, own_offsets = _sides(region, x)
+        own_rows, own_offsets = sides(region, x)
         rows, offsets = np.concatenate([rows, own_rows]), np.concatenate([offsets, own_offsets])
         balls = np.concatenate([balls, _filled(len(own_offsets), isinstance(region, Ball))])
-    step, multipliers = _compiled()(target, rows, offsets, balls, lower, upper)
-    if x.dtype == object:
-        working = multipliers > 0
-        if lower is not None and upper is not None:
-            limits = np.concatenate([upper, -lower])
-            finite, axes = np.isfinite(floats(limits)), np.eye(len(x))
-            rows = np.concatenate([rows, np.concatenate([axes, -axes])[finite]])
-            offsets, balls = np.concatenate([offsets, -limits[finite]]), np.append(balls, np.zeros(finite.sum()))
-            working = np.append(working, (np.append(step, -step) == floats(limits))[finite])
-        step, multipliers = _project_precisely(precise(target), precise(rows), precise(offsets), balls > 0, working)
+    step, multipliers = _compiled()(target, rows, offsets, balls, *bounds)
+    if is_exact:
+        step, multipliers = _precisely(precise(target), precise(rows), precise(offsets), balls > 0, multipliers > 0)
     return step, multipliers[:m]
+
+
+def sides(region: Region, x: Array) -> tuple[Array, Array]:
+    """Rows and offsets such that x + d is in the region when rows·d + offsets ≤ 0; for a ball, add ½|d|²."""
+    if isinstance(region, Ball):
+        outward = x - region.centre
+        return outward[None], np.array([(outward @ outward - region.radius**2) / 2])
+    if isinstance(region, Box | Polyhedron):
+        normals = region.rows if isinstance(region, Polyhedron) else np.eye(len(x))
+        limits = np.concatenate([region.upper, -region.lower])
+        finite = np.isfinite(floats(limits))
+        rows = np.concatenate([normals, -normals])[finite]
+        return rows, rows @ x - limits[finite]
+    if isinstance(region, Space):
+        return np.zeros((0, len(x))), np.zeros(0)
+    raise InputError(f"the simple set must be ℝⁿ, a box, a ball or a polyhedron, not a {type(region).__name__}")
 
 
 @cache
@@ -58,22 +67,7 @@ def _filled(count: int, value: bool) -> Array:
     return np.full(count, float(value))
 
 
-def _sides(region: Region, x: Array) -> tuple[Array, Array]:
-    """The rows and offsets that keep x + d in a ball or a polyhedron."""
-    if isinstance(region, Ball):
-        outward = x - region.centre
-        return outward[None], np.array([(outward @ outward - region.radius**2) / 2])
-    if isinstance(region, Polyhedron):
-        limits = np.concatenate([region.upper, -region.lower])
-        finite = np.isfinite(floats(limits))
-        rows = np.concatenate([region.rows, -region.rows])[finite]
-        return rows, rows @ x - limits[finite]
-    raise InputError(f"the simple set must be ℝⁿ, a box, a ball or a polyhedron, not a {type(region).__name__}")
-
-
-def _project_precisely(
-    target: Array, rows: Array, offsets: Array, balls: Array, suggested: Array
-) -> tuple[Array, Array]:
+def _precisely(target: Array, rows: Array, offsets: Array, balls: Array, suggested: Array) -> tuple[Array, Array]:
     """Tries working sets, from the suggested one outwards, until one meets the optimality conditions."""
     queue = deque([frozenset(np.flatnonzero(suggested).tolist())])
     tried: set[frozenset[int]] = set()
@@ -111,13 +105,13 @@ def _on_surface(target: Array, rows: Array, offsets: Array, balls: Array, workin
     """
     r = next((i for i in working if balls[i]), None)
     others = [i for i in working if i != r]
-    sides, levels = rows[others], offsets[others]
+    normals, levels = rows[others], offsets[others]
     if r is not None:
-        sides, levels = sides - np.outer(balls[others], rows[r]), levels - balls[others] * offsets[r]
-    inverse = solve(sides @ sides.T, sides)
+        normals, levels = normals - np.outer(balls[others], rows[r]), levels - balls[others] * offsets[r]
+    inverse = solve(normals @ normals.T, normals)
 
     def onto_space(point: Array) -> Array:
-        return np.asarray(point - (sides @ point + levels) @ inverse)
+        return np.asarray(point - (normals @ point + levels) @ inverse)
 
     d, y = onto_space(target), like(np.zeros(len(offsets)), target)
     if r is not None:

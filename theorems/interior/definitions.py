@@ -1,0 +1,199 @@
+"""The relations that characterise the four methods, and the geometry of the set S."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from generators import planting
+from generators.errors import EmptySetError
+from generators.precise import Array, like
+from generators.program import ConvexProgram, feasible_points, program
+from generators.source import Source
+from methods import interior
+from theorems.approx import Approx, norm, square
+from theorems.claim import Claim, Condition, Experiment, Section
+from theorems.inequality import Inequalities, at_most, equal, less
+from theorems.interior.common import (
+    ANY_STEP,
+    FEASIBLE_START,
+    INTERIOR_STEP,
+    REGULAR,
+    Drawn,
+    direction,
+    from_inside,
+    longest_step,
+    multipliers,
+)
+from theorems.interior.multipliers import are_bounded
+from theorems.samples import Samples
+
+
+def complementarity(s: Samples, d: Approx, p: Approx, labels: tuple[str, str]) -> Inequalities:
+    """(2.13) and (2.14), which together are (2.12)."""
+    jacobian = s.jacobian(s.x)
+    used, room = square(d) / 2 + s.alpha * (jacobian @ d), -s.alpha * s.constraints(s.x)
+    yield at_most("p ≥ 0", 0, p)
+    yield at_most(labels[0], used, room, scale=square(d))
+    yield equal(labels[1], p @ used, p @ room, scale=p.sum() * square(d))
+
+
+def optimality(s: Samples, d: Approx, labels: tuple[str, str, str]) -> Inequalities:
+    """A drawn z sees an error in d only at second order, so (2.15) is also written as a projection on Q."""
+    p, z = multipliers(s), s.project(s.z)
+    pull = -s.alpha * (s.gradient(s.x) + s.jacobian(s.x).T @ p) / (1 + p.sum())
+    scale = norm(pull) + norm(d)
+    yield at_most("the new point is in Q", s.distance(s.x + d), 0, scale=scale)
+    yield from complementarity(s, d, p, labels[:2])
+    yield at_most(labels[2], pull @ (z - s.x - d), d @ (z - s.x - d))
+    yield equal(f"{labels[2]} as a projection", d, s.project(s.x + pull) - s.x, scale=scale)
+
+
+def flow(s: Samples) -> Inequalities:
+    yield from optimality(s, s.output, ("(2.13)", "(2.14)", "(2.15)"))
+
+
+def step(s: Samples) -> Inequalities:
+    yield from optimality(s, s.output - s.x, ("(3.7)", "(3.8)", "(3.5)"))
+
+
+def rests_at_solution(s: Samples) -> Inequalities:
+    at_solution = replace(s, vectors={"x": s.solution}, time=s.time.first)
+    yield equal("the method rests at x*", direction(at_solution), 0, scale=norm(direction(s)).first)
+
+
+def below_parabola(s: Samples) -> Inequalities:
+    d = s.z - s.x
+    rise = s.constraints(s.z) - s.constraints(s.x) - s.jacobian(s.x) @ d
+    yield at_most("(2.18)", rise, s.problem.constraint_lipschitz / 2 * square(d))
+
+
+def spheres(s: Samples) -> Inequalities:
+    g, jacobian, ones = s.constraints(s.x), s.jacobian(s.x), like(np.ones(s.instance.dimension), s.x.value)
+    radii = s.alpha * (s.alpha * ((jacobian * jacobian) @ ones) - 2 * g)
+
+    def from_centres(z: Approx) -> Approx:
+        """|z − (x − α∇gᵢ)|² for each i."""
+        d = z - s.x
+        spokes = Approx(d.value[:, None], d.error[:, None]) + s.alpha * jacobian
+        return (spokes * spokes) @ ones
+
+    h = square(s.z - s.x) / 2 + s.alpha * (jacobian @ (s.z - s.x) + g)
+    yield equal("each constraint of S is a ball", from_centres(s.z), radii + 2 * h)
+    yield at_most("x + ẋ is in each ball", from_centres(s.x + s.output), radii)
+    yield at_most("x is in each ball", from_centres(s.x), radii)
+    yield at_most("each ball lies where its constraint holds", s.alpha * s.constraints(s.z), h)
+    slopes = s.jacobian(s.solution)
+    yield less("no ball is a point at x*", 2 * s.constraints(s.solution), s.alpha * ((slopes * slopes) @ ones))
+
+
+def is_defined(problem: ConvexProgram, x: Array, alpha: float) -> bool:
+    try:
+        interior.subproblem(problem, x, alpha)
+    except EmptySetError:
+        return False
+    return True
+
+
+def anywhere(source: Source, problem: ConvexProgram) -> Drawn:
+    """Any α; feasible states, and others where S is not empty; test points z, and multipliers y."""
+    alpha = longest_step(problem) * source.log_uniform(0.01, 100)
+    inside, others = feasible_points(source, problem), planting.points(source, problem)
+    roams = source.chance(0.5, len(inside))
+    x = [b if roam and is_defined(problem, b, alpha) else a for a, b, roam in zip(inside, others, roams, strict=True)]
+    shape = len(x), len(problem.multipliers)
+    y = source.log_uniform(0.01, 10, *shape) * source.chance(0.5, *shape)
+    return {"alpha": alpha}, {"x": np.array(x), "z": planting.points(source, problem), "y": y}
+
+
+def _inside_with_test_points(source: Source, problem: ConvexProgram) -> Drawn:
+    parameters, vectors = from_inside(source, problem, product=20)
+    return parameters, {**vectors, "z": planting.points(source, problem)}
+
+
+DEFINED = Condition("$S$ is not empty", lambda s: all(is_defined(s.problem, x, s.alpha) for x in s.x.value))
+
+_ABOUT = "with up to 30 constraints and any $α$, at feasible points and at others where $S$ is not empty."
+FLOW = Experiment(
+    "interior.flow", interior.FLOW, program, anywhere, about=f"Convex programs {_ABOUT}", takes=ConvexProgram
+)
+STEP = replace(FLOW, name="interior.step", method=interior.STEP)
+DUAL_FLOW = replace(
+    FLOW,
+    name="interior.dual-flow",
+    method=interior.DUAL_FLOW,
+    family=partial(program, sets=[planting.space]),
+    about=f"Convex programs on $ℝⁿ$ {_ABOUT}",
+)
+DUAL_STEP = replace(DUAL_FLOW, name="interior.dual-step", method=interior.DUAL_STEP)
+GEOMETRY = replace(
+    FLOW,
+    name="interior.geometry",
+    setup=_inside_with_test_points,
+    about="Convex programs with up to 30 constraints and $α < 1/Lᵢ$, at strictly feasible points.",
+)
+
+SECTION = Section(
+    "Definitions",
+    "The four methods, and the balls that they project on",
+    [
+        Claim(
+            "interior.flow.definition",
+            "$x + ẋ ∈ Q$. For some $p ≥ 0$, each $hᵢ = |ẋ|²/2 + α (⟨∇gᵢ(x), ẋ⟩ + gᵢ(x))$ has $hᵢ ≤ 0$ and "
+            "$pᵢ hᵢ = 0$, and $⟨(1 + P) ẋ + α (∇f(x) + ∇g(x)ᵀ p), z − x − ẋ⟩ ≥ 0$ for all $z ∈ Q$.",
+            [FLOW, DUAL_FLOW],
+            kind="definition",
+            source="(2.13)–(2.15)",
+            hypotheses=[ANY_STEP, DEFINED],
+            at_states=flow,
+        ),
+        Claim(
+            "interior.step.definition",
+            "With $d = x⁺ − x$: $x⁺ ∈ Q$. For some $p ≥ 0$, each $hᵢ = |d|²/2 + α (⟨∇gᵢ(x), d⟩ + gᵢ(x))$ has "
+            "$hᵢ ≤ 0$ and $pᵢ hᵢ = 0$, and $⟨(1 + P) d + α (∇f(x) + ∇g(x)ᵀ p), z − x⁺⟩ ≥ 0$ for all $z ∈ Q$.",
+            [STEP, DUAL_STEP],
+            kind="definition",
+            source="(3.5)–(3.8)",
+            hypotheses=[ANY_STEP, DEFINED],
+            at_states=step,
+        ),
+        Claim(
+            "interior.equilibrium",
+            "A solution is a point of rest of each of the four methods.",
+            [FLOW, STEP, DUAL_FLOW, DUAL_STEP],
+            kind="remark",
+            source="Theorem 1",
+            hypotheses=[REGULAR, ANY_STEP, DEFINED],
+            at_states=rests_at_solution,
+        ),
+        Claim(
+            "interior.eq2-18",
+            "$gᵢ(z) − gᵢ(x) − ⟨∇gᵢ(x), z − x⟩ ≤ Lᵢ/2 |z − x|²$.",
+            [GEOMETRY],
+            kind="step",
+            source="(2.18)",
+            at_states=below_parabola,
+        ),
+        Claim(
+            "interior.spheres",
+            "$S$ is the part of $Q$ in the balls with centres $x − α ∇gᵢ(x)$ and squared radii "
+            "$α (α |∇gᵢ(x)|² − 2 gᵢ(x))$. It holds $x$ and $x + ẋ$, and lies in the feasible set. No ball shrinks to "
+            "a point at $x*$.",
+            [GEOMETRY],
+            kind="remark",
+            source="the paragraphs after (2.1) and (2.19)",
+            hypotheses=[REGULAR, INTERIOR_STEP, FEASIBLE_START],
+            at_states=spheres,
+        ),
+        Claim(
+            "interior.bounded-multipliers",
+            "The multipliers are bounded on bounded sets of feasible points. The paper gives no bound. We take "
+            "$σ P ≤ 3 G |x − u| + α G²/4$, where $G = |∇f(x)|$, and $u ∈ Q$ has each $gᵢ(u) ≤ −σ < 0$.",
+            [GEOMETRY],
+            kind="remark",
+            source="the paragraph before Theorem 1",
+            hypotheses=[REGULAR, ANY_STEP, FEASIBLE_START],
+            at_states=are_bounded,
+        ),
+    ],
+)

@@ -1,0 +1,130 @@
+"""The dual processes: their agreement with the direct ones, and two other ways to write them."""
+
+from dataclasses import replace
+
+from generators.program import ConvexProgram
+from generators.source import Source
+from methods import interior
+from theorems.approx import Approx, norm, sqrt, square
+from theorems.claim import Claim, Condition, Erratum, Section
+from theorems.inequality import Inequalities, at_most, equal
+from theorems.interior.common import ANY_STEP, FEASIBLE_START, Drawn, direction, from_inside
+from theorems.interior.definitions import DEFINED, DUAL_FLOW, DUAL_STEP, complementarity
+from theorems.samples import Samples
+
+
+def maximiser(s: Samples) -> Approx:
+    """p of (2.9), from our own dual solver."""
+    return s.apply(lambda x: interior.dual_subproblem(s.problem, x, s.alpha)[1], s.x, steepness=0)
+
+
+def lagrangian_gradient(s: Samples, y: Approx) -> Approx:
+    return s.gradient(s.x) + s.jacobian(s.x).T @ y
+
+
+def psi(s: Samples, y: Approx) -> Approx:
+    return y @ s.constraints(s.x) - s.alpha / 2 * square(lagrangian_gradient(s, y)) / (1 + y.sum())
+
+
+def direct_value(s: Samples, d: Approx) -> Approx:
+    """The objective of (2.4), less its constant and over α, so that its least value is the greatest of Ψ."""
+    return square(d) / (2 * s.alpha) + s.gradient(s.x) @ d
+
+
+def agree(s: Samples) -> Inequalities:
+    dual, direct, p = direction(s), s.result(s.x, method=interior.FLOW), maximiser(s)
+    yield equal("the dual and the direct process agree", dual, direct, scale=norm(direct))
+    yield equal("there is no duality gap", psi(s, p), direct_value(s, direct))
+    yield at_most("Ψ(y) is at most the direct value", psi(s, s.y), direct_value(s, dual))
+    yield from complementarity(s, dual, p, ("(2.12), the slopes of Ψ", "(2.12), complementarity"))
+
+
+def feedback(s: Samples) -> Inequalities:
+    p, f = maximiser(s), s.value(s.x)
+    beta = s.alpha / (1 + p.sum())
+    yield at_most("p maximises Φ of (4.1)", f + psi(s, s.y), f + psi(s, p))
+    yield equal("(4.2) with (4.3) and (4.4)", s.output, -beta * lagrangian_gradient(s, p), scale=norm(s.output))
+
+
+def quadratic(s: Samples, u: Approx, y: Approx) -> Approx:
+    """The new objective at w = uy and v = u + Σw. Every feasible point with u > 0 has this form."""
+    w = u * y
+    v = u + w.sum()
+    return v * (w @ s.constraints(s.x)) - s.alpha / 2 * square(u * s.gradient(s.x) + s.jacobian(s.x).T @ w)
+
+
+def reduces_as_printed(s: Samples) -> Inequalities:
+    yield at_most("the new objective is at most the greatest Ψ", quadratic(s, s.u, s.y), direct_value(s, s.output))
+
+
+def reduces(s: Samples) -> Inequalities:
+    greatest, p = direct_value(s, s.output), maximiser(s)
+    yield at_most("with uv = 1 it is at most the greatest Ψ", quadratic(s, 1 / sqrt(1 + s.y.sum()), s.y), greatest)
+    yield equal("with uv = 1 it attains the greatest Ψ", quadratic(s, 1 / sqrt(1 + p.sum()), p), greatest)
+
+
+def _substituted(source: Source, problem: ConvexProgram) -> Drawn:
+    parameters, vectors = from_inside(source, problem)
+    shape = len(vectors["x"]), len(problem.multipliers)
+    y = source.log_uniform(0.01, 10, *shape) * source.chance(0.5, *shape)
+    return parameters, {**vectors, "y": y, "u": source.log_uniform(0.01, 10, len(y), 1)}
+
+
+SIGNS = Condition("$y ≥ 0$", lambda s: s.y.value >= 0)
+SUBSTITUTION = replace(
+    DUAL_FLOW,
+    name="interior.substitution",
+    setup=_substituted,
+    about="Convex programs on $ℝⁿ$ with up to 30 constraints, at strictly feasible points.",
+)
+
+REDUCTION = Claim(
+    "interior.qp-reduction",
+    "Maximising $Ψ$ is the same as maximising $v ⟨w, g(x)⟩ − α/2 |u ∇f(x) + ∇g(x)ᵀ w|²$ over $u ≥ 0$, $v ≥ 0$ and "
+    "$w ≥ 0$ with $u + Σ wᵢ = v$.",
+    [SUBSTITUTION],
+    kind="remark",
+    source="the substitution after (2.10)",
+    hypotheses=[ANY_STEP, FEASIBLE_START, SIGNS, Condition("$u ≥ 0$", lambda s: s.u.value >= 0)],
+    at_states=reduces_as_printed,
+    erratum=Erratum(
+        "slip",
+        "The substitution has $u = 1/v$, and the new problem leaves that out. At a feasible $x$ its maximum is then "
+        "0, at the origin, which says nothing about $p$. With $u v = 1$ the two problems agree, but the new one is "
+        "not a quadratic program. No theorem depends on it.",
+    ),
+)
+
+SECTION = Section(
+    "Duality",
+    "The dual processes",
+    [
+        Claim(
+            "interior.duality",
+            "The dual processes take the same steps as the direct ones. The greatest value of "
+            "$Ψ(y) = ⟨y, g(x)⟩ − α/2 |∇f(x) + ∇g(x)ᵀ y|²/(1 + Σ yᵢ)$ over $y ≥ 0$ is $|ẋ|²/(2 α) + ⟨∇f(x), ẋ⟩$.",
+            [DUAL_FLOW, DUAL_STEP],
+            kind="remark",
+            source="(2.9)–(2.12), (3.3), (3.4)",
+            hypotheses=[ANY_STEP, DEFINED, SIGNS],
+            at_states=agree,
+        ),
+        Claim(
+            "interior.modified-lagrangian",
+            "If $p ≥ 0$ maximises $Φ(x, y) = f(x) + Ψ(y)$ and $β = α/(1 + P)$, the dual flow is "
+            "$ẋ = −β (∇f(x) + ∇g(x)ᵀ p)$.",
+            [DUAL_FLOW],
+            kind="remark",
+            source="(4.1)–(4.4)",
+            hypotheses=[ANY_STEP, DEFINED, SIGNS],
+            at_states=feedback,
+        ),
+        REDUCTION,
+        REDUCTION.corrected(
+            "Maximising $Ψ$ is the same as maximising $v ⟨w, g(x)⟩ − α/2 |u ∇f(x) + ∇g(x)ᵀ w|²$ over $u ≥ 0$ and "
+            "$w ≥ 0$ with $u + Σ wᵢ = v$ and $u v = 1$.",
+            hypotheses=[ANY_STEP, FEASIBLE_START, SIGNS],
+            at_states=reduces,
+        ),
+    ],
+)

@@ -1,0 +1,50 @@
+"""The picture of Theorem 1: the balls inside the feasible set, and the path that they allow."""
+
+import numpy as np
+
+from generators.functions import Smooth
+from generators.precise import Array
+from generators.program import Constraints, ConvexProgram
+from generators.sets import Space
+from methods import interior
+from methods.process import Process
+from theorems.picture import Panel, Picture, Series
+
+_ALPHA = 0.9
+_ANGLES = np.linspace(0, 2 * np.pi, 181)
+_CIRCLE = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
+
+
+def _example() -> ConvexProgram:
+    """An ellipse cut by a line, with the solution at a corner, the origin."""
+    hessians = np.array([np.diag([0.25, 1.0]), np.zeros((2, 2))])
+    constraints = Constraints(np.zeros(2), np.array([[0.45, 0.8], [0.8, -0.2]]), hessians)
+    objective = Smooth(np.zeros(2), np.zeros(2), np.diag([0.2, 0.6]))
+    return ConvexProgram(objective, constraints, Space(), np.array([1.0, 0.3]), np.array([-1.8, -0.8]))
+
+
+def _outline(problem: ConvexProgram) -> Array:
+    """Where rays from the Slater point leave the feasible set. Each constraint is quadratic along a ray."""
+    x, hessians = problem.slater, problem.inequalities.hessian_bounds[0]
+    a = np.einsum("ki,mij,kj->km", _CIRCLE, hessians, _CIRCLE)
+    b, c = _CIRCLE @ problem.jacobian(x).T, -problem.constraints(x)
+    return np.asarray(x + _CIRCLE / ((b + np.sqrt(b * b + 2 * a * c)) / (2 * c)).max(axis=1, keepdims=True))
+
+
+def balls_and_path() -> Picture:
+    problem, times = _example(), np.linspace(0, 12, 121)
+    path = Process(interior.FLOW, problem, {"alpha": _ALPHA}).trajectory(np.array([[-3.2, -1.4]]), times).states[:, 0]
+    shown, slack = path[[0, 15, -1]], -np.array([problem.constraints(x) for x in path])
+    plane = [Series("feasible set", *_outline(problem).T, style="area")]
+    for x in shown:
+        centres, squares = interior.spheres(problem, x, _ALPHA)
+        plane.append(Series("balls of g₁", *(centres[0] + squares[0] ** 0.5 * _CIRCLE).T, style="bound"))
+    plane += [Series("x(t)", path[:, 0], path[:, 1]), Series("t = 0, 1.5, 12", shown[:, 0], shown[:, 1], "points")]
+    slacks = [Series(label, times, column) for label, column in zip(["−g₁", "−g₂"], slack.T, strict=True)]
+    floors = [Series("−exp(−t) g(x⁰)", times, first * np.exp(-times), "bound") for first in slack[0]]
+    return Picture(
+        "The flow in an ellipse, $g₁ ≤ 0$, cut by a line, $g₂ ≤ 0$. The ellipse's ball is drawn at three times. It "
+        "lies inside the ellipse, and does not shrink to a point as the path nears the solution in the corner. The "
+        "slacks fall no faster than $exp(−t)$, so the path never reaches the boundary.",
+        [Panel("x₁", "x₂", plane, "equal"), Panel("t", "slack", slacks + floors, "log y")],
+    )

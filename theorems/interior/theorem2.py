@@ -1,0 +1,159 @@
+"""Theorem 2: for a strongly convex objective, the flow converges exponentially, at half the printed rate."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from generators import planting
+from generators.program import program
+from theorems.approx import exp, minimum, square
+from theorems.claim import Claim, Condition, Erratum, Section
+from theorems.inequality import Inequalities, at_most
+from theorems.interior.common import (
+    FEASIBLE_START,
+    HYPOTHESES,
+    INTERIOR_STEP,
+    REGULAR,
+    STRONGLY_CONVEX,
+    as_states,
+    from_inside,
+    multiplier_sum,
+)
+from theorems.interior.multipliers import independence, under_rate
+from theorems.interior.theorem1 import CONVEX_DUAL_FLOW, CONVEX_FLOW
+from theorems.samples import Samples
+
+
+def rate(s: Samples, alpha: Any, P: Any) -> Any:
+    """a(α), with P for ⟨e, C⟩."""
+    L, ell = s.problem.lipschitz, s.problem.strong_convexity
+    c = ell if alpha < 4 / (L + ell) else L
+    return alpha * c * (2 - alpha * c / 2) / (1 + P)
+
+
+def decays_as_printed(s: Samples) -> Inequalities:
+    """If p* is unique, trajectories that start close enough to x* have C as close to p* as we like."""
+    if independence(s)[0]:
+        yield at_most("a(α) is at most r's exponent", rate(s, s.alpha, s.problem.multipliers.sum()), s.decay_rate)
+
+
+def contracts(s: Samples) -> Inequalities:
+    yield at_most("(A1.20)", rate(s, s.alpha, multiplier_sum(s)) * square(s.e), -2 * (s.e @ s.output))
+
+
+def has_contracted(s: Samples) -> Inequalities:
+    yield under_rate(s, "r² ≤ r₀² exp(−a(α) t)", lambda C: exp(-rate(s, s.alpha, C) * s.time))
+    yield from contracts(as_states(s))
+
+
+def contracts_for_longer_steps(s: Samples) -> Inequalities:
+    """The branch that the paper chooses is the lesser of the two."""
+    P, curvatures = multiplier_sum(s), (s.problem.strong_convexity, s.problem.lipschitz)
+    a1 = minimum(*(s.alpha * c * (2 - s.alpha * c / (2 + P)) for c in curvatures)) / (1 + P)
+    yield at_most("(A1.19)", a1 * square(s.e), -2 * (s.e @ s.output))
+    yield from contracts(s)
+
+
+def best_step(s: Samples) -> Any:
+    return 4 / (s.problem.lipschitz + s.problem.strong_convexity)
+
+
+def best_rate(s: Samples) -> Any:
+    return s.problem.lipschitz * s.problem.strong_convexity * best_step(s) ** 2 / 2
+
+
+def best_as_printed(s: Samples) -> Inequalities:
+    velocity = s.result(s.x, alpha=best_step(s))
+    yield at_most("(A1.20) with the printed a(α_opt)", best_rate(s) * square(s.e), -2 * (s.e @ velocity))
+
+
+def best(s: Samples) -> Inequalities:
+    velocity, P = s.result(s.x, alpha=best_step(s)), multiplier_sum(s, best_step(s))
+    yield at_most("a(α) ≤ a(α_opt)", rate(s, s.alpha, P), best_rate(s) / (1 + P), scale=1)
+    yield at_most("(A1.20) at α_opt", best_rate(s) / (1 + P) * square(s.e), -2 * (s.e @ velocity))
+
+
+STRONG_FLOW = replace(
+    CONVEX_FLOW,
+    name="interior.strongly-convex",
+    family=partial(program, strong=True),
+    about="Strongly convex programs with $L₀/ℓ$ up to 1000 and up to 30 constraints, on four kinds of set, with any "
+    "allowed $α$.",
+)
+STRONG_DUAL_FLOW = replace(
+    CONVEX_DUAL_FLOW,
+    name="interior.strongly-convex-dual",
+    family=partial(program, strong=True, sets=[planting.space]),
+    about="Strongly convex programs with $L₀/ℓ$ up to 1000 and up to 30 constraints, on $ℝⁿ$, with any allowed $α$.",
+)
+GENTLE = replace(
+    STRONG_FLOW,
+    name="interior.gentle",
+    family=partial(program, strong=True, bending=[0.099]),
+    setup=partial(from_inside, product=4),
+    about="Strongly convex programs with each $Lᵢ < L₀/4$, and any $α < 4/L₀$, at strictly feasible points.",
+)
+
+RATE = Claim(
+    "interior.thm2.rate",
+    "$r² ≤ K exp(−2 a(α) t)$ for some $K$. Here $a(α) = α c (2 − α c/2)/(1 + Σ Cᵢ)$, with $c = ℓ$ if "
+    "$α < 4/(L₀ + ℓ)$ and $c = L₀$ otherwise.",
+    [STRONG_FLOW, STRONG_DUAL_FLOW],
+    source="Theorem 2",
+    hypotheses=[*HYPOTHESES, STRONGLY_CONVEX],
+    at_states=decays_as_printed,
+    erratum=Erratum(
+        "false conclusion",
+        "Integrating (A1.20) gives the exponent $a(α)$, and the theorem has twice that. Exponential convergence "
+        "survives. The second branch of $a(α)$ and the best step $4/(L₀ + ℓ)$ lie outside the theorem's $α < 2/L₀$.",
+    ),
+)
+BEST_STEP = Claim(
+    "interior.thm2.best-step",
+    "At $α = 4/(L₀ + ℓ)$, (A1.20) holds with $a(α) = (8 L₀ ℓ)/(L₀ + ℓ)²$.",
+    [GENTLE],
+    kind="remark",
+    source="the end of the proof of Theorem 2",
+    hypotheses=[
+        REGULAR,
+        STRONGLY_CONVEX,
+        FEASIBLE_START,
+        Condition("each $Lᵢ < (L₀ + ℓ)/4$", lambda s: best_step(s) * s.problem.constraint_lipschitz < 1),
+    ],
+    at_states=best_as_printed,
+    erratum=Erratum(
+        "slip",
+        "The value lacks the divisor $1 + Σ Cᵢ$ of $a(α)$, which its counterpart in the proof of Theorem 4 keeps. It "
+        "is right while all the multipliers are 0.",
+    ),
+)
+
+SECTION = Section(
+    "Theorem 2",
+    "Exponential convergence for a strongly convex objective",
+    [
+        RATE,
+        RATE.corrected(
+            "$2 ⟨e, ẋ⟩ ≤ −α ℓ (2 − α ℓ/2)/(1 + P) r²$, and so $r² ≤ r₀² exp(−a(α) t)$, where "
+            "$a(α) = α ℓ (2 − α ℓ/2)/(1 + Σ Cᵢ)$.",
+            at_states=contracts,
+            along=has_contracted,
+        ),
+        Claim(
+            "interior.eqA1-19",
+            "$2 ⟨e, ẋ⟩ ≤ −α c (2 − α c/(2 + P))/(1 + P) r²$, for whichever of $c = ℓ$ and $c = L₀$ asks less. So "
+            "both branches of (A1.20) hold, also past $α = 2/L₀$.",
+            [GENTLE],
+            kind="step",
+            source="(A1.19), (A1.20)",
+            hypotheses=[REGULAR, STRONGLY_CONVEX, INTERIOR_STEP, FEASIBLE_START],
+            at_states=contracts_for_longer_steps,
+        ),
+        BEST_STEP,
+        BEST_STEP.corrected(
+            "For given multipliers, $a(α)$ is greatest at $α = 4/(L₀ + ℓ)$, where (A1.20) holds with "
+            "$a(α) = (8 L₀ ℓ)/((L₀ + ℓ)² (1 + P))$.",
+            at_states=best,
+        ),
+    ],
+)
