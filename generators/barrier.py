@@ -1,0 +1,184 @@
+"""Problems for the barrier-projective methods, and states in their simple set Π.
+
+Regularity, strict complementarity and the second-order condition (2.13) hold by construction, unless a `flaw`
+breaks one of them.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any, Literal
+
+import numpy as np
+
+from generators.functions import Ridges, Smooth, symmetric
+from generators.kuhn_tucker import Bends, KuhnTuckerProblem, PlantedKuhnTucker, WithSlacks
+from generators.planting import offsets
+from generators.precise import Array, floats
+from generators.sets import Box, Region, Space
+from generators.source import Source
+from generators.tolerance import ROUNDING
+
+Flaw = Literal["saddle", "degenerate", "wrong sign", "irregular"]
+"""(2.13) fails; a side holds x* with no force, or pulls it; the constraints' gradients are dependent."""
+
+SHAPES = ("space", "orthant", "orthant", "box", "box", "mixed")
+WITH_SIDES = SHAPES[1:]
+NEAREST = 1e-12
+"""The least distance from a side at which a state is drawn, short of the side itself."""
+
+
+def _site(source: Source, n: int, shape: str, *, held: int, free: int) -> tuple[Array, Region, Array]:
+    """The solution, Π, and the inward normal's signs. At least `held` coordinates are on sides, and `free` are not."""
+    if shape == "space":
+        return source.shift(n), Space(), np.zeros(n)
+    lower = source.shift(n) if source.chance(0.4) else np.full(n, source.offset)
+    upper = lower + source.log_uniform(1, 4, n)
+    on_side = source.chance(source.choice([0.4, 0.1, 0.8]), n)
+    on_side[:held], on_side[n - free :] = True, False
+    flipped = source.chance(0.5, n) & (shape != "orthant")
+    inner = lower + (upper - lower) * source.uniform(0.2, 0.8, n)
+    point = np.where(on_side, np.where(flipped, upper, lower), inner)
+    no_far_side = source.chance(0.6, n) if shape == "mixed" else np.full(n, shape == "orthant")
+    no_near_side = source.chance(0.5, n) & ~on_side & (shape == "mixed")
+    lower[np.where(flipped, no_far_side, no_near_side)] = -np.inf
+    upper[np.where(flipped, no_near_side, no_far_side)] = np.inf
+    return point, Box(lower, upper), np.where(flipped, -1.0, 1.0) * on_side
+
+
+def _independent_rows(source: Source, m: int, free: Array) -> Array:
+    """Rows that are independent in the free coordinates alone."""
+    rows = source.bell(m, len(free)) / len(free) ** 0.5
+    if m:
+        mixing = np.eye(m) + np.tril(source.uniform(-1, 1, m, m), -1) / m
+        rows[:, free] = mixing @ source.rotation(int(free.sum()))[:m]
+    return np.asarray(rows)
+
+
+def tangent_basis(rows: Array, free: Array) -> Array:
+    """Orthonormal columns that span the directions in which `rows` vanish and only free coordinates move."""
+    basis = np.zeros((len(free), max(int(free.sum()) - len(rows), 0)))
+    basis[free] = np.linalg.qr(rows[:, free].T, "complete")[0][:, len(rows) :]
+    return basis
+
+
+def _lagrangian(source: Source, point: Array, slope: Array, tangent: Array, scale: float, *, saddle: bool) -> Smooth:
+    """Its curvature at the point is planted along the tangent space, and has either sign across it."""
+    n, d = tangent.shape
+    across = symmetric(source, source.uniform(-2, 2, n) * source.chance(0.8))
+    curvatures = source.log_uniform(source.choice([0.5, 0.5, 0.02]), 2, d)
+    curvatures[:1] *= -1 if saddle else 1
+    along = symmetric(source, curvatures) if d else np.zeros((0, 0))
+    hessian, ridges = scale * (across + tangent @ (along - tangent.T @ across @ tangent) @ tangent.T), None
+    if profile := source.choice([None, "cosine", "log-cosh", "softplus"]):
+        rows = source.directions(source.count(1, n), n) * source.log_uniform(0.5, 2)
+        ridges = Ridges(profile, scale / np.linalg.norm(rows, 2) ** 2, rows, source.bell(n))
+        hessian = hessian - ridges.hessian(np.zeros(n))
+    return Smooth(point, scale * slope, (hessian + hessian.T) / 2, ridges)
+
+
+def _bends(source: Source, sizes: Array, n: int) -> Bends | None:
+    if not (source.chance(0.85) and len(sizes)):
+        return None
+    count = source.count(1, n)
+    weights = sizes[:, None] * source.uniform(-1, 1, len(sizes), count) * source.log_uniform(0.1, 1.5)
+    return Bends(weights, source.directions(count, n), bool(source.chance(0.5)))
+
+
+def planted(
+    source: Source,
+    shapes: Sequence[str] = SHAPES,
+    *,
+    inequalities: bool = False,
+    flaw: Flaw | None = None,
+    held: bool = False,
+    roomy: bool = False,
+    largest: int = 30,
+) -> PlantedKuhnTucker:
+    """With `held`, the solution lies on a side of Π. With `roomy`, its tangent space is more than a point."""
+    spare = int(roomy or flaw == "saddle")
+    held = held or flaw in ("degenerate", "wrong sign")
+    n = source.dimension(1, largest)
+    keep_free = spare or int(n > held and source.chance(0.9))
+    point, region, inward = _site(source, n, source.choice(shapes), held=int(held), free=keep_free)
+    free = inward == 0
+    m = min(source.count(1, n) * bool(source.chance(0.9)), int(free.sum()) - spare)
+    rows = _independent_rows(source, m, free)
+    tangent = tangent_basis(rows, free)
+    if flaw == "irregular":
+        rows, m = np.vstack([rows, rows.sum(axis=0) + inward]), m + 1
+
+    forces = source.log_uniform(0.3, 3, n) * inward
+    forces[0] *= 0 if flaw == "degenerate" else -1 if flaw == "wrong sign" else 1
+    multipliers, slacks = source.log_uniform(0.2, 2, m), None
+    if not inequalities:
+        multipliers *= np.array([0, 1, -1])[source.chance(0.85, m) * (1 + source.chance(0.5, m))]
+    elif idle := source.count(1, n + 2) * bool(source.chance(0.8) or not m):
+        # Some of the constraints that do not bind involve only variables that are on their bounds.
+        extra = source.directions(idle, n) * ~(source.chance(0.4, idle, 1) & free & ~free.all())
+        rows, multipliers = np.vstack([rows, extra]), np.append(multipliers, np.zeros(idle))
+        slacks = np.append(np.zeros(m), source.log_uniform(0.2, 3, idle))
+
+    scale = source.scale()
+    sizes = source.units * (source.log_uniform(0.1, 10, len(rows)) if source.chance(0.5) else np.ones(len(rows)))
+    return PlantedKuhnTucker(
+        _lagrangian(source, point, forces + 0.0, tangent, scale, saddle=flaw == "saddle"),
+        region,
+        sizes[:, None] * rows,
+        scale * multipliers / sizes,
+        None if slacks is None else sizes * slacks,
+        _bends(source, sizes, n),
+        inequalities,
+    )
+
+
+def with_slacks(source: Source) -> WithSlacks:
+    """The slacks are lengths, so the constraints keep the units of x."""
+    return WithSlacks(planted(replace(source, units=1.0), inequalities=True, largest=8))
+
+
+def frequency(problem: KuhnTuckerProblem) -> float:
+    """The inverse of the time in which the flow moves, roughly: the unit of τ and of 1/α."""
+    force = np.abs(floats(problem.lagrangian_gradient)).max()
+    return float(max(force, np.linalg.norm(floats(problem.lagrangian_hessian), 2), problem.lipschitz / 4)) or 1.0
+
+
+def regularity(problem: KuhnTuckerProblem, x: Array, diagonal: Array, chosen: Any = slice(None)) -> float:
+    """The least eigenvalue of g_x·diag(diagonal)·g_xᵀ for the chosen constraints, each in units of its slope at x*."""
+    slopes = np.linalg.norm(floats(problem.jacobian(problem.solution)), axis=1, keepdims=True)
+    rows = (floats(problem.jacobian(x)) / np.where(slopes > 0, slopes, 1))[chosen]
+    return float(np.linalg.eigvalsh((rows * floats(diagonal)) @ rows.T).min(initial=1))
+
+
+def drawn_in(offset: Array, place: Callable[[Array], Array], accept: Callable[[Array], bool]) -> Array:
+    """The state for an offset from the solution, which is shortened until that state is accepted."""
+    while not accept(x := place(offset)) and offset.any():
+        offset = offset / 3 * (np.abs(offset).max() > ROUNDING)
+    return x
+
+
+def states(source: Source, problem: KuhnTuckerProblem, accept: Callable[[Array], bool]) -> Array:
+    """Points of Π, far from the solution and near it: inside, on faces, and as close as `NEAREST` to them."""
+    n = len(problem.solution)
+    depths = np.maximum(source.log_uniform(NEAREST / 100, 0.3, source.samples, n), NEAREST)
+    depths *= source.chance(0.7, source.samples, 1) & source.chance(0.8, source.samples, n)
+
+    def state(offset: Array, depth: Array) -> Array:
+        def place(e: Array) -> Array:
+            x = problem.project(problem.solution + e)
+            return problem.project(x + problem.inward(x) * np.minimum(depth, np.abs(e)))
+
+        return drawn_in(offset, place, accept)
+
+    return np.array([state(*pair) for pair in zip(offsets(source, n) / 2, depths, strict=True)])
+
+
+def restored(problem: KuhnTuckerProblem, x: Array, levels: Array) -> Array:
+    """A point near x at which the binding constraints have these levels: Newton's method in the free coordinates."""
+    x, binding, free = x.copy(), problem.binding, problem.inward(problem.solution) == 0
+    for _ in range(8 if binding.any() else 0):
+        rows = problem.jacobian(x)[binding][:, free]
+        step = rows.T @ np.linalg.solve(rows @ rows.T, problem.constraints(x)[binding] - levels)
+        x[free] -= step
+        if not ROUNDING < np.abs(step).max() < 1:
+            break
+    return x

@@ -1,0 +1,244 @@
+"""Nonconvex programs on a box, with nonlinear equalities or inequalities and a known Kuhn–Tucker point."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from generators.data import Data
+from generators.functions import Smooth
+from generators.precise import Array, floats, like, norm
+from generators.problem import Problem
+from generators.sets import Box, Region
+from generators.transforms import bounds
+
+
+@dataclass(frozen=True, eq=False)
+class KuhnTuckerProblem(Problem):
+    """Minimise f on the region, subject to g(x) = 0 or to g(x) ≤ 0. L = f + ⟨u, g⟩ is the Lagrange function."""
+
+    if TYPE_CHECKING:
+
+        @property
+        def inequalities(self) -> bool:
+            """Whether the constraints are g(x) ≤ 0."""
+
+        @property
+        def multipliers(self) -> Array:
+            """u*."""
+
+    def value(self, x: Array) -> Any:
+        raise NotImplementedError
+
+    def gradient(self, x: Array) -> Array:
+        raise NotImplementedError
+
+    def constraints(self, x: Array) -> Array:
+        raise NotImplementedError
+
+    def jacobian(self, x: Array) -> Array:
+        raise NotImplementedError
+
+    @property
+    def constraint_lipschitz(self) -> Array:
+        """The Lipschitz constant of each constraint's gradient."""
+        raise NotImplementedError
+
+    @property
+    def lagrangian_hessian(self) -> Array:
+        """L_xx(x*, u*)."""
+        raise NotImplementedError
+
+    @property
+    def hessian_lipschitz(self) -> float:
+        """The Lipschitz constant of L_xx(·, u*). Where it is not known, no start is known to be near enough."""
+        return np.inf
+
+    @property
+    def lagrangian_gradient(self) -> Array:
+        """L_x(x*, u*), with exact zeros off the sides that hold x*."""
+        gradient = self.gradient(self.solution) + self.multipliers @ self.jacobian(self.solution)
+        return np.where(self.inward(self.solution) != 0, gradient, 0 * gradient)
+
+    @property
+    def binding(self) -> Array:
+        """Which constraints are 0 at the solution."""
+        slopes = np.linalg.norm(floats(self.jacobian(self.solution)), axis=1)
+        return (floats(self.constraints(self.solution)) >= -self.solution_error * slopes) | (not self.inequalities)
+
+    def inward(self, x: Array) -> Array:
+        """For each coordinate: 1 on its lower bound, −1 on its upper bound, and 0 elsewhere."""
+        lower, upper = bounds(self.region, len(x))
+        return np.asarray(1 * (x == lower) - 1 * (x == upper))
+
+
+@dataclass(frozen=True, eq=False)
+class Bends(Data):
+    """The nonlinear part of the constraints."""
+
+    formula = "weights·φ(rows·e), where φ(s) is s²/2, or 1 − cos s if wavy"
+    weights: Array
+    rows: Array
+    wavy: bool = False
+
+    def value(self, e: Array) -> Array:
+        s = self.rows @ e
+        return np.asarray(self.weights @ (2 * np.sin(s / 2) ** 2 if self.wavy else s * s / 2))
+
+    def jacobian(self, e: Array) -> Array:
+        s = self.rows @ e
+        return np.asarray((self.weights * (np.sin(s) if self.wavy else s)) @ self.rows)
+
+    @property
+    def lipschitz(self) -> Array:
+        scaled = np.sqrt(np.abs(floats(self.weights)))[:, :, None] * floats(self.rows)
+        return np.asarray(np.linalg.norm(scaled, 2, axis=(1, 2)) ** 2)
+
+
+@dataclass(frozen=True, eq=False)
+class PlantedKuhnTucker(KuhnTuckerProblem):
+    """It stores L(·, u*) and g, from which f follows. So its centre stays stationary when a number is edited."""
+
+    formula = (
+        "minimise f = lagrangian − ⟨multipliers, g⟩ on the region subject to g = 0 (g ≤ 0 for inequalities), "
+        "where g = rows·e − slacks and any bends, and e = x − centre"
+    )
+    lagrangian: Smooth
+    region: Region
+    rows: Array
+    multipliers: Array
+    slacks: Array | None = None
+    bends: Bends | None = None
+    inequalities: bool = False
+
+    def __post_init__(self) -> None:
+        if self.rows.shape != (len(self.multipliers), len(self.solution)):
+            raise ValueError("the constraints need a row for each multiplier, of the centre's size")
+
+    def constraints(self, x: Array) -> Array:
+        e = x - self.solution
+        linear: Array = self.rows @ e if self.slacks is None else self.rows @ e - self.slacks
+        return linear if self.bends is None else linear + self.bends.value(e)
+
+    def jacobian(self, x: Array) -> Array:
+        return self.rows.copy() if self.bends is None else self.rows + self.bends.jacobian(x - self.solution)
+
+    def value(self, x: Array) -> Any:
+        return self.lagrangian.value(x) - self.multipliers @ self.constraints(x)
+
+    def gradient(self, x: Array) -> Array:
+        return np.asarray(self.lagrangian.gradient(x) - self.multipliers @ self.jacobian(x))
+
+    @property
+    def solution(self) -> Array:
+        return self.lagrangian.centre
+
+    @cached_property
+    def constraint_lipschitz(self) -> Array:
+        return np.zeros(len(self.rows)) if self.bends is None else self.bends.lipschitz
+
+    @cached_property
+    def lipschitz(self) -> float:
+        """An upper bound."""
+        return float(self.lagrangian.lipschitz) + float(np.abs(floats(self.multipliers)) @ self.constraint_lipschitz)
+
+    @property
+    def lagrangian_gradient(self) -> Array:
+        return self.lagrangian.slope
+
+    @property
+    def lagrangian_hessian(self) -> Array:
+        return self.lagrangian.hessian_at(self.solution)
+
+    @cached_property
+    def hessian_lipschitz(self) -> float:
+        """Every smooth profile has a third derivative of at most 1."""
+        if (ridges := self.lagrangian.ridges) is None or not self.lagrangian.twice_differentiable:
+            return 0.0 if ridges is None else np.inf
+        rows = floats(ridges.rows)
+        return float(float(ridges.weight) * np.linalg.norm(rows, 2) ** 2 * np.linalg.norm(rows, axis=1).max())
+
+    def defect(self) -> Any:
+        """Of a weak Kuhn–Tucker point (Definition 3), so the sign of L_x on a side is left to the hypotheses."""
+        x, u, g = self.solution, self.multipliers, self.constraints(self.solution)
+        broken = (g > 0) | (u < 0) | (u * g != 0) if self.inequalities else g != 0
+        is_stationary = not self.lagrangian.slope[self.inward(x) == 0].any()
+        return 1 if broken.any() or not is_stationary else norm(self.project(x) - x)
+
+
+@dataclass(frozen=True, eq=False)
+class WithSlacks(KuhnTuckerProblem):
+    """The reduction of inequalities to equalities (Evtushenko and Zhadan, §4)."""
+
+    formula = "the original problem with g(x) + y = 0 and y ≥ 0 in place of g(x) ≤ 0, in the variables (x, y)"
+    original: KuhnTuckerProblem
+
+    @property
+    def inequalities(self) -> bool:
+        return False
+
+    @cached_property
+    def split(self) -> int:
+        """The number of original variables."""
+        return len(self.original.solution)
+
+    @cached_property
+    def _zeros(self) -> Array:
+        return like(np.zeros(len(self.original.multipliers)), self.original.solution)
+
+    @cached_property
+    def region(self) -> Region:
+        lower, upper = bounds(self.original.region, self.split)
+        upper = np.append(upper, np.full(len(self._zeros), np.inf))
+        return Box(like(np.append(lower, self._zeros), self._zeros), like(upper, self._zeros))
+
+    def value(self, x: Array) -> Any:
+        return self.original.value(x[: self.split])
+
+    def gradient(self, x: Array) -> Array:
+        return np.append(self.original.gradient(x[: self.split]), self._zeros)
+
+    def constraints(self, x: Array) -> Array:
+        return np.asarray(self.original.constraints(x[: self.split]) + x[self.split :])
+
+    def jacobian(self, x: Array) -> Array:
+        return np.hstack([self.original.jacobian(x[: self.split]), like(np.eye(len(self._zeros)), x)])
+
+    @cached_property
+    def solution(self) -> Array:
+        x = self.original.solution
+        return np.append(x, np.where(self.original.binding, self._zeros, -self.original.constraints(x)))
+
+    @property
+    def solution_error(self) -> float:
+        return self.original.solution_error
+
+    @property
+    def multipliers(self) -> Array:
+        return self.original.multipliers
+
+    @property
+    def lipschitz(self) -> Any:
+        return self.original.lipschitz
+
+    @property
+    def constraint_lipschitz(self) -> Array:
+        return self.original.constraint_lipschitz
+
+    @property
+    def lagrangian_gradient(self) -> Array:
+        return np.append(self.original.lagrangian_gradient, self.multipliers)
+
+    @property
+    def lagrangian_hessian(self) -> Array:
+        return np.pad(self.original.lagrangian_hessian, (0, len(self._zeros)))
+
+    @property
+    def hessian_lipschitz(self) -> float:
+        return self.original.hessian_lipschitz
+
+    def defect(self) -> Any:
+        return self.original.defect() if self.original.inequalities else 1

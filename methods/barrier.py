@@ -1,0 +1,91 @@
+"""Yu. G. Evtushenko and V. G. Zhadan, Barrier-projective methods for non-linear programming.
+
+`theta(x)` is the diagonal of G(x), and Γ = g_x G g_xᵀ.
+"""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from generators.errors import SolverError
+from generators.kuhn_tucker import KuhnTuckerProblem
+from generators.precise import Array, floats, norm, solve
+from methods.boundary import trajectory
+from methods.method import Method
+from methods.nonnegative import maximiser
+
+Theta = Callable[[Array], Array]
+Solver = Callable[[Array, Array], Array]
+
+
+def lagrange(
+    problem: KuhnTuckerProblem, x: Array, tau: float, diagonal: Array, solver: Solver = solve
+) -> tuple[Array, Array]:
+    """u(x) and L_x(x, u(x)). By (2.6), Γu = τg − g_x G f_x; (4.3) has the same data, with u ≥ 0."""
+    f_x, g_x = problem.gradient(x), problem.jacobian(x)
+    scaled = g_x * diagonal
+    u = solver(scaled @ g_x.T, tau * problem.constraints(x) - scaled @ f_x)
+    return u, f_x + u @ g_x
+
+
+def flow(problem: KuhnTuckerProblem, x: Array, *, tau: float, theta: Theta) -> Array:
+    """(2.5), (2.6): ẋ = −G(x)L_x(x, u(x))."""
+    diagonal = theta(x)
+    return np.asarray(-diagonal * lagrange(problem, x, tau, diagonal)[1])
+
+
+def step(problem: KuhnTuckerProblem, x: Array, *, alpha: float, tau: float, theta: Theta) -> Array:
+    """(3.8), (3.9): x⁺ = x − αG(x)L_x(x, u(x))."""
+    return x + alpha * flow(problem, x, tau=tau, theta=theta)
+
+
+def inequality_step(problem: KuhnTuckerProblem, x: Array, *, alpha: float, tau: float, theta: Theta) -> Array:
+    """(4.3): x⁺ = x − αG(x)L_x(x, u), for the u ≥ 0 that maximises M = L − ⟨L_x, G L_x⟩/(2τ)."""
+    diagonal = theta(x)
+    return np.asarray(x - alpha * diagonal * lagrange(problem, x, tau, diagonal, maximiser)[1])
+
+
+class Terms(NamedTuple):
+    """u(x), and the sizes before any cancellation of the terms of u(x) and of each coordinate of G L_x."""
+
+    u: Array
+    of_u: Array
+    of_velocity: Array
+
+
+def terms(problem: KuhnTuckerProblem, x: Array, tau: float, theta: Theta, solver: Solver = solve) -> Terms:
+    diagonal = theta(x)
+    exact_u, gradient = lagrange(problem, x, tau, diagonal, solver)
+    rows, weights, u = floats(problem.jacobian(x)), np.abs(floats(diagonal)), np.abs(floats(exact_u))
+    reach, slopes = 1 + norm(floats(x)), np.linalg.norm(rows, axis=1)
+    curvatures, distance = floats(problem.constraint_lipschitz), norm(floats(x - problem.solution))
+    of_l = norm(floats(problem.gradient(x))) + float(problem.lipschitz) * reach + u @ (slopes + curvatures * distance)
+    of_g = np.abs(floats(problem.constraints(x))) + slopes * reach + curvatures * distance**2
+    used = u > 0 if solver is maximiser else np.ones(len(u), dtype=bool)
+    try:
+        inverse = np.linalg.inv((rows[used] * floats(diagonal)) @ rows[used].T)
+    except np.linalg.LinAlgError:
+        raise SolverError("Γ is singular: the constraints are not regular here") from None
+    of_right = (float(tau) * of_g + np.linalg.norm(rows * weights, axis=1) * of_l)[used]
+    of_u = np.zeros(len(u))
+    of_u[used] = np.abs(inverse) @ of_right
+    # The form (2.10) multiplies by J twice, and may leave a rounding error between the two.
+    own = np.sqrt(weights * weights.max()) * of_l + reach * np.abs(floats(gradient))
+    return Terms(exact_u, of_u, own + weights * (np.abs(rows[used].T @ inverse) @ of_right))
+
+
+def _flow_size(problem: KuhnTuckerProblem, x: Array, *, tau: float, theta: Theta) -> Array:
+    return terms(problem, x, tau, theta).of_velocity
+
+
+def _step_size(solver: Solver) -> Callable[..., Any]:
+    def size(problem: KuhnTuckerProblem, x: Array, *, alpha: float, tau: float, theta: Theta) -> Any:
+        return np.abs(floats(x)) + float(alpha) * terms(problem, x, tau, theta, solver).of_velocity
+
+    return size
+
+
+FLOW = Method("barrier-flow", flow, size=_flow_size, integrator=trajectory)
+STEP = Method("barrier-step", step, discrete=True, size=_step_size(solve))
+INEQUALITY_STEP = Method("barrier-inequality-step", inequality_step, discrete=True, size=_step_size(maximiser))

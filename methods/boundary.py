@@ -1,0 +1,93 @@
+"""Follows a flow in a box with the error held relative to the distance from each side.
+
+Each coordinate is integrated as its offset from the solution and from each of its bounds, and is read from the
+least of these. The offsets are linear in x and may change sign, so nothing here keeps a trajectory in the box.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from generators.errors import SolverError
+from generators.precise import Array, floats, like, norm
+from generators.problem import Problem
+from generators.tolerance import ATOL, DRIFT, EPSILON, GLOBAL_ERROR, ROUNDING
+from generators.transforms import bounds
+from methods.integrate import integrate
+from methods.process import Process, Trajectory
+
+
+def follow(
+    field: Callable[[Any, Array], Array],
+    problem: Problem,
+    start: Array,
+    times: Array,
+    rtol: float,
+    *,
+    drift: float = 0.0,
+    inexactness: float = 0.0,
+    second: bool = False,
+) -> tuple[Array, Array]:
+    """The states at the times, and bounds on their errors.
+
+    Over the whole time, the field's rounding moves x by at most `drift`; and its `inexactness` by at most that
+    much, which unlike rounding does not vanish on the sides.
+    """
+    n, columns = len(start), np.arange(len(start))
+    anchors = np.array([problem.solution, *bounds(problem.region, n)])
+    kept = np.isfinite(floats(anchors))
+    anchors, coordinate = like(np.where(kept, anchors, 0), start), np.nonzero(kept)[1]
+    table = like(np.full((3, n), np.inf), start)
+
+    def state(y: Array) -> Array:
+        table[kept] = y
+        nearest = 2 - np.abs(table[::-1]).argmin(axis=0)  # a side wins a tie with the solution
+        return np.asarray(anchors[nearest, columns] + table[nearest, columns])
+
+    def rates(y: Array, t: Any) -> Array:
+        velocity = field(t, state(y))
+        if not velocity @ velocity < np.inf:
+            raise SolverError(f"the method's result is not finite (NaN or overflow) by t = {float(t):.3g}")
+        return velocity[coordinate]
+
+    # x itself cannot hold a distance from a side that is below the rounding of that side's bound.
+    grain = np.abs(floats(anchors)) + np.maximum(np.abs(floats(start - anchors)), ATOL)
+    floor = ROUNDING * grain + inexactness
+    floor[0] = ROUNDING * (1 + norm(floats(start))) + drift + inexactness
+    atol = np.maximum(floor / GLOBAL_ERROR, 4 * EPSILON * grain)[kept]
+
+    def nudges(y: Array) -> Array:
+        return np.asarray(np.sqrt(atol * np.maximum(np.abs(y), 100 * atol)))
+
+    path = integrate(rates, (start - anchors)[kept], times, rtol, atol, nudges=nudges, second=second)
+    offsets = np.full((len(times), 3, n), np.inf)
+    offsets[:, kept] = np.abs(floats(path))
+    return np.array([state(y) for y in path]), _error(offsets, floor, GLOBAL_ERROR * rtol)
+
+
+def _error(offsets: Array, floor: Array, share: float) -> Array:
+    """An error made close to a side grows with the distance from that side, and then spreads to other coordinates."""
+    gaps = offsets[:, 1:]
+    closest = np.minimum.accumulate(np.where(gaps > 0, gaps, np.inf))
+    finite = np.isfinite(gaps)
+    grown = (finite * floor[1:] * np.maximum(np.where(finite, gaps, 0) / closest, 1)).max(axis=1)
+    amplitude = np.maximum.accumulate(np.linalg.norm(offsets[:, 0], axis=1, keepdims=True))
+    anywhere = share * amplitude + floor[0] + grown.max(axis=1, keepdims=True)
+    return np.asarray(grown + np.minimum(anywhere, gaps.min(axis=1) * (share + anywhere)))
+
+
+def trajectory(process: Process, start: Array, times: Array) -> Trajectory:
+    """A `Method.integrator`."""
+    travel = float(np.max(process.size(times[0], start[0])) * (times[-1] - times[0]))
+    states, error = follow(
+        process,
+        process.problem,
+        start[0],
+        times,
+        process.tolerances[0],
+        drift=DRIFT * travel,
+        inexactness=process.accuracy * max(travel, GLOBAL_ERROR),
+        second=process.second_opinion,
+    )
+    return Trajectory(times, states[:, None], error[:, None])
