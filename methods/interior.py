@@ -1,16 +1,18 @@
 """A. S. Antipin, An interior linearization method."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from generators.errors import InputError
+from generators.errors import EmptySetError, InputError
 from generators.precise import Array, floats, is_precise
 from generators.program import ConvexProgram
 from generators.sets import Space
 from methods.method import Method, gradient_step_size
+from methods.process import Process, Trajectory
 from methods.subproblem import project
 
 
@@ -58,6 +60,20 @@ def spheres(problem: ConvexProgram, x: Array, alpha: float) -> tuple[Array, Arra
     return x - rows, (rows * rows).sum(axis=1) - 2 * alpha * problem.constraints(x)
 
 
+def is_feasible(problem: ConvexProgram, x: Array) -> bool:
+    return bool((problem.constraints(x) <= 0).all() and problem.region.contains(x))
+
+
+def is_defined(problem: ConvexProgram, x: Array, alpha: float) -> bool:
+    """Whether S has a point. It holds x if that is feasible."""
+    try:
+        if not is_feasible(problem, x):
+            subproblem(problem, x, alpha)
+    except EmptySetError:
+        return False
+    return True
+
+
 @cache
 def _maximiser() -> Callable[..., Array]:
     from methods.dual import maximise_dual
@@ -69,12 +85,33 @@ def _size(problem: ConvexProgram, x: Array, *, alpha: float) -> Any:
     """At an infeasible point S can be nearly empty. Errors then grow like 1/radius, and so does 1 + Σp."""
     slope = np.linalg.norm(floats(problem.jacobian(x)), axis=1).max(initial=0)
     size = gradient_step_size(problem, x, alpha=alpha) + float(alpha) * slope
-    if (problem.constraints(x) <= 0).all() and problem.region.contains(x):
+    if is_feasible(problem, x):
         return size
     return size * float(1 + subproblem(problem, x, alpha)[1].sum())
 
 
-FLOW = Method("interior-flow", flow, size=_size)
+def _integrate(process: Process, start: Array, times: Array) -> Trajectory:
+    """From a feasible start the flow stays feasible, but an integrator's trial step can land where S is empty.
+
+    There it is given a field that points back to the start, so that it rejects the step. A user's function is
+    not called at such a point.
+    """
+    is_inside = is_feasible(cast(ConvexProgram, process.problem), start[0])
+
+    def field(problem: ConvexProgram, x: Array, *, alpha: float) -> Any:
+        if is_inside and process.function and not is_defined(problem, x, alpha):
+            return start[0] - x
+        try:
+            return process(0, x)
+        except EmptySetError:
+            if process.function or not is_inside:
+                raise
+            return start[0] - x
+
+    return replace(process, method=replace(process.method, integrator=None), function=field).trajectory(start, times)
+
+
+FLOW = Method("interior-flow", flow, size=_size, integrator=_integrate)
 STEP = Method("interior-step", step, discrete=True, size=_size)
-DUAL_FLOW = Method("interior-dual-flow", dual_flow, size=_size)
+DUAL_FLOW = Method("interior-dual-flow", dual_flow, size=_size, integrator=_integrate)
 DUAL_STEP = Method("interior-dual-step", dual_step, discrete=True, size=_size)

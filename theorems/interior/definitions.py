@@ -6,11 +6,11 @@ from functools import partial
 import numpy as np
 
 from generators import planting
-from generators.errors import EmptySetError
-from generators.precise import Array, like
+from generators.precise import like
 from generators.program import ConvexProgram, feasible_points, program
 from generators.source import Source
 from methods import interior
+from methods.interior import is_defined
 from theorems.approx import Approx, norm, square
 from theorems.claim import Claim, Condition, Experiment, Section
 from theorems.inequality import Inequalities, at_most, equal, less
@@ -85,14 +85,6 @@ def spheres(s: Samples) -> Inequalities:
     yield at_most("each ball lies where its constraint holds", s.alpha * s.constraints(s.z), h)
     slopes = s.jacobian(s.solution)
     yield less("no ball is a point at x*", 2 * s.constraints(s.solution), s.alpha * ((slopes * slopes) @ ones))
-
-
-def is_defined(problem: ConvexProgram, x: Array, alpha: float) -> bool:
-    try:
-        interior.subproblem(problem, x, alpha)
-    except EmptySetError:
-        return False
-    return True
 
 
 def anywhere(source: Source, problem: ConvexProgram) -> Drawn:

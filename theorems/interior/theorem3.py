@@ -16,7 +16,7 @@ from theorems.interior.common import HYPOTHESES, PRINTED, constraint_growth, mul
 from theorems.interior.theorem1 import ANY_START, CONVEX_FLOW, EMPTY_SET, has_balls
 from theorems.samples import Samples
 
-MOST_STEPS = 1000
+MOST_STEPS = 2500
 
 
 def lands_inside(s: Samples) -> Inequalities:
