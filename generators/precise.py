@@ -151,7 +151,8 @@ def is_precise(numbers: Any) -> bool:
 
 def precise(numbers: Any) -> Array:
     """The same numbers, each one a `Precise`."""
-    return np.asarray(np.frompyfunc(Precise, 1, 1)(numbers), dtype=object)
+    with np.errstate(invalid="ignore"):  # an infinite bound
+        return np.asarray(np.frompyfunc(Precise, 1, 1)(numbers), dtype=object)
 
 
 def like(numbers: Any, model: Any) -> Array:

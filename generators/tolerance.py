@@ -17,6 +17,9 @@ RTOL, ATOL = 1e-10, 1e-12
 GLOBAL_ERROR = 1000
 """A trajectory's error, in units of one step's. At the kinks of a projection, LSODA's is about 7."""
 
+STATED_ERROR = 50
+"""The same, where a user's stated accuracy sets the steps' tolerance: that is an upper bound already."""
+
 DRIFT = 16 * EPSILON
 """What rounding in the field adds to a trajectory's error in unit time, relative to the field's terms."""
 

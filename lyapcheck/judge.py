@@ -56,7 +56,7 @@ def judge(inequality: Inequality) -> Finding | None:
     error = np.where(np.isnan(error), np.inf, error)
     excess = np.abs(excess) if inequality.relation == "=" else excess
     violated = asserted & (excess > error)
-    informative = asserted & (error < INFORMATIVE * scale)
+    informative = asserted & (error < inequality.resolution * scale)
     tied = informative & (np.abs(excess) <= error) & (inequality.relation == "<")
     relative = np.divide(excess, scale, out=np.zeros(scale.shape), where=informative | violated)
     score = np.divide(excess - error, scale, out=np.full(scale.shape, -9.0), where=informative | violated)

@@ -60,7 +60,7 @@ class Pool:
 
     def map(self, tasks: Iterable[Task]) -> Iterator[tuple[Task, Record]]:
         """Replies as they come. Tasks are taken only as there is room, so memory does not grow with their number."""
-        waiting, running = iter(tasks), {}
+        waiting, running = iter(tasks), dict[Any, Task]()
         while True:
             running |= {self.submit(task): task for task in itertools.islice(waiting, self.width - len(running))}
             if not running:
@@ -109,7 +109,7 @@ def cluster(parcel: Parcel, client: Any) -> Iterator[Pool]:
 
     def first_done(running: list[Any]) -> Any:
         while client.status == "running" and client.nthreads():
-            with suppress(TimeoutError):
+            with suppress(TimeoutError), client.as_current():
                 done = wait(running, _CONNECT_SECONDS, "FIRST_COMPLETED").done
                 for future in done:
                     future.result()

@@ -45,7 +45,7 @@ def run(
         stack.enter_context(layout.reserved(folder, resume=resume))
         if resume and (folder / layout.RUN).exists():
             return layout.read_run(folder)
-        parcel = Parcel.of(job)
+        parcel = Parcel.of(job, remote=bool(client))
         with atomically(folder / layout.SETTINGS) as file:
             json.dump({"format": layout.FORMAT, "settings": job.settings(), "code": job.code()}, file, indent=1)
         journal = stack.enter_context(closing(Journal(folder)))

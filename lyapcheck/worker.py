@@ -38,14 +38,15 @@ _ONE_THREAD = dict.fromkeys(
 class Parcel:
     """A job, packed. The users' files go first, since the job refers to what they define."""
 
-    digest: str
+    digest: str | None
+    """Of our source, for a worker on another machine to compare with its own."""
     path: list[str]
     files: list[usercode.File]
     job: bytes
 
     @staticmethod
-    def of(job: Job) -> Parcel:
-        return Parcel(source_digest(), sys.path, list(job.files), _packed(job))
+    def of(job: Job, *, remote: bool) -> Parcel:
+        return Parcel(source_digest() if remote else None, sys.path, list(job.files), _packed(job))
 
 
 def _packed(job: Job) -> bytes:
@@ -109,7 +110,7 @@ class Worker:
 def _start() -> subprocess.Popen[bytes]:
     # -P keeps a methods.py in the current folder from shadowing ours. A session of its own keeps Ctrl-C away.
     root = str(Path(__file__).parent.parent)
-    program = f"import sys; sys.path.append({root!r}); from lyapcheck.worker import serve; serve()"
+    program = f"import sys; sys.path.insert(0, {root!r}); from lyapcheck.worker import serve; serve()"
     return subprocess.Popen(
         [sys.executable, "-P", "-c", program],
         stdin=subprocess.PIPE,
@@ -139,7 +140,7 @@ def _listen(requests: IO[bytes], inbox: queue.SimpleQueue[Any]) -> None:
 
 
 def _unpack(parcel: Parcel, replies: IO[str]) -> Job:
-    if parcel.digest != source_digest():
+    if parcel.digest and parcel.digest != source_digest():
         raise RuntimeError("a worker has another version of lyapcheck's source than the run")
     sys.path += [entry for entry in parcel.path if entry not in sys.path]
     for file in parcel.files:

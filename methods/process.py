@@ -13,7 +13,7 @@ import numpy as np
 from generators.errors import SolverError
 from generators.precise import Array, floats, like
 from generators.problem import Problem
-from generators.tolerance import ATOL, DRIFT, GLOBAL_ERROR, ROUNDING, RTOL
+from generators.tolerance import ATOL, DRIFT, GLOBAL_ERROR, ROUNDING, RTOL, STATED_ERROR
 from methods.integrate import integrate
 from methods.method import Method, Schedule
 
@@ -108,11 +108,13 @@ def _flow(process: Process, start: Array, times: Array) -> Trajectory:
     gain = max(1, process.gain(times[0]))
     frequency = gain ** (1 / order)  # a flow with a large gain has large derivatives
     units = frequency ** np.arange(order + 1.0)
-    noise = (DRIFT + process.accuracy) * np.max(process.size(times[0], *origin.reshape(order, n)))
-    # Each derivative gets ten times the tolerance of the one before, which saves three evaluations in four.
-    floor = max(atol, noise * (1 + (times[-1] - times[0]) / GLOBAL_ERROR)) * max(10, frequency) ** np.arange(
-        order + 1.0
-    )
+    terms = np.max(process.size(times[0], *origin.reshape(order, n)))
+    noise = (DRIFT + process.accuracy) * terms
+    # No step can be more accurate than the noise of the field over its length. Each derivative gets ten times the
+    # tolerance of the one before, which saves three evaluations in four.
+    step, growth = 1 + (times[-1] - times[0]) / GLOBAL_ERROR, max(10, frequency) ** np.arange(order + 1.0)
+    floor = max(atol, noise * step) * growth
+    floor_error = np.maximum(GLOBAL_ERROR * max(ATOL, DRIFT * terms * step) * growth, STATED_ERROR * floor)
     # LSODA crawls on a field that is all rounding error, so such a state counts as at rest.
     still = (noise * units[1:]) ** 2
     speed_of_rest = still[0]
@@ -148,8 +150,8 @@ def _flow(process: Process, start: Array, times: Array) -> Trajectory:
     offsets, energy = y[:, :size], y[:, size:]
     amplitude = np.maximum.accumulate(np.linalg.norm(floats(offsets) / units[:-1].repeat(n), axis=1))
     spread = GLOBAL_ERROR * rtol * amplitude + noise * (times - times[0])
-    error = np.outer(spread, units[:-1]) + GLOBAL_ERROR * floor[:-1]
-    energy_error = GLOBAL_ERROR * (rtol * np.abs(floats(energy)) + floor[1:] * units[:-1])
+    error = np.outer(spread, units[:-1]) + floor_error[:-1]
+    energy_error = GLOBAL_ERROR * rtol * np.abs(floats(energy)) + floor_error[1:] * units[:-1]
     return Trajectory(times, (offsets + origin).reshape(-1, order, n), error[:, :, None], energy, energy_error)
 
 

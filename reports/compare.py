@@ -68,7 +68,7 @@ def _sample_changes(a: Record, b: Record) -> Iterator[Record]:
     if a["numbers"] and b["numbers"] and not _close(a["numbers"], b["numbers"]):
         raise FolderError(
             f"the runs cannot be compared: instance {a['instance']} of {a['experiment']} has other numbers. "
-            "A generator or NumPy's random stream has changed; --store-instances and --instances-from keep instances fixed"
+            "Did a generator or NumPy change? --store-instances and --instances-from keep instances fixed"
         )
     for what in ("result", "trajectory"):
         old, new = a[what], b[what]

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO, Any
@@ -74,7 +74,7 @@ def read_run(folder: Path) -> Record:
     return run
 
 
-def _require(record: Any, keys: dict[str, type], path: Path) -> None:
+def _require(record: Any, keys: Mapping[str, type], path: Path) -> None:
     for key, kind in keys.items():
         if not isinstance(record, dict) or not isinstance(record.get(key), kind):
             raise FolderError(f"{path} is damaged: {key!r} is missing or malformed")

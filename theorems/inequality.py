@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from generators.tolerance import CONVERGED
+from generators.tolerance import CONVERGED, INFORMATIVE
 from theorems.approx import Approx
 
 
@@ -24,6 +24,8 @@ class Inequality:
     where: Any = True
     """The samples that it is asserted for."""
     is_rate: bool = False
+    resolution: float = INFORMATIVE
+    """A check is evidence if its error is below this share of what it compares."""
 
 
 Inequalities = Iterator[Inequality]
@@ -54,7 +56,9 @@ def never_increases(label: str, value: Approx) -> Inequality:
 
 def converged(label: str, distance: Approx, initial: Any = None) -> Inequality:
     """By the horizon, the distance is a small share of the `initial` one, which is its first unless given."""
-    return at_most(label, distance.last, CONVERGED * (distance.first if initial is None else initial))
+    threshold = CONVERGED * (distance.first if initial is None else initial)
+    # The threshold is a small share already: an error below it still tells convergence from its absence.
+    return Inequality(label, distance.last, "≤", threshold, resolution=1)
 
 
 def time_to_converge(rate: Any, factor: Any = 1) -> float:

@@ -8,6 +8,7 @@ from lyapcheck.cli.output import Output
 from lyapcheck.records import claim_record
 from lyapcheck.selection import claim_named, select
 from lyapcheck.wording import counterexample, plain, replay_command, statement
+from reports.folder import Record
 from theorems import catalogue
 
 
@@ -24,7 +25,7 @@ def show(name: Id, claims: Claims = None, json: Json = False) -> None:
     """Show a claim's source, hypotheses and statement; and, if it is false, its witness and correction."""
     known = Brought.load(claims).claims
     claim = claim_named(name, known)
-    record = claim_record(claim) | {"counterexample": None, "correction": None}
+    record: Record = claim_record(claim) | {"counterexample": None, "correction": None}
     lines = [f"{claim.id} ({claim.kind}, expected verdict: {claim.expected})"]
     for paper in (paper for paper in catalogue.papers() if paper.key == record["paper"]):
         lines += [f"Source: {paper.authors}, {paper.title}: {claim.source}", f"Notation: {plain(paper.notation)}"]

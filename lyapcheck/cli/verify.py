@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import itertools
+import secrets
 import time
 from collections import Counter
 from pathlib import Path
@@ -49,8 +49,9 @@ def verify(
     resume = bool(resume and out and (out / layout.SETTINGS).exists())
     brought = Brought.load(claims, method, accuracy)
     given = {"seed": seed, "instances": instances, "dimension": dimension}
-    earlier = layout.read_settings(out if resume and out else instances_from) if resume or instances_from else None
-    settings = {
+    model = out if resume else instances_from
+    earlier = layout.read_settings(model) if model else None
+    settings: dict[str, Any] = {
         name: earlier["settings"].get(name) if earlier and value is None else value for name, value in given.items()
     }
     ids = choose(patterns or (), brought.own_claims, brought.functions)
@@ -61,11 +62,11 @@ def verify(
         **{name: value for name, value in settings.items() if value is not None},
         **brought.fields,
         timeout=timeout,
-        stored=instances_from and _stored(instances_from, settings),
+        stored=_stored(instances_from, settings) if instances_from else None,
         store=store_instances,
         illustrated=not (store_instances or instances_from) or not no_report,
     )
-    folder = out or _new_folder()
+    folder = out or Path("runs", f"{time.strftime('%Y-%m-%d-%H%M%S')}-{secrets.token_hex(2)}")
     try:
         with progress_bar("Checking") as progress:
             record = run(
@@ -86,24 +87,6 @@ def _stored(folder: Path, settings: dict[str, Any]) -> dict[str, Any]:
         raise InputError(f"--instances-from takes its --{other[0]} from {folder}, so do not give another")
     with layout.damage_named(folder):
         return {key(r["experiment"], r["instance"]): r["numbers"] for r in layout.read_lines(folder / layout.INSTANCES)}
-
-
-def _new_folder() -> Path:
-    stamp = time.strftime("%Y-%m-%d-%H%M%S")
-    for attempt in itertools.count(1):
-        folder = Path("runs", stamp if attempt == 1 else f"{stamp}-{attempt}")
-        try:
-            folder.parent.mkdir(exist_ok=True)
-        except OSError as error:
-            raise InputError(f"cannot write to {folder.parent}: {error.strerror}; choose a folder with --out") from None
-        try:
-            folder.mkdir()
-        except FileExistsError:
-            continue
-        except OSError as error:
-            raise InputError(f"cannot write to {folder}: {error.strerror}; choose a folder with --out") from None
-        break
-    return folder
 
 
 def _show(output: Output, record: Record, folder: Path) -> None:

@@ -1,0 +1,65 @@
+import json
+import os
+import subprocess
+import sys
+from dataclasses import dataclass
+
+import pytest
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
+def pytest_addoption(parser):
+    parser.addoption("--seed", type=int, default=0, help="the seed of the claims' instances")
+    parser.addoption("--instances", type=int, default=32, help="how many instances each claim is checked on")
+
+
+@dataclass
+class Result:
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        return json.loads(self.out)
+
+    @property
+    def claims(self):
+        return {claim["id"]: claim for claim in self.json["claims"]}
+
+    def is_refusal(self, *words):
+        """Exit status 2, with one message that has these words."""
+        assert self.status == 2, self.out + self.err
+        assert len(self.err.strip().splitlines()) == 1, self.err
+        assert all(word in self.err for word in words), self.err
+        return not self.out
+
+
+@pytest.fixture
+def cli(capfd, monkeypatch, tmp_path):
+    """Runs the command line in this process, in an empty folder."""
+    from lyapcheck.cli import main
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("signal.signal", lambda *_: None)
+
+    def run(*words):
+        monkeypatch.setattr(sys, "argv", ["lyapcheck", *map(str, words)])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return Result(stop.value.code or 0, *capfd.readouterr())
+
+    return run
+
+
+@pytest.fixture
+def command(tmp_path):
+    """Runs the command line in a process of its own, in an empty folder."""
+
+    def run(*words, **options):
+        program = [sys.executable, "-P", "-m", "lyapcheck", *map(str, words)]
+        done = subprocess.run(program, cwd=tmp_path, capture_output=True, text=True, check=False, **options)
+        return Result(done.returncode, done.stdout, done.stderr)
+
+    return run

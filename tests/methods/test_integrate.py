@@ -1,0 +1,58 @@
+import numpy as np
+import pytest
+
+from generators.errors import SolverError
+from generators.functions import Smooth
+from generators.minimisation import Minimisation
+from generators.sets import Box, Space
+from methods import integrate as module
+from methods import projection
+from methods.integrate import integrate
+from methods.linearise import linearise
+from methods.process import Process
+
+ONE, TIMES = np.ones(1), np.linspace(0, 2, 5)
+
+
+def bowl(region):
+    return Minimisation(Smooth(np.zeros(2), np.zeros(2), np.diag([1.0, 3.0])), region)
+
+
+def test_a_blow_up_is_an_error_and_not_uninitialised_rows():
+    with pytest.raises(SolverError), np.errstate(over="ignore"):
+        integrate(lambda y, t: y**2, ONE, TIMES, 1e-10, 1e-12)
+
+
+def test_nan_is_an_error():
+    with pytest.raises(SolverError):
+        integrate(lambda y, t: y * (np.nan if t > 1 else -1), ONE, TIMES, 1e-10, 1e-12)
+
+
+def test_evaluations_are_capped(monkeypatch):
+    monkeypatch.setattr(module, "MOST_EVALUATIONS", 500)
+    with pytest.raises(SolverError, match="500 evaluations"):
+        integrate(lambda y, t: np.cos(1e4 * t) * ONE, ONE, TIMES, 1e-10, 1e-12)
+
+
+def test_nesting_is_refused_and_leaves_the_integrator_usable():
+    with pytest.raises(SolverError, match="nested"):
+        integrate(lambda y, t: integrate(lambda z, s: -z, y, TIMES, 1e-6, 1e-6)[-1], ONE, TIMES, 1e-10, 1e-12)
+    assert integrate(lambda y, t: -y, ONE, TIMES, 1e-10, 1e-12)[:, 0] == pytest.approx(np.exp(-TIMES))
+
+
+def test_a_flow_at_rest_is_not_crawled_through():
+    problem = Minimisation(Smooth(np.array([3.3]), ONE, np.eye(1)), Box(np.array([3.3]), np.array([7.1])))
+    process = Process(projection.FLOW, problem, {"alpha": 0.9})
+    assert process.trajectory(np.array([[6.0]]), np.array([0, 1e7])).states[-1, 0] == pytest.approx(3.3)
+    assert process.evaluations < 3000
+
+
+def test_the_spectrum_is_that_of_the_hessian():
+    spectrum = linearise(Process(projection.FLOW, bowl(Space()), {"alpha": 0.5}))
+    assert spectrum.real == pytest.approx([-1.5, -0.5], abs=spectrum.error)
+    assert spectrum.error < 1e-5
+
+
+def test_a_kink_has_no_spectrum():
+    orthant = Box(np.zeros(2), np.full(2, np.inf))
+    assert linearise(Process(projection.FLOW, bowl(orthant), {"alpha": 0.5})).error == np.inf
