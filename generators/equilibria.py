@@ -187,6 +187,14 @@ def solution_set(source: Source, n: int, *, leaks: bool = False) -> QuadraticEqu
     return QuadraticEquilibrium(centre, scale * slope, region, scale * coupling)
 
 
+def singular(source: Source, n: int) -> QuadraticEquilibrium:
+    """M is symmetric, and the last variables span its kernel."""
+    problem = solution_set(source, n)
+    k = int((~problem.free).sum())
+    block = functions.symmetric(source, problem.lipschitz * source.log_uniform(0.01, 1, k))
+    return replace(problem, coupling=np.pad(block, (0, len(problem.centre) - k)))
+
+
 def sharp(source: Source, most: int = 50) -> Equilibrium:
     """Problems that meet (5.5)."""
     n = source.dimension(high=most)

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from generators import equilibria
 from generators.equilibrium import Equilibrium, MatrixGame, Saddle
 from generators.planting import points
@@ -27,6 +29,12 @@ def least_eigenvalue(s: Samples) -> Any:
     """Of sym M + N/2."""
     M, N = s.problem.coupling, s.problem.hessian
     return eigenvalues((M + M.T + (0 if N is None else N)) / 2)[0][0]
+
+
+def least_nonzero_eigenvalue(s: Samples) -> Any:
+    """μ, if the free variables span the kernel of a symmetric M; otherwise at most 0."""
+    M, used = s.problem.coupling, ~s.problem.free
+    return eigenvalues(M[np.ix_(used, used)])[0][0] if used.any() and (M == M.T).all() else 0
 
 
 SKEW = Condition("$Φ$ meets (2.4)", lambda s: s.problem.skew)
@@ -92,6 +100,19 @@ def quadratic_is_skew(s: Samples) -> Inequalities:
     yield at_most("(3.2) is at least 0", 0, form, scale=_scale(s, s.v))
 
 
+def _form_bounds(s: Samples, label: str, vector: Approx) -> Inequalities:
+    e, across = s.w - s.solution, vector[np.flatnonzero(~s.problem.free)]
+    yield at_most(label, least_nonzero_eigenvalue(s) * square(across), (s.problem.coupling @ e) @ e)
+
+
+def form_bounds_point(s: Samples) -> Inequalities:
+    yield from _form_bounds(s, "(3.4)", s.w)
+
+
+def form_bounds_offset(s: Samples) -> Inequalities:
+    yield from _form_bounds(s, "(3.4) for w − v*", s.w - s.solution)
+
+
 def gap_is_positive(s: Samples) -> Inequalities:
     """What (2.13) implies, whatever γ and ν are."""
     away = surely_below(0, norm(s.w - s.solution))
@@ -153,6 +174,7 @@ NONNEGATIVE = _experiment(
     lambda source, n: equilibria.rotation(source, n - n % 2),
     lambda source, n: equilibria.quadratic(source, n, source.log_uniform(1e-3, 10)),
 )
+SINGULAR = _experiment("singular", "(3.1) with $M$ symmetric and singular.", Affine, equilibria.singular)
 GAMES = _experiment(
     "linear-games",
     "Linear games with a single equilibrium, inside the sets or at a vertex.",
@@ -176,6 +198,25 @@ GROWTH_IS_STABLE = Claim(
         "slip",
         "(2.14) speaks only of the solution nearest to $w$, while (1.4) speaks of them all. The remark is true "
         "when the solution is unique, and no theorem relies on it.",
+    ),
+)
+EQ_3_4 = Claim(
+    "prediction.eq3-4",
+    "$⟨M (w − v*), w − v*⟩ ≥ μ |w − P w|²$, where $M$ is symmetric, $P$ projects on its kernel, and $μ$ is its "
+    "least nonzero eigenvalue.",
+    [SINGULAR],
+    kind="step",
+    source="(3.4)",
+    hypotheses=[
+        QUADRATIC,
+        Condition("$M$ is symmetric, and coordinate axes span its kernel", lambda s: least_nonzero_eigenvalue(s) > 0),
+        INSIDE,
+    ],
+    at_states=form_bounds_point,
+    erratum=Erratum(
+        "slip",
+        "The last step takes $v*$ to lie in the kernel of $M$, which it need not do. The chain is right up to that "
+        "step, and no theorem relies on it.",
     ),
 )
 QUADRATIC_GROWTH = Claim(
@@ -254,6 +295,8 @@ SECTION = Section(
             hypotheses=[QUADRATIC],
             at_states=quadratic_is_skew,
         ),
+        EQ_3_4,
+        EQ_3_4.corrected("$⟨M (w − v*), w − v*⟩ ≥ μ |w − v* − P (w − v*)|²$.", at_states=form_bounds_offset),
         QUADRATIC_GROWTH,
         QUADRATIC_GROWTH.corrected(
             "(3.1) meets (6.1), with $γ$ the least eigenvalue of $(M + Mᵀ + N)/2$, if that is positive.",

@@ -130,7 +130,7 @@ def _beyond(time: Approx) -> float:
 SHARP = Experiment(
     "prediction.sharp",
     methods.FLOW,
-    equilibria.sharp,
+    lambda source: equilibria.sharp(source, 24),  # a trajectory meets a kink for each face
     _setup,
     lambda s: _beyond(arrival_time(s.problem, s.alpha, norm(s.e).first)),
     about="Sharp equilibria of operators that are monotone and not, of saddle problems and of games, with any "
@@ -145,8 +145,14 @@ SHARP_IMPLICIT = replace(
     horizon=lambda s: _beyond(implicit_arrival_time(s.problem, s.alpha, norm(s.e).first)),
 )
 SHARP_STEPS = [
-    replace(SHARP, name="prediction.sharp-steps", method=methods.STEP, horizon=None),
-    replace(SHARP, name="prediction.sharp-implicit-steps", method=methods.IMPLICIT_STEP, horizon=None),
+    replace(SHARP, name="prediction.sharp-steps", method=methods.STEP, family=equilibria.sharp, horizon=None),
+    replace(
+        SHARP,
+        name="prediction.sharp-implicit-steps",
+        method=methods.IMPLICIT_STEP,
+        family=equilibria.sharp,
+        horizon=None,
+    ),
 ]
 
 

@@ -31,8 +31,8 @@ def has_contracted(s: Samples) -> Inequalities:
 
 
 def _horizon(s: Samples) -> float:
-    """An envelope needs no convergence, so a slow spiral is left after six turns."""
-    return min(time_to_converge(rate(s)), 40 / float(s.alpha * s.problem.lipschitz or rate(s)))
+    """An envelope needs no convergence, so a slow spiral is left after six turns, and a crawl at t = 2000."""
+    return min(time_to_converge(rate(s)), 40 / float(s.alpha * s.problem.lipschitz or rate(s)), 2000)
 
 
 GROWING = Experiment(

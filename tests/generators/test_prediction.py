@@ -1,0 +1,141 @@
+"""The constants that equilibrium problems declare, and their planted solutions."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from scipy.optimize import linprog
+
+from generators import equilibria
+from generators.data import decode, encode
+from generators.equilibrium import Equilibrium, MatrixGame
+from generators.planting import points
+from generators.precise import floats, precise
+from generators.quadratic_equilibrium import QuadraticEquilibrium
+from generators.sets import Box, Space
+from generators.source import Source, strategy
+from generators.tolerance import ROUNDING
+from lyapcheck.trial import Subject, Trial, parts
+from theorems.prediction import theorem2
+
+FAMILIES = [equilibria.sharp, equilibria.growing, equilibria.degenerate, equilibria.steep_outside]
+norm = np.linalg.norm
+
+
+def drawn(family, count=24, **options):
+    for seed in range(count):
+        source = Source.seeded("equilibria", seed, **options)
+        yield source, family(source)
+
+
+def gap(problem, w, solution):
+    return problem.goal(w, w) - problem.goal(w, solution)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_declared_constants_hold_at_samples(family):
+    for source, problem in drawn(family, samples=12):
+        F, L, star = problem.operator, problem.lipschitz, problem.solution
+        noise = 1e-11 * (L + norm(F(star))) * (1 + norm(star))
+        assert problem.stable
+        for v, w, x in zip(*(points(source, problem, inside=i) for i in (True, True, False)), strict=True):
+            r, nearest = norm(w - star), problem.nearest_solution(w)
+            assert norm(F(v) - F(w)) <= L * norm(v - w) + noise
+            assert norm(F(x) - F(w)) <= problem.lipschitz_everywhere * norm(x - w) + noise
+            assert F(star) @ (w - star) >= -noise
+            assert gap(problem, w, star) >= max(problem.sharpness * r, problem.growth * r**2) - noise * (1 + r) ** 2
+            assert gap(problem, w, nearest) >= problem.set_growth * norm(w - nearest) ** 2 - noise * (1 + r) ** 2
+            sigma, delta = problem.regularity(r)
+            assert delta <= 0 or norm(F(w) - F(star)) >= sigma * norm(w - nearest) - noise
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_operator_is_the_gradient_of_the_goal(family):
+    for source, problem in drawn(family, size=4):
+        v, d = points(source, problem)[0], 1e-6 * source.directions(len(problem.solution))
+        slope = (problem.goal(v, v + d) - problem.goal(v, v - d)) / 2
+        scale = norm(problem.operator(v)) + problem.lipschitz
+        assert slope == pytest.approx(problem.operator(v) @ d, abs=1e-11 * scale)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_problems_survive_storage_in_precise_arithmetic(family):
+    for source, problem in drawn(family, 12, size=3):
+        exact, v = decode(encode(problem), exact=True), points(source, problem)[0]
+        assert exact.defect() <= ROUNDING
+        assert exact.stable
+        np.testing.assert_allclose(
+            floats(exact.operator(precise(v))), problem.operator(v), atol=1e-12 * problem.lipschitz
+        )
+        for name in ("lipschitz", "sharpness", "growth", "set_growth"):
+            assert float(getattr(exact, name)) == pytest.approx(getattr(problem, name))
+
+
+@pytest.mark.parametrize("family", [equilibria.sharp, equilibria.growing])
+def test_many_problems_are_not_monotone(family):
+    def is_monotone(source, problem):
+        pairs = zip(*(points(source, problem, inside=True) for _ in range(2)), strict=True)
+        F, noise = problem.operator, 1e-9 * problem.lipschitz
+        return all((F(v) - F(w)) @ (v - w) >= -noise for v, w in pairs)
+
+    assert 4 <= sum(not is_monotone(*case) for case in drawn(family, size=3)) <= 20
+
+
+def test_constants_are_attained_along_an_edge():
+    corner, coupling = np.zeros(2), np.array([[0.0, 3], [1, 0]])
+    problem = QuadraticEquilibrium(corner, np.array([2.0, 5]), Box(corner, corner + np.inf), coupling)
+    assert (problem.sharpness, problem.growth, problem.lipschitz, problem.skew) == (2, 0, 3, False)
+    assert replace(problem, slope=corner, coupling=coupling + np.eye(2) / 2).growth == 0.5
+    assert not replace(problem, slope=corner, region=Space()).stable
+    assert replace(problem, slope=np.array([2.0, -5])).defect() > 0.1
+
+
+def test_a_strict_saddle_point_of_a_game_is_sharp():
+    game = MatrixGame(np.array([[1.0, 3], [0, 2]]), np.array([1.0, 0, 1, 0]))
+    assert (game.defect(), game.value(game.solution)) == (0, 1)
+    assert game.sharpness == pytest.approx(2**-0.5)
+    assert replace(game, equilibrium=np.array([0.0, 1, 1, 0])).defect() > 0.1
+
+
+@pytest.mark.parametrize("support", ["pure", "mixed", "any"])
+def test_value_of_a_matrix_game_is_that_of_its_linear_program(support):
+    for _, game in drawn(lambda source: equilibria.matrix_game(source, source.dimension(), support), 6):
+        (m, n), payoff = game.payoff.shape, game.payoff / game.lipschitz
+        rows, total = np.column_stack([payoff, -np.ones(m)]), [[1] * n + [0]]
+        best = linprog([0] * n + [1], rows, np.zeros(m), total, [1], [(0, None)] * n + [(None, None)])
+        assert best.fun == pytest.approx(game.value(game.solution) / game.lipschitz, abs=1e-8)
+
+
+@pytest.mark.parametrize("family", [equilibria.pure_linear_game, equilibria.mixed_linear_game])
+def test_each_player_of_a_linear_game_solves_their_program(family):
+    for _, game in drawn(lambda source: family(source, source.dimension()), 6):
+        (x, p), (first, second) = np.split(game.centre, 2), np.split(game.slope, 2)
+        b, c, scale = second + game.payoff @ x, p @ game.payoff - first, norm(game.first_rows)
+        for cost, rows, limits, point in [(first, game.first_rows, b, x), (second, -game.second_rows, -c, p)]:
+            assert (rows @ point <= limits + 1e-12 * scale).all()
+            assert linprog(cost / scale, rows / scale, limits / scale).fun == pytest.approx(cost @ point / scale)
+
+
+@settings(derandomize=True, deadline=None, max_examples=60, database=None)
+@given(strategy(lambda source: [family(source) for family in FAMILIES], size=4))
+def test_any_choices_give_the_promised_problem(problems):
+    assert all(p.defect() <= ROUNDING and p.convex and p.stable for p in problems)
+    assert problems[0].sharpness > 0
+    assert problems[1].growth > 0
+
+
+@pytest.mark.parametrize(("declared", "is_refuted"), [(1.0, False), (2.0, True)])
+def test_a_subclass_is_held_to_the_constants_that_it_declares(declared, is_refuted):
+    @dataclass(frozen=True, eq=False)
+    class Spiral(Equilibrium):
+        region, solution, lipschitz, growth = Space(), np.zeros(2), 10**0.5, declared
+
+        def operator(self, v):
+            return np.array([v[0] + 3 * v[1], v[1] - 3 * v[0]])
+
+    problem, claim = Spiral(), theorem2.RATE
+    instance = theorem2.GROWING.draw(Source.seeded("subclass"), problem)
+    trial = Trial(theorem2.GROWING, replace(instance, parameters={"alpha": 0.01}), Subject(problem=problem))
+    assert trial.unmet(claim) is None
+    assert any(f.violated for part in parts(claim) for f in trial.findings(claim, part)) == is_refuted
