@@ -92,7 +92,7 @@ def planted(
     flaw: Flaw | None = None,
     held: bool = False,
     roomy: bool = False,
-    largest: int = 30,
+    largest: int = 20,
 ) -> PlantedKuhnTucker:
     """With `held`, the solution lies on a side of Π. With `roomy`, its tangent space is more than a point."""
     spare = int(roomy or flaw == "saddle")
@@ -144,8 +144,7 @@ def frequency(problem: KuhnTuckerProblem) -> float:
 
 def regularity(problem: KuhnTuckerProblem, x: Array, diagonal: Array, chosen: Any = slice(None)) -> float:
     """The least eigenvalue of g_x·diag(diagonal)·g_xᵀ for the chosen constraints, each in units of its slope at x*."""
-    slopes = np.linalg.norm(floats(problem.jacobian(problem.solution)), axis=1, keepdims=True)
-    rows = (floats(problem.jacobian(x)) / np.where(slopes > 0, slopes, 1))[chosen]
+    rows = (floats(problem.jacobian(x)) / problem.slopes[:, None])[chosen]
     return float(np.linalg.eigvalsh((rows * floats(diagonal)) @ rows.T).min(initial=1))
 
 

@@ -63,11 +63,17 @@ class KuhnTuckerProblem(Problem):
         gradient = self.gradient(self.solution) + self.multipliers @ self.jacobian(self.solution)
         return np.where(self.inward(self.solution) != 0, gradient, 0 * gradient)
 
-    @property
+    @cached_property
+    def slopes(self) -> Array:
+        """The unit of each constraint, as a float: the length of its gradient at the solution, or 1 if that is 0."""
+        lengths = np.linalg.norm(floats(self.jacobian(self.solution)), axis=1)
+        return np.where(lengths > 0, lengths, 1)
+
+    @cached_property
     def binding(self) -> Array:
         """Which constraints are 0 at the solution."""
-        slopes = np.linalg.norm(floats(self.jacobian(self.solution)), axis=1)
-        return (floats(self.constraints(self.solution)) >= -self.solution_error * slopes) | (not self.inequalities)
+        levels = floats(self.constraints(self.solution))
+        return np.asarray((levels >= -self.solution_error * self.slopes) | (not self.inequalities))
 
     def inward(self, x: Array) -> Array:
         """For each coordinate: 1 on its lower bound, −1 on its upper bound, and 0 elsewhere."""
@@ -88,9 +94,10 @@ class Bends(Data):
         s = self.rows @ e
         return np.asarray(self.weights @ (2 * np.sin(s / 2) ** 2 if self.wavy else s * s / 2))
 
-    def jacobian(self, e: Array) -> Array:
+    def jacobian(self, e: Array, weights: Array) -> Array:
+        """With the given weights: its own, or a combination of their rows."""
         s = self.rows @ e
-        return np.asarray((self.weights * (np.sin(s) if self.wavy else s)) @ self.rows)
+        return np.asarray((weights * (np.sin(s) if self.wavy else s)) @ self.rows)
 
     @property
     def lipschitz(self) -> Array:
@@ -124,13 +131,16 @@ class PlantedKuhnTucker(KuhnTuckerProblem):
         return linear if self.bends is None else linear + self.bends.value(e)
 
     def jacobian(self, x: Array) -> Array:
-        return self.rows.copy() if self.bends is None else self.rows + self.bends.jacobian(x - self.solution)
+        bends = self.bends
+        return self.rows.copy() if bends is None else self.rows + bends.jacobian(x - self.solution, bends.weights)
 
     def value(self, x: Array) -> Any:
         return self.lagrangian.value(x) - self.multipliers @ self.constraints(x)
 
     def gradient(self, x: Array) -> Array:
-        return np.asarray(self.lagrangian.gradient(x) - self.multipliers @ self.jacobian(x))
+        u, bends = self.multipliers, self.bends
+        straight: Array = self.lagrangian.gradient(x) - u @ self.rows
+        return straight if bends is None else straight - bends.jacobian(x - self.solution, u @ bends.weights)
 
     @property
     def solution(self) -> Array:

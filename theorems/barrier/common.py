@@ -1,0 +1,131 @@
+"""The hypotheses, quantities and ways of drawing states that several of this paper's claims share."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from generators import barrier
+from generators.barrier import frequency, regularity, tangent_basis
+from generators.kuhn_tucker import KuhnTuckerProblem
+from generators.precise import Array, floats, solve
+from generators.source import Source
+from generators.tolerance import ROUNDING
+from generators.transforms import ExponentialOrArctangent, SquareOrSine, Transform, bounds
+from methods.barrier import Solver, terms
+from theorems.approx import Approx
+from theorems.claim import Condition
+from theorems.samples import Samples
+
+Drawn = tuple[dict[str, Any], dict[str, Any]]
+
+
+def is_regular(problem: KuhnTuckerProblem, x: Array) -> bool:
+    """Definitions 2 and 4. On a box, they ask for gradients that are independent in the coordinates off its sides."""
+    return bool(regularity(problem, x, problem.inward(x) == 0, problem.binding) > ROUNDING**0.5)
+
+
+def is_inside(problem: KuhnTuckerProblem, x: Array) -> bool:
+    return bool((problem.project(x) == x).all())
+
+
+def is_feasible(problem: KuhnTuckerProblem, x: Array) -> bool:
+    """As nearly as floats allow."""
+    g, slopes = floats(problem.constraints(x)), np.linalg.norm(floats(problem.jacobian(x)), axis=1)
+    excess = g if problem.inequalities else np.abs(g)
+    return is_inside(problem, x) and bool((excess <= ROUNDING / 16 * slopes * (1 + np.abs(floats(x)).max())).all())
+
+
+def least_curvature(problem: KuhnTuckerProblem) -> float:
+    """Of L along the tangent space J N(x*), which does not depend on J. It is infinite if that space is a point."""
+    x = problem.solution
+    basis = tangent_basis(floats(problem.jacobian(x))[problem.binding], problem.inward(x) == 0)
+    return float(np.linalg.eigvalsh(basis.T @ floats(problem.lagrangian_hessian) @ basis).min(initial=np.inf))
+
+
+def _forces(problem: KuhnTuckerProblem) -> Array:
+    """The multipliers of the sides that hold x*, and of the inequalities that bind there."""
+    inward = problem.inward(problem.solution)
+    on_sides = (problem.lagrangian_gradient * inward)[inward != 0]
+    return floats(np.append(on_sides, problem.multipliers[problem.binding & problem.inequalities]))
+
+
+def _fits_region(s: Samples) -> bool:
+    lower, upper = bounds(s.problem.region, s.instance.dimension)
+    return np.array_equal(s.theta.lower, lower) and np.array_equal(s.theta.upper, upper)
+
+
+def _is_steep(s: Samples) -> bool:
+    """(3.12), on every side."""
+    return all(
+        (inward * s.theta.slope(np.where(finite, side, s.problem.solution))[finite] > 0).all()
+        for inward, side in ((1, s.theta.lower), (-1, s.theta.upper))
+        for finite in [np.isfinite(floats(side))]
+    )
+
+
+def at_each_state(test: Callable[[KuhnTuckerProblem, Array], bool]) -> Callable[[Samples], bool]:
+    return lambda s: all(test(s.problem, x) for x in s.x.value)
+
+
+EQUALITIES = Condition("the constraints are equalities", lambda s: not s.problem.inequalities)
+INEQUALITIES = Condition("the constraints are inequalities", lambda s: s.problem.inequalities)
+CONDITION_1 = Condition("$ξ$ is one of the transformations onto $Π$, so Condition 1 holds", _fits_region)
+CONDITIONS_2_3 = Condition("$θ$ has a slope on every side of $Π$, so Conditions 2 and 3 hold", _is_steep)
+INSIDE = Condition("$x ∈ Π$", at_each_state(is_inside))
+REGULAR_HERE = Condition("the constraints are regular at $x$", at_each_state(is_regular))
+REGULAR = Condition("the constraints are regular at $x*$", lambda s: is_regular(s.problem, s.problem.solution))
+KUHN_TUCKER = Condition("$x*$ is a Kuhn–Tucker point", lambda s: _forces(s.problem) >= 0)
+STRICT = Condition("$x*$ is a Kuhn–Tucker point with strict complementarity", lambda s: _forces(s.problem) > 0)
+SECOND_ORDER = Condition(
+    "the second-order condition (2.13) holds", lambda s: least_curvature(s.problem) > ROUNDING * frequency(s.problem)
+)
+STABILISED = Condition("$τ > 0$", lambda s: s.tau > 0)
+ANY_TAU = Condition("$τ ≥ 0$", lambda s: s.tau >= 0)
+ANY_STEP = Condition("$α > 0$", lambda s: s.alpha > 0)
+DEFINED = [EQUALITIES, CONDITION_1, INSIDE, REGULAR_HERE]
+"""What (2.5), (2.6) need at a state."""
+
+
+def diagonal(s: Samples, x: Approx) -> Approx:
+    """θ(x)."""
+    slopes = np.array([np.abs(floats(s.theta.slope(point))).max(keepdims=True) for point in x.value])
+    return s.apply(s.theta, x, steepness=1 + slopes)
+
+
+def row_lengths(matrix: Approx) -> Array:
+    return np.asarray(np.linalg.norm(matrix.size, axis=-1))
+
+
+class Lagrange(NamedTuple):
+    u: Approx
+    gradient: Approx
+    """L_x(x, u)."""
+
+
+def lagrange(s: Samples, solver: Solver = solve) -> Lagrange:
+    """At the drawn states, by our own solver."""
+    found = [terms(s.problem, x, s.tau, s.theta, solver) for x in s.x.value]
+    u = Approx(np.array([each.u for each in found]), ROUNDING * np.array([each.of_u for each in found]))
+    return Lagrange(u, s.gradient(s.x) + s.jacobian(s.x).T @ u)
+
+
+def with_equalities(source: Source) -> KuhnTuckerProblem:
+    return barrier.with_slacks(source) if source.chance(0.15) else barrier.planted(source)
+
+
+def any_transform(source: Source, problem: KuhnTuckerProblem) -> Transform:
+    kind = source.choice([SquareOrSine, SquareOrSine, ExponentialOrArctangent])
+    return kind.onto(problem.region, len(problem.solution))
+
+
+def any_tau(source: Source, problem: KuhnTuckerProblem) -> float:
+    return frequency(problem) * float(source.log_uniform(0.02, 50) if source.chance(0.3) else source.uniform(0.2, 2))
+
+
+def anywhere(source: Source, problem: KuhnTuckerProblem) -> Drawn:
+    """Any transformation, any τ > 0, and states of Π at which Γ is not close to singular."""
+    theta, tau = any_transform(source, problem), any_tau(source, problem)
+    least = regularity(problem, problem.solution, theta(problem.solution)) / 30
+    x = barrier.states(source, problem, lambda x: regularity(problem, x, theta(x)) >= least)
+    return {"tau": tau, "theta": theta}, {"x": x}

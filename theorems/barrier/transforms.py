@@ -1,0 +1,88 @@
+"""The four transformations of §3: their θ, and which of them meet Conditions 1–3."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from generators import barrier
+from generators.kuhn_tucker import KuhnTuckerProblem
+from generators.precise import Array, floats, like
+from generators.source import Source
+from generators.tolerance import DIFFERENCE_STEP, ROUNDING
+from generators.transforms import SquareOrSine
+from theorems.approx import Approx
+from theorems.barrier.common import CONDITION_1, INSIDE, Drawn, any_transform, diagonal
+from theorems.claim import Claim, Experiment, Section
+from theorems.inequality import Inequalities, equal, less
+from theorems.samples import Samples
+
+
+def printed_theta(s: Samples, x: Array) -> Array:
+    a, b, steep = s.theta.lower, s.theta.upper, isinstance(s.theta, SquareOrSine)
+    low, high = np.isfinite(floats(a)), np.isfinite(floats(b))
+    theta, pi = like(np.ones(len(x)), x), 4 * np.arctan(like([1], x))[0]
+    theta[low ^ high] = np.minimum(x - a, b - x)[low ^ high] ** (1 if steep else 2)
+    a, b, x = a[low & high], b[low & high], x[low & high]
+    flat = (b - a) ** 2 / pi**2 * np.cos(pi * (2 * x - a - b) / (2 * (b - a))) ** 4
+    theta[low & high] = (b - x) * (x - a) if steep else flat
+    return theta
+
+
+def derivative(function: Callable[[Array], Array], points: Approx, third: Array) -> Approx:
+    """Of a separable map, by central differences, given a bound on its third derivative."""
+    h = like([1], points.value)[0] / round(1 / DIFFERENCE_STEP)
+    ahead, behind = (Approx([function(point + step) for point in points.value]) for step in (h, -h))
+    slope = (ahead - behind) / (2 * h)
+    return Approx(slope.value, slope.error + third * (DIFFERENCE_STEP**2 + ROUNDING * points.size / DIFFERENCE_STEP))
+
+
+def formulas_and_conditions(s: Samples) -> Inequalities:
+    xi, widths = s.theta, floats(s.theta.upper - s.theta.lower)
+    widths = np.where(np.isfinite(widths), widths, 1)
+    steepest = 1 + widths + s.y.size + np.exp(s.y.size)  # of ξ and its first three derivatives
+    J = derivative(lambda y: xi.at(y).value, s.y, steepest)
+    image = s.apply(lambda y: xi.at(y).value, s.y, steepness=steepest, size=s.solution.size)
+    yield equal("θ(ξ(y)) = ξ′(y)²", diagonal(s, image), J * J)
+    theta = diagonal(s, s.x)
+    yield equal("θ is as printed", theta, s.apply(lambda x: printed_theta(s, x), s.x, steepness=widths + s.reach(s.x)))
+
+    inward = np.array([s.problem.inward(x) for x in s.x.value])
+    yield equal("Condition 1: θ = 0 on a side", theta, 0, scale=widths, where=inward != 0)
+    yield less("Condition 1: θ > 0 off the sides", 0, theta, where=inward == 0)
+    slope = inward * derivative(xi, s.x, 1 + widths + 128 / widths)
+    if isinstance(xi, SquareOrSine):
+        yield less("Conditions 2 and 3 hold: θ rises from each side", 0, slope, where=inward != 0)
+    else:
+        yield equal("Conditions 2 and 3 fail: θ′ = 0 on each side", slope, 0, scale=widths, where=inward != 0)
+
+
+def _points(source: Source, problem: KuhnTuckerProblem) -> Drawn:
+    x = barrier.states(source, problem, lambda x: True)
+    return {"theta": any_transform(source, problem)}, {"x": x, "y": source.uniform(-5, 5, *x.shape)}
+
+
+TRANSFORMS = Experiment(
+    "barrier.transforms",
+    None,
+    lambda source: barrier.planted(source, barrier.WITH_SIDES, largest=8),
+    _points,
+    about="Orthants, boxes, and boxes with some infinite bounds.",
+    takes=KuhnTuckerProblem,
+)
+
+SECTION = Section(
+    "Transformations",
+    "The changes of variable, and Conditions 1–3",
+    [
+        Claim(
+            "barrier.transforms",
+            "The square, the exponential, the sine and the arctangent give the printed $θ$. All four meet "
+            "Condition 1, and only the square and the sine meet Conditions 2 and 3.",
+            [TRANSFORMS],
+            kind="remark",
+            source="(3.12), (3.13)",
+            hypotheses=[CONDITION_1, INSIDE],
+            at_states=formulas_and_conditions,
+        )
+    ],
+)
