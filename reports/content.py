@@ -1,0 +1,220 @@
+"""What the report says of a run, as the data that its template lays out.
+
+Whatever comes from the run is a string or a `Text`, and the template prints strings as they are.
+"""
+
+from __future__ import annotations
+
+import re
+import shlex
+from collections.abc import Iterable
+
+from reports import curves, standing
+from reports.figures import svg
+from reports.folder import Record
+from reports.mathematics import Text, typeset
+from reports.standing import FAULTS, counted
+
+_LONGEST_LINE, _MOST_LINES = 500, 14  # of a counterexample that could not be shrunk; its witness has it all
+_MOST_FAILURES_DRAWN = 6
+_GREEK = {"alpha": "α", "beta": "β", "beta2": "β₂", "beta3": "β₃", "beta4": "β₄", "epsilon": "ε", "mu": "μ", "tau": "τ"}
+
+
+class Content:
+    def __init__(self, run: Record) -> None:
+        self.run = run
+        self.drawings: dict[str, str] = {}
+        """The figures' SVG, by the keys that `document` gives them."""
+        self._claims = {claim["id"]: claim for claim in run["claims"]}
+        self._places = {name: place for place, name in enumerate(self._claims)}
+        errata = [claim for claim in run["claims"] if standing.is_erratum(claim, run)]
+        errata.sort(key=lambda claim: (FAULTS.index(claim["erratum"]["fault"]), claim["kind"] != "theorem"))
+        self._errata = {claim["id"]: f"E{number}" for number, claim in enumerate(errata, 1)}
+        failed = [c["id"] for c in run["claims"] if c["verdict"] == "refuted" and not c["as_expected"]]
+        self._failures_drawn = [name for name in failed if curves.crosses(self._claims[name])][:_MOST_FAILURES_DRAWN]
+
+    def document(self) -> Record:
+        run, settings, claims = self.run, self.run["settings"], list(self._claims.values())
+        own = [claim for claim in claims if not claim["paper"]]
+        problem = run["problem"]
+        return {
+            "finished": f"{run['finished'][:10]} at {run['finished'][11:16]} UTC",
+            "seed": str(settings["seed"]),
+            "instances": counted(settings["instances"], "instance"),
+            "dimension": _optional(settings["dimension"]),
+            "options": shlex.join(settings["options"]),
+            "supplied": _strings(settings["methods"]),
+            "accuracy": _number(settings["accuracy"]) if settings["accuracy"] else None,
+            "problem": {"name": str(problem["name"]), "lines": _strings(problem["description"])} if problem else None,
+            "tally": standing.of_run(run),
+            "checks": counted(sum(claim["checks"] for claim in claims), "check"),
+            "drawn": counted(sum(experiment["instances"] for experiment in run["experiments"]), "instance"),
+            "tolerances": {name: _number(value) for name, value in run["tolerances"].items()},
+            "versions": [f"{name} {version}" for name, version in run["versions"].items()],
+            "claims": [self._claim(claim) for claim in claims],
+            "errata": [self._erratum(self._claims[name]) for name in self._errata],
+            "papers": [self._paper(paper) for paper in run["papers"]],
+            "own": {"claims": self._placed(own), "figures": self._figures(own), "experiments": self._experiments(own)},
+        }
+
+    def _placed(self, claims: Iterable[Record]) -> list[int]:
+        """The template finds a claim by its place in the run, never by its id."""
+        return [self._places[claim["id"]] for claim in claims]
+
+    def _claim(self, claim: Record) -> Record:
+        say = typeset if claim["paper"] else _as_typed
+        proof = claim["proof"]
+        return {
+            **{name: str(claim[name]) for name in ("id", "kind", "repeat")},
+            **standing.of_claim(claim, self.run)._asdict(),
+            "source": say(claim["source"]),
+            "statement": say(claim["statement"]),
+            "hypotheses": [say(text) for text in claim["hypotheses"]],
+            "subfamily": say(claim["subfamily"]) if claim["subfamily"] else None,
+            "undecided": f"{claim['undecided']} of {counted(claim['instances'], 'instance')}",
+            "evidence": _evidence(claim),
+            "experiments": _strings(claim["experiments"]),
+            "reason": _reason(claim),
+            "counterexample": self._counterexample(claim) if claim["verdict"] == "refuted" else None,
+            "erratum": self._errata.get(claim["id"]),
+            "proved": bool(proof and proof["proved"]),
+            "proof": _proof(proof) if proof else None,
+        }
+
+    def _counterexample(self, claim: Record) -> Record:
+        found = claim["counterexample"]
+        lines = [_line(line, is_ours=bool(claim["paper"])) for line in found["instance"][:_MOST_LINES]]
+        label = str(found["inequality"])
+        return {
+            "dimension": _optional(found["dimension"]),
+            "lines": lines,
+            "is_cut": len(found["instance"]) > _MOST_LINES or any(len(s) > _LONGEST_LINE for s in found["instance"]),
+            "label": label,
+            "sides": found["sides"].removeprefix(label).replace("-", "−"),
+            "how": str(found["how"]),
+            "accuracy": f"{accuracy:g}" if (accuracy := found.get("passes_at_accuracy")) else None,
+            "replay": shlex.join(["lyapcheck", "replay", claim["witness"], *self.run["settings"]["options"]]),
+        }
+
+    def _erratum(self, claim: Record) -> Record:
+        fault = claim["erratum"]["fault"]
+        return {
+            "claim": self._places[claim["id"]],
+            "paper": str(claim["paper"]).capitalize(),
+            "fault": fault,
+            "why": typeset(claim["erratum"]["why"]),
+            "correction": self._places.get(f"{claim['id']}.corrected"),
+            "figures": [self._trajectories(claim)] if fault != "slip" and curves.crosses(claim) else [],
+        }
+
+    def _paper(self, paper: Record) -> Record:
+        return {
+            **{name: str(paper[name]) for name in ("authors", "title", "published")},
+            "name": str(paper["key"]).capitalize(),
+            "notation": typeset(paper["notation"]),
+            "methods": [{"name": str(m["name"]), "equation": typeset(m["equation"])} for m in paper["methods"]],
+            "misprints": [typeset(text) for text in paper["misprints"]],
+            "sections": [self._section(section) for section in paper["sections"]],
+            "experiments": self._experiments([c for c in self._claims.values() if c["paper"] == paper["key"]]),
+        }
+
+    def _section(self, section: Record) -> Record:
+        claims = [self._claims[name] for name in section["claims"]]
+        is_theorem = section["name"].startswith("Theorem")
+        pictures = [section["picture"], *(c["worst_case"]["picture"] for c in claims if c["worst_case"])]
+        first, *worst_cases = [[self._figure(p, typeset(p["caption"]))] if p else [] for p in pictures]
+        trajectories = self._figures(claims, always=is_theorem or len(self._claims) == 1)
+        return {
+            "name": str(section["name"]),
+            "title": typeset(section["title"]),
+            "claims": self._placed(claims),
+            "checks": f"{sum(claim['checks'] for claim in claims):,}",
+            "theorem": standing.of_theorem(claims, self.run)._asdict() if is_theorem else None,
+            "figures": [figure for figures in (first, trajectories, *worst_cases) for figure in figures],
+        }
+
+    def _figures(self, claims: list[Record], *, always: bool = True) -> list[Record]:
+        """Unexpected failures, and the clearest of the claims that hold."""
+        clearest = always and curves.clearest([c for c in claims if c["verdict"] == c["expected"] == "holds"])
+        return [self._trajectories(c) for c in claims if c is clearest or c["id"] in self._failures_drawn]
+
+    def _trajectories(self, claim: Record) -> Record:
+        picture = curves.picture(claim)
+        opening = f"“{claim['curves'][0]['label']}” along the trajectories of {claim['id']}. "
+        return self._figure(picture, [opening + picture["caption"]])
+
+    def _figure(self, picture: Record, caption: Text) -> Record:
+        key = f"figure {len(self.drawings)}"
+        self.drawings[key] = svg(picture["panels"])
+        return {"drawing": key, "caption": caption}
+
+    def _experiments(self, claims: list[Record]) -> list[Record]:
+        names = {name for claim in claims for name in claim["experiments"]}
+        ours = {name for claim in self._claims.values() if claim["paper"] for name in claim["experiments"]}
+        return [
+            {
+                "name": str(experiment["name"]),
+                "about": (typeset if experiment["name"] in ours else _as_typed)(experiment["about"]),
+                "instances": f"{experiment['instances']:,}",
+            }
+            for experiment in self.run["experiments"]
+            if experiment["name"] in names
+        ]
+
+
+def _as_typed(text: str) -> Text:
+    return [str(text)] if text else []
+
+
+def _strings(items: Iterable[object]) -> list[str]:
+    return [str(item) for item in items]
+
+
+def _optional(item: object) -> str | None:
+    return None if item is None else str(item)
+
+
+def _number(value: float) -> Text:
+    digits, _, exponent = f"{value:.4g}".partition("e")
+    if not exponent:
+        return [digits.replace("-", "−")]
+    factor = "" if digits == "1" else f"{float(digits):.2g} × "
+    return typeset(f"${factor}10^({int(exponent)})$")
+
+
+def _evidence(claim: Record) -> Text:
+    if not claim["instances"]:
+        return ["No instance was checked"]
+    checks, informative = claim["checks"], claim["informative"]
+    parts = [counted(claim["instances"], "instance"), counted(checks, "check")]
+    parts += [f"{informative:,} above the noise"] * (informative != checks)
+    parts += [f"violated on {counted(claim['violations'], 'instance')}"] * bool(claim["violations"])
+    parts += [f"{claim['errors']} could not be computed"] * bool(claim["errors"])
+    tightness = [] if claim["tightness"] is None else [", tightness ", *_number(float(f"{claim['tightness']:.3g}"))]
+    return [", ".join(parts), *tightness]
+
+
+def _reason(claim: Record) -> Text:
+    """It may quote a user's error message, so only the paper's own conditions in it are mathematics."""
+    conditions = [text for text in (*claim["hypotheses"], claim["subfamily"]) if text and claim["paper"]]
+    if not claim["reason"] or not conditions:
+        return _as_typed(claim["reason"])
+    parts = re.split(f"({'|'.join(map(re.escape, sorted(conditions, key=len, reverse=True)))})", claim["reason"])
+    return [piece for part in parts for piece in (typeset if part in conditions else _as_typed)(part)]
+
+
+def _proof(proof: Record) -> Record:
+    return {
+        "inequalities": _strings(proof["inequalities"]),
+        "range": [typeset(text) for text in proof["range"]],
+        "uses": _strings(proof["uses"]),
+        "reason": _as_typed(proof["reason"]),
+    }
+
+
+def _line(line: str, *, is_ours: bool) -> list[str]:
+    """A part of an instance: its name, and its numbers."""
+    name, _, numbers = line.partition(": ")
+    if is_ours and name == "parameters":
+        numbers = re.sub(r"\w+(?= = )", lambda word: _GREEK.get(word[0], word[0]), numbers)
+    return [name, numbers if len(line) <= _LONGEST_LINE else numbers[:_LONGEST_LINE].rpartition(" ")[0] + " …"]

@@ -1,0 +1,135 @@
+"""Draws a picture's record as SVG. No series differs from another by colour alone."""
+
+from __future__ import annotations
+
+import io
+import math
+import warnings
+from typing import Any
+
+import matplotlib
+import matplotlib.style
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+
+from reports.folder import Record
+
+# From the palette of Okabe and Ito, "Color Universal Design".
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
+_MARKERS = ("o", "s", "^", "D", "v", "P")
+_DASHES = ((4, 2), (1, 1.5), (6, 1.5, 1, 1.5))
+_SHADES = ("#E4EEF5", "#A9CBE3", "#5C9FCB")
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_LARGEST = 1e100  # Matplotlib's ticks overflow near the largest float
+
+# In inches. Margins are fixed because an automatic layout draws everything twice.
+_WIDTH, _HEIGHT, _LEFT, _RIGHT, _BOTTOM, _LEGEND_ROW = 6.7, 1.42, 0.56, 0.12, 0.38, 0.15
+_LEGEND_LETTERS = 58
+
+_STYLE = {
+    "axes.linewidth": 0.5,
+    "axes.spines.right": False,
+    "axes.spines.top": False,
+    "axes.labelpad": 2,
+    "font.size": 8.5,
+    "legend.fontsize": 8,
+    "lines.linewidth": 1,
+    "lines.markersize": 3,
+    "svg.hashsalt": "lyapcheck",
+    "text.parse_math": False,
+    "xtick.major.size": 2.5,
+    "xtick.major.width": 0.5,
+    "ytick.major.size": 2.5,
+    "ytick.major.width": 0.5,
+}
+_TYPST_SETS_THE_TEXT = {"svg.fonttype": "none", "font.sans-serif": ["Libertinus Serif", "DejaVu Sans"]}
+
+
+def svg(panels: list[Record], *, standalone: bool = False) -> str:
+    """Its text is left for Typst to set, unless it must stand alone."""
+    style = _STYLE | ({"font.size": 7.5, "legend.fontsize": 7} if standalone else _TYPST_SETS_THE_TEXT)
+    with matplotlib.style.context(["default", style]), warnings.catch_warnings():
+        warnings.simplefilter("ignore", UserWarning)  # a missing glyph, or nothing to show on a log scale
+        rows = max(math.ceil(len(labels) / _columns(labels)) for labels in map(_labels, panels))
+        height = _BOTTOM + _HEIGHT + 0.08 + rows * _LEGEND_ROW
+        figure, width = Figure((_WIDTH, height)), _WIDTH / max(2, len(panels))
+        for place, panel in enumerate(panels):
+            left = (_WIDTH - width * len(panels)) / 2 + place * width + _LEFT
+            box = (left / _WIDTH, _BOTTOM / height, (width - _LEFT - _RIGHT) / _WIDTH, _HEIGHT / height)
+            _draw(figure.add_axes(box), panel)
+        text = io.StringIO()
+        figure.savefig(text, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
+    return text.getvalue()
+
+
+def _labels(panel: Record) -> list[str]:
+    return list(dict.fromkeys(series["label"] for series in panel["series"] if series["label"]))
+
+
+def _columns(labels: list[str]) -> int:
+    """As many as fit across a panel. A legend fills its columns from the top."""
+    for count in range(len(labels), 1, -1):
+        columns = np.array_split([len(label) + 6 for label in labels], count)
+        if sum(max(column) for column in columns) <= _LEGEND_LETTERS:
+            return count
+    return 1
+
+
+def _draw(axes: Axes, panel: Record) -> None:
+    handles, looks = {}, _looks(panel["series"])
+    for series in panel["series"]:
+        x, y = (np.clip(np.array(series[name], dtype=float), -_LARGEST, _LARGEST) for name in "xy")
+        draw = axes.fill if series["style"] == "area" else axes.plot
+        handles[series["label"]] = draw(x, y, **looks[series["label"], series["style"]])[0]
+    for axis, scale, name in ((axes.xaxis, axes.set_xscale, "x"), (axes.yaxis, axes.set_yscale, "y")):
+        if panel["axes"] in ("log", f"log {name}"):
+            scale("log", nonpositive="mask")
+            low, high = np.log10(axis.get_view_interval())
+            if high - low < 0.8:
+                axis.set_major_locator(MaxNLocator(4))
+            else:
+                axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high - low < 2.2 else (1,), numticks=7))
+            axis.set_major_formatter(FuncFormatter(_power if high - low > 3 else _decimal))
+            axis.set_minor_locator(NullLocator())
+        else:
+            axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+            axis.set_major_formatter(FuncFormatter(_decimal))
+        axis.set_label_text(panel[f"{name}_label"])
+    if panel["axes"] == "equal":
+        axes.set_aspect("equal", adjustable="datalim")
+    if labels := _labels(panel):
+        spacing: dict[str, Any] = {"columnspacing": 1, "handletextpad": 0.4, "labelspacing": 0.25, "borderpad": 0}
+        place: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.46, 1.02), "borderaxespad": 0}
+        axes.legend([handles[x] for x in labels], labels, ncols=_columns(labels), frameon=False, **spacing, **place)
+
+
+def _looks(series: list[Record]) -> dict[tuple[str, str], dict[str, Any]]:
+    keys = list(dict.fromkeys((one["label"], one["style"]) for one in series))
+    marked = [key for key in keys if key[1] in ("line", "points")]
+    looks: dict[tuple[str, str], dict[str, Any]] = {}
+    for key in keys:
+        alike = [other for other in keys if other[1] == key[1]]
+        rank = alike.index(key)
+        if key[1] == "area":
+            looks[key] = {"facecolor": _SHADES[rank % len(_SHADES)], "edgecolor": "#56707F", "linewidth": 0.4}
+        elif key[1] == "bound":
+            looks[key] = {"color": "black", "dashes": _DASHES[rank % len(_DASHES)], "linewidth": 0.9, "zorder": 3}
+        else:
+            turn = marked.index(key) % len(_COLOURS)
+            looks[key] = {"color": _COLOURS[turn], "marker": _MARKERS[turn]}
+            if key[1] == "points":
+                looks[key] |= {"linestyle": "none", "zorder": 4}
+            else:
+                looks[key] |= {"markevery": (0.04 * turn, 0.2)} if len(alike) > 1 else {"marker": "none"}
+    return looks
+
+
+def _decimal(value: float, _: object) -> str:
+    return f"{value:.6g}".replace("-", "−")
+
+
+def _power(value: float, _: object) -> str:
+    exponent = round(math.log10(value))
+    return "10" + str(exponent).translate(_SUPERSCRIPTS) if exponent else "1"

@@ -1,0 +1,82 @@
+"""What a run's verdicts mean, in a few words: for a claim, for a theorem, and for the whole run."""
+
+from __future__ import annotations
+
+from collections import Counter
+from typing import Literal, NamedTuple
+
+from reports.folder import Record
+
+FAULTS = ("false conclusion", "missing hypothesis", "slip")
+"""The gravest first."""
+
+
+class Standing(NamedTuple):
+    words: str
+    tone: Literal["holds", "false", "quiet", "alarm"]
+
+
+def is_supplied(claim: Record, run: Record) -> bool:
+    """Whether it was checked on a user's function, in place of the paper's method."""
+    return bool(set(claim["methods"]) & set(run["settings"]["methods"]))
+
+
+def is_erratum(claim: Record, run: Record) -> bool:
+    """Whether this very run refuted it as a paper's statement."""
+    return bool(claim["paper"] and claim["erratum"]) and claim["verdict"] == "refuted" and not is_supplied(claim, run)
+
+
+def of_claim(claim: Record, run: Record) -> Standing:
+    match claim["verdict"], claim["expected"]:
+        case "not-applicable", _:
+            return Standing("not applicable", "quiet" if claim["as_expected"] else "alarm")
+        case "holds", "holds":
+            return Standing("holds", "holds")
+        case "holds", _ if claim["as_expected"]:
+            return Standing("does not fail on this problem", "quiet")
+        case "holds", _:
+            return Standing("unexpectedly not refuted", "alarm")
+        case "refuted", "holds":
+            return Standing("the function fails" if is_supplied(claim, run) else "unexpectedly refuted", "alarm")
+        case "refuted", _ if is_erratum(claim, run):
+            return Standing("false as printed", "false")
+        case "refuted", _:
+            return Standing("fails, as it must" if claim["kind"] == "control" else "refuted, as expected", "quiet")
+    return Standing("inconclusive", "alarm")
+
+
+def of_theorem(claims: list[Record], run: Record) -> Standing:
+    """From its section's claims. A false step or remark leaves the theorem standing, and so does a control."""
+    standings = [of_claim(claim, run) for claim in claims]
+    if alarms := [standing for standing in standings if standing.tone == "alarm"]:
+        return min(alarms, key=lambda standing: standing.words == "inconclusive")
+    verdicts = {claim["id"]: claim["verdict"] for claim in claims}
+    stated = [claim for claim in claims if claim["kind"] == "theorem"]
+    if false := [claim for claim in stated if is_erratum(claim, run)]:
+        is_mended = all(verdicts.get(f"{claim['id']}.corrected") == "holds" for claim in false)
+        return Standing("false as printed" + "; holds as corrected" * is_mended, "false")
+    corrections = [c for c in claims if c["kind"] == "correction" and c["source"].startswith("Theorem")]
+    found = {claim["verdict"] for claim in stated + corrections}
+    if "holds" not in found:
+        is_outside = found or set(verdicts.values()) == {"not-applicable"}
+        return Standing("not applicable" if is_outside else "its conclusion was not checked", "quiet")
+    if run["problem"]:
+        return Standing("holds where it applies" if "not-applicable" in found else "holds on this problem", "holds")
+    return Standing("holds as corrected" if corrections else "holds", "holds")
+
+
+def of_run(run: Record) -> str:
+    """Such as "3 claims: 2 hold, 1 is refuted"."""
+    counts = Counter(claim["verdict"] for claim in run["claims"])
+    verbs = {
+        "holds": ("holds", "hold"),
+        "refuted": ("is refuted", "are refuted"),
+        "inconclusive": ("is inconclusive", "are inconclusive"),
+        "not-applicable": ("does not apply", "do not apply"),
+    }
+    parts = [f"{counts[verdict]} {forms[counts[verdict] > 1]}" for verdict, forms in verbs.items() if counts[verdict]]
+    return f"{counted(len(run['claims']), 'claim')}: {', '.join(parts)}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"

@@ -1,0 +1,67 @@
+// The statements that this run refuted as the papers print them.
+
+#import "parts.typ": *
+#import "claims.typ": counterexample, hypotheses, misprints
+
+#let faults = (
+  "false conclusion": ([False conclusions], [The statement asserts more than is true.]),
+  "missing hypothesis": ([Missing hypotheses], [The statement is true under one more condition.]),
+  "slip": ([Harmless slips], [A step of a proof, or a remark, is false; no theorem falls with it.]),
+)
+#let errata-of(fault) = run.errata.filter(erratum => erratum.fault == fault)
+#let where(erratum) = [#erratum.paper paper, #say(run.claims.at(erratum.claim).source)]
+
+#let entry(erratum) = {
+  let claim = run.claims.at(erratum.claim)
+  let found = claim.counterexample
+  let corrected = if erratum.correction == none [This run checked no correction.] else {
+    let twin = run.claims.at(erratum.correction)
+    [#say(twin.statement) #if twin.hypotheses != claim.hypotheses { hypotheses(twin) } ]
+    box(link(claim-label(erratum.correction), verdict(twin)))
+    if twin.proved [ #proved-mark]
+  }
+  block(breakable: false, above: 1.3em, {
+    block(below: 0.5em)[
+      #text(fill: red, weight: "bold", claim.erratum)#label(claim.erratum) #h(0.4em) #strong(where(erratum))
+      #h(1fr) #claim-link(erratum.claim)
+    ]
+    grid(
+      columns: (7.2em, 1fr),
+      inset: (y: 0.4em),
+      grid.hline(stroke: hairline),
+      lead[As printed], [#say(claim.statement) #hypotheses(claim)],
+      lead[What fails], say(erratum.why),
+      lead[Counterexample#if found.dimension != none [\ #small[in dimension #found.dimension]]], counterexample(found),
+      lead[Correction], corrected,
+      lead[Replay], code(found.replay),
+    )
+  })
+  figures(erratum.figures)
+}
+
+#let errata-chapter() = if run.errata != () {
+  heading[Errata]
+  [
+    *A caution.* We read machine transcriptions of the papers, mostly of editions revised after publication. A fault
+    below may be the transcription's or the revision's, so compare it with the journal's text before you cite it.
+    “As printed” gives the mathematics of our copy, in our words and in the notation of the paper's chapter.
+
+    Each counterexample was shrunk to small numbers, and this run recomputed its hypotheses and both its sides.
+    Run the replay command in the run folder to do that again.
+  ]
+  for (fault, (title, meaning)) in faults {
+    if errata-of(fault) == () { continue }
+    heading(level: 2, title)
+    block(sticky: true, meaning)
+    for erratum in errata-of(fault) { entry(erratum) }
+  }
+  let papers = run.papers.filter(paper => paper.misprints != ())
+  if papers != () {
+    heading(level: 2)[Plain misprints]
+    [These were noted in reading, and are no result of the run. Each was read as it was meant.]
+    for paper in papers {
+      block(sticky: true, strong[#paper.name paper])
+      misprints(paper)
+    }
+  }
+}

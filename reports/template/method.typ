@@ -1,0 +1,65 @@
+// The closing chapter.
+
+#import "parts.typ": *
+
+#let tolerances = (
+  rounding: [The error allowed for a computed quantity, relative to the terms that it was computed from],
+  rtol: [The relative error asked of the integrator at each step],
+  atol: [The absolute error asked of the integrator at each step],
+  global_error: [The error allowed for a trajectory, in units of one step's],
+  drift: [What rounding adds to a trajectory's error in unit time, relative to the field's terms],
+  informative: [A check is above the noise if its error bound is below this share of what it compares],
+  informative_share: [A claim holds only if this share of its decided instances had a check above the noise],
+  converged: [A process has converged when its distance from the solutions has shrunk by this factor],
+  difference_step: [The step of finite differences],
+  kink: [A map has no derivative where its one-sided differences disagree by this share],
+  epsilon: [The spacing of floating-point numbers at 1],
+)
+
+#let method-chapter() = [
+  = How the verdicts were reached
+
+  A _claim_ is a set of inequalities with its hypotheses: a theorem, a step of a proof, a remark, the definition of a
+  method, our correction of a false statement, or a _control_, which drops a hypothesis and so must fail. An
+  _instance_ is a problem with the method's parameters and starting states.
+  #if run.problem == none [Its constants are known by construction, and its solution is planted.]
+  The hypotheses are tested on every instance. A _check_ compares the two sides of one inequality at one state, or at
+  one time along a trajectory.
+
+  Each side carries a bound on its error, from rounding and from integration, and a violation must exceed those bounds.
+  It is then shrunk, and recomputed away from the arithmetic that found it. Only then is the claim _refuted_. A
+  statement that is known to be false also keeps a minimal counterexample, which is recomputed, so its verdict does
+  not hang on the seed. A claim is _inconclusive_ if a solver failed, if a violation could not be confirmed, or if too
+  few checks rose above the noise.
+
+  _Tightness_ says how near the closest check came to failing: 1 is sharp, and more is a violation. For a rate it is
+  the claimed exponent over the observed one, where a constant factor can let it pass 1 without a violation.
+
+  == What sampling cannot show
+
+  - A claim that holds here may fail on a problem that was not drawn, or by less than the error bounds.
+  - No finite run shows a limit. Convergence is decided only on a declared subfamily, where a known rate gives a time
+    by which the process must have converged. The other instances are counted as undecided.
+  - An exact proof covers one inequality at a state, on the stated range. It does not cover the existence of the
+    trajectory, or the argument that leads from the inequality to convergence.
+  - What is checked is our reading of the paper. Each claim names its source, so that the two can be compared.
+
+  == Tolerances
+
+  One policy serves every claim, and no claim has a tolerance of its own.
+  #if run.accuracy != none [The supplied function was declared accurate to #say(run.accuracy).]
+
+  #small(ruled(
+    (1fr, auto),
+    ([Meaning], [Value]),
+    align: (left, right),
+    ..run.tolerances.pairs().map(((name, value)) => (tolerances.at(name, default: name), say(value))).flatten(),
+  ))
+
+  == Seed and versions
+
+  The run finished on #run.finished. Its seed was #run.seed, and it asked for #run.instances of each
+  experiment#if run.dimension != none [, in dimension #run.dimension].
+  #if run.options != "" [Its options were #code(run.options).]
+  It used #listed(run.versions).
+]

@@ -1,0 +1,50 @@
+// The run, and the small parts that every chapter uses.
+
+#let run = json(bytes(sys.inputs.report))
+#let is-short = run.claims.len() <= 12
+
+#let blue = rgb("#005A8E")
+#let red = rgb("#B04400")
+#let grey = luma(90)
+#let hairline = 0.4pt + luma(170)
+
+// A string prints as it is. A formula is the output of reports/mathematics.py, which escapes its input.
+#let say(pieces) = for piece in pieces {
+  if type(piece) == str { piece } else { eval("$" + piece.math + "$") }
+}
+#let code(string) = text(font: "DejaVu Sans Mono", size: 0.78em, string)
+#let small(body) = text(size: 0.88em, body)
+#let lead(words) = text(style: "italic", fill: grey, words)
+#let listed(items) = items.join(", ", last: " and ")
+
+#let claim-label(place) = label("claim-" + str(place))
+#let claim-link(place) = link(claim-label(place), code(run.claims.at(place).id))
+#let erratum-link(number) = link(label(number), text(fill: red, weight: "bold", number))
+
+// Each tone has a sign and words as well as a colour.
+#let verdict(standing) = {
+  let signed(sign) = [#box(width: 0.95em, text(font: "DejaVu Sans Mono", sign))#standing.words]
+  if standing.tone == "alarm" {
+    box(fill: red, inset: (x: 3pt), outset: (y: 2.2pt), text(fill: white, weight: "bold", signed("!")))
+  } else if standing.tone == "false" {
+    text(fill: red, weight: "bold", signed("✗"))
+  } else if standing.tone == "holds" {
+    text(fill: blue, signed("✓"))
+  } else {
+    text(fill: grey, signed("–"))
+  }
+}
+#let proved-mark = text(fill: blue, font: "New Computer Modern Math", "∎")
+
+#let ruled(columns, header, ..rest) = table(
+  columns: columns,
+  stroke: none,
+  inset: (x: 3pt, y: 2.4pt),
+  table.header(table.hline(stroke: 0.6pt), ..header.map(lead), table.hline(stroke: hairline)),
+  ..rest,
+  table.hline(stroke: 0.6pt),
+)
+
+#let figures(list) = for one in list {
+  figure(image(bytes(sys.inputs.at(one.drawing)), format: "svg", width: 100%), caption: say(one.caption))
+}

@@ -1,0 +1,127 @@
+// The first page: what holds, what fails, and how sure to be.
+
+#import "parts.typ": *
+#import "errata.typ": errata-of, faults, where
+
+#let places(test) = range(run.claims.len()).filter(place => test(run.claims.at(place)))
+#let alarms = places(claim => claim.tone == "alarm")
+#let proved = places(claim => claim.proved)
+#let title(words) = block(above: 1.05em, below: 0.55em, sticky: true, text(size: 1.15em, weight: "bold", words))
+
+#let opening = {
+  text(size: 19pt, weight: "bold")[The theorems, checked by experiment]
+  h(1fr)
+  text(fill: grey)[lyapcheck · #run.finished · seed #run.seed]
+  parbreak()
+  if run.supplied != () [
+    *This run tests a supplied function, not the papers.* It stands in for #listed(run.supplied.map(code)).
+    Where it fails a claim, the fault is the function's, not the paper's.
+  ]
+  if run.problem != none [
+    *This run is about one problem, #run.problem.name,* which #link(<problem>)[a later section] describes. Its
+    verdicts say nothing of other problems.
+  ]
+}
+
+#let outcome = if alarms == () {
+  block(width: 100%, fill: luma(240), inset: 6pt)[
+    *#run.tally.* No verdict is unexpected or inconclusive.
+    #let controls = places(claim => claim.kind == "control" and claim.counterexample != none).len()
+    #if controls > 0 [
+      Of those refuted, #controls #if controls == 1 [is a control] else [are controls]: we dropped a hypothesis on
+      purpose, to show that the checks can fail.
+    ]
+  ]
+} else {
+  let shown = 8
+  block(width: 100%, stroke: 2pt + red, inset: 7pt, {
+    let count = if alarms.len() == 1 [1 verdict is] else [#alarms.len() verdicts are]
+    [#text(size: 1.25em, weight: "bold", fill: red)[#count unexpected or inconclusive.] #run.tally.]
+    let rows = alarms.sorted(key: place => run.claims.at(place).counterexample == none)
+    grid(
+      columns: (auto, 1fr, auto),
+      column-gutter: 0.8em,
+      row-gutter: 0.75em,
+      ..for place in rows.slice(0, calc.min(shown, rows.len())) {
+        (verdict(run.claims.at(place)), claim-link(place), context [page #locate(claim-label(place)).page()])
+      },
+    )
+    if rows.len() > shown [And #(rows.len() - shown) more, which #link(<alarms>)[the next section] lists.]
+  })
+}
+
+#let certainty = [
+  *How sure to be.* A _refutation_ is a counterexample that was recomputed independently, exactly where possible, and
+  anyone can replay it. _Holds_ is evidence, not proof: no violation beyond the error bounds was found. The run made
+  #run.checks on #run.drawn.
+  #if proved != () [
+    A mark #proved-mark is a claim whose key inequality is also proved in exact algebra; the step from there to
+    convergence is only sampled.
+  ]
+  An _inconclusive_ claim is never a pass.
+]
+
+#let theorem-rows(paper) = {
+  let theorems = paper.sections.filter(section => section.theorem != none)
+  if theorems == () { return () }
+  (table.cell(colspan: 6, fill: luma(240))[*#paper.name.* #paper.authors, #emph(paper.title)],)
+  for section in theorems {
+    let claims = section.claims.map(place => run.claims.at(place))
+    let errata = run.errata.filter(erratum => erratum.claim in section.claims)
+    (
+      link(claim-label(section.claims.first()), section.name),
+      say(section.title),
+      [#verdict(section.theorem) #for claim in claims { if claim.proved { proved-mark } }],
+      errata.map(erratum => erratum-link(run.claims.at(erratum.claim).erratum)).join(" "),
+      str(claims.len()),
+      section.checks,
+    )
+  }
+}
+
+#let theorems = {
+  set par(justify: false)
+  let rows = run.papers.map(theorem-rows).flatten()
+  if rows != () {
+    title[The theorems]
+    let header = ([], [], [Verdict on the claims checked], [Errata], [Claims], [Checks])
+    ruled((auto, 1fr, auto, auto, auto, auto), header, align: (left,) * 4 + (right,) * 2, ..rows)
+  }
+  let singly = if is-short { range(run.claims.len()) } else { run.own.claims }
+  if singly != () {
+    title(if is-short [The claims] else [The user's claims])
+    let row(place) = (claim-link(place), say(run.claims.at(place).source), verdict(run.claims.at(place)))
+    ruled((3fr, 2fr, auto), ([Claim], [Source], [Verdict]), ..singly.map(row).flatten())
+  }
+}
+
+// The faults that are `explained` get a paragraph for each erratum, and the others a list.
+#let errata(explained) = if run.errata != () {
+  title[The errata, gravest first]
+  set par(spacing: 0.62em, leading: 0.45em)
+  for (fault, (name, meaning)) in faults {
+    let named(erratum) = [#erratum-link(run.claims.at(erratum.claim).erratum)~#where(erratum)]
+    if errata-of(fault) == () { continue }
+    if fault in explained {
+      block(above: 0.85em, sticky: true)[*#name.* #meaning]
+      for erratum in errata-of(fault) { par(hanging-indent: 1.5em)[#named(erratum). #say(erratum.why)] }
+    } else {
+      block(above: 0.85em)[*#name.* #meaning #errata-of(fault).map(named).join("; ").]
+    }
+  }
+  block(above: 0.85em, lead[We read transcriptions, mostly of revised editions, so a fault may not be the journal's.])
+}
+
+// It says as much of the errata as leaves it one page long.
+#let summary(room) = context {
+  set text(size: 9pt)
+  let version(count) = text(size: 9pt, opening + outcome + certainty + theorems + errata(faults.keys().slice(0, count)))
+  let fits(count) = measure(version(count), width: room.width).height <= room.height
+  version((3, 2, 1, 0).find(count => count == 0 or fits(count)))
+}
+
+#let alarms-chapter() = if alarms.len() > 8 {
+  [#heading[Unexpected and inconclusive verdicts]<alarms>]
+  let row(place) = (verdict(run.claims.at(place)), claim-link(place), context locate(claim-label(place)).page())
+  ruled((auto, 1fr, auto), ([Verdict], [Claim], [Page]), inset: 4pt, ..alarms.map(row).flatten())
+}
