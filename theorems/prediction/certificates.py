@@ -111,7 +111,7 @@ CERTIFICATES = [
 
 
 def at_three_points(s: Samples) -> Terms:
-    """The class, at v, ū and v* alone. An F with these values need not meet (6.1) elsewhere, so this is a relaxation."""
+    """The class, at v, ū and v* alone. That is a relaxation: such an F need not meet (6.1) elsewhere."""
     u, new = prediction(s), s.x + s.output
     for z in (s.solution, u):
         yield 1, corrected(s, u, z)

@@ -1,0 +1,109 @@
+"""Signs of rational functions on a range of parameters, and the cases that a plain `if` divides the range into.
+
+A range is kept as a substitution that maps positive and nonnegative symbols onto it. A sign is proved if, after
+that substitution, all the terms of the numerator have one sign, and so do those of the denominator.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import sympy
+
+ANY, POSITIVE, NEGATIVE = frozenset({-1, 0, 1}), frozenset({1}), frozenset({-1})
+
+
+class Unproved(Exception):
+    """Says why."""
+
+
+def polynomials(*expressions: Any) -> list[Any]:
+    """Expanded, in one ring."""
+    ring = sympy.ring(sorted(set().union(*(e.free_symbols for e in expressions)), key=str), sympy.QQ)[0]
+    return [ring.from_expr(expression) for expression in expressions]
+
+
+def _polynomial_signs(polynomial: Any) -> frozenset[int]:
+    signs, is_strict = set(), False
+    for powers, coefficient in polynomial.terms():
+        factors = [(symbol, power) for symbol, power in zip(polynomial.ring.symbols, powers, strict=True) if power]
+        if any(power % 2 and not symbol.is_nonnegative for symbol, power in factors):
+            return ANY
+        signs.add(1 if coefficient > 0 else -1)
+        is_strict |= all(symbol.is_positive for symbol, _ in factors)
+    return ANY if len(signs) > 1 else frozenset(signs if is_strict else {0, *signs})
+
+
+@dataclass
+class Case:
+    answers: list[bool] = field(default_factory=list)
+    """To the comparisons that the range does not decide, in the order that they are asked."""
+    _asked: int = 0
+    _substitution: dict[Any, Any] = field(default_factory=dict)
+
+    def _fraction(self, expression: Any) -> tuple[Any, Any]:
+        above, below = polynomials(*expression.xreplace(self._substitution).as_numer_denom())
+        return (above, below) if below.is_ground else above.cancel(below)
+
+    def signs(self, expression: Any) -> frozenset[int]:
+        """Those that it may have. No divisor is 0: that is shown where the division is done."""
+        above, below = map(_polynomial_signs, self._fraction(expression))
+        return frozenset(a * b for a in above for b in below if b)
+
+    def assume(self, expression: Any, *, strict: bool, among: set[Any] | None = None) -> None:
+        """Narrows the range to where the expression is positive, or not negative.
+
+        That needs a symbol, or its square, in which it is linear. Without one the range stays wider, which is sound.
+        """
+        numerator, denominator = self._fraction(expression)
+        below = _polynomial_signs(denominator) - {0}
+        if len(below) != 1 or self.signs(expression) <= ({1} if strict else {0, 1}):
+            return
+        numerator = min(below) * numerator.as_expr()
+        symbols = numerator.free_symbols if among is None else numerator.free_symbols & among
+        symbols = sorted(symbols, key=lambda t: (bool(t.is_nonnegative), t.sort_key()))
+        for t in [*symbols, *(symbol**2 for symbol in symbols)]:
+            if (image := self._solve(numerator, t, strict)) is not None:
+                self._substitution = {t: image} | {k: v.xreplace({t: image}) for k, v in self._substitution.items()}
+                return
+
+    def _solve(self, polynomial: Any, t: Any, strict: bool) -> Any:
+        """Every t that makes the polynomial positive, or not negative, in terms of one new symbol."""
+        y, positive, nonnegative = sympy.Dummy(), sympy.Dummy(positive=True), sympy.Dummy(nonnegative=True)
+        linear, slack = polynomial.xreplace({t: y}), positive if strict else nonnegative
+        if sympy.degree(linear, y) != 1 or (slope := self.signs(linear.diff(y))) not in (POSITIVE, NEGATIVE):
+            return None
+        root = -linear.xreplace({y: sympy.S.Zero}) / linear.diff(y)
+        if not t.is_nonnegative or (slope == POSITIVE and -1 not in self.signs(root)):
+            return root + min(slope) * slack
+        if slope == POSITIVE or self.signs(root) != POSITIVE:
+            return None
+        if t.is_positive:
+            return root / (1 + slack)
+        return root * nonnegative / (1 + nonnegative) if strict else None
+
+    def decide(self, expression: Any, *, strict: bool) -> bool:
+        """Whether the expression is positive, or not negative. If it may be either, this case takes one side."""
+        signs, wanted = self.signs(expression), {1} if strict else {0, 1}
+        if signs <= wanted or not signs & wanted:
+            return signs <= wanted
+        if self._asked == len(self.answers):
+            self.answers.append(True)
+        answer = self.answers[self._asked]
+        self._asked += 1
+        self.assume(expression if answer else -expression, strict=strict == answer)
+        return answer
+
+
+def cases() -> Iterator[Case]:
+    """Run the same code on each. Every open comparison gets both answers, so the cases cover all parameters."""
+    answers: list[bool] = []
+    while True:
+        yield Case(answers)
+        while answers and not answers[-1]:
+            answers.pop()
+        if not answers:
+            return
+        answers[-1] = False

@@ -1,0 +1,212 @@
+"""Proofs of this paper's inequalities, and their worst cases."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from generators import functions, planting
+from generators.functions import Smooth
+from generators.minimisation import Minimisation
+from generators.precise import Array, norm
+from generators.problem import Instance
+from generators.sets import Polyhedron, Region, Space
+from generators.source import Source
+from theorems import facts
+from theorems.approx import square
+from theorems.certificate import Certificate, Locate, Setting, Square, Study, Terms
+from theorems.facts import ORDERED, gradient_change
+from theorems.inequality import Inequality, at_most
+from theorems.projection import theorem2, theorem3, theorem5
+from theorems.projection.common import ANY_STEP, INERTIA, STRONGLY_CONVEX
+from theorems.samples import Samples
+
+
+def displacement(s: Samples) -> Any:
+    """d, from x to the projection: ẋ, or μẍ + βẋ."""
+    return s.output if len(s.state) == 1 else s.mu * s.output + s.beta * s.velocity
+
+
+def projected(s: Samples, d: Any, alpha: Any, z: Any) -> Inequality:
+    """(2.7) and (3.4)."""
+    return facts.projection(s.x + d, s.x - alpha * s.gradient(s.x), z)
+
+
+def both_inequalities(s: Samples, d: Any, alpha: Any, solution: Any) -> Terms:
+    """Adds up to −⟨d + αΔ, e + d⟩."""
+    yield 1, projected(s, d, alpha, solution)
+    yield alpha, facts.optimality(s.gradient(solution), solution, s.x + d)
+
+
+def summed(s: Samples) -> Terms:
+    yield from both_inequalities(s, displacement(s), s.alpha, s.solution)
+
+
+def descent(s: Samples) -> Terms:
+    fact = projected(s, s.output, s.alpha, s.x)
+    yield 1 / s.alpha, replace(fact, label=f"{fact.label}, with x in Q")
+
+
+def first_of_chain(s: Samples) -> Terms:
+    yield 1, projected(s, s.output, s.alpha, s.solution)
+
+
+def approach(s: Samples, solution: Any) -> Terms:
+    yield from both_inequalities(s, s.output, s.alpha, solution)
+    yield s.alpha, facts.three_points(s, s.x, s.x + s.output, solution)
+
+
+def approach_planted(s: Samples) -> Terms:
+    yield from approach(s, s.solution)
+
+
+def approach_another(s: Samples) -> Terms:
+    yield from approach(s, s.apply(s.problem.nearest_solution, s.z, steepness=1))
+
+
+def energy(s: Samples) -> Terms:
+    yield from summed(s)
+    yield s.alpha, facts.monotone(s)
+
+
+def contraction(s: Samples, velocity: Any, alpha: Any) -> Terms:
+    yield from both_inequalities(s, velocity, alpha, s.solution)
+    yield from facts.curvature(s, alpha, 1 / 4)
+    yield 1, Square(velocity + alpha / 2 * gradient_change(s))
+
+
+def rate(s: Samples) -> Terms:
+    yield from contraction(s, s.output, s.alpha)
+
+
+def identity(s: Samples) -> Terms:
+    yield from ()
+
+
+def no_better_step(s: Samples) -> Terms:
+    """The sign of the multiplier is the whole proof."""
+    L, ell = s.problem.lipschitz, s.problem.strong_convexity
+    yield theorem3.rate(4 / (L + ell), L, ell) - theorem3.rate(s.alpha, L, ell), Square(1)
+
+
+def best_rate(s: Samples) -> Terms:
+    best = 4 / (s.problem.lipschitz + s.problem.strong_convexity)
+    yield from contraction(s, s.result(s.x, alpha=best), best)
+
+
+def lyapunov(s: Samples) -> Terms:
+    yield from energy(s)
+    bend, bound = (s.hessian(s.x) @ s.velocity) @ s.velocity, s.problem.lipschitz * square(s.velocity)
+    yield s.mu * s.alpha, at_most("the Hessian is at most L", bend, bound)
+
+
+def second_order_rate(s: Samples) -> Terms:
+    pull = s.alpha * gradient_change(s)
+    yield from summed(s)
+    yield from facts.curvature(s, s.alpha, 3 / 4)
+    yield 1, Square(s.mu * s.output + pull / 2)
+    yield 1 / 2, Square(s.beta * s.velocity + pull)
+
+
+ANY = Setting([ANY_STEP])
+STRONG = Setting([STRONGLY_CONVEX, ORDERED, ANY_STEP])
+
+CERTIFICATES = [
+    Certificate("projection.thm1.descent", [descent], ANY),
+    Certificate("projection.thm2a.monotone", [approach_planted, approach_another], ANY),
+    Certificate("projection.eq2-17.corrected", [energy], ANY),
+    Certificate("projection.eq2-19.corrected", [first_of_chain], ANY),
+    Certificate("projection.thm2b.descent.corrected", [descent], ANY),
+    Certificate("projection.thm3.rate", [rate], STRONG),
+    Certificate("projection.thm3.best-step", [identity, no_better_step, best_rate], STRONG),
+    Certificate("projection.eq3-6", [summed], ANY),
+    Certificate("projection.thm4.lyapunov", [lyapunov], Setting([ANY_STEP, INERTIA])),
+    Certificate("projection.eq3-23", [second_order_rate], STRONG),
+]
+
+
+def whole_class(s: Samples) -> Terms:
+    yield from summed(s)
+    yield 1, facts.two_points(s)
+
+
+def _instance(problem: Minimisation, values: Mapping[str, float], x: Array, velocity: Array) -> Instance:
+    parameters = {name: value for name, value in values.items() if name != "strong_convexity"}
+    return Instance(problem, parameters, {"x": x[None]} | ({"velocity": velocity[None]} if "mu" in values else {}))
+
+
+def draw(source: Source, values: Mapping[str, float]) -> Instance:
+    origin = np.zeros(3)
+    region, slope = source.choice([planting.space, planting.orthant, planting.ball])(source, origin)
+    objective = functions.convex(source, origin, slope, values["strong_convexity"], 1)
+    return _instance(Minimisation(objective, region), values, 2 * source.directions(3), source.bell(3))
+
+
+def plane(s: Samples, locate: Locate, values: Mapping[str, float], d: Any) -> tuple[Smooth, Region, Array, Array]:
+    """A worst case as ½(ℓx₁² + x₂²) on a half-plane, with its state, and the axes that it is written in.
+
+    The two-point inequality is tight, so e is the sum of orthogonal parts that the gradient scales by ℓ and by 1.
+    """
+    ell, e, change = values["strong_convexity"], locate(s.e), locate(gradient_change(s))
+    parts = np.array([e - change, change - ell * e]) / (1 - ell)
+    axes = parts / np.maximum(np.linalg.norm(parts, axis=1, keepdims=True), 1e-3)
+    normal = axes @ (-values["alpha"] * change - locate(d))
+    side = Polyhedron(normal.round(4)[None], np.array([-np.inf]), np.zeros(1))
+    objective = Smooth(np.zeros(2), np.zeros(2), np.diag([ell, 1.0]))
+    return objective, side if norm(normal) > 1e-3 else Space(), (axes @ e).round(4), axes
+
+
+def realise(s: Samples, locate: Locate, values: Mapping[str, float]) -> Instance:
+    objective, region, x, axes = plane(s, locate, values, displacement(s))
+    velocity = axes @ locate(s.velocity) if "mu" in values else 0 * x
+    return _instance(Minimisation(objective, region), values, x, velocity.round(4))
+
+
+def _room(inequality: Inequality) -> Any:
+    return inequality.rhs - inequality.lhs
+
+
+def _constants(s: Samples) -> tuple[Any, Any, Any]:
+    return s.alpha, s.problem.lipschitz, s.problem.strong_convexity
+
+
+STUDIES = [
+    Study(
+        {"projection.thm3.rate": lambda s: theorem3.rate(*_constants(s))},
+        quantity="−⟨e, ẋ⟩/r²",
+        gain=lambda s: -(s.e @ s.output),
+        hypotheses=whole_class,
+        steps=[0.5, 2, 3, 3.6, 3.9, 4, 4.4, 5, 6, 8],
+        constants={"strong_convexity": 0.1},
+        draw=draw,
+        realise=realise,
+        caption="The rate at which $r$ falls, for $ℓ/L = 0.1$: the paper's $s(α)$, which is negative past $α L = 4$; "
+        "the worst case over every function, set and dimension; and the slowest rate met in each of some runs.",
+    ),
+    Study(
+        {"projection.eq2-17": lambda s: 0},
+        quantity="room in (2.17), over r²",
+        gain=lambda s: _room(next(theorem2.energy_falls_as_printed(s))),
+        hypotheses=whole_class,
+        steps=[2, 6, 8, 9, 12, 16],
+        constants={"strong_convexity": 0},
+        draw=draw,
+        realise=realise,
+        caption="By how much (2.17) holds as printed: the worst case over every convex function, set and dimension, "
+        "and the least room met in each of some runs. It fails where that is negative.",
+    ),
+    Study(
+        {"projection.eq3-23": lambda s: theorem5.rate(*_constants(s))},
+        quantity="the greatest s in (3.23)",
+        gain=lambda s: next(theorem5.differential_inequality(s)).rhs,
+        hypotheses=whole_class,
+        steps=[0.3, 0.8, 1.2, 4 / 3, 1.6, 2],
+        constants={"strong_convexity": 0.1, "beta": 2, "mu": 1},
+        draw=draw,
+        realise=realise,
+        caption="The constant $s(α)$ of Theorem 5, for $ℓ/L = 0.1$: the paper's; the greatest for which (3.23) holds "
+        "for every function, set and dimension; and the least met in each of some runs. The worst case does not "
+        "depend on $β$ and $μ$.",
+    ),
+]
