@@ -155,9 +155,11 @@ class ConvexProgram(Problem):
 
 
 def _hessians(source: Source, m: int, n: int) -> Array:
-    """Of balls, cylinders and ellipsoids, with norms up to 1.5; and some zeros."""
+    """Of balls, cylinders and ellipsoids, with norms up to 1.5; some are 0, but not all."""
     axes = source.directions(m, min(n, 2), n) * source.chance(0.6, m, min(n, 2), 1)
     hessians = axes.swapaxes(1, 2) @ axes / 2 + source.chance(0.6, m, 1, 1) * np.eye(n) / 2
+    if not hessians.any():
+        hessians[:1] = np.eye(n) / 2
     return np.asarray(hessians + hessians.swapaxes(1, 2)) / 2
 
 

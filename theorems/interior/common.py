@@ -7,8 +7,9 @@ import numpy as np
 
 from generators.precise import floats
 from generators.program import ConvexProgram, feasible_points
+from generators.sets import Space
 from generators.source import Source
-from methods.interior import subproblem
+from methods.interior import DUAL_FLOW, DUAL_STEP, subproblem
 from theorems.approx import Approx, norm
 from theorems.claim import Condition
 from theorems.inequality import Inequalities, converged
@@ -31,9 +32,13 @@ FEASIBLE_START = Condition(
     "$x⁰ ∈ Q$ and $g(x⁰) < 0$",
     lambda s: s.problem.region.contains(s.x.value) and all((s.problem.constraints(x) < 0).all() for x in s.x.value),
 )
+WHOLE_SPACE = Condition(
+    "$Q = ℝⁿ$ for the dual methods",
+    lambda s: isinstance(s.problem.region, Space) or not (s.process and s.process.method in (DUAL_FLOW, DUAL_STEP)),
+)
 PRINTED = (REGULAR, INTERIOR_STEP, SMALL_STEP)
 """The hypotheses of Theorems 1 and 3, but for bounded multipliers, which follow from a feasible start."""
-HYPOTHESES = (*PRINTED, FEASIBLE_START)
+HYPOTHESES = (*PRINTED, FEASIBLE_START, WHOLE_SPACE)
 
 
 def multipliers(s: Samples, alpha: Any = None) -> Approx:

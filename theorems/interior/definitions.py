@@ -19,6 +19,7 @@ from theorems.interior.common import (
     FEASIBLE_START,
     INTERIOR_STEP,
     REGULAR,
+    WHOLE_SPACE,
     Drawn,
     direction,
     from_inside,
@@ -136,7 +137,7 @@ SECTION = Section(
             [FLOW, DUAL_FLOW],
             kind="definition",
             source="(2.13)–(2.15)",
-            hypotheses=[ANY_STEP, DEFINED],
+            hypotheses=[ANY_STEP, WHOLE_SPACE, DEFINED],
             at_states=flow,
         ),
         Claim(
@@ -146,7 +147,7 @@ SECTION = Section(
             [STEP, DUAL_STEP],
             kind="definition",
             source="(3.5)–(3.8)",
-            hypotheses=[ANY_STEP, DEFINED],
+            hypotheses=[ANY_STEP, WHOLE_SPACE, DEFINED],
             at_states=step,
         ),
         Claim(
@@ -155,7 +156,7 @@ SECTION = Section(
             [FLOW, STEP, DUAL_FLOW, DUAL_STEP],
             kind="remark",
             source="Theorem 1",
-            hypotheses=[REGULAR, ANY_STEP, DEFINED],
+            hypotheses=[REGULAR, ANY_STEP, WHOLE_SPACE, DEFINED],
             at_states=rests_at_solution,
         ),
         Claim(

@@ -8,7 +8,7 @@ from methods import interior
 from theorems.approx import Approx, norm, sqrt, square
 from theorems.claim import Claim, Condition, Erratum, Section
 from theorems.inequality import Inequalities, at_most, equal
-from theorems.interior.common import ANY_STEP, FEASIBLE_START, Drawn, direction, from_inside
+from theorems.interior.common import ANY_STEP, FEASIBLE_START, WHOLE_SPACE, Drawn, direction, from_inside
 from theorems.interior.definitions import DEFINED, DUAL_FLOW, DUAL_STEP, complementarity
 from theorems.samples import Samples
 
@@ -85,7 +85,7 @@ REDUCTION = Claim(
     [SUBSTITUTION],
     kind="remark",
     source="the substitution after (2.10)",
-    hypotheses=[ANY_STEP, FEASIBLE_START, SIGNS, Condition("$u ≥ 0$", lambda s: s.u.value >= 0)],
+    hypotheses=[ANY_STEP, WHOLE_SPACE, FEASIBLE_START, SIGNS, Condition("$u ≥ 0$", lambda s: s.u.value >= 0)],
     at_states=reduces_as_printed,
     erratum=Erratum(
         "slip",
@@ -106,7 +106,7 @@ SECTION = Section(
             [DUAL_FLOW, DUAL_STEP],
             kind="remark",
             source="(2.9)–(2.12), (3.3), (3.4)",
-            hypotheses=[ANY_STEP, DEFINED, SIGNS],
+            hypotheses=[ANY_STEP, WHOLE_SPACE, DEFINED, SIGNS],
             at_states=agree,
         ),
         Claim(
@@ -116,14 +116,14 @@ SECTION = Section(
             [DUAL_FLOW],
             kind="remark",
             source="(4.1)–(4.4)",
-            hypotheses=[ANY_STEP, DEFINED, SIGNS],
+            hypotheses=[ANY_STEP, WHOLE_SPACE, DEFINED, SIGNS],
             at_states=feedback,
         ),
         REDUCTION,
         REDUCTION.corrected(
             "Maximising $Ψ$ is the same as maximising $v ⟨w, g(x)⟩ − α/2 |u ∇f(x) + ∇g(x)ᵀ w|²$ over $u ≥ 0$ and "
             "$w ≥ 0$ with $u + Σ wᵢ = v$ and $u v = 1$.",
-            hypotheses=[ANY_STEP, FEASIBLE_START, SIGNS],
+            hypotheses=[ANY_STEP, WHOLE_SPACE, FEASIBLE_START, SIGNS],
             at_states=reduces,
         ),
     ],

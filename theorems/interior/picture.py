@@ -11,7 +11,7 @@ from methods.process import Process
 from theorems.picture import Panel, Picture, Series
 
 _ALPHA = 0.9
-_ANGLES = np.linspace(0, 2 * np.pi, 181)
+_ANGLES = np.linspace(0, 2 * np.pi, 241)
 _CIRCLE = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 
 
@@ -31,6 +31,17 @@ def _outline(problem: ConvexProgram) -> Array:
     return np.asarray(x + _CIRCLE / ((b + np.sqrt(b * b + 2 * a * c)) / (2 * c)).max(axis=1, keepdims=True))
 
 
+def _intersection(centres: Array, radii: Array) -> Array:
+    """The closed outline of two discs' common part."""
+    circles = centres[:, None] + radii[:, None, None] * _CIRCLE
+    points = np.vstack(
+        [circles[i][np.linalg.norm(circles[i] - centres[1 - i], axis=1) <= radii[1 - i]] for i in (0, 1)]
+    )
+    across, up = (points - points.mean(axis=0)).T
+    order = np.argsort(np.arctan2(up, across))
+    return points[np.append(order, order[0])]
+
+
 def balls_and_path() -> Picture:
     problem, times = _example(), np.linspace(0, 12, 121)
     path = Process(interior.FLOW, problem, {"alpha": _ALPHA}).trajectory(np.array([[-3.2, -1.4]]), times).states[:, 0]
@@ -39,12 +50,14 @@ def balls_and_path() -> Picture:
     for x in shown:
         centres, squares = interior.spheres(problem, x, _ALPHA)
         plane.append(Series("balls of g₁", *(centres[0] + squares[0] ** 0.5 * _CIRCLE).T, style="bound"))
+        plane.append(Series("S", *_intersection(centres, squares**0.5).T))
     plane += [Series("x(t)", path[:, 0], path[:, 1]), Series("t = 0, 1.5, 12", shown[:, 0], shown[:, 1], "points")]
     slacks = [Series(label, times, column) for label, column in zip(["−g₁", "−g₂"], slack.T, strict=True)]
     floors = [Series("−exp(−t) g(x⁰)", times, first * np.exp(-times), "bound") for first in slack[0]]
     return Picture(
-        "The flow in an ellipse, $g₁ ≤ 0$, cut by a line, $g₂ ≤ 0$. The ellipse's ball is drawn at three times. It "
-        "lies inside the ellipse, and does not shrink to a point as the path nears the solution in the corner. The "
+        "The flow in an ellipse, $g₁ ≤ 0$, cut by a line, $g₂ ≤ 0$. At three times, the ellipse's ball is drawn "
+        "with the part $S$ that the line's ball cuts from it. $S$ lies inside the feasible set, and does not shrink "
+        "to a point as the path nears the solution in the corner. The "
         "slacks fall no faster than $exp(−t)$, so the path never reaches the boundary.",
         [Panel("x₁", "x₂", plane, "equal"), Panel("t", "slack", slacks + floors, "log y")],
     )

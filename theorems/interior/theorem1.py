@@ -146,7 +146,7 @@ ANY_START = replace(
 LONG_STEPS = replace(
     CONVEX_FLOW,
     name="interior.long-steps",
-    family=partial(program, kinds=["both"]),
+    family=partial(program, kinds=["quadratic", "both"]),
     setup=_long_steps,
     about="Convex programs with curved constraints and the greatest $α Lᵢ$ from 1 to 100, at strictly feasible points.",
 )
