@@ -66,7 +66,7 @@ def least(formula: Any, r2: Any, hypotheses: Sequence[Term]) -> Worst:
     matrices, n = basis.T @ matrices @ basis, basis.shape[1]
 
     products, free = cvxpy.Variable((n, n), PSD=True), cvxpy.Variable(others.shape[1])
-    values = matrices.reshape(len(matrices), -1) @ cvxpy.vec(products, order="C") + others @ free
+    values = matrices.reshape(len(matrices), -1) @ products.flatten(order="C") + others @ free
     known = values[2:] >= 0
     program = cvxpy.Problem(cvxpy.Minimize(values[0]), [values[1] == 1, known])
     try:

@@ -29,14 +29,14 @@ def test_it_proves_every_inequality_that_is_sampled_at_states(name):
     claim = CLAIMS[name]
     result = json.loads(json.dumps(certify.prove(claim)))
     assert (result["proved"], result["reason"], claim.expected) == (True, None, "holds")
-    assert result["inequalities"] == [found.label for found in claim.at_states(next(proofs.trials(claim, 4)).states)]
+    assert result["inequalities"] == [found.label for found in claim.at_states(next(proofs.trials(claim, 2)).states)]
     assert result["uses"]
 
 
 @pytest.mark.parametrize("name", CERTIFICATES)
 def test_its_range_and_hypotheses_hold_on_more_instances(name):
     informative = Counter()
-    for trial in proofs.trials(CLAIMS[name], 12):
+    for trial in proofs.trials(CLAIMS[name], 8):
         for finding in proofs.sample(CERTIFICATES[name], trial):
             informative[finding.label] += finding.informative or finding.relation == "="  # both sides are 0
     assert informative

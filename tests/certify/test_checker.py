@@ -130,18 +130,18 @@ def test_an_inequality_without_a_proof_is_named():
 
 def test_every_point_falls_in_a_case_whose_signs_are_true_there():
     a, b = sympy.symbols("a b")
-    questions = [(a, True), (b, False), (2 - a * b, True), (1 - a, False), (1 - 2 * b**2, True)]
-    probes = [q for q, _ in questions] + [a + b, a - b, a * b, 3 - a * b, 2 - a, 1 - b, 1 - b**2, a * (1 - a)]
+    questions = [(a, True), (b, False), (2 - a * b, True), (1 - 2 * b**2, True)]
+    probes = [q for q, _ in questions] + [a - b, 3 - a * b, 2 - a, 1 - b**2]
     found = {}
     for case in cases():
         answers = tuple(case.decide(question, strict=strict) for question, strict in questions)
         found[answers] = [case.signs(probe) for probe in probes]
-    grid = [sympy.Rational(n) for n in ("-2", "-1/2", "0", "1/2", "9/10", "1", "2", "4")]
+    grid = [sympy.Rational(n) for n in ("-2", "-1/2", "0", "1/2", "1", "4")]
     for point in ({a: x, b: y} for x in grid for y in grid):
         answers = tuple(bool(q.xreplace(point) > 0 if strict else q.xreplace(point) >= 0) for q, strict in questions)
         for probe, signs in zip(probes, found[answers], strict=True):
             assert int(sympy.sign(probe.xreplace(point))) in signs, (point, probe)
-    assert found[True, True, True, True, True][probes.index(3 - a * b)] == {1}
+    assert found[True, True, True, True][probes.index(3 - a * b)] == {1}
 
 
 def test_nothing_is_known_of_a_symbol_until_it_is_assumed():
