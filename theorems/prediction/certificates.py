@@ -38,12 +38,18 @@ def gap(s: Samples, u: Any, solution: Any) -> Any:
     return goal(s, u, u) - goal(s, u, solution)
 
 
+def _size(s: Samples, e: Any) -> Any:
+    """What the gap is small against. On a rotation, both sides of the next two are 0."""
+    return s.problem.lipschitz * square(e)
+
+
 def convex(s: Samples, u: Any, solution: Any) -> Inequality:
-    return at_most("Φ(v, w) is convex in w", gap(s, u, solution), s.operator(u) @ (u - solution))
+    e = u - solution
+    return at_most("Φ(v, w) is convex in w", gap(s, u, solution), s.operator(u) @ e, scale=_size(s, e))
 
 
 def stable(s: Samples, u: Any, solution: Any) -> Inequality:
-    return at_most("the solution meets (1.4)", 0, gap(s, u, solution))
+    return at_most("the solution meets (1.4)", 0, gap(s, u, solution), scale=_size(s, u - solution))
 
 
 def quadratic(s: Samples, u: Any) -> Inequality:
