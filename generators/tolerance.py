@@ -14,6 +14,9 @@ ROUNDING = 1024 * EPSILON
 RTOL, ATOL = 1e-10, 1e-12
 """What the integrator is asked for, at each step."""
 
+COARSENESS = (1, 30, 1000)
+"""What they are multiplied by, with the error bounds, when the integrator cannot finish with the ones before."""
+
 GLOBAL_ERROR = 1000
 """A trajectory's error, in units of one step's. At the kinks of a projection, LSODA's is about 7."""
 

@@ -17,8 +17,15 @@ Field = Callable[[Array, Any], Array]
 MOST_EVALUATIONS = 200_000
 MOST_PRECISE_WORK = 100_000  # evaluations times the size of y
 
+_CHEAP_JACOBIAN = 4  # columns
+_STALE = 0.01  # only the speed of Newton's iteration depends on the Jacobian, never the result's accuracy
+
 _integrating = threading.local()
 _lsoda = threading.Lock()  # before SciPy 1.17, LSODA keeps its state in globals
+
+
+class IntegrationError(SolverError):
+    """The field gave its values, but the integrator could not follow them."""
 
 
 def integrate(
@@ -30,40 +37,60 @@ def integrate(
     *,
     nudges: Callable[[Array], Array] | None = None,
     second: bool = False,
+    most: int | None = None,
 ) -> Array:
     """y at the given times, the first of which is the start's.
 
     The fast integrator is LSODA. The `second` is Radau, asked for ten times the accuracy. A `Precise` start is
     followed by extrapolation, in its own arithmetic.
 
-    `nudges(y)` gives the steps for differencing the field in the leading entries of y; it must not depend on the
-    others. The integrators' own steps are relative to y, and vanish in rounding when y is a small offset.
+    `nudges(y)`, which is called just after the field at y, gives the steps for differencing it in the leading
+    entries of y; it must not depend on the others.
+    The integrators' own steps are relative to y, and vanish in rounding when y is a small offset.
     """
     evaluations = 0
-    most = MOST_PRECISE_WORK // len(start) if is_precise(start) else MOST_EVALUATIONS
+    limit = MOST_PRECISE_WORK // len(start) if is_precise(start) else most or MOST_EVALUATIONS
 
     def counted(y: Array, t: Any) -> Array:
         nonlocal evaluations
         evaluations += 1
-        if evaluations > most:
-            raise SolverError(f"the integrator reached only t = {float(t):.3g} in {most} evaluations")
+        if evaluations > limit:
+            raise IntegrationError(f"the integrator reached only t = {float(t):.3g} in {limit} evaluations")
         return field(y, t)
-
-    def differences(y: Array, t: Any) -> Array:
-        assert nudges
-        here, jacobian = np.array(counted(y, t)), np.zeros((len(y), len(y)))
-        for i, nudge in enumerate(nudges(y)):
-            moved = y.copy()
-            moved[i] += nudge
-            jacobian[:, i] = (counted(moved, t) - here) / nudge
-        return jacobian
 
     if is_precise(start):
         return _extrapolate(counted, start, times, rtol / 100, atol / 100)
-    path = (_radau if second else _odeint)(counted, differences if nudges else None, start, times, rtol, atol)
+    path = (_radau if second else _odeint)(
+        counted, _differences(counted, nudges) if nudges else None, start, times, rtol, atol
+    )
     if not np.isfinite(path).all():
         raise SolverError("the trajectory is not finite")
     return path
+
+
+def _differences(field: Field, nudges: Callable[[Array], Array]) -> Field:
+    """The field's Jacobian. LSODA asks for it at each change of step, so the last is kept while a probe agrees."""
+    kept, asked = np.zeros((0, 0)), np.inf
+
+    def jacobian(y: Array, t: float) -> Array:
+        nonlocal kept, asked
+        here = np.array(field(y, t))
+        steps = nudges(y)
+        size, is_retry, asked = len(steps), t <= asked, t
+        if size > _CHEAP_JACOBIAN and not is_retry:
+            probe = np.zeros(len(y))
+            probe[:size] = steps * np.sin(np.arange(1, size + 1) ** 2)
+            change = (field(y + probe, t) - here)[:size]
+            if (np.abs(change - kept[:size] @ probe) <= _STALE * (np.abs(kept[:size]) @ np.abs(probe))).all():
+                return kept
+        kept = np.zeros((len(y), len(y)))
+        for i, step in enumerate(steps):
+            moved = y.copy()
+            moved[i] += step
+            kept[:, i] = (field(moved, t) - here) / step
+        return kept
+
+    return jacobian
 
 
 def _odeint(field: Field, jacobian: Field | None, start: Array, times: Array, rtol: float, atol: Any) -> Array:
@@ -87,7 +114,7 @@ def _odeint(field: Field, jacobian: Field | None, start: Array, times: Array, rt
     finally:
         _integrating.active = False
     if info["message"] != "Integration successful.":  # the rows that it did not reach are uninitialised
-        raise SolverError(f"the integrator failed: {info['message']}")
+        raise IntegrationError(f"the integrator failed: {info['message']}")
     return np.asarray(path)
 
 

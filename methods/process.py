@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any
@@ -11,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from generators.errors import SolverError
-from generators.precise import Array, floats, like
+from generators.precise import Array, floats, is_precise, like
 from generators.problem import Problem
-from generators.tolerance import ATOL, DRIFT, GLOBAL_ERROR, ROUNDING, RTOL, STATED_ERROR
-from methods.integrate import integrate
+from generators.tolerance import ATOL, COARSENESS, DRIFT, GLOBAL_ERROR, ROUNDING, RTOL, STATED_ERROR
+from methods.integrate import IntegrationError, integrate
 from methods.method import Method, Schedule
 
 MOST_STEPS = 200_000
@@ -97,6 +98,18 @@ def sample_times(horizon: float, count: int, *, discrete: bool) -> Array:
 
 
 def _flow(process: Process, start: Array, times: Array) -> Trajectory:
+    """A flow that chatters along a projection's kinks can defeat the usual tolerances.
+
+    It is then followed more coarsely, and its error bound grows to match, so it gives less evidence and no alarm.
+    """
+    *finer, coarsest = [1] if is_precise(start) else COARSENESS
+    for coarseness in finer:
+        with suppress(IntegrationError):
+            return _follow(process, start, times, coarseness, most=12_000 + 100 * start.size)
+    return _follow(process, start, times, coarsest)
+
+
+def _follow(process: Process, start: Array, times: Array, coarseness: float, most: int | None = None) -> Trajectory:
     """Integrates x − x*, which keeps the tail accurate, with its derivatives and their energies."""
     order, n = start.shape
     size = order * n
@@ -104,7 +117,7 @@ def _flow(process: Process, start: Array, times: Array) -> Trajectory:
     rates, rest = like(np.zeros(size + order), start), like(np.zeros(size + order), start)
     derivatives = rates[:size].reshape(order, n)
 
-    rtol, atol = process.tolerances
+    rtol, atol = (coarseness * tolerance for tolerance in process.tolerances)
     gain = max(1, process.gain(times[0]))
     frequency = gain ** (1 / order)  # a flow with a large gain has large derivatives
     units = frequency ** np.arange(order + 1.0)
@@ -113,8 +126,8 @@ def _flow(process: Process, start: Array, times: Array) -> Trajectory:
     # No step can be more accurate than the noise of the field over its length. Each derivative gets ten times the
     # tolerance of the one before, which saves three evaluations in four.
     step, growth = 1 + (times[-1] - times[0]) / GLOBAL_ERROR, max(10, frequency) ** np.arange(order + 1.0)
-    floor = max(atol, noise * step) * growth
-    floor_error = np.maximum(GLOBAL_ERROR * max(ATOL, DRIFT * terms * step) * growth, STATED_ERROR * floor)
+    floor = max(atol, coarseness * noise * step) * growth
+    floor_error = np.maximum(GLOBAL_ERROR * coarseness * max(ATOL, DRIFT * terms * step) * growth, STATED_ERROR * floor)
     # LSODA crawls on a field that is all rounding error, so such a state counts as at rest.
     still = (noise * units[1:]) ** 2
     speed_of_rest = still[0]
@@ -134,9 +147,9 @@ def _flow(process: Process, start: Array, times: Array) -> Trajectory:
         return rates if rates[-1] < math.inf else _not_finite(t)
 
     def nudges(y: Array) -> Array:
-        """Between the noise and the distance from x*, where a projection's kinks meet."""
-        distance = np.linalg.norm(y[:size] / units[:-1].repeat(n))
-        return np.asarray(np.sqrt(noise * max(distance, 100 * noise)) * units[:-1].repeat(n))
+        """Above the noise, but below the speed: a flow that slides along a kink is about that far from it."""
+        nudge = np.clip(math.sqrt(rates[size]) / units[1] / 1000, 30 * noise, 1e6 * noise)
+        return np.asarray(nudge * units[:-1].repeat(n))
 
     y = integrate(
         first_order if order == 1 else higher_order,
@@ -146,6 +159,7 @@ def _flow(process: Process, start: Array, times: Array) -> Trajectory:
         np.concatenate([floor[:-1].repeat(n), floor[1:] * units[:-1]]),
         nudges=nudges,
         second=process.second_opinion,
+        most=most,
     )
     offsets, energy = y[:, :size], y[:, size:]
     amplitude = np.maximum.accumulate(np.linalg.norm(floats(offsets) / units[:-1].repeat(n), axis=1))
