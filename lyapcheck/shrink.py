@@ -41,6 +41,8 @@ def shrink(witness: Witness, subject: Subject) -> Witness:
         while any(keep(smaller) for smaller in _with_less(current())):
             pass
         _round(current, keep)
+        while any(keep(magnified) for magnified in _magnified(current())):
+            pass
         if witness is before:
             break
     return witness
@@ -82,6 +84,18 @@ def _with_less(tree: Any) -> Iterator[Any]:
         if isinstance(node, list) and len(node) > 1 and isinstance(node[0], dict):
             for i in range(len(node)):
                 yield _replaced(tree, address, node[:i] + node[i + 1 :])
+
+
+def _magnified(tree: Any) -> Iterator[Any]:
+    """The instance with a vector, or all of them, multiplied by a number that makes them simpler."""
+    numbers = _numbers(tree)
+    for prefix in [("vectors",), *(("vectors", name) for name in tree["vectors"])]:
+        for factor in (10_000, 1000, 100, 10, 5, 3, 2):
+            scaled = tree
+            for address in (address for address in numbers if address[: len(prefix)] == prefix):
+                scaled = _replaced(scaled, address, encode(float(f"{factor * numbers[address]:.15g}")))
+            if _cost_of_all(scaled) < _cost_of_all(tree):
+                yield scaled
 
 
 def _numbers(tree: Any) -> dict[Address, float]:
