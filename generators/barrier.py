@@ -97,11 +97,11 @@ def planted(
     """With `held`, the solution lies on a side of Π. With `roomy`, its tangent space is more than a point."""
     spare = int(roomy or flaw == "saddle")
     held = held or flaw in ("degenerate", "wrong sign")
-    n = source.dimension(1, largest)
-    keep_free = spare or int(n > held and source.chance(0.9))
+    n = source.dimension(1 + roomy, largest)
+    keep_free = spare + int(n > held + spare and source.chance(0.9))
     point, region, inward = _site(source, n, source.choice(shapes), held=int(held), free=keep_free)
     free = inward == 0
-    m = min(source.count(1, n) * bool(source.chance(0.9)), int(free.sum()) - spare)
+    m = min(source.count(1, n) * bool(source.chance(0.93)), int(free.sum()) - spare)
     rows = _independent_rows(source, m, free)
     tangent = tangent_basis(rows, free)
     if flaw == "irregular":

@@ -67,7 +67,7 @@ class KuhnTuckerProblem(Problem):
     def slopes(self) -> Array:
         """The unit of each constraint, as a float: the length of its gradient at the solution, or 1 if that is 0."""
         lengths = np.linalg.norm(floats(self.jacobian(self.solution)), axis=1)
-        return np.where(lengths > 0, lengths, 1)
+        return floats(np.where(lengths > 0, lengths, 1))
 
     @cached_property
     def binding(self) -> Array:

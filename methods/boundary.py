@@ -37,12 +37,13 @@ def follow(
     n, columns = len(start), np.arange(len(start))
     anchors = np.array([problem.solution, *bounds(problem.region, n)])
     kept = np.isfinite(floats(anchors))
+    kept[0] = (anchors[0] != anchors[1:]).all(axis=0)  # two equal offsets would hide each other from the differences
     anchors, coordinate = like(np.where(kept, anchors, 0), start), np.nonzero(kept)[1]
     table = like(np.full((3, n), np.inf), start)
 
     def state(y: Array) -> Array:
         table[kept] = y
-        nearest = 2 - np.abs(table[::-1]).argmin(axis=0)  # a side wins a tie with the solution
+        nearest = np.abs(table).argmin(axis=0)
         return np.asarray(anchors[nearest, columns] + table[nearest, columns])
 
     def rates(y: Array, t: Any) -> Array:
@@ -63,16 +64,16 @@ def follow(
     path = integrate(rates, (start - anchors)[kept], times, rtol, atol, nudges=nudges, second=second)
     offsets = np.full((len(times), 3, n), np.inf)
     offsets[:, kept] = np.abs(floats(path))
-    return np.array([state(y) for y in path]), _error(offsets, floor, GLOBAL_ERROR * rtol)
+    states = np.array([state(y) for y in path])
+    return states, _error(floats(states - problem.solution), offsets[:, 1:], floor, GLOBAL_ERROR * rtol)
 
 
-def _error(offsets: Array, floor: Array, share: float) -> Array:
+def _error(e: Array, gaps: Array, floor: Array, share: float) -> Array:
     """An error made close to a side grows with the distance from that side, and then spreads to other coordinates."""
-    gaps = offsets[:, 1:]
     closest = np.minimum.accumulate(np.where(gaps > 0, gaps, np.inf))
     finite = np.isfinite(gaps)
     grown = (finite * floor[1:] * np.maximum(np.where(finite, gaps, 0) / closest, 1)).max(axis=1)
-    amplitude = np.maximum.accumulate(np.linalg.norm(offsets[:, 0], axis=1, keepdims=True))
+    amplitude = np.maximum.accumulate(np.linalg.norm(e, axis=1, keepdims=True))
     anywhere = share * amplitude + floor[0] + grown.max(axis=1, keepdims=True)
     return np.asarray(grown + np.minimum(anywhere, gaps.min(axis=1) * (share + anywhere)))
 

@@ -10,6 +10,8 @@ from generators.tolerance import DRIFT, ROUNDING
 def maximiser(gram: Array, linear: Array) -> Array:
     """A u ≥ 0 that maximises ⟨linear, u⟩ − ½⟨gram·u, u⟩, by the dual active-set method of Goldfarb and Idnani."""
     m, sizes = len(linear), np.abs(floats(gram))
+    if not np.isfinite(sizes).all():
+        raise SolverError("M is not finite (NaN or overflow)")
     lengths = np.sqrt(np.where(sizes.diagonal() > 0, sizes.diagonal(), 1))
     if np.linalg.eigvalsh(floats(gram) / np.outer(lengths, lengths)).min(initial=0) < -ROUNDING * m:
         raise SolverError("M is not concave in u, and may have no maximum: the iterate has left Π, so shorten α")

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -88,7 +89,7 @@ def inequality_step(s: Samples) -> Inequalities:
 def maximises(s: Samples) -> Inequalities:
     f_x, g, g_x, theta = s.gradient(s.x), s.constraints(s.x), s.jacobian(s.x), diagonal(s, s.x)
 
-    def M(u: Approx) -> Approx:
+    def M(u: Approx) -> Any:
         """Less f, which does not depend on u."""
         gradient = f_x + g_x.T @ u
         return u @ g - (theta * gradient) @ gradient / (2 * s.tau)

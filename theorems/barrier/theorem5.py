@@ -66,7 +66,8 @@ def _steps(*, inside: bool) -> Callable[..., Drawn]:
     def setup(source: Source, problem: KuhnTuckerProblem) -> Drawn:
         theta, tau = steep_transform(problem), any_tau(source, problem)
         at = local(problem, theta, tau)
-        alpha = float(source.share() / np.append(at.roots / 2, inside * at.side_roots).max())
+        share = source.share() if inside or source.chance(0.5) else source.uniform(0.5, 0.99)
+        alpha = float(share / np.append(at.roots / 2, inside * at.side_roots).max())
         return {"alpha": alpha, "tau": tau, "theta": theta}, {"x": starts(source, at, alpha)}
 
     return setup

@@ -1,0 +1,122 @@
+"""The barrier paper's problems have the derivatives, constants and solutions that they declare."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from scipy.optimize import Bounds, minimize
+
+from generators import barrier
+from generators.data import decode, encode
+from generators.errors import InputError
+from generators.sets import Ball, Box
+from generators.source import Source, strategy
+from generators.transforms import ExponentialOrArctangent, SquareOrSine, bounds
+from theorems.barrier.common import is_regular, least_curvature
+
+FAMILIES = {
+    "equalities": lambda source: barrier.planted(source, largest=6),
+    "inequalities": lambda source: barrier.planted(source, inequalities=True, largest=6),
+    "slacks": barrier.with_slacks,
+}
+
+
+def differences(function, x, h=1e-5):
+    return np.array([(function(x + h * e) - function(x - h * e)) / (2 * h) for e in np.eye(len(x))]).T
+
+
+def least_force(problem):
+    inward = problem.inward(problem.solution)
+    return (problem.lagrangian_gradient * inward)[inward != 0].min(initial=np.inf)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("seed", range(8))
+def test_derivatives_and_constants(family, seed):
+    problem, rng = FAMILIES[family](Source.seeded(family, seed)), np.random.default_rng(seed)
+    x, y = problem.solution + rng.normal(size=(2, len(problem.solution)))
+    distance, near = np.linalg.norm(x - y), 1e-6 * barrier.frequency(problem)
+
+    def lagrangian_gradient(x):
+        return problem.gradient(x) + problem.multipliers @ problem.jacobian(x)
+
+    assert differences(problem.value, x) == pytest.approx(problem.gradient(x), abs=near)
+    assert differences(problem.constraints, x) == pytest.approx(problem.jacobian(x), abs=1e-6)
+    assert lagrangian_gradient(problem.solution) == pytest.approx(problem.lagrangian_gradient, abs=near)
+    assert differences(lagrangian_gradient, problem.solution) == pytest.approx(problem.lagrangian_hessian, abs=near)
+    assert np.linalg.norm(problem.gradient(x) - problem.gradient(y)) <= problem.lipschitz * distance + near
+    turned = np.linalg.norm(problem.jacobian(x) - problem.jacobian(y), axis=1)
+    assert (turned <= problem.constraint_lipschitz * distance + 1e-12).all()
+    bent = differences(lagrangian_gradient, x) - differences(lagrangian_gradient, y)
+    assert np.linalg.norm(bent, 2) <= problem.hessian_lipschitz * distance + near
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize("seed", range(6))
+def test_slsqp_finds_the_planted_point(family, seed):
+    problem = FAMILIES[family](Source.seeded(family, seed))
+    n, unit = len(problem.solution), barrier.frequency(problem)
+    constraints = {
+        "type": "ineq" if problem.inequalities else "eq",
+        "fun": lambda x: -problem.constraints(x),
+        "jac": lambda x: -problem.jacobian(x),
+    }
+    found = minimize(
+        lambda x: problem.value(x) / unit,
+        problem.project(problem.solution + 0.01 * np.random.default_rng(seed).normal(size=n)),
+        jac=lambda x: problem.gradient(x) / unit,
+        bounds=Bounds(*bounds(problem.region, n)),
+        constraints=[constraints] if len(problem.multipliers) else [],
+        method="SLSQP",
+        tol=1e-14,
+    )
+    assert found.x == pytest.approx(problem.solution, abs=1e-4)
+
+
+@settings(derandomize=True, deadline=None, max_examples=40, database=None)
+@given(strategy(lambda source: source.choice(list(FAMILIES.values()))(source)))
+def test_any_choices_meet_the_sufficient_conditions(problem):
+    assert decode(encode(problem), exact=True).defect() == 0
+    assert is_regular(problem, problem.solution)
+    assert least_force(problem) > 0
+    assert least_curvature(problem) > 0
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_each_flaw_breaks_its_condition(seed):
+    def flawed(flaw):
+        return barrier.planted(Source.seeded(seed), barrier.WITH_SIDES, flaw=flaw, largest=6)
+
+    assert least_curvature(flawed("saddle")) < 0
+    assert least_force(flawed("degenerate")) == 0
+    assert least_force(flawed("wrong sign")) < 0
+    assert not is_regular(flawed("irregular"), flawed("irregular").solution)
+
+
+def test_an_edit_that_breaks_the_planting_is_a_defect():
+    tree = encode(barrier.planted(Source.seeded(0, size=3), ["space"], inequalities=True))
+    assert decode(tree).defect() == 0
+    assert decode(tree | {"multipliers": [-1] * len(tree["rows"])}).defect() > 0
+    assert decode(tree | {"slacks": [-1] * len(tree["rows"])}).defect() > 0
+    assert decode(tree | {"lagrangian": tree["lagrangian"] | {"slope": [1, 0, 0]}}).defect() > 0
+
+
+def test_states_come_as_close_as_promised_to_a_side():
+    source = Source.seeded(0, size=6, samples=100)
+    problem = barrier.planted(source, ["orthant"], held=True)
+    gaps = barrier.states(source, problem, lambda x: True) - problem.region.lower
+    assert gaps.min() == 0
+    assert gaps[gaps > 0].min() == pytest.approx(1e-12, rel=0.01, abs=0)
+
+
+@pytest.mark.parametrize("kind", [SquareOrSine, ExponentialOrArctangent])
+def test_a_transformation_has_its_inverse_and_its_slope(kind):
+    theta = kind(np.array([-np.inf, 1, -np.inf, -1]), np.array([np.inf, np.inf, 2, 3]))
+    for x in np.array([[-5, 1.5, 0.5, -0.5], [2, 4, 1.9, 2.5]]):
+        assert theta.at(theta.inverse(x)).value == pytest.approx(x)
+        assert theta.slope(x) == pytest.approx(differences(theta, x).diagonal())
+
+
+@pytest.mark.parametrize("region", [Ball(np.zeros(1), 1.0), Box(np.ones(1), np.ones(1))])
+def test_a_set_without_a_transformation_is_refused(region):
+    with pytest.raises(InputError, match="barrier-projective methods need"):
+        SquareOrSine.onto(region, 1)
