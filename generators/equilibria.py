@@ -1,6 +1,6 @@
 """Families of equilibrium problems: sharp, quadratic and degenerate; monotone and not."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,10 +15,10 @@ from generators.source import Source
 
 def _skew(source: Source, n: int, least: float = 0.0) -> Array:
     """Rotations in n // 2 planes, at speeds from `least` to 1."""
-    speeds = np.zeros(n - 1)
-    speeds[::2] = np.append(1, source.uniform(least, 1, n // 2))[: n // 2]
+    speeds = source.uniform(least, 1, n)
+    speeds[0], speeds[1::2] = 1, 0
     rotation = source.rotation(n)
-    half = rotation @ np.diag(speeds, 1) @ rotation.T
+    half = rotation @ np.diag(speeds[:-1], 1) @ rotation.T
     return np.asarray(half - half.T)
 
 
@@ -195,54 +195,55 @@ def singular(source: Source, n: int) -> QuadraticEquilibrium:
     return replace(problem, coupling=np.pad(block, (0, len(problem.centre) - k)))
 
 
+def _one_of(source: Source, *kinds: Callable[[], Equilibrium]) -> Equilibrium:
+    return source.choice(kinds)()
+
+
 def sharp(source: Source, most: int = 50) -> Equilibrium:
     """Problems that meet (5.5)."""
     n = source.dimension(high=most)
-    return source.choice(
-        [
-            lambda: _copositive(source, n, 0.0, sharp=True),
-            lambda: _swirl(source, n, 0.0, [_corner]),
-            lambda: quadratic(source, n, 0.0, [_corner]),
-            lambda: saddle(source, n, 0.0, [_corner]),
-            lambda: pure_linear_game(source, n),
-            lambda: matrix_game(source, n, "pure"),
-        ]
-    )()
+    return _one_of(
+        source,
+        lambda: _copositive(source, n, 0.0, sharp=True),
+        lambda: _swirl(source, n, 0.0, [_corner]),
+        lambda: quadratic(source, n, 0.0, [_corner]),
+        lambda: saddle(source, n, 0.0, [_corner]),
+        lambda: pure_linear_game(source, n),
+        lambda: matrix_game(source, n, "pure"),
+    )
 
 
 def growing(source: Source, most: int = 50) -> Equilibrium:
     """Problems that meet (6.1)."""
     n, pull = source.dimension(high=most), _pull(source)
-    return source.choice(
-        [
-            lambda: quadratic(source, n, pull),
-            lambda: _copositive(source, n, pull, sharp=False),
-            lambda: _swirl(source, n, pull, planting.ALL),
-            lambda: saddle(source, n, pull),
-        ]
-    )()
+    return _one_of(
+        source,
+        lambda: quadratic(source, n, pull),
+        lambda: _copositive(source, n, pull, sharp=False),
+        lambda: _swirl(source, n, pull, planting.ALL),
+        lambda: saddle(source, n, pull),
+    )
 
 
 def degenerate(source: Source, most: int = 50) -> Equilibrium:
     """Problems that meet (1.4), and as a rule neither (5.5) nor (6.1)."""
     n = source.dimension(high=most)
-    return source.choice(
-        [
-            lambda: rotation(source, n),
-            lambda: solution_set(source, n),
-            lambda: matrix_game(source, n, "mixed"),
-            lambda: _slowed_rotation(source, n),
-            lambda: mixed_linear_game(source, n),
-            lambda: skew_symmetric(source, n),
-        ]
-    )()
+    return _one_of(
+        source,
+        lambda: rotation(source, n),
+        lambda: solution_set(source, n),
+        lambda: matrix_game(source, n, "mixed"),
+        lambda: _slowed_rotation(source, n),
+        lambda: mixed_linear_game(source, n),
+        lambda: skew_symmetric(source, n),
+    )
 
 
 def skew_symmetric(source: Source, n: int) -> Equilibrium:
     """Problems that meet (2.4), with no error bound promised."""
-    return source.choice(
-        [lambda: quadratic(source, n, 0.0), lambda: saddle(source, n, 0.0), lambda: matrix_game(source, n, "any")]
-    )()
+    return _one_of(
+        source, lambda: quadratic(source, n, 0.0), lambda: saddle(source, n, 0.0), lambda: matrix_game(source, n, "any")
+    )
 
 
 def stable(source: Source) -> Equilibrium:
