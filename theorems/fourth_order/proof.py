@@ -139,7 +139,7 @@ def lyapunov_in_time(s: Samples) -> Inequalities:
 def never_negative(s: Samples) -> Inequalities:
     form, u = V(s.beta2, s.beta3, s.beta4), [s.e, s.u1, s.u2, s.u3]
     scale = value({(i, j): c for (i, j), c in form.items() if i == j}, [norm(part) for part in u])
-    yield at_most("0 ≤ C₀, which (24) needs,", 0, value(form, u), scale=scale)
+    yield at_most("(24) through the sign of C₀", 0, value(form, u), scale=scale)
 
 
 MENDED_REGION = replace(

@@ -82,7 +82,8 @@ def dissipates(s: Samples) -> Inequalities:
 
 
 def does_not_repel(s: Samples) -> Inequalities:
-    yield at_most("no mode grows near u*", 0, s.decay_rate)
+    """Rates are measured against 1, which is the coefficient of u′ and of u in (3)."""
+    yield at_most("no mode grows near u*", 0, s.decay_rate, scale=1)
 
 
 def is_stable(s: Samples) -> Inequalities:

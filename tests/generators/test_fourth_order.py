@@ -1,0 +1,68 @@
+"""The draws of the fourth-order paper's coefficients, and the horizons that go with them."""
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from scipy.linalg import expm
+
+from generators.source import Source, strategy
+from generators.tolerance import CONVERGED
+from lyapcheck.trial import Trial
+from theorems.fourth_order import PAPER
+from theorems.fourth_order.horizon import time_to_settle
+from theorems.fourth_order.picture import regions
+from theorems.fourth_order.region import Limits, draw_limits, limits_at
+
+CLAIMS = [claim for section in PAPER.sections for claim in section.claims]
+EXPERIMENTS = list({experiment.name: experiment for claim in CLAIMS for experiment in claim.experiments}.values())
+
+
+@pytest.mark.parametrize("experiment", EXPERIMENTS, ids=lambda experiment: experiment.name)
+def test_any_choices_meet_the_hypotheses(experiment):
+    @settings(max_examples=8, derandomize=True, deadline=None, database=None)
+    @given(strategy(experiment.draw, size=2, most=2, samples=2))
+    def check(instance):
+        trial = Trial(experiment, instance)
+        assert not any(trial.unmet(claim) for claim in CLAIMS if experiment in claim.experiments)
+
+    check()
+
+
+@pytest.mark.parametrize("mended", [False, True])
+def test_the_draws_reach_the_edge_of_the_region(mended):
+    for kappa, *shares in np.random.default_rng(0).uniform(0.01, 0.99, (200, 4)):
+        for index in range(3):
+            for share, expected in [(1 - 1e-6, True), (1 + 1e-6, False)]:
+                limit = limits_at(kappa, *shares[:index], share, *shares[index + 1 :], mended=mended)
+                inside = limit.as_printed and (limit.third_mended or not mended) and min(limit) > 0
+                assert inside == expected
+
+
+def test_the_printed_draws_fall_on_both_sides_of_the_mended_condition():
+    assert {bool(draw_limits(Source.seeded(i)).third_mended) for i in range(40)} == {False, True}
+
+
+@pytest.mark.parametrize("limit", [Limits(0.9, 0.7, 0.17, 0.011), Limits(0.9, 0.7, 0.1, 0.02)], ids=["W>0", "W≯0"])
+@pytest.mark.parametrize("stiffness", [0.05, 1])
+def test_linear_flows_have_settled_by_the_horizon(limit, stiffness):
+    _, beta2, beta3, beta4 = limit
+    horizon = time_to_settle(limit, (0, 0, 0), 0.05)
+    matrix = np.vstack([np.eye(3, 4, 1), -np.array([stiffness, 1, beta2, beta3]) / beta4])
+    weights = np.array([1, 1, beta2, beta3])
+    assert horizon < 1e4
+    assert np.linalg.norm(weights[:, None] * expm(matrix * horizon) / weights, 2) < CONVERGED
+
+
+def test_unstable_coefficients_get_no_horizon():
+    assert time_to_settle(Limits(0.9, 0.7, 0.1, 0.07), (0, 0, 0), 0.05) == np.inf
+
+
+def test_the_horizon_waits_until_varying_coefficients_are_stable():
+    """Until t = 999, β₄(t) is above 0.11, where Hurwitz's condition fails."""
+    limit = Limits(0.9, 0.7, 0.17, 0.011)
+    assert time_to_settle(limit, (0, 0, 9000), 0.05) > 999 + time_to_settle(limit, (0, 0, 0), 0.05)
+
+
+def test_only_the_pictured_unstable_run_grows():
+    runs = regions().panels[1].series
+    assert [run.y[-1] > run.y[0] for run in runs] == ["unstable" in run.label for run in runs] == [False, False, True]
