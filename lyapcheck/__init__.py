@@ -8,9 +8,11 @@ from lyapcheck import _shadowing  # noqa: F401
 # isort: split
 from generators.errors import InputError
 from generators.minimisation import convex, strongly_convex
+from generators.own.conventions import equilibrium, program
 from generators.planting import offsets, points
 from lyapcheck.api import Run, check_method, verify
 from lyapcheck.selection import method_named
+from lyapcheck.solve import Result, solve
 from methods.method import Method
 from theorems.approx import exp, norm, square
 from theorems.claim import Claim, Condition, Experiment
@@ -22,17 +24,21 @@ __all__ = [
     "Experiment",
     "InputError",
     "Method",
+    "Result",
     "Run",
     "at_most",
     "check_method",
     "convex",
     "equal",
+    "equilibrium",
     "exp",
     "method_named",
     "never_increases",
     "norm",
     "offsets",
     "points",
+    "program",
+    "solve",
     "square",
     "strongly_convex",
     "under_envelope",

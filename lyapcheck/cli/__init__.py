@@ -7,7 +7,7 @@ import sys
 import typer
 
 from generators.errors import InputError
-from lyapcheck.cli import catalogue, certify, runs, verify, witnesses
+from lyapcheck.cli import catalogue, certify, runs, solve, verify, witnesses
 from lyapcheck.cli.output import complain
 from lyapcheck.pool import PoolError
 from reports.folder import FolderError
@@ -28,6 +28,7 @@ app.command()(runs.diff)
 app.command()(witnesses.search)
 app.command()(witnesses.replay)
 app.command()(certify.certify)
+app.command()(solve.solve)
 
 
 def main() -> None:

@@ -1,0 +1,210 @@
+"""The constants of a user's functions: exact for quadratics, and otherwise declared and tested, or estimated.
+
+An estimate is a ratio that a pair of points attains, so it can only be too kind. The same pairs prove a declared
+constant wrong.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+
+from generators.errors import InputError
+from generators.own.function import NOISE, Function, Map, UndefinedError, differences, scattered, show
+from generators.own.statement import Program, Statement, Variational
+from generators.precise import Array
+from generators.tolerance import ROUNDING
+
+Basis = Literal["exact", "declared", "estimated"]
+
+MARGIN = 1.1
+"""An estimate is moved by this factor, to the safe side."""
+
+_GAP = 2.0**-8
+
+
+@dataclass(frozen=True)
+class Extremes:
+    """For each of some maps F, the least ⟨ΔF, Δx⟩/|Δx|², the greatest, and the greatest |ΔF|/|Δx|."""
+
+    least: Array
+    greatest: Array
+    steepest: Array
+    is_exact: bool
+    doubt: Any = 0.0
+    """How much of them may be rounding."""
+    undefined: str | None = None
+    """Why a point could not be tried, if one could not."""
+
+
+@dataclass(frozen=True)
+class Constant:
+    value: Any
+    basis: Basis
+
+
+def sample(centre: Array, radius: float, most: int = 120) -> Array:
+    """Fewer points in many dimensions, where each costs a matrix of differences."""
+    return np.vstack([centre, scattered(centre, radius / 1000, radius, int(np.clip(600 // len(centre), 4, most)))])
+
+
+def inside(problem: Statement, points: Array) -> Array:
+    """Points of the simple set. Those of a box are far enough from its sides to be paired with their neighbours."""
+    if isinstance(problem, Variational):
+        return np.array([problem.region.project(x) for x in points])
+    room = np.minimum(2 * _GAP, (problem.upper - problem.lower) / 2)
+    return np.asarray(np.clip(points, problem.lower + room, problem.upper - room))
+
+
+def at(problem: Statement, points: Array) -> Constants:
+    """Raises InputError if a declared constant is wrong at these points."""
+    return _of_program(problem, points) if isinstance(problem, Program) else _of_operator(problem, points)
+
+
+def _of_matrices(matrices: Array) -> Extremes:
+    values = np.linalg.eigvalsh(matrices + matrices.swapaxes(1, 2)) / 2
+    is_symmetric = (matrices == matrices.swapaxes(1, 2)).all()
+    steepest = np.abs(values).max(axis=1) if is_symmetric else np.linalg.norm(matrices, 2, axis=(1, 2))
+    least, greatest = np.where(np.abs(values) > ROUNDING * steepest[:, None], values, 0.0).T[[0, -1]]
+    return Extremes(least, greatest, steepest, True, ROUNDING * steepest)
+
+
+def _of_pairs(maps: Map, points: Iterable[Array], error: Map) -> Extremes:
+    """`maps(x)` has a row for each F. Each point is paired with the last, and along its own extreme directions."""
+    found, undefined, last = [], None, None
+
+    def ratios(x: Array, y: Array) -> Array:
+        d, at_x, at_y = x - y, maps(x), maps(y)
+        length = np.linalg.norm(d)
+        noise = error(x) + ROUNDING * np.linalg.norm(np.abs(at_x) + np.abs(at_y), axis=1)
+        along, steep = (at_x - at_y) @ d / length, np.linalg.norm(at_x - at_y, axis=1)
+        return np.array([along + noise, along - noise, steep - noise]) / length
+
+    for x in points:
+        try:
+            for matrix in differences(maps, x):
+                directions = [*np.linalg.eigh(matrix + matrix.T)[1].T[[0, -1]], np.linalg.svd(matrix)[2][0]]
+                found += [ratios(x + _GAP * d, x) for d in directions]
+            found += [ratios(x, last)] if last is not None and np.linalg.norm(x - last) > _GAP else []
+            last = x
+        except UndefinedError as failure:
+            undefined = undefined or str(failure)
+    if not found:
+        raise InputError(f"no constant can be estimated: {undefined}")
+    least, (_, greatest, steepest) = np.min(found, axis=0)[0], np.max(found, axis=0)
+    return Extremes(least, greatest, np.maximum(steepest, 0), False, ROUNDING**0.5 * np.abs(steepest), undefined)
+
+
+def curvature(function: Function, points: Array) -> Extremes:
+    """Of the gradient of each of its entries."""
+    if quadratic := function.quadratic:
+        return _of_matrices(quadratic.hessians)
+
+    def error(x: Array) -> Array:
+        """Of differences: their rounding, and what halving their step changes."""
+        if function.given_jacobian:
+            return np.zeros(1)
+        change = np.linalg.norm(function.jacobian(x) - function.jacobian(x, _GAP / 8), axis=1)
+        return np.asarray(8 * change + len(x) ** 0.5 * NOISE * np.abs(function.values(x)))
+
+    return _of_pairs(function.jacobian, points, error)
+
+
+def _upper(seen: Extremes, declared: dict[str, Any], name: str, of: str) -> Constant:
+    if name not in declared:
+        return Constant(seen.steepest, "exact") if seen.is_exact else Constant(MARGIN * seen.steepest, "estimated")
+    given = np.broadcast_to(declared[name], seen.steepest.shape)
+    for i in np.flatnonzero(given < seen.steepest - seen.doubt)[:1]:
+        raise InputError(
+            f"the declared {name}={given[i]:.10g} is wrong: the Lipschitz constant of {of} is "
+            f"{'' if seen.is_exact else 'at least '}{seen.steepest[i]:.10g}"
+        )
+    return Constant(np.maximum(given, seen.steepest), "declared")
+
+
+def _modulus(seen: Extremes) -> Constant:
+    """An estimate that is small beside the steepest ratio may well be 0 somewhere else."""
+    least = float(seen.least[0])
+    if seen.is_exact:
+        return Constant(least, "exact")
+    is_unclear = -seen.doubt[0] <= least <= 1e-3 * seen.steepest[0]
+    return Constant(0.0 if is_unclear else least / MARGIN if least > 0 else least, "estimated")
+
+
+@dataclass(frozen=True)
+class Constants:
+    """For an equilibrium problem, `convexity` is the operator's constant of monotonicity."""
+
+    lipschitz: Constant
+    convexity: Constant
+    rows: Extremes | None = None
+    row_lipschitz: Constant | None = None
+    undefined: str | None = None
+
+    @property
+    def estimated(self) -> list[str]:
+        """The keywords that would declare those which are only estimated."""
+        named = {"lipschitz": self.lipschitz, "constraint_lipschitz": self.row_lipschitz}
+        return [name for name, constant in named.items() if constant and constant.basis == "estimated"]
+
+
+def _of_program(program: Program, points: Array) -> Constants:
+    seen, declared = curvature(program.objective, points), program.declared
+    upper, convexity = _upper(seen, declared, "lipschitz", "the gradient"), _modulus(seen)
+    lipschitz = Constant(float(upper.value[0]), upper.basis)
+    if (given := declared.get("strong_convexity")) is not None:
+        if given > seen.least[0] + seen.doubt[0]:
+            raise InputError(
+                f"the declared strong_convexity={given:.10g} is wrong: the least curvature of fun is "
+                f"{'' if seen.is_exact else 'at most '}{seen.least[0]:.10g}"
+            )
+        convexity = Constant(min(given, max(float(seen.least[0]), 0)), "declared")
+    if not program.curved:
+        return Constants(lipschitz, convexity, undefined=seen.undefined)
+    rows = curvature(program.curved, points)
+    row_lipschitz = _upper(rows, declared, "constraint_lipschitz", "a constraint's gradient")
+    return Constants(lipschitz, convexity, rows, row_lipschitz, seen.undefined or rows.undefined)
+
+
+def has_convex_objective(program: Program, constants: Constants) -> bool:
+    from generators.files.reference import is_convex
+
+    return is_convex(program.model) if program.model else bool(constants.convexity.value >= 0)
+
+
+def has_convex_rows(program: Program, constants: Constants) -> bool:
+    """Whether each curved row is convex if it has an upper limit, and concave if it has a lower one."""
+    if not (rows := constants.rows):
+        return True
+    low, high = program.low[len(program.matrix) :], program.high[len(program.matrix) :]
+    wrong = (np.isfinite(high) & (rows.least < -rows.doubt)) | (np.isfinite(low) & (rows.greatest > rows.doubt))
+    return not wrong.any()
+
+
+def _of_operator(problem: Variational, points: Array) -> Constants:
+    operator = problem.operator
+    if problem.file:
+        return Constants(Constant(float(np.linalg.norm(problem.file.payoffs, 2)), "exact"), Constant(0.0, "exact"))
+    if operator.affine.all():
+        seen = _of_matrices(operator.jacobian(problem.start, 1)[None])
+    else:
+        seen = _of_pairs(lambda v: operator.values(v)[None], points, lambda v: np.zeros(1))
+    upper = _upper(seen, problem.declared, "lipschitz", "the operator")
+    return Constants(Constant(float(upper.value[0]), upper.basis), _modulus(seen), undefined=seen.undefined)
+
+
+def check_gap(problem: Variational, operator: Map, solution: Array, points: Array) -> None:
+    """Raises InputError if the declared sharpness or growth is wrong at the projection of one of these points."""
+    for w in map(problem.region.project, points):
+        e, force = w - solution, operator(w)
+        r, doubt = np.linalg.norm(e), ROUNDING * np.linalg.norm(force) * (1 + np.linalg.norm(w))
+        for name, power in (("sharpness", 1), ("growth", 2)):
+            given = problem.declared.get(name)
+            if given and given * r**power * (1 - ROUNDING**0.5) > force @ e + doubt and r > ROUNDING**0.5:
+                raise InputError(
+                    f"the declared {name}={given:.10g} is wrong: at w = {show(w)}, "
+                    f"⟨F(w), w − v*⟩/|w − v*|{'²' * (power - 1)} is {force @ e / r**power:.10g}"
+                )

@@ -1,0 +1,220 @@
+"""Problems written in Python, with the conventions of `scipy.optimize.minimize`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from generators.errors import InputError
+from generators.files.data import MAX_VARIABLES
+from generators.own.function import Function, UndefinedError, check_derivative, guarded, scattered
+from generators.own.polyhedron import polyhedron
+from generators.own.statement import Program, Variational
+from generators.precise import Array
+
+
+def program(
+    fun: Callable[..., Any],
+    x0: Any,
+    *,
+    jac: Any = None,
+    hess: Any = None,
+    bounds: Any = None,
+    constraints: Any = (),
+    lipschitz: float | None = None,
+    strong_convexity: float | None = None,
+    constraint_lipschitz: Any = None,
+) -> Program:
+    """The problem of minimising `fun`. The arguments up to `constraints` are those of `scipy.optimize.minimize`.
+
+    Derivatives that are given are checked against differences, which stand in for the others. `lipschitz` is the
+    Lipschitz constant of the gradient, and `constraint_lipschitz` that of each constraint's gradient: one number,
+    or one for each row of the constraints.
+
+    >>> program(lambda x: x @ x, [1, 2], constraints={"type": "ineq", "fun": lambda x: x[0] - 1}).matrix
+    array([[1., 0.]])
+    """
+    start = _start(x0)
+    n, (lower, upper) = len(start), _bounds(bounds, len(start))
+    probes = [start, *np.clip(scattered(start, 0.1, 1, 3), lower, upper)]
+    with _at_the_start():
+        if jac is True:
+            values, jac = guarded(lambda x: fun(x)[0], "fun", (1,)), lambda x: fun(x)[1]
+        else:
+            values = guarded(fun, "fun", (1,))
+        objective = _checked(values, _derivative(jac, "jac", (1, n)), "jac", probes)
+        if hessians := _derivative(hess, "hess", (1, n, n)):
+            hessians(start)
+            check_derivative(objective.jacobian, hessians, "hess", probes if objective.given_jacobian else probes[:1])
+            objective = Function(values, start, objective.given_jacobian, hessians)
+        rows = _rows(constraints, probes)
+    declared = _declared(lipschitz=lipschitz, strong_convexity=strong_convexity)
+    if declared.get("strong_convexity", 0) > declared.get("lipschitz", np.inf):
+        raise InputError("the declared strong_convexity is above the declared lipschitz, which cannot be")
+    if constraint_lipschitz is not None:
+        each = _numbers(constraint_lipschitz, "constraint_lipschitz")
+        if each.shape not in ((), (1,), rows.is_curved.shape) or not ((each >= 0) & (each < np.inf)).all():
+            raise InputError(f"constraint_lipschitz needs one number ≥ 0, or {len(rows.is_curved)}: one for each row")
+        declared["constraint_lipschitz"] = np.broadcast_to(each, rows.is_curved.shape)[rows.is_curved]
+    return Program(objective, start, lower, upper, rows.matrix, rows.curved, rows.low, rows.high, declared)
+
+
+def equilibrium(
+    operator: Callable[..., Any],
+    x0: Any,
+    *,
+    bounds: Any = None,
+    constraints: Any = (),
+    lipschitz: float | None = None,
+    sharpness: float | None = None,
+    growth: float | None = None,
+) -> Variational:
+    """The problem of finding v* in a polyhedron with ⟨operator(v*), w − v*⟩ ≥ 0 for every w in it.
+
+    `lipschitz` is the operator's constant. On the set, ⟨operator(w), w − v*⟩ is at least `sharpness`·|w − v*|,
+    and at least `growth`·|w − v*|².
+    """
+    start = _start(x0)
+    lower, upper = _bounds(bounds, len(start))
+    with _at_the_start():
+        function = _checked(guarded(operator, "operator", start.shape), None, "", [start])
+        rows = _rows(constraints, [start])
+    if rows.curved:
+        raise InputError("an equilibrium problem takes only bounds and linear constraints: the methods project on them")
+    region = polyhedron(rows.matrix, rows.low, rows.high, lower, upper)
+    return Variational(function, start, region, _declared(lipschitz=lipschitz, sharpness=sharpness, growth=growth))
+
+
+@contextmanager
+def _at_the_start() -> Iterator[None]:
+    try:
+        yield
+    except UndefinedError as error:
+        raise InputError(str(error)) from None
+
+
+def _numbers(given: Any, name: str) -> Array:
+    try:
+        numbers = np.array(given.toarray() if hasattr(given, "toarray") else given, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must hold real numbers") from None
+    if np.isnan(numbers).any():
+        raise InputError(f"{name} holds NaN or None")
+    return numbers
+
+
+def _start(x0: Any) -> Array:
+    start = np.atleast_1d(_numbers(x0, "x0"))
+    if start.ndim != 1 or not 1 <= len(start) <= MAX_VARIABLES or not np.isfinite(start).all():
+        raise InputError(f"x0 must be a vector of from 1 to {MAX_VARIABLES:,} finite numbers")
+    return start
+
+
+def _declared(**constants: Any) -> dict[str, Any]:
+    given = {name: _numbers(value, name) for name, value in constants.items() if value is not None}
+    for name, value in given.items():
+        if value.shape or not 0 <= value < np.inf:
+            raise InputError(f"{name} must be one finite number ≥ 0, not {value}")
+    return {name: float(value) for name, value in given.items()}
+
+
+def _limits(low: Any, high: Any, count: int, name: str) -> tuple[Array, Array]:
+    low, high = _numbers(low, name), _numbers(high, name)
+    if {low.shape, high.shape} - {(), (1,), (count,)}:
+        raise InputError(f"{name} must have one limit on each side, or {count}")
+    low, high = np.full(count, low), np.full(count, high)
+    for i in np.flatnonzero((low > high) | (low == np.inf) | (high == -np.inf))[:1]:
+        raise InputError(f"the problem is infeasible: entry {i} of {name} must lie from {low[i]:g} to {high[i]:g}")
+    return low, high
+
+
+def _bounds(bounds: Any, n: int) -> tuple[Array, Array]:
+    if hasattr(bounds, "lb"):
+        return _limits(bounds.lb, bounds.ub, n, "bounds")
+    try:
+        pairs = [(None, None)] if bounds is None else bounds
+        limits = [(-np.inf if low is None else low, np.inf if high is None else high) for low, high in pairs]
+    except (TypeError, ValueError):
+        raise InputError("bounds must be a scipy.optimize.Bounds, or a pair (low, high) for each variable") from None
+    return _limits([low for low, _ in limits], [high for _, high in limits], n, "bounds")
+
+
+def _derivative(given: Any, name: str, shape: tuple[int, ...], args: Any = ()) -> Callable[[Array], Array] | None:
+    """None where SciPy would approximate it."""
+    is_scheme = isinstance(given, str) and given in ("2-point", "3-point", "cs")
+    if given is None or given is False or is_scheme or hasattr(given, "get_matrix"):
+        return None
+    return guarded(given, name, shape, args)
+
+
+def _checked(values: Callable[[Array], Array], jacobian: Any, name: str, probes: list[Array]) -> Function:
+    values(probes[0])
+    if jacobian:
+        jacobian(probes[0])
+        check_derivative(values, jacobian, name, probes)
+    return Function(values, probes[0], jacobian)
+
+
+class _Rows(NamedTuple):
+    matrix: Array
+    curved: Function | None
+    low: Array
+    high: Array
+    is_curved: Array
+    """For each row, in the user's order."""
+
+
+def _block(constraint: Any, name: str, probes: list[Array]) -> tuple[Function | Array, Array, Array]:
+    """One constraint's function or matrix, and its limits."""
+    n = len(probes[0])
+    if hasattr(constraint, "A"):
+        matrix = np.atleast_2d(_numbers(constraint.A, name))
+        if matrix.shape[1:] != (n,) or not np.isfinite(matrix).all():
+            raise InputError(f"{name} needs a finite matrix with {n} columns, as x0 has {n} entries")
+        return matrix, *_limits(constraint.lb, constraint.ub, len(matrix), name)
+    if isinstance(constraint, Mapping):
+        kind = str(constraint.get("type")).lower()
+        if kind not in ("eq", "ineq") or "fun" not in constraint or {*constraint} - {"type", "fun", "jac", "args"}:
+            raise InputError(f'{name} needs a "type" of "eq" or "ineq" and a "fun", and may have "jac" and "args"')
+        fun, jac, args = constraint["fun"], constraint.get("jac"), constraint.get("args", ())
+        low, high = 0, 0 if kind == "eq" else np.inf
+    elif hasattr(constraint, "fun"):
+        fun, jac, args, low, high = constraint.fun, constraint.jac, (), constraint.lb, constraint.ub
+    else:
+        raise InputError(f"{name} must be a LinearConstraint, a NonlinearConstraint or a dict")
+    k = len(guarded(fun, name, (-1,), args)(probes[0]))
+    jacobian = _derivative(jac, f"the jac of {name}", (k, n), args)
+    function = _checked(guarded(fun, name, (k,), args), jacobian, f"the jac of {name}", probes)
+    return function, *_limits(low, high, k, name)
+
+
+def _rows(constraints: Any, probes: list[Array]) -> _Rows:
+    """A function that is affine at every probe, near and far, joins the linear rows."""
+    listed = constraints if isinstance(constraints, list | tuple) else [] if constraints is None else [constraints]
+    start, curved = probes[0], list[tuple[Function, Array]]()
+    matrices, limits, flags = [np.zeros((0, len(start)))], [np.zeros((2, 0))], [np.zeros(0, dtype=bool)]
+    for i, constraint in enumerate(listed):
+        rows, low, high = _block(constraint, f"constraints[{i}]", probes)
+        bent, offsets = np.zeros(len(low), dtype=bool), np.zeros(len(low))
+        if isinstance(rows, Function):
+            bent = ~rows.affine
+            curved += [(rows, bent)] if bent.any() else []
+            values, rows = rows.values(start), rows.jacobian(start, 1)
+            offsets = ~bent * (values - rows @ start)
+        matrices.append(rows[~bent])
+        limits.append(np.array([low, high]) - offsets)
+        flags.append(bent)
+
+    def stacked(x: Array) -> Array:
+        return np.concatenate([function.values(x)[bent] for function, bent in curved])
+
+    def jacobian(x: Array) -> Array:
+        return np.vstack([function.jacobian(x)[bent] for function, bent in curved])
+
+    is_curved, is_given = np.concatenate(flags), all(function.given_jacobian for function, _ in curved)
+    low, high = np.hstack(limits)[:, np.argsort(is_curved, kind="stable")]
+    function = Function(stacked, start, jacobian if is_given else None) if curved else None
+    return _Rows(np.vstack(matrices), function, low, high, is_curved)

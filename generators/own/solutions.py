@@ -1,0 +1,190 @@
+"""Reference solutions and strictly feasible points, by solvers that share nothing with the papers' methods."""
+
+from __future__ import annotations
+
+import warnings
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from generators.errors import InputError, SolverError
+from generators.own.function import NOISE, UndefinedError, differences, show
+from generators.own.statement import Program, Sides, Statement, Variational
+from generators.precise import Array
+from generators.sets import Polyhedron
+from generators.tolerance import ROUNDING
+
+_ACTIVE = 1e-6  # a side this near may hold the solution
+_ACCURATE = 1e-9
+_NEWTON_STEPS = 80
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A Kuhn–Tucker point: ∇f + Σ multipliersᵢ∇gᵢ = 0, over the sides of the rows and the bounds."""
+
+    x: Array
+    multipliers: Array
+    residual: float
+    """The largest error in the optimality conditions, relative to their terms."""
+    is_saddle: bool = False
+    """Whether the Lagrange function curves downwards along the sides that hold the point."""
+
+
+def of_model(program: Program) -> Solution | None:
+    """For a convex linear or quadratic program. Raises InputError if the model is infeasible or unbounded."""
+    from generators.files import reference
+
+    if not (program.model and (best := reference.optimum(program.model))):
+        return None
+    sides = program.sides(bounds=True)
+    forces = -sides.signs * np.append(best.row_multipliers, best.bound_multipliers)[sides.index]
+    return Solution(best.x, np.where(sides.equal, forces, np.maximum(forces, 0)), best.residual)
+
+
+def _slsqp(value: Any, gradient: Any, start: Array, lower: Array, upper: Array, constraints: list[Any]) -> Array:
+    from scipy.optimize import Bounds, minimize
+
+    def finite(x: Array) -> Any:
+        try:
+            return value(x)
+        except UndefinedError:
+            return 1e100  # so that the line search steps back
+
+    options, bounds = {"ftol": 1e-14, "maxiter": 500}, Bounds(lower, upper)
+    with warnings.catch_warnings(action="ignore"):
+        found = minimize(finite, start, (), "SLSQP", gradient, bounds=bounds, constraints=constraints, options=options)
+    return np.asarray(found.x)
+
+
+def near(program: Program, start: Array) -> Solution:
+    """A Kuhn–Tucker point, by Newton's method from where SciPy's SLSQP ends, or else from the start."""
+    sides, start = program.sides(), program.box.project(start)
+    constraints = [
+        {"type": kind, "fun": lambda x, k=k: -sides.values(x)[k], "jac": lambda x, k=k: -sides.jacobian(x)[k]}
+        for kind, k in (("eq", sides.equal), ("ineq", ~sides.equal))
+        if k.any()
+    ]
+    with suppress(SolverError):
+        unit = np.abs(program.gradient(start)).max() + abs(program.value(start)) or 1.0
+        value, gradient = (lambda x: program.value(x) / unit), (lambda x: program.gradient(x) / unit)
+        return _newton(program, _slsqp(value, gradient, start, program.lower, program.upper, constraints))
+    return _newton(program, start)
+
+
+def lagrangian_hessian(sides: Sides, x: Array, multipliers: Array) -> Array:
+    program = sides.program
+    objective, curved = program.objective, program.curved
+    hessian = (objective.quadratic.hessians if objective.quadratic else objective.hessians(x))[0]
+    if curved:
+        bends = sides.spread(curved.quadratic.hessians if curved.quadratic else curved.hessians(x))
+        hessian = hessian + np.tensordot(multipliers * sides.signs, bends, 1)
+    return np.asarray(hessian + hessian.T) / 2
+
+
+@np.errstate(all="ignore")
+def _newton(program: Program, x: Array) -> Solution:
+    from scipy.linalg import null_space
+    from scipy.optimize import nnls
+
+    sides, n, length = program.sides(bounds=True), len(x), np.inf
+    for _ in range(_NEWTON_STEPS):
+        gradient, rows, reach = program.gradient(x), sides.jacobian(x), 1 + np.abs(x)
+        units = np.where(rows.any(axis=1), np.linalg.norm(rows, axis=1), 1)
+        rows, g = rows / units[:, None], sides.values(x) / units
+        size, u = 1e-3 + np.abs(rows) @ reach, np.zeros(len(g))
+        if (close := sides.equal | (g >= -_ACTIVE * size)).any():
+            weights = nnls(np.vstack([rows[close], -rows[sides.equal]]).T, -gradient, maxiter=50 * len(g))[0]
+            u[close] = weights[: close.sum()]
+            u[sides.equal] -= weights[close.sum() :]
+        held, hessian = sides.equal | (u > 0) | (g > 0), lagrangian_hessian(sides, x, u / units)
+        force, k = gradient + u @ rows, int(held.sum())
+        scale = np.abs(hessian).max() or 1.0
+        matrix = np.block([[hessian / scale, rows[held].T], [rows[held], np.zeros((k, k))]])
+        if not np.isfinite(matrix).all() or not np.isfinite(force).all():
+            break
+        step = np.linalg.lstsq(matrix, -np.append(force / scale, g[held]))[0][:n]
+        before, length = length, float(np.abs(step / reach).max())
+        if length <= ROUNDING / 256 or before <= length <= _ACTIVE / 10:
+            terms = np.abs(gradient) + np.abs(u) @ np.abs(rows) + np.abs(hessian) @ reach
+            noise = ROUNDING * terms.max() + NOISE * abs(program.value(x)) * (not program.objective.given_jacobian)
+            errors = np.append(np.abs(force) / (terms + noise / _ACCURATE + 1e-300), (np.abs(g) / size)[held])
+            if errors.max() > _ACCURATE:
+                break
+            tangent = null_space(rows[sides.equal | (u > _ACCURATE * terms.max())]) if k else np.eye(n)
+            least = np.linalg.eigvalsh(tangent.T @ hessian @ tangent).min(initial=0)
+            return Solution(x, u / units, float(errors.max()), bool(least < -_ACTIVE * scale))
+        x = program.box.project(x + step)
+    raise SolverError("no point was found that meets the optimality conditions")
+
+
+def strictly_feasible(sides: Sides, start: Array, *, in_box: bool) -> Array | None:
+    """A point at which every g is negative, well inside if it can be; None if none is found."""
+    x, depth = _deepest(sides, start, in_box=in_box)
+    return x if depth > _ACTIVE else None
+
+
+def _deepest(sides: Sides, start: Array, *, in_box: bool) -> tuple[Array, float]:
+    """The point whose least slack is greatest, up to 1, and that slack relative to the point's size."""
+    from scipy.optimize import linprog
+
+    program, n = sides.program, len(start)
+    lower, upper = (program.lower, program.upper) if in_box else (np.full(n, -np.inf), np.full(n, np.inf))
+    start, cost = program.box.project(start), np.append(np.zeros(n), -1.0)
+    lower, upper, rows = np.append(lower, -np.inf), np.append(upper, 1.0), sides.jacobian(start)
+    units = np.where(rows.any(axis=1), np.linalg.norm(rows, axis=1), 1)
+    if program.curved:
+        room = {
+            "type": "ineq",
+            "fun": lambda z: -sides.values(z[:n]) / units - z[n],
+            "jac": lambda z: -np.c_[sides.jacobian(z[:n]) / units[:, None], np.ones(len(units))],
+        }
+        first = np.append(start, min(1, (-sides.values(start) / units).min()))
+        best = _slsqp(lambda z: cost @ z, lambda z: cost, first, lower, upper, [room])
+    else:
+        limits = -sides.values(np.zeros(n)) / units
+        best = linprog(cost, np.c_[rows / units[:, None], np.ones(len(units))], limits, bounds=np.c_[lower, upper]).x
+    x = start if best is None else np.clip(best, lower, upper)[:n]
+    return x, float((-sides.values(x) / units).min(initial=1) / (1 + np.abs(x).max()))
+
+
+def require_points(problem: Statement, *, is_convex: bool = False) -> None:
+    """Raises InputError if the linear constraints are inconsistent, or if curved ones that are convex seem so."""
+    from scipy.optimize import Bounds, LinearConstraint, milp
+
+    if isinstance(region := problem.region, Polyhedron):
+        rows = LinearConstraint(region.rows, region.lower, region.upper)
+        if milp(0 * problem.start, constraints=rows, bounds=Bounds(-np.inf, np.inf)).status == 2:
+            raise InputError("the problem is infeasible: no point meets all its constraints and bounds")
+    if isinstance(problem, Program) and problem.curved and is_convex:
+        x, depth = _deepest(problem.sides(), problem.start, in_box=True)
+        if depth < -1000 * _ACTIVE and _deepest(problem.sides(), x, in_box=True)[1] < depth / 2:
+            raise InputError(
+                f"the problem seems infeasible: its constraints are violated least at {show(x)}, and still violated"
+            )
+
+
+def equilibrium_near(problem: Variational, start: Array, step: float, *, patience: int = 200) -> Array:
+    """A root of v − π(v − step·F(v)), by Newton's method. Where that stalls, Tseng's splitting moves the point on."""
+    project, operator = problem.region.project, problem.operator.values
+
+    def residual(v: Array) -> Array:
+        return v - project(v - step * operator(v))
+
+    v = project(start)
+    for _ in range(patience):
+        length, reach = np.linalg.norm(r := residual(v)), 1 + np.linalg.norm(v)
+        move = np.linalg.lstsq(differences(residual, v, 2.0**-22), -r, rcond=1e-12)[0]
+        if length <= ROUNDING / 16 * reach and np.linalg.norm(move) <= _ACCURATE * reach:
+            return v
+        if np.linalg.norm(move) < 1e6 * reach and np.linalg.norm(residual(project(v + move))) < 0.9 * length:
+            v = project(v + move)
+            continue
+        for _ in range(patience):
+            ahead = v - residual(v)
+            v = project(ahead - step * (operator(ahead) - operator(v)))
+        if not np.linalg.norm(v) < 1e9 * (1 + np.linalg.norm(start)):
+            break
+    raise SolverError("no equilibrium was found")

@@ -1,0 +1,140 @@
+"""A problem as its user stated it, in one form whether it came from Python or from a file."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from generators.files.data import Game, Model
+from generators.own.function import Function, Quadratic
+from generators.own.polyhedron import polyhedron, simple_set
+from generators.precise import Array
+from generators.sets import Product, Region, Simplex
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    """Minimise the objective over low ≤ rows(x) ≤ high and lower ≤ x ≤ upper. The linear rows come first."""
+
+    objective: Function
+    start: Array
+    lower: Array
+    upper: Array
+    matrix: Array
+    curved: Function | None
+    low: Array
+    high: Array
+    declared: dict[str, Any] = field(default_factory=dict)
+    """Constants, by their keywords. `constraint_lipschitz` has an entry for each curved row."""
+    file: Model | None = None
+    name: str = "the program"
+    notes: tuple[str, ...] = ()
+
+    @staticmethod
+    def of(model: Model) -> Program:
+        parts = (np.array([model.constant]), model.linear[None], model.hessian[None])
+        objective = Function.of(Quadratic(*(model.sign * part for part in parts)))
+        start = np.minimum(np.maximum(0.0, model.lower), model.upper)
+        limits = (model.lower, model.upper, model.matrix, None, model.row_lower, model.row_upper)
+        return Program(objective, start, *limits, file=model, name=model.name, notes=model.notes)
+
+    def value(self, x: Array) -> float:
+        return float(self.objective.values(x)[0])
+
+    def gradient(self, x: Array) -> Array:
+        return np.asarray(self.objective.jacobian(x)[0])
+
+    def rows(self, x: Array) -> Array:
+        return np.append(self.matrix @ x, self.curved.values(x)) if self.curved else self.matrix @ x
+
+    def slopes(self, x: Array) -> Array:
+        return np.vstack([self.matrix, self.curved.jacobian(x)]) if self.curved else self.matrix
+
+    def violation(self, x: Array) -> float:
+        """How far x is outside its worst constraint: a distance, to first order."""
+        values, lengths = self.rows(x), np.linalg.norm(self.slopes(x), axis=1)
+        outside = np.maximum(self.low - values, values - self.high) / np.where(lengths > 0, lengths, 1)
+        return float(np.concatenate([outside, self.lower - x, x - self.upper]).max(initial=0))
+
+    @cached_property
+    def equal(self) -> Array:
+        return np.asarray(self.low == self.high)
+
+    @cached_property
+    def box(self) -> Region:
+        return simple_set(self.lower, self.upper)
+
+    @cached_property
+    def region(self) -> Region:
+        """The set of the bounds and the linear rows."""
+        m = len(self.matrix)
+        return polyhedron(self.matrix, self.low[:m], self.high[:m], self.lower, self.upper)
+
+    @cached_property
+    def model(self) -> Model | None:
+        """The same problem as numbers, if it is a linear or a quadratic program."""
+        if self.file or self.curved or not (q := self.objective.quadratic):
+            return self.file
+        limits = (self.matrix, self.low, self.high, self.lower, self.upper)
+        return Model(self.name, "minimise", q.hessians[0], q.slopes[0], float(q.levels[0]), *limits)
+
+    def sides(self, *, bounds: bool = False) -> Sides:
+        """Each finite limit of a row as a function g ≤ 0, and each equation as g = 0; with `bounds`, those too."""
+        low, high = np.append(self.low, self.lower), np.append(self.high, self.upper)
+        wanted = np.append(np.ones(len(self.low), dtype=bool), np.full(len(self.lower), bounds))
+        wanted[: len(self.matrix)] = self.matrix.any(axis=1)
+        above, below = wanted & np.isfinite(high), wanted & np.isfinite(low) & (low < high)
+        index = np.append(np.flatnonzero(above), np.flatnonzero(below))
+        signs = np.append(np.ones(above.sum()), -np.ones(below.sum()))
+        return Sides(self, index, signs, np.append(high[above], low[below]), (low == high)[index])
+
+
+@dataclass(frozen=True, eq=False)
+class Sides:
+    """g = signs·(entries − limits), for some entries of the rows followed by x."""
+
+    program: Program
+    index: Array
+    signs: Array
+    limits: Array
+    equal: Array
+
+    def values(self, x: Array) -> Array:
+        return np.asarray(self.signs * (np.append(self.program.rows(x), x)[self.index] - self.limits))
+
+    def jacobian(self, x: Array) -> Array:
+        return np.asarray(self.signs[:, None] * np.vstack([self.program.slopes(x), np.eye(len(x))])[self.index])
+
+    def spread(self, of_curved: Array) -> Array:
+        """Something that each curved row has, for each side. It is 0 for a linear one."""
+        p = self.program
+        table = np.zeros((len(p.low) + len(p.lower), *of_curved.shape[1:]))
+        table[len(p.matrix) : len(p.low)] = of_curved
+        return np.asarray(table[self.index])
+
+
+@dataclass(frozen=True, eq=False)
+class Variational:
+    """Find v* in the region with ⟨F(v*), w − v*⟩ ≥ 0 for every w in it."""
+
+    operator: Function
+    start: Array
+    region: Region
+    declared: dict[str, Any] = field(default_factory=dict)
+    file: Game | None = None
+    name: str = "the equilibrium problem"
+    notes: tuple[str, ...] = ()
+
+    @staticmethod
+    def of(game: Game) -> Variational:
+        a, (m, n) = game.payoffs, game.payoffs.shape
+        start = np.append(np.full(m, 1 / m), np.full(n, 1 / n))
+        operator = Function(lambda v: np.concatenate([-(a @ v[m:]), v[:m] @ a]), start)
+        region = Product(Simplex(np.zeros(m)), Simplex(np.zeros(n)), m)
+        return Variational(operator, start, region, file=game, name=game.name, notes=game.notes)
+
+
+Statement = Program | Variational

@@ -1,0 +1,291 @@
+"""A user's problem as each paper's experiments need it: written around a solution, as the planted ones are.
+
+A computed solution misses the optimality conditions by a little. So the objective is tilted, and each binding
+constraint is moved, by that little. The solution of the problem that is checked is then exact, however badly
+conditioned it is, and `Solution.residual` says how far that problem is from the user's.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from generators.equilibrium import Equilibrium
+from generators.functions import Smooth
+from generators.kuhn_tucker import KuhnTuckerProblem
+from generators.minimisation import Minimisation
+from generators.own.constants import Constants
+from generators.own.function import Function, Map
+from generators.own.solutions import Solution, lagrangian_hessian
+from generators.own.statement import Program, Sides
+from generators.precise import Array
+from generators.program import Constraints, ConvexProgram
+from generators.quadratic_equilibrium import QuadraticEquilibrium
+from generators.sets import Region
+
+_ON_SIDE = 1e-11
+
+
+@dataclass(frozen=True, eq=False)
+class OwnSmooth(Smooth):
+    """Beyond its tangent at the centre it is the user's function; or the quadratic, if that is what it is."""
+
+    function: Function | None = None
+    bounds: tuple[float, float] = (0.0, 0.0)
+
+    @cached_property
+    def _tangent(self) -> tuple[Any, Array]:
+        assert self.function
+        return self.function.values(self.centre)[0], self.function.jacobian(self.centre)[0]
+
+    def value(self, x: Array) -> Any:
+        if not self.function:
+            return super().value(x)
+        return self.function.values(x)[0] + (self.slope - self._tangent[1]) @ (x - self.centre)
+
+    def gradient(self, x: Array) -> Array:
+        if not self.function:
+            return super().gradient(x)
+        return np.asarray(self.function.jacobian(x)[0] - self._tangent[1] + self.slope)
+
+    def hessian_at(self, x: Array) -> Array:
+        return self.function.hessians(x)[0] if self.function else self.hessian
+
+    @cached_property
+    def hessian_bounds(self) -> tuple[Array, Array]:
+        identity = np.eye(len(self.centre))
+        return self.bounds[0] * identity, self.bounds[1] * identity
+
+    @property
+    def twice_differentiable(self) -> bool:
+        return not self.function or bool(self.function.given_hessians)
+
+
+@dataclass(frozen=True, eq=False)
+class OwnConstraints(Constraints):
+    """`sides` is None where the quadratics are the functions."""
+
+    sides: Sides | None = None
+    centre: Array = field(default_factory=lambda: np.zeros(0))
+    bounds: Array = field(default_factory=lambda: np.zeros((2, 0)))
+
+    @cached_property
+    def _shift(self) -> Array:
+        assert self.sides
+        return np.asarray(self.levels - self.sides.values(self.centre))
+
+    def values(self, e: Array) -> Any:
+        return self.sides.values(self.centre + e) + self._shift if self.sides else super().values(e)
+
+    def jacobian(self, e: Array) -> Any:
+        return self.sides.jacobian(self.centre + e) if self.sides else super().jacobian(e)
+
+    @cached_property
+    def curvature(self) -> tuple[Array, Array]:
+        return self.bounds[0], self.bounds[1]
+
+
+@dataclass(frozen=True, eq=False)
+class OwnMinimisation(Minimisation):
+    portable = False
+
+    @property
+    def solution_is_global(self) -> bool:
+        return bool(self.strong_convexity >= 0)
+
+
+@dataclass(frozen=True, eq=False)
+class OwnConvexProgram(ConvexProgram):
+    portable = False
+
+
+@dataclass(frozen=True, eq=False)
+class OwnKuhnTucker(KuhnTuckerProblem):
+    portable = False
+    objective: Smooth
+    g: Constraints
+    region: Region
+    multipliers: Array
+    inequalities: bool
+    normal: Array
+    hessian: Array
+    is_quadratic: bool
+
+    def value(self, x: Array) -> Any:
+        return self.objective.value(x)
+
+    def gradient(self, x: Array) -> Array:
+        return self.objective.gradient(x)
+
+    def constraints(self, x: Array) -> Array:
+        return np.asarray(self.g.values(x - self.solution))
+
+    def jacobian(self, x: Array) -> Array:
+        return np.asarray(self.g.jacobian(x - self.solution))
+
+    @property
+    def solution(self) -> Array:
+        return self.objective.centre
+
+    @property
+    def lipschitz(self) -> Any:
+        return self.objective.lipschitz
+
+    @property
+    def constraint_lipschitz(self) -> Array:
+        return self.g.curvature[1]
+
+    @property
+    def lagrangian_gradient(self) -> Array:
+        return self.normal
+
+    @property
+    def lagrangian_hessian(self) -> Array:
+        return self.hessian
+
+    @property
+    def hessian_lipschitz(self) -> float:
+        return 0.0 if self.is_quadratic else np.inf
+
+
+@dataclass(frozen=True, eq=False)
+class Planted:
+    """The parts of a program's views."""
+
+    program: Program
+    solution: Solution
+    constants: Constants
+
+    @cached_property
+    def _all(self) -> Sides:
+        return self.program.sides(bounds=True)
+
+    @cached_property
+    def _binds(self) -> Array:
+        x, sides = self.solution.x, self._all
+        size = np.abs(sides.jacobian(x)) @ (1 + np.abs(x))
+        return np.asarray(sides.equal | (np.abs(sides.values(x)) <= _ON_SIDE * size) | (sides.values(x) > 0))
+
+    @cached_property
+    def _multipliers(self) -> Array:
+        """A force that is only rounding beside the others is 0."""
+        x, u = self.solution.x, self.solution.multipliers
+        forces = np.abs(u) * np.linalg.norm(self._all.jacobian(x), axis=1)
+        noise = _ON_SIDE / 100 * (forces.max(initial=0) + self.constants.lipschitz.value * (1 + np.abs(x).max()))
+        return np.where(self._binds & (forces > noise), u, 0.0)
+
+    @cached_property
+    def x(self) -> Array:
+        """Exactly on the bounds that hold it."""
+        x, m, sides = self.solution.x.copy(), len(self.program.low), self._all
+        held = self._binds & (sides.index >= m)
+        x[sides.index[held] - m] = sides.limits[held]
+        return x
+
+    def _force(self, sides: Array) -> Array:
+        return np.asarray(0.0 - (self._multipliers * sides) @ self._all.jacobian(self.x))
+
+    def _objective(self, slope: Array) -> Smooth:
+        function, L, ell = self.program.objective, self.constants.lipschitz, self.constants.convexity
+        level, n = self.program.value(self.x), len(slope)
+        hessian = function.quadratic.hessians[0] if function.quadratic else np.zeros((n, n))
+        if self.program.file:
+            return Smooth(self.x, slope, hessian, None, level)
+        own = None if function.quadratic else function
+        return OwnSmooth(self.x, slope, hessian, None, level, own, (ell.value, L.value))
+
+    def _constraints(self, sides: Sides) -> tuple[Constraints, Array]:
+        """With which of all the sides they are."""
+        chosen, curved, rows = np.isin(self._all.index, sides.index), self.program.curved, self.constants.rows
+        levels, hessians = np.where(self._binds[chosen], 0.0, sides.values(self.x)), None
+        bounds, slopes = np.zeros((2, len(levels))), sides.jacobian(self.x)
+        if curved and rows and self.constants.row_lipschitz:
+            bounds[1] = sides.spread(self.constants.row_lipschitz.value)
+            if quadratic := curved.quadratic:
+                hessians = sides.signs[:, None, None] * sides.spread(quadratic.hessians)
+                bounds[0] = np.where(sides.signs > 0, sides.spread(rows.least), -sides.spread(rows.greatest))
+        own = sides if curved and not curved.quadratic else None
+        return OwnConstraints(levels, slopes, hessians, None, own, self.x, bounds), chosen
+
+    def minimisation(self) -> Minimisation:
+        """For a program with no curved rows."""
+        p, sides = self.program, self._all
+        values, low, high = p.rows(self.x), p.low.copy(), p.high.copy()
+        for limits, side in ((high, sides.signs > 0), (low, (sides.signs < 0) | sides.equal)):
+            moved = sides.index[self._binds & side & (sides.index < len(values))]
+            limits[moved] = values[moved]
+        objective = self._objective(self._force(np.ones(len(sides.index))))
+        return OwnMinimisation(objective, replace(p, low=low, high=high).region)
+
+    def convex_program(self, sides: Sides, region: Region, slater: Array) -> ConvexProgram:
+        g, chosen = self._constraints(sides)
+        return OwnConvexProgram(self._objective(self._force(~chosen)), g, region, self._multipliers[chosen], slater)
+
+    def kuhn_tucker(self, *, inequalities: bool) -> KuhnTuckerProblem:
+        p, sides = self.program, self.program.sides()
+        g, chosen = self._constraints(sides)
+        u, objective = self._multipliers[chosen], self._objective(self._force(np.ones(len(chosen))))
+        is_quadratic = bool(p.objective.quadratic and (not p.curved or p.curved.quadratic))
+        hessian = lagrangian_hessian(sides, self.x, u)
+        return OwnKuhnTucker(objective, g, p.box, u, inequalities, self._force(~chosen), hessian, is_quadratic)
+
+
+@dataclass(frozen=True, eq=False)
+class OwnAffine(QuadraticEquilibrium):
+    """A declared constant takes the place of the one that the matrix gives."""
+
+    portable = False
+    declared: dict[str, float] = field(default_factory=dict)
+
+    @cached_property
+    def lipschitz(self) -> Any:
+        return max(self.declared.get("lipschitz", 0.0), float(np.linalg.norm(self.coupling, 2)))
+
+    @cached_property
+    def sharpness(self) -> Any:
+        return self.declared.get("sharpness") or (self._corner() if self._whole_bend >= 0 else 0.0)
+
+    @property
+    def growth(self) -> Any:
+        return self.declared.get("growth") or super().growth
+
+
+@dataclass(frozen=True, eq=False)
+class OwnEquilibrium(Equilibrium):
+    portable = False
+    function: Map
+    centre: Array
+    slope: Array
+    region: Region
+    constants: Constants
+    declared: dict[str, float]
+
+    @cached_property
+    def _at_centre(self) -> Array:
+        return self.function(self.centre)
+
+    def operator(self, v: Array) -> Array:
+        return np.asarray(self.function(v) - self._at_centre + self.slope)
+
+    @property
+    def solution(self) -> Array:
+        return self.centre
+
+    @property
+    def lipschitz(self) -> Any:
+        return self.constants.lipschitz.value
+
+    @property
+    def skew(self) -> bool:
+        return bool(self.constants.convexity.value >= 0)
+
+    @property
+    def sharpness(self) -> Any:
+        return self.declared.get("sharpness", 0.0)
+
+    @property
+    def growth(self) -> Any:
+        return self.declared.get("growth", max(self.constants.convexity.value, 0.0))

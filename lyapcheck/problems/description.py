@@ -1,0 +1,86 @@
+"""A user's problem in plain lines, for the terminal and the report."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from generators.equilibrium import Equilibrium
+from generators.own.constants import Constant, Constants
+from generators.own.function import PROBES, show
+from generators.own.statement import Program, Statement, Variational
+from generators.precise import Array
+
+_BASES = {"exact": "exact", "declared": "declared, and tested", "estimated": "estimated from samples"}
+
+
+def unsure(problem: Statement, found: Constants) -> list[str]:
+    """The keywords that would put knowledge in the place of an estimate or of differences."""
+    if isinstance(problem, Variational):
+        return found.estimated or (["growth"] if _has_estimated_growth(problem, found) else [])
+    functions = {"jac": problem.objective, "the constraints' jac": problem.curved}
+    differenced = [name for name, f in functions.items() if f and not (f.given_jacobian or f.quadratic)]
+    return found.estimated + ["strong_convexity"] * (found.convexity.basis == "estimated") + differenced
+
+
+def _has_estimated_growth(problem: Variational, found: Constants) -> bool:
+    return found.convexity.basis == "estimated" and "growth" not in problem.declared
+
+
+def lines(
+    problem: Statement, found: Constants, x: Array, residual: float, view: object, guessed: list[str]
+) -> list[str]:
+    told = _program(problem, found, x) if isinstance(problem, Program) else _equilibrium(problem, found, x, view)
+    accuracy = f"The reference solution meets the optimality conditions to {max(residual, 1e-16):.0e}, relatively."
+    if isinstance(problem, Program) or not problem.file:
+        accuracy += " The claims are checked on the problem that it solves exactly, whose data differ by that much."
+    caution = f"What is estimated cannot refute a theorem. To let it, give {' and '.join(guessed)}."
+    return [*told, accuracy, *([caution] if guessed else []), *problem.notes]
+
+
+def _count(number: int, one: str, many: str = "") -> str:
+    return f"{number} {one if number == 1 else many or one + 's'}"
+
+
+def _constant(name: str, constant: Constant) -> str:
+    return f"{name} is {np.max(constant.value):.6g} ({_BASES[constant.basis]})."
+
+
+def _program(program: Program, found: Constants, x: Array) -> Iterator[str]:
+    quadratic, equal, m = program.objective.quadratic, program.equal, len(program.matrix)
+    kind = "smooth" if not quadratic else "quadratic" if quadratic.hessians.any() else "linear"
+    sense, sign = (program.file.sense, program.file.sign) if program.file else ("minimise", 1)
+    parts = {
+        _count(int(equal[:m].sum()), "linear equation"),
+        _count(int(equal[m:].sum()), "nonlinear equation"),
+        _count(int((~equal[:m]).sum()), "linear inequality", "linear inequalities"),
+        _count(int((~equal[m:]).sum()), "nonlinear inequality", "nonlinear inequalities"),
+        _count(int(np.isfinite([program.lower, program.upper]).sum()), "bound"),
+    }
+    listed = ", ".join(sorted(part for part in parts if part[0] != "0")) or "no constraints"
+    yield f"{sense.capitalize()} a {kind} function of {_count(len(x), 'variable')}, with {listed}."
+    if quadratic and not program.file:
+        yield f"The function equals a {kind} one at all {PROBES} points that were tried, and is taken to be that."
+    yield _constant("L, the Lipschitz constant of the gradient,", found.lipschitz)
+    yield _constant("ℓ, the least curvature,", found.convexity)
+    if found.row_lipschitz:
+        yield _constant("The greatest Lipschitz constant of a constraint's gradient", found.row_lipschitz)
+    yield f"The reference solution is {show(x)}, where the objective is {sign * program.value(x) + 0:.10g}."
+
+
+def _equilibrium(problem: Variational, found: Constants, x: Array, view: object) -> Iterator[str]:
+    if problem.file:
+        m, n = problem.file.payoffs.shape
+        value = x[:m] @ problem.file.payoffs @ x[m:]
+        yield f"A zero-sum game with {_count(m, 'row')} and {_count(n, 'column')}, whose value is {value + 0:.10g}."
+    else:
+        yield f"An equilibrium problem in {_count(len(x), 'variable')}."
+        if problem.operator.affine.all():
+            yield f"The operator equals an affine one at all {PROBES} points that were tried, and is taken to be that."
+    yield _constant("L, the Lipschitz constant of the operator,", found.lipschitz)
+    for name in ("sharpness", "growth") if isinstance(view, Equilibrium) else ():
+        if (value := getattr(view, name)) > 0:
+            basis = "declared" if name in problem.declared else found.convexity.basis
+            yield _constant(f"The {name}", Constant(value, basis))
+    yield f"The reference solution is {show(x)}."

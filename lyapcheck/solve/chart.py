@@ -1,0 +1,80 @@
+"""The numbers that `--plot` draws: the distance from the solution against a theorem's bound, and the path."""
+
+from __future__ import annotations
+
+import dataclasses
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from generators.errors import SolverError
+from generators.precise import Array
+from lyapcheck.solve.course import Course
+from lyapcheck.solve.recipes import Parameters, roots
+from methods.interior import subproblem
+from theorems.picture import Panel, Series
+from theorems.projection import theorem3
+
+
+def _envelope(course: Course, p: Parameters, t: Array, points: Array) -> tuple[str, Array] | None:
+    """A bound on r/r₀, for parameters in the theorem's range."""
+    name, facts, alpha = course.method.name, course.facts, p.get("alpha", 0.0)
+    L, ell, level = facts.lipschitz, max(float(facts.constants.convexity.value), 0), np.ones(len(t))
+    fall = min(alpha * c * (2 - alpha * c) for c in (ell, L))
+    form: Any = course.form
+    if name.startswith("barrier"):
+        if name == "barrier-inequality-step" or len(form.start) > points.shape[1]:
+            return None
+        found = roots(form, p, points[-1]).real
+        decay = np.abs(1 - alpha * found).max() ** t if alpha else np.exp(-found.min() * t)
+        return f"the local rate of Theorem {3 if alpha else 2}", decay
+    if not facts.convex_objective:
+        return None
+    if name == "projection-flow" and ell and alpha * L < 4:
+        return "the bound of Theorem 3", np.exp(-theorem3.rate(alpha, L, ell) * t)
+    if name == "projection-flow":
+        return "the bound of Theorem 2", level * (1 if alpha * L < 2 else 1 + alpha * L) ** 0.5
+    if name == "projection-step":
+        return "the bound of the remark after Theorem 2", (1 - fall) ** (t / 2)
+    if name == "second-order-flow":
+        return "the bound of Theorem 4", level * (2 + 2 * alpha * L) ** 0.5
+    if name.startswith("interior") and ell:
+        total = 1 + max(subproblem(form, x, alpha)[1].sum() for x in points)
+        if course.method.discrete:
+            return "the bound of Theorem 4", (1 - fall / total) ** (t / 2)
+        return "the bound of Theorem 2, corrected", np.exp(-alpha * ell * (2 - alpha * ell / 2) / total * t / 2)
+    if name.startswith("interior"):
+        return f"the bound of Theorem {3 if course.method.discrete else 1}", level
+    if name in ("prediction-flow", "implicit-flow") and ell:
+        d = 0.5 - (alpha * L) ** 2
+        return "the bound of Theorem 2", np.exp(-alpha * ell * d / (d + alpha * ell) * t)
+    return ("the bound of Theorem 3", level) if name.startswith(("prediction", "implicit")) else None
+
+
+def panels(
+    course: Course, first: Parameters | None, history: list[tuple[float, Array]], *, has_converged: bool
+) -> list[dict[str, Any]]:
+    """`first` holds the parameters at the start, if they are in a theorem's range."""
+    t, points = (np.array(part, dtype=float) for part in zip(*history, strict=True))
+    clock, solution = "step" if course.method.discrete else "t", None
+    with suppress(SolverError):
+        solution = points[-1] if has_converged else course.facts.solution_near(points[-1])
+    if solution is None:
+        residuals = [course.facts.residual(x) for x in points]
+        drawn = [Panel(clock, "residual", [Series(course.method.name, t, residuals)], "log y")]
+    else:
+        r, steady = np.linalg.norm(points - solution, axis=1), t <= course.steady_until
+        series = [Series(course.method.name, t, r)]
+        with suppress(SolverError, np.linalg.LinAlgError):
+            if first and (bound := _envelope(course, first, t[steady], points)):
+                series.append(Series(bound[0], t[steady], np.maximum(r[0] * bound[1], 1e-17 * r[0]), "bound"))
+        drawn = [Panel(clock, "|x − x*|", series, "log y" if r.any() else "linear")]
+    if points.shape[1] == 2:
+        path = [
+            Series("the path", points[:, 0], points[:, 1]),
+            Series("the start", points[:1, 0], points[:1, 1], "points"),
+        ]
+        path += [] if solution is None else [Series("x*", solution[:1], solution[1:], "points")]
+        drawn.append(Panel("x₁", "x₂", path, "equal"))
+    return [dataclasses.asdict(panel) for panel in drawn]

@@ -1,0 +1,154 @@
+"""A user's problem in the form that a method needs, with a start that it can use; or why there is no such form."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from generators.errors import InputError
+from generators.own.function import Map
+from generators.own.polyhedron import polyhedron, simple_set
+from generators.own.solutions import strictly_feasible
+from generators.own.statement import Program, Sides
+from generators.precise import Array
+from generators.sets import Region, Space
+from lyapcheck.solve.facts import Facts
+from methods.method import Method
+
+
+def _same(x: Array) -> Array:
+    return x
+
+
+@dataclass(frozen=True)
+class Form:
+    """What a method's function takes as its `problem`."""
+
+    region: Region
+    gradient: Map
+    start: Array
+    constraints: Map = _same
+    jacobian: Map = _same
+    outward: Map = _same
+    """From the method's variables to the user's."""
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def project(self, x: Array) -> Array:
+        return self.region.project(x)
+
+    def operator(self, x: Array) -> Array:
+        return self.gradient(x)
+
+
+Former = Callable[[Method, Facts, Array, bool], Form]
+"""Its last argument says that the start may not be changed."""
+
+
+def _program(method: Method, facts: Facts, *, convex: bool) -> Program:
+    if not isinstance(facts.problem, Program):
+        raise InputError(f"{method.name} minimises a function: for an equilibrium or a game, use prediction-step")
+    if convex and not (facts.convex_objective and facts.convex_rows):
+        part = "objective is" if facts.convex_rows else "constraints are"
+        others = "barrier-flow" if facts.problem.curved else "projection-flow or barrier-flow"
+        raise InputError(
+            f"{method.name} needs a convex problem, and this one's {part} not convex: "
+            f"a nonconvex problem takes --method {others}, which finds a local minimum"
+        )
+    return facts.problem
+
+
+def projected(method: Method, facts: Facts, start: Array, is_fixed: bool) -> Form:
+    program = _program(method, facts, convex=method.name != "projection-flow")
+    if program.curved:
+        raise InputError(
+            f"{method.name} projects on the feasible set, so it needs linear constraints: use interior-flow or "
+            "barrier-flow"
+        )
+    form = Form(program.region, program.gradient, start)
+    if not facts.convex_objective and not (program.region.bounded and program.region.contains(start)):
+        form = replace(form, warnings=("for a nonconvex function, Theorem 1 needs a bounded set and a start in it",))
+    return form
+
+
+def rescaled(facts: Facts, x: Array, share: float) -> Form:
+    """A quadratic program in variables y = (H + share·L·I)^½·x, where the gradient's constant is below 1."""
+    program = facts.problem
+    assert isinstance(program, Program)
+    assert program.objective.quadratic
+    values, vectors = np.linalg.eigh(program.objective.quadratic.hessians[0])
+    roots = np.sqrt(np.maximum(values, 0) + share * facts.lipschitz)
+    to_x, free = vectors / roots, np.full(len(x), np.inf)
+    limits = np.append(program.low, program.lower), np.append(program.high, program.upper)
+    region = polyhedron(np.vstack([program.matrix @ to_x, to_x]), *limits, -free, free)
+    return Form(region, lambda y: program.gradient(to_x @ y) @ to_x, x @ vectors * roots, outward=lambda y: to_x @ y)
+
+
+def predicted(method: Method, facts: Facts, start: Array, is_fixed: bool) -> Form:
+    """A convex program is the equilibrium problem of its gradient."""
+    if isinstance(facts.problem, Program):
+        return projected(method, facts, start, is_fixed)
+    unstable = ("the operator is not monotone, so (1.4), which convergence rests on, may fail",)
+    warnings = unstable if facts.constants.convexity.value < 0 else ()
+    return Form(facts.problem.region, facts.force, start, warnings=warnings)
+
+
+def _inequalities(method: Method, facts: Facts, start: Array, *, bounds: bool) -> tuple[Form, Sides]:
+    program = _program(method, facts, convex=True)
+    sides = program.sides(bounds=bounds)
+    if sides.equal.any():
+        raise InputError(
+            f"{method.name} needs a strictly feasible point (Slater's condition), which an equality constraint "
+            f"rules out: use {'barrier-flow' if program.curved else 'projection-step'}"
+        )
+    return Form(Space() if bounds else program.box, program.gradient, start, sides.values, sides.jacobian), sides
+
+
+def linearised(method: Method, facts: Facts, start: Array, is_fixed: bool) -> Form:
+    return _inequalities(method, facts, start, bounds=False)[0]
+
+
+def interior(method: Method, facts: Facts, start: Array, is_fixed: bool) -> Form:
+    """The dual methods need Q = ℝⁿ, so for them the bounds are constraints too."""
+    is_dual = "dual" in method.name
+    form, sides = _inequalities(method, facts, start, bounds=is_dual)
+    if form.region.contains(start) and (sides.values(start) < 0).all():
+        return form
+    if is_fixed:
+        return replace(form, warnings=("the start is not strictly feasible, which the theorems need",))
+    if (found := strictly_feasible(sides, start, in_box=not is_dual)) is None:
+        raise InputError(f"{method.name} needs a strictly feasible point (Slater's condition), and none was found")
+    return replace(form, start=found, notes=("The start was not strictly feasible, so it was moved to one that is.",))
+
+
+def barrier(method: Method, facts: Facts, start: Array, is_fixed: bool) -> Form:
+    program = _program(method, facts, convex=False)
+    sides, lower, upper, n = program.sides(), program.lower, program.upper, len(start)
+    if (lower == upper).any():
+        raise InputError(f"{method.name} needs every lower bound to be below its upper bound: a variable is fixed")
+    form = Form(program.box, program.gradient, start, sides.values, sides.jacobian)
+    if not (inside := (lower < start) & (start < upper)).all():
+        room = np.minimum((upper - lower) / 4, 1)
+        moved = np.where(inside, start, np.clip(start, lower + room, upper - room))
+        note = "The start was moved off its bounds, since the method never leaves a side that it is on."
+        warning = "the start is not strictly within its bounds, and the method never leaves a side that it is on"
+        form = replace(form, warnings=(warning,)) if is_fixed else replace(form, start=moved, notes=(note,))
+    if method.name == "barrier-inequality-step":
+        if sides.equal.any():
+            raise InputError(f"{method.name} takes no equality constraint: use barrier-step or barrier-flow")
+        return form
+    if sides.equal.all():
+        return form
+    columns, g = np.eye(len(sides.equal))[:, ~sides.equal], sides.values(form.start)[~sides.equal]
+    return Form(
+        simple_set(np.append(lower, np.zeros(len(g))), np.append(upper, np.full(len(g), np.inf))),
+        lambda z: np.append(program.gradient(z[:n]), np.zeros(len(g))),
+        np.append(form.start, np.where(g < 0, -g, 1)),
+        lambda z: sides.values(z[:n]) + columns @ z[n:],
+        lambda z: np.hstack([sides.jacobian(z[:n]), columns]),
+        lambda z: z[:n],
+        (*form.notes, "Slack variables turn the inequalities into equalities, as in §4 of the paper."),
+        form.warnings,
+    )

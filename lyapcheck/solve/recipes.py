@@ -1,0 +1,217 @@
+"""For each method: the form that it needs, parameters that its theorems allow, and what they say of other ones."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from generators.errors import InputError, SolverError
+from generators.own import solutions
+from generators.own.function import differences
+from generators.own.statement import Program
+from generators.precise import Array
+from generators.transforms import ExponentialOrArctangent, SquareOrSine
+from lyapcheck.solve import forms
+from lyapcheck.solve.facts import Facts
+from lyapcheck.solve.forms import Form
+from methods import barrier
+from methods.method import Method
+from theorems.fourth_order.region import BETAS, Limits, limits_at
+
+Parameters = dict[str, Any]
+
+TRANSFORMS = {"square": SquareOrSine, "exponential": ExponentialOrArctangent}
+
+
+@dataclass(frozen=True)
+class Recipe:
+    form: forms.Former
+    defaults: Callable[[Facts, Form, Parameters], Parameters]
+    """It gets those that the user set, which others may depend on."""
+    objections: Callable[[Facts, Form, Parameters], Iterator[str]] = lambda facts, form, p: iter(())
+
+
+def keywords(form: Form, parameters: Parameters) -> Parameters:
+    """As the method's function takes them."""
+    if "theta" not in parameters:
+        return parameters
+    return parameters | {"theta": TRANSFORMS[parameters["theta"]].onto(form.region, len(form.start))}
+
+
+def _step(product: float) -> Callable[[Facts, Form, Parameters], Parameters]:
+    return lambda facts, form, given: {"alpha": product / facts.scale(form.start)}
+
+
+def _below(limit: float, text: str) -> Callable[[Facts, Form, Parameters], Iterator[str]]:
+    def objections(facts: Facts, form: Form, p: Parameters) -> Iterator[str]:
+        if p["alpha"] * facts.lipschitz >= limit:
+            yield f"alpha is outside the theorem's range, alpha < {text} = {limit / facts.lipschitz:.6g}"
+
+    return objections
+
+
+def _damped(facts: Facts, form: Form, given: Parameters) -> Parameters:
+    alpha = given.get("alpha", 1 / facts.scale(form.start))
+    spring = 1 + alpha * facts.lipschitz
+    beta = given.get("beta", (given["mu"] * spring / 0.9) ** 0.5 if "mu" in given else 1.0)
+    return {"alpha": alpha, "beta": beta, "mu": 0.9 * beta**2 / spring}
+
+
+def _underdamped(facts: Facts, form: Form, p: Parameters) -> Iterator[str]:
+    if p["mu"] >= (limit := p["beta"] ** 2 / (1 + p["alpha"] * facts.lipschitz)):
+        yield f"mu is outside the range of Theorem 4, mu < beta²/(1 + alpha·L) = {limit:.6g}"
+
+
+def _heavy(facts: Facts, form: Form, given: Parameters) -> Parameters:
+    """The paper has no theorem for (3.3). With α < 2(1 − μ)/L, f + μ|x − x⁻|²/(2α) falls."""
+    mu = given.get("mu", 0.5)
+    return {"alpha": 1.8 * max(1 - mu, 0.01) / facts.scale(form.start), "mu": mu}
+
+
+def _too_heavy(facts: Facts, form: Form, p: Parameters) -> Iterator[str]:
+    if p["mu"] >= 1 or p["alpha"] * facts.lipschitz >= 2 * (1 + p["mu"]):
+        yield "the parameters are outside the range in which a quadratic is stable, mu < 1 and alpha < 2(1 + mu)/L"
+
+
+def _uncontrolled(facts: Facts, form: Form, p: Parameters) -> Iterator[str]:
+    if not isinstance(facts.problem, Program):
+        yield "no theorem covers the flow without a prediction, which can circle for ever"
+
+
+def _interior(facts: Facts, form: Form, given: Parameters) -> Parameters:
+    return {"alpha": 1 / (max(facts.lipschitz, facts.row_lipschitz / 0.9) or facts.scale(form.start))}
+
+
+def _not_interior(facts: Facts, form: Form, p: Parameters) -> Iterator[str]:
+    yield from _below(2, "2/L")(facts, form, p)
+    if p["alpha"] * facts.row_lipschitz >= 1:
+        yield f"alpha is outside the theorem's range, alpha < 1/Lᵢ = {1 / facts.row_lipschitz:.6g}"
+
+
+def _l0(facts: Facts, form: Form) -> float:
+    """L(1 + 2Σλ*). The theorem's range depends on the multipliers, so the independent solver is asked for them."""
+    program, total = facts.problem, 0.0
+    assert isinstance(program, Program)
+    with suppress(SolverError):
+        multipliers = (facts.optimum or solutions.near(program, form.start)).multipliers
+        total = multipliers[program.sides(bounds=True).index < len(program.low)].sum()
+    return max(facts.lipschitz, facts.row_lipschitz) * (1 + 2 * total)
+
+
+def _fourth(facts: Facts, form: Form, given: Parameters) -> Parameters:
+    l0 = _l0(facts, form)
+    alpha = given.get("alpha", 0.4 / (l0 or facts.scale(form.start)))
+    limits = limits_at(max(1 - alpha * l0, 0.1), 0.9, 0.7, 0.7, mended=True)
+    return {"alpha": alpha, **dict(zip(BETAS, limits[1:], strict=True))}
+
+
+def _not_fourth(facts: Facts, form: Form, p: Parameters) -> Iterator[str]:
+    limits = Limits(1 - p["alpha"] * _l0(facts, form), *(p[name] for name in BETAS))
+    if not (limits.as_printed and limits.third_mended):
+        yield f"the parameters are outside the range of the theorem's five conditions, where κ = {limits.kappa:.6g}"
+
+
+def roots(form: Form, parameters: Parameters, x: Array) -> Array:
+    """The eigenvalues of Q, the matrix of the barrier flow, at x."""
+    given = keywords(form, {name: parameters[name] for name in ("tau", "theta")})
+    problem: Any = form
+    return np.linalg.eigvals(-differences(lambda z: barrier.flow(problem, z, **given), x, 2.0**-20))
+
+
+def _barrier_flow(facts: Facts, form: Form, given: Parameters) -> Parameters:
+    return {"tau": facts.scale(form.outward(form.start)), "theta": "square"}
+
+
+def _barrier_step(method: Method) -> Callable[[Facts, Form, Parameters], Parameters]:
+    def defaults(facts: Facts, form: Form, given: Parameters) -> Parameters:
+        """Half of 2/λ* for the roots at the start, and short enough not to cross a side from there."""
+        p, x = _barrier_flow(facts, form, given) | given, form.start
+        unit = keywords(form, p | {"alpha": 1.0})
+        theta, fastest = unit["theta"], p["tau"]
+        with suppress(SolverError, np.linalg.LinAlgError):
+            velocity = method.function(form, x, **unit) - x
+            gaps = np.where(velocity < 0, x - theta.lower, theta.upper - x)
+            fastest = max(fastest, 1.5 * np.abs(velocity[gaps > 0] / gaps[gaps > 0]).max(initial=0))
+            change = differences(lambda z: method.function(form, z, **unit) - z, x, 2.0**-20)
+            fastest = max(fastest, np.abs(np.linalg.eigvals(change)).max())
+        return p | {"alpha": float(0.9 / (fastest or 1))}
+
+    return defaults
+
+
+def _not_barrier(facts: Facts, form: Form, p: Parameters) -> Iterator[str]:
+    if p["theta"] == "exponential" and np.isfinite([(t := keywords(form, p)["theta"]).lower, t.upper]).any():
+        yield "the exponential transformation fails Conditions 2 and 3, so no rate is promised on a bound"
+    if len(form.constraints(form.start)) and not p["tau"]:
+        yield "with tau = 0 the constraints keep the values that they have at the start"
+    if len(form.constraints(form.start)) and p.get("alpha", 0) * p["tau"] >= 2:
+        yield f"alpha is outside the theorem's range, alpha < 2/λ* ≤ 2/tau = {2 / p['tau']:.6g}"
+
+
+_PREDICTION = Recipe(forms.predicted, _step(0.7), _below(2**-0.5, "1/(√2 L)"))
+_INTERIOR = Recipe(forms.interior, _interior, _not_interior)
+
+RECIPES = {
+    "projection-flow": Recipe(forms.projected, _step(1)),
+    "projection-step": Recipe(forms.projected, _step(1), _below(2, "2/L")),
+    "second-order-flow": Recipe(forms.projected, _damped, _underdamped),
+    "heavy-ball-step": Recipe(forms.projected, _heavy, _too_heavy),
+    "uncontrolled-flow": Recipe(forms.predicted, _step(0.7), _uncontrolled),
+    **dict.fromkeys(("prediction-flow", "prediction-step", "implicit-flow", "implicit-step"), _PREDICTION),
+    **dict.fromkeys(("interior-flow", "interior-step", "interior-dual-flow", "interior-dual-step"), _INTERIOR),
+    "fourth-order-flow": Recipe(forms.linearised, _fourth, _not_fourth),
+    "barrier-flow": Recipe(forms.barrier, _barrier_flow, _not_barrier),
+    **{m.name: Recipe(forms.barrier, _barrier_step(m), _not_barrier) for m in (barrier.STEP, barrier.INEQUALITY_STEP)},
+}
+
+
+def fitting(facts: Facts) -> str:
+    """Where a constant is only estimated, a flow is the safer choice: its integrator finds the step."""
+    problem = facts.problem
+    if not isinstance(problem, Program):
+        return "prediction-step"
+    if problem.file and not facts.convex_objective:
+        raise InputError(
+            "The model is nonconvex, and no method here is sure to find its optimum. For a local one, add "
+            "--method projection-flow or --method barrier-flow."
+        )
+    if not problem.curved:
+        return "projection-step" if problem.model and facts.convex_objective else "projection-flow"
+    is_convex = facts.convex_objective and facts.convex_rows and not problem.equal.any()
+    has_room = is_convex and solutions.strictly_feasible(problem.sides(), problem.start, in_box=True) is not None
+    return "interior-flow" if has_room else "barrier-flow"
+
+
+def validated(method: Method, given: Parameters) -> Parameters:
+    """The user's parameters, as numbers."""
+    checked: Parameters = {}
+    for name, value in given.items():
+        if name not in method.keywords:
+            raise InputError(f"{method.name} has no parameter {name!r}; it has {', '.join(method.keywords)}")
+        if name == "theta":
+            if not isinstance(value, str) or value not in TRANSFORMS:
+                raise InputError(f"theta must be {' or '.join(TRANSFORMS)}, not {value!r}")
+            checked[name] = value
+            continue
+        may_vanish = (name, method.name) in (
+            ("mu", "heavy-ball-step"),
+            ("tau", "barrier-flow"),
+            ("tau", "barrier-step"),
+        )
+        checked[name] = number(value, name)
+        if checked[name] < 0 or not (checked[name] or may_vanish):
+            raise InputError(f"{name} must be {'at least 0' if may_vanish else 'positive'}, not {value}")
+    return checked
+
+
+def number(value: Any, name: str) -> float:
+    """A finite one, which may be written as a fraction."""
+    with suppress(TypeError, ValueError, ArithmeticError):
+        top, slash, bottom = value.partition("/") if isinstance(value, str) else (value, "", "")
+        if np.isfinite(result := float(top) / (float(bottom) if slash else 1)):
+            return result
+    raise InputError(f"{name} must be a finite number, not {value!r}")
