@@ -111,7 +111,7 @@ def greatest_mu(beta: float, k: int) -> float:
 def _setup(source: Source, problem: Minimisation, *, corrected: bool) -> Drawn:
     product = source.log_uniform(1.34, 30) if not corrected and source.chance(0.5) else 4 / 3 * source.share(0.01)
     alpha = step_length(problem, product)
-    beta = source.share(0.01) * 3 * abs(rate(alpha, problem.lipschitz, problem.strong_convexity)) ** (2 / 3)
+    beta = source.share(0.01) * 3 * abs(rate(alpha, problem.lipschitz, problem.strong_convexity) or 1) ** (2 / 3)
     mu = source.share(0.01) * greatest_mu(beta, 2 if corrected else 1)
     parameters = {"alpha": alpha, "beta": beta, "mu": mu, "epsilon": source.share() * mu}
     return parameters, second_order_states(source, problem, beta)
