@@ -49,7 +49,7 @@ class Content:
             "tally": standing.of_run(run),
             "checks": counted(sum(claim["checks"] for claim in claims), "check"),
             "drawn": counted(sum(experiment["instances"] for experiment in run["experiments"]), "instance"),
-            "tolerances": {name: _number(value) for name, value in run["tolerances"].items()},
+            "tolerances": {name: _tolerance(value) for name, value in run["tolerances"].items()},
             "versions": [f"{name} {version}" for name, version in run["versions"].items()],
             "claims": [self._claim(claim) for claim in claims],
             "errata": [self._erratum(self._claims[name]) for name in self._errata],
@@ -73,7 +73,7 @@ class Content:
             "subfamily": say(claim["subfamily"]) if claim["subfamily"] else None,
             "undecided": f"{claim['undecided']} of {counted(claim['instances'], 'instance')}",
             "evidence": _evidence(claim),
-            "experiments": _strings(claim["experiments"]),
+            "experiments": [_short(name, claim["paper"]) for name in claim["experiments"]],
             "reason": _reason(claim),
             "counterexample": self._counterexample(claim) if claim["verdict"] == "refuted" else None,
             "erratum": self._errata.get(claim["id"]),
@@ -84,7 +84,7 @@ class Content:
     def _counterexample(self, claim: Record) -> Record:
         found = claim["counterexample"]
         lines = [_line(line, is_ours=bool(claim["paper"])) for line in found["instance"][:_MOST_LINES]]
-        label = str(found["inequality"])
+        label, options = str(found["inequality"]), self.run["settings"]["options"]
         return {
             "dimension": _optional(found["dimension"]),
             "lines": lines,
@@ -93,19 +93,25 @@ class Content:
             "sides": found["sides"].removeprefix(label).replace("-", "−"),
             "how": str(found["how"]),
             "accuracy": f"{accuracy:g}" if (accuracy := found.get("passes_at_accuracy")) else None,
-            "replay": shlex.join(["lyapcheck", "replay", claim["witness"], *self.run["settings"]["options"]]),
+            # The options name files from where the run was started, so then the command must start there too.
+            "replay": shlex.join(["lyapcheck", "replay", "RUN/" * bool(options) + claim["witness"], *options]),
         }
 
     def _erratum(self, claim: Record) -> Record:
-        fault = claim["erratum"]["fault"]
+        is_grave = self._is_grave(claim)
+        trajectories = [self._trajectories(claim)] if is_grave and curves.crosses(claim) else []
         return {
             "claim": self._places[claim["id"]],
             "paper": str(claim["paper"]).capitalize(),
-            "fault": fault,
+            "fault": claim["erratum"]["fault"],
             "why": typeset(claim["erratum"]["why"]),
             "correction": self._places.get(f"{claim['id']}.corrected"),
-            "figures": [self._trajectories(claim)] if fault != "slip" and curves.crosses(claim) else [],
+            "figures": trajectories + ([self._worst_case(claim)] if is_grave and claim["worst_case"] else []),
         }
+
+    def _is_grave(self, claim: Record) -> bool:
+        """Then its figures go with the erratum."""
+        return claim["id"] in self._errata and claim["erratum"]["fault"] != "slip"
 
     def _paper(self, paper: Record) -> Record:
         return {
@@ -114,23 +120,35 @@ class Content:
             "notation": typeset(paper["notation"]),
             "methods": [{"name": str(m["name"]), "equation": typeset(m["equation"])} for m in paper["methods"]],
             "misprints": [typeset(text) for text in paper["misprints"]],
+            "theorems": [self._theorem(s, paper) for s in paper["sections"] if _is_theorem(s)],
             "sections": [self._section(section) for section in paper["sections"]],
             "experiments": self._experiments([c for c in self._claims.values() if c["paper"] == paper["key"]]),
         }
 
-    def _section(self, section: Record) -> Record:
-        claims = [self._claims[name] for name in section["claims"]]
-        is_theorem = section["name"].startswith("Theorem")
-        pictures = [section["picture"], *(c["worst_case"]["picture"] for c in claims if c["worst_case"])]
-        first, *worst_cases = [[self._figure(p, typeset(p["caption"]))] if p else [] for p in pictures]
-        trajectories = self._figures(claims, always=is_theorem or len(self._claims) == 1)
+    def _theorem(self, section: Record, paper: Record) -> Record:
+        """Its row of the first page, which takes in a section named "Proof" that follows it."""
+        following = paper["sections"][paper["sections"].index(section) + 1 :][:1]
+        sections = [section, *(other for other in following if other["name"] == "Proof")]
+        claims = [self._claims[name] for one in sections for name in one["claims"]]
         return {
             "name": str(section["name"]),
             "title": typeset(section["title"]),
             "claims": self._placed(claims),
             "checks": f"{sum(claim['checks'] for claim in claims):,}",
-            "theorem": standing.of_theorem(claims, self.run)._asdict() if is_theorem else None,
-            "figures": [figure for figures in (first, trajectories, *worst_cases) for figure in figures],
+            **standing.of_theorem(claims, self.run)._asdict(),
+        }
+
+    def _section(self, section: Record) -> Record:
+        claims = [self._claims[name] for name in section["claims"]]
+        picture = section["picture"]
+        first = [self._figure(picture, typeset(picture["caption"]))] if picture else []
+        worst_cases = [self._worst_case(c) for c in claims if c["worst_case"] and not self._is_grave(c)]
+        trajectories = self._figures(claims, always=_is_theorem(section) or len(self._claims) == 1)
+        return {
+            "name": str(section["name"]),
+            "title": typeset(section["title"]),
+            "claims": self._placed(claims),
+            "figures": first + trajectories + worst_cases,
         }
 
     def _figures(self, claims: list[Record], *, always: bool = True) -> list[Record]:
@@ -140,8 +158,13 @@ class Content:
 
     def _trajectories(self, claim: Record) -> Record:
         picture = curves.picture(claim)
-        opening = f"“{claim['curves'][0]['label']}” along the trajectories of {claim['id']}. "
+        opening = f"The check “{claim['curves'][0]['label']}” of {claim['id']}, along trajectories. "
         return self._figure(picture, [opening + picture["caption"]])
+
+    def _worst_case(self, claim: Record) -> Record:
+        picture, is_sharp = claim["worst_case"]["picture"], claim["worst_case"]["sharp"]
+        status = "is sharp: a concrete problem attains it" if is_sharp else "is only a bound, not shown to be sharp"
+        return self._figure(picture, [*typeset(picture["caption"]), f" This worst case, of {claim['id']}, {status}."])
 
     def _figure(self, picture: Record, caption: Text) -> Record:
         key = f"figure {len(self.drawings)}"
@@ -149,21 +172,30 @@ class Content:
         return {"drawing": key, "caption": caption}
 
     def _experiments(self, claims: list[Record]) -> list[Record]:
+        """Those that are described alike share a row."""
         names = {name for claim in claims for name in claim["experiments"]}
         ours = {name for claim in self._claims.values() if claim["paper"] for name in claim["experiments"]}
+        rows: dict[tuple[bool, str, int], list[str]] = {}
+        for one in self.run["experiments"]:
+            if one["name"] in names:
+                row = rows.setdefault((one["name"] in ours, one["about"], one["instances"]), [])
+                row.append(_short(one["name"], claims[0]["paper"]))
         return [
-            {
-                "name": str(experiment["name"]),
-                "about": (typeset if experiment["name"] in ours else _as_typed)(experiment["about"]),
-                "instances": f"{experiment['instances']:,}",
-            }
-            for experiment in self.run["experiments"]
-            if experiment["name"] in names
+            {"names": row, "about": (typeset if is_ours else _as_typed)(about), "instances": f"{instances:,}"}
+            for (is_ours, about, instances), row in rows.items()
         ]
+
+
+def _is_theorem(section: Record) -> bool:
+    return bool(section["name"].startswith("Theorem"))
 
 
 def _as_typed(text: str) -> Text:
     return [str(text)] if text else []
+
+
+def _short(experiment: str, paper: str | None) -> str:
+    return experiment.removeprefix(f"{paper}." if paper else "")
 
 
 def _strings(items: Iterable[object]) -> list[str]:
@@ -182,6 +214,13 @@ def _number(value: float) -> Text:
     return typeset(f"${factor}10^({int(exponent)})$")
 
 
+def _tolerance(value: object) -> Text:
+    """The policy may hold a sequence as well as a number."""
+    if isinstance(value, list):
+        return [piece for item in value for piece in (", ", *_tolerance(item))][1:]
+    return _number(value) if isinstance(value, int | float) else [str(value)]
+
+
 def _evidence(claim: Record) -> Text:
     if not claim["instances"]:
         return ["No instance was checked"]
@@ -191,7 +230,8 @@ def _evidence(claim: Record) -> Text:
     parts += [f"violated on {counted(claim['violations'], 'instance')}"] * bool(claim["violations"])
     parts += [f"{claim['errors']} could not be computed"] * bool(claim["errors"])
     tightness = [] if claim["tightness"] is None else [", tightness ", *_number(float(f"{claim['tightness']:.3g}"))]
-    return [", ".join(parts), *tightness]
+    stored = [". No drawn instance violates it, but its stored counterexample does"]
+    return [", ".join(parts), *tightness, *stored * (claim["verdict"] == "refuted" and not claim["violations"])]
 
 
 def _reason(claim: Record) -> Text:
@@ -206,7 +246,7 @@ def _reason(claim: Record) -> Text:
 def _proof(proof: Record) -> Record:
     return {
         "inequalities": _strings(proof["inequalities"]),
-        "range": [typeset(text) for text in proof["range"]],
+        "range": typeset(proof["range"]),
         "uses": _strings(proof["uses"]),
         "reason": _as_typed(proof["reason"]),
     }
@@ -217,4 +257,6 @@ def _line(line: str, *, is_ours: bool) -> list[str]:
     name, _, numbers = line.partition(": ")
     if is_ours and name == "parameters":
         numbers = re.sub(r"\w+(?= = )", lambda word: _GREEK.get(word[0], word[0]), numbers)
-    return [name, numbers if len(line) <= _LONGEST_LINE else numbers[:_LONGEST_LINE].rpartition(" ")[0] + " …"]
+    if len(line) > _LONGEST_LINE:
+        numbers = numbers[:_LONGEST_LINE].rpartition(" ")[0] + " …"
+    return [name, numbers.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}") if is_ours else numbers]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,9 +11,11 @@ from numpy.typing import NDArray
 
 from reports.figures import svg
 from reports.folder import Record
+from reports.standing import counted
 
 _FEWEST_SAMPLES = 4
-_PAIRS, _MOST = 3, 12
+_PAIRS, _MOST = 3, 20
+_PROGRESS, _SIDES = "time, as a share of the curve's span", "share of the initial bound"
 _VISIBLY = 1.05  # a curve that is stored to four digits shows no smaller violation
 
 
@@ -33,6 +36,12 @@ class _Curve:
     @property
     def progress(self) -> NDArray[np.float64]:
         return self.time / float(self.time[-1])
+
+    @property
+    def settles_early(self) -> bool:
+        """Whether nearly all of its movement would be lost against the left edge of a linear axis of time."""
+        movement = np.abs(np.diff(np.log([self.value, self.bound]))).sum(axis=0)
+        return bool(movement[self.progress[1:] < 0.2].sum() > 0.6 * movement.sum())
 
     @property
     def is_exponential(self) -> bool:
@@ -70,49 +79,55 @@ def clearest(claims: list[Record]) -> Record | None:
 def picture(claim: Record) -> Record:
     """Its caption is plain text."""
     curves = _curves(claim)
-    left, explanation = _sides(curves)
-    shares = [_series(f"{len(curves)} of the trajectories", curve.progress, curve.share) for curve in curves]
-    is_negative = all(curve.is_negative for curve in curves)
-    ratio = "right side / left side" if is_negative else "left side / right side"
-    right = _panel("time / T", ratio, [*shares, _series("equality", [0, 1], [1, 1], "bound")])
-    signs = " Where both sides are negative, their sizes are drawn, and the ratio is inverted."
-    caption = (
-        f"Left: {explanation} Right: the ratio of the sides, which exceeds 1 where the inequality fails. "
-        "A curve ends at T, its last sample above the noise."
-    )
-    return {"caption": caption + signs * any(curve.is_negative for curve in curves), "panels": [left, right]}
-
-
-def _sides(curves: list[_Curve]) -> tuple[Record, str]:
-    y_label = "side / the bound at the start"
     exponential = [curve for curve in curves if curve.is_exponential]
+    axes = "log" if 2 * sum(curve.settles_early for curve in curves) > len(curves) else "log y"
     if 2 * len(exponential) >= len(curves):
-        series = [_series("left side", -np.log(curve.bound), curve.value) for curve in exponential]
-        lowest = min(curve.bound[-1] for curve in exponential)
-        series.append(_series("the bound", [0, -np.log(lowest)], [1, lowest], "bound"))
-        panel = _panel("time × the bound's exponent", y_label, series)
-        return panel, "time is scaled so that every instance whose bound decays exponentially has the same bound."
-    series = [_series(f"left side {k}", curve.progress, curve.value) for k, curve in enumerate(curves[:_PAIRS], 1)]
-    series += [_series(f"bound {k}", c.progress, c.bound, "bound") for k, c in enumerate(curves[:_PAIRS], 1)]
-    paired = [one for pair in zip(series[: len(series) // 2], series[len(series) // 2 :], strict=True) for one in pair]
-    return _panel("time / T", y_label, paired), "a few instances, each with its own bound."
+        left = _against_rates(exponential, {"the bound": 1})
+        caption = "Left: time is scaled so that the bounds, where they decay exponentially, coincide."
+    else:
+        pairs = [
+            _series(f"instance {number}", curve.progress, side, style)
+            for number, curve in enumerate(curves[:_PAIRS], 1)
+            for side, style in ((curve.value, "line"), (curve.bound, "bound"))
+        ]
+        left = _panel(_PROGRESS, _SIDES, pairs, axes)
+        caption = "Left: each quantity is solid, and its bound is dashed."
+    shares = [_series(counted(len(curves), "instance"), curve.progress, curve.share) for curve in curves]
+    start = min(curve.progress[curve.progress > 0][0] for curve in curves)
+    right = _panel(_PROGRESS, "ratio of the sides", [*shares, _series("equality", [start, 1], [1, 1], "bound")], axes)
+    caption += " Right: a ratio above 1 is a violation. Samples below the noise are left out."
+    if any(curve.is_negative for curve in curves):
+        caption += " Negative sides are drawn by their sizes, and their ratio is inverted."
+    return {"caption": caption, "panels": [left, right]}
+
+
+def _against_rates(curves: list[_Curve], multiples: Mapping[str, float]) -> Record:
+    """Curves whose bounds are exponential, with a line for each multiple of their exponent."""
+    series = [_series("trajectories", -np.log(curve.bound), curve.value) for curve in curves]
+    longest = max(-np.log(curve.bound[-1]) for curve in curves)
+    deepest = max(longest, *(-np.log(curve.value[-1]) for curve in curves))
+    for label, multiple in multiples.items():
+        ends = np.array([0, min(longest, deepest / multiple)])
+        series.append(_series(label, ends, np.exp(-multiple * ends), "bound"))
+    return _panel("time × the bound's exponent", _SIDES, series, "log y")
 
 
 def _series(label: str, x: object, y: object, style: str = "line") -> Record:
     return {"label": label, "x": x, "y": y, "style": style}
 
 
-def _panel(x_label: str, y_label: str, series: list[Record]) -> Record:
-    return {"x_label": x_label, "y_label": y_label, "series": series, "axes": "log y"}
+def _panel(x_label: str, y_label: str, series: list[Record], axes: str) -> Record:
+    return {"x_label": x_label, "y_label": y_label, "series": series, "axes": axes}
 
 
-def write_comparison(run: Record, labels: dict[str, str], path: Path) -> None:
-    """An SVG with a panel of trajectories for each claim. `labels` gives each id the words for its bound."""
+def write_rates(run: Record, rates: Mapping[str, Mapping[str, float]], path: Path) -> None:
+    """An SVG that stands alone, with a panel for each of these claims, whose bounds must be exponential.
+
+    `rates` gives each id the lines to draw: a label, and its multiple of the claim's exponent.
+    """
     claims, panels = {claim["id"]: claim for claim in run["claims"]}, []
-    for name, label in labels.items():
-        if not (curves := _curves(claims[name])):
-            raise ValueError(f"{name} has no trajectories to draw")
-        panel, _ = _sides(curves)
-        names = {"line": "trajectories", "bound": f"{label}: {claims[name]['verdict']}"}
-        panels.append(panel | {"series": [series | {"label": names[series["style"]]} for series in panel["series"]]})
+    for name, multiples in rates.items():
+        if not (curves := [curve for curve in _curves(claims[name]) if curve.is_exponential]):
+            raise ValueError(f"{name} has no trajectories under an exponential bound")
+        panels.append(_against_rates(curves, multiples))
     path.write_text(svg(panels, standalone=True), encoding="utf-8")

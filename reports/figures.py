@@ -20,19 +20,20 @@ from reports.folder import Record
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9")
 _MARKERS = ("o", "s", "^", "D", "v", "P")
 _DASHES = ((4, 2), (1, 1.5), (6, 1.5, 1, 1.5))
+_WIDTHS = (1, 2, 0.5)
 _SHADES = ("#E4EEF5", "#A9CBE3", "#5C9FCB")
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _LARGEST = 1e100  # Matplotlib's ticks overflow near the largest float
 
-# In inches. Margins are fixed because an automatic layout draws everything twice.
-_WIDTH, _HEIGHT, _LEFT, _RIGHT, _BOTTOM, _LEGEND_ROW = 6.7, 1.42, 0.56, 0.12, 0.38, 0.15
+# In inches. Margins and labels have fixed places, since finding them takes longer than drawing.
+_WIDTH, _HEIGHT, _LEFT, _RIGHT, _BOTTOM, _LEGEND_ROW = 6.85, 1.35, 0.56, 0.12, 0.38, 0.15
 _LEGEND_LETTERS = 58
 
 _STYLE = {
     "axes.linewidth": 0.5,
     "axes.spines.right": False,
     "axes.spines.top": False,
-    "axes.labelpad": 2,
+    "axes.titley": 1,
     "font.size": 8.5,
     "legend.fontsize": 8,
     "lines.linewidth": 1,
@@ -54,7 +55,7 @@ def svg(panels: list[Record], *, standalone: bool = False) -> str:
         warnings.simplefilter("ignore", UserWarning)  # a missing glyph, or nothing to show on a log scale
         rows = max(math.ceil(len(labels) / _columns(labels)) for labels in map(_labels, panels))
         height = _BOTTOM + _HEIGHT + 0.08 + rows * _LEGEND_ROW
-        figure, width = Figure((_WIDTH, height)), _WIDTH / max(2, len(panels))
+        figure, width = Figure((_WIDTH, height)), _WIDTH / max(1.5, len(panels))
         for place, panel in enumerate(panels):
             left = (_WIDTH - width * len(panels)) / 2 + place * width + _LEFT
             box = (left / _WIDTH, _BOTTOM / height, (width - _LEFT - _RIGHT) / _WIDTH, _HEIGHT / height)
@@ -78,16 +79,17 @@ def _columns(labels: list[str]) -> int:
 
 
 def _draw(axes: Axes, panel: Record) -> None:
-    handles, looks = {}, _looks(panel["series"])
+    handles: dict[str, Any] = {}
+    looks = _looks(panel["series"])
     for series in panel["series"]:
         x, y = (np.clip(np.array(series[name], dtype=float), -_LARGEST, _LARGEST) for name in "xy")
         draw = axes.fill if series["style"] == "area" else axes.plot
-        handles[series["label"]] = draw(x, y, **looks[series["label"], series["style"]])[0]
+        handles.setdefault(series["label"], draw(x, y, **looks[series["label"], series["style"]])[0])
     for axis, scale, name in ((axes.xaxis, axes.set_xscale, "x"), (axes.yaxis, axes.set_yscale, "y")):
         if panel["axes"] in ("log", f"log {name}"):
             scale("log", nonpositive="mask")
             low, high = np.log10(axis.get_view_interval())
-            if high - low < 0.8:
+            if high - low < 0.5:
                 axis.set_major_locator(MaxNLocator(4))
             else:
                 axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high - low < 2.2 else (1,), numticks=7))
@@ -97,6 +99,8 @@ def _draw(axes: Axes, panel: Record) -> None:
             axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
             axis.set_major_formatter(FuncFormatter(_decimal))
         axis.set_label_text(panel[f"{name}_label"])
+    axes.xaxis.set_label_coords(0.5, -0.23 / _HEIGHT)
+    axes.yaxis.set_label_coords(-0.37 / (axes.get_position().width * _WIDTH), 0.5)
     if panel["axes"] == "equal":
         axes.set_aspect("equal", adjustable="datalim")
     if labels := _labels(panel):
@@ -114,6 +118,8 @@ def _looks(series: list[Record]) -> dict[tuple[str, str], dict[str, Any]]:
         rank = alike.index(key)
         if key[1] == "area":
             looks[key] = {"facecolor": _SHADES[rank % len(_SHADES)], "edgecolor": "#56707F", "linewidth": 0.4}
+        elif key[1] == "bound" and (line := looks.get((key[0], "line"))):
+            looks[key] = line | {"dashes": _DASHES[0], "markerfacecolor": "white", "markeredgewidth": 0.7}
         elif key[1] == "bound":
             looks[key] = {"color": "black", "dashes": _DASHES[rank % len(_DASHES)], "linewidth": 0.9, "zorder": 3}
         else:
@@ -121,8 +127,10 @@ def _looks(series: list[Record]) -> dict[tuple[str, str], dict[str, Any]]:
             looks[key] = {"color": _COLOURS[turn], "marker": _MARKERS[turn]}
             if key[1] == "points":
                 looks[key] |= {"linestyle": "none", "zorder": 4}
+            elif 1 < len(alike) == len(marked):  # among points, a line's markers would be taken for more of them
+                looks[key] |= {"markevery": (0.04 * turn, 0.2)}
             else:
-                looks[key] |= {"markevery": (0.04 * turn, 0.2)} if len(alike) > 1 else {"marker": "none"}
+                looks[key] |= {"marker": "none", "linewidth": _WIDTHS[rank % len(_WIDTHS)]}
     return looks
 
 

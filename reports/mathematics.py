@@ -10,8 +10,8 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-Text = list[str | dict[str, str]]
-"""Strings, which print as they are, and formulas as {"math": source}."""
+Text = list[str | dict[str, str | bool]]
+"""Strings, which print as they are, and formulas: their `math`, and whether a line `may_break` in them."""
 
 _TOKEN = re.compile(r"[0-9]+(?:\.[0-9]+)?|[A-Za-z]{3,}|ln|tr|Re|Im|.", re.DOTALL)
 _ACCENTS = {"\u0302": "hat", "\u0303": "tilde", "\u0304": "macron", "\u0307": "dot", "\u0308": "dot.double"}
@@ -19,13 +19,18 @@ _PRIMES = {"'": 1, "′": 1, "″": 2, "‴": 3, "⁗": 4}
 _SYMBOLS = {"Σ": "sum", "-": "−", "½": "frac(1, 2)", "¼": "frac(1, 4)", "¾": "frac(3, 4)", "·": "⋅"}
 _ROOTS = {"√": "sqrt(", "∛": "root(3, "}
 _OPENING, _CLOSING, _BARS = set("([{⟨"), set(")]}⟩"), set("|‖")
+_LONGEST_UNBROKEN = 32
 _DEEPEST = 12  # Typst refuses formulas that nest very deeply
 
 
 def typeset(text: str) -> Text:
     """One of the papers' texts, whose mathematics lies between dollar signs."""
     parts = re.split(r"\$([^$]+)\$", text)
-    return [{"math": formula(part)} if place % 2 else part for place, part in enumerate(parts) if part]
+    return [
+        {"math": formula(part), "may_break": len(part) > _LONGEST_UNBROKEN} if place % 2 else part
+        for place, part in enumerate(parts)
+        if part
+    ]
 
 
 def formula(text: str) -> str:
@@ -54,7 +59,7 @@ class _Atom:
         return self.inside if self.inside and str(self) == self.base else str(self)
 
 
-_SPACE, _SLASH = "", "\\/"
+_SPACE, _SLASH = "", 'class("normal", \\/)'
 
 
 class _Parser:
@@ -124,7 +129,7 @@ def _symbol(token: str) -> str:
 
 
 def _joined(atoms: list[_Atom]) -> str:
-    """A slash makes a fraction of the operands that touch it, so `L/2 |e|²` halves L."""
+    """A slash divides the operands that touch it. It is stacked where a factor follows, as in `L/2 |e|²`."""
     runs: list[list[_Atom]] = []
     for atom in atoms:
         if runs and atom.is_operand and runs[-1][-1].is_operand:
@@ -133,7 +138,9 @@ def _joined(atoms: list[_Atom]) -> str:
             runs.append([atom])
     sources: list[str] = []
     while runs:
-        if len(runs) > 2 and runs[0][0].is_operand and str(runs[1][0]) == _SLASH and runs[2][0].is_operand:
+        is_quotient = len(runs) > 2 and runs[0][0].is_operand and str(runs[1][0]) == _SLASH and runs[2][0].is_operand
+        following = next((run[0] for run in runs[3:] if run[0].base != _SPACE), None)
+        if is_quotient and following and (following.is_operand or following.base in map(_symbol, "Σ∑∫·")):
             above, below = (run[0].bare if len(run) == 1 else " ".join(map(str, run)) for run in (runs[0], runs[2]))
             sources.append(f"frac({above}, {below})")
             del runs[:3]

@@ -50,16 +50,14 @@ def of_theorem(claims: list[Record], run: Record) -> Standing:
     standings = [of_claim(claim, run) for claim in claims]
     if alarms := [standing for standing in standings if standing.tone == "alarm"]:
         return min(alarms, key=lambda standing: standing.words == "inconclusive")
-    verdicts = {claim["id"]: claim["verdict"] for claim in claims}
     stated = [claim for claim in claims if claim["kind"] == "theorem"]
-    if false := [claim for claim in stated if is_erratum(claim, run)]:
-        is_mended = all(verdicts.get(f"{claim['id']}.corrected") == "holds" for claim in false)
-        return Standing("false as printed" + "; holds as corrected" * is_mended, "false")
+    if faults := {claim["erratum"]["fault"] for claim in stated if is_erratum(claim, run)}:
+        return Standing("lacks a hypothesis" if faults == {"missing hypothesis"} else "false as printed", "false")
     corrections = [c for c in claims if c["kind"] == "correction" and c["source"].startswith("Theorem")]
     found = {claim["verdict"] for claim in stated + corrections}
     if "holds" not in found:
-        is_outside = found or set(verdicts.values()) == {"not-applicable"}
-        return Standing("not applicable" if is_outside else "its conclusion was not checked", "quiet")
+        is_outside = found or all(claim["verdict"] == "not-applicable" for claim in claims)
+        return Standing("not applicable" if is_outside else "conclusion not checked", "quiet")
     if run["problem"]:
         return Standing("holds where it applies" if "not-applicable" in found else "holds on this problem", "holds")
     return Standing("holds as corrected" if corrections else "holds", "holds")

@@ -2,7 +2,14 @@
 
 #import "parts.typ": *
 
-#let hypotheses(claim) = if claim.hypotheses != () [#lead[Hypotheses:] #claim.hypotheses.map(say).join("; ").]
+#let extends(claim, earlier) = earlier.len() > 1 and earlier.all(one => one in claim.hypotheses)
+
+// If they include all the `earlier` ones, those are not repeated.
+#let hypotheses(claim, earlier: ()) = if claim.hypotheses != () {
+  let shown = claim.hypotheses.map(say)
+  if extends(claim, earlier) { shown = ([as above], ..claim.hypotheses.filter(one => one not in earlier).map(say)) }
+  small[#lead[Hypotheses:] #shown.join("; ").]
+}
 
 #let counterexample(found) = {
   block(above: 0.6em, below: 0.6em, small(grid(
@@ -21,39 +28,40 @@
 
 #let proof(claim) = {
   let proof = claim.proof
-  if not claim.proved { return [#lead[Not proved:] #say(proof.reason)] }
-  [#proved-mark #text(fill: blue)[Proved exactly:] #listed(proof.inequalities.map(label => [“#label”]))]
-  if proof.range != () [, where #proof.range.map(say).join("; ")]
-  [. ]
-  if proof.uses != () [It rests on #proof.uses.join("; "). ]
-  [Only the inequality at a state is proved; what follows from it is sampled.]
+  if not claim.proved { return [#verdict((words: "its proof failed", tone: "alarm")) #say(proof.reason)] }
+  text(fill: blue)[#proved-mark Proved, as an inequality only: ]
+  [#listed(proof.inequalities.map(label => [“#label”])). #lead[Range of parameters:] #say(proof.range).]
+  if is-short and proof.uses != () [ #lead[It rests on:] #proof.uses.join("; ").]
 }
 
-#let entry(place) = {
+#let entry(place, earlier: ()) = {
   let claim = run.claims.at(place)
   let is-alarm = claim.tone == "alarm"
   let is-long = claim.counterexample != none and claim.erratum == none
+  let origin = [#claim.kind#if claim.source != () [ · #say(claim.source)]]
   show: block.with(
     width: 100%,
-    above: 0.85em,
-    below: 0.85em,
+    above: 0.75em,
+    below: 0.75em,
     inset: (top: 0.55em, left: if is-alarm { 7pt } else { 0pt }),
     stroke: (top: hairline, left: if is-alarm { 2.5pt + red }),
     // One that may outgrow a page must be free to break.
     breakable: is-alarm or repr((claim.statement, claim.hypotheses)).len() > 3000,
   )
-  set par(spacing: 0.65em)
+  set par(spacing: 0.62em)
   block(sticky: true, below: 0.7em)[#grid(
     columns: (1fr, auto),
     column-gutter: 1em,
-    [#strong(code(claim.id)) #h(0.5em) #small(text(fill: grey)[#claim.kind#if claim.source != () [ · #say(claim.source)]])],
-    [#verdict(claim)#if claim.erratum != none [, #erratum-link(claim.erratum)]],
+    [#strong(code(claim.id)) #h(0.5em) #small(text(fill: grey, origin))],
+    [#verdict(claim)#if claim.erratum != none [, #erratum-link(place)]],
   )#claim-label(place)]
-  par[#say(claim.statement) #hypotheses(claim)]
+  let gap = if claim.hypotheses == () or extends(claim, earlier) [ ] else { linebreak() }
+  par(say(claim.statement) + gap + hypotheses(claim, earlier: earlier))
   if claim.reason != () { par[#lead[Reason:] #say(claim.reason)] }
   if is-long {
+    block(sticky: true, below: 0.6em, lead[Counterexample:])
     counterexample(claim.counterexample)
-    par[#lead[Replay, in the run folder:] #code(claim.counterexample.replay)]
+    par[#lead[Replay, #replay-place:] #code(claim.counterexample.replay)]
   }
   if is-alarm { par[#lead[Repeat:] #code(claim.repeat)] }
   set text(size: 0.88em)
@@ -61,7 +69,7 @@
   par(text(fill: grey)[
     #say(claim.evidence).
     #if claim.subfamily != none [Decided only on this subfamily: #say(claim.subfamily). Undecided: #claim.undecided.]
-    Experiments: #claim.experiments.join(", ").
+    Drawn from: #claim.experiments.join(", ").
   ])
 }
 
@@ -69,12 +77,13 @@
   heading(level: 2)[What was sampled]
   set text(size: 0.88em)
   set par(justify: false)
+  let row(one) = (one.names.join(", "), if run.problem == none { say(one.about) } else [The given problem.], one.instances)
   ruled(
-    (27%, 1fr, auto),
-    ([Experiment], [Family of problems], [Instances]),
+    (21%, 1fr, auto),
+    ([Experiments], [Family of problems], [Instances]),
     align: (left, left, right),
     inset: (x: 3pt, y: 3pt),
-    ..list.map(one => (one.name, if run.problem == none { say(one.about) } else [The given problem], one.instances)).flatten(),
+    ..list.map(row).flatten(),
   )
 }
 
@@ -82,7 +91,7 @@
 
 #let paper-chapter(paper) = {
   heading[The #lower(paper.name) paper]
-  par[#paper.authors, #emph(paper.title).#if paper.published != "" [ #paper.published.]]
+  block(sticky: true)[#paper.authors, #emph(paper.title).#if paper.published != "" [ #paper.published.]]
   par(say(paper.notation))
   block(grid(
     columns: (auto, 1fr),
@@ -93,7 +102,11 @@
   ))
   for section in paper.sections {
     heading(level: 2)[#section.name. #say(section.title)]
-    for place in section.claims { entry(place) }
+    let earlier = ()
+    for place in section.claims {
+      entry(place, earlier: earlier)
+      earlier = run.claims.at(place).hypotheses
+    }
     figures(section.figures)
   }
   experiments(paper.experiments)

@@ -9,25 +9,25 @@
   "slip": ([Harmless slips], [A step of a proof, or a remark, is false; no theorem falls with it.]),
 )
 #let errata-of(fault) = run.errata.filter(erratum => erratum.fault == fault)
-#let where(erratum) = [#erratum.paper paper, #say(run.claims.at(erratum.claim).source)]
+#let where(erratum) = [#erratum.paper, #say(run.claims.at(erratum.claim).source)]
 
 #let entry(erratum) = {
   let claim = run.claims.at(erratum.claim)
   let found = claim.counterexample
   let corrected = if erratum.correction == none [This run checked no correction.] else {
     let twin = run.claims.at(erratum.correction)
-    [#say(twin.statement) #if twin.hypotheses != claim.hypotheses { hypotheses(twin) } ]
+    [#say(twin.statement) #hypotheses(twin, earlier: claim.hypotheses) ]
     box(link(claim-label(erratum.correction), verdict(twin)))
     if twin.proved [ #proved-mark]
   }
-  block(breakable: false, above: 1.3em, {
+  block(above: 1.3em, breakable: false, {
     block(below: 0.5em)[
       #text(fill: red, weight: "bold", claim.erratum)#label(claim.erratum) #h(0.4em) #strong(where(erratum))
       #h(1fr) #claim-link(erratum.claim)
     ]
     grid(
       columns: (7.2em, 1fr),
-      inset: (y: 0.4em),
+      inset: (y: 0.36em),
       grid.hline(stroke: hairline),
       lead[As printed], [#say(claim.statement) #hypotheses(claim)],
       lead[What fails], say(erratum.why),
@@ -47,7 +47,7 @@
     “As printed” gives the mathematics of our copy, in our words and in the notation of the paper's chapter.
 
     Each counterexample was shrunk to small numbers, and this run recomputed its hypotheses and both its sides.
-    Run the replay command in the run folder to do that again.
+    To do that again, run its replay command #replay-place.
   ]
   for (fault, (title, meaning)) in faults {
     if errata-of(fault) == () { continue }

@@ -6,7 +6,9 @@
   rounding: [The error allowed for a computed quantity, relative to the terms that it was computed from],
   rtol: [The relative error asked of the integrator at each step],
   atol: [The absolute error asked of the integrator at each step],
+  coarseness: [What both are multiplied by in turn, with the error bounds, if the integrator cannot finish],
   global_error: [The error allowed for a trajectory, in units of one step's],
+  stated_error: [The same, where the declared accuracy of a supplied function sets the steps' tolerance],
   drift: [What rounding adds to a trajectory's error in unit time, relative to the field's terms],
   informative: [A check is above the noise if its error bound is below this share of what it compares],
   informative_share: [A claim holds only if this share of its decided instances had a check above the noise],
@@ -40,8 +42,9 @@
   - A claim that holds here may fail on a problem that was not drawn, or by less than the error bounds.
   - No finite run shows a limit. Convergence is decided only on a declared subfamily, where a known rate gives a time
     by which the process must have converged. The other instances are counted as undecided.
-  - An exact proof covers one inequality at a state, on the stated range. It does not cover the existence of the
-    trajectory, or the argument that leads from the inequality to convergence.
+  - An exact proof derives one inequality at a state, on the stated range, from the method's definition and from
+    facts about the class of problems, which #code("lyapcheck certify --json") lists. It does not cover the existence
+    of the trajectory, or the argument that leads from the inequality to convergence.
   - What is checked is our reading of the paper. Each claim names its source, so that the two can be compared.
 
   == Tolerances

@@ -10,20 +10,29 @@
 
 // A string prints as it is. A formula is the output of reports/mathematics.py, which escapes its input.
 #let say(pieces) = for piece in pieces {
-  if type(piece) == str { piece } else { eval("$" + piece.math + "$") }
+  if type(piece) == str { piece } else {
+    let formula = eval("$" + piece.math + "$")
+    if piece.may_break { formula } else { box(formula) }
+  }
 }
 #let code(string) = text(font: "DejaVu Sans Mono", size: 0.78em, string)
 #let small(body) = text(size: 0.88em, body)
-#let lead(words) = text(style: "italic", fill: grey, words)
+#let lead(words) = text(style: "italic", fill: grey, words) + h(0.12em)
 #let listed(items) = items.join(", ", last: " and ")
+
+#let replay-place = if run.options == "" [in the run folder] else [where the run was started, with #code("RUN") for its folder]
 
 #let claim-label(place) = label("claim-" + str(place))
 #let claim-link(place) = link(claim-label(place), code(run.claims.at(place).id))
-#let erratum-link(number) = link(label(number), text(fill: red, weight: "bold", number))
+#let erratum-link(place) = {
+  let number = run.claims.at(place).erratum
+  let is-slip = run.errata.find(erratum => erratum.claim == place).fault == "slip"
+  link(label(number), text(fill: red, weight: if is-slip { "regular" } else { "bold" }, number))
+}
 
 // Each tone has a sign and words as well as a colour.
 #let verdict(standing) = {
-  let signed(sign) = [#box(width: 0.95em, text(font: "DejaVu Sans Mono", sign))#standing.words]
+  let signed(sign) = [#box(width: 0.95em, text(font: "DejaVu Sans Mono", top-edge: 0.6em, sign))#standing.words]
   if standing.tone == "alarm" {
     box(fill: red, inset: (x: 3pt), outset: (y: 2.2pt), text(fill: white, weight: "bold", signed("!")))
   } else if standing.tone == "false" {

@@ -6,7 +6,7 @@
 #import "method.typ": method-chapter
 #import "summary.typ": alarms-chapter, summary
 
-#let margin = (x: 20mm, top: 17mm, bottom: 20mm)
+#let margin = (x: 18mm, top: 16mm, bottom: 19mm)
 
 #set document(title: "lyapcheck: the theorems, checked by experiment", date: none)
 #set page(paper: "a4", margin: margin, footer: context {
@@ -40,11 +40,10 @@
 #summary((width: 210mm - 2 * margin.x, height: 297mm - margin.top - margin.bottom))
 
 #if not is-short {
-  pagebreak()
+  pagebreak(weak: true)
   show outline.entry.where(level: 1): set text(weight: "bold")
-  show outline.entry.where(level: 1): set block(above: 0.9em)
-  show outline.entry: set block(above: 0.45em)
-  text(size: 9pt, outline(depth: 2))
+  show outline.entry.where(level: 1): set block(above: 1.1em)
+  outline(depth: 2)
   pagebreak()
 }
 

@@ -9,10 +9,17 @@
 #let title(words) = block(above: 1.05em, below: 0.55em, sticky: true, text(size: 1.15em, weight: "bold", words))
 
 #let opening = {
-  text(size: 19pt, weight: "bold")[The theorems, checked by experiment]
-  h(1fr)
-  text(fill: grey)[lyapcheck · #run.finished · seed #run.seed]
-  parbreak()
+  grid(
+    columns: (1fr, auto),
+    align: (left + bottom, right + bottom),
+    text(size: 19pt, weight: "bold")[The theorems, checked by experiment],
+    text(fill: grey)[lyapcheck, seed #run.seed \ #run.finished],
+  )
+  [
+    A _claim_ is a theorem, a step of its proof or a remark, stated as inequalities. Each was tested by running its
+    method on #if run.problem == none [problems with known solutions] else [the given problem].
+    #parbreak()
+  ]
   if run.supplied != () [
     *This run tests a supplied function, not the papers.* It stands in for #listed(run.supplied.map(code)).
     Where it fails a claim, the fault is the function's, not the paper's.
@@ -50,31 +57,34 @@
   })
 }
 
+#let failed-proofs = {
+  let failed = places(claim => claim.proof != none and not claim.proved)
+  if failed != () { par[#verdict((words: "a proof failed", tone: "alarm")) #listed(failed.map(claim-link))] }
+}
+
 #let certainty = [
   *How sure to be.* A _refutation_ is a counterexample that was recomputed independently, exactly where possible, and
   anyone can replay it. _Holds_ is evidence, not proof: no violation beyond the error bounds was found. The run made
   #run.checks on #run.drawn.
   #if proved != () [
-    A mark #proved-mark is a claim whose key inequality is also proved in exact algebra; the step from there to
-    convergence is only sampled.
+    _Proved_ #proved-mark counts the claims whose key inequality is also proved in exact algebra; the step from there
+    to convergence is only sampled.
   ]
   An _inconclusive_ claim is never a pass.
 ]
 
 #let theorem-rows(paper) = {
-  let theorems = paper.sections.filter(section => section.theorem != none)
-  if theorems == () { return () }
+  if paper.theorems == () { return () }
   (table.cell(colspan: 6, fill: luma(240))[*#paper.name.* #paper.authors, #emph(paper.title)],)
-  for section in theorems {
-    let claims = section.claims.map(place => run.claims.at(place))
-    let errata = run.errata.filter(erratum => erratum.claim in section.claims)
+  for theorem in paper.theorems {
+    let proofs = theorem.claims.filter(place => place in proved).len()
     (
-      link(claim-label(section.claims.first()), section.name),
-      say(section.title),
-      [#verdict(section.theorem) #for claim in claims { if claim.proved { proved-mark } }],
-      errata.map(erratum => erratum-link(run.claims.at(erratum.claim).erratum)).join(" "),
-      str(claims.len()),
-      section.checks,
+      link(claim-label(theorem.claims.first()), theorem.name),
+      say(theorem.title),
+      verdict(theorem),
+      run.errata.map(erratum => erratum.claim).filter(place => place in theorem.claims).map(erratum-link).join(" "),
+      if proofs > 0 [#proofs~#proved-mark] else [],
+      theorem.checks,
     )
   }
 }
@@ -83,8 +93,8 @@
   set par(justify: false)
   let rows = run.papers.map(theorem-rows).flatten()
   if rows != () {
-    title[The theorems]
-    let header = ([], [], [Verdict on the claims checked], [Errata], [Claims], [Checks])
+    title[The theorems #text(size: 9pt, weight: "regular", lead[by the claims that this run checked])]
+    let header = ([], [], [Verdict], [Errata], [Proved], [Checks])
     ruled((auto, 1fr, auto, auto, auto, auto), header, align: (left,) * 4 + (right,) * 2, ..rows)
   }
   let singly = if is-short { range(run.claims.len()) } else { run.own.claims }
@@ -100,7 +110,7 @@
   title[The errata, gravest first]
   set par(spacing: 0.62em, leading: 0.45em)
   for (fault, (name, meaning)) in faults {
-    let named(erratum) = [#erratum-link(run.claims.at(erratum.claim).erratum)~#where(erratum)]
+    let named(erratum) = [#erratum-link(erratum.claim)~#emph(where(erratum))]
     if errata-of(fault) == () { continue }
     if fault in explained {
       block(above: 0.85em, sticky: true)[*#name.* #meaning]
@@ -109,13 +119,17 @@
       block(above: 0.85em)[*#name.* #meaning #errata-of(fault).map(named).join("; ").]
     }
   }
-  block(above: 0.85em, lead[We read transcriptions, mostly of revised editions, so a fault may not be the journal's.])
+  let mended = run.errata.filter(one => one.correction != none and run.claims.at(one.correction).tone == "holds")
+  block(above: 0.85em)[
+    #if mended != () [*A correction holds for #mended.len() of these #run.errata.len().*]
+    We read transcriptions, mostly of revised editions, so a fault may not be the journal's.
+  ]
 }
 
 // It says as much of the errata as leaves it one page long.
 #let summary(room) = context {
   set text(size: 9pt)
-  let version(count) = text(size: 9pt, opening + outcome + certainty + theorems + errata(faults.keys().slice(0, count)))
+  let version(count) = text(size: 9pt, opening + outcome + failed-proofs + certainty + theorems + errata(faults.keys().slice(0, count)))
   let fits(count) = measure(version(count), width: room.width).height <= room.height
   version((3, 2, 1, 0).find(count => count == 0 or fits(count)))
 }
