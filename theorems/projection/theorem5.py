@@ -28,7 +28,7 @@ from theorems.samples import Samples
 
 def rate(alpha: Any, L: Any, ell: Any) -> Any:
     """s(α) of (3.20)."""
-    c = ell if alpha < 4 / (3 * (L + ell)) else L
+    c = ell if 3 * alpha * (L + ell) < 4 else L
     return alpha * c * (1 - 3 * alpha * c / 4)
 
 
