@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import shutil
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
@@ -10,10 +11,12 @@ from pathlib import Path
 from typing import Any
 
 from generators.errors import InputError
+from lyapcheck import problems
 from lyapcheck.job import Job
+from lyapcheck.problems.study import Study
 from lyapcheck.run import run
 from lyapcheck.selection import choose, method_named, validated
-from lyapcheck.usercode import Guarded
+from lyapcheck.usercode import File, Guarded
 from lyapcheck.wording import failure
 from reports.folder import FolderError
 from theorems.claim import Claim
@@ -36,8 +39,9 @@ def verify(
     *patterns: str,
     methods: Mapping[str, Callable[..., Any]] | None = None,
     claims: Sequence[Claim] = (),
+    problem: problems.Given | None = None,
     seed: int = 0,
-    instances: int = 32,
+    instances: int | None = None,
     accuracy: float = 0.0,
     jobs: int | None = None,
     out: str | Path | None = None,
@@ -50,10 +54,17 @@ def verify(
     functions = {name: Guarded.replacing(method_named(name, own), f) for name, f in (methods or {}).items()}
     options = [word for name, guarded in functions.items() for word in ("--method", f"{name}={guarded.place}")]
     options += ["--accuracy", str(accuracy)] if accuracy else []
+    ids, study, files = choose(patterns, own, functions), None, list[File]()
+    if problem is not None:
+        stated, files = problems.load(problem)
+        study = Study.of(stated, files)
+        options += ["--problem", str(problem) if isinstance(problem, str | os.PathLike) else "FILE.py"]
     job = Job(
-        choose(patterns, own, functions),
+        ids,
         seed=seed,
-        instances=instances,
+        instances=(study.instances if study else Job.instances) if instances is None else instances,
+        problem=study,
+        files=files,
         own_claims=own,
         functions=functions,
         accuracy=accuracy,

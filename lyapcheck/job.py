@@ -14,6 +14,7 @@ from typing import Any
 from generators.errors import InputError
 from generators.problem import Instance
 from generators.source import Source
+from lyapcheck.problems.study import Study
 from lyapcheck.selection import experiments_of
 from lyapcheck.trial import Subject, Trial
 from lyapcheck.usercode import File, Guarded
@@ -38,7 +39,7 @@ class Job:
     accuracy: float = 0.0
     timeout: float = 10.0
     """How long one call of a user's function may last."""
-    problem: Any = None
+    problem: Study | None = None
     files: Sequence[File] = ()
     """The users' files that the claims, the functions and the problem come from."""
     options: Sequence[str] = ()
@@ -54,6 +55,8 @@ class Job:
             raise InputError(f"--instances must be at least 1, not {self.instances}")
         if self.dimension is not None and not 1 <= self.dimension <= LARGEST_DIMENSION:
             raise InputError(f"--dimension must be from 1 to {LARGEST_DIMENSION}, not {self.dimension}")
+        if self.dimension is not None and self.problem:
+            raise InputError("--dimension cannot go with --problem, which has a dimension of its own")
         if not 0 <= self.accuracy <= 1e-4:
             raise InputError(f"--accuracy must be from 0 to 1e-4, not {self.accuracy}")
         if not 0 < self.timeout <= 1e6:
@@ -66,29 +69,43 @@ class Job:
 
     @cached_property
     def experiments(self) -> dict[str, Experiment]:
-        """With a user's function, only those that run it."""
-        listed = experiments_of(self.claims)
-        return {e.name: e for e in listed if not self.functions or (e.method and e.method.name in self.functions)}
+        """With a user's function, only those that run it; and with their problem, only those that apply to it."""
+        applying = {e.name for claim in self.claims for e in claim.experiments if not self.obstacle(claim, e)}
+        return {e.name: e for e in experiments_of(self.claims) if e.name in applying and self._runs(e)}
+
+    def _runs(self, experiment: Experiment) -> bool:
+        return not self.functions or bool(experiment.method and experiment.method.name in self.functions)
+
+    def obstacle(self, claim: Claim, experiment: Experiment) -> str | None:
+        """A hypothesis that the user's problem fails, whatever is drawn for it."""
+        return self.problem.unmet(claim, experiment) if self.problem else None
+
+    def why_not(self, claim: Claim) -> str | None:
+        """The same, if there is one for each of the claim's experiments."""
+        obstacles = [self.obstacle(claim, e) for e in claim.experiments if self._runs(e)]
+        return obstacles[0] if obstacles and all(obstacles) else None
 
     @property
     def has_user_code(self) -> bool:
-        return bool(self.functions or self.own_claims or self.files)
+        return bool(self.functions or self.own_claims or self.files or (self.problem and self.problem.is_code))
 
     def claims_on(self, experiment: str) -> list[Claim]:
         return [claim for claim in self.claims if any(e.name == experiment for e in claim.experiments)]
 
     def subject(self, experiment: Experiment) -> Subject:
-        return Subject(self.functions, self.accuracy)
+        view = self.problem and self.problem.view(experiment)
+        return Subject(self.functions, self.accuracy, None if isinstance(view, str) else view)
 
     def trial(self, name: str, index: int) -> Trial:
         experiment = self.experiments[name]
-        subject, instance = self.subject(experiment), self._stored(name, index)
+        subject = self.subject(experiment)
+        instance = self._stored(name, index, subject)
         source = Source.seeded(self.seed, name, index, size=self.dimension)
         return Trial(experiment, instance or experiment.draw(source, subject.problem), subject)
 
-    def _stored(self, name: str, index: int) -> Instance | None:
+    def _stored(self, name: str, index: int, subject: Subject) -> Instance | None:
         numbers = (self.stored or {}).get(key(name, index))
-        return numbers and instance_from(numbers)
+        return numbers and instance_from(numbers, subject.problem)
 
     def settings(self) -> dict[str, Any]:
         """What decides the results, apart from the code."""
@@ -99,7 +116,7 @@ class Job:
             "dimension": self.dimension,
             "methods": sorted(self.functions),
             "accuracy": self.accuracy,
-            "problem": None,
+            "problem": self.problem and f"{self.problem.problem.name} {self.problem.digest}",
             "options": list(self.options),
             "store-instances": self.store,
             "instances-from": self.stored and hashlib.sha256(repr(self.stored).encode()).hexdigest()[:16],

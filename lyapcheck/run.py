@@ -70,6 +70,9 @@ def _refuse_other_settings(job: Job, folder: Path) -> None:
 
 def _publish(schedule: Schedule, folder: Path, *, report: bool) -> Record:
     job = schedule.job
+    for found in schedule.counterexamples.values():
+        if found and "wrong_constant" in found:
+            raise InputError(found["wrong_constant"])
 
     def records() -> Iterator[tuple[Record, Record]]:
         for name, count in schedule.counts.items():
@@ -99,7 +102,7 @@ def _publish(schedule: Schedule, folder: Path, *, report: bool) -> Record:
         "versions": {"python": platform.python_version(), **versions()},
         "tolerances": {k.lower(): v for k, v in vars(tolerance).items() if k.isupper()}
         | {"informative_share": INFORMATIVE_SHARE},
-        "problem": None,
+        "problem": job.problem and {"name": job.problem.problem.name, "description": job.problem.description},
         "claims": [_conclusion(schedule, claim, folder, certificates.get(claim.id, {})) for claim in job.claims],
         "papers": paper_records(job.ids, pictures),
         "experiments": list(experiments.values()),
@@ -125,6 +128,11 @@ def _rows(place: Record, record: Record) -> Iterator[Record]:
 def _conclusion(schedule: Schedule, claim: Claim, folder: Path, certificates: Record) -> Record:
     job, tally, counterexample = schedule.job, schedule.tallies[claim.id], schedule.counterexamples[claim.id]
     verdict, reason = tally.verdict(counterexample, users_problem=job.problem is not None)
+    doubt = job.problem and tally.counts["violated"] and job.problem.doubt(claim)
+    if obstacle := job.why_not(claim):
+        verdict, reason = "not-applicable", f"it needs this: {obstacle}"
+    elif doubt:
+        verdict, reason = "inconclusive", doubt
     witness = None
     if counterexample and verdict == "refuted":
         witness = f"witnesses/{file_name(claim.id)}.json"
@@ -132,7 +140,7 @@ def _conclusion(schedule: Schedule, claim: Claim, folder: Path, certificates: Re
         with atomically(folder / witness) as file:
             file.write(counterexample["text"])
     # A false statement need not fail on a user's own problem.
-    is_excused = job.problem is not None and verdict in ("holds", "not-applicable")
+    is_excused = bool(job.problem and (doubt or claim.expected == "refuted" or verdict == "not-applicable"))
     settings = ["--seed", str(job.seed), "--instances", str(job.instances)]
     settings += ["--dimension", str(job.dimension)] if job.dimension else []
     return {

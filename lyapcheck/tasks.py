@@ -72,7 +72,10 @@ def check(job: Job, name: str, index: int, states_only: bool = False) -> Record:
     }
     if job.store:
         instance = trial.instance
-        record["instance"] = {part: encode(getattr(instance, part)) for part in ("problem", "parameters", "vectors")}
+        problem = instance.problem if instance.problem.portable else None
+        record["instance"] = encode(
+            {"problem": problem, "parameters": instance.parameters, "vectors": instance.vectors}
+        )
     return record
 
 
@@ -145,6 +148,8 @@ def stored_witness(job: Job, name: str) -> Record:
 def refute(job: Job, name: str, experiment: str, index: int, part: Part, row: int) -> Record | None:
     """Shrinks and confirms a violation."""
     claim, trial = claim_named(name, job.claims), job.trial(experiment, index)
+    if job.problem and (wrong := job.problem.wrong_constant(trial, part, row)):
+        return {"confirmed": True, "wrong_constant": wrong}
     if not (refutation := smallest(claim, trial, part, row)):
         return None
     record = refutation.witness.record(refutation.confirmation)

@@ -79,7 +79,10 @@ class Tally:
                 ("not-applicable", reason) if users_problem else ("inconclusive", f"no instance decides it; {reason}")
             )
         if self.lacks_evidence:
-            return "inconclusive", f"only {counts['informative']} of {counts['decided']} instances rose above the noise"
+            few = f"only {counts['informative']} of {counts['decided']} instances rose above the noise"
+            if users_problem:  # such as 0 ≤ 0, for a linear function
+                return "not-applicable", f"it needs this: its sides can be told from 0 on the problem, but {few}"
+            return "inconclusive", few
         return "holds", None
 
     def figures(self) -> Record:

@@ -44,12 +44,12 @@ class FacedPolyhedron(Polyhedron):
         if (lower <= values).all() and (values <= upper).all():
             return np.zeros(n), np.zeros(len(rows))
         for place, face in enumerate(self._recent):
-            if found := self._onto(face, values, ROUNDING / 64 * reach):
+            if found := self._onto(face, values, reach, ROUNDING / 64):
                 self._recent.insert(0, self._recent.pop(place))
                 return found
         for guess in (self._by_daqp, self._by_least_squares):
             face = self._face(guess(values, ROUNDING / 128 * reach))
-            if face and (found := self._onto(face, values, ROUNDING / 4 * reach)):
+            if face and (found := self._onto(face, values, reach, ROUNDING / 4)):
                 self._recent[:] = [face, *self._recent[:2]]
                 return found
         raise SolverError("the projection on the polyhedron failed: its sides are too nearly dependent")
@@ -84,11 +84,11 @@ class FacedPolyhedron(Polyhedron):
         limits = np.where(signs > 0, upper[active], lower[active])
         return _Face(active, limits, signs * (lower < upper)[active], basis, np.linalg.inv(triangle))
 
-    def _onto(self, face: _Face, values: Array, slack: float) -> tuple[Array, Array] | None:
+    def _onto(self, face: _Face, values: Array, reach: float, share: float) -> tuple[Array, Array] | None:
         """The step to the face and its multipliers, if they meet the optimality conditions."""
         rows, lower, upper = self._normalised
         across = (face.limits - values[face.rows]) @ face.inverse
-        weights = -(face.inverse @ across)
+        weights, slack = -(face.inverse @ across), share * (reach + np.sqrt(across @ across))
         if (weights * face.signs < -slack).any():
             return None
         step = face.basis @ across

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+from contextlib import redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -9,6 +11,8 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from generators.errors import InputError
+from lyapcheck import problems
+from lyapcheck.problems.study import Study
 from lyapcheck.selection import load_claims, load_method
 from lyapcheck.usercode import File, Guarded
 from theorems import catalogue
@@ -25,6 +29,7 @@ Methods = Annotated[
 Accuracy = Annotated[float, Option(metavar="X", help="How accurate your function's inner solver is, such as 1e-9.")]
 Timeout = Annotated[float, Option(metavar="SECONDS", help="How long one call of your function may last.")]
 Claims = Annotated[list[Path] | None, Option("--claims", metavar="FILE.py", help="A file of your own claims.")]
+Problem = Annotated[Path | None, Option(metavar="FILE", help="Your problem, in place of the generated ones.")]
 
 
 @dataclass(frozen=True)
@@ -36,9 +41,12 @@ class Brought:
     accuracy: float
     files: list[File]
     options: list[str]
+    problem: Study | None
 
     @staticmethod
-    def load(claims: list[Path] | None, methods: list[str] | None = None, accuracy: float = 0.0) -> Brought:
+    def load(
+        claims: list[Path] | None, methods: list[str] | None = None, accuracy: float = 0.0, problem: Path | None = None
+    ) -> Brought:
         files = [File.read(path) for path in claims or ()]
         own, functions = load_claims(files), dict[str, Guarded]()
         for specification in methods or ():
@@ -50,7 +58,12 @@ class Brought:
             raise InputError("--accuracy describes your function, so it needs --method")
         given = [*(("--claims", c) for c in claims or ()), *(("--method", m) for m in methods or ())]
         given += [("--accuracy", str(accuracy))] if accuracy else []
-        return Brought(own, functions, accuracy, files, [str(word) for option in given for word in option])
+        study = None
+        if problem:
+            with redirect_stdout(sys.stderr):  # the user's functions may print
+                stated, sources = problems.load(problem)
+                study, files, given = Study.of(stated, sources), files + sources, [*given, ("--problem", problem)]
+        return Brought(own, functions, accuracy, files, [str(word) for option in given for word in option], study)
 
     @property
     def claims(self) -> list[Claim]:

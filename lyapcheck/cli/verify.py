@@ -11,7 +11,7 @@ from typing import Annotated, Any
 from typer import Exit, Option
 
 from generators.errors import InputError
-from lyapcheck.cli.options import Accuracy, Brought, Claims, Json, Methods, Patterns, Timeout
+from lyapcheck.cli.options import Accuracy, Brought, Claims, Json, Methods, Patterns, Problem, Timeout
 from lyapcheck.cli.output import Output, complain, number, progress_bar
 from lyapcheck.job import Job, key
 from lyapcheck.run import run
@@ -34,6 +34,7 @@ def verify(
     accuracy: Accuracy = 0.0,
     timeout: Timeout = 10.0,
     claims: Claims = None,
+    problem: Problem = None,
     jobs: Annotated[int | None, Option(metavar="N", help="Worker processes.  [default: all cores]")] = None,
     scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask cluster.")] = None,
     resume: Annotated[bool, Option("--resume", help="Finish the interrupted run in --out.")] = False,
@@ -47,13 +48,15 @@ def verify(
     if resume and not (out and out.is_dir()):
         raise InputError("--resume needs --out, with the folder of the interrupted run")
     resume = bool(resume and out and (out / layout.SETTINGS).exists())
-    brought = Brought.load(claims, method, accuracy)
+    brought = Brought.load(claims, method, accuracy, problem)
     given = {"seed": seed, "instances": instances, "dimension": dimension}
     model = out if resume else instances_from
     earlier = layout.read_settings(model) if model else None
     settings: dict[str, Any] = {
         name: earlier["settings"].get(name) if earlier and value is None else value for name, value in given.items()
     }
+    if brought.problem and settings["instances"] is None:
+        settings["instances"] = brought.problem.instances
     ids = choose(patterns or (), brought.own_claims, brought.functions)
     if resume and earlier and not patterns:
         ids = [name for name in ids if name in earlier["settings"].get("claims", ())]
@@ -93,11 +96,13 @@ def _show(output: Output, record: Record, folder: Path) -> None:
     claims = record["claims"]
 
     def remark(claim: Record) -> str:
-        if claim["verdict"] == "not-applicable":
+        if claim["as_expected"] and claim["reason"]:
             return plain(claim["reason"])
         return "UNEXPECTED" if not claim["as_expected"] else "as expected" if claim["verdict"] == "refuted" else ""
 
     rows = [(c["id"], c["instances"], c["checks"], number(c["tightness"]), c["verdict"], remark(c)) for c in claims]
+    if problem := record["problem"]:
+        output.say(f"Problem: {problem['name']}", *(f"  {line}" for line in problem["description"]), "")
     output.table(("claim", "instances", "checks", "tightness", "verdict", ""), rows)
     unexpected = [claim for claim in claims if not claim["as_expected"]]
     for claim in unexpected:

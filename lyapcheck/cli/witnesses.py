@@ -6,6 +6,7 @@ import itertools
 import sys
 import tempfile
 from contextlib import redirect_stdout
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -13,13 +14,13 @@ from typer import Argument, Exit, Option
 
 from generators.errors import InputError
 from lyapcheck import usercode, witness
-from lyapcheck.cli.options import Accuracy, Brought, Claims, Id, Json, Methods, Timeout
+from lyapcheck.cli.options import Accuracy, Brought, Claims, Id, Json, Methods, Problem, Timeout
 from lyapcheck.cli.output import Output, number
 from lyapcheck.job import Job, file_name
 from lyapcheck.search import search as hunt
 from lyapcheck.selection import choose, claim_named
 from lyapcheck.trial import Subject
-from lyapcheck.wording import counterexample, replay_command
+from lyapcheck.wording import counterexample, plain, replay_command
 from reports.folder import atomically
 from theorems.claim import Claim, Experiment
 
@@ -32,37 +33,59 @@ def _subject(brought: Brought, claim: Claim, experiment: Experiment, timeout: fl
     return job.subject(experiment)
 
 
+def _on_the_problem(brought: Brought, claim: Claim) -> Claim:
+    """The claim with those of its experiments that share the first form of the user's problem that it applies to."""
+    if not (study := brought.problem):
+        return claim
+    job = Job([claim.id], **brought.fields)
+    if obstacle := job.why_not(claim):
+        raise InputError(f"{claim.id} does not apply to this problem. It needs this: {plain(obstacle)}")
+    applying = list(job.experiments.values())
+    return replace(claim, experiments=[e for e in applying if study.view(e) is study.view(applying[0])])
+
+
+def _require_sure(brought: Brought, found: witness.Witness, subject: Subject) -> None:
+    """A violation on a user's problem counts only if its constants can be trusted."""
+    if study := brought.problem:
+        objection = study.wrong_constant(found.trial(subject), found.part, 0) or study.doubt(found.claim)
+        if objection:
+            raise InputError(f"{found.claim.id}: {objection}")
+
+
 def search(
     name: Id,
     seed: Annotated[int, Option(metavar="N", min=0)] = 0,
     out: Annotated[Path | None, Option(metavar="FILE", help="For the witness.  [default: ID.json]")] = None,
     seconds: Annotated[float, Option(metavar="S", help="How long to hunt.")] = 30.0,
     claims: Claims = None,
+    problem: Problem = None,
     method: Methods = None,
     accuracy: Accuracy = 0.0,
     timeout: Timeout = 10.0,
     json: Json = False,
 ) -> None:
     """Hunt for a counterexample from scratch, shrink it and confirm it."""
-    brought = Brought.load(claims, method, accuracy)
+    brought = Brought.load(claims, method, accuracy, problem)
     claim, output = claim_named(name, brought.claims), Output(json)
     choose([name], brought.own_claims, brought.functions)
     if not 0 < seconds < float("inf"):
         raise InputError(f"--seconds must be a positive number, not {seconds}")
     path = _free_path(out, claim)
-    subject = _subject(brought, claim, claim.experiments[0], timeout)
+    hunted = _on_the_problem(brought, claim)
+    subject = _subject(brought, claim, hunted.experiments[0], timeout)
     from hypothesis.configuration import set_hypothesis_home_dir
 
     with tempfile.TemporaryDirectory() as scratch, redirect_stdout(sys.stderr):
         set_hypothesis_home_dir(scratch)  # its caches would land in the user's folder
         try:
-            outcome = hunt(claim, seed, seconds, subject)
+            outcome = hunt(hunted, seed, seconds, subject)
         except Exception as error:
             if claim not in brought.own_claims:
                 raise
             raise InputError(f"{claim.id} raised {usercode.explain(error)}") from None
     document = {"id": claim.id, "found": False, "witness": None, "dimension": None}
     if found := outcome.refutation:
+        _require_sure(brought, found.witness, subject)
         try:
             with atomically(path) as file:
                 file.write(found.witness.text())
@@ -101,17 +124,22 @@ def _free_path(out: Path | None, claim: Claim) -> Path:
 def replay(
     file: Annotated[Path, Argument(metavar="FILE", help="A witness.")],
     claims: Claims = None,
+    problem: Problem = None,
     method: Methods = None,
     accuracy: Accuracy = 0.0,
     timeout: Timeout = 10.0,
     json: Json = False,
 ) -> None:
     """Recompute a witness. The exit status is 0 if it still violates its claim."""
-    brought, output = Brought.load(claims, method, accuracy), Output(json)
+    brought, output = Brought.load(claims, method, accuracy, problem), Output(json)
     found = witness.read(file, brought.claims)
     subject = _subject(brought, found.claim, found.experiment, timeout)
+    if brought.problem and not (found.numbers["problem"] or subject.problem):
+        raise InputError(f"{file} is about another kind of problem than {problem}")
     with redirect_stdout(sys.stderr):
         found, confirmation = witness.replay(file, brought.claims, subject)
+        if confirmation.confirmed and not found.numbers["problem"]:
+            _require_sure(brought, found, subject)
     record = found.record(confirmation)
     head = f"{found.claim.id} is {'violated' if confirmation.confirmed else 'not violated'}:"
     output.say(head, *(f"  {line}" for line in counterexample(record)))

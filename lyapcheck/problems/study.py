@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import hashlib
+import itertools
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -25,6 +27,7 @@ from generators.program import ConvexProgram
 from generators.sets import Space
 from generators.source import Source
 from lyapcheck.problems import description
+from lyapcheck.trial import Part, Trial
 from lyapcheck.usercode import File
 from theorems.barrier.common import REGULAR, is_regular
 from theorems.claim import Claim, Experiment
@@ -71,25 +74,35 @@ class Study:
         return Study(problem, _digest(problem, files), views, x, lines, unsure)
 
     @property
-    def is_large(self) -> bool:
-        return len(self.solution) > 20
+    def is_code(self) -> bool:
+        return not self.problem.file
+
+    @property
+    def instances(self) -> int:
+        """How many an experiment gets by default."""
+        return 16 if len(self.solution) <= 20 else 8
+
+    def doubt(self, claim: Claim) -> str | None:
+        """Why a violation of the claim would refute nothing. A definition rests on no constant."""
+        if not self.unsure or claim.kind == "definition":
+            return None
+        return f"a check fails, but estimates cannot refute it: give {' and '.join(self.unsure)}"
 
     def view(self, experiment: Experiment) -> View:
         takes, method = experiment.takes, experiment.method
         if takes is None:
             return "the problem is one of the family that was built for this claim"
         if issubclass(takes, KuhnTuckerProblem):
-            example: Any = experiment.family(Source.seeded(0, size=2))
-            view = self.views["inequalities" if example.inequalities else "equalities"]
+            view = self.views["inequalities" if _is_about_inequalities(experiment) else "equalities"]
         elif issubclass(takes, ConvexProgram):
             view = self.views["dual" if method and "-dual-" in method.name else "convex"]
         else:
             view = self.views["equilibrium" if issubclass(takes, Equilibrium) else "simple"]
         return view if isinstance(view, str | takes) else f"the problem has this form: {experiment.about}"
 
-    def unmet(self, claim: Claim, view: View) -> str | None:
+    def unmet(self, claim: Claim, experiment: Experiment) -> str | None:
         """The first hypothesis that the problem fails, whatever the parameters and the start are."""
-        if isinstance(view, str):
+        if isinstance(view := self.view(experiment), str):
             return view
         bare = Samples.at_states(Instance(view, {}, {}), None)
         for condition in claim.hypotheses:
@@ -98,13 +111,26 @@ class Study:
                     return condition.text
         return None
 
-    def audit(self, points: Array) -> None:
-        """Raises InputError if a declared constant is wrong near these points, where a claim has failed."""
-        if self.problem.declared:
-            between = [self.solution + share * (points - self.solution) for share in np.linspace(0, 1, 33)[1:]]
-            constants.at(self.problem, np.vstack(between)[:: 1 + len(points) * len(self.solution) // 50])
+    def wrong_constant(self, trial: Trial, part: Part, row: int) -> str | None:
+        """Tests the declared constants again, more closely, between the solution and where a claim has failed."""
+        if not self.problem.declared:
+            return None
+        x, samples = self.solution, trial.states if part == "states" else trial.path
+        shown = [v.value[min(row, len(v.value) - 1)] for v in samples.vectors.values() if v.value.shape[1] == len(x)]
+        lines = [np.linspace(a, b, 4 + 400 // len(x)) for a, b in itertools.combinations([x, *shown], 2)]
+        points = np.vstack([x, *lines, *([samples.state[0].value] if part == "trajectory" else [])])
+        try:
+            constants.at(self.problem, points)
             if isinstance(self.problem, Variational) and isinstance(view := self.views["equilibrium"], Equilibrium):
-                constants.check_gap(self.problem, view.operator, self.solution, np.vstack(between))
+                constants.check_gap(self.problem, view.operator, x, points)
+        except InputError as error:
+            return str(error)
+        return None
+
+
+@cache
+def _is_about_inequalities(experiment: Experiment) -> bool:
+    return bool(getattr(experiment.family(Source.seeded(0, size=2)), "inequalities", False))
 
 
 Made = tuple[dict[str, View], Array, Constants, float]
