@@ -74,7 +74,7 @@ class Content:
             "undecided": f"{claim['undecided']} of {counted(claim['instances'], 'instance')}",
             "evidence": _evidence(claim),
             "experiments": [_short(name, claim["paper"]) for name in claim["experiments"]],
-            "reason": _reason(claim),
+            "reason": _reason(claim, self.run["experiments"]),
             "counterexample": self._counterexample(claim) if claim["verdict"] == "refuted" else None,
             "erratum": self._errata.get(claim["id"]),
             "proved": bool(proof and proof["proved"]),
@@ -223,7 +223,7 @@ def _tolerance(value: object) -> Text:
 
 def _evidence(claim: Record) -> Text:
     if not claim["instances"]:
-        return ["No instance was checked"]
+        return []
     checks, informative = claim["checks"], claim["informative"]
     parts = [counted(claim["instances"], "instance"), counted(checks, "check")]
     parts += [f"{informative:,} above the noise"] * (informative != checks)
@@ -234,9 +234,10 @@ def _evidence(claim: Record) -> Text:
     return [", ".join(parts), *tightness, *stored * (claim["verdict"] == "refuted" and not claim["violations"])]
 
 
-def _reason(claim: Record) -> Text:
+def _reason(claim: Record, experiments: list[Record]) -> Text:
     """It may quote a user's error message, so only the paper's own conditions in it are mathematics."""
-    conditions = [text for text in (*claim["hypotheses"], claim["subfamily"]) if text and claim["paper"]]
+    families = [one["about"] for one in experiments if one["name"] in claim["experiments"]]
+    conditions = [text for text in (*claim["hypotheses"], claim["subfamily"], *families) if text and claim["paper"]]
     if not claim["reason"] or not conditions:
         return _as_typed(claim["reason"])
     parts = re.split(f"({'|'.join(map(re.escape, sorted(conditions, key=len, reverse=True)))})", claim["reason"])

@@ -23,6 +23,7 @@ _DASHES = ((4, 2), (1, 1.5), (6, 1.5, 1, 1.5))
 _WIDTHS = (1, 2, 0.5)
 _SHADES = ("#E4EEF5", "#A9CBE3", "#5C9FCB")
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_FEWEST_DECADES = 0.75
 _LARGEST = 1e100  # Matplotlib's ticks overflow near the largest float
 
 # In inches. Margins and labels have fixed places, since finding them takes longer than drawing.
@@ -89,10 +90,9 @@ def _draw(axes: Axes, panel: Record) -> None:
         if panel["axes"] in ("log", f"log {name}"):
             scale("log", nonpositive="mask")
             low, high = np.log10(axis.get_view_interval())
-            if high - low < 0.5:
-                axis.set_major_locator(MaxNLocator(4))
-            else:
-                axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high - low < 2.2 else (1,), numticks=7))
+            if (lack := _FEWEST_DECADES - (high - low)) > 0:  # or rounding would look like movement
+                axes.set(**{f"{name}lim": (10 ** (low - lack / 2), 10 ** (high + lack / 2))})
+            axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high - low < 2.2 else (1,), numticks=7))
             axis.set_major_formatter(FuncFormatter(_power if high - low > 3 else _decimal))
             axis.set_minor_locator(NullLocator())
         else:

@@ -66,18 +66,19 @@
   if is-alarm { par[#lead[Repeat:] #code(claim.repeat)] }
   set text(size: 0.88em)
   if claim.proof != none { par(proof(claim)) }
+  if claim.evidence == () { return }
   par(text(fill: grey)[
     #say(claim.evidence).
     #if claim.subfamily != none [Decided only on this subfamily: #say(claim.subfamily). Undecided: #claim.undecided.]
-    Drawn from: #claim.experiments.join(", ").
+    #if run.problem == none [Drawn from: #claim.experiments.join(", ").]
   ])
 }
 
-#let experiments(list) = {
+#let experiments(list) = if run.problem == none {
   heading(level: 2)[What was sampled]
   set text(size: 0.88em)
   set par(justify: false)
-  let row(one) = (one.names.join(", "), if run.problem == none { say(one.about) } else [The given problem.], one.instances)
+  let row(one) = (one.names.join(", "), say(one.about), one.instances)
   ruled(
     (21%, 1fr, auto),
     ([Experiments], [Family of problems], [Instances]),
@@ -93,7 +94,7 @@
   heading[The #lower(paper.name) paper]
   block(sticky: true)[#paper.authors, #emph(paper.title).#if paper.published != "" [ #paper.published.]]
   par(say(paper.notation))
-  block(grid(
+  block(breakable: false, grid(
     columns: (auto, 1fr),
     column-gutter: 1em,
     row-gutter: 0.7em,

@@ -46,7 +46,10 @@
     below may be the transcription's or the revision's, so compare it with the journal's text before you cite it.
     “As printed” gives the mathematics of our copy, in our words and in the notation of the paper's chapter.
 
-    Each counterexample was shrunk to small numbers, and this run recomputed its hypotheses and both its sides.
+    #if run.problem == none [Each counterexample was shrunk until a reader can check it.] else [
+      Each counterexample is a choice of parameters and states for the given problem.
+    ]
+    This run recomputed its hypotheses and both its sides.
     To do that again, run its replay command #replay-place.
   ]
   for (fault, (title, meaning)) in faults {

@@ -29,9 +29,10 @@
   one time along a trajectory.
 
   Each side carries a bound on its error, from rounding and from integration, and a violation must exceed those bounds.
-  It is then shrunk, and recomputed away from the arithmetic that found it. Only then is the claim _refuted_. A
-  statement that is known to be false also keeps a minimal counterexample, which is recomputed, so its verdict does
-  not hang on the seed. A claim is _inconclusive_ if a solver failed, if a violation could not be confirmed, or if too
+  It is then shrunk and recomputed, exactly or at high precision where the problem allows; each counterexample says how.
+  Only then is the claim _refuted_. A statement that is known to be false also keeps a minimal counterexample, so
+  that on our own problems its verdict does not hang on the seed.
+  A claim is _inconclusive_ if a solver failed, if a violation could not be confirmed, or if too
   few checks rose above the noise.
 
   _Tightness_ says how near the closest check came to failing: 1 is sharp, and more is a violation. For a rate it is
@@ -49,15 +50,16 @@
 
   == Tolerances
 
-  One policy serves every claim, and no claim has a tolerance of its own.
-  #if run.accuracy != none [The supplied function was declared accurate to #say(run.accuracy).]
-
-  #small(ruled(
+  #block(sticky: true)[
+    One policy serves every claim, and no claim has a tolerance of its own.
+    #if run.accuracy != none [The supplied function was declared accurate to #say(run.accuracy).]
+  ]
+  #block(breakable: false, small(ruled(
     (1fr, auto),
     ([Meaning], [Value]),
     align: (left, right),
     ..run.tolerances.pairs().map(((name, value)) => (tolerances.at(name, default: name), say(value))).flatten(),
-  ))
+  )))
 
   == Seed and versions
 

@@ -1,7 +1,7 @@
 // The run, and the small parts that every chapter uses.
 
 #let run = json(bytes(sys.inputs.report))
-#let is-short = run.claims.len() <= 12
+#let is-short = run.claims.len() <= 20
 
 #let blue = rgb("#005A8E")
 #let red = rgb("#B04400")
@@ -20,7 +20,9 @@
 #let lead(words) = text(style: "italic", fill: grey, words) + h(0.12em)
 #let listed(items) = items.join(", ", last: " and ")
 
-#let replay-place = if run.options == "" [in the run folder] else [where the run was started, with #code("RUN") for its folder]
+#let replay-place = if run.options == "" { [in the run folder] } else {
+  [where the run was started, with #code("RUN") for its folder]
+}
 
 #let claim-label(place) = label("claim-" + str(place))
 #let claim-link(place) = link(claim-label(place), code(run.claims.at(place).id))

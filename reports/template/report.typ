@@ -34,7 +34,7 @@
 #show figure: set block(above: 1.2em, below: 1.2em)
 #show figure.caption: caption => align(left, small(caption))
 // A word that is longer than a column may break anywhere.
-#show regex("[!-~]{60,}"): word => word.text.clusters().chunks(10).map(array.join).join(box())
+#show regex("\\S{60,}"): word => word.text.clusters().chunks(10).map(array.join).join(box())
 
 #place(hide(heading(numbering: none, outlined: false, bookmarked: true)[Summary]))
 #summary((width: 210mm - 2 * margin.x, height: 297mm - margin.top - margin.bottom))

@@ -16,8 +16,8 @@
     text(fill: grey)[lyapcheck, seed #run.seed \ #run.finished],
   )
   [
-    A _claim_ is a theorem, a step of its proof or a remark, stated as inequalities. Each was tested by running its
-    method on #if run.problem == none [problems with known solutions] else [the given problem].
+    A _claim_ is a theorem, a step of its proof or a remark, stated as inequalities. Each was tested
+    on #if run.problem == none [problems with known solutions] else [the given problem].
     #parbreak()
   ]
   if run.supplied != () [
@@ -63,7 +63,7 @@
 }
 
 #let certainty = [
-  *How sure to be.* A _refutation_ is a counterexample that was recomputed independently, exactly where possible, and
+  *How sure to be.* A _refutation_ is a counterexample that was confirmed by recomputing it, exactly where possible;
   anyone can replay it. _Holds_ is evidence, not proof: no violation beyond the error bounds was found. The run made
   #run.checks on #run.drawn.
   #if proved != () [
@@ -128,8 +128,8 @@
 
 // It says as much of the errata as leaves it one page long.
 #let summary(room) = context {
-  set text(size: 9pt)
-  let version(count) = text(size: 9pt, opening + outcome + failed-proofs + certainty + theorems + errata(faults.keys().slice(0, count)))
+  let top = opening + outcome + failed-proofs + certainty + theorems
+  let version(count) = text(size: 9pt, top + errata(faults.keys().slice(0, count)))
   let fits(count) = measure(version(count), width: room.width).height <= room.height
   version((3, 2, 1, 0).find(count => count == 0 or fits(count)))
 }
