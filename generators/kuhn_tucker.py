@@ -61,7 +61,7 @@ class KuhnTuckerProblem(Problem):
     def lagrangian_gradient(self) -> Array:
         """L_x(x*, u*), with exact zeros off the sides that hold x*."""
         gradient = self.gradient(self.solution) + self.multipliers @ self.jacobian(self.solution)
-        return np.where(self.inward(self.solution) != 0, gradient, 0 * gradient)
+        return np.asarray(np.where(self.inward(self.solution) != 0, gradient, 0 * gradient))
 
     @cached_property
     def slopes(self) -> Array:

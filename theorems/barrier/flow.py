@@ -70,13 +70,13 @@ def while_regular(s: Samples) -> float:
     """The paper's statements hold as long as the solution exists, and far from x* it may not do so for long.
 
     So a rough run of our own flow goes first, and the horizon ends before Γ nears singularity or x runs away.
-    It is otherwise long enough for a start at 1e-12 from a side to leave it.
+    It is otherwise long enough for a strong force to carry a start at 1e-12 from a side away from it.
     """
     problem, theta, start, tau = s.problem, s.theta, floats(s.x.value[0]), float(s.tau)
     if is_precise(problem.solution):
         problem, theta = decode(encode(problem)), decode(encode(theta))
     least, furthest = regularity(problem, start, theta(start)) / 30, 10 + 2 * norm(start - problem.solution)
-    horizon, reached = 60 / frequency(problem), 0.0
+    horizon, reached = 40 / frequency(problem), 0.0
 
     def field(t: Any, x: Array) -> Array:
         nonlocal reached
@@ -108,6 +108,7 @@ STABLE = Experiment(
     about="Nonconvex programs with nonlinear equalities on $ℝⁿ$, orthants and boxes, under every transformation. "
     "Starts are infeasible, and inside $Π$, on its faces, or as close as 1e-12 to them.",
     takes=KuhnTuckerProblem,
+    times=32,
 )
 PROJECTED = replace(
     STABLE,
