@@ -212,7 +212,12 @@ def eigenvalues(matrix: Array) -> tuple[Array, Array]:
         pairs = [(mean - root, 0), (mean + root, 0)] if square >= 0 else [(mean, -root), (mean, root)]
     else:
         rounded = _context().matrix([[_rounded(entry.number) for entry in row] for row in matrix])
-        pairs = [(Precise(v.real), Precise(v.imag)) for v in _context().eig(rounded, right=False)]
+        try:
+            symmetric = (matrix == matrix.T).all()
+            values = _context().eigsy(rounded, eigvals_only=True) if symmetric else _context().eig(rounded, right=False)
+        except RuntimeError as error:
+            raise SolverError(f"no eigenvalues were found at {DIGITS} digits ({error})") from None
+        pairs = [(Precise(v.real), Precise(v.imag)) for v in values]
     real, imaginary = precise(np.array(sorted(pairs), dtype=object)).T
     return real, imaginary
 

@@ -46,6 +46,7 @@ class Source:
 
     def _unit(self, shape: tuple[int, ...], *, discrete: bool = False) -> Any:
         block = self.supply(int(np.prod(shape)) if shape else 1, discrete)
+        block = np.minimum(block, 1 - 2.0**-30) if discrete else block  # 1 would select past the last option
         self.drawn.append((block, discrete))
         return block.reshape(shape) if shape else float(block[0])
 

@@ -71,8 +71,9 @@ class _Point:
 
 
 def _replaying(choices: Choices) -> Supply:
-    blocks = iter(choices)
-    return lambda count, _: np.resize(next(blocks, (np.array([0.4]),))[0] if count else [], count)
+    """The same choices again, as far as they go and fit."""
+    blocks = (block for block, _ in choices)
+    return lambda count, _: np.resize(next(blocks, 0.4), count)
 
 
 @dataclass
