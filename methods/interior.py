@@ -11,6 +11,7 @@ from generators.errors import EmptySetError, InputError
 from generators.precise import Array, floats, is_precise
 from generators.program import ConvexProgram
 from generators.sets import Space
+from generators.tolerance import CONVERGED, GLOBAL_ERROR
 from methods.method import Method, gradient_step_size
 from methods.process import Process, Trajectory
 from methods.subproblem import project
@@ -108,7 +109,21 @@ def _integrate(process: Process, start: Array, times: Array) -> Trajectory:
                 raise
             return start[0] - x
 
-    return replace(process, method=replace(process.method, integrator=None), function=field).trajectory(start, times)
+    plain = replace(process, method=replace(process.method, integrator=None), function=field)
+    return _with_drift(plain.trajectory(start, times), process.problem.solution)
+
+
+def _with_drift(path: Trajectory, solution: Array) -> Trajectory:
+    """Adds to the error bound of a slow flow what the integrator can lose at a kink.
+
+    The flow relaxes at the rate 1 across an active ball, and can be far slower along it. Past a kink, a stiff solver
+    with the old Jacobian takes a slow direction for a fast one, and errs by its tolerance in each unit of time. That
+    adds up for as long as the flow takes to forget a displacement, which is at most the time that it takes to settle.
+    """
+    distance, elapsed = np.linalg.norm(floats(path.states[:, 0] - solution), axis=1), path.times - path.times[0]
+    settled = elapsed[distance <= CONVERGED * distance[0]].min(initial=elapsed[-1])
+    factor = np.maximum(1, np.minimum(elapsed, settled) / GLOBAL_ERROR)
+    return replace(path, error=path.error * factor[:, None, None])
 
 
 FLOW = Method("interior-flow", flow, size=_size, integrator=_integrate)

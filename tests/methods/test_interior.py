@@ -9,8 +9,10 @@ from generators.precise import Precise, floats, precise
 from generators.program import Constraints, ConvexProgram, feasible_points, program
 from generators.sets import Ball, Box, Polyhedron, Simplex, Space
 from generators.source import Source
+from lyapcheck.trial import Trial
 from methods import interior, subproblem
 from methods.process import Process
+from theorems.interior.theorem1 import CONVEX_DUAL_FLOW
 
 FLOWS, STEPS = [interior.FLOW, interior.DUAL_FLOW], [interior.STEP, interior.DUAL_STEP]
 
@@ -99,3 +101,12 @@ def test_the_precise_projection_sees_what_floats_cannot():
     step, multipliers = subproblem.project(Space(), *map(precise, ([0], [3], [[1], [1]])), offsets, curved=False)
     assert step[0] == -offsets[1]
     assert list(multipliers) == [0, 3 - step[0]]
+
+
+def test_the_error_bound_covers_the_integrators_drift_in_a_slow_flow():
+    """A linear objective at a degenerate vertex. The true distance never rises, but LSODA's can, in the tail."""
+    source = Source.seeded(7, "interior.convex-dual", 9)
+    path = Trial(CONVEX_DUAL_FLOW, CONVEX_DUAL_FLOW.draw(source)).path
+    distance = np.linalg.norm(path.e.value, axis=1)
+    assert (np.diff(distance) <= path.x.error[1:, 0]).all()
+    assert distance[-1] + path.x.error[-1, 0] < 1e-4 * distance[0]
