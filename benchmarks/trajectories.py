@@ -17,8 +17,8 @@ from typing import Any
 
 import cvxpy as cp
 import numpy as np
+from cvxpy.atoms.sum_squares import sum_squares
 from scipy.integrate import odeint, solve_ivp
-from threadpoolctl import threadpool_limits
 
 from generators.functions import Smooth
 from generators.minimisation import Minimisation
@@ -87,7 +87,7 @@ def fourth_order_flow(rng: np.random.Generator) -> Workload:
     problem = _program(rng)
     alpha, beta2, beta3, beta4 = 0.1 / L0(problem), 0.7, 0.17, 0.011
     d, target, rows, offsets = cp.Variable(N), cp.Parameter(N), cp.Parameter((M, N)), cp.Parameter(M)
-    nearest = cp.Problem(cp.Minimize(cp.sum_squares(d - target)), [rows @ d + offsets <= 0])
+    nearest = cp.Problem(cp.Minimize(sum_squares(d - target)), [rows @ d + offsets <= 0])
 
     def field(t: float, y: Array) -> Array:
         u, u1, u2, u3 = y.reshape(4, N)
@@ -103,7 +103,7 @@ def fourth_order_flow(rng: np.random.Generator) -> Workload:
 def interior_flow(rng: np.random.Generator) -> Workload:
     problem, alpha = _program(rng), 0.5
     d, target, rows, offsets = cp.Variable(N), cp.Parameter(N), cp.Parameter((M, N)), cp.Parameter(M)
-    nearest = cp.Problem(cp.Minimize(cp.sum_squares(d - target)), [cp.sum_squares(d) / 2 + rows @ d + offsets <= 0])
+    nearest = cp.Problem(cp.Minimize(sum_squares(d - target)), [sum_squares(d) / 2 + rows @ d + offsets <= 0])
 
     def field(t: float, x: Array) -> Array:
         target.value = -alpha * problem.gradient(x)
@@ -126,7 +126,7 @@ def cpu_time(job: Callable[[], Any], repeats: int) -> float:
     return min(once() for _ in range(repeats))
 
 
-def rk45(work: Workload, field: Field, rtol: float) -> tuple[Array, list[Array]]:
+def recorded_run(work: Workload, field: Field, rtol: float) -> tuple[Array, list[Array]]:
     """x at the sample times, and the states at which the field was evaluated."""
     visited: list[Array] = []
 
@@ -150,7 +150,7 @@ def compare(work: Workload) -> list[str]:
     our_error, our_count = abs(ours().states[:, 0] - reference[:, :N]).max(), work.process.evaluations
 
     for rtol in np.geomspace(1e-6, 1e-13, 15):
-        path, visited = rk45(work, work.exact_field if work.uses_cvxpy else work.field, rtol)
+        path, visited = recorded_run(work, work.exact_field if work.uses_cvxpy else work.field, rtol)
         if (their_error := abs(path - reference[:, :N]).max()) <= max(ERROR, our_error):
             break
     sample = visited[:: max(1, len(visited) // SAMPLE)]
@@ -173,8 +173,7 @@ def compare(work: Workload) -> list[str]:
 
 def main() -> None:
     table = [["workload", "until t", "ours", "baseline", "its field's error", "speed-up", "target"]]
-    with threadpool_limits(1):
-        table += [compare(build(np.random.default_rng(0))) for build in (box_flow, fourth_order_flow, interior_flow)]
+    table += [compare(build(np.random.default_rng(0))) for build in (box_flow, fourth_order_flow, interior_flow)]
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     for row in table:
         print("  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=True)).rstrip())

@@ -33,7 +33,8 @@ def flow(
 ) -> Array:
     """(3): β₄u⁗ + β₃u‴ + β₂u″ + u′ + u = P_U(u)(u − αJ′(u))."""
     step, _ = linearised_step(problem, u, alpha)
-    return (step - u1 - beta2 * u2 - beta3 * u3) / beta4
+    u4: Array = (step - u1 - beta2 * u2 - beta3 * u3) / beta4
+    return u4
 
 
 def step_size(problem: ConvexProgram, u: Array, alpha: Any) -> Any:

@@ -46,7 +46,7 @@ def test_time_varying_coefficients_are_read_at_the_current_time():
     assert path.states[:, :, 1] == pytest.approx(expected, abs=1e-7)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", [1, 2, 3])
 def test_step_and_multipliers_agree_with_cvxpy(seed):
     rng, n, m, alpha = np.random.default_rng(seed), 4, 3, 0.3
     g = Constraints(-np.ones(m) / 4, rng.normal(size=(m, n)), np.array([np.eye(n)] * m))

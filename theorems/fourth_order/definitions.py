@@ -38,7 +38,7 @@ def solves_subproblem(s: Samples) -> Inequalities:
 
 
 def _second_order(problem: ConvexProgram, u: Array, u1: Array, *, alpha: float, beta2: float) -> Array:
-    return (linearised_step(problem, u, alpha)[0] - u1) / beta2
+    return np.asarray((linearised_step(problem, u, alpha)[0] - u1) / beta2)
 
 
 SECOND_ORDER = Method(

@@ -35,11 +35,12 @@ def _distance(label: str, beta3: float, beta4: float) -> Series:
 def regions() -> Picture:
     beta3, beta4 = np.linspace(0, BETA2, 400), np.linspace(0, 0.125, 1000)
     grid = Limits(KAPPA, BETA2, beta3, beta4[:, None])
+    marked = np.array(list(EXAMPLES.values()))
     plane = [
         _area("stable", grid.damping > 0, beta3, beta4),
         _area("printed", grid.as_printed, beta3, beta4),
         _area("mended", grid.as_printed & grid.third_mended, beta3, beta4),
-        Series("the three runs", *np.array(list(EXAMPLES.values())).T, "points"),
+        Series("the three runs", marked[:, 0], marked[:, 1], "points"),
     ]
     runs = [_distance(f"run: {label}", *betas) for label, betas in EXAMPLES.items()]
     return Picture(

@@ -40,7 +40,7 @@ from theorems.samples import Samples
 def distance_from_rest(s: Samples) -> Approx:
     """Each derivative is weighted by its coefficient's limit, as in (3)."""
     _, beta2, beta3, _ = limits(s)
-    return norm(s.e) + norm(s.u1) + beta2 * norm(s.u2) + beta3 * norm(s.u3)
+    return norm(s.e) + norm(s.u1) + norm(beta2 * s.u2) + norm(beta3 * s.u3)
 
 
 def sharpened_key_inequality(s: Samples) -> Inequalities:
@@ -62,7 +62,7 @@ def has_finite_energy(s: Samples) -> Inequalities:
         level = value(V(*betas), [s.e, s.u1, s.u2, s.u3])
         yield at_most("∫W ≤ V(0) − V(t)", spent, level.first - level)
     if has_horizon(s):
-        energy = sum(weight**2 * s.energy(k) for k, weight in enumerate([1, *betas], start=1))
+        energy = sum((s.energy(k) * beta**2 for k, beta in enumerate(betas, start=2)), s.energy(1))
         elapsed = floats((s.time - s.time.first).value[:, 0])
         tail = energy.last - energy.rows([np.searchsorted(elapsed, 2 * elapsed[-1] / 3)])
         yield converged("the integral over the last third", tail, distance_from_rest(s).greatest_so_far().last ** 2)
@@ -100,13 +100,18 @@ def _trajectory_limits(source: Source) -> Limits:
     """Mostly away from the region's edges, where the flow rings or crawls and no horizon is within reach."""
     if source.chance(0.25):
         return draw_limits(source, least=0.01)
-    kappa, *shares = source.uniform(0.3, 0.95), *source.uniform(0.4, 0.98, 3)
+    kappa, shares = source.uniform(0.3, 0.95), source.uniform(0.4, 0.98, 3)
     return limits_at(kappa, *shares, mended=source.chance(0.4))
 
 
 def _trajectory(source: Source, problem: ConvexProgram) -> Drawn:
     setup = partial(varying, excess=3) if source.chance(0.5) else constant
     return setup(source, problem, _trajectory_limits)
+
+
+def _large_limits(source: Source) -> Limits:
+    """Mostly where the βᵢ are large: a small β₄ magnifies the error of a linearisation."""
+    return limits_at(*source.uniform(0.8, 0.999, 4), mended=False) if source.chance(0.7) else draw_limits(source)
 
 
 def _binding_program(source: Source) -> ConvexProgram:
@@ -133,6 +138,15 @@ TRAJECTORIES = replace(
     about="Convex programs with up to 12 variables and 8 constraints on five kinds of $U₀$, from feasible and "
     "infeasible starts, with constant or time-varying coefficients. A quarter come from the whole printed region, "
     "and the others from its better damped part, with and without the mended third condition.",
+)
+NEAR_SOLUTION = replace(
+    CONSTANT_COEFFICIENTS,
+    name="fourth-order.near-solution",
+    family=partial(program, variables=6, constraints=3),
+    setup=partial(constant, draw=_large_limits),
+    about="Convex programs with up to 6 variables and 3 constraints, with constant coefficients from the whole "
+    "printed region, and mostly from its corner where they are largest.",
+    takes=None,
 )
 UNDAMPED = replace(
     CONSTANT_COEFFICIENTS,
@@ -205,7 +219,7 @@ SECTION = Section(
             "fourth-order.thm.stable",
             "No mode grows near the solution, whether or not $W$ is positive: the fourth and fifth conditions give "
             "$β₄ + β₃² < β₂ β₃$ in the limit, which is Hurwitz's condition.",
-            [TRAJECTORIES],
+            [NEAR_SOLUTION],
             source="a consequence of the theorem",
             hypotheses=AS_PRINTED,
             at_states=is_stable,
