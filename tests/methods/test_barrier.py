@@ -10,12 +10,15 @@ from generators.errors import SolverError
 from generators.functions import Smooth
 from generators.kuhn_tucker import Bends, PlantedKuhnTucker
 from generators.precise import floats, precise
+from generators.problem import Instance
 from generators.sets import Box, Space
 from generators.source import Source
 from generators.transforms import ExponentialOrArctangent, SquareOrSine
+from lyapcheck.trial import Trial
 from methods import barrier
 from methods.nonnegative import maximiser
 from methods.process import Process
+from theorems.barrier.flow import STABLE
 
 
 def linear(costs, lower, upper, centre=None, rows=None, **fields):
@@ -66,6 +69,15 @@ def test_the_integrator_lets_a_wrong_method_cross_the_boundary():
     )
     assert states[-1] == pytest.approx(-1e-9 + (1e-9 + 1e-12) / np.e, rel=1e-6, abs=0)
     assert states[-1] + 100 * error[-1] < 0
+
+
+@pytest.mark.parametrize("kind", [SquareOrSine, ExponentialOrArctangent])
+@pytest.mark.parametrize("start", [2.2, 2.3, 2.4])
+def test_the_horizon_ends_before_a_face_on_which_the_constraints_are_irregular(kind, start):
+    """With g = e − e²/2 in one variable, ẋ = −τg/g′ whatever θ is. It heads for the root x = 3, beyond the side."""
+    problem = linear([0], [0], [2.5], centre=[1], rows=[[1]], bends=Bends(-np.ones((1, 1)), np.ones((1, 1))))
+    instance = Instance(problem, {"tau": 1.0, "theta": kind.onto(problem.region, 1)}, {"x": np.array([[start]])})
+    assert start < Trial(STABLE, instance).path.x.value[-1, 0] < 2.5
 
 
 def test_a_precise_start_is_followed_precisely():

@@ -80,7 +80,9 @@ def while_regular(s: Samples) -> float:
 
     def field(t: Any, x: Array) -> Array:
         nonlocal reached
-        if norm(x - problem.solution) > furthest or regularity(problem, x, theta(x)) < least:
+        # θ can cancel from the field, which then steps over a face on which Γ is singular. So that face is tested.
+        nearest = problem.project(x)
+        if norm(x - problem.solution) > furthest or regularity(problem, nearest, theta(nearest)) < least:
             raise SolverError("the flow leaves the region where it is regular")
         velocity, reached = barrier.flow(problem, x, tau=tau, theta=theta), t
         return velocity
@@ -162,7 +164,8 @@ SECTION = Section(
         ),
         Claim(
             "barrier.invariant",
-            "On a face of $Π$ the velocity lies along that face, and trajectories stay in $Π$.",
+            "On a face of $Π$ the velocity lies along that face, and trajectories stay in $Π$ for as long as "
+            "the constraints stay regular.",
             [STABLE, PROJECTED],
             kind="remark",
             source="the remarks after Condition 1",
