@@ -9,9 +9,5 @@ class SolverError(RuntimeError):
     """A numerical routine gave no answer that can be trusted. This never refutes a claim."""
 
 
-class BudgetError(SolverError):
-    """A trajectory would take more work than is allowed."""
-
-
 class EmptySetError(SolverError):
     """There is nothing to project on."""

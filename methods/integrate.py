@@ -28,6 +28,10 @@ class IntegrationError(SolverError):
     """The field gave its values, but the integrator could not follow them."""
 
 
+class BudgetError(IntegrationError):
+    """A trajectory would take more work than is allowed."""
+
+
 def integrate(
     field: Field,
     start: Array,
@@ -55,7 +59,7 @@ def integrate(
         nonlocal evaluations
         evaluations += 1
         if evaluations > limit:
-            raise IntegrationError(f"the integrator reached only t = {float(t):.3g} in {limit} evaluations")
+            raise BudgetError(f"the integrator reached only t = {float(t):.3g} in {limit} evaluations")
         return field(y, t)
 
     if is_precise(start):

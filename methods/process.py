@@ -15,7 +15,7 @@ from generators.errors import SolverError
 from generators.precise import Array, floats, is_precise, like
 from generators.problem import Problem
 from generators.tolerance import ATOL, COARSENESS, DRIFT, GLOBAL_ERROR, ROUNDING, RTOL, STATED_ERROR
-from methods.integrate import IntegrationError, integrate
+from methods.integrate import BudgetError, IntegrationError, integrate
 from methods.method import Method, Schedule
 
 MOST_STEPS = 200_000
@@ -90,7 +90,7 @@ class Process:
 def sample_times(horizon: float, count: int, *, discrete: bool) -> Array:
     """Times from 0 to the horizon that resolve both the first moments and the tail."""
     if discrete and horizon > MOST_STEPS:
-        raise SolverError(f"the horizon of {horizon:.3g} steps is past the limit of {MOST_STEPS}")
+        raise BudgetError(f"the horizon of {horizon:.3g} steps is past the limit of {MOST_STEPS}")
     end = math.ceil(horizon) if discrete else horizon
     early = np.geomspace(1 if discrete else min(end, 1) / 100, end, count // 2, endpoint=False)
     times = np.concatenate([early, np.linspace(0, end, count - count // 2)])
