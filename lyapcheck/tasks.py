@@ -20,6 +20,7 @@ from lyapcheck.search import smallest
 from lyapcheck.selection import claim_named
 from lyapcheck.trial import Part, Trial, parts
 from lyapcheck.usercode import explain
+from methods.integrate import BudgetError
 from reports.folder import Record
 from theorems import catalogue
 from theorems.approx import Approx
@@ -63,8 +64,8 @@ def check(job: Job, name: str, index: int, states_only: bool = False) -> Record:
         numbers = _identity(trial)
     except Exception as error:
         return failed(job, name, f"the instance cannot be drawn: {_cause(error)}")
-    drawn = index < DRAWN_TRAJECTORIES
-    claims = {claim.id: _outcome(trial, claim, states_only, drawn) for claim in job.claims_on(name)}
+    drawn, unfollowed = index < DRAWN_TRAJECTORIES, job.problem.unfollowed(index) if job.problem else None
+    claims = {claim.id: _outcome(trial, claim, states_only, drawn, unfollowed) for claim in job.claims_on(name)}
     record = {
         "dimension": trial.instance.dimension,
         "claims": claims,
@@ -79,7 +80,7 @@ def check(job: Job, name: str, index: int, states_only: bool = False) -> Record:
     return record
 
 
-def _outcome(trial: Trial, claim: Claim, states_only: bool, drawn: bool) -> Record:
+def _outcome(trial: Trial, claim: Claim, states_only: bool, drawn: bool, unfollowed: str | None) -> Record:
     findings: list[Record] = []
     try:
         if unmet := trial.unmet(claim):
@@ -87,9 +88,14 @@ def _outcome(trial: Trial, claim: Claim, states_only: bool, drawn: bool) -> Reco
         for part in parts(claim):
             if part == "trajectory" and states_only:
                 raise SolverError("its trajectory was not tried, since others had failed")
+            if part == "trajectory" and unfollowed and trial.decides(claim, part):
+                return {"status": "undecided", "reason": unfollowed, "findings": findings}
             findings += [_finding(trial, found, part, drawn) for found in trial.findings(claim, part)]
         status = "checked" if trial.decides(claim, "trajectory") else "undecided"
     except Exception as error:  # a user's statement or function may raise anything
+        if isinstance(error, BudgetError) and trial.subject.problem and not trial.subject.function(trial.experiment):
+            reason = f"a trajectory fits the budget, but on this problem {error}"
+            return {"status": "undecided", "reason": reason, "findings": findings}
         return {"status": "error", "reason": _cause(error), "findings": findings}
     return {"status": status, "reason": None, "findings": findings}
 

@@ -74,7 +74,7 @@ class Tally:
             )
         if not counts["decided"]:
             needed = self.claim.subfamily.text if counts["undecided"] and self.claim.subfamily else None
-            reason = f"it needs this: {needed or self.reasons.get('outside')}"
+            reason = f"it needs this: {self.reasons.get('undecided') or needed or self.reasons.get('outside')}"
             return (
                 ("not-applicable", reason) if users_problem else ("inconclusive", f"no instance decides it; {reason}")
             )

@@ -46,8 +46,8 @@ def guarded(function: Any, name: str, shape: tuple[int, ...], args: Iterable[Any
             with np.errstate(all="ignore"):
                 result = function(np.array(x, dtype=float), *args)
         except (Exception, SystemExit) as error:
-            frame = traceback.extract_tb(error.__traceback__)[-1]
-            cause = f"{type(error).__name__}: {error} ({Path(frame.filename).name}, line {frame.lineno})"
+            *_, (frame, line) = traceback.walk_tb(error.__traceback__)
+            cause = f"{type(error).__name__}: {error} ({Path(frame.f_code.co_filename).name}, line {line})"
             raise UndefinedError(f"at {show(x)}, {name} raised {cause}") from None
         try:
             array = np.array(result.toarray() if hasattr(result, "toarray") else result)
@@ -140,7 +140,9 @@ class Function:
         return Function(quadratic.values, origin, quadratic.jacobian, lambda x: quadratic.hessians, quadratic)
 
     def jacobian(self, x: Array, step: float = STEP) -> Array:
-        return self.given_jacobian(x) if self.given_jacobian else differences(self.values, x, step)
+        if self.given_jacobian:
+            return self.given_jacobian(x)
+        return self.quadratic.jacobian(x) if step < 1 and self.quadratic else differences(self.values, x, step)
 
     def hessians(self, x: Array, step: float = STEP) -> Array:
         if self.given_hessians:

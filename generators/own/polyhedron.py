@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
@@ -47,10 +48,16 @@ class FacedPolyhedron(Polyhedron):
             if found := self._onto(face, values, reach, ROUNDING / 64):
                 self._recent.insert(0, self._recent.pop(place))
                 return found
-        for guess in (self._by_daqp, self._by_least_squares):
-            face = self._face(guess(values, ROUNDING / 128 * reach))
-            if face and (found := self._onto(face, values, reach, ROUNDING / 4)):
-                self._recent[:] = [face, *self._recent[:2]]
+        tried: list[_Face] = []
+        for guess, ease in itertools.product((self._by_daqp, self._by_least_squares), (1 / 128, 1 / 8)):
+            if face := self._face(guess(values, ease * ROUNDING * reach)):
+                tried.append(face)
+                if found := self._onto(face, values, reach, ROUNDING / 4):
+                    self._recent[:] = [face, *self._recent[:2]]
+                    return found
+        # At a degenerate vertex, sides that meet at a sharp angle magnify the rounding of their limits.
+        for share, face in itertools.product(ROUNDING * 4.0 ** np.arange(6), tried):
+            if found := self._onto(face, values, reach, share):
                 return found
         raise SolverError("the projection on the polyhedron failed: its sides are too nearly dependent")
 

@@ -14,6 +14,7 @@ from generators.errors import InputError
 from lyapcheck.cli.options import Accuracy, Brought, Claims, Json, Methods, Patterns, Problem, Timeout
 from lyapcheck.cli.output import Output, complain, number, progress_bar
 from lyapcheck.job import Job, key
+from lyapcheck.problems.study import INSTANCES
 from lyapcheck.run import run
 from lyapcheck.selection import choose
 from lyapcheck.wording import failure, plain
@@ -26,7 +27,9 @@ _BULKY = ("curves", "worst_case")  # for the report's figures; run.json has them
 def verify(
     patterns: Patterns = None,
     seed: Annotated[int | None, Option(metavar="N", help="[default: 0]")] = None,
-    instances: Annotated[int | None, Option(metavar="N", help="For each experiment.  [default: 32]")] = None,
+    instances: Annotated[
+        int | None, Option(metavar="N", help="For each experiment.  [default: 32; 12 with --problem]")
+    ] = None,
     dimension: Annotated[int | None, Option(metavar="N", help="Of every problem.  [default: 1 to 50]")] = None,
     out: Annotated[Path | None, Option(metavar="DIR", help="A new or empty folder.  [default: runs/TIME]")] = None,
     no_report: Annotated[bool, Option("--no-report", help="Do not write the PDF.")] = False,
@@ -56,7 +59,7 @@ def verify(
         name: earlier["settings"].get(name) if earlier and value is None else value for name, value in given.items()
     }
     if brought.problem and settings["instances"] is None:
-        settings["instances"] = brought.problem.instances
+        settings["instances"] = INSTANCES
     ids = choose(patterns or (), brought.own_claims, brought.functions)
     if resume and earlier and not patterns:
         ids = [name for name in ids if name in earlier["settings"].get("claims", ())]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import itertools
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -32,6 +33,9 @@ from lyapcheck.usercode import File
 from theorems.barrier.common import REGULAR, is_regular
 from theorems.claim import Claim, Experiment
 from theorems.samples import Samples
+
+INSTANCES = 12
+"""For each experiment, by default. One problem needs fewer than a family."""
 
 RADIUS = 32.0
 """Constants are sampled up to this distance from the solution, which is a little further than states are drawn."""
@@ -77,10 +81,11 @@ class Study:
     def is_code(self) -> bool:
         return not self.problem.file
 
-    @property
-    def instances(self) -> int:
-        """How many an experiment gets by default."""
-        return 16 if len(self.solution) <= 20 else 8
+    def unfollowed(self, index: int) -> str | None:
+        """Why this instance is checked only at states, if it is: a trajectory's cost grows as the dimension's cube."""
+        n = len(self.solution)
+        most = math.inf if n <= 10 else 4 if n <= 60 else 2 if n <= 120 else 1
+        return None if index < most else f"a trajectory decides it, and in {n} dimensions the limit on them is {most}"
 
     def doubt(self, claim: Claim) -> str | None:
         """Why a violation of the claim would refute nothing. A definition rests on no constant."""

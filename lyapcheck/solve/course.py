@@ -163,7 +163,7 @@ class Course:
                 parameters, length = self.parameters | {"alpha": self.parameters["alpha"] / 2}, 1.0
             else:
                 yield from map(form.outward, leg)
-                done, length, caution = done + len(leg), min(1.1 * length, 200), min(1, 1.5 * caution)
+                done, length, caution = done + len(leg), min(1.3 * length, 200), min(1, 1.5 * caution)
                 parameters["alpha"] *= caution
             self.parameters = parameters
             self._changes(done, "The range of the step is not known in advance, so it was chosen afresh on the way.")

@@ -99,7 +99,7 @@ def _l0(facts: Facts, form: Form) -> float:
     with suppress(SolverError):
         multipliers = (facts.optimum or solutions.near(program, form.start)).multipliers
         total = multipliers[program.sides(bounds=True).index < len(program.low)].sum()
-    return max(facts.lipschitz, facts.row_lipschitz) * (1 + 2 * total)
+    return float(max(facts.lipschitz, facts.row_lipschitz) * (1 + 2 * total))
 
 
 def _fourth(facts: Facts, form: Form, given: Parameters) -> Parameters:
@@ -179,6 +179,8 @@ def fitting(facts: Facts) -> str:
             "The model is nonconvex, and no method here is sure to find its optimum. For a local one, add "
             "--method projection-flow or --method barrier-flow."
         )
+    if not (facts.convex_objective or len(problem.low) or problem.box.bounded):
+        return "barrier-flow"
     if not problem.curved:
         return "projection-step" if problem.model and facts.convex_objective else "projection-flow"
     is_convex = facts.convex_objective and facts.convex_rows and not problem.equal.any()
