@@ -23,7 +23,7 @@ _CONVEX_PROFILES = ("huber", "log-cosh", "softplus")
 
 
 @dataclass(frozen=True, eq=False)
-class Bends(Data):
+class ConstraintRidges(Data):
     """A ridge for each constraint, with value and gradient 0 at e = 0."""
 
     formula = "weightsᵢ·φ(⟨rowsᵢ, e⟩ + shiftsᵢ) less its tangent at e = 0, for the profile φ with φ″(0) = 1"
@@ -57,7 +57,7 @@ class Constraints(Data):
     levels: Array
     slopes: Array
     hessians: Array | None = None
-    bends: Bends | None = None
+    bends: ConstraintRidges | None = None
 
     def __post_init__(self) -> None:
         (m, n), h = self.slopes.shape, self.hessians
@@ -160,7 +160,7 @@ def _hessians(source: Source, m: int, n: int) -> Array:
     hessians = axes.swapaxes(1, 2) @ axes / 2 + source.chance(0.6, m, 1, 1) * np.eye(n) / 2
     if not hessians.any():
         hessians[:1] = np.eye(n) / 2
-    return np.asarray(hessians + hessians.swapaxes(1, 2)) / 2
+    return np.asarray((hessians + hessians.swapaxes(1, 2)) / 2)
 
 
 def _inequalities(source: Source, levels: Array, inward: Array, scale: float, kind: str, bending: float) -> Constraints:
@@ -173,7 +173,7 @@ def _inequalities(source: Source, levels: Array, inward: Array, scale: float, ki
     if kind in ("bent", "both"):
         lengths = source.log_uniform(0.5, 3, m)
         rows, shifts = lengths[:, None] * source.directions(m, n), source.bell(m) * source.chance(0.5, m)
-        bends = Bends(source.choice(_CONVEX_PROFILES), strengths / lengths**2, rows, shifts)
+        bends = ConstraintRidges(source.choice(_CONVEX_PROFILES), strengths / lengths**2, rows, shifts)
     slopes = scale * source.log_uniform(0.3, 3, m)[:, None] * source.directions(m, n)
     drawn = Constraints(scale * levels, slopes, hessians, bends)
     excess = np.maximum(drawn.values(inward) + scale * norm(inward) * source.log_uniform(0.1, 1, m), 0)

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -73,7 +74,7 @@ def spheres(s: Samples) -> Inequalities:
     g, jacobian, ones = s.constraints(s.x), s.jacobian(s.x), like(np.ones(s.instance.dimension), s.x.value)
     radii = s.alpha * (s.alpha * ((jacobian * jacobian) @ ones) - 2 * g)
 
-    def from_centres(z: Approx) -> Approx:
+    def from_centres(z: Approx) -> Any:
         """|z − (x − α∇gᵢ)|² for each i."""
         d = z - s.x
         spokes = Approx(d.value[:, None], d.error[:, None]) + s.alpha * jacobian

@@ -1,6 +1,7 @@
 """The dual processes: their agreement with the direct ones, and two other ways to write them."""
 
 from dataclasses import replace
+from typing import Any
 
 from generators.program import ConvexProgram
 from generators.source import Source
@@ -22,11 +23,11 @@ def lagrangian_gradient(s: Samples, y: Approx) -> Approx:
     return s.gradient(s.x) + s.jacobian(s.x).T @ y
 
 
-def psi(s: Samples, y: Approx) -> Approx:
+def psi(s: Samples, y: Approx) -> Any:
     return y @ s.constraints(s.x) - s.alpha / 2 * square(lagrangian_gradient(s, y)) / (1 + y.sum())
 
 
-def direct_value(s: Samples, d: Approx) -> Approx:
+def direct_value(s: Samples, d: Approx) -> Any:
     """The objective of (2.4), less its constant and over α, so that its least value is the greatest of Ψ."""
     return square(d) / (2 * s.alpha) + s.gradient(s.x) @ d
 
@@ -46,7 +47,7 @@ def feedback(s: Samples) -> Inequalities:
     yield equal("(4.2) with (4.3) and (4.4)", s.output, -beta * lagrangian_gradient(s, p), scale=norm(s.output))
 
 
-def quadratic(s: Samples, u: Approx, y: Approx) -> Approx:
+def quadratic(s: Samples, u: Approx, y: Approx) -> Any:
     """The new objective at w = uy and v = u + Σw. Every feasible point with u > 0 has this form."""
     w = u * y
     v = u + w.sum()

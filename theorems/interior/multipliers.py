@@ -15,7 +15,7 @@ from theorems.interior.common import as_states, direction, multiplier_sum, multi
 from theorems.samples import Samples
 
 
-def ceiling(s: Samples, slope: Approx, distance: Approx) -> Approx:
+def ceiling(s: Samples, slope: Approx, distance: Approx) -> Any:
     """A bound on P at feasible points where |∇f| ≤ G = slope, within `distance` of the Slater point.
 
     z = x in (2.15) gives (1 + P)|ẋ| ≤ 2αG. Then z = the Slater point, with (2.14) and convexity, gives this.
@@ -24,7 +24,7 @@ def ceiling(s: Samples, slope: Approx, distance: Approx) -> Approx:
     return (3 * slope * distance + s.alpha / 4 * slope**2) / depth
 
 
-def ceiling_from_start(s: Samples) -> Approx:
+def ceiling_from_start(s: Samples) -> Any:
     """A bound on P along the whole trajectory, since that stays feasible and never moves away from x*."""
     r = norm(s.e.first)
     return ceiling(s, norm(s.gradient(s.solution)) + s.problem.lipschitz * r, norm(s.solution - s.problem.slater) + r)

@@ -1,5 +1,7 @@
 """The picture of Theorem 1: the balls inside the feasible set, and the path that they allow."""
 
+from typing import Any
+
 import numpy as np
 
 from generators.functions import Smooth
@@ -42,16 +44,20 @@ def _intersection(centres: Array, radii: Array) -> Array:
     return points[np.append(order, order[0])]
 
 
+def _curve(label: str, points: Array, style: Any = "line") -> Series:
+    return Series(label, points[:, 0], points[:, 1], style)
+
+
 def balls_and_path() -> Picture:
     problem, times = _example(), np.linspace(0, 12, 121)
     path = Process(interior.FLOW, problem, {"alpha": _ALPHA}).trajectory(np.array([[-3.2, -1.4]]), times).states[:, 0]
     shown, slack = path[[0, 15, -1]], -np.array([problem.constraints(x) for x in path])
-    plane = [Series("feasible set", *_outline(problem).T, style="area")]
+    plane = [_curve("feasible set", _outline(problem), "area")]
     for x in shown:
         centres, squares = interior.spheres(problem, x, _ALPHA)
-        plane.append(Series("balls of g₁", *(centres[0] + squares[0] ** 0.5 * _CIRCLE).T, style="bound"))
-        plane.append(Series("S", *_intersection(centres, squares**0.5).T))
-    plane += [Series("x(t)", path[:, 0], path[:, 1]), Series("t = 0, 1.5, 12", shown[:, 0], shown[:, 1], "points")]
+        plane.append(_curve("balls of g₁", centres[0] + squares[0] ** 0.5 * _CIRCLE, "bound"))
+        plane.append(_curve("S", _intersection(centres, squares**0.5)))
+    plane += [_curve("x(t)", path), _curve("t = 0, 1.5, 12", shown, "points")]
     slacks = [Series(label, times, column) for label, column in zip(["−g₁", "−g₂"], slack.T, strict=True)]
     floors = [Series("−exp(−t) g(x⁰)", times, first * np.exp(-times), "bound") for first in slack[0]]
     return Picture(
