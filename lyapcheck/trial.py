@@ -28,6 +28,8 @@ class Subject:
     functions: Mapping[str, Callable[..., Array]] = field(default_factory=dict)
     accuracy: float = 0.0
     problem: Problem | None = None
+    noise: float = 0.0
+    """How accurate that problem's derivatives are, where they are differences."""
 
     def function(self, experiment: Experiment) -> Callable[..., Array] | None:
         return self.functions.get(experiment.method.name) if experiment.method else None
@@ -53,7 +55,7 @@ class Trial:
         method, function = self.experiment.method, self.subject.function(self.experiment)
         if method is None:
             return None
-        accuracy = self.subject.accuracy if function else 0.0
+        accuracy = max(self.subject.accuracy if function else 0.0, self.subject.noise)
         problem, parameters = self.instance.problem, self.instance.parameters
         return Process(method, problem, parameters, function, accuracy, self.second_opinion)
 
