@@ -3,15 +3,15 @@
 Each workload has 10 variables and runs until exp(−αℓt) says that it has converged, as the suite's own do. The
 error is the largest in any coordinate of x at 48 times, against LSODA at a thousandth of our tolerance.
 
-The baseline gets the benefit of each doubt. It runs at the loosest tolerance that reaches the error. Where it
-needs cvxpy a whole run can take minutes, so we count its evaluations with our exact solver in cvxpy's place, and
-multiply by cvxpy's time on a sample of them. That forgives cvxpy's own error, and leaves out RK45's own work.
-Neither side pays for compilation.
+Each side runs at its loosest tolerance that reaches the error. The last column is for the tighter one that verify
+uses. The baseline gets the benefit of each doubt. Where it needs cvxpy a whole run can take minutes, so we count
+its evaluations with our exact solver in cvxpy's place, and multiply by cvxpy's time on a sample of them. That
+forgives cvxpy's own error, and leaves out RK45's own work. Neither side pays for compilation.
 """
 
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -115,15 +115,15 @@ def interior_flow(rng: np.random.Generator) -> Workload:
     return Workload("interior flow, 5 balls", 100, process, problem.slater[None], field, uses_cvxpy=True)
 
 
-def cpu_time(job: Callable[[], Any], repeats: int) -> float:
-    """The least of several runs."""
+def cpu_times(jobs: list[Callable[[], Any]], rounds: int) -> list[float]:
+    """The least of several runs of each, taken in turns so that a busy spell slows them all alike."""
 
-    def once() -> float:
+    def once(job: Callable[[], Any]) -> float:
         start = time.process_time()
         job()
         return time.process_time() - start
 
-    return min(once() for _ in range(repeats))
+    return list(np.min([[once(job) for job in jobs] for _ in range(rounds)], axis=0))
 
 
 def recorded_run(work: Workload, field: Field, rtol: float) -> tuple[Array, list[Array]]:
@@ -145,9 +145,11 @@ def compare(work: Workload) -> list[str]:
     """A row of the table."""
     times = work.times
     reference = odeint(work.exact_field, work.start.ravel(), times, rtol=1e-13, atol=1e-13, mxstep=10**6, tfirst=True)
-    ours = partial(work.process.trajectory, work.start, times)
-    work.process.evaluations = 0
-    our_error, our_count = abs(ours().states[:, 0] - reference[:, :N]).max(), work.process.evaluations
+    for coarseness in np.geomspace(1e4, 1, 9):
+        process = replace(work.process, coarseness=coarseness, evaluations=0)
+        if (our_error := abs(process.trajectory(work.start, times).states[:, 0] - reference[:, :N]).max()) <= ERROR:
+            break
+    our_count = process.evaluations
 
     for rtol in np.geomspace(1e-6, 1e-13, 15):
         path, visited = recorded_run(work, work.exact_field if work.uses_cvxpy else work.field, rtol)
@@ -155,11 +157,12 @@ def compare(work: Workload) -> list[str]:
             break
     sample = visited[:: max(1, len(visited) // SAMPLE)]
     field_error = max(abs(work.field(0, y) - work.exact_field(0, y)).max() for y in sample)
+    ours: list[Callable[[], Any]] = [partial(p.trajectory, work.start, times) for p in (process, work.process)]
     if work.uses_cvxpy:
-        theirs = cpu_time(lambda: [work.field(0, y) for y in sample], 3) * len(visited) / len(sample)
+        our_time, as_run, theirs = cpu_times([*ours, lambda: [work.field(0, y) for y in sample]], 10)
+        theirs *= len(visited) / len(sample)
     else:
-        theirs = cpu_time(partial(_rk45, work, work.field, rtol), 9)
-    our_time = cpu_time(ours, 9)
+        our_time, as_run, theirs = cpu_times([*ours, partial(_rk45, work, work.field, rtol)], 50)
     return [
         work.name,
         f"{times[-1]:.0f}",
@@ -168,11 +171,12 @@ def compare(work: Workload) -> list[str]:
         f"{field_error:.0e}",
         f"{theirs / our_time:.1f}×",
         f"{work.target}×",
+        f"{theirs / as_run:.1f}×",
     ]
 
 
 def main() -> None:
-    table = [["workload", "until t", "ours", "baseline", "its field's error", "speed-up", "target"]]
+    table = [["workload", "until t", "ours", "baseline", "its field's error", "speed-up", "target", "as verify runs"]]
     table += [compare(build(np.random.default_rng(0))) for build in (box_flow, fourth_order_flow, interior_flow)]
     widths = [max(map(len, column)) for column in zip(*table, strict=True)]
     for row in table:

@@ -32,7 +32,8 @@ class Data:
     """What the fields mean, for a reader of a witness."""
 
     def __init_subclass__(cls) -> None:
-        _CLASSES[cls.__name__] = cls
+        if _CLASSES.setdefault(cls.__name__, cls).__module__ != cls.__module__:
+            raise TypeError(f"a witness could not tell two classes called {cls.__name__} apart")
 
 
 def simple_fraction(number: float) -> Fraction | None:

@@ -72,8 +72,8 @@ class Ridges(Data):
 
     def gradient(self, e: Array) -> Array:
         s, _, slope = self._at_zero
-        slopes = PROFILES[self.profile].slope(s + self.rows @ e) - slope
-        return self.weight * (slopes @ self.rows)  # type: ignore[no-any-return]
+        slopes = PROFILES[self.profile].slope(s + self.rows.dot(e)) - slope
+        return self.weight * slopes.dot(self.rows)  # type: ignore[no-any-return]
 
     def hessian(self, e: Array) -> Array:
         bends = PROFILES[self.profile].bend(self._at_zero[0] + self.rows @ e)
@@ -101,7 +101,7 @@ class Smooth(Data):
 
     def gradient(self, x: Array) -> Array:
         e = x - self.centre
-        linear: Array = self.slope + self.hessian @ e
+        linear: Array = self.slope + self.hessian.dot(e)  # at these sizes, twice as fast as @
         return linear if self.ridges is None else linear + self.ridges.gradient(e)
 
     def hessian_at(self, x: Array) -> Array:

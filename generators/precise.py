@@ -170,7 +170,7 @@ def floats(numbers: Any) -> Array:
 
 
 def norm(vector: Array) -> Any:
-    return (vector @ vector) ** 0.5
+    return vector.dot(vector) ** 0.5
 
 
 def solve(matrix: Array, right: Array) -> Array:

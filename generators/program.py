@@ -41,11 +41,11 @@ class ConstraintRidges(Data):
         return PROFILES[self.profile].value(self.shifts), PROFILES[self.profile].slope(self.shifts)
 
     def values(self, e: Array) -> Any:
-        (value, slope), along = self._at_zero, self.rows @ e
+        (value, slope), along = self._at_zero, self.rows.dot(e)
         return self.weights * (PROFILES[self.profile].value(self.shifts + along) - value - slope * along)
 
     def jacobian(self, e: Array) -> Any:
-        slopes = PROFILES[self.profile].slope(self.shifts + self.rows @ e) - self._at_zero[1]
+        slopes = PROFILES[self.profile].slope(self.shifts + self.rows.dot(e)) - self._at_zero[1]
         return (self.weights * slopes)[:, None] * self.rows
 
 
@@ -64,13 +64,27 @@ class Constraints(Data):
         if self.levels.shape != (m,) or not (h is None or (h.shape == (m, n, n) and (h == h.swapaxes(1, 2)).all())):
             raise ValueError("each constraint needs a level, a slope and a symmetric hessian of the slope's size")
 
+    @cached_property
+    def _stacked(self) -> Array:
+        return np.reshape(np.asarray(self.hessians), (-1, self.slopes.shape[1]))
+
+    @cached_property
+    def _halves(self) -> Array:
+        return self._stacked / 2
+
     def values(self, e: Array) -> Any:
-        mean_slopes = self.slopes if self.hessians is None else self.slopes + self.hessians @ (e / 2)
-        quadratic = self.levels + mean_slopes @ e
+        mean_slopes = (
+            self.slopes if self.hessians is None else self.slopes + self._halves.dot(e).reshape(self.slopes.shape)
+        )
+        quadratic = self.levels + mean_slopes.dot(e)
         return quadratic if self.bends is None else quadratic + self.bends.values(e)
 
     def jacobian(self, e: Array) -> Any:
-        linear = self.slopes.copy() if self.hessians is None else self.slopes + self.hessians @ e
+        linear = (
+            self.slopes.copy()
+            if self.hessians is None
+            else self.slopes + self._stacked.dot(e).reshape(self.slopes.shape)
+        )
         return linear if self.bends is None else linear + self.bends.jacobian(e)
 
     @cached_property

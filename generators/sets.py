@@ -74,7 +74,7 @@ class Ball(Region):
 
     def project(self, x: Array) -> Array:
         outward = x - self.centre
-        square = outward @ outward
+        square = outward.dot(outward)
         return x if square <= self.radius**2 else self.centre + outward * (self.radius / square**0.5)
 
 

@@ -18,7 +18,7 @@ MOST_EVALUATIONS = 200_000
 MOST_PRECISE_WORK = 100_000  # evaluations times the size of y
 
 _CHEAP_JACOBIAN = 4  # columns
-_STALE = 0.01  # only the speed of Newton's iteration depends on the Jacobian, never the result's accuracy
+_STALE = 0.01  # how far a kept Jacobian may miss the probe; it only steers Newton's iteration
 
 _integrating = threading.local()
 _lsoda = threading.Lock()  # before SciPy 1.17, LSODA keeps its state in globals

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -45,6 +45,8 @@ class Process:
     """How accurate that function's inner solver is said to be."""
     second_opinion: bool = False
     """Whether to use the second integrator."""
+    coarseness: float = 1.0
+    """What the integrator's tolerances are multiplied by, and the error bounds with them."""
     evaluations: int = 0
 
     def keywords(self, t: Any) -> dict[str, Any]:
@@ -52,17 +54,14 @@ class Process:
         return {k: v.at(t) if isinstance(v := given[k], Schedule) else v for k in self.method.keywords}
 
     @cached_property
-    def _at(self) -> Callable[[Any], Callable[..., Array]]:
-        """The function at a time, with all but the state filled in."""
-        function = partial(self.function or self.method.function, self.problem)
-        if "t" in self.method.keywords or any(isinstance(v, Schedule) for v in self.parameters.values()):
-            return lambda t: partial(function, **self.keywords(t))
-        constant = partial(function, **self.keywords(0))
-        return lambda t: constant
+    def _constant_keywords(self) -> dict[str, Any] | None:
+        varies = "t" in self.method.keywords or any(isinstance(v, Schedule) for v in self.parameters.values())
+        return None if varies else self.keywords(0)
 
     def __call__(self, t: Any, *state: Array) -> Array:
         self.evaluations += 1
-        return self._at(t)(*state)
+        function = self.function or self.method.function
+        return function(self.problem, *state, **(self._constant_keywords or self.keywords(t)))
 
     def size(self, t: Any, *state: Array) -> Any:
         return self.method.size(self.problem, *state, **self.keywords(t))
@@ -102,7 +101,7 @@ def _flow(process: Process, start: Array, times: Array) -> Trajectory:
 
     It is then followed more coarsely, and its error bound grows to match, so it gives less evidence and no alarm.
     """
-    *finer, coarsest = [1] if is_precise(start) else COARSENESS
+    *finer, coarsest = [process.coarseness * factor for factor in ([1] if is_precise(start) else COARSENESS)]
     for coarseness in finer:
         with suppress(IntegrationError):
             return _follow(process, start, times, coarseness, most=12_000 + 100 * start.size)
@@ -115,7 +114,7 @@ def _follow(process: Process, start: Array, times: Array, coarseness: float, mos
     size = order * n
     origin = np.concatenate([process.problem.solution, like(np.zeros(size - n), start)])
     rates, rest = like(np.zeros(size + order), start), like(np.zeros(size + order), start)
-    derivatives = rates[:size].reshape(order, n)
+    head, derivatives, evaluate = rates[:n], rates[:size].reshape(order, n), process.__call__
 
     rtol, atol = (coarseness * tolerance for tolerance in process.tolerances)
     gain = max(1, process.gain(times[0]))
@@ -133,14 +132,14 @@ def _follow(process: Process, start: Array, times: Array, coarseness: float, mos
     speed_of_rest = still[0]
 
     def first_order(y: Array, t: Any) -> Array:
-        rates[:n] = velocity = process(t, y[:n] + origin)
-        rates[n] = energy = velocity @ velocity
+        head[...] = velocity = evaluate(t, y[:n] + origin)
+        rates[n] = energy = velocity.dot(velocity)
         return rest if energy < speed_of_rest else rates if energy < math.inf else _not_finite(t)
 
     def higher_order(y: Array, t: Any) -> Array:
         state = y[:size] + origin
         rates[: size - n] = state[n:]
-        derivatives[-1] = process(t, *state.reshape(order, n))
+        derivatives[-1] = evaluate(t, *state.reshape(order, n))
         rates[size:] = (derivatives * derivatives).sum(axis=1)
         if rates[size] < speed_of_rest and (rates[size:] < still).all():
             return rest

@@ -28,7 +28,7 @@ def trials(name, function, definitions, instances):
 def caught_by(name, function, *, definitions, instances=32):
     """The first claim that the function violates. A solver's failure does not count."""
     for trial, claims in trials(name, function, definitions, instances):
-        for claim, part in ((claim, part) for claim in claims for part in parts(claim)):
+        for claim, part in ((c, p) for c in claims for p in parts(c)):
             with suppress(SolverError):
                 if not trial.unmet(claim) and any(found.violated for found in trial.findings(claim, part)):
                     return claim.id
