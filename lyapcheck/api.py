@@ -13,7 +13,7 @@ from typing import Any
 from generators.errors import InputError
 from lyapcheck import problems
 from lyapcheck.job import Job
-from lyapcheck.problems.study import INSTANCES, Study
+from lyapcheck.problems.study import Study
 from lyapcheck.run import run
 from lyapcheck.selection import choose, method_named, validated
 from lyapcheck.usercode import File, Guarded
@@ -62,7 +62,7 @@ def verify(
     job = Job(
         ids,
         seed=seed,
-        instances=(INSTANCES if study else Job.instances) if instances is None else instances,
+        instances=(study.instances if study else Job.instances) if instances is None else instances,
         problem=study,
         files=files,
         own_claims=own,

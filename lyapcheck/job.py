@@ -93,8 +93,9 @@ class Job:
         return [claim for claim in self.claims if any(e.name == experiment for e in claim.experiments)]
 
     def subject(self, experiment: Experiment) -> Subject:
-        view = self.problem and self.problem.view(experiment)
-        return Subject(self.functions, self.accuracy, None if isinstance(view, str) else view)
+        if not self.problem or isinstance(view := self.problem.view(experiment), str):
+            return Subject(self.functions, self.accuracy)
+        return Subject(self.functions, self.accuracy, view, self.problem.noise)
 
     def trial(self, name: str, index: int) -> Trial:
         experiment = self.experiments[name]

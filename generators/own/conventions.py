@@ -59,7 +59,8 @@ def program(
         if each.shape not in ((), (1,), rows.is_curved.shape) or not ((each >= 0) & (each < np.inf)).all():
             raise InputError(f"constraint_lipschitz needs one number ≥ 0, or {len(rows.is_curved)}: one for each row")
         declared["constraint_lipschitz"] = np.broadcast_to(each, rows.is_curved.shape)[rows.is_curved]
-    return Program(objective, start, lower, upper, rows.matrix, rows.curved, rows.low, rows.high, declared)
+    limits = (lower, upper, rows.matrix, rows.curved, rows.low, rows.high)
+    return Program(objective, start, *limits, declared, sources=rows.sources)
 
 
 def equilibrium(
@@ -165,6 +166,7 @@ class _Rows(NamedTuple):
     high: Array
     is_curved: Array
     """For each row, in the user's order."""
+    sources: tuple[Function, ...]
 
 
 def _block(constraint: Any, name: str, probes: list[Array]) -> tuple[Function | Array, Array, Array]:
@@ -195,11 +197,13 @@ def _rows(constraints: Any, probes: list[Array]) -> _Rows:
     """A function that is affine at every probe, near and far, joins the linear rows."""
     listed = constraints if isinstance(constraints, list | tuple) else [] if constraints is None else [constraints]
     start, curved = probes[0], list[tuple[Function, Array]]()
+    sources = list[Function]()
     matrices, limits, flags = [np.zeros((0, len(start)))], [np.zeros((2, 0))], [np.zeros(0, dtype=bool)]
     for i, constraint in enumerate(listed):
         rows, low, high = _block(constraint, f"constraints[{i}]", probes)
         bent, offsets = np.zeros(len(low), dtype=bool), np.zeros(len(low))
         if isinstance(rows, Function):
+            sources.append(rows)
             bent = ~rows.affine
             curved += [(rows, bent)] if bent.any() else []
             values, rows = rows.values(start), rows.jacobian(start, 1)
@@ -217,4 +221,4 @@ def _rows(constraints: Any, probes: list[Array]) -> _Rows:
     is_curved, is_given = np.concatenate(flags), all(function.given_jacobian for function, _ in curved)
     low, high = np.hstack(limits)[:, np.argsort(is_curved, kind="stable")]
     function = Function(stacked, start, jacobian if is_given else None) if curved else None
-    return _Rows(np.vstack(matrices), function, low, high, is_curved)
+    return _Rows(np.vstack(matrices), function, low, high, is_curved, tuple(sources))

@@ -150,11 +150,18 @@ class Function:
         rough = differences(lambda point: self.jacobian(point, step), x, step)
         return np.asarray(rough + rough.swapaxes(1, 2)) / 2
 
-    def _matches(self, hessians: Array | None) -> Array:
-        """Which entries equal their expansion at every probe, near and far."""
-        levels, slopes = self.values(self.centre), self.jacobian(self.centre, 1)
-        matches, reach = np.ones(len(levels), dtype=bool), 1 + np.abs(self.centre)
-        for x in scattered(self.centre, 0.01, 1e4 * reach.max(), PROBES):
+    @cached_property
+    def _tangent(self) -> tuple[Array, Array]:
+        return self.values(self.centre), self.jacobian(self.centre, 1)
+
+    def _probes(self, around: Array) -> Array:
+        return np.vstack([around, scattered(around, 0.01, 1e4 * (1 + np.abs(around).max()), PROBES - 1)])
+
+    def _matches(self, hessians: Array | None, points: Array) -> Array:
+        """Which entries equal their expansion about the centre at all these points."""
+        (levels, slopes), reach = self._tangent, 1 + np.abs(self.centre)
+        matches = np.ones(len(levels), dtype=bool)
+        for x in points:
             e, size = x - self.centre, reach + np.abs(x - self.centre)
             expected, terms = levels + slopes @ e, np.abs(levels) * size.sum() + np.abs(slopes) @ size
             if hessians is not None:
@@ -162,11 +169,20 @@ class Function:
             matches &= np.abs(self.values(x) - expected) <= ROUNDING * terms
         return matches
 
+    def strays(self, x: Array) -> bool:
+        """Whether, around x, it is not the quadratic that it was taken for; or an entry is not affine after all."""
+        if self.given_quadratic:
+            return False
+        points = self._probes(x)[: PROBES // 3]
+        if quadratic := vars(self).get("quadratic"):
+            return not self._matches(quadratic.hessians, points).all()
+        return bool(self.affine.any() and not self._matches(None, points)[self.affine].all())
+
     @cached_property
     def affine(self) -> Array:
         """Which entries are affine at every probe."""
         try:
-            return self._matches(None)
+            return self._matches(None, np.vstack([self._probes(self.centre), 0 * self.centre]))
         except UndefinedError:
             return np.zeros(len(self.values(self.centre)), dtype=bool)
 
@@ -182,8 +198,9 @@ class Function:
                 return None  # which spares the n² differences
             hessians = self.hessians(c, 1) * ~self.affine[:, None, None]
             hessians = np.array([_without_noise((h + h.T) / 2) for h in hessians])
-            if self._matches(hessians).all():
-                slopes = self.jacobian(c, 1) - hessians @ c
+            slopes = self._tangent[1] - hessians @ c
+            vertex = np.linalg.lstsq(hessians[0], -slopes[0])[0]
+            if self._matches(hessians, np.vstack([self._probes(c), self._probes(vertex)])).all():
                 return Quadratic(self.values(c) - (slopes + hessians @ c / 2) @ c, slopes, hessians)
         return None
 

@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from generators.errors import SolverError
 from generators.files.data import Game, Model
-from generators.own.function import Function, Quadratic
+from generators.own.function import Function, Quadratic, show
 from generators.own.polyhedron import polyhedron, simple_set
 from generators.precise import Array
 from generators.sets import Product, Region, Simplex
@@ -32,6 +33,8 @@ class Program:
     file: Model | None = None
     name: str = "the program"
     notes: tuple[str, ...] = ()
+    sources: tuple[Function, ...] = ()
+    """The constraints as the user wrote them, before affine entries joined the matrix."""
 
     @staticmethod
     def of(model: Model) -> Program:
@@ -52,6 +55,14 @@ class Program:
 
     def slopes(self, x: Array) -> Array:
         return np.vstack([self.matrix, self.curved.jacobian(x)]) if self.curved else self.matrix
+
+    def confirm(self, x: Array) -> None:
+        """Raises SolverError if a function that was taken to be affine or quadratic is not so around x."""
+        if any(function.strays(x) for function in (self.objective, self.curved, *self.sources) if function):
+            raise SolverError(
+                f"a function that is affine or quadratic wherever it was tried is not so near {show(x)}: "
+                "set x0 near there"
+            )
 
     def violation(self, x: Array) -> float:
         """How far x is outside its worst constraint: a distance, to first order."""
@@ -106,7 +117,15 @@ class Sides:
         return np.asarray(self.signs * (np.append(self.program.rows(x), x)[self.index] - self.limits))
 
     def jacobian(self, x: Array) -> Array:
-        return np.asarray(self.signs[:, None] * np.vstack([self.program.slopes(x), np.eye(len(x))])[self.index])
+        curved = self.program.curved
+        return self._straight + self.signs[:, None] * self.spread(curved.jacobian(x)) if curved else self._straight
+
+    @cached_property
+    def _straight(self) -> Array:
+        """The Jacobian, with 0 for the curved rows."""
+        p, n = self.program, len(self.program.lower)
+        rows = np.vstack([p.matrix, np.zeros((len(p.low) - len(p.matrix), n)), np.eye(n)])
+        return np.asarray(self.signs[:, None] * rows[self.index])
 
     def spread(self, of_curved: Array) -> Array:
         """Something that each curved row has, for each side. It is 0 for a linear one."""

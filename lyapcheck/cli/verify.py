@@ -14,7 +14,6 @@ from generators.errors import InputError
 from lyapcheck.cli.options import Accuracy, Brought, Claims, Json, Methods, Patterns, Problem, Timeout
 from lyapcheck.cli.output import Output, complain, number, progress_bar
 from lyapcheck.job import Job, key
-from lyapcheck.problems.study import INSTANCES
 from lyapcheck.run import run
 from lyapcheck.selection import choose
 from lyapcheck.wording import failure, plain
@@ -28,7 +27,7 @@ def verify(
     patterns: Patterns = None,
     seed: Annotated[int | None, Option(metavar="N", help="[default: 0]")] = None,
     instances: Annotated[
-        int | None, Option(metavar="N", help="For each experiment.  [default: 32; 12 with --problem]")
+        int | None, Option(metavar="N", help="For each experiment.  [default: 32; fewer with --problem]")
     ] = None,
     dimension: Annotated[int | None, Option(metavar="N", help="Of every problem.  [default: 1 to 50]")] = None,
     out: Annotated[Path | None, Option(metavar="DIR", help="A new or empty folder.  [default: runs/TIME]")] = None,
@@ -59,7 +58,7 @@ def verify(
         name: earlier["settings"].get(name) if earlier and value is None else value for name, value in given.items()
     }
     if brought.problem and settings["instances"] is None:
-        settings["instances"] = INSTANCES
+        settings["instances"] = brought.problem.instances
     ids = choose(patterns or (), brought.own_claims, brought.functions)
     if resume and earlier and not patterns:
         ids = [name for name in ids if name in earlier["settings"].get("claims", ())]
@@ -111,7 +110,9 @@ def _show(output: Output, record: Record, folder: Path) -> None:
     for claim in unexpected:
         output.say("", failure(claim, record, folder))
     counts = ", ".join(f"{verdict} {count}" for verdict, count in Counter(c["verdict"] for c in claims).items())
-    output.say("", f"Verdicts: {counts}. " + (f"Unexpected: {len(unexpected)}." if unexpected else "All as expected."))
+    applies = any(claim["verdict"] != "not-applicable" for claim in claims)
+    outcome = "All as expected." if applies else "None of them applies to this problem, so nothing was shown."
+    output.say("", f"Verdicts: {counts}. " + (f"Unexpected: {len(unexpected)}." if unexpected else outcome))
     pdf = folder / layout.REPORT
     output.say(f"Report: {pdf}" if pdf.exists() else f"Run folder: {folder}")
     brief = [

@@ -8,7 +8,7 @@ import numpy as np
 
 from generators.equilibrium import Equilibrium
 from generators.own.constants import Constant, Constants
-from generators.own.function import PROBES, show
+from generators.own.function import show
 from generators.own.statement import Program, Statement, Variational
 from generators.precise import Array
 
@@ -19,9 +19,15 @@ def unsure(problem: Statement, found: Constants) -> list[str]:
     """The keywords that would put knowledge in the place of an estimate or of differences."""
     if isinstance(problem, Variational):
         return found.estimated or (["growth"] if _has_estimated_growth(problem, found) else [])
-    functions = {"jac": problem.objective, "the constraints' jac": problem.curved}
-    differenced = [name for name, f in functions.items() if f and not (f.given_jacobian or f.quadratic)]
-    return found.estimated + ["strong_convexity"] * (found.convexity.basis == "estimated") + differenced
+    return found.estimated + ["strong_convexity"] * (found.convexity.basis == "estimated") + differenced(problem)
+
+
+def differenced(problem: Statement) -> list[str]:
+    """The derivatives that are missing. A quadratic misses none."""
+    functions = (
+        {"jac": problem.objective, "the constraints' jac": problem.curved} if isinstance(problem, Program) else {}
+    )
+    return [name for name, f in functions.items() if f and not (f.given_jacobian or f.quadratic)]
 
 
 def _has_estimated_growth(problem: Variational, found: Constants) -> bool:
@@ -51,17 +57,17 @@ def _program(program: Program, found: Constants, x: Array) -> Iterator[str]:
     quadratic, equal, m = program.objective.quadratic, program.equal, len(program.matrix)
     kind = "smooth" if not quadratic else "quadratic" if quadratic.hessians.any() else "linear"
     sense, sign = (program.file.sense, program.file.sign) if program.file else ("minimise", 1)
-    parts = {
+    parts = [
         _count(int(equal[:m].sum()), "linear equation"),
         _count(int(equal[m:].sum()), "nonlinear equation"),
         _count(int((~equal[:m]).sum()), "linear inequality", "linear inequalities"),
         _count(int((~equal[m:]).sum()), "nonlinear inequality", "nonlinear inequalities"),
         _count(int(np.isfinite([program.lower, program.upper]).sum()), "bound"),
-    }
-    listed = ", ".join(sorted(part for part in parts if part[0] != "0")) or "no constraints"
+    ]
+    listed = ", ".join(part for part in parts if part[0] != "0") or "no constraints"
     yield f"{sense.capitalize()} a {kind} function of {_count(len(x), 'variable')}, with {listed}."
     if quadratic and not program.file:
-        yield f"The function equals a {kind} one at all {PROBES} points that were tried, and is taken to be that."
+        yield f"The function equals a {kind} one wherever it was tried, and is taken to be that."
     yield _constant("L, the Lipschitz constant of the gradient,", found.lipschitz)
     yield _constant("ℓ, the least curvature,", found.convexity)
     if found.row_lipschitz:
@@ -77,7 +83,7 @@ def _equilibrium(problem: Variational, found: Constants, x: Array, view: object)
     else:
         yield f"An equilibrium problem in {_count(len(x), 'variable')}."
         if problem.operator.affine.all():
-            yield f"The operator equals an affine one at all {PROBES} points that were tried, and is taken to be that."
+            yield "The operator equals an affine one wherever it was tried, and is taken to be that."
     yield _constant("L, the Lipschitz constant of the operator,", found.lipschitz)
     for name in ("sharpness", "growth") if isinstance(view, Equilibrium) else ():
         if (value := getattr(view, name)) > 0:

@@ -19,7 +19,7 @@ from generators.kuhn_tucker import KuhnTuckerProblem
 from generators.minimisation import Minimisation
 from generators.own import constants, solutions
 from generators.own.constants import Constants
-from generators.own.function import UndefinedError, scattered
+from generators.own.function import NOISE, UndefinedError, scattered
 from generators.own.statement import Program, Statement, Variational
 from generators.own.views import OwnAffine, OwnEquilibrium, Planted
 from generators.precise import Array
@@ -33,9 +33,6 @@ from lyapcheck.usercode import File
 from theorems.barrier.common import REGULAR, is_regular
 from theorems.claim import Claim, Experiment
 from theorems.samples import Samples
-
-INSTANCES = 12
-"""For each experiment, by default. One problem needs fewer than a family."""
 
 RADIUS = 32.0
 """Constants are sampled up to this distance from the solution, which is a little further than states are drawn."""
@@ -71,7 +68,7 @@ class Study:
             with np.errstate(all="ignore"):
                 made = _of_program(problem) if isinstance(problem, Program) else _of_equilibrium(problem)
         except SolverError as error:
-            raise InputError(f"the claims need a solution of {problem.name}, but from its start {error}") from None
+            raise InputError(f"the claims need a solution of {problem.name}, but {error}") from None
         views, x, found, residual = made
         unsure = description.unsure(problem, found)
         lines = description.lines(problem, found, x, residual, views["equilibrium"], unsure)
@@ -80,6 +77,15 @@ class Study:
     @property
     def is_code(self) -> bool:
         return not self.problem.file
+
+    @property
+    def instances(self) -> int:
+        """For each experiment, by default. One problem needs fewer than a family."""
+        return 12 if len(self.solution) <= 60 else 6 if len(self.solution) <= 120 else 4
+
+    @property
+    def noise(self) -> float:
+        return 4 * NOISE if description.differenced(self.problem) else 0.0
 
     def unfollowed(self, index: int) -> str | None:
         """Why this instance is checked only at states, if it is: a trajectory's cost grows as the dimension's cube."""
@@ -175,6 +181,7 @@ def _of_program(program: Program) -> Made:
     if not (solution := solutions.of_model(program)):
         solutions.require_points(program, is_convex=constants.has_convex_rows(program, nearby))
         solution = solutions.near(program, program.start)
+    program.confirm(solution.x)
     found = _measured(program, solution.x)
     planted, views = Planted(program, solution, found), dict[str, View](_FORMS)
     if found.undefined:
@@ -240,6 +247,8 @@ def _of_equilibrium(problem: Variational) -> Made:
     slope, found = (x - ahead) / step, _measured(problem, x)
     residual = step * np.linalg.norm(operator.values(x) - slope) / (1 + np.linalg.norm(x))
     slope *= np.abs(x - ahead) > 1e-14 * (1 + np.abs(x).max())
+    if operator.affine.all() and operator.strays(x):
+        raise SolverError("the operator is affine wherever it was tried, except near its solution: set x0 near there")
     view: Equilibrium = OwnEquilibrium(operator.values, x, slope, problem.region, found, problem.declared)
     if operator.affine.all():
         view = OwnAffine(x, slope, problem.region, operator.jacobian(problem.start, 1), None, problem.declared)

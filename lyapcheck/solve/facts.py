@@ -122,6 +122,7 @@ class Facts:
         best = self.solution_near(x)
         if isinstance(problem, Variational):
             return float(np.abs(x - best).max() / max(1, np.abs(best).max()))
+        problem.confirm(x)
         gap = problem.value(x) - problem.value(best)
         if problem.objective.quadratic:  # this form is free of the cancellation in f
             gap = problem.gradient((x + best) / 2) @ (x - best)
