@@ -116,7 +116,7 @@ def describe(tree: Any, name: str) -> list[str]:
     if isinstance(tree, list):
         return [line for part in tree for line in describe(part, name)]
     parts = {key: value for key, value in tree.items() if _is_part(value)}
-    numbers = ", ".join(f"{k} = {_text(v)}" for k, v in tree.items() if k != "type" and k not in parts)
+    numbers = ", ".join(f"{k} = {number_text(v)}" for k, v in tree.items() if k != "type" and k not in parts)
     formula = _CLASSES[tree["type"]].formula if "type" in tree else ""
     line = ", with ".join(filter(None, [formula, numbers]))
     below = [line for key, part in parts.items() for line in describe(part, key)]
@@ -128,7 +128,7 @@ def _is_part(value: Any) -> bool:
     return isinstance(first, dict) and first.get("type") != "empty"
 
 
-def _text(value: Any) -> str:
+def number_text(value: Any) -> str:
     if isinstance(value, list):
-        return _text(value[0]) if len(value) == 1 else "(" + ", ".join(map(_text, value)) + ")"
+        return number_text(value[0]) if len(value) == 1 else "(" + ", ".join(map(number_text, value)) + ")"
     return "none" if isinstance(value, dict) else str(value).replace("inf", "∞").replace("-", "−")

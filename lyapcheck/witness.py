@@ -11,10 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from generators.data import Data, decode, describe, encode
+from generators.data import Data, decode, encode
 from generators.errors import EmptySetError, InputError, SolverError
 from generators.precise import DIGITS, Array, floats, precise
 from generators.problem import Instance
+from lyapcheck.formulas import in_words
 from lyapcheck.judge import Finding
 from lyapcheck.trial import OURS, Part, Subject, Trial, parts
 from methods.method import Schedule
@@ -50,7 +51,7 @@ class Confirmation:
             return "Nothing is violated"
         lhs, rhs = (str(s) if found.exact and len(str(s)) < 16 else f"{float(s):.10g}" for s in (found.lhs, found.rhs))
         bound = "" if self.exact else f", to within {found.error:.1g}"
-        return f"{found.label} asks for {lhs} {found.relation} {rhs}{bound}"
+        return f"“{found.label}” asks for" + f" {lhs} {found.relation} {rhs}{bound}".replace(" -", " −")
 
     def record(self) -> dict[str, Any]:
         found = self.finding
@@ -102,7 +103,7 @@ class Witness:
         return Trial(self.experiment, instance, subject)
 
     def words(self) -> list[str]:
-        return [line for name, tree in self.numbers.items() if tree for line in describe(tree, name)]
+        return in_words(self.numbers)
 
     def record(self, confirmation: Confirmation) -> dict[str, Any]:
         rows = (len(row) for name, row in self.numbers["vectors"].items() if name != "t")
