@@ -66,10 +66,18 @@ def constant(s: Samples) -> Approx:
     return s.initial(2 * mu * (s.e @ s.velocity) + (beta - mu**2) * square(s.e) + 2 * mu * beta * square(s.velocity))
 
 
+def constant_decays(s: Samples) -> Inequalities:
+    """Integrated once, this is (3.27); twice, the bound on r²."""
+    mu, beta, e, velocity, acceleration = s.mu, s.beta, s.e, s.velocity, s.output
+    of_r2 = mu * (square(velocity) + e @ acceleration) + (beta - mu**2) * (e @ velocity)
+    yield at_most("dK/dt ≤ −μK", mu * constant(s), -2 * of_r2 - 4 * mu * beta * (velocity @ acceleration))
+
+
 def has_contracted(s: Samples) -> Inequalities:
     mu, beta, r2 = s.mu, s.beta, square(s.e)
     K = constant(s) / (beta - 2 * mu**2)
     yield under_envelope("the bound on r²", r2, K * exp(-mu * s.time) + (r2.first - K) * exp((mu - beta / mu) * s.time))
+    yield from exponent_is_mu(s)
 
 
 def differential_inequality(s: Samples) -> Inequalities:
@@ -189,9 +197,11 @@ SECTION = Section(
         RATE,
         RATE.corrected(
             "$r² ≤ K exp(−μ t) + (r₀² − K) exp(−(β/μ − μ) t)$, where "
-            "$K = (2 μ ⟨e₀, ẋ⁰⟩ + (β − μ²) r₀² + 2 μ β |ẋ⁰|²)/(β − 2 μ²)$.",
+            "$K = (2 μ ⟨e₀, ẋ⁰⟩ + (β − μ²) r₀² + 2 μ β |ẋ⁰|²)/(β − 2 μ²)$. Taken at the moving state, $K$ has "
+            "$dK/dt ≤ −μ K$.",
             experiments=[CORRECTED_REGION],
             hypotheses=CORRECTED,
+            at_states=constant_decays,
             along=has_contracted,
         ),
         Claim(
