@@ -15,7 +15,7 @@ CERTIFICATES, STUDIES = certify._offered()
 
 def test_the_inequality_behind_each_theorem_has_a_certificate():
     wanted = {
-        "projection": ["thm1.descent", "thm2a.monotone", "thm3.rate", "thm4.lyapunov", "eq3-23"],
+        "projection": ["thm1.descent", "thm2a.monotone", "thm3.rate", "thm4.lyapunov", "thm5.rate.corrected"],
         "prediction": ["eq5-8", "thm2.rate", "thm3.monotone"],
         "interior": ["thm1.interior", "eqA1-14", "thm2.rate.corrected", "thm4.rate"],
         "fourth-order": ["key-inequality", "lyapunov"],

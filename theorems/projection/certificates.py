@@ -15,7 +15,7 @@ from generators.sets import Polyhedron, Region, Space
 from generators.source import Source
 from theorems import facts
 from theorems.approx import square
-from theorems.certificate import Certificate, Locate, Setting, Square, Study, Terms
+from theorems.certificate import Certificate, Locate, Setting, Square, Study, Terms, times
 from theorems.facts import ORDERED, gradient_change
 from theorems.inequality import Inequality, at_most
 from theorems.projection import theorem2, theorem3, theorem5
@@ -109,8 +109,20 @@ def second_order_rate(s: Samples) -> Terms:
     yield 1 / 2, Square(s.beta * s.velocity + pull)
 
 
+def decay(s: Samples) -> Terms:
+    """(3.23), and (3.26) from the conditions on μ and β. Here a³ − b³ = (s − μ³)²(8s + μ³) + μ³(27s² − β³)."""
+    mu, beta, rate = s.mu, s.beta, theorem5.rate(*_constants(s))
+    yield from times(2, second_order_rate(s))
+    yield square(s.velocity), at_most("the theorem's condition on μ", 2 * mu * (1 + beta * mu), beta**2)
+    a, b = 2 * rate + mu**3, mu * beta
+    share = 1 / (a**2 + a * b + b**2)
+    yield share * mu**3 * square(s.e), at_most("the theorem's condition on β", beta**3, 27 * rate**2)
+    yield share * (8 * rate + mu**3), Square((rate - mu**3) * s.e)
+
+
 ANY = Setting([ANY_STEP])
 STRONG = Setting([STRONGLY_CONVEX, ORDERED, ANY_STEP])
+SHORT_STEP = theorem5.CORRECTED[-1]
 
 CERTIFICATES = [
     Certificate("projection.thm1.descent", [descent], ANY),
@@ -123,6 +135,7 @@ CERTIFICATES = [
     Certificate("projection.eq3-6", [summed], ANY),
     Certificate("projection.thm4.lyapunov", [lyapunov], Setting([ANY_STEP, INERTIA])),
     Certificate("projection.eq3-23", [second_order_rate], STRONG),
+    Certificate("projection.thm5.rate.corrected", [decay], Setting([*STRONG.conditions, INERTIA, SHORT_STEP])),
 ]
 
 
