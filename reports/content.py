@@ -17,7 +17,6 @@ from reports.standing import FAULTS, counted
 
 _LONGEST_LINE, _MOST_LINES = 500, 14  # of a counterexample that could not be shrunk; its witness has it all
 _MOST_FAILURES_DRAWN = 6
-_GREEK = {"alpha": "α", "beta": "β", "beta2": "β₂", "beta3": "β₃", "beta4": "β₄", "epsilon": "ε", "mu": "μ", "tau": "τ"}
 
 
 class Content:
@@ -90,7 +89,7 @@ class Content:
             "lines": lines,
             "is_cut": len(found["instance"]) > _MOST_LINES or any(len(s) > _LONGEST_LINE for s in found["instance"]),
             "label": label,
-            "sides": found["sides"].removeprefix(label).replace("-", "−"),
+            "sides": found["sides"].removeprefix(f"“{label}”"),
             "how": str(found["how"]),
             "accuracy": f"{accuracy:g}" if (accuracy := found.get("passes_at_accuracy")) else None,
             # The options name files from where the run was started, so then the command must start there too.
@@ -256,8 +255,6 @@ def _proof(proof: Record) -> Record:
 def _line(line: str, *, is_ours: bool) -> list[str]:
     """A part of an instance: its name, and its numbers."""
     name, _, numbers = line.partition(": ")
-    if is_ours and name == "parameters":
-        numbers = re.sub(r"\w+(?= = )", lambda word: _GREEK.get(word[0], word[0]), numbers)
     if len(line) > _LONGEST_LINE:
         numbers = numbers[:_LONGEST_LINE].rpartition(" ")[0] + " …"
     return [name, numbers.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}") if is_ours else numbers]

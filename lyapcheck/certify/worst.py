@@ -100,7 +100,7 @@ def _witness(claim: Claim, rows: list[Row]) -> str | None:
 def _picture(claim: Claim, study: Study, rows: list[Row], *, sharp: bool) -> Picture:
     floor = min(0, *(row.worst for row in rows))
     curves = {
-        "the paper": [(row, row.paper[claim.id]) for row in rows if row.paper[claim.id] >= floor],
+        "the claim": [(row, row.paper[claim.id]) for row in rows if row.paper[claim.id] >= floor],
         "sharp" if sharp else "bound on the worst case": [(row, row.worst) for row in rows],
         "slowest in a run": [(row, rate) for row in rows for rate in row.observed],
     }

@@ -21,6 +21,7 @@ from theorems.barrier.common import (
     least_curvature,
 )
 from theorems.barrier.local import Point, size, until
+from theorems.barrier.minima import with_equality
 from theorems.claim import Claim, Condition, Experiment, Section
 from theorems.inequality import Inequalities, less
 from theorems.samples import Samples
@@ -116,4 +117,5 @@ SECTION = Section(
             at_states=is_higher,
         ),
     ],
+    with_equality,
 )

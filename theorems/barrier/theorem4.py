@@ -3,6 +3,7 @@
 from generators import barrier
 from generators.kuhn_tucker import KuhnTuckerProblem
 from theorems.barrier.common import INEQUALITIES, REGULAR, SECOND_ORDER, STRICT
+from theorems.barrier.minima import with_inequality
 from theorems.barrier.theorem1 import AROUND, feasible_points, is_higher
 from theorems.claim import Claim, Experiment, Section
 
@@ -29,4 +30,5 @@ SECTION = Section(
             at_states=is_higher,
         )
     ],
+    with_inequality,
 )

@@ -1,4 +1,4 @@
-"""The picture of Theorem 1: the balls inside the feasible set, and the path that they allow."""
+"""The pictures of Theorems 1 and 3: the balls inside the feasible set, and the paths that they allow."""
 
 from typing import Any
 
@@ -66,4 +66,19 @@ def balls_and_path() -> Picture:
         "to a point as the path nears the solution in the corner. The "
         "slacks fall no faster than $exp(−t)$, so the path never reaches the boundary.",
         [Panel("x₁", "x₂", plane, "equal"), Panel("t", "slack", slacks + floors, "log y")],
+    )
+
+
+def iterates() -> Picture:
+    problem, steps = _example(), np.arange(9.0)
+    plane, distances = [_curve("feasible set", _outline(problem), "area")], []
+    for alpha in (0.3, _ALPHA):
+        process = Process(interior.STEP, problem, {"alpha": alpha})
+        path = process.trajectory(np.array([[-3.2, -1.4]]), steps).states[:, 0]
+        plane.append(_curve(f"α = {alpha}", path, "points"))
+        distances.append(Series(f"α = {alpha}", steps, np.linalg.norm(path, axis=1), "points"))
+    return Picture(
+        "The iteration in an ellipse cut by a line, with $L₁ = 1$. Every iterate is feasible, and is nearer to the "
+        "solution in the corner than the one before.",
+        [Panel("x₁", "x₂", plane, "equal"), Panel("step", "|x − x*|", distances, "log y")],
     )

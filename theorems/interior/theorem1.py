@@ -151,12 +151,6 @@ LONG_STEPS = replace(
     about="Convex programs with curved constraints and the greatest $α Lᵢ$ from 1 to 100, at strictly feasible points.",
 )
 
-EMPTY_SET = Erratum(
-    "missing hypothesis",
-    "Where $gᵢ(x⁰) > α |∇gᵢ(x⁰)|²/2$, a ball has a negative squared radius, so $S$ is empty and the method is not "
-    "defined. Nor is a trajectory interior if its start is not. Section 2 assumes a strictly feasible start, and "
-    "with that the theorem is true.",
-)
 FROM_ANY_START = Claim(
     "interior.thm1.any-start",
     "The flow converges, and is strictly interior, from every $x⁰$. In particular, it is defined there.",
@@ -164,7 +158,12 @@ FROM_ANY_START = Claim(
     source="Theorem 1",
     hypotheses=PRINTED,
     at_states=has_balls,
-    erratum=EMPTY_SET,
+    erratum=Erratum(
+        "missing hypothesis",
+        "Where $gᵢ(x⁰) > α |∇gᵢ(x⁰)|²/2$, a ball has a negative squared radius, so $S$ is empty and the method is not "
+        "defined. Nor is a trajectory interior if its start is not. Section 2 assumes a strictly feasible start, and "
+        "with that the theorem is true.",
+    ),
 )
 
 SECTION = Section(

@@ -13,7 +13,8 @@ from theorems.approx import norm, square
 from theorems.claim import Claim, Condition, Erratum, Section
 from theorems.inequality import Inequalities, at_most, less, never_increases
 from theorems.interior.common import HYPOTHESES, PRINTED, constraint_growth, multiplier_sum, reaches_solution
-from theorems.interior.theorem1 import ANY_START, CONVEX_FLOW, EMPTY_SET, has_balls
+from theorems.interior.picture import iterates
+from theorems.interior.theorem1 import ANY_START, CONVEX_FLOW, has_balls
 from theorems.samples import Samples
 
 MOST_STEPS = 2500
@@ -107,7 +108,11 @@ FROM_ANY_START = Claim(
     source="Theorem 3",
     hypotheses=PRINTED,
     at_states=has_balls,
-    erratum=EMPTY_SET,
+    erratum=Erratum(
+        "missing hypothesis",
+        "As in Theorem 1, $S$ can be empty at an infeasible start, and then there is no first step. From a strictly "
+        "feasible start the theorem is true.",
+    ),
 )
 EQ_A2_5 = Claim(
     "interior.eqA2-5",
@@ -167,4 +172,5 @@ SECTION = Section(
         EQ_A2_5,
         EQ_A2_5.corrected("$|x⁺ − x*|² + c/2 |x⁺ − x|² ≤ r²$, with $c = (2 − α L₀)/(1 + P)$.", at_states=gains),
     ],
+    iterates,
 )
