@@ -81,7 +81,7 @@ def _of_pairs(maps: Map, points: Iterable[Array], error: Map) -> Extremes:
         length = np.linalg.norm(d)
         noise = error(x) + ROUNDING * np.linalg.norm(np.abs(at_x) + np.abs(at_y), axis=1)
         along, steep = (at_x - at_y) @ d / length, np.linalg.norm(at_x - at_y, axis=1)
-        return np.array([along + noise, along - noise, steep - noise]) / length
+        return np.asarray(np.array([along + noise, along - noise, steep - noise]) / length)
 
     for x in points:
         try:

@@ -148,7 +148,7 @@ class Function:
         if self.given_hessians:
             return self.given_hessians(x)
         rough = differences(lambda point: self.jacobian(point, step), x, step)
-        return np.asarray(rough + rough.swapaxes(1, 2)) / 2
+        return np.asarray((rough + rough.swapaxes(1, 2)) / 2)
 
     @cached_property
     def _tangent(self) -> tuple[Array, Array]:

@@ -44,16 +44,16 @@ class FacedPolyhedron(Polyhedron):
         n, values, reach = len(x), rows @ x, 1 + float(np.sqrt(x @ x))
         if (lower <= values).all() and (values <= upper).all():
             return np.zeros(n), np.zeros(len(rows))
-        for place, face in enumerate(self._recent):
-            if found := self._onto(face, values, reach, ROUNDING / 64):
+        for place, recent in enumerate(self._recent):
+            if found := self._onto(recent, values, reach, ROUNDING / 64):
                 self._recent.insert(0, self._recent.pop(place))
                 return found
         tried: list[_Face] = []
         for guess, ease in itertools.product((self._by_daqp, self._by_least_squares), (1 / 128, 1 / 8)):
-            if face := self._face(guess(values, ease * ROUNDING * reach)):
-                tried.append(face)
-                if found := self._onto(face, values, reach, ROUNDING / 4):
-                    self._recent[:] = [face, *self._recent[:2]]
+            if guessed := self._face(guess(values, ease * ROUNDING * reach)):
+                tried.append(guessed)
+                if found := self._onto(guessed, values, reach, ROUNDING / 4):
+                    self._recent[:] = [guessed, *self._recent[:2]]
                     return found
         # At a degenerate vertex, sides that meet at a sharp angle magnify the rounding of their limits.
         for share, face in itertools.product(ROUNDING * 4.0 ** np.arange(6), tried):

@@ -81,7 +81,7 @@ def lagrangian_hessian(sides: Sides, x: Array, multipliers: Array) -> Array:
     if curved:
         bends = sides.spread(curved.quadratic.hessians if curved.quadratic else curved.hessians(x))
         hessian = hessian + np.tensordot(multipliers * sides.signs, bends, 1)
-    return np.asarray(hessian + hessian.T) / 2
+    return np.asarray((hessian + hessian.T) / 2)
 
 
 @np.errstate(all="ignore")

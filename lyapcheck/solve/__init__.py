@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
@@ -18,10 +18,9 @@ from lyapcheck import problems
 from lyapcheck.selection import method_named
 from lyapcheck.solve import chart, course
 from lyapcheck.solve.course import Course
-from lyapcheck.solve.facts import TOLERANCE, Facts
+from lyapcheck.solve.facts import Facts
 from lyapcheck.solve.recipes import RECIPES, fitting, number, validated
-
-_KEPT = 1000  # points of a path, for a plot
+from lyapcheck.solve.watch import Watch
 
 
 @dataclass(frozen=True)
@@ -70,7 +69,7 @@ def solve(
         if wrong := objection(Path(plot)):
             raise InputError(wrong)
     named, stated = method is not None and method_named(method), problems.load(problem)[0]
-    watch = _Watch(time.monotonic() + float(seconds))
+    deadline = time.monotonic() + number(seconds, "--seconds")
     with np.errstate(all="ignore"):
         try:
             x0 = _start(stated, start)
@@ -84,7 +83,8 @@ def solve(
             raise InputError(f"the method cannot start: {error}") from None
         if chosen.discrete and until is not None and float(until) % 1:
             raise InputError(f"{chosen.name} takes whole steps, so --until must be a whole number, not {until}")
-        result = watch.result(run, None if until is None else float(until), warnings)
+        watch = Watch(run, deadline)
+        result = _result(watch, watch.converge() if until is None else watch.reach(float(until)), warnings)
         if plot is not None:
             from reports.plot import save
 
@@ -106,72 +106,22 @@ def _start(problem: Statement, given: Any) -> Array:
     return np.array([number(entry, "each entry of --start") for entry in entries])
 
 
-@dataclass
-class _Watch:
-    """Follows a run until it has converged or its time is up."""
-
-    deadline: float
-    history: list[tuple[float, Array]] = field(default_factory=list)
-    _stride: int = 1
-    _doubt: str | None = None
-    """Why the last point with a small residual was not accepted."""
-
-    def result(self, run: Course, until: float | None, warnings: list[str]) -> Result:
-        facts, now = run.facts, (0.0, run.form.outward(run.form.start))
-        self.history.append(now)
-        best, reason, due, enough = None, None, 1.0, np.inf
-        began, last_judged = time.monotonic(), None
-        try:
-            for count, now in enumerate(run.freely() if until is None else run.exactly(until), start=1):
-                if count == 1:  # which may have compiled a solver
-                    self.deadline += time.monotonic() - began
-                self._keep(count, now)
-                is_late = time.monotonic() > self.deadline and now[0] != until
-                if until is None and (count >= due or is_late):
-                    due, residual = 1.1 * count, self._accepted(facts, now[1])
-                    if residual is not None and (not best or residual < best[0]):
-                        # As many steps again square the error, which is cheap beside reaching it.
-                        best, enough = (residual, now, dict(run.parameters)), min(enough, 2 * count)
-                    if best and (count >= enough or best[0] < TOLERANCE**2 * 100):
-                        break
-                    if count > 2 * _KEPT and np.array_equal(now[1], last_judged):  # type: ignore[arg-type]
-                        reason = "the method has stopped moving"
-                        break
-                    last_judged = now[1]
-                if is_late:
-                    reason = "the time ran out (see --seconds)"
-                    break
-            else:
-                if until is None and not best and (residual := self._accepted(facts, now[1])) is not None:
-                    best = residual, now, run.parameters
-                reason = "the flow has come to rest" if until is None else None
-        except (SolverError, np.linalg.LinAlgError) as error:
-            reason = str(error)
-        status: Any = "converged" if best else "not-converged" if reason else "reached"
-        _, (t, x), parameters = best or (None, now, run.parameters)
-        reason = None if best else reason and "; ".join(filter(None, [reason, self._doubt]))
-        figures = [_measured(measure, x) for measure in (facts.objective, facts.residual)]
-        error = _measured(facts.error, x) if best or facts.optimum or facts.problem.file else None
-        notes = [*facts.problem.notes, *_remarks(facts), *run.form.notes, *(run.notes if t > run.steady_until else [])]
-        return Result(status, x, figures[0], figures[1], error, run.method.name, parameters, t, reason, notes, warnings)
-
-    def _keep(self, count: int, now: tuple[float, Array]) -> None:
-        if not count % self._stride:
-            self.history.append(now)
-        if len(self.history) > _KEPT:
-            self.history, self._stride = self.history[::2], 2 * self._stride
-
-    def _accepted(self, facts: Facts, x: Array) -> float | None:
-        """The residual, if both it and the error are small."""
-        self._doubt = None
-        try:
-            if (residual := facts.residual(x)) <= TOLERANCE:
-                if (error := facts.error(x)) <= TOLERANCE:
-                    return residual
-                self._doubt = f"the residual is small, but the error is {error:.2g}"
-        except SolverError as failure:
-            self._doubt = str(failure)
-        return None
+def _result(watch: Watch, reason: str | None, warnings: list[str]) -> Result:
+    run, facts = watch.run, watch.run.facts
+    t, x, parameters = watch.best or (*watch.now, run.parameters)
+    return Result(
+        status="converged" if watch.best else "not-converged" if reason else "reached",
+        x=x,
+        objective=_measured(facts.objective, x),
+        residual=_measured(facts.residual, x),
+        error=_measured(facts.error, x) if watch.best or facts.optimum or facts.problem.file else None,
+        method=run.method.name,
+        parameters=parameters,
+        time=t,
+        reason=reason,
+        notes=[*facts.problem.notes, *_remarks(facts), *run.form.notes, *(run.notes if t > run.steady_until else [])],
+        warnings=warnings,
+    )
 
 
 def _measured(measure: Any, x: Array) -> float | None:

@@ -14,7 +14,7 @@ from generators.errors import EmptySetError, SolverError
 from generators.own.function import UndefinedError
 from generators.own.statement import Program, Variational
 from generators.precise import Array
-from generators.tolerance import ATOL, RTOL
+from generators.tolerance import ATOL, ROUNDING, RTOL
 from lyapcheck.solve import forms
 from lyapcheck.solve.facts import Facts
 from lyapcheck.solve.forms import Form
@@ -26,7 +26,7 @@ Path = Iterator[tuple[float, Array]]
 
 FOREVER = 1e15
 _PLAIN_STEPS = 300  # a quadratic program gets so many in its own variables
-_SHARES = (1e-2, 1e-4, 1e-6, 1e-8)
+_SHARES = (1e-2, 1e-4, 1e-6, 1e-8, 1e-10)
 
 
 def steps(method: Method, form: Form, parameters: Parameters) -> Iterator[Array]:
@@ -124,26 +124,41 @@ class Course:
             self._changes(0, "The mean was taken from the payoffs, which keeps the equilibria and lowers L.")
 
     def _lengthening(self) -> Iterator[Array]:
-        """A linear objective admits any step, and long ones end in finitely many. Longer still lose digits."""
-        x = self.form.start
-        for done in itertools.count(1):
-            yield (x := next(steps(self.method, replace(self.form, start=x), self.parameters)))
-            if (alpha := min(4 * self.parameters["alpha"], 1e4 / self.facts.scale(x))) != self.parameters["alpha"]:
-                self.parameters = {"alpha": alpha}
-                self._changes(done, "The objective is linear, so any alpha is allowed, and it grew from step to step.")
+        """A linear objective admits any step, and long ones end in finitely many. But their rounding is large.
+
+        So the step grows while it gains more than its rounding, and otherwise shrinks.
+        """
+        x, slope, done = self.form.start, self.form.gradient(self.form.start), 0
+        while True:
+            alpha, gain, least = self.parameters["alpha"], 0.0, 1 / self.facts.scale(x)
+            try:
+                ahead = next(steps(self.method, replace(self.form, start=x), self.parameters))
+            except SolverError:
+                if alpha <= least:
+                    raise
+            else:
+                x, gain, done = ahead, slope @ (x - ahead), done + 1
+                yield x
+            is_gaining = gain > ROUNDING / 64 * alpha * (slope @ slope)
+            self.parameters = {"alpha": 4 * alpha if is_gaining else max(alpha / 16, least)}
+            self._changes(done, "The objective is linear, so any alpha is allowed, and it changed from step to step.")
 
     def _rescaling(self) -> Iterator[Array]:
         for x in itertools.islice(steps(self.method, self.form, self.parameters), _PLAIN_STEPS):
             yield x
         note = (
-            f"After {_PLAIN_STEPS} steps the variables were changed to y = (H + δI)^½·x, with δ falling towards "
-            "L/10⁸, which undoes the conditioning. The method and its alpha are those in y."
+            f"After {_PLAIN_STEPS} steps the variables were changed to y = (H + δI)^½·x, with δ of L/100 "
+            "or less, which undoes the conditioning. The method and its alpha are those in y."
         )
-        for share in itertools.chain(_SHARES, itertools.cycle(_SHARES[-2:])):
+        for share in itertools.cycle(_SHARES):
             form, self.parameters = forms.rescaled(self.facts, x, share), {"alpha": 1.0}
             self._changes(_PLAIN_STEPS, note)
-            for y in itertools.islice(steps(self.method, form, self.parameters), 30):
-                yield (x := form.outward(y))
+            try:
+                for y in itertools.islice(steps(self.method, form, self.parameters), 30):
+                    yield (x := form.outward(y))
+            except SolverError:  # a small δ can distort the set too much
+                if share == _SHARES[0]:
+                    raise
 
     def _adapting(self) -> Iterator[Array]:
         """In legs of growing length, each with the step that suits its start. One that fails is run again, slower."""

@@ -92,14 +92,14 @@ def test_a_wrong_declared_constant_is_reported_as_that(cli, written, problem, na
 def test_a_wrong_constant_that_only_a_claim_exposes_refutes_nothing(cli, written):
     file = written(f"program({PEAK}, lipschitz=1.01, strong_convexity=1)")
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("lyapcheck.problems.study.RADIUS", 1.0)
+        patch.setattr("lyapcheck.problems.views.RADIUS", 1.0)
         result = cli("verify", "projection.eq2-27", "--problem", file, "--jobs", 1, "--no-report")
     assert result.is_refusal("the declared lipschitz=1.01 is wrong")
 
 
 def test_an_estimate_refutes_nothing(cli, written):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("lyapcheck.problems.study.RADIUS", 1.0)
+        patch.setattr("lyapcheck.problems.views.RADIUS", 1.0)
         result = cli("verify", "projection.eq2-27", "--problem", written(f"program({PEAK})"), *QUICK[2:], "--no-report")
     (claim,) = result.json["claims"]
     assert (result.status, claim["verdict"], claim["witness"]) == (0, "inconclusive", None)
@@ -120,3 +120,13 @@ def test_search_hunts_on_the_problem(cli, examples):
     assert (found["found"], found["dimension"]) == (True, 2)
     assert cli("search", "prediction.eq5-8", *problem).is_refusal("does not apply")
     assert cli("verify", *problem, "--dimension", 3).is_refusal("--dimension")
+
+
+def test_a_users_claims_run_on_their_problem_and_its_instances_can_be_stored(cli, examples, written):
+    words = ("verify", "--claims", examples / "nesterov.py", "--problem", written("program(lambda x: x @ x, [1, 2])"))
+    first = cli(*words, *QUICK, "--no-report", "--store-instances", "--out", "first")
+    assert [claim["verdict"] for claim in first.json["claims"]] == ["holds", "refuted"]
+    again = cli(*words, *QUICK, "--no-report", "--instances-from", "first")
+    assert [claim["tightness"] for claim in again.json["claims"]] == [c["tightness"] for c in first.json["claims"]]
+    bounded = cli(*words[:-1], examples / "workshop.lp", *QUICK, "--no-report")
+    assert "all of $ℝⁿ$" in bounded.claims["nesterov.energy"]["reason"]
