@@ -31,6 +31,15 @@ def tests(session: nox.Session) -> None:
     session.run("pytest", *session.posargs)
 
 
+@nox.session(venv_backend="venv")
+def lowest(session: nox.Session) -> None:
+    """The tests, on the lowest versions that pyproject.toml allows."""
+    project = nox.project.load_toml("pyproject.toml")["project"]
+    needed = [*project["dependencies"], *project["optional-dependencies"]["dask"]]
+    session.install(*(name.replace(">=", "==") for name in needed), "--editable", ".[dev]")
+    session.run("pytest", *session.posargs)
+
+
 @nox.session
 def report(session: nox.Session) -> None:
     """A full run, with its PDF."""

@@ -85,7 +85,7 @@ def test_a_run_never_writes_over_anything(cli, tmp_path):
 def test_list_and_show(cli):
     assert set(cli("list", "projection.thm3", "--json").claims) == {"projection.thm3.rate", "projection.thm3.best-step"}
     shown = cli("show", "projection.thm5.rate").out
-    assert all(words in shown for words in ("Theorem 5", "β³ < 27 s(α)²", "alpha = ", "projection.thm5.rate.corrected"))
+    assert all(words in shown for words in ("Theorem 5", "β³ < 27 s(α)²", "α = ", "projection.thm5.rate.corrected"))
 
 
 def test_listing_loads_no_heavy_library():

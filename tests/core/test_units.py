@@ -24,7 +24,7 @@ def violations(experiment, instance):
 
 @pytest.mark.parametrize("experiment", EXPERIMENTS, ids=lambda e: e.name.replace(".", "_"))
 def test_scaling_and_shifting(experiment):
-    for index, (units, offset) in enumerate([(1e6, 0), (1e-6, 100)]):
+    for index, (units, offset) in enumerate([(1e6, 0.0), (1e-6, 100.0)]):
         source = Source.seeded("units", experiment.name, index, size=3, most=3, samples=8, units=units, offset=offset)
         assert violations(experiment, experiment.draw(source)) == []
 

@@ -21,6 +21,5 @@ def numbers():
     """Everything in a model that decides its solution."""
     arrays = ("hessian", "linear", "matrix", "row_lower", "row_upper", "lower", "upper")
     return lambda model: (
-        {"sense": model.sense, "constant": model.constant}
-        | {name: getattr(model, name).tolist() for name in arrays}
+        {"sense": model.sense, "constant": model.constant} | {name: getattr(model, name).tolist() for name in arrays}
     )

@@ -58,10 +58,7 @@ def edit(old, new):
         edit("y free", "-inf <= y <= +Infinity"),
         edit("y free", "y >= -1e30"),
         edit("End", "Binary\nGenerals\nsemi-continuous\nEnd"),
-        *(
-            edit(" y", f" {name}")
-            for name in ("inflow", "nanny", "bin", "end", "e1", "y[1,2]", "y(a,b)", "é")
-        ),
+        *(edit(" y", f" {name}") for name in ("inflow", "nanny", "bin", "end", "e1", "y[1,2]", "y(a,b)", "é")),
     ],
     ids=lambda text: "",
 )
