@@ -28,7 +28,7 @@ def save(panels: list[Record], path: Path) -> None:
     import matplotlib.style
     from matplotlib.figure import Figure
 
-    with matplotlib.style.context(["default", {"text.parse_math": False}]), warnings.catch_warnings(action="ignore"):
+    with matplotlib.style.context("default"), warnings.catch_warnings(action="ignore"):
         figure = Figure((5.5 * len(panels), 4.2), layout="constrained")
         for axes, panel in zip(figure.subplots(1, len(panels), squeeze=False)[0], panels, strict=True):
             markers = iter(({"marker": "o", "color": "#009E73"}, {"marker": "*", "color": "#D55E00", "markersize": 11}))

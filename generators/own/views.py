@@ -15,7 +15,7 @@ import numpy as np
 
 from generators.equilibrium import Equilibrium
 from generators.functions import Smooth
-from generators.kuhn_tucker import KuhnTuckerProblem
+from generators.kuhn_tucker import KuhnTuckerProblem, WithSlacks
 from generators.minimisation import Minimisation
 from generators.own.constants import Constants
 from generators.own.function import Function, Map
@@ -73,12 +73,12 @@ class OwnConstraints(Constraints):
     bounds: Array = field(default_factory=lambda: np.zeros((2, 0)))
 
     @cached_property
-    def _shift(self) -> Array:
+    def _at_centre(self) -> Array:
         assert self.sides
-        return np.asarray(self.levels - self.sides.values(self.centre))
+        return self.sides.values(self.centre)
 
     def values(self, e: Array) -> Any:
-        return self.sides.values(self.centre + e) + self._shift if self.sides else super().values(e)
+        return self.sides.values(self.centre + e) - self._at_centre + self.levels if self.sides else super().values(e)
 
     def jacobian(self, e: Array) -> Any:
         return self.sides.jacobian(self.centre + e) if self.sides else super().jacobian(e)
@@ -149,6 +149,34 @@ class OwnKuhnTucker(KuhnTuckerProblem):
     @property
     def hessian_lipschitz(self) -> float:
         return 0.0 if self.is_quadratic else np.inf
+
+
+@dataclass(frozen=True, eq=False)
+class OwnSlacks(WithSlacks):
+    """Only some of the original's constraints are inequalities, and only those get slacks."""
+
+    portable = False
+    columns: Array
+    """The Jacobian of the constraints in the slacks."""
+
+    @cached_property
+    def _zeros(self) -> Array:
+        return np.zeros(self.columns.shape[1])
+
+    def constraints(self, x: Array) -> Array:
+        return np.asarray(self.original.constraints(x[: self.split]) + self.columns @ x[self.split :])
+
+    def jacobian(self, x: Array) -> Array:
+        return np.hstack([self.original.jacobian(x[: self.split]), self.columns])
+
+    @cached_property
+    def solution(self) -> Array:
+        x = self.original.solution
+        return np.append(x, np.abs(self.original.constraints(x)) @ self.columns)
+
+    @property
+    def lagrangian_gradient(self) -> Array:
+        return np.append(self.original.lagrangian_gradient, self.multipliers @ self.columns)
 
 
 @dataclass(frozen=True, eq=False)

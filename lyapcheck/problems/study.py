@@ -93,9 +93,12 @@ class Study:
         if not self.problem.declared:
             return None
         x, samples = self.solution, trial.states if part == "states" else trial.path
-        shown = [v.value[min(row, len(v.value) - 1)] for v in samples.vectors.values() if v.value.shape[1] == len(x)]
+        size = trial.instance.dimension  # which counts any slacks
+        shown = [
+            v.value[min(row, len(v.value) - 1), : len(x)] for v in samples.vectors.values() if v.value.shape[1] == size
+        ]
         lines = [np.linspace(a, b, 4 + 400 // len(x)) for a, b in itertools.combinations([x, *shown], 2)]
-        points = np.vstack([x, *lines, *([samples.state[0].value] if part == "trajectory" else [])])
+        points = np.vstack([x, *lines, *([samples.state[0].value[:, : len(x)]] if part == "trajectory" else [])])
         try:
             constants.at(self.problem, points)
             if isinstance(self.problem, Variational) and isinstance(view := self.forms["equilibrium"], Equilibrium):

@@ -17,7 +17,7 @@ from generators.own import constants, solutions
 from generators.own.constants import Constants
 from generators.own.function import scattered
 from generators.own.statement import Program, Statement, Variational
-from generators.own.views import OwnAffine, OwnEquilibrium, Planted
+from generators.own.views import OwnAffine, OwnEquilibrium, OwnSlacks, Planted
 from generators.precise import Array
 from generators.problem import Problem
 from generators.program import ConvexProgram
@@ -30,6 +30,8 @@ from theorems.claim import Experiment
 
 RADIUS = 32.0
 """Constants are sampled up to this distance from the solution, which is a little further than states are drawn."""
+
+_MOST_WITH_SLACKS = 30  # variables
 
 View = Problem | str
 """The problem in one form; or the hypothesis that keeps it from having that form."""
@@ -152,13 +154,16 @@ def _convex(planted: Planted, *, is_dual: bool) -> View:
 
 def _kuhn_tucker(planted: Planted, *, inequalities: bool) -> View:
     program, equal = planted.program, planted.program.sides().equal
-    if (equal == inequalities).any() or (inequalities and not len(equal)):
+    is_mixed = equal.any() and not equal.all()
+    gets_slacks = is_mixed and not inequalities and len(planted.x) + (~equal).sum() <= _MOST_WITH_SLACKS
+    if not gets_slacks and ((equal == inequalities).any() or (inequalities and not len(equal))):
         return f"the constraints, other than bounds, are {'inequalities' if inequalities else 'equalities'}"
     if (program.lower == program.upper).any():
         return "every lower bound is below its upper bound"
     if planted.constants.undefined:
         return f"the functions are defined on all of $ℝⁿ$, but {planted.constants.undefined.replace('$', '')}"
     view = planted.kuhn_tucker(inequalities=inequalities)
+    view = OwnSlacks(view, np.eye(len(equal))[:, ~equal]) if gets_slacks else view
     return view if is_regular(view, view.solution) else REGULAR.text
 
 

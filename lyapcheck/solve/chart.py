@@ -16,6 +16,8 @@ from methods.interior import subproblem
 from theorems.picture import Panel, Series
 from theorems.projection import theorem3
 
+_NOISE = 1e-10
+
 
 def _envelope(course: Course, p: Parameters, t: Array, points: Array) -> tuple[str, Array] | None:
     """A bound on r/r₀, for parameters in the theorem's range."""
@@ -64,11 +66,12 @@ def panels(
         residuals = [course.facts.residual(x) for x in points]
         drawn = [Panel(clock, "residual", [Series(course.method.name, t, residuals)], "log y")]
     else:
-        r, steady = np.linalg.norm(points - solution, axis=1), t <= course.steady_until
-        series = [Series(course.method.name, t, r)]
+        r = np.linalg.norm(points - solution, axis=1)
+        shown = np.append(True, np.maximum.accumulate(r[::-1])[:0:-1] > _NOISE * r[0])  # up to one point in the noise
+        series, steady = [Series(course.method.name, t[shown], r[shown])], shown & (t <= course.steady_until)
         with suppress(SolverError, np.linalg.LinAlgError):
             if first and (bound := _envelope(course, first, t[steady], points)):
-                series.append(Series(bound[0], t[steady], np.maximum(r[0] * bound[1], 1e-17 * r[0]), "bound"))
+                series.append(Series(bound[0], t[steady], r[0] * bound[1], "bound"))
         drawn = [Panel(clock, "|x − x*|", series, "log y" if r.any() else "linear")]
     if points.shape[1] == 2:
         path = [

@@ -54,7 +54,7 @@ def test_each_method_solves_the_workshop_and_draws_under_its_bound(method, examp
     (distance, *bounds), path = (panel["series"] for panel in drawn)
     assert [series["label"] for series in path] == ["the path", "the start", "x*"]
     for bound in bounds:
-        assert (distance["y"] <= bound["y"] + 1e-6).all()
+        assert (distance["y"][: len(bound["y"])] <= bound["y"] + 1e-6).all()
 
 
 def test_until_follows_the_flows_exactly():

@@ -130,3 +130,13 @@ def test_a_users_claims_run_on_their_problem_and_its_instances_can_be_stored(cli
     assert [claim["tightness"] for claim in again.json["claims"]] == [c["tightness"] for c in first.json["claims"]]
     bounded = cli(*words[:-1], examples / "workshop.lp", *QUICK, "--no-report")
     assert "all of $ℝⁿ$" in bounded.claims["nesterov.energy"]["reason"]
+
+
+def test_a_mix_of_equalities_and_inequalities_gets_slacks():
+    constraints = [{"type": "eq", "fun": lambda x: x @ x - 3}, {"type": "ineq", "fun": lambda x: [x[0] - 1.2, x[1]]}]
+    problem = lyapcheck.program(lambda x: -x.sum(), [1, 1, 1], constraints=constraints)
+    _, found = outcomes(problem, "barrier.thm2.spectrum", "barrier.lemma3", "barrier.thm1.local-minimum")
+    findings = [finding for _, outcome in found for finding in outcome["findings"]]
+    assert [outcome["status"] for _, outcome in found] == ["checked"] * 3
+    assert any(finding["informative"] for finding in findings)
+    assert not any(finding["violated"] for finding in findings)
