@@ -11,6 +11,7 @@ from generators.errors import SolverError
 from generators.kuhn_tucker import KuhnTuckerProblem
 from generators.precise import Array, floats, is_precise, norm
 from generators.source import Source
+from generators.tolerance import GLOBAL_ERROR
 from generators.transforms import bounds
 from methods import barrier
 from methods.boundary import follow
@@ -88,7 +89,9 @@ def while_regular(s: Samples) -> float:
         return velocity
 
     try:
-        follow(field, problem, start, np.array([0, horizon]), 1e-4)
+        # Our own flow is inexact only where a user's problem has differences for derivatives.
+        noise = GLOBAL_ERROR * s.process.accuracy if s.process and not s.process.function else 0.0
+        follow(field, problem, start, np.array([0, horizon]), 1e-4, inexactness=noise)
     except SolverError:
         if not reached:
             raise
