@@ -59,6 +59,11 @@ class Study:
         return 12 if len(self.solution) <= 60 else 6 if len(self.solution) <= 120 else 4
 
     @property
+    def top_ups(self) -> int:
+        """How often a claim that lacks evidence gets further instances. In many dimensions they cost too much."""
+        return int(len(self.solution) <= 120)
+
+    @property
     def noise(self) -> float:
         return 4 * NOISE if description.differenced(self.problem) else 0.0
 
