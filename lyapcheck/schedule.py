@@ -47,7 +47,7 @@ class Schedule:
         self.tallies = {claim.id: Tally(claim) for claim in job.claims}
         self.counts = dict.fromkeys(job.experiments, 0)
         self._check(list(job.experiments), job.instances, first=self._fixed_tasks())
-        for _ in range(1 if job.problem else _MOST_TOP_UPS):  # one problem has fewer surprises than a family
+        for _ in range(job.problem.top_ups if job.problem else _MOST_TOP_UPS):
             lacking = [t.claim for t in self.tallies.values() if t.lacks_evidence and not self._has_witness(t.claim)]
             names = {experiment.name for claim in lacking for experiment in claim.experiments}
             self._check([name for name in job.experiments if name in names], _TOP_UP)
