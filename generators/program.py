@@ -215,7 +215,8 @@ def program(
     solution, scale = source.shift(n), source.scale()
     region, slope = source.choice(sets)(source, solution)
     reach = source.log_uniform(0.3, 3) * source.directions(n)
-    slater = max(region.project(solution + reach), region.project(solution - reach), key=lambda x: norm(x - solution))
+    ahead, behind = region.project(solution + reach), region.project(solution - reach)
+    slater = behind if norm(behind - solution) > 1.001 * norm(ahead - solution) else ahead  # rounding breaks no tie
 
     active = source.chance(source.choice([0.6, 0.2, 0.9]), m)
     binding = active & ~source.chance(0.2, m)

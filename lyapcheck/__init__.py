@@ -12,7 +12,7 @@ from generators.own.conventions import equilibrium, program
 from generators.planting import offsets, points
 from lyapcheck.api import Run, check_method, verify
 from lyapcheck.selection import method_named
-from lyapcheck.solve import Result, solve
+from lyapcheck.solving import Result, solve
 from methods.method import Method
 from theorems.approx import exp, norm, square
 from theorems.claim import Claim, Condition, Experiment

@@ -103,6 +103,11 @@ class Schedule:
             batch = [("refute", name, *queues[name].pop(0)[1:]) for name in pending]
             self._do(batch, len(batch))
             found |= {task[1]: self.result(*task) or found[task[1]] for task in batch}
+        # An inexact solver is a fair explanation only if one accuracy explains every violation.
+        records = [record for record in found.values() if record and "passes_at_accuracy" in record]
+        accuracies = [record["passes_at_accuracy"] for record in records]
+        for record in records:
+            record["passes_at_accuracy"] = max(accuracies) if all(accuracies) else None
 
     def _do(self, batch: Iterable[Task], count: int) -> None:
         self._total += count

@@ -72,10 +72,8 @@ def _sample_changes(a: Record, b: Record) -> Iterator[Record]:
         )
     for what in ("result", "trajectory"):
         old, new = a[what], b[what]
-        if old is None or new is None:  # it failed or was not needed, which the verdicts show
-            continue
-        if not _close(old["at"], new["at"]):
-            yield _change("horizon", **about, old=old["at"][-1], new=new["at"][-1])
+        # If it failed, the verdicts show that. A horizon can rest on multipliers that rounding chooses among.
+        if old is None or new is None or not _close(old["at"], new["at"]):
             continue
         rows = zip(old["values"], new["values"], old["errors"], new["errors"], old["scales"], strict=True)
         moved = [

@@ -17,8 +17,8 @@ from lyapcheck.cli.options import Json
 from lyapcheck.cli.output import Output, complain, number
 from lyapcheck.problems import load
 from lyapcheck.selection import method_named
-from lyapcheck.solve import Result
-from lyapcheck.solve import solve as run
+from lyapcheck.solving import Result
+from lyapcheck.solving import solve as run
 
 
 def solve(

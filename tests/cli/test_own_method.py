@@ -45,6 +45,8 @@ def test_a_wrong_method_gets_a_small_witness_that_replays_only_with_it(cli, comm
 def test_an_inexact_solver_is_told_so_and_passes_once_its_accuracy_is_stated(cli, method):
     noisy = method("return right + 1e-9 * np.sin(1e12 * x)")
     assert "say so with --accuracy 1e-" in cli("verify", DEFINITION, *noisy, *QUICK).err
+    assert "--accuracy" not in cli("verify", "projection.[ft]*", *method("return right * 0.99"), *QUICK).err
+    noisy = method("return right + 1e-9 * np.sin(1e12 * x)")
     assert cli("verify", *noisy, "--accuracy", 1e-9, *QUICK).status == 0
     assert cli("verify", DEFINITION, *method("return right * 1.0001"), "--accuracy", 1e-9, *QUICK).status == 1
 

@@ -6,7 +6,7 @@ from scipy.linalg import expm
 from scipy.optimize import NonlinearConstraint, rosen, rosen_der
 
 from lyapcheck import InputError, equilibrium, program, solve
-from lyapcheck.solve.recipes import RECIPES
+from lyapcheck.solving.recipes import RECIPES
 from theorems import catalogue
 
 PUBLISHED = Path(__file__).parent / "hock_schittkowski"

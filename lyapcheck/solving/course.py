@@ -15,10 +15,10 @@ from generators.own.function import UndefinedError
 from generators.own.statement import Program, Variational
 from generators.precise import Array
 from generators.tolerance import ATOL, ROUNDING, RTOL
-from lyapcheck.solve import forms
-from lyapcheck.solve.facts import Facts
-from lyapcheck.solve.forms import Form
-from lyapcheck.solve.recipes import RECIPES, Parameters, keywords
+from lyapcheck.solving import forms
+from lyapcheck.solving.facts import Facts
+from lyapcheck.solving.forms import Form
+from lyapcheck.solving.recipes import RECIPES, Parameters, keywords
 from methods.method import Method
 
 Path = Iterator[tuple[float, Array]]

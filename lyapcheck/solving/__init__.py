@@ -16,11 +16,11 @@ from generators.own.statement import Program, Statement
 from generators.precise import Array
 from lyapcheck import problems
 from lyapcheck.selection import method_named
-from lyapcheck.solve import chart, course
-from lyapcheck.solve.course import Course
-from lyapcheck.solve.facts import Facts
-from lyapcheck.solve.recipes import RECIPES, fitting, number, validated
-from lyapcheck.solve.watch import Watch
+from lyapcheck.solving import chart, course
+from lyapcheck.solving.course import Course
+from lyapcheck.solving.facts import Facts
+from lyapcheck.solving.recipes import RECIPES, fitting, number, validated
+from lyapcheck.solving.watch import Watch
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ import numpy as np
 
 from generators.errors import SolverError
 from generators.precise import Array
-from lyapcheck.solve.course import Course
-from lyapcheck.solve.recipes import Parameters, roots
+from lyapcheck.solving.course import Course
+from lyapcheck.solving.recipes import Parameters, roots
 from methods.interior import subproblem
 from theorems.picture import Panel, Series
 from theorems.projection import theorem3

@@ -15,9 +15,9 @@ from generators.own.function import differences
 from generators.own.statement import Program
 from generators.precise import Array
 from generators.transforms import ExponentialOrArctangent, SquareOrSine
-from lyapcheck.solve import forms
-from lyapcheck.solve.facts import Facts
-from lyapcheck.solve.forms import Form
+from lyapcheck.solving import forms
+from lyapcheck.solving.facts import Facts
+from lyapcheck.solving.forms import Form
 from methods import barrier
 from methods.method import Method
 from theorems.fourth_order.region import BETAS, Limits, limits_at

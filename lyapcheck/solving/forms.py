@@ -14,7 +14,7 @@ from generators.own.solutions import strictly_feasible
 from generators.own.statement import Program, Sides
 from generators.precise import Array
 from generators.sets import Region, Space
-from lyapcheck.solve.facts import Facts
+from lyapcheck.solving.facts import Facts
 from methods.method import Method
 
 

@@ -9,9 +9,9 @@ import numpy as np
 
 from generators.errors import SolverError
 from generators.precise import Array
-from lyapcheck.solve.course import Course, Path
-from lyapcheck.solve.facts import TOLERANCE
-from lyapcheck.solve.recipes import Parameters
+from lyapcheck.solving.course import Course, Path
+from lyapcheck.solving.facts import TOLERANCE
+from lyapcheck.solving.recipes import Parameters
 
 _KEPT = 1000  # points of a path, for a plot
 _EXACT = 1e-14  # a residual that is not worth improving

@@ -1,0 +1,91 @@
+"""Writes docs/claims.md, and the README's table of theorems, from the catalogue."""
+
+import re
+from pathlib import Path
+
+from lyapcheck import witness
+from lyapcheck.wording import counterexample, plain
+from theorems import catalogue
+from theorems.claim import Claim, Paper, Section
+
+ROOT = Path(__file__).parent.parent
+FAULTS = {"false conclusion": "False conclusions", "missing hypothesis": "Missing hypotheses", "slip": "Slips"}
+
+INTRODUCTION = """\
+# Claims and errata
+
+This page is generated from the code by `./run nox -s docs`. `lyapcheck show ID` prints any one claim in full.
+
+The texts that were checked are machine transcriptions of revised editions. A slip may be the transcription's, so
+compare with the printed paper before you cite one. A slip is a false line in a proof, or a false remark, that
+leaves the theorems standing.
+"""
+
+
+def text(words: str) -> str:
+    return re.sub(r"([|*_<\[])", r"\\\1", plain(words))
+
+
+def erratum(claim: Claim) -> list[str]:
+    assert claim.erratum
+    found, confirmation = witness.replay(catalogue.stored_witness(claim), [claim])
+    (twin,) = (other for other in catalogue.claims() if other.id == f"{claim.id}.corrected")
+    added = [condition.text for condition in twin.hypotheses if condition not in claim.hypotheses]
+    return [
+        f"### `{claim.id}`",
+        f"**As printed** ({text(claim.source)}). {text(claim.statement)}",
+        f"**Why it fails.** {text(claim.erratum.why)}",
+        "\n".join(["```text", *counterexample(found.record(confirmation)), "```"]),
+        f"**Corrected.** {text(twin.statement)}" + (f" This assumes: {text('; '.join(added))}." if added else ""),
+    ]
+
+
+def paper_section(paper: Paper) -> list[str]:
+    rows = [
+        f"| `{c.id}` | {c.kind} | {c.expected} | {text(c.source)} | {text(c.statement)} |"
+        for section in paper.sections
+        for c in section.claims
+    ]
+    return [
+        f"## {paper.key}",
+        f"{paper.authors}, *{paper.title}*" + (f", {paper.published}." if paper.published else "."),
+        text(paper.notation),
+        "\n".join(f"- `{method.name}`: {text(equation)}" for method, equation in paper.methods.items()),
+        "\n".join(["| claim | kind | expected | source | statement |", "|---|---|---|---|---|", *rows]),
+        "Plain misprints, which are read as they were meant:",
+        "\n".join(f"- {text(misprint)}" for misprint in paper.misprints),
+    ]
+
+
+def claims_page() -> str:
+    blocks = [INTRODUCTION.strip()]
+    for fault, title in FAULTS.items():
+        blocks += [f"## {title}"]
+        blocks += [b for c in catalogue.claims() if c.erratum and c.erratum.fault == fault for b in erratum(c)]
+    blocks += [block for paper in catalogue.papers() for block in paper_section(paper)]
+    return "\n\n".join(blocks) + "\n"
+
+
+def standing(section: Section) -> str:
+    faults = [c.erratum.fault for c in section.claims if c.erratum and c.kind == "theorem"]
+    return f"**{faults[0]}**; holds as corrected" if faults else "holds"
+
+
+def readme() -> str:
+    rows = [
+        f"| {paper.key} | {section.name} | {text(section.title)} | {standing(section)} |"
+        for paper in catalogue.papers()
+        for section in paper.sections
+        if re.fullmatch(r"Theorem( \d+)?", section.name)
+    ]
+    table = "\n".join(["| paper | theorem | subject | as printed |", "|---|---|---|---|", *rows])
+    return re.sub(r"\| paper \| theorem \|.*?\n\n", lambda _: table + "\n\n", (ROOT / "README.md").read_text("utf-8"), flags=re.S)
+
+
+def pages() -> dict[Path, str]:
+    return {ROOT / "docs/claims.md": claims_page(), ROOT / "README.md": readme()}
+
+
+if __name__ == "__main__":
+    for path, content in pages().items():
+        path.write_text(content, "utf-8")
