@@ -79,7 +79,9 @@ def readme() -> str:
         if re.fullmatch(r"Theorem( \d+)?", section.name)
     ]
     table = "\n".join(["| paper | theorem | subject | as printed |", "|---|---|---|---|", *rows])
-    return re.sub(r"\| paper \| theorem \|.*?\n\n", lambda _: table + "\n\n", (ROOT / "README.md").read_text("utf-8"), flags=re.S)
+    return re.sub(
+        r"\| paper \| theorem \|.*?\n\n", lambda _: table + "\n\n", (ROOT / "README.md").read_text("utf-8"), flags=re.S
+    )
 
 
 def pages() -> dict[Path, str]:

@@ -224,7 +224,7 @@ def _plan(claim: Claim) -> Iterator[tuple[int, int, Part]]:
             yield size, 1 + turn % 4, part
 
 
-def search(claim: Claim, seed: int = 0, seconds: float = 30.0, subject: Subject = OURS) -> Outcome:
+def search(claim: Claim, seed: int = 0, seconds: float = 45.0, subject: Subject = OURS) -> Outcome:
     rng, deadline = np.random.default_rng(seed), time.monotonic() + seconds
     tried, unconfirmed, patience, failure = 0, 0, _PATIENCE, None
     tightness: list[float] = []

@@ -80,15 +80,15 @@ def _error(e: Array, gaps: Array, floor: Array, share: float) -> Array:
 
 def trajectory(process: Process, start: Array, times: Array) -> Trajectory:
     """A `Method.integrator`."""
-    travel = float(np.max(process.size(times[0], start[0])) * (times[-1] - times[0]))
+    terms, duration = float(np.max(process.size(times[0], start[0]))), times[-1] - times[0]
     states, error = follow(
         process,
         process.problem,
         start[0],
         times,
         process.tolerances[0],
-        drift=DRIFT * travel,
-        inexactness=process.accuracy * max(travel, GLOBAL_ERROR),
+        drift=DRIFT * terms * duration,
+        inexactness=process.accuracy * max(max(terms, 1) * duration, GLOBAL_ERROR),
         second=process.second_opinion,
     )
     return Trajectory(times, states[:, None], error[:, None])

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -14,7 +14,7 @@ import numpy as np
 from generators.errors import SolverError
 from generators.precise import Array, floats, is_precise, like
 from generators.problem import Problem
-from generators.tolerance import ATOL, COARSENESS, DRIFT, GLOBAL_ERROR, ROUNDING, RTOL, STATED_ERROR
+from generators.tolerance import ATOL, COARSENESS, CONVERGED, DRIFT, GLOBAL_ERROR, ROUNDING, RTOL, STATED_ERROR
 from methods.integrate import BudgetError, IntegrationError, integrate
 from methods.method import Method, Schedule
 
@@ -32,6 +32,15 @@ class Trajectory:
     energy: Array | None = None
     """For a flow, ∫|x⁽ᵏ⁾|² so far, for k from 1 to the order."""
     energy_error: Array | None = None
+
+    def padded(self, times: Array) -> Trajectory:
+        """Continued to further times, at which nothing is known."""
+        rows = np.minimum(np.arange(len(times)), len(self.times) - 1)
+        unknown = np.where(np.arange(len(times)) < len(self.times), 0, np.inf)[:, None]
+        path = Trajectory(times, self.states[rows], self.error[rows] + unknown[:, None])
+        if self.energy is None or self.energy_error is None:
+            return path
+        return replace(path, energy=self.energy[rows], energy_error=self.energy_error[rows] + unknown)
 
 
 @dataclass
@@ -83,7 +92,15 @@ class Process:
         """From `start`, which has a row for each part of the state, at `times`, which begin with the start's."""
         if self.method.discrete:
             return _iterate(self, start, times)
-        return (self.method.integrator or _flow)(self, start, times)
+        follow = self.method.integrator or _flow
+        if not self.accuracy:
+            return follow(self, start, times)
+        # Once an inexact field may have moved x further than convergence asks, following it on shows nothing.
+        drift = self.accuracy * np.max(self.size(times[0], self.problem.solution, *0 * start[1:]), initial=1)
+        telling = drift * (times - times[0]) <= CONVERGED * (
+            1 + np.linalg.norm(floats(start[0] - self.problem.solution))
+        )
+        return follow(self, start, times[: max(2, telling.sum())]).padded(times)
 
 
 def sample_times(horizon: float, count: int, *, discrete: bool) -> Array:
@@ -121,7 +138,9 @@ def _follow(process: Process, start: Array, times: Array, coarseness: float, mos
     frequency = gain ** (1 / order)  # a flow with a large gain has large derivatives
     units = frequency ** np.arange(order + 1.0)
     terms = np.max(process.size(times[0], *origin.reshape(order, n)))
-    noise = (DRIFT + process.accuracy) * terms
+    # The error bound allows for a solver whose error grows with its input, but the steps need not.
+    noise = DRIFT * terms + process.accuracy * (1 + np.linalg.norm(floats(origin)))
+    drift = (DRIFT + process.accuracy) * terms
     # No step can be more accurate than the noise of the field over its length. Each derivative gets ten times the
     # tolerance of the one before, which saves three evaluations in four.
     step, growth = 1 + (times[-1] - times[0]) / GLOBAL_ERROR, max(10, frequency) ** np.arange(order + 1.0)
@@ -147,7 +166,7 @@ def _follow(process: Process, start: Array, times: Array, coarseness: float, mos
 
     def nudges(y: Array) -> Array:
         """Above the noise, but below the speed: a flow that slides along a kink is about that far from it."""
-        nudge = np.clip(math.sqrt(rates[size]) / units[1] / 1000, 30 * noise, 1e6 * noise)
+        nudge = np.clip(math.sqrt(rates[size]) / units[1] / 1000, 30 * coarseness * noise, min(1e6 * noise, noise**0.5))
         return np.asarray(nudge * units[:-1].repeat(n))
 
     y = integrate(
@@ -162,7 +181,7 @@ def _follow(process: Process, start: Array, times: Array, coarseness: float, mos
     )
     offsets, energy = y[:, :size], y[:, size:]
     amplitude = np.maximum.accumulate(np.linalg.norm(floats(offsets) / units[:-1].repeat(n), axis=1))
-    spread = GLOBAL_ERROR * rtol * amplitude + noise * (times - times[0])
+    spread = GLOBAL_ERROR * rtol * amplitude + drift * (times - times[0])
     error = np.outer(spread, units[:-1]) + floor_error[:-1]
     energy_error = GLOBAL_ERROR * rtol * np.abs(floats(energy)) + floor_error[1:] * units[:-1]
     return Trajectory(times, (offsets + origin).reshape(-1, order, n), error[:, :, None], energy, energy_error)

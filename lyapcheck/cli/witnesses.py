@@ -56,7 +56,7 @@ def search(
     name: Id,
     seed: Annotated[int, Option(metavar="N", min=0)] = 0,
     out: Annotated[Path | None, Option(metavar="FILE", help="For the witness.  [default: ID.json]")] = None,
-    seconds: Annotated[float, Option(metavar="S", help="How long to hunt.")] = 30.0,
+    seconds: Annotated[float, Option(metavar="S", help="How long to hunt.")] = 45.0,
     claims: Claims = None,
     problem: Problem = None,
     method: Methods = None,

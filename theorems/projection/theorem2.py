@@ -101,7 +101,7 @@ FROM_INSIDE = replace(
 EQ_2_17 = Claim(
     "projection.eq2-17",
     "$2 ⟨e, ẋ⟩ + |ẋ|² + α ⟨Δ, ẋ⟩ ≤ 0$.",
-    [CONVEX_FLOW],
+    [LONG_STEPS, CONVEX_FLOW],
     kind="step",
     source="(2.17)",
     hypotheses=[CONVEX, ANY_STEP],
