@@ -1,15 +1,22 @@
-"""Writes docs/claims.md, and the README's table of theorems, from the catalogue."""
+"""Writes docs/claims.md, and the README's table of theorems and its figure."""
 
 import re
 from pathlib import Path
 
-from lyapcheck import witness
+from lyapcheck import verify, witness
 from lyapcheck.wording import counterexample, plain
+from reports.curves import write_rates
 from theorems import catalogue
 from theorems.claim import Claim, Paper, Section
 
 ROOT = Path(__file__).parent.parent
 FAULTS = {"false conclusion": "False conclusions", "missing hypothesis": "Missing hypotheses", "slip": "Slips"}
+
+RATES: dict[str, dict[str, float]] = {
+    "projection.thm3.rate": {"projection, Theorem 3": 1},
+    "interior.thm2.rate.corrected": {"interior, Theorem 2, corrected": 1, "as printed": 2},
+}
+"""The figure's bounds, each with its multiple of the claim's exponent."""
 
 INTRODUCTION = """\
 # Claims and errata
@@ -91,3 +98,4 @@ def pages() -> dict[Path, str]:
 if __name__ == "__main__":
     for path, content in pages().items():
         path.write_text(content, "utf-8")
+    write_rates({"claims": verify(*RATES, instances=10).claims}, RATES, ROOT / "docs/rates.svg")

@@ -102,7 +102,7 @@ class Precise:
     __eq__ = _binary(operator.eq, wrap=False)
 
     # NumPy's functions call these by name.
-    exp, expm1 = _transcendental("exp", 0, 1), _transcendental("expm1", 0, 0)
+    exp = _transcendental("exp", 0, 1)
     log, log1p = _transcendental("log", 1, 0), _transcendental("log1p", 0, 0)
     sin, cos, tan = _transcendental("sin", 0, 0), _transcendental("cos", 0, 1), _transcendental("tan", 0, 0)
     arcsin, arctan = _transcendental("asin", 0, 0), _transcendental("atan", 0, 0)

@@ -46,4 +46,5 @@ def test_the_manual_covers_the_whole_public_interface():
 def test_links_lead_somewhere():
     for name, text in PAGES.items():
         folder = ROOT if name == "README.md" else ROOT / "docs"
-        assert [link for link in re.findall(r"(?<!\\)\[[^\]]+\]\(([\w./-]+)\)", text) if not (folder / link).exists()] == []
+        links = re.findall(r"(?<!\\)\[[^\]]+\]\(([\w./-]+)\)", text)
+        assert [link for link in links if not (folder / link).exists()] == []

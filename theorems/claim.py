@@ -19,6 +19,9 @@ from theorems.samples import Samples
 
 Statement = Callable[[Samples], Inequalities]
 
+Drawn = tuple[dict[str, Any], dict[str, Any]]
+"""An instance's parameters and vectors."""
+
 
 @dataclass(frozen=True)
 class Condition:
@@ -35,7 +38,7 @@ class Experiment:
     name: str
     method: Method | None
     family: Callable[[Source], Problem]
-    setup: Callable[[Source, Any], tuple[dict[str, Any], dict[str, Any]]]
+    setup: Callable[[Source, Any], Drawn]
     """Draws an instance's parameters and vectors for a problem, which may be a user's."""
     horizon: Callable[[Samples], Any] | None = None
     """How long a trajectory runs: a time, or a number of steps. It must follow from the instance."""

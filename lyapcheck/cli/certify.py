@@ -9,6 +9,7 @@ from lyapcheck.cli.output import Output, number
 from lyapcheck.selection import select
 from lyapcheck.tasks import plain as json_ready
 from lyapcheck.wording import plain
+from reports.folder import Record
 from theorems import catalogue
 
 
@@ -17,7 +18,7 @@ def certify(patterns: Patterns = None, json: Json = False) -> None:
     from lyapcheck import certify as certificates
 
     claims, output = select(catalogue.claims(), patterns or ()), Output(json)
-    records = []
+    records: list[Record] = []
     for claim in claims:
         proof, worst = certificates.prove(claim), certificates.worst_case(claim)
         records.append({"id": claim.id, "proved": bool(proof and proof["proved"]), "proof": proof, "worst_case": worst})
@@ -30,7 +31,9 @@ def certify(patterns: Patterns = None, json: Json = False) -> None:
         output.table(("claim", "", "inequalities"), rows)
     for record in records:
         if worst := record["worst_case"]:
-            output.say("", f"{record['id']}: the {'sharp' if worst['sharp'] else 'bounded'} worst case")
+            output.say(
+                "", f"{record['id']}: {'the sharp' if worst['sharp'] else 'a bound on the'} worst case, for L = 1"
+            )
             cells = [
                 [number(v) if isinstance(v, float) else plain(str(v)) for v in row.values()] for row in worst["rows"]
             ]

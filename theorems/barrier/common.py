@@ -1,7 +1,7 @@
 """The hypotheses, quantities and ways of drawing states that several of this paper's claims share."""
 
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,10 +14,8 @@ from generators.tolerance import ROUNDING
 from generators.transforms import ExponentialOrArctangent, SquareOrSine, Transform, bounds
 from methods.barrier import Solver, terms
 from theorems.approx import Approx
-from theorems.claim import Condition
+from theorems.claim import Condition, Drawn
 from theorems.samples import Samples
-
-Drawn = tuple[dict[str, Any], dict[str, Any]]
 
 
 def is_regular(problem: KuhnTuckerProblem, x: Array) -> bool:

@@ -24,7 +24,6 @@ from theorems.barrier.common import (
     INEQUALITIES,
     INSIDE,
     STABILISED,
-    Drawn,
     any_tau,
     any_transform,
     anywhere,
@@ -35,7 +34,7 @@ from theorems.barrier.common import (
 )
 from theorems.barrier.flow import PROJECTED, STABLE
 from theorems.barrier.rates import steep_transform
-from theorems.claim import Claim, Condition, Experiment, Section
+from theorems.claim import Claim, Condition, Drawn, Experiment, Section
 from theorems.inequality import Inequalities, Inequality, at_most, equal
 from theorems.samples import Samples
 

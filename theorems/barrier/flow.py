@@ -20,14 +20,13 @@ from theorems.barrier.common import (
     ANY_TAU,
     DEFINED,
     STABILISED,
-    Drawn,
     anywhere,
     diagonal,
     lagrange,
     row_lengths,
     with_equalities,
 )
-from theorems.claim import Claim, Condition, Experiment, Section
+from theorems.claim import Claim, Condition, Drawn, Experiment, Section
 from theorems.inequality import Inequalities, at_most, equal, never_increases
 from theorems.samples import Samples
 

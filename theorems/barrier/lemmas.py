@@ -21,7 +21,6 @@ from theorems.barrier.common import (
     INSIDE,
     REGULAR,
     STABILISED,
-    Drawn,
     any_transform,
     anywhere,
     diagonal,
@@ -29,7 +28,7 @@ from theorems.barrier.common import (
     row_lengths,
 )
 from theorems.barrier.flow import STABLE
-from theorems.claim import Claim, Condition, Experiment, Section
+from theorems.claim import Claim, Condition, Drawn, Experiment, Section
 from theorems.inequality import Inequalities, at_most, equal, less
 from theorems.samples import Samples
 

@@ -15,14 +15,13 @@ from theorems.barrier.common import (
     REGULAR,
     SECOND_ORDER,
     STRICT,
-    Drawn,
     at_each_state,
     is_feasible,
     least_curvature,
 )
 from theorems.barrier.local import Point, size, until
 from theorems.barrier.minima import with_equality
-from theorems.claim import Claim, Condition, Experiment, Section
+from theorems.claim import Claim, Condition, Drawn, Experiment, Section
 from theorems.inequality import Inequalities, less
 from theorems.samples import Samples
 

@@ -26,7 +26,6 @@ from theorems.barrier.common import (
     SECOND_ORDER,
     STABILISED,
     STRICT,
-    Drawn,
     any_tau,
     is_feasible,
     with_equalities,
@@ -41,7 +40,7 @@ from theorems.barrier.rates import (
     starts,
     steep_transform,
 )
-from theorems.claim import Claim, Condition, Experiment, Section
+from theorems.claim import Claim, Condition, Drawn, Experiment, Section
 from theorems.inequality import Inequalities, at_most, equal, less, time_to_converge
 from theorems.picture import Panel, Picture, Series
 from theorems.samples import Samples

@@ -6,7 +6,7 @@ from dataclasses import replace
 from generators.kuhn_tucker import KuhnTuckerProblem
 from generators.source import Source
 from methods.barrier import STEP
-from theorems.barrier.common import EQUALITIES, STABILISED, Drawn, any_tau, with_equalities
+from theorems.barrier.common import EQUALITIES, STABILISED, any_tau, with_equalities
 from theorems.barrier.local import local
 from theorems.barrier.rates import (
     NEAR,
@@ -19,7 +19,7 @@ from theorems.barrier.rates import (
     steps_between_envelopes,
     steps_to_converge,
 )
-from theorems.claim import Claim, Condition, Experiment, Section
+from theorems.claim import Claim, Condition, Drawn, Experiment, Section
 from theorems.inequality import Inequalities, at_most
 from theorems.samples import Samples
 

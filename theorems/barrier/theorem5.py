@@ -11,7 +11,7 @@ from generators.precise import floats
 from generators.source import Source
 from methods.barrier import INEQUALITY_STEP
 from theorems.approx import norm, square
-from theorems.barrier.common import INEQUALITIES, INSIDE, STABILISED, Drawn, any_tau, diagonal
+from theorems.barrier.common import INEQUALITIES, INSIDE, STABILISED, any_tau, diagonal
 from theorems.barrier.flow import stays_inside
 from theorems.barrier.local import local
 from theorems.barrier.rates import (
@@ -27,7 +27,7 @@ from theorems.barrier.rates import (
     steps_between_envelopes,
     steps_to_converge,
 )
-from theorems.claim import Claim, Condition, Erratum, Experiment, Section
+from theorems.claim import Claim, Condition, Drawn, Erratum, Experiment, Section
 from theorems.inequality import Inequalities, at_most
 from theorems.samples import Samples
 

@@ -11,8 +11,8 @@ from generators.source import Source
 from generators.tolerance import DIFFERENCE_STEP, ROUNDING
 from generators.transforms import SquareOrSine
 from theorems.approx import Approx
-from theorems.barrier.common import CONDITION_1, INSIDE, Drawn, any_transform, diagonal
-from theorems.claim import Claim, Experiment, Section
+from theorems.barrier.common import CONDITION_1, INSIDE, any_transform, diagonal
+from theorems.claim import Claim, Drawn, Experiment, Section
 from theorems.inequality import Inequalities, equal, less
 from theorems.samples import Samples
 

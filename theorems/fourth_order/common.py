@@ -14,11 +14,9 @@ from generators.source import Source
 from methods import fourth_order
 from methods.fourth_order import Settling, Swinging, linearised_step
 from theorems.approx import Approx, approx
-from theorems.claim import Experiment
+from theorems.claim import Drawn, Experiment
 from theorems.fourth_order.region import BETAS, L0, Limits, draw_limits
 from theorems.samples import Samples
-
-Drawn = tuple[dict[str, Any], dict[str, Any]]
 
 SETS = (*SIMPLE_SETS, planting.polyhedron)
 

@@ -10,8 +10,8 @@ from methods import fourth_order, projection
 from methods.fourth_order import linearised_step, step_size
 from methods.method import Method
 from theorems.approx import Approx, norm, square
-from theorems.claim import Claim, Condition, Experiment, Section
-from theorems.fourth_order.common import SETS, Drawn, draw_states, multipliers, step
+from theorems.claim import Claim, Condition, Drawn, Experiment, Section
+from theorems.fourth_order.common import SETS, draw_states, multipliers, step
 from theorems.fourth_order.region import BETAS, POSITIVE, lipschitz
 from theorems.inequality import Inequalities, at_most, equal
 from theorems.samples import Samples

@@ -9,11 +9,10 @@ from generators.precise import floats
 from generators.program import ConvexProgram, program
 from generators.source import Source
 from theorems.approx import Approx, norm, square
-from theorems.claim import Claim, Condition, Erratum, Section
+from theorems.claim import Claim, Condition, Drawn, Erratum, Section
 from theorems.fourth_order.common import (
     CONSTANT_COEFFICIENTS,
     SETS,
-    Drawn,
     constant,
     multipliers,
     step,

@@ -11,11 +11,9 @@ from generators.sets import Space
 from generators.source import Source
 from methods.interior import DUAL_FLOW, DUAL_STEP, subproblem
 from theorems.approx import Approx, norm
-from theorems.claim import Condition
+from theorems.claim import Condition, Drawn
 from theorems.inequality import Inequalities, converged
 from theorems.samples import Samples
-
-Drawn = tuple[dict[str, Any], dict[str, Any]]
 
 REGULAR = Condition(
     "$f$ and $g$ are convex, and Slater's condition holds",

@@ -13,7 +13,7 @@ from generators.source import Source
 from methods import interior
 from methods.interior import is_defined
 from theorems.approx import Approx, norm, square
-from theorems.claim import Claim, Condition, Experiment, Section
+from theorems.claim import Claim, Condition, Drawn, Experiment, Section
 from theorems.inequality import Inequalities, at_most, equal, less
 from theorems.interior.common import (
     ANY_STEP,
@@ -21,7 +21,6 @@ from theorems.interior.common import (
     INTERIOR_STEP,
     REGULAR,
     WHOLE_SPACE,
-    Drawn,
     direction,
     from_inside,
     longest_step,

@@ -7,9 +7,9 @@ from generators.program import ConvexProgram
 from generators.source import Source
 from methods import interior
 from theorems.approx import Approx, norm, sqrt, square
-from theorems.claim import Claim, Condition, Erratum, Section
+from theorems.claim import Claim, Condition, Drawn, Erratum, Section
 from theorems.inequality import Inequalities, at_most, equal
-from theorems.interior.common import ANY_STEP, FEASIBLE_START, WHOLE_SPACE, Drawn, direction, from_inside
+from theorems.interior.common import ANY_STEP, FEASIBLE_START, WHOLE_SPACE, direction, from_inside
 from theorems.interior.definitions import DEFINED, DUAL_FLOW, DUAL_STEP, complementarity
 from theorems.samples import Samples
 

@@ -11,14 +11,13 @@ from generators.program import ConvexProgram, feasible_points, program
 from generators.source import Source
 from methods import interior
 from theorems.approx import exp, norm, square
-from theorems.claim import Claim, Condition, Erratum, Experiment, Section
+from theorems.claim import Claim, Condition, Drawn, Erratum, Experiment, Section
 from theorems.inequality import Inequalities, at_most, less, never_increases, time_to_converge
 from theorems.interior.common import (
     FEASIBLE_START,
     HYPOTHESES,
     PRINTED,
     REGULAR,
-    Drawn,
     constraint_growth,
     from_inside,
     longest_step,

@@ -12,9 +12,9 @@ from generators.precise import eigenvalues
 from generators.quadratic_equilibrium import Affine, LinearGame
 from generators.source import Source
 from theorems.approx import Approx, norm, square, surely_below
-from theorems.claim import Claim, Condition, Erratum, Experiment, Section
+from theorems.claim import Claim, Condition, Drawn, Erratum, Experiment, Section
 from theorems.inequality import Inequalities, at_most, equal, less
-from theorems.prediction.common import CONVEX, Drawn, goal, nearest_solution
+from theorems.prediction.common import CONVEX, goal, nearest_solution
 from theorems.samples import Samples
 
 
@@ -61,7 +61,7 @@ def skewness(s: Samples, v: Approx) -> Approx:
     return gap(s, v) - goal(s, v, s.w) + goal(s, v, v)
 
 
-def _scale(s: Samples, v: Approx) -> Approx:
+def _scale(s: Samples, v: Approx) -> Any:
     """What the gap would be if F pointed along w − v."""
     return (norm(s.operator(s.w)) + s.problem.lipschitz * norm(s.w - v)) * norm(s.w - v)
 

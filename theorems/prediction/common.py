@@ -11,10 +11,8 @@ from generators.planting import points
 from generators.source import Source
 from methods import prediction as methods
 from theorems.approx import Approx, norm
-from theorems.claim import Condition, Experiment
+from theorems.claim import Condition, Drawn, Experiment
 from theorems.samples import Samples
-
-Drawn = tuple[dict[str, Any], dict[str, Any]]
 
 IMPLICIT_DIMENSION = 8
 """The largest in which an implicit flow is integrated. Its definition is checked in every dimension."""

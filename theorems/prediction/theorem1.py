@@ -18,11 +18,11 @@ from generators.sets import Box
 from generators.source import Source
 from methods import prediction as methods
 from methods.process import Process
-from theorems.approx import Approx, exp, log, maximum, minimum, norm, square, surely_below
-from theorems.claim import Claim, Condition, Experiment, Section
+from theorems.approx import Approx, approx, exp, log, maximum, minimum, norm, square, surely_below
+from theorems.claim import Claim, Condition, Drawn, Experiment, Section
 from theorems.inequality import Inequalities, at_most, equal
 from theorems.picture import Panel, Picture, Series
-from theorems.prediction.common import IMPLICIT_DIMENSION, STANDING, Drawn, allowed, margin, prediction, step_length
+from theorems.prediction.common import IMPLICIT_DIMENSION, STANDING, allowed, margin, prediction, step_length
 from theorems.samples import Samples
 
 HYPOTHESES = [Condition("$v*$ is sharp, as in (5.5)", lambda s: s.problem.sharpness > 0), *STANDING]
@@ -37,7 +37,7 @@ def arrival_time(problem: Equilibrium, alpha: Any, r0: Approx) -> Approx:
     """T."""
     rho, slowest = capture_radius(problem, alpha), 1 - alpha * problem.lipschitz
     r1 = rho / slowest
-    return maximum(r0 - r1, 0) / rho + log(maximum(minimum(r0, r1) / rho, 1)) / slowest
+    return approx(maximum(r0 - r1, 0) / rho + log(maximum(minimum(r0, r1) / rho, 1)) / slowest)
 
 
 def implicit_arrival_time(problem: Equilibrium, alpha: Any, r0: Approx) -> Approx:

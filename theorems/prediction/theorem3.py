@@ -51,7 +51,7 @@ def known_horizon(s: Samples) -> float:
         return math.inf
     gain = (1 + alpha * L) / (alpha * sigma)
     a, b = 1 + gain, gain / delta
-    return 4 * (a**2 * time_to_converge(1) + 2 * a * b * start + (b * start) ** 2 / 2)
+    return float(4 * (a**2 * time_to_converge(1) + 2 * a * b * start + (b * start) ** 2 / 2))
 
 
 def _horizon(s: Samples) -> float:
@@ -152,7 +152,7 @@ def picture() -> Picture:
     panels = []
     for label, method in (("(4.2), without prediction", methods.UNCONTROLLED_FLOW), ("(4.7), with it", methods.FLOW)):
         path = Process(method, problem, {"alpha": 0.3}).trajectory(start, times).states[:, 0]
-        marks = [Series("v⁰", *start.T, "points"), Series("v*", [0], [0], "points")]
+        marks = [Series("v⁰", [1], [0], "points"), Series("v*", [0], [0], "points")]
         panels.append(Panel("v₁", "v₂", [Series(label, *path.T), *marks], "equal"))
     return Picture(
         "A rotation, with $α L = 0.3$. The flow without a prediction circles for ever. With it, the flow spirals in.",

@@ -9,11 +9,9 @@ from generators.planting import offsets, points
 from generators.source import Source
 from methods import projection
 from theorems.approx import Approx, norm
-from theorems.claim import Condition, Experiment
+from theorems.claim import Condition, Drawn, Experiment
 from theorems.inequality import Inequalities, converged, time_to_converge
 from theorems.samples import Samples
-
-Drawn = tuple[dict[str, Any], dict[str, Any]]
 
 CONVEX = Condition("$f$ is convex", lambda s: s.problem.strong_convexity >= 0)
 STRONGLY_CONVEX = Condition("$f$ is strongly convex", lambda s: s.problem.strong_convexity > 0)

@@ -7,9 +7,9 @@ from generators.source import Source
 from methods import projection
 from methods.method import Method
 from theorems.approx import Approx, norm, square
-from theorems.claim import Claim, Experiment, Section, Statement
+from theorems.claim import Claim, Drawn, Experiment, Section, Statement
 from theorems.inequality import Inequalities, at_most, equal
-from theorems.projection.common import ANY_STEP, CONVEX, STRONGLY_CONVEX, Drawn, any_product, step_length
+from theorems.projection.common import ANY_STEP, CONVEX, STRONGLY_CONVEX, any_product, step_length
 from theorems.samples import Samples
 
 

@@ -8,14 +8,13 @@ from generators.minimisation import Minimisation
 from generators.source import Source
 from methods import projection
 from theorems.approx import sqrt, square
-from theorems.claim import Claim, Condition, Experiment, Section
+from theorems.claim import Claim, Condition, Drawn, Experiment, Section
 from theorems.inequality import Inequalities, at_most, converged, time_to_converge
 from theorems.projection.common import (
     ANY_STEP,
     CONVEX,
     ERROR_BOUND,
     INERTIA,
-    Drawn,
     any_product,
     bregman,
     distance_to_solutions,

@@ -11,7 +11,7 @@ from generators.minimisation import Minimisation
 from generators.source import Source
 from methods import projection
 from theorems.approx import Approx, exp, norm, square
-from theorems.claim import Claim, Condition, Erratum, Experiment, Section
+from theorems.claim import Claim, Condition, Drawn, Erratum, Experiment, Section
 from theorems.inequality import Inequalities, at_most, equal, time_to_converge, under_envelope
 from theorems.picture import Panel, Picture, Series
 from theorems.projection import theorem3
@@ -19,7 +19,6 @@ from theorems.projection.common import (
     ANY_STEP,
     INERTIA,
     STRONGLY_CONVEX,
-    Drawn,
     second_order_states,
     step_length,
 )
