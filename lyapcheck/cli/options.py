@@ -19,7 +19,7 @@ from theorems import catalogue
 from theorems.claim import Claim
 
 Patterns = Annotated[
-    list[str] | None, Argument(metavar="[PATTERN]...", help="Shell-style patterns on claim ids, or prefixes of them.")
+    list[str] | None, Argument(metavar="PATTERN", help="Shell-style patterns on claim ids, or prefixes of them.")
 ]
 Id = Annotated[str, Argument(metavar="ID", help="A claim's id.")]
 Json = Annotated[bool, Option("--json", help="Print one JSON document; all else goes to standard error.")]
