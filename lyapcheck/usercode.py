@@ -9,8 +9,8 @@ import sys
 import threading
 import time
 import traceback
-from collections.abc import Callable
-from contextlib import redirect_stdout
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
 from types import ModuleType
@@ -21,6 +21,8 @@ import numpy as np
 from generators.errors import InputError, SolverError
 from generators.precise import Array
 from methods.method import Method
+
+_TICK = 0.25  # seconds
 
 
 @dataclass(frozen=True)
@@ -123,34 +125,56 @@ def _checked(result: Any, shape: tuple[int, ...]) -> Array:
     return array
 
 
-def forbid_nested_integration() -> None:
-    """LSODA gives garbage when one call of it runs inside another, so a user's function may not use it."""
+@contextmanager
+def watched(seconds: float, file: IO[Any]) -> Iterator[None]:
+    """While users' functions run: none may use LSODA, and none may take so many seconds over one call."""
     import scipy.integrate
 
-    def refusing(original: Callable[..., Any]) -> Callable[..., Any]:
-        def call(*arguments: Any, **keywords: Any) -> Any:
-            if Guarded.began is not None:
-                raise SolverError("the function calls SciPy's integrator LSODA (odeint), which cannot be nested")
-            return original(*arguments, **keywords)
-
-        return call
-
-    # Below the public names, which the user's file may have imported already.
-    scipy.integrate._odepack.odeint = refusing(scipy.integrate._odepack.odeint)
-    scipy.integrate._ode.lsoda.run = refusing(scipy.integrate._ode.lsoda.run)
+    # LSODA gives garbage when it is nested. These lie below the public names, which a user may have imported already.
+    with (
+        _refused(scipy.integrate._odepack, "odeint"),
+        _refused(scipy.integrate._ode.lsoda, "run"),
+        _alarm(seconds, file),
+    ):
+        yield
 
 
-def end_process_if_stuck(seconds: float, file: IO[Any]) -> None:
+@contextmanager
+def _refused(owner: Any, name: str) -> Iterator[None]:
+    original = getattr(owner, name)
+
+    def call(*arguments: Any, **keywords: Any) -> Any:
+        if Guarded.began is not None:
+            raise SolverError("the function calls SciPy's integrator LSODA (odeint), which cannot be nested")
+        return original(*arguments, **keywords)
+
+    setattr(owner, name, call)
+    try:
+        yield
+    finally:
+        setattr(owner, name, original)
+
+
+@contextmanager
+def _alarm(seconds: float, file: IO[Any]) -> Iterator[None]:
     """Ends this process, writing "Timeout" and a traceback, if one call of a user's function lasts that long.
 
-    The alarm is faulthandler's, which needs neither the main thread nor the GIL. This thread keeps postponing it.
+    The alarm is faulthandler's, which needs neither the main thread nor the GIL. A thread keeps postponing it.
     """
+    finished = threading.Event()
 
     def postpone() -> None:
-        while True:
+        while not finished.is_set():
             began = Guarded.began
-            if began is None or time.monotonic() - began < 0.25:
-                faulthandler.dump_traceback_later(seconds + 0.25, file=file, exit=True)
-            time.sleep(0.25)
+            if began is None or time.monotonic() - began < _TICK:
+                faulthandler.dump_traceback_later(seconds + _TICK, file=file, exit=True)
+            finished.wait(_TICK)
+        faulthandler.cancel_dump_traceback_later()
 
-    threading.Thread(target=postpone, daemon=True).start()
+    thread = threading.Thread(target=postpone, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        finished.set()
+        thread.join()

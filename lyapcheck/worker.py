@@ -13,7 +13,7 @@ import queue
 import subprocess
 import sys
 import threading
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
@@ -27,6 +27,8 @@ from reports.folder import Record
 
 Task = tuple[Any, ...]
 """The name of a function in `tasks.TASKS`, and its arguments after the job."""
+
+_for_life = ExitStack()  # of a worker
 
 _IDLE_SECONDS = 60  # on a Dask cluster, nobody else ends the workers of a client that was killed
 _ONE_THREAD = dict.fromkeys(
@@ -146,9 +148,8 @@ def _unpack(parcel: Parcel, replies: IO[str]) -> Job:
     for file in parcel.files:
         file.load()
     job: Job = pickle.loads(parcel.job)
-    if job.has_user_code:
-        usercode.forbid_nested_integration()
-        usercode.end_process_if_stuck(job.timeout, replies)
+    if job.functions:
+        _for_life.enter_context(usercode.watched(job.timeout, replies))
     return job
 
 

@@ -139,8 +139,9 @@ def _follow(process: Process, start: Array, times: Array, coarseness: float, mos
     units = frequency ** np.arange(order + 1.0)
     terms = np.max(process.size(times[0], *origin.reshape(order, n)))
     # The error bound allows for a solver whose error grows with its input, but the steps need not.
-    noise = DRIFT * terms + process.accuracy * (1 + np.linalg.norm(floats(origin)))
-    drift = (DRIFT + process.accuracy) * terms
+    inexactness = process.accuracy * (1 + np.linalg.norm(floats(origin)))
+    noise, drift = DRIFT * terms + inexactness, (DRIFT + process.accuracy) * terms
+    least_nudge = 30 * (DRIFT * terms + coarseness * inexactness)
     # No step can be more accurate than the noise of the field over its length. Each derivative gets ten times the
     # tolerance of the one before, which saves three evaluations in four.
     step, growth = 1 + (times[-1] - times[0]) / GLOBAL_ERROR, max(10, frequency) ** np.arange(order + 1.0)
@@ -166,7 +167,7 @@ def _follow(process: Process, start: Array, times: Array, coarseness: float, mos
 
     def nudges(y: Array) -> Array:
         """Above the noise, but below the speed: a flow that slides along a kink is about that far from it."""
-        nudge = np.clip(math.sqrt(rates[size]) / units[1] / 1000, 30 * coarseness * noise, min(1e6 * noise, noise**0.5))
+        nudge = np.clip(math.sqrt(rates[size]) / units[1] / 1000, least_nudge, min(1e6 * noise, noise**0.5))
         return np.asarray(nudge * units[:-1].repeat(n))
 
     y = integrate(

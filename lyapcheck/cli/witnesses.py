@@ -5,7 +5,8 @@ from __future__ import annotations
 import itertools
 import sys
 import tempfile
-from contextlib import redirect_stdout
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext, redirect_stdout
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -25,12 +26,12 @@ from reports.folder import atomically
 from theorems.claim import Claim, Experiment
 
 
-def _subject(brought: Brought, claim: Claim, experiment: Experiment, timeout: float) -> Subject:
+@contextmanager
+def _under_test(brought: Brought, claim: Claim, experiment: Experiment, timeout: float) -> Iterator[Subject]:
+    """Users' code runs in this process, so it is watched, and what it prints is kept out of the result."""
     job = Job([claim.id], **brought.fields, timeout=timeout)
-    if job.functions:
-        usercode.forbid_nested_integration()
-        usercode.end_process_if_stuck(timeout, sys.stderr)
-    return job.subject(experiment)
+    with usercode.watched(timeout, sys.stderr) if job.functions else nullcontext(), redirect_stdout(sys.stderr):
+        yield job.subject(experiment)
 
 
 def _on_the_problem(brought: Brought, claim: Claim) -> Claim:
@@ -72,10 +73,12 @@ def search(
         raise InputError(f"--seconds must be a positive number, not {seconds}")
     path = _free_path(out, claim)
     hunted = _on_the_problem(brought, claim)
-    subject = _subject(brought, claim, hunted.experiments[0], timeout)
     from hypothesis.configuration import set_hypothesis_home_dir
 
-    with tempfile.TemporaryDirectory() as scratch, redirect_stdout(sys.stderr):
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        _under_test(brought, claim, hunted.experiments[0], timeout) as subject,
+    ):
         set_hypothesis_home_dir(scratch)  # its caches would land in the user's folder
         try:
             outcome = hunt(hunted, seed, seconds, subject)
@@ -133,10 +136,9 @@ def replay(
     """Recompute a witness. The exit status is 0 if it still violates its claim."""
     brought, output = Brought.load(claims, method, accuracy, problem), Output(json)
     found = witness.read(file, brought.claims)
-    subject = _subject(brought, found.claim, found.experiment, timeout)
-    if brought.problem and not (found.numbers["problem"] or subject.problem):
-        raise InputError(f"{file} is about another kind of problem than {problem}")
-    with redirect_stdout(sys.stderr):
+    with _under_test(brought, found.claim, found.experiment, timeout) as subject:
+        if brought.problem and not (found.numbers["problem"] or subject.problem):
+            raise InputError(f"{file} is about another kind of problem than {problem}")
         found, confirmation = witness.replay(file, brought.claims, subject)
         if confirmation.confirmed and not found.numbers["problem"]:
             _require_sure(brought, found, subject)
