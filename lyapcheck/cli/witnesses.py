@@ -115,7 +115,10 @@ def _free_path(out: Path | None, claim: Claim) -> Path:
         names = (f"{file_name(claim.id)}{f'-{k}' if k > 1 else ''}.json" for k in itertools.count(1))
         out = next(Path(name) for name in names if not Path(name).exists())
     if out.exists() and (out.is_dir() or out.stat().st_size):
-        raise InputError(f"{out} exists already: choose another --out")
+        try:
+            witness.read(out, [claim])
+        except InputError:
+            raise InputError(f"{out} exists, and is no witness against this claim: choose another --out") from None
     try:
         out.parent.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=out.parent).close()

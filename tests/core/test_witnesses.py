@@ -95,7 +95,7 @@ def test_search_starts_from_scratch_and_its_witness_replays(cli, monkeypatch):
     found = cli("search", "projection.thm2b.descent", "--seed", 3, "--seconds", 1000, "--out", "w.json", "--json")
     assert (found.status, found.json["found"], found.json["dimension"], found.json["exact"]) == (0, True, 1, True)
     assert cli("replay", found.json["witness"]).status == 0
-    assert cli("search", "projection.thm2b.descent", "--out", "w.json").is_refusal("exists")
+    assert cli("search", "projection.eq2-19", "--out", "w.json").is_refusal("exists")
 
 
 def test_search_confirms_nothing_against_a_sharp_true_claim():

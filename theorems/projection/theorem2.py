@@ -133,7 +133,7 @@ EQ_2_19 = Claim(
     hypotheses=[CONVEX, ANY_STEP],
     at_states=whole_chain,
     erratum=Erratum(
-        "slip", "The last “$≥ 0$” fails whenever $x + ẋ$ overshoots the solution. The proof does not use it."
+        "slip", "The last “$≥ 0$” can fail when $x + ẋ$ overshoots the solution. The proof does not use it."
     ),
 )
 DESCENT = Claim(
