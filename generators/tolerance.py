@@ -26,6 +26,9 @@ STATED_ERROR = 50
 DRIFT = 16 * EPSILON
 """What rounding in the field adds to a trajectory's error in unit time, relative to the field's terms."""
 
+ROUGH_RTOL = 1e-4
+"""For a rough run, which only finds how long a flow stays defined. No check reads its states."""
+
 INFORMATIVE = 1e-2
 """A check counts as evidence only if its error bound is below this share of what it compares."""
 

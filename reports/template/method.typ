@@ -13,6 +13,7 @@
   informative: [A check is above the noise if its error bound is below this share of what it compares],
   informative_share: [A claim holds only if this share of its decided instances had a check above the noise],
   converged: [A process has converged when its distance from the solutions has shrunk by this factor],
+  rough_rtol: [The relative error of a rough run, which only finds how long a flow stays defined],
   difference_step: [The step of finite differences],
   kink: [A map has no derivative where its one-sided differences disagree by this share],
   epsilon: [The spacing of floating-point numbers at 1],

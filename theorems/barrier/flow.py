@@ -11,7 +11,7 @@ from generators.errors import SolverError
 from generators.kuhn_tucker import KuhnTuckerProblem
 from generators.precise import Array, floats, is_precise, norm
 from generators.source import Source
-from generators.tolerance import GLOBAL_ERROR
+from generators.tolerance import GLOBAL_ERROR, ROUGH_RTOL
 from generators.transforms import bounds
 from methods import barrier
 from methods.boundary import follow
@@ -90,7 +90,7 @@ def while_regular(s: Samples) -> float:
     try:
         # Our own flow is inexact only where a user's problem has differences for derivatives.
         noise = GLOBAL_ERROR * s.process.accuracy if s.process and not s.process.function else 0.0
-        follow(field, problem, start, np.array([0, horizon]), 1e-4, inexactness=noise)
+        follow(field, problem, start, np.array([0, horizon]), ROUGH_RTOL, inexactness=noise)
     except SolverError:
         if not reached:
             raise
