@@ -67,6 +67,8 @@ def _table(rows: list[Row], notes: list[str]) -> tuple[Row | None, list[Row]]:
         body = body[:end]
     margin = min(next(k for k, cell in enumerate(row.cells) if cell) for row in body)
     body = [Row(line, row[margin:]) for line, row in body]
+    if margin:
+        notes.append("The first column is empty, and is ignored. If it holds labels or a strategy, fill it.")
     width = len(body[0].cells)
     for row in body:
         if len(row.cells) != width:
@@ -113,15 +115,31 @@ def _are_labels(line: list[str]) -> bool:
     return not any(map(readings, line)) and any(map(is_word, line))
 
 
+def _values(line: list[str]) -> list[float]:
+    """NaN for a cell that is no number."""
+    return [next(iter(readings(cell).values()), np.nan) for cell in line]
+
+
 def _counts_from(line: list[str]) -> int | None:
     """The start of 0, 1, 2, … or of 1, 2, 3, …"""
-    return next((k for k in (0, 1) if line[1:] and line == [str(k + i) for i in range(len(line))]), None)
+    return next((k for k in (0, 1) if line[1:] and _values(line) == list(range(k, k + len(line)))), None)
 
 
-def _is_named_index(top: list[str], side: list[str]) -> bool:
+def _is_named_index(body: list[Row]) -> bool:
     """A word in the corner, above and beside numbers that count or repeat each other: pandas writes such labels."""
-    counts = None not in (_counts_from(side[1:]), _counts_from(top[1:]))
-    return is_word(top[0]) and all(map(readings, side[1:])) and (counts or (len(top) > 2 and side == top))
+    corner, across = body[0].cells[0], [cell for cell in body[0].cells[1:] if not _SUMMARY.fullmatch(cell)]
+    rows = [row for row in body[1:] if not _SUMMARY.fullmatch(row.cells[0])]
+    down = [row.cells[0] for row in rows]
+    if not down or (any(down) and not any(map(readings, down))):
+        return False
+    if None not in (_counts_from(down), _counts_from(across)) or (across[1:] and _values(down) == _values(across)):
+        return True
+    line, odd = next(((row.line, row.cells[0]) for row in rows if not readings(row.cells[0])), (body[0].line, corner))
+    raise LineError(
+        line,
+        f"{quote(odd) if odd else 'an empty cell'} is not a number. If the first row and column are labels, make "
+        "them words, or count from 1 in both. If they are payoffs, put a number in every cell.",
+    )
 
 
 def _labels(header: Row | None, body: list[Row], notes: list[str]) -> tuple[list[str], list[str], list[Row]]:
@@ -138,7 +156,7 @@ def _labels(header: Row | None, body: list[Row], notes: list[str]) -> tuple[list
             )
         header, body, side = top, body[1:], side[1:]
         notes.append(f"Line {top.line} is read as the columns' labels, since its first cell is empty.")
-    elif header is None and _is_named_index(top.cells, side):
+    elif header is None and is_word(side[0]) and _is_named_index(body):
         header, body, side = Row(top.line, ["", *top.cells[1:]]), body[1:], side[1:]
         notes.append(f"Line {top.line} and the column under {quote(top.cells[0])} are read as labels.")
     corner = header.cells[0] if header else None

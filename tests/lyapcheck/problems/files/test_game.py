@@ -103,6 +103,10 @@ def test_a_choice_of_reading_gets_a_note(load, text, payoffs, note):
         ("1e999,1", "infinite"),
         ("$1,$2\n3,4", r"'\$1' is not a number"),
         ("2-Jan,1\n3-Jan,2", "'2-Jan' is not a number"),
+        ("bid,1,2\nNaN,5,-1\n2,-2,3", "line 2: 'NaN' is not a number. If the first row and column are labels"),
+        ("bid,1,2\n,5,-1\n,-2,3", "line 2: an empty cell is not a number"),
+        ("bid,1,2\n7,5,-1\n9,-2,3", "line 1: 'bid' is not a number. If the first row and column are labels"),
+        ("bid,1,2\n1,5,-1\n2,-2,3\nTotal,3,2", "line 4: 'Total' looks like a summary"),
         ("x,1\n3,4", "'x' is not a number"),
         ("1½,2", "not a number"),
         ("10²,2", "not a number"),
@@ -125,5 +129,11 @@ def test_a_named_index_with_numbers_for_labels(load, labels):
     assert load("a.csv", "bid,{0},{1}\n{0},5,-1\n{1},-2,3\n".format(*labels)).payoffs.tolist() == [[5, -1], [-2, 3]]
 
 
-def test_an_empty_last_column_gets_a_note(load):
-    assert "The last column is empty" in load("a.csv", "5,-1,\n-2,3,\n").notes[0]
+@pytest.mark.parametrize("labels", [("1.0", "2.0"), ("1e0", "2e0"), ("１", "２")])
+def test_numeric_labels_may_be_spelt_differently_in_the_row_and_the_column(load, labels):
+    assert load("a.csv", "bid,1,2\n{},5,-1\n{},-2,3\n".format(*labels)).payoffs.tolist() == [[5, -1], [-2, 3]]
+
+
+@pytest.mark.parametrize(("text", "which"), [("5,-1,\n-2,3,\n", "last"), (",5,-1\n,-2,3\n", "first")])
+def test_an_empty_column_gets_a_note(load, text, which):
+    assert f"The {which} column is empty" in load("a.csv", text).notes[0]
