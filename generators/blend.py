@@ -8,11 +8,14 @@ import numpy as np
 
 from generators.numerics.errors import SolverError
 from generators.numerics.precise import DIGITS, Array, Number, floats, is_precise, like, solve
-from generators.numerics.stacks import greatest
+from generators.numerics.stacks import by_rows, greatest
 from generators.numerics.tolerance import EPSILON
+from generators.numerics.warm import WELL_CONDITIONED, Faces, memory
+
+Used = tuple[int, ...]
 
 
-@dataclass
+@dataclass(eq=False)
 class Blend:
     """Maximises ⟨g, e⟩ − step·|g|²/2 − Σwᵢ·costsᵢ over weights w in the simplex, where g = Σwᵢ·slopesᵢ.
 
@@ -21,9 +24,7 @@ class Blend:
 
     slopes: Array
     costs: Array
-    _used: tuple[int, ...] = (0,)
-    """The slopes that served last, which mostly serve again."""
-    _faces: dict[tuple[int, ...], tuple[Array, Array, Array]] = field(default_factory=dict)
+    _faces: dict[Used, tuple[Array, Array, Array]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if self.slopes.ndim != 2 or self.costs.shape != self.slopes.shape[:1] or not len(self.costs):
@@ -32,14 +33,14 @@ class Blend:
         self._longest = float(np.abs(floats(self.slopes)).sum(axis=1).max())
         self._rounding, self._dearest = rounding, float(np.abs(floats(self.costs)).max())
 
-    def _face(self, used: tuple[int, ...]) -> tuple[Array, Array, Array]:
+    def _face(self, used: Used) -> tuple[Array, Array, Array]:
         """Its edges from its first slope, the inverse of their scalar products, and their costs."""
         if used not in self._faces:
             edges, costs = (part[list(used[1:])] - part[used[0]] for part in (self.slopes, self.costs))
             self._faces[used] = edges, solve(edges @ edges.T, like(np.eye(len(edges)), edges)), costs
         return self._faces[used]
 
-    def _best_on(self, used: tuple[int, ...], e: Array, step: Number) -> Array:
+    def _best_on(self, used: Used, e: Array, step: Number) -> Array:
         """The best weights that add up to 1, of any sign."""
         edges, inverse, costs = self._face(used)
         rest = e - step * self.slopes[used[0]]
@@ -51,7 +52,31 @@ class Blend:
 
     def best(self, e: Array, step: Number = 1) -> tuple[Array, Number]:
         """g, and the greatest value."""
-        used, weights = self._used, self._best_on(self._used, e, step)
+        return self._solved(e, step)[:2]
+
+    @by_rows
+    def slope(self, e: Array) -> Array:
+        """g, for a step of 1."""
+        g = memory(self, Faces).image(e)
+        return self._solved(e, 1)[0] if g is None else g
+
+    def _affine(self, used: Used, e: Array, one: Array) -> Array | None:
+        edges, _, costs = self._face(used)
+        if len(edges) > 1 and np.linalg.cond(edges) > WELL_CONDITIONED:
+            return None
+        inverse, first = np.linalg.pinv(edges), one * self.slopes[used[0]]
+        others = (e - first - one * (inverse @ costs)) @ inverse
+        g = first + others @ edges
+        gains = (e - g) @ self.slopes.T - one * self.costs
+        noise = one * self._rounding * (self._dearest + self._longest**2)
+        shortfalls = gains[:, used[:1]] - np.delete(gains, used, axis=1) + noise
+        return np.hstack([g, others, one - others.sum(axis=1, keepdims=True), shortfalls])
+
+    def _solved(self, e: Array, step: Number) -> tuple[Array, Number, Used]:
+        """From the slopes that served last, which mostly serve again."""
+        faces: Faces[Used] = memory(self, Faces)
+        used = faces.last or (0,)
+        weights = self._best_on(used, e, step)
         if weights[weights.argmin()] < 0:
             used, weights = (used[int(weights.argmax())],), like([1], e)
         noise = self._rounding * (self._dearest + self._longest * float(greatest(abs(e)) + step * self._longest))
@@ -60,12 +85,12 @@ class Blend:
             gains = self.slopes.dot(e - step * g) - self.costs
             new, held = int(gains.argmax()), gains.take(used)
             if gains[new] - greatest(held) <= noise:
-                self._used = used
-                return g, weights.dot(held) + step * g.dot(g) / 2
+                faces.visit(used, e, self._affine)
+                return g, weights.dot(held) + step * g.dot(g) / 2, used
             used, weights = self._with(new, used, weights, e, step)
         raise SolverError("the best blend of some slopes was not found")
 
-    def _with(self, new: int, used: tuple[int, ...], w: Array, e: Array, step: Number) -> tuple[tuple[int, ...], Array]:
+    def _with(self, new: int, used: Used, w: Array, e: Array, step: Number) -> tuple[Used, Array]:
         edges, inverse, _ = self._face(used)
         edge = self.slopes[new] - self.slopes[used[0]]
         shares = inverse.dot(edges.dot(edge))
@@ -84,6 +109,5 @@ class Blend:
 
     def derivative(self, e: Array, step: Number = 1) -> Array:
         """Of g by e."""
-        self.best(e, step)
-        edges, inverse, _ = self._face(self._used)
+        edges, inverse, _ = self._face(self._solved(e, step)[2])
         return np.asarray(edges.T @ inverse @ edges / step)

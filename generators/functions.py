@@ -110,10 +110,6 @@ class Smooth(Data):
         if self.slope.shape != (n,) or self.hessian.shape != (n, n) or (self.hessian != self.hessian.T).any():
             raise ValueError("a function needs a slope and a symmetric hessian of its centre's size")
 
-    @property
-    def stacks(self) -> bool:
-        return not isinstance(self.ridges, Hull)
-
     def value(self, x: Array) -> Number:
         e = x - self.centre
         quadratic = self.level + ((self.slope + e.dot(self.hessian) / 2) * e).sum(axis=-1)

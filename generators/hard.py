@@ -13,6 +13,8 @@ import numpy as np
 from generators.blend import Blend
 from generators.data import Data
 from generators.numerics.precise import Array, Number, like
+from generators.numerics.stacks import by_rows
+from generators.numerics.warm import warm
 from generators.source import Source
 
 
@@ -43,9 +45,10 @@ class Pieces(Data):
         return np.minimum(np.maximum(s, self._ends[0]), self._ends[1])
 
     @cached_property
-    def _repeated(self) -> Array:
-        """The weighted rows, once for each of their pieces."""
-        return self.weight * self.rows.repeat(self.breaks.shape[1] // 2, axis=0)
+    def _by_piece(self) -> tuple[Array, ...]:
+        """Each one's row as a column, its ends, its slope at 0, and its weighted row."""
+        rows = self.rows.repeat(self.breaks.shape[1] // 2, axis=0)
+        return rows.T, *(part.ravel() for part in (*self._ends, self._at_zero)), self.weight * rows
 
     @cached_property
     def _at_zero(self) -> Number:
@@ -57,8 +60,8 @@ class Pieces(Data):
         return self.weight * ((inside - self._at_zero) * (s - (inside + self._at_zero) / 2)).sum(axis=(-2, -1))
 
     def gradient(self, e: Array) -> Number:
-        slopes = self._clipped(e.dot(self.rows.T)[..., None]) - self._at_zero
-        return slopes.reshape(*e.shape[:-1], -1).dot(self._repeated)
+        columns, low, high, at_zero, rows = self._by_piece
+        return (np.minimum(np.maximum(e.dot(columns), low), high) - at_zero).dot(rows)
 
     def hessian(self, e: Array) -> Number:
         s = self.rows.dot(e)[:, None]
@@ -95,14 +98,16 @@ class Hull(Data):
         return Blend(self.slopes, self.costs)
 
     @cached_property
+    @warm()
     def at_zero(self) -> tuple[Array, Number]:
         return self._blend.best(0 * self.slopes[0])
 
+    @by_rows
     def value(self, e: Array) -> Number:
         return self.weight * (self._blend.best(e)[1] - self.at_zero[1] - self.at_zero[0].dot(e))
 
     def gradient(self, e: Array) -> Number:
-        return self.weight * (self._blend.best(e)[0] - self.at_zero[0])
+        return self.weight * (self._blend.slope(e) - self.at_zero[0])
 
     def hessian(self, e: Array) -> Number:
         return self.weight * self._blend.derivative(e)

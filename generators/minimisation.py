@@ -12,6 +12,7 @@ from generators import functions, planting
 from generators.functions import Ridges, Smooth
 from generators.hard import Hull
 from generators.numerics.precise import Array, Number, eigenvalues, floats, norm
+from generators.numerics.stacks import stacking
 from generators.numerics.tolerance import ROUNDING
 from generators.problem import Problem
 from generators.sets import Box, Region, Space
@@ -25,10 +26,6 @@ class Minimisation(Problem):
     formula = "minimise the objective on the region; x* is the objective's centre"
     objective: Smooth
     region: Region
-
-    @property
-    def stacks(self) -> bool:
-        return self.portable and self.objective.stacks
 
     def value(self, x: Array) -> Number:
         return self.objective.value(x)
@@ -87,9 +84,10 @@ class Minimisation(Problem):
         least = eigenvalues(self.objective.hessian_bounds[0][np.ix_(~self._free, ~self._free)])[0][0]
         return least if least > ROUNDING * self.lipschitz else 0 * least
 
+    @stacking
     def nearest_solution(self, x: Array) -> Array:
         """A solution; the nearest to x wherever `growth` is positive."""
-        return np.where(self._free, self.project(x), self.solution) if self._free.any() else self.solution
+        return np.where(self._free, self.project(x) if self._free.any() else x, self.solution)
 
     @cached_property
     def across(self) -> Array:

@@ -48,8 +48,10 @@ class Operator(Problem):
     def field(self, x: Array) -> Number:
         """F."""
         e = x - self.centre
-        linear = self.slope + self.matrix.dot(e)
-        return linear - 2 * self.warp.gradient(np.append(e, 0 * e))[len(e) :] if self.warp else linear
+        linear = self.slope + e.dot(self.matrix.T)
+        if not self.warp:
+            return linear
+        return linear - 2 * self.warp.gradient(np.concatenate([e, 0 * e], -1))[..., e.shape[-1] :]
 
     def operator(self, x: Array) -> Number:
         return self.field(x)

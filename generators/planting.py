@@ -97,5 +97,7 @@ def points(source: Source, problem: Problem, *, inside: bool = False) -> Array:
     """A point for each sample: near the solution and far, on the set's faces and, unless `inside`, outside it."""
     drawn = problem.solution + offsets(source, len(problem.solution))
     projected = source.chance(0.3, source.samples) | inside
-    source.free.append(np.array([problem.project(x) if on else x for x, on in zip(drawn, projected, strict=True)]))
+    if projected.any():
+        drawn[projected] = problem.project(drawn[projected])
+    source.free.append(drawn)
     return source.free[-1]

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 from generators.data import Data
 from generators.numerics.precise import Array, Number, norm
+from generators.numerics.stacks import by_rows
 from generators.set_data import SetData, set_data
 from generators.sets import Region
 
@@ -22,6 +23,13 @@ class Problem(Data):
 
     portable: ClassVar[bool] = True
     """Whether the problem is numbers alone. One that holds a user's functions cannot go into a witness."""
+
+    def __init_subclass__(cls) -> None:
+        """Our problems' functions take stacks. Anyone else's may be written for single points."""
+        super().__init_subclass__()
+        if not cls.__module__.startswith((f"{__package__}.", "lyapcheck.")):
+            for name in vars(cls).keys() & {"value", "gradient", "operator", "goal", "constraints", "jacobian"}:
+                setattr(cls, name, by_rows(vars(cls)[name]))
 
     if TYPE_CHECKING:
 

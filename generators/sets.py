@@ -11,9 +11,10 @@ import numpy as np
 from generators.blend import Blend
 from generators.data import Data
 from generators.numerics.errors import EmptySetError, SolverError
-from generators.numerics.precise import Array, Number, floats, is_precise, like, norm, solve
-from generators.numerics.stacks import greatest, lengths
+from generators.numerics.precise import Array, Number, floats, is_precise, norm, solve
+from generators.numerics.stacks import by_rows, each, greatest, lengths
 from generators.numerics.tolerance import ROUNDING
+from generators.numerics.warm import WELL_CONDITIONED, Faces, memory
 
 DAQP = {"cycle_tol": 1000}
 """DAQP takes ten steps without progress for a cycle, but the last steps of a long projection are lost in the
@@ -22,11 +23,6 @@ rounding of its objective."""
 
 @dataclass(frozen=True, eq=False)
 class Region(Data):
-    @property
-    def stacks(self) -> bool:
-        """Whether `project` takes a stack of points."""
-        return type(self) in (Space, Box, Ball, Simplex)
-
     def project(self, x: Array) -> Array:
         raise NotImplementedError
 
@@ -48,8 +44,8 @@ class Region(Data):
 
     def contains(self, points: Array) -> bool:
         """Whether every point lies in the set, up to rounding."""
-        rows = points.reshape(-1, points.shape[-1])
-        return all(norm(self.project(x) - x) <= ROUNDING * (1 + norm(x)) for x in rows)
+        nearest = each(self.project, points) if points.ndim > 1 and is_precise(points) else self.project(points)
+        return bool(np.all(lengths(nearest - points) <= ROUNDING * (1 + lengths(points))))
 
 
 @dataclass(frozen=True, eq=False)
@@ -135,16 +131,18 @@ class Simplex(Region):
     formula = "x ≥ corner and Σ(x − corner) = 1"
     corner: Array
 
-    @cached_property
-    def _counts(self) -> Array:
-        return like(np.arange(1, len(self.corner) + 1), self.corner)
-
     def project(self, x: Array) -> Array:
+        """The level that leaves a total of 1 above it is the highest of those that the largest entries ask for."""
         y = x - self.corner
-        (ordered := y.copy()).sort()
-        # The level that leaves a total of 1 above it is the highest of those that the largest entries ask for.
-        levels = (np.add.accumulate(ordered[..., ::-1], -1) - 1) / self._counts
-        level = greatest(levels) if x.ndim == 1 else levels.max(axis=1, keepdims=True)
+        if x.ndim > 1:
+            level = ((np.sort(y)[:, ::-1].cumsum(axis=1) - 1) / np.arange(1, y.shape[1] + 1)).max(axis=1, keepdims=True)
+        else:
+            first, *others = sorted(y.tolist(), reverse=True)
+            level = total = first - 1
+            for count, entry in enumerate(others, start=2):
+                if entry <= level:
+                    break
+                level = (total := total + entry) / count
         return self.corner + np.maximum(y - level, 0)  # type: ignore[no-any-return]
 
     def derivative(self, x: Array) -> Array:
@@ -169,7 +167,7 @@ class Polytope(Region):
         return Blend(self.corners - self.corners[0], 0 * self.corners[:, 0])
 
     def project(self, x: Array) -> Array:
-        return np.asarray(self.corners[0] + self._blend.best(x - self.corners[0])[0])
+        return np.asarray(self.corners[0] + self._blend.slope(x - self.corners[0]))
 
     def derivative(self, x: Array) -> Array:
         return self._blend.derivative(x - self.corners[0])
@@ -190,7 +188,7 @@ class Product(Region):
     split: int
 
     def project(self, x: Array) -> Array:
-        return np.concatenate([self.first.project(x[: self.split]), self.second.project(x[self.split :])])
+        return np.concatenate([self.first.project(x[..., : self.split]), self.second.project(x[..., self.split :])], -1)
 
     def derivative(self, x: Array) -> Array:
         k, blocks = self.split, np.zeros((len(x), len(x)))
@@ -223,10 +221,28 @@ class Polyhedron(Region):
     def _distance(self) -> tuple[Array, Array]:
         return np.eye(self.rows.shape[1]), np.zeros(self.rows.shape[1])
 
+    @by_rows
     def project(self, x: Array) -> Array:
-        if is_precise(x):
+        if x.dtype.hasobject:
             return self._project_exactly(x)
-        return x + self._step(x)[0]
+        faces: Faces[bytes] = memory(self, Faces)
+        if (point := faces.image(x)) is None:
+            step, multipliers = self._step(x)
+            point = x + step
+            faces.visit(np.sign(multipliers).tobytes(), x, self._affine)
+        return point
+
+    def _affine(self, face: bytes, x: Array, one: Array) -> Array | None:
+        (rows, lower, upper), signs = self._normalised, np.frombuffer(face)
+        held = signs != 0
+        if held.sum() > 1 and (held.sum() > x.shape[1] or np.linalg.cond(rows[held]) > WELL_CONDITIONED):
+            return None
+        inverse = np.linalg.pinv(rows[held])
+        way = (x @ rows[held].T - one * np.where(signs > 0, upper, lower)[held]) @ inverse.T
+        sides, limits = np.vstack([rows[~held], -rows[~held]]), np.append(upper[~held], -lower[~held])
+        room = one * limits[limits < np.inf] - (x - way) @ sides[limits < np.inf].T
+        margins = np.hstack([room, way @ inverse * (signs * (lower < upper))[held], one])
+        return np.hstack([x - way, margins + one * ROUNDING / 256])
 
     def derivative(self, x: Array) -> Array:
         normals = np.linalg.qr(self._normalised[0][self._step(x)[1] != 0].T)[0]

@@ -7,6 +7,7 @@ then serves seeded runs, Hypothesis, and an optimiser that moves the choices to 
 from __future__ import annotations
 
 import hashlib
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -19,6 +20,8 @@ if TYPE_CHECKING:
     from hypothesis.strategies import SearchStrategy
 
 T = TypeVar("T")
+
+_BELOW_ONE = np.array(1 - 2.0**-30)  # 1 would select past the last option
 
 Supply = Callable[[int, bool], Array]
 """Gives so many numbers in [0, 1). The flag says that they select among alternatives."""
@@ -47,12 +50,12 @@ class Source:
     @staticmethod
     def seeded(*key: object, **options: Any) -> Source:
         """A source that depends on `key` alone: not on the process, or on what was drawn before."""
-        rng = np.random.default_rng(list(hashlib.sha256(repr(key).encode()).digest()[:16]))
+        rng = np.random.default_rng(np.array(list(hashlib.sha256(repr(key).encode()).digest()[:16]), np.uint32))
         return Source(lambda count, _: rng.random(count), **options)
 
     def _unit(self, shape: tuple[int, ...], *, discrete: bool = False) -> Any:
-        block = self.supply(int(np.prod(shape)) if shape else 1, discrete)
-        block = np.minimum(block, 1 - 2.0**-30) if discrete else block  # 1 would select past the last option
+        block = self.supply(int(math.prod(shape)), discrete)
+        block = np.minimum(block, _BELOW_ONE) if discrete else block
         self.drawn.append((block, discrete))
         return block.reshape(shape) if shape else float(block[0])
 
@@ -88,7 +91,7 @@ class Source:
         """Unit vectors along the last axis."""
         vectors = self.bell(*shape)
         vectors[..., 0] += ~vectors.any(axis=-1)
-        return np.asarray(vectors / np.linalg.norm(vectors, axis=-1, keepdims=True))
+        return np.asarray(vectors / np.sqrt(np.add.reduce(vectors * vectors, -1, keepdims=True)))
 
     def rotation(self, n: int) -> Array:
         """An orthogonal matrix; sometimes the identity."""

@@ -10,7 +10,8 @@ import numpy as np
 
 from generators.kuhn_tucker.problems import KuhnTuckerProblem
 from generators.numerics.errors import SolverError
-from generators.numerics.precise import Array, floats, norm, solve
+from generators.numerics.precise import Array, floats, solve
+from generators.numerics.stacks import combined, dots, lengths, stacking, times
 from methods.flows.boundary import trajectory
 from methods.flows.method import Method
 from methods.subproblems.nonnegative import maximiser
@@ -24,22 +25,25 @@ def lagrange(
 ) -> tuple[Array, Array]:
     """u(x) and L_x(x, u(x)). By (2.6), Γu = τg − g_x G f_x; (4.3) has the same data, with u ≥ 0."""
     f_x, g_x = problem.gradient(x), problem.jacobian(x)
-    scaled = g_x * diagonal
-    u = solver(scaled.dot(g_x.T), tau * problem.constraints(x) - scaled.dot(f_x))
-    return u, f_x + u.dot(g_x)
+    scaled = g_x * diagonal[..., None, :]
+    u = solver(scaled @ g_x.mT, tau * problem.constraints(x) - times(scaled, f_x))
+    return u, f_x + combined(u, g_x)
 
 
+@stacking
 def flow(problem: KuhnTuckerProblem, x: Array, *, tau: float, theta: Theta) -> Array:
     """(2.5), (2.6): ẋ = −G(x)L_x(x, u(x))."""
     diagonal = theta(x)
     return np.asarray(-diagonal * lagrange(problem, x, tau, diagonal)[1])
 
 
+@stacking
 def step(problem: KuhnTuckerProblem, x: Array, *, alpha: float, tau: float, theta: Theta) -> Array:
     """(3.8), (3.9): x⁺ = x − αG(x)L_x(x, u(x))."""
     return x + alpha * flow(problem, x, tau=tau, theta=theta)
 
 
+@stacking
 def inequality_step(problem: KuhnTuckerProblem, x: Array, *, alpha: float, tau: float, theta: Theta) -> Array:
     """(4.3): x⁺ = x − αG(x)L_x(x, u), for the u ≥ 0 that maximises M = L − ⟨L_x, G L_x⟩/(2τ)."""
     diagonal = theta(x)
@@ -58,28 +62,34 @@ def terms(problem: KuhnTuckerProblem, x: Array, tau: float, theta: Theta, solver
     diagonal = theta(x)
     exact_u, gradient = lagrange(problem, x, tau, diagonal, solver)
     rows, weights, u = floats(problem.jacobian(x)), np.abs(floats(diagonal)), np.abs(floats(exact_u))
-    reach, slopes = 1 + norm(floats(x)), np.linalg.norm(rows, axis=1)
-    curvatures, distance = floats(problem.constraint_lipschitz), norm(floats(x - problem.solution))
-    of_l = norm(floats(problem.gradient(x))) + float(problem.lipschitz) * reach + u @ (slopes + curvatures * distance)
+
+    def length(vectors: Array) -> Array:
+        return np.asarray(lengths(vectors))[..., None]
+
+    reach, distance, slopes = 1 + length(x), length(x - problem.solution), lengths(rows)
+    curvatures = floats(problem.constraint_lipschitz)
+    pulls = np.asarray(dots(u, slopes + curvatures * distance))[..., None]
+    of_l = length(problem.gradient(x)) + float(problem.lipschitz) * reach + pulls
     of_g = np.abs(floats(problem.constraints(x))) + slopes * reach + curvatures * distance**2
-    used = u > 0 if solver is maximiser else np.ones(len(u), dtype=bool)
+    used = (u > 0) | (solver is not maximiser)
+    both, gram = used[..., None] & used[..., None, :], (rows * floats(diagonal)[..., None, :]) @ rows.mT
     try:
-        inverse = np.linalg.inv((rows[used] * floats(diagonal)) @ rows[used].T)
+        inverse = np.linalg.inv(np.where(both, gram, np.eye(u.shape[-1]))) * both
     except np.linalg.LinAlgError:
         raise SolverError("Γ is singular: the constraints are not regular here") from None
-    of_right = (float(tau) * of_g + np.linalg.norm(rows * weights, axis=1) * of_l)[used]
-    of_u = np.zeros(len(u))
-    of_u[used] = np.abs(inverse) @ of_right
+    of_right = float(tau) * of_g + lengths(rows * weights[..., None, :]) * of_l
     # The form (2.10) multiplies by J twice, and may leave a rounding error between the two.
-    own = np.sqrt(weights * weights.max()) * of_l + reach * np.abs(floats(gradient))
-    return Terms(exact_u, of_u, own + weights * (np.abs(rows[used].T @ inverse) @ of_right))
+    own = np.sqrt(weights * weights.max(axis=-1, keepdims=True)) * of_l + reach * np.abs(floats(gradient))
+    return Terms(exact_u, times(np.abs(inverse), of_right), own + weights * times(np.abs(rows.mT @ inverse), of_right))
 
 
+@stacking
 def _flow_size(problem: KuhnTuckerProblem, x: Array, *, tau: float, theta: Theta) -> Array:
     return terms(problem, x, tau, theta).of_velocity
 
 
 def _step_size(solver: Solver) -> Callable[..., Array]:
+    @stacking
     def size(problem: KuhnTuckerProblem, x: Array, *, alpha: float, tau: float, theta: Theta) -> Array:
         return np.asarray(np.abs(floats(x)) + float(alpha) * terms(problem, x, tau, theta, solver).of_velocity)
 

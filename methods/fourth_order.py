@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from generators.convex_program.programs import ConvexProgram
-from generators.numerics.precise import Array, Number, floats, norm
+from generators.numerics.precise import Array, Number, floats
+from generators.numerics.stacks import dots, lengths, stacking
 from generators.numerics.tolerance import DIFFERENCE_STEP
 from methods.flows.method import Method, Schedule, gradient_step_size
 from methods.subproblems import nearest
@@ -18,6 +19,7 @@ def linearised_step(problem: ConvexProgram, u: Array, alpha: float) -> tuple[Arr
     return nearest.project(problem.region, u, target, problem.jacobian(u), problem.constraints(u), curved=False)
 
 
+@stacking
 def flow(
     problem: ConvexProgram,
     u: Array,
@@ -36,6 +38,7 @@ def flow(
     return u4
 
 
+@stacking
 def projected_flow(
     problem: ConvexProgram,
     u: Array,
@@ -55,23 +58,24 @@ def projected_flow(
 
 def step_size(problem: ConvexProgram, u: Array, alpha: Number) -> Number:
     """The size of the terms of D. Where the sides of U(u) meet at a sharp angle, they magnify the errors of g."""
-    step, multipliers = map(floats, linearised_step(problem, u, alpha))
-    reach = 1 + norm(floats(u)) + norm(floats(problem.solution)) + norm(step)
-    rows, offsets = problem.jacobian(u), problem.constraints(u)
-    slopes = np.linalg.norm(floats(rows), axis=1) + floats(problem.constraint_lipschitz) * reach
+    target, rows, offsets = -alpha * problem.gradient(u), problem.jacobian(u), problem.constraints(u)
+    step, multipliers = map(floats, nearest.project(problem.region, u, target, rows, offsets, curved=False))
+    reach = np.asarray(1 + lengths(u) + lengths(problem.solution) + lengths(step))[..., None]
+    slopes = lengths(rows) + floats(problem.constraint_lipschitz) * reach
     # Each side moves outwards by its own small amount, and the step follows.
     nudge = DIFFERENCE_STEP**2
-    eased = offsets - nudge * reach * slopes * (1 + np.sin(np.arange(len(slopes)) ** 2))
-    moved, _ = nearest.project(problem.region, u, -alpha * problem.gradient(u), rows, eased, curved=False)
-    magnified = norm(floats(moved) - step) / nudge
-    return gradient_step_size(problem, u, alpha=alpha) + norm(step) + multipliers @ slopes + magnified
+    eased = offsets - nudge * reach * slopes * (1 + np.sin(np.arange(slopes.shape[-1]) ** 2))
+    moved, _ = nearest.project(problem.region, u, target, rows, eased, curved=False)
+    magnified = lengths(floats(moved) - step) / nudge
+    return gradient_step_size(problem, u, alpha=alpha) + lengths(step) + dots(multipliers, slopes) + magnified
 
 
+@stacking
 def _size(
     problem: ConvexProgram, u: Array, *derivatives: Array, alpha: Number, beta2: Number, beta3: Number, **_: object
 ) -> Number:
     weights = floats([1, beta2, beta3])
-    return step_size(problem, u, alpha) + weights @ np.linalg.norm(floats(derivatives), axis=1)
+    return step_size(problem, u, alpha) + weights @ lengths(np.array(derivatives))
 
 
 def _jacobian(

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import cast
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from generators.convex_program.programs import ConvexProgram
 from generators.numerics.errors import EmptySetError, InputError
 from generators.numerics.precise import Array, Number, floats, is_precise
-from generators.numerics.stacks import lengths, stacking
+from generators.numerics.stacks import combined, each, lengths, stacking
 from generators.numerics.tolerance import CONVERGED, GLOBAL_ERROR, ROUNDING
 from generators.sets import Space
 from methods.flows.method import Method, gradient_step_size
@@ -32,26 +32,33 @@ def dual_subproblem(problem: ConvexProgram, x: Array, alpha: float) -> tuple[Arr
     gradient, jacobian = problem.gradient(x), problem.jacobian(x)
     if is_precise(x):  # this verifies (2.13) and (2.14), which say that p maximises Ψ
         p = subproblem(problem, x, alpha)[1]
-    else:
+    elif x.ndim == 1:
         p = _maximiser()(gradient, jacobian, problem.constraints(x), alpha)
-    return -alpha / (1 + p.sum()) * (gradient + p.dot(jacobian)), p
+    else:
+        p = each(partial(_maximiser(), alpha=alpha), gradient, jacobian, problem.constraints(x))
+    total = sum(p.tolist()) if x.ndim == 1 else p.sum(axis=1, keepdims=True)
+    return -alpha / (1 + total) * (gradient + combined(p, jacobian)), p
 
 
+@stacking
 def flow(problem: ConvexProgram, x: Array, *, alpha: float) -> Array:
     """(2.1): ẋ + x = π_S(x − α∇f(x)), where S = {z ∈ Q: ½|z − x|² + α(∇g(x)(z − x) + g(x)) ≤ 0}."""
     return subproblem(problem, x, alpha)[0]
 
 
+@stacking
 def step(problem: ConvexProgram, x: Array, *, alpha: float) -> Array:
     """(3.1): xⁿ⁺¹ = π_S(xⁿ − α∇f(xⁿ))."""
     return x + subproblem(problem, x, alpha)[0]
 
 
+@stacking
 def dual_flow(problem: ConvexProgram, x: Array, *, alpha: float) -> Array:
     """(2.10): ẋ = −α(∇f(x) + ∇g(x)ᵀp)/(1 + Σp), where p ≥ 0 maximises Ψ."""
     return dual_subproblem(problem, x, alpha)[0]
 
 
+@stacking
 def dual_step(problem: ConvexProgram, x: Array, *, alpha: float) -> Array:
     """(3.4): xⁿ⁺¹ = xⁿ − α(∇f(xⁿ) + ∇g(xⁿ)ᵀpⁿ)/(1 + Σpⁿ), where pⁿ ≥ 0 maximises Ψ."""
     return x + dual_subproblem(problem, x, alpha)[0]
@@ -87,7 +94,7 @@ def _maximiser() -> Callable[..., Array]:
 @stacking
 def _size(problem: ConvexProgram, x: Array, *, alpha: float) -> Number:
     """At an infeasible point S can be nearly empty. Errors then grow like 1/radius, and so does 1 + Σp."""
-    slope = np.linalg.norm(floats(problem.jacobian(x)), axis=-1).max(axis=-1, initial=0)
+    slope = lengths(problem.jacobian(x)).max(axis=-1, initial=0)
     size = np.array(gradient_step_size(problem, x, alpha=alpha) + float(alpha) * slope, ndmin=1)
     is_outside = (problem.constraints(x) > 0).any(axis=-1) | (
         lengths(problem.project(x) - x) > ROUNDING * (1 + lengths(x))

@@ -1,11 +1,15 @@
 """A. S. Antipin, On differential prediction-type gradient methods for computing fixed points of extremal mappings."""
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from generators.equilibrium.goals import Equilibrium
 from generators.numerics.errors import SolverError
-from generators.numerics.precise import DIGITS, Array, Number, floats, inexact, is_precise, norm
+from generators.numerics.precise import DIGITS, Array, Number, inexact, is_precise, norm
+from generators.numerics.stacks import lengths, stacking
 from generators.numerics.tolerance import EPSILON, ROUNDING
+from generators.numerics.warm import memory
 from methods.flows.method import Method
 
 _MOST_ITERATIONS = 2000
@@ -16,16 +20,19 @@ def predict(problem: Equilibrium, x: Array, alpha: float) -> Array:
     return problem.project(x - alpha * problem.operator(x))
 
 
+@stacking
 def uncontrolled_flow(problem: Equilibrium, x: Array, *, alpha: float) -> Array:
     """(4.2): v̇ + v = π(v − αF(v))."""
     return predict(problem, x, alpha) - x
 
 
+@stacking
 def flow(problem: Equilibrium, x: Array, *, alpha: float) -> Array:
     """(4.7): v̇ + v = π(v − αF(ū))."""
     return step(problem, x, alpha=alpha) - x
 
 
+@stacking
 def step(problem: Equilibrium, x: Array, *, alpha: float) -> Array:
     """The iteration after (4.7): vⁿ⁺¹ = π(vⁿ − αF(ūⁿ))."""
     return problem.project(x - alpha * problem.operator(predict(problem, x, alpha)))
@@ -34,6 +41,14 @@ def step(problem: Equilibrium, x: Array, *, alpha: float) -> Array:
 def implicit_flow(problem: Equilibrium, x: Array, *, alpha: float) -> Array:
     """(4.5): v̇ + v = π(v − αF(v + v̇))."""
     return implicit_step(problem, x, alpha=alpha) - x
+
+
+@dataclass
+class _Guess:
+    """The last implicit step's result, and what Broyden's method had learnt of the inverse Jacobian."""
+
+    u: Array | None = None
+    inverse: Array | None = None
 
 
 def implicit_step(problem: Equilibrium, x: Array, *, alpha: float) -> Array:
@@ -46,37 +61,47 @@ def implicit_step(problem: Equilibrium, x: Array, *, alpha: float) -> Array:
     push = alpha * operator(x)
     size = float(1 + norm(x) + norm(push))
     enough = (size * (10.0 ** (10 - DIGITS) if is_precise(x) else 2 * EPSILON)) ** 2
-    u = project(x - push)
+    guess = _Guess() if is_precise(x) else memory(problem, _Guess)
+    u, inverse = project(x - push) if guess.u is None else guess.u, guess.inverse
     image = project(x - alpha * operator(u))
     residual = image - u
-    square, inverse, is_plain = residual.dot(residual), np.eye(len(x)), True
+    square = residual.dot(residual)
     for _ in range(_MOST_ITERATIONS):
         if square <= enough:
             break
-        move = inverse.dot(residual)
+        move = residual if inverse is None else inverse.dot(residual)
         trial = u + move
         new_image = project(x - alpha * operator(trial))
         new_residual = new_image - trial
         new_square = new_residual.dot(new_residual)
         if new_square < square:
-            response, row = inverse.dot(residual - new_residual), move.dot(inverse)
-            if pivot := move.dot(response):
-                inverse, is_plain = inverse + (move - response)[:, None] * (row / pivot), False
+            if new_square > 10 * enough:  # or else rounding would be learnt
+                inverse = guess.inverse = _learnt(inverse, move, residual - new_residual)
             u, image, residual, square = trial, new_image, new_residual, new_square
-        elif is_plain:
+        elif inverse is None:
             break
         else:
-            inverse, is_plain = np.eye(len(x)), True
+            inverse = None
+    guess.u = image.copy()
     if not square <= (ROUNDING / 4 * size) ** 2:
         raise SolverError("the implicit step was not solved: it needs a step α below 1/L")
     return inexact(image) if square else image
 
 
+def _learnt(inverse: Array | None, move: Array, fall: Array) -> Array:
+    """Broyden's update, after a move that lowered the residual by this vector."""
+    inverse = np.eye(len(move)) if inverse is None else inverse
+    response = inverse.dot(fall)
+    pivot = move.dot(response)
+    return inverse + (move - response)[:, None] * (move.dot(inverse) / pivot) if pivot else inverse
+
+
+@stacking
 def _size(problem: Equilibrium, x: Array, *, alpha: float) -> Number:
     """The terms of v − αF(v), whose error passes through F again."""
     product = float(alpha * problem.lipschitz_everywhere)
-    reach = 1 + norm(floats(x)) + norm(floats(problem.solution))
-    return (1 + product) * ((1 + product) * reach + float(alpha) * norm(floats(problem.operator(x))))
+    reach = 1 + lengths(x) + lengths(problem.solution)
+    return (1 + product) * ((1 + product) * reach + float(alpha) * lengths(problem.operator(x)))
 
 
 UNCONTROLLED_FLOW = Method("uncontrolled-flow", uncontrolled_flow)

@@ -13,6 +13,7 @@ from generators.convex_program.programs import CONVEX_PROFILES, ConstraintRidges
 from generators.functions import Smooth
 from generators.geometry import depth
 from generators.numerics.precise import Array, norm
+from generators.numerics.stacks import lengths
 from generators.sets import Ball, Box, Polyhedron, Region, Space
 from generators.source import Source
 
@@ -43,9 +44,9 @@ def _inequalities(
     if kind in ("quadratic", "both"):
         hessians = strengths[:, None, None] * _hessians(source, m, n) * used[:, None] * used[:, :, None]
     if kind in ("bent", "both"):
-        lengths = source.log_uniform(0.5, 3, m)
-        rows, shifts = lengths[:, None] * source.directions(m, n), source.bell(m) * source.chance(0.5, m)
-        bends = ConstraintRidges(source.choice(CONVEX_PROFILES), strengths / lengths**2, rows * used, shifts)
+        sizes = source.log_uniform(0.5, 3, m)
+        rows, shifts = sizes[:, None] * source.directions(m, n), source.bell(m) * source.chance(0.5, m)
+        bends = ConstraintRidges(source.choice(CONVEX_PROFILES), strengths / sizes**2, rows * used, shifts)
     slopes = scale * source.log_uniform(0.3, 3, m)[:, None] * source.directions(m, n) * used
     drawn = Constraints(scale * levels, slopes, hessians, bends)
     excess = np.maximum(drawn.values(inward) + scale * norm(inward) * source.log_uniform(0.1, 1, m), 0)
@@ -167,18 +168,14 @@ def program_or_valley(
 
 def feasible_points(source: Source, problem: ConvexProgram) -> Array:
     """A point of Q with g < 0 for each sample: near the solution and far, and often close to the boundary."""
-    solution, found = problem.solution, []
-    for offset in planting.offsets(source, len(solution)):
-        anchor = solution + min(1, norm(offset)) * (problem.slater - solution)
-        share, inside = source.share(), problem.constraints(anchor)
-        end = problem.project(solution + offset)
-        if (problem.constraints(end) < inside / 1000).all() and norm(end - solution) > norm(offset) / 1000:
-            found.append(end)
-            continue
-        edge, beyond = anchor, problem.constraints(end)
-        outside = beyond > 0
-        for _ in range(3):  # a convex function lies below its chord, so the chord's root is feasible
-            slack = np.maximum(-problem.constraints(edge)[outside], 0)
-            edge = edge + (slack / (slack + beyond[outside])).min(initial=1) * (end - edge)
-        found.append(anchor + share * (edge - anchor))
-    return np.array(found)
+    solution, offsets = problem.solution, planting.offsets(source, len(problem.solution))
+    shares, reach = np.array([[source.share()] for _ in offsets]), lengths(offsets)
+    anchors = solution + np.minimum(1, reach)[:, None] * (problem.slater - solution)
+    ends = problem.project(solution + offsets)
+    edges, beyond = anchors, problem.constraints(ends)
+    will_do = (beyond < problem.constraints(anchors) / 1000).all(axis=1) & (lengths(ends - solution) > reach / 1000)
+    for _ in range(3):  # a convex function lies below its chord, so the chord's root is feasible
+        slack = np.maximum(-problem.constraints(edges), 0)
+        roots = np.divide(slack, slack + beyond, out=np.ones(slack.shape), where=beyond > 0)
+        edges = edges + roots.min(axis=1, initial=1, keepdims=True) * (ends - edges)
+    return np.where(will_do[:, None], ends, anchors + shares * (edges - anchors))

@@ -10,7 +10,8 @@ import numpy as np
 from generators.data import Data
 from generators.functions import PROFILES, Smooth
 from generators.numerics.errors import InputError
-from generators.numerics.precise import Array, Number, eigenvalues, floats, like
+from generators.numerics.precise import Array, Number, eigenvalues, floats, is_precise, like
+from generators.numerics.stacks import each
 from generators.numerics.tolerance import ROUNDING
 from generators.problem import Problem
 from generators.sets import Ball, Box, Polyhedron, Region, Space
@@ -130,10 +131,6 @@ class ConvexProgram(Problem):
     def objective(self) -> Smooth:
         return replace(self.untilted, slope=self.untilted.slope - self.multipliers @ self.inequalities.slopes)
 
-    @property
-    def stacks(self) -> bool:
-        return self.portable and self.objective.stacks
-
     def value(self, x: Array) -> Number:
         return self.objective.value(x)
 
@@ -174,7 +171,9 @@ class ConvexProgram(Problem):
         return bool(self.strong_convexity >= 0 and (least >= -ROUNDING * greatest / 16).all())
 
     def is_strictly_feasible(self, x: Array) -> bool:
-        return self.region.contains(x) and bool((self.constraints(x) < 0).all())
+        """Whether the point is, or all the points of a stack."""
+        values = each(self.constraints, x) if x.ndim > 1 and is_precise(x) else self.constraints(x)
+        return self.region.contains(x) and bool((values < 0).all())
 
     def defect(self) -> Number:
         """It is at least 1 unless the functions are convex and `slater` is a Slater point."""

@@ -15,6 +15,7 @@ from functools import cached_property
 import numpy as np
 
 from generators.numerics.precise import Array, Number, floats, inexact, like
+from generators.numerics.stacks import by_rows
 from generators.problem import Problem
 from generators.sets import Space
 
@@ -70,22 +71,23 @@ class Whirl(Problem):
         push = STIFFNESS * beyond * (z - CENTRE) / abs(z - CENTRE) if beyond else 0
         return max(height, 0) + self._depth * (share**2 - 1) / 2 + STIFFNESS * beyond**2 / 2, share * slope + push
 
+    @by_rows
     def _all(self, x: Array) -> Array:
         found = [(turn, *self._first(complex(*floats(x)) / turn)) for turn in TURNS]
         return inexact(like([[value, (turn * slope).real, (turn * slope).imag] for turn, value, slope in found], x))
 
     def constraints(self, x: Array) -> Array:
-        return self._all(x)[:, 0]
+        return self._all(x)[..., 0]
 
     def jacobian(self, x: Array) -> Array:
-        return self._all(x)[:, 1:]
+        return self._all(x)[..., 1:]
 
     @property
     def constraint_lipschitz(self) -> Array:
         return np.full(4, STIFFNESS + 2 * abs(self._power) ** 2 / self._depth)
 
     def value(self, x: Array) -> Number:
-        return 0 * x[0]
+        return 0 * x.T[0]
 
     def gradient(self, x: Array) -> Array:
         return 0 * x

@@ -22,6 +22,7 @@ from generators.functions import Smooth
 from generators.geometry import depth, least_slope
 from generators.numerics.errors import SolverError
 from generators.numerics.precise import Array, Number, eigenvalues, floats, like, spectral_norm
+from generators.numerics.stacks import by_rows, dots
 from generators.numerics.tolerance import ROUNDING
 from generators.problem import Problem
 from generators.sets import Box, Polyhedron, Product, Region, Simplex
@@ -42,7 +43,7 @@ class Equilibrium(Problem):
 
     def goal(self, v: Array, w: Array) -> Number:
         """Φ(v, w), before any floor."""
-        return self.operator(v) @ (w - v)
+        return dots(self.operator(v), w - v)
 
     @property
     def attains(self) -> bool | None:
@@ -142,12 +143,16 @@ class MatrixGame(Equilibrium):
         rows, columns = (Simplex(like(np.zeros(size), self.payoff)) for size in self.payoff.shape)
         return Product(rows, columns, len(self.payoff))
 
+    @cached_property
+    def _columns(self) -> Array:
+        m, n = self.payoff.shape
+        return like(np.block([[np.zeros((m, m)), self.payoff], [-self.payoff.T, np.zeros((n, n))]]), self.payoff)
+
     def operator(self, v: Array) -> Array:
-        k = len(self.payoff)
-        return np.concatenate([-self.payoff.dot(v[k:]), v[:k].dot(self.payoff)])
+        return v.dot(self._columns)  # type: ignore[no-any-return]
 
     def goal(self, v: Array, w: Array) -> Number:
-        return self.operator(v) @ w
+        return dots(self.operator(v), w)
 
     def value(self, v: Array) -> Number:
         """What the row player wins."""
@@ -185,8 +190,7 @@ class MatrixGame(Equilibrium):
         from scipy.linalg import null_space
 
         v, (m, n) = floats(self.equilibrium), self.payoff.shape
-        payoff = floats(self.payoff) / (float(abs(self.payoff).max()) or 1)
-        matrix = np.block([[np.zeros((m, m)), -payoff], [payoff.T, np.zeros((n, n))]])
+        matrix = floats(self._columns).T / (float(abs(self.payoff).max()) or 1)
         regret = np.concatenate([cost - cost.min() for cost in np.split(matrix @ v, [m])])
         is_best, totals = regret <= ROUNDING, np.eye(2).repeat([m, n], axis=1)
         basis = null_space(np.vstack([totals, np.eye(m + n)[~is_best], matrix[v > 0]]), ROUNDING / 16)
@@ -227,17 +231,17 @@ class Saddle(Equilibrium):
         return Product(self.first_set, self.second_set, len(self.first.centre))
 
     def lagrangian(self, x: Array, p: Array) -> Number:
-        bilinear = (p - self.second.centre) @ self.coupling @ (x - self.first.centre)
+        bilinear = dots((p - self.second.centre).dot(self.coupling), x - self.first.centre)
         return self.first.value(x) - self.second.value(p) + bilinear
 
     def operator(self, v: Array) -> Array:
         k, e = len(self.first.centre), v - self.solution
-        down, up = self.first.gradient(v[:k]), self.second.gradient(v[k:])
-        return np.concatenate([down + e[k:].dot(self.coupling), up - self.coupling.dot(e[:k])])
+        down, up = self.first.gradient(v[..., :k]), self.second.gradient(v[..., k:])
+        return np.concatenate([down + e[..., k:].dot(self.coupling), up - e[..., :k].dot(self.coupling.T)], -1)
 
     def goal(self, v: Array, w: Array) -> Number:
         k = len(self.first.centre)
-        return self.lagrangian(w[:k], v[k:]) - self.lagrangian(v[:k], w[k:])
+        return self.lagrangian(w[..., :k], v[..., k:]) - self.lagrangian(v[..., :k], w[..., k:])
 
     @property
     def attains(self) -> bool | None:
@@ -289,6 +293,7 @@ class Swirl(Equilibrium):
     def _rotation(self) -> Array:
         return np.asarray(self.spin - self.spin.T)
 
+    @by_rows
     def operator(self, v: Array) -> Array:
         e = v - self.centre
         square = self.frequency**2 * e.dot(e)
@@ -341,10 +346,10 @@ class Extended(Equilibrium):
         return self.inner.region
 
     def operator(self, v: Array) -> Array:
-        return self.inner.operator(v) + self.outside @ (v - self.project(v))  # type: ignore[no-any-return]
+        return self.inner.operator(v) + (v - self.project(v)).dot(self.outside.T)  # type: ignore[no-any-return]
 
     def goal(self, v: Array, w: Array) -> Number:
-        return self.inner.goal(v, w) + (self.outside @ (v - self.project(v))) @ (w - v)
+        return self.inner.goal(v, w) + dots((v - self.project(v)).dot(self.outside.T), w - v)
 
     @property
     def attains(self) -> bool | None:

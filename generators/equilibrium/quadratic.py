@@ -11,6 +11,7 @@ import numpy as np
 from generators.equilibrium.goals import Equilibrium, least_singular_value
 from generators.geometry import depth, lowest, recedes
 from generators.numerics.precise import Array, Number, floats, like, spectral_norm
+from generators.numerics.stacks import dots
 from generators.numerics.tolerance import ROUNDING
 from generators.sets import Ball, Box, Polyhedron, Region, Space
 
@@ -40,11 +41,11 @@ class Affine(Equilibrium):
         return np.asarray(self.coupling + self._hessian)
 
     def operator(self, v: Array) -> Array:
-        return self.slope + self._matrix.dot(v - self.centre)  # type: ignore[no-any-return]
+        return self.slope + (v - self.centre).dot(self._matrix.T)  # type: ignore[no-any-return]
 
     def goal(self, v: Array, w: Array) -> Number:
         e = w - self.centre
-        return (self._hessian @ e / 2 + self.coupling @ (v - self.centre) + self.slope) @ e
+        return dots(e.dot(self._hessian.T) / 2 + (v - self.centre).dot(self.coupling.T) + self.slope, e)
 
     @cached_property
     def attains(self) -> bool | None:

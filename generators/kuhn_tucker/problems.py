@@ -12,6 +12,7 @@ from generators.data import Data
 from generators.functions import Ridges, Smooth
 from generators.kuhn_tucker.transforms import bounds
 from generators.numerics.precise import Array, Number, floats, like, norm
+from generators.numerics.stacks import by_rows
 from generators.problem import Problem
 from generators.sets import Box, Region, Space
 
@@ -100,7 +101,7 @@ class KuhnTuckerProblem(Problem):
 
     def inward(self, x: Array) -> Array:
         """For each coordinate: 1 on its lower bound, −1 on its upper bound, and 0 elsewhere."""
-        lower, upper = bounds(self.region, len(x))
+        lower, upper = bounds(self.region, x.shape[-1])
         return np.asarray(1 * (x == lower) - 1 * (x == upper))
 
 
@@ -114,13 +115,16 @@ class Bends(Data):
     wavy: bool = False
 
     def value(self, e: Array) -> Array:
-        s = self.rows.dot(e)
-        return np.asarray(self.weights.dot(2 * np.sin(s / 2) ** 2 if self.wavy else s * s / 2))
+        s = e.dot(self.rows.T)
+        return np.asarray((2 * np.sin(s / 2) ** 2 if self.wavy else s * s / 2).dot(self.weights.T))
 
-    def jacobian(self, e: Array, weights: Array) -> Array:
-        """With the given weights: its own, or a combination of their rows."""
-        s = self.rows.dot(e)
-        return np.asarray((weights * (np.sin(s) if self.wavy else s)).dot(self.rows))
+    def slopes(self, e: Array) -> Array:
+        """φ′(rows·e)."""
+        s: Array = e.dot(self.rows.T)
+        return np.sin(s) if self.wavy else s
+
+    def jacobian(self, e: Array) -> Array:
+        return np.asarray((self.weights * self.slopes(e)[..., None, :]) @ self.rows)
 
     @property
     def lipschitz(self) -> Array:
@@ -156,20 +160,26 @@ class PlantedKuhnTucker(KuhnTuckerProblem):
 
     def constraints(self, x: Array) -> Array:
         e = x - self.solution
-        linear: Array = self.rows.dot(e) if self.slacks is None else self.rows.dot(e) - self.slacks
+        linear: Array = e.dot(self.rows.T) if self.slacks is None else e.dot(self.rows.T) - self.slacks
         return linear if self.bends is None else linear + self.bends.value(e)
 
     def jacobian(self, x: Array) -> Array:
-        bends = self.bends
-        return self.rows.copy() if bends is None else self.rows + bends.jacobian(x - self.solution, bends.weights)
+        if self.bends is not None:
+            return np.asarray(self.rows + self.bends.jacobian(x - self.solution))
+        return self.rows.copy() if x.ndim == 1 else self.rows[None].repeat(len(x), axis=0)
 
     def value(self, x: Array) -> Number:
-        return self.lagrangian.value(x) - self.multipliers @ self.constraints(x)
+        return self.lagrangian.value(x) - self.constraints(x).dot(self.multipliers)
+
+    @cached_property
+    def _pulls(self) -> tuple[Array, Array]:
+        """The gradient of ⟨multipliers, g⟩ at the centre, and what each bend's slope adds to it."""
+        u, bends = self.multipliers, self.bends
+        return u.dot(self.rows), self.rows[:0] if bends is None else u.dot(bends.weights)[:, None] * bends.rows
 
     def gradient(self, x: Array) -> Array:
-        u, bends = self.multipliers, self.bends
-        straight: Array = self.lagrangian.gradient(x) - u.dot(self.rows)
-        return straight if bends is None else straight - bends.jacobian(x - self.solution, u.dot(bends.weights))
+        straight: Array = self.lagrangian.gradient(x) - self._pulls[0]
+        return straight if self.bends is None else straight - self.bends.slopes(x - self.solution).dot(self._pulls[1])
 
     @property
     def solution(self) -> Array:
@@ -245,14 +255,15 @@ class WithSlacks(KuhnTuckerProblem):
         return Box(like(np.append(lower, self._zeros), self._zeros), like(upper, self._zeros))
 
     def value(self, x: Array) -> Number:
-        return self.original.value(x[: self.split])
+        return self.original.value(x[..., : self.split])
 
     def gradient(self, x: Array) -> Array:
-        return np.append(self.original.gradient(x[: self.split]), self._zeros)
+        return np.concatenate([self.original.gradient(x[..., : self.split]), 0 * x[..., self.split :]], -1)
 
     def constraints(self, x: Array) -> Array:
-        return np.asarray(self.original.constraints(x[: self.split]) + x[self.split :])
+        return np.asarray(self.original.constraints(x[..., : self.split]) + x[..., self.split :])
 
+    @by_rows
     def jacobian(self, x: Array) -> Array:
         return np.hstack([self.original.jacobian(x[: self.split]), like(np.eye(len(self._zeros)), x)])
 
@@ -335,15 +346,17 @@ class Fading(KuhnTuckerProblem):
         return self.solution[:1]
 
     def value(self, x: Array) -> Number:
-        return 0 * x[0]
+        return 0 * x.T[0]
 
     def gradient(self, x: Array) -> Array:
         return 0 * x
 
+    @by_rows
     def constraints(self, x: Array) -> Array:
         (c1, c2, c3), h = self.cubic, x[-1:]
         return np.asarray(np.exp(-self.rates @ x[:-1]) * h * (c1 + h * (c2 + h * c3)))
 
+    @by_rows
     def jacobian(self, x: Array) -> Array:
         (c1, c2, c3), h = self.cubic, x[-1:]
         across = np.exp(-self.rates @ x[:-1]) * (c1 + h * (2 * c2 + h * 3 * c3))

@@ -71,5 +71,5 @@ def way_to_set(problem: KuhnTuckerProblem, x: Array) -> Array:
     ratio = problem.jacobian_spread / (problem.jacobian_spread + problem.least_slope)  # of each step to the last
     way, left = 0 * x, 1.0
     while left > ROUNDING:
-        way, left = way - inverse @ problem.constraints(x + way), left * ratio
+        way, left = way - problem.constraints(x + way) @ inverse.T, left * ratio
     return way

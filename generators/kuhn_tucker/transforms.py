@@ -36,6 +36,7 @@ class Curve(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Transform(Data):
+    stacks = True
     lower: Array
     upper: Array
 
@@ -69,8 +70,13 @@ class Transform(Data):
 
     def _gaps(self, x: Array) -> tuple[Array, Array]:
         """x − a and b − x, with 1 where there is no such bound."""
+        low, a, high, b = self._gap_lines
+        return low * x - a, b - high * x
+
+    @cached_property
+    def _gap_lines(self) -> tuple[Array, ...]:
         low, high, a, b = self._sides
-        return np.where(low, x - a, 1), np.where(high, b - x, 1)
+        return tuple(like(part, self.lower) for part in (low, np.where(low, a, -1), high, np.where(high, b, 1)))
 
     def _product_slope(self, x: Array) -> Array:
         (low, high, _, _), (below, above) = self._sides, self._gaps(x)
@@ -127,23 +133,26 @@ class ExponentialOrArctangent(Transform):
         "θ = (x − bound)² with one bound, ((upper − lower)/π)²·sin⁴(π(x − lower)/(upper − lower)) with two, else 1"
     )
 
-    def _angles(self, x: Array) -> tuple[Array, Array, Array]:
+    @cached_property
+    def _intervals(self) -> tuple[Array, Array]:
+        low, high, a, b = self._sides
+        return np.flatnonzero(low & high), (b - a)[low & high] / self._pi
+
+    def _angles(self, below: Array, above: Array) -> tuple[Array, Array, Array]:
         """The coordinates with two bounds, their (b − a)/π, and the angle from the nearer side, which is accurate."""
-        (low, high, a, b), (below, above) = self._sides, self._gaps(x)
-        two = low & high
-        unit = (b - a)[two] / self._pi
-        return two, unit, np.where(below <= above, below, -above)[two] / unit
+        two, unit = self._intervals
+        return two, unit, np.where(below <= above, below, -above)[..., two] / unit
 
     def __call__(self, x: Array) -> Array:
-        (below, above), (two, unit, angle) = self._gaps(x), self._angles(x)
-        theta = like((below * above) ** 2, x)
-        theta[two] = unit**2 * np.sin(angle) ** 4
+        below, above = self._gaps(x)
+        theta, (two, unit, angle) = like((below * above) ** 2, x), self._angles(below, above)
+        theta[..., two] = (unit * np.sin(angle) ** 2) ** 2
         return theta
 
     def slope(self, x: Array) -> Array:
-        (below, above), (two, unit, angle) = self._gaps(x), self._angles(x)
-        slope = like(2 * below * above * self._product_slope(x), x)
-        slope[two] = 4 * unit * np.sin(angle) ** 3 * np.cos(angle)
+        below, above = self._gaps(x)
+        slope, (two, unit, angle) = like(2 * below * above * self._product_slope(x), x), self._angles(below, above)
+        slope[..., two] = 4 * unit * np.sin(angle) ** 3 * np.cos(angle)
         return slope
 
     def _curves(self, one: Array, two: Array) -> tuple[Curve, Curve]:

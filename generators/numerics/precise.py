@@ -185,11 +185,25 @@ def norm(vector: Array) -> Number:
     return vector.dot(vector) ** 0.5
 
 
+@cache
+def _gesv() -> Callable[[Array, Array], Number]:
+    """At our sizes, NumPy's wrapper takes three times as long as LAPACK does."""
+    from scipy.linalg.lapack import dgesv
+
+    return dgesv  # type: ignore[no-any-return]
+
+
 def solve(matrix: Array, right: Array) -> Array:
-    """The solution of a square linear system, for one right-hand side or several."""
+    """The solution of a square linear system, for one right-hand side or several; or of a stack of them, in floats."""
     if not (is_precise(matrix) or is_precise(right)):
+        if right.ndim == 1 and len(right):
+            *_, solution, failure = _gesv()(matrix, right)
+            if failure:
+                raise SolverError("a linear system is singular")
+            return solution  # type: ignore[no-any-return]
         try:
-            return np.linalg.solve(matrix, right)
+            is_stack = matrix.ndim > 2 and right.ndim < matrix.ndim
+            return np.linalg.solve(matrix, right[..., None])[..., 0] if is_stack else np.linalg.solve(matrix, right)
         except np.linalg.LinAlgError:
             raise SolverError("a linear system is singular") from None
     size = len(matrix)
@@ -208,7 +222,7 @@ def solve(matrix: Array, right: Array) -> Array:
 def eigenvalues(matrix: Array) -> tuple[Array, Array]:
     """The real and the imaginary parts of the eigenvalues, in ascending order of the real parts."""
     if not is_precise(matrix):
-        symmetric = np.array_equal(matrix, matrix.T)
+        symmetric = not np.count_nonzero(matrix != matrix.T)
         values = np.linalg.eigvalsh(matrix) if symmetric else np.sort_complex(np.linalg.eigvals(matrix))
         return values.real, values.imag
     matrix = precise(matrix)

@@ -1,7 +1,11 @@
-"""A stack is an array with a point in each row. A function that takes one spares a loop in Python over the samples."""
+"""A stack is an array with a point in each row. A function that takes one spares a loop in Python over the samples.
+
+Every set's projection takes stacks of floats, and so do every problem's functions and their first derivatives.
+"""
 
 from collections.abc import Callable
-from typing import TypeVar
+from functools import partial, wraps
+from typing import TypeVar, cast
 
 import numpy as np
 
@@ -11,19 +15,50 @@ Function = TypeVar("Function", bound=Callable[..., Number])
 
 
 def stacking(function: Function) -> Function:
-    """Marks a function that takes stacks of floats as well as single points, if the problem's own functions do."""
+    """Marks a function that takes stacks of floats as well as single points."""
     vars(function)["stacks"] = True
     return function
 
 
-def stacks(thing: object) -> bool:
-    return getattr(thing, "stacks", False) is True
+def stacks(function: object) -> bool:
+    return getattr(function, "stacks", False) is True
+
+
+def each(function: Callable[..., Number], *points: Array) -> Number:
+    """A function of single points, for each row of these stacks. One that gives a tuple gives a tuple of stacks."""
+    results = list(map(function, *points))
+    return tuple(map(np.array, zip(*results, strict=True))) if isinstance(results[0], tuple) else np.array(results)
+
+
+def by_rows(method: Function) -> Function:
+    """Lets a method that is written for single points take stacks."""
+
+    @wraps(method)
+    def of_either(self: object, x: Array, *others: Array) -> Number:
+        return method(self, x, *others) if x.ndim == 1 else each(partial(method, self), x, *others)
+
+    return stacking(cast(Function, of_either))
+
+
+def dots(a: Array, b: Array) -> Number:
+    """The scalar product of two points, or of each pair of rows."""
+    return a.dot(b) if a.ndim == b.ndim == 1 else np.einsum("...j,...j->...", a, b)
+
+
+def times(matrix: Array, vector: Array) -> Array:
+    """The product, or that for each row of a stack."""
+    return matrix.dot(vector) if matrix.ndim == 2 else np.einsum("kij,kj->ki", matrix, vector)  # type: ignore[no-any-return]
+
+
+def combined(weights: Array, rows: Array) -> Array:
+    """Σ weightsᵢ·rowsᵢ, or that for each row of a stack."""
+    return weights.dot(rows) if rows.ndim == 2 else np.einsum("ki,kij->kj", weights, rows)  # type: ignore[no-any-return]
 
 
 def lengths(points: Array) -> Number:
-    """Of a point, or of each in a stack, as floats."""
+    """Along the last axis, as floats."""
     points = floats(points)
-    return points.dot(points) ** 0.5 if points.ndim == 1 else np.sqrt(np.einsum("ij,ij->i", points, points))
+    return points.dot(points) ** 0.5 if points.ndim == 1 else np.sqrt(np.einsum("...j,...j->...", points, points))
 
 
 def greatest(numbers: Array) -> Number:

@@ -10,6 +10,7 @@ import numpy as np
 
 from generators.numerics.errors import SolverError
 from generators.numerics.precise import Array, Number, Precise, floats, like
+from generators.numerics.stacks import greatest
 from generators.numerics.tolerance import INFORMATIVE
 from theorems.language.approx import Approx, approx
 from theorems.language.inequality import Inequality, asserted
@@ -34,13 +35,18 @@ class Finding:
     lhs: Number
     rhs: Number
     error: float
-    curves: tuple[Array, Array] | None
-    """For a scalar inequality, both sides at every sample, with NaN where they are not above their error."""
+    sides: tuple[Approx, Approx, Array] | None
+    """Of a scalar inequality, with where it is asserted."""
     closeness: Array
     """At each sample, the greatest excess of the left side, relative to the sides; NaN where it is noise."""
     is_limit: bool
     times: Array | None = None
     """On a trajectory, the times of its samples. An inequality that has fewer rows is about the last ones."""
+
+    @property
+    def curves(self) -> tuple[Array, Array] | None:
+        """For a scalar inequality, both sides at every sample, with NaN where they are not above their error."""
+        return self.sides and (_visible(self.sides[0], self.sides[2]), _visible(self.sides[1], self.sides[2]))
 
     @property
     def is_lost_limit(self) -> bool:
@@ -59,47 +65,58 @@ class Finding:
         return all(isinstance(side, Precise) and side.exact for side in (self.lhs, self.rhs))
 
 
+@np.errstate(all="ignore")
 def judge(inequality: Inequality) -> Finding | None:
     """None if the inequality is asserted for no sample."""
     lhs, rhs = approx(inequality.lhs), approx(inequality.rhs)
     scale = sides = np.maximum(lhs.size, rhs.size)
     if inequality.scale is not None:
         scale = np.maximum(scale, approx(inequality.scale).size)
-    gap = lhs - rhs
-    excess, error, scale, where = np.broadcast_arrays(floats(gap.value), gap.error, scale, inequality.where)
-    if not where.any():
+    where = np.ones(scale.shape, dtype=bool) & np.asarray(inequality.where)
+    if not (checks := int(np.count_nonzero(where))):
         return None
-    if np.isnan(excess[where]).any():
+    gap = lhs - rhs
+    excess, error = floats(gap.value), np.fmin(gap.error, np.inf)
+    if np.count_nonzero(where & np.isnan(excess)):
         raise SolverError(f"a side of {inequality.label} is NaN")
-    error = np.where(np.isnan(error), np.inf, error)
     excess = np.abs(excess) if inequality.relation == "=" else excess
     violated = where & (excess > error)
     informative = where & (error < inequality.resolution * scale)
-    tied = informative & (np.abs(excess) <= error) & (inequality.relation == "<")
-    relative = np.divide(excess, scale, out=np.zeros(scale.shape), where=informative | violated)
-    score = np.divide(excess - error, scale, out=np.full(scale.shape, -9.0), where=informative | violated)
-    score = np.nan_to_num(score, nan=1.0)  # a side that overflowed
-    worst = np.unravel_index(np.argmax(np.where(where, score + 100 * violated + 10 * tied, -np.inf)), score.shape)
+    relative = (excess - error) / scale  # NaN where a side overflowed
+    closeness = np.where(informative | violated, np.where(np.isnan(relative), 1.0, relative), np.nan)
+    rank = score = np.fmax(closeness, -9.0)
+    is_violated, is_tied = bool(np.count_nonzero(violated)), False
+    if inequality.relation == "<":
+        tied = informative & (np.abs(excess) <= error)
+        rank, is_tied = rank + 10 * tied, bool(np.count_nonzero(tied))
+    rank = rank + 100 * violated if is_violated else rank
+    worst = np.unravel_index((rank if checks == where.size else np.where(where, rank, -np.inf)).argmax(), where.shape)
     if inequality.is_rate:
         tightness = _exponent_ratio(lhs, rhs)
+    elif inequality.relation == "=":
+        tightness = None
     else:
-        compared = informative & (error < INFORMATIVE * sides) & (inequality.relation != "=")
-        tightness = 1 + relative[compared].max() if compared.any() else None
+        ratios = np.where(informative & (error < INFORMATIVE * sides), excess / scale, -np.inf)
+        tightness = 1 + highest if (highest := greatest(ratios.ravel())) > -np.inf else None
+
+    def at_worst(numbers: Array) -> Number:
+        return numbers[tuple(k % size for k, size in zip(worst[-numbers.ndim :], numbers.shape, strict=True))]
+
     return Finding(
         label=inequality.label,
         relation=inequality.relation,
-        checks=int(where.sum()),
-        informative=int(informative.sum()),
+        checks=checks,
+        informative=int(np.count_nonzero(informative)),
         tightness=None if tightness is None else float(tightness),
-        violated=bool(violated.any()),
-        tied=bool(tied.any()),
+        violated=is_violated,
+        tied=is_tied,
         score=float(score[worst]),
         row=int(worst[0]),
-        lhs=np.broadcast_to(like(lhs.value, gap.value), score.shape)[worst],
-        rhs=np.broadcast_to(like(rhs.value, gap.value), score.shape)[worst],
-        error=float(error[worst]),
-        curves=(_visible(lhs, where), _visible(rhs, where)) if score.shape[1:] == (1,) else None,
-        closeness=np.fmax.reduce(np.where(informative | violated, score, np.nan).reshape(len(score), -1), axis=1),
+        lhs=at_worst(like(lhs.value, gap.value)),
+        rhs=at_worst(like(rhs.value, gap.value)),
+        error=float(at_worst(error)),
+        sides=(lhs, rhs, where) if where.shape[1:] == (1,) else None,
+        closeness=np.fmax.reduce(closeness.reshape(len(closeness), -1), axis=1),
         is_limit=inequality.is_limit,
     )
 

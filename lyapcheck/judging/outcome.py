@@ -103,8 +103,8 @@ def _found(f: Finding, part: Part, drawn: bool) -> Found:
         score=f.score,
         row=f.row,
     )
-    if drawn and f.curves and f.times is not None and len(f.times) == len(f.curves[0]) > 1:
+    if drawn and f.times is not None and (curves := f.curves) and len(f.times) == len(curves[0]) > 1:
         rows = np.union1d(sample_steps(len(f.times) - 1, _DRAWN_SAMPLES), [f.row]).astype(int)
-        time, lhs, rhs = (rounded(curve[rows], 4) for curve in (f.times, *f.curves))
+        time, lhs, rhs = (rounded(curve[rows], 4) for curve in (f.times, *curves))
         found["curve"] = Curve(label=f.label, time=time, lhs=lhs, rhs=rhs)
     return found

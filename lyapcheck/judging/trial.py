@@ -12,6 +12,7 @@ import numpy as np
 from generators.numerics.errors import SolverError
 from generators.numerics.precise import Array
 from generators.numerics.tolerance import ROUNDING
+from generators.numerics.warm import warm
 from generators.problem import Instance, Problem
 from lyapcheck.judging.finding import Finding, Judgement
 from lyapcheck.judging.path import Path
@@ -72,6 +73,7 @@ class Trial:
         return Samples.at_states(self.instance, self.process)
 
     @cached_property
+    @warm()
     def _path(self) -> Path | SolverError:
         """A failure is kept too, so that the claims that share the trajectory do not each wait for it."""
         try:
@@ -80,6 +82,7 @@ class Trial:
             return failure
 
     @cached_property
+    @warm()
     def _shorter(self) -> Path | None:
         with suppress(SolverError):
             path = None if self.path.process.method.discrete else Path.of(self.experiment, self.states, share=_SHORTER)
@@ -107,6 +110,7 @@ class Trial:
         planted = [] if self.instance.problem is self.subject.problem else [PLANTED]
         return next((c for c in (*planted, *claim.hypotheses) if not self.meets(c)), None)
 
+    @warm()
     def judged(self, claim: Claim, part: Part) -> Judgement:
         if part == "states" or claim.along is None:
             return self._at_states(claim.at_states) if claim.at_states and part == "states" else Judgement([], [])

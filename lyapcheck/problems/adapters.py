@@ -19,6 +19,7 @@ from generators.functions import Smooth
 from generators.kuhn_tucker.problems import KuhnTuckerProblem, WithSlacks
 from generators.minimisation import Minimisation
 from generators.numerics.precise import Array, Number
+from generators.numerics.stacks import by_rows
 from generators.numerics.tolerance import KINK
 from generators.sets import Region
 from lyapcheck.problems.constants import Constants
@@ -42,11 +43,13 @@ class OwnSmooth(Smooth):
         assert self.function
         return self.function.values(self.centre)[0], self.function.jacobian(self.centre)[0]
 
+    @by_rows
     def value(self, x: Array) -> Number:
         if not self.function:
             return super().value(x)
         return self.function.values(x)[0] + (self.slope - self._tangent[1]) @ (x - self.centre)
 
+    @by_rows
     def gradient(self, x: Array) -> Array:
         if not self.function:
             return super().gradient(x)
@@ -78,9 +81,11 @@ class OwnConstraints(Constraints):
         assert self.sides
         return self.sides.values(self.centre)
 
+    @by_rows
     def values(self, e: Array) -> Number:
         return self.sides.values(self.centre + e) - self._at_centre + self.levels if self.sides else super().values(e)
 
+    @by_rows
     def jacobian(self, e: Array) -> Number:
         return self.sides.jacobian(self.centre + e) if self.sides else super().jacobian(e)
 
@@ -199,9 +204,11 @@ class OwnSlacks(WithSlacks):
     def _zeros(self) -> Array:
         return np.zeros(self.columns.shape[1])
 
+    @by_rows
     def constraints(self, x: Array) -> Array:
         return np.asarray(self.original.constraints(x[: self.split]) + self.columns @ x[self.split :])
 
+    @by_rows
     def jacobian(self, x: Array) -> Array:
         return np.hstack([self.original.jacobian(x[: self.split]), self.columns])
 
@@ -332,6 +339,7 @@ class OwnEquilibrium(Equilibrium):
     def _at_centre(self) -> Array:
         return self.function(self.centre)
 
+    @by_rows
     def operator(self, v: Array) -> Array:
         return np.asarray(self.function(v) - self._at_centre + self.slope)
 

@@ -31,6 +31,7 @@ _EVALUATIONS, _CALLS = 1000, 100  # of a method, or in a loop, cost as much as t
 _STRETCH = 10
 _FLAT = -0.99  # a score below this has no slope left
 _LOWEST = -1e9
+_UNCHOSEN = np.array([0.4])
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ class Point(Run):
 def replaying(choices: Choices) -> Supply:
     """The same choices again, as far as they go and fit."""
     blocks = (block for block, _ in choices)
-    return lambda count, _: np.resize(next(blocks, 0.4), count)
+    return lambda count, _: block.copy() if len(block := next(blocks, _UNCHOSEN)) == count else np.resize(block, count)
 
 
 @dataclass

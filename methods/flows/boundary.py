@@ -48,7 +48,7 @@ def follow(
 
     def rates(y: Array, t: Number) -> Array:
         velocity = field(t, state(y))
-        if not velocity @ velocity < np.inf:
+        if not velocity.dot(velocity) < np.inf:
             raise SolverError(f"the method's result is not finite (NaN or overflow) by t = {float(t):.3g}")
         return velocity[coordinate]
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from generators.numerics.precise import Array, eigenvalues, floats, inexact, like
 from generators.numerics.tolerance import DIFFERENCE_STEP, KINK
+from generators.numerics.warm import warm
 from methods.flows.process import Process
 
 _FOREVER = 1e12  # a time by which every schedule has settled
@@ -26,6 +27,7 @@ class Spectrum:
     """A bound for each entry of `real` alone. In a high dimension, `error` is set by a crowded part of the spectrum."""
 
 
+@warm()
 def linearise(process: Process) -> Spectrum:
     """By central differences, checked against one-sided ones of the same order."""
     solution, method = process.problem.solution, process.method
@@ -37,7 +39,7 @@ def linearise(process: Process) -> Spectrum:
 
     per_step = round(1 / step)
     moves = like(np.eye(order * n), rest).reshape(-1, order, n) / per_step
-    at = {k: np.array([process(_FOREVER, *(rest + k * m)) - at_rest for m in moves]).T for k in (-2, -1, 1, 2)}
+    at = {k: (process.at_each(_FOREVER, *(rest + k * moves).swapaxes(0, 1)) - at_rest).T for k in (-2, -1, 1, 2)}
     central = (at[1] - at[-1]) * per_step / 2
     one_sided = [(4 * at[sign] - at[2 * sign]) * sign * per_step / 2 for sign in (1, -1)]
     disagreement = float(np.abs(floats(np.array(one_sided) - central)).max())

@@ -5,15 +5,16 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NoReturn
 
 import numpy as np
 
 from generators.numerics.errors import SolverError
 from generators.numerics.precise import Array, Number, floats, is_precise, like
-from generators.numerics.stacks import stacks
+from generators.numerics.stacks import each, stacks
 from generators.numerics.tolerance import ATOL, COARSENESS, CONVERGED, DRIFT, GLOBAL_ERROR, ROUNDING, RTOL, STATED_ERROR
+from generators.numerics.warm import warm
 from generators.problem import Instance, Problem
 from methods.flows.integrate import MOST_EVALUATIONS, integrate
 from methods.flows.method import Method, MistakeError, Schedule
@@ -94,12 +95,19 @@ class Process:
 
     def takes_stacks(self, function: object) -> bool:
         """Whether the method's function, or its size, can have all the samples at once."""
-        return stacks(function) and not self._keywords[1] and stacks(self.problem) and self.problem.region.stacks
+        return stacks(function) and not self._keywords[1]
 
     def __call__(self, t: Number, *state: Array) -> Array:
         self.evaluations += 1
         function, (constant, varying) = self.function or self.method.function, self._keywords
         return function(self.problem, *state, **(self.keywords(max(t, self.earliest)) if varying else constant))
+
+    def at_each(self, t: Number, *state: Array) -> Array:
+        """The results at a stack of states."""
+        if is_precise(state[0]) or not self.takes_stacks(self.function or self.method.function):
+            return np.asarray(each(partial(self, t), *state))
+        self.evaluations += len(state[0]) - 1
+        return self(t, *state)
 
     def size(self, t: Number, *state: Array) -> Number:
         return self.method.size(self.problem, *state, **self.keywords(t))
@@ -117,6 +125,7 @@ class Process:
         """The integrator's relative and absolute ones. It cannot be more accurate than its field."""
         return max(RTOL, 10 * self.accuracy), max(ATOL, 10 * self.accuracy)
 
+    @warm()
     def trajectory(self, start: Array, times: Array) -> Trajectory:
         """From `start`, which has a row for each part of the state, at `times`, which begin with the start's."""
         if self.method.discrete:
@@ -132,6 +141,7 @@ class Process:
     def advanced(self, k: int, state: Sequence[Array]) -> tuple[Array, ...]:
         return tuple(self(k, *state)) if self.method.begin else (self(k, *state), *state[:-1])
 
+    @warm()
     def iterate(
         self, start: Array, first: int, last: int, ends: Callable[[Trajectory], bool] | None = None
     ) -> Trajectory:

@@ -2,13 +2,14 @@
 
 from collections import deque
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
 from generators.convex_program.programs import ConvexProgram, sides
 from generators.numerics.errors import SolverError
 from generators.numerics.precise import DIGITS, Array, floats, like, norm, precise, solve
+from generators.numerics.stacks import each
 from generators.numerics.tolerance import ROUNDING
 from generators.sets import Ball, Box, Region, Space
 
@@ -27,7 +28,9 @@ def project(
     >>> project(Space(), np.zeros(1), np.array([3.0]), np.zeros((1, 1)), np.array([-0.5]), curved=True)
     (array([1.]), array([2.]))
     """
-    m, is_exact = len(offsets), x.dtype == object
+    if x.ndim > 1:
+        return each(partial(project, region, curved=curved), x, target, rows, offsets)  # type: ignore[no-any-return]
+    m, is_exact = len(offsets), x.dtype.hasobject
     balls, bounds = _filled(m, curved), []
     if isinstance(region, Box) and not is_exact:
         bounds = [region.lower - x, region.upper - x]

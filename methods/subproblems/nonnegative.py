@@ -4,11 +4,14 @@ import numpy as np
 
 from generators.numerics.errors import SolverError
 from generators.numerics.precise import Array, floats, is_precise, like, solve
+from generators.numerics.stacks import each
 from generators.numerics.tolerance import DRIFT, ROUNDING
 
 
 def maximiser(gram: Array, linear: Array) -> Array:
     """A u ≥ 0 that maximises ⟨linear, u⟩ − ½⟨gram·u, u⟩, by the dual active-set method of Goldfarb and Idnani."""
+    if linear.ndim > 1:
+        return each(maximiser, gram, linear)  # type: ignore[no-any-return]
     m, sizes = len(linear), np.abs(floats(gram))
     if not np.isfinite(sizes).all():
         raise SolverError("M is not finite (NaN or overflow)")
@@ -21,12 +24,12 @@ def maximiser(gram: Array, linear: Array) -> Array:
         slope = floats(linear - gram @ u)
         rising = ~used & (slope > noise * (np.abs(floats(linear)) + sizes @ floats(u)))
         if not rising.any():
-            u[used] = np.maximum(solve(gram[np.ix_(used, used)], linear[used]), 0)  # free of the path's rounding
+            u[used] = np.maximum(solve(gram[used][:, used], linear[used]), 0)  # free of the path's rounding
             return u
         new = int(np.argmax(np.where(rising, slope / lengths, 0)))
         while not used[new]:
             ray = like(np.arange(m) == new, linear)
-            ray[used] = -solve(gram[np.ix_(used, used)], gram[used, new])
+            ray[used] = -solve(gram[used][:, used], gram[used, new])
             curvature, spread = ray @ gram @ ray, np.abs(floats(ray))
             stops = {int(i): u[i] / -ray[i] for i in np.flatnonzero(ray < 0)}
             if curvature > noise * (spread @ sizes @ spread):

@@ -9,7 +9,8 @@ import numpy as np
 from generators.kuhn_tucker.problems import KuhnTuckerProblem
 from generators.kuhn_tucker.states import DEPENDENT, frequency, regularity
 from generators.kuhn_tucker.transforms import bounds
-from generators.numerics.precise import Array, floats, solve
+from generators.numerics.precise import Array, floats, is_precise, solve
+from generators.numerics.stacks import each
 from generators.numerics.tolerance import ROUNDING
 from methods.barrier import Solver, terms
 from theorems.barrier.local import Point
@@ -100,7 +101,7 @@ EQUALITIES = Condition("the constraints are equalities", lambda s: not s.problem
 INEQUALITIES = Condition("the constraints are inequalities", lambda s: s.problem.inequalities)
 CONDITION_1 = Condition("$ξ$ is one of the transformations onto $Π$, so Condition 1 holds", _fits_region)
 CONDITIONS_2_3 = Condition("$θ$ has a slope on every side of $Π$, so Conditions 2 and 3 hold", _is_steep)
-INSIDE = Condition("$x ∈ Π$", at_each_state(is_inside))
+INSIDE = Condition("$x ∈ Π$", lambda s: is_inside(s.problem, s.x.value))
 FEASIBLE = Condition("$x ∈ X$", at_each_state(is_feasible))
 REGULAR_HERE = Condition("the constraints are regular at $x$", at_each_state(is_regular))
 REGULAR = Condition("the constraints are regular at $x*$", lambda s: is_regular(s.problem, s.problem.solution))
@@ -118,7 +119,7 @@ DEFINED = [EQUALITIES, CONDITION_1, INSIDE, REGULAR_HERE]
 
 def diagonal(s: Samples, x: Approx) -> Approx:
     """θ(x)."""
-    slopes = np.array([np.abs(floats(s.theta.slope(point))).max(keepdims=True) for point in x.value])
+    slopes = np.abs(floats(s.theta.slope(x.value))).max(axis=1, keepdims=True)
     return s.apply(s.theta, x, steepness=1 + slopes)
 
 
@@ -134,6 +135,7 @@ class Lagrange(NamedTuple):
 
 def lagrange(s: Samples, solver: Solver = solve) -> Lagrange:
     """At the drawn states, by our own solver."""
-    found = [terms(s.problem, x, s.tau, s.theta, solver) for x in s.x.value]
-    u = Approx(np.array([each.u for each in found]), ROUNDING * np.array([each.of_u for each in found]))
+    at = partial(terms, s.problem, tau=s.tau, theta=s.theta, solver=solver)
+    value, size, _ = each(at, s.x.value) if is_precise(s.x.value) else at(s.x.value)
+    u = Approx(value, ROUNDING * size)
     return Lagrange(u, s.gradient(s.x) + s.jacobian(s.x).T @ u)

@@ -55,7 +55,7 @@ def has_descended(s: Samples) -> Inequalities:
 
 
 def slides_along_sides(s: Samples) -> Inequalities:
-    on_side = np.array([s.problem.inward(x) != 0 for x in s.x.value])
+    on_side = s.problem.inward(s.x.value) != 0
     yield equal("on a side, ẋ has no part across it", s.output, 0, scale=frequency(s.problem), where=on_side)
 
 

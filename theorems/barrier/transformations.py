@@ -48,7 +48,7 @@ def formulas_and_conditions(s: Samples) -> Inequalities:
     theta = diagonal(s, s.x)
     yield equal("θ is as printed", theta, s.apply(lambda x: printed_theta(s, x), s.x, steepness=widths + s.reach(s.x)))
 
-    inward = np.array([s.problem.inward(x) for x in s.x.value])
+    inward = s.problem.inward(s.x.value)
     yield equal("Condition 1: θ = 0 on a side", theta, 0, scale=widths, where=inward != 0)
     yield less("Condition 1: θ > 0 off the sides", 0, theta, where=inward == 0)
     slope = inward * derivative(xi, s.x, 1 + widths + 128 / widths)

@@ -1,6 +1,7 @@
 """The quantities that this paper's claims share."""
 
 from generators.numerics.precise import Number
+from generators.numerics.stacks import stacking
 from methods.fourth_order import linearised_step
 from theorems.language.approx import Approx, approx
 from theorems.language.samples import Samples
@@ -25,4 +26,4 @@ def step(s: Samples) -> Number:
 def multipliers(s: Samples) -> Approx:
     """ν, from our own solution of (7). They need not be unique, so they count as given numbers."""
     alpha = approx(s.alpha)
-    return s.apply(lambda u, a: linearised_step(s.problem, u, a[0])[1], s.u, alpha, steepness=0)
+    return s.apply(stacking(lambda u, a: linearised_step(s.problem, u, a)[1]), s.u, alpha, steepness=0)

@@ -4,6 +4,7 @@ import numpy as np
 
 from generators.convex_program.programs import ConvexProgram
 from generators.numerics.precise import Number, floats
+from generators.numerics.stacks import stacking
 from generators.sets import Space
 from methods.interior import DUAL_FLOW, DUAL_STEP, subproblem
 from theorems.language.approx import Approx
@@ -16,7 +17,7 @@ SLATER = Assumption(
 )
 FEASIBLE_START = Assumption(
     "$x⁰ ∈ Q$ and $g(x⁰) < 0$",
-    lambda s: all(map(s.problem.is_strictly_feasible, s.x.value)),
+    lambda s: s.problem.is_strictly_feasible(s.x.value),
     source="the sentence that defines (2.1), whose analogues are the methods of Section 3",
 )
 WHOLE_SPACE = Assumption(
@@ -43,7 +44,7 @@ def multipliers(s: Samples, alpha: Number = None) -> Approx:
     statement may use. So it has no error of its own, and on a trajectory it is read `as_states`.
     """
     alpha = s.alpha if alpha is None else alpha
-    return s.apply(lambda x: subproblem(s.problem, x, alpha)[1], s.x, steepness=0)
+    return s.apply(stacking(lambda x: subproblem(s.problem, x, alpha)[1]), s.x, steepness=0)
 
 
 def multiplier_sum(s: Samples, alpha: Number = None) -> Number:

@@ -1,6 +1,7 @@
 """The dual processes: their agreement with the direct ones, and two other ways to write them."""
 
 from generators.numerics.precise import Number
+from generators.numerics.stacks import stacking
 from methods import interior
 from theorems.interior.common import ANY_STEP, FEASIBLE_START, direction
 from theorems.interior.definitions import DEFINED, complementarity
@@ -13,7 +14,7 @@ from theorems.language.samples import Samples
 
 def maximiser(s: Samples) -> Approx:
     """p of (2.9), from our own dual solver."""
-    return s.apply(lambda x: interior.dual_subproblem(s.problem, x, s.alpha)[1], s.x, steepness=0)
+    return s.apply(stacking(lambda x: interior.dual_subproblem(s.problem, x, s.alpha)[1]), s.x, steepness=0)
 
 
 def lagrangian_gradient(s: Samples, y: Approx) -> Approx:

@@ -9,12 +9,12 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import reduce
+from functools import lru_cache, reduce
 from typing import Literal, Self
 
 import numpy as np
 
-from generators.numerics.precise import Array, Number, floats, is_precise, precise
+from generators.numerics.precise import Array, Number, floats, precise
 from generators.numerics.tolerance import EPSILON, ROUNDING
 
 
@@ -25,7 +25,9 @@ class BranchError(TypeError):
 class Approx:
     def __init__(self, value: Number, error: Number = 0.0) -> None:
         """`error` is what is known beyond the rounding of the value itself."""
-        value = np.atleast_2d(precise(value) if is_precise(value) else floats(value))
+        value = np.asarray(value)
+        value = precise(value) if value.dtype.hasobject else floats(value)
+        value = value if value.ndim > 1 else value.reshape(1, value.size)
         self._set(value, error + ROUNDING * np.abs(floats(value)))
 
     def _set(self, value: Array, error: Array) -> Self:
@@ -149,7 +151,7 @@ class Approx:
 
     def sum(self) -> Approx:
         """Over the coordinates, as are `max` and `min`."""
-        return self._of(self.value.sum(axis=-1, keepdims=True), self.error.sum(axis=-1, keepdims=True))
+        return self._of(np.add.reduce(self.value, -1, keepdims=True), np.add.reduce(self.error, -1, keepdims=True))
 
     def max(self) -> Approx:
         return self._of(self.value.max(axis=-1, keepdims=True), self.error.max(axis=-1, keepdims=True))
@@ -220,7 +222,12 @@ class Comparison:
 
 
 def approx(number: Number) -> Approx:
-    return number if isinstance(number, Approx) else Approx(number)
+    if isinstance(number, Approx):
+        return number
+    return _constant(number) if isinstance(number, int | float) else Approx(number)
+
+
+_constant = lru_cache(256)(Approx)
 
 
 def _elementary(name: str, *numbers: Number) -> Number:
@@ -239,7 +246,10 @@ def square(vector: Number) -> Number:
 def norm(vector: Number) -> Number:
     if not isinstance(vector, Approx):
         return sqrt(square(vector))
-    return type(vector)(np.sqrt(square(vector).value), np.linalg.norm(vector.error, axis=-1, keepdims=True))
+    return type(vector)(
+        np.sqrt(np.add.reduce(vector.value * vector.value, -1, keepdims=True)),
+        np.sqrt(np.vecdot(vector.error, vector.error))[..., None],
+    )
 
 
 def sqrt(number: Number) -> Number:

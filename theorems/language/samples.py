@@ -14,6 +14,7 @@ from generators.numerics import precise
 from generators.numerics.precise import Array, Number, floats, inexact, is_precise, like
 from generators.numerics.stacks import lengths, stacking, stacks
 from generators.numerics.tolerance import DIFFERENCE_STEP, ROUNDING, SHAKEN
+from generators.numerics.warm import warm
 from generators.problem import Instance
 from methods.flows.linearise import Spectrum, linearise
 from methods.flows.method import Method, Schedule
@@ -219,6 +220,7 @@ class Samples:
             process = replace(process, parameters={**process.parameters, **parameters})
         return self._results(state, process)[0]
 
+    @warm()
     def _results(self, state: Sequence[Approx], process: Process) -> list[Approx]:
         """One for each part of the state, if the method gives them all."""
 
@@ -246,7 +248,11 @@ class Samples:
 
     def reach(self, x: Approx) -> Array:
         """The length that rounding errors at x are proportional to."""
-        return np.asarray(1 + _length(x.size) + _length(self.solution.size))
+        return np.asarray(self._least_reach + _length(floats(x.value)))
+
+    @cached_property
+    def _least_reach(self) -> Array:
+        return 1 + _length(self.solution.size)
 
     def apply(self, function: Callable[..., Number], *points: Approx, steepness: Number, size: Number = 0.0) -> Approx:
         """A function of points, at each sample.
@@ -258,11 +264,13 @@ class Samples:
         value = value[:, None] if value.ndim == 1 else value
         moved = sum(_length(point.error) + ROUNDING * self.reach(point) for point in points)
         error = floats(steepness) * moved + ROUNDING * floats(size)
-        return self._made(value, np.reshape(error, np.shape(error) + (1,) * (value.ndim - 2)))
+        return self._made(value, error.reshape(error.shape + (1,) * (value.ndim - 2)))
 
     def _at_each(self, function: Callable[..., Number], points: Sequence[Approx], name: Hashable) -> Array:
         columns = _columns(points)
         if stacks(function) and not any(map(is_precise, columns)):
+            if len(columns[0]) <= _STACK:
+                return np.asarray(function(*columns))
             starts = range(0, len(columns[0]), _STACK)
             return np.concatenate([function(*(column[k : k + _STACK] for column in columns)) for k in starts])
         if self.known is None:
@@ -274,16 +282,12 @@ class Samples:
             results.append(known[key])
         return np.array(results)
 
-    def _oracle(self, name: str) -> Callable[[Array], Number]:
-        function = getattr(self._problem_with(name), name)
-        return (
-            stacking(partial(function))
-            if stacks(self.problem.region if name == "project" else self.problem)
-            else function
-        )
+    def oracle(self, name: str) -> Callable[..., Number]:
+        """One of the problem's functions, which take stacks."""
+        return stacking(partial(getattr(self._problem_with(name), name)))
 
     def project(self, x: Approx) -> Approx:
-        return self.apply(self._oracle("project"), x, steepness=1)
+        return self.apply(self.oracle("project"), x, steepness=1)
 
     def linear_minimiser(self, slope: Approx) -> Approx:
         """It jumps where two corners tie, and on a trajectory its error does not show that."""
@@ -312,41 +316,39 @@ class Samples:
 
     def distance(self, x: Approx) -> Approx:
         """From the simple set."""
-        return self._length_of(lambda y: y - self.problem.project(y), x, 1, stacks(self._oracle("project")))
+        return self.length(stacking(lambda y: y - self.problem.project(y)), x, steepness=1)
 
     def length_along(self, rows: Array, x: Approx) -> Approx:
         """Of the part of x along these orthonormal rows."""
-        return self._length_of(lambda y: y.dot(like(rows, y).T), x, 1, True)
+        return self.length(stacking(lambda y: y.dot(like(rows, y).T)), x, steepness=1)
 
     def length(self, function: Callable[[Array], Array], x: Approx, *, steepness: Number) -> Approx:
         """Of a function of x. A vector's error is kept by coordinate, so its `norm` would be √n times less sure."""
-        return self._length_of(function, x, steepness, False)
 
-    def _length_of(self, function: Callable[[Array], Array], x: Approx, steepness: Number, is_stacked: bool) -> Approx:
         def length(y: Array) -> Number:
             return precise.norm(function(y)) if y.ndim == 1 else lengths(function(y))
 
-        return self.apply(stacking(length) if is_stacked else length, x, steepness=2 * steepness)
+        return self.apply(stacking(length) if stacks(function) else length, x, steepness=2 * steepness)
 
     def gradient(self, x: Approx) -> Approx:
-        return self.apply(self._oracle("gradient"), x, steepness=self.problem.lipschitz)
+        return self.apply(self.oracle("gradient"), x, steepness=self.problem.lipschitz)
 
     def operator(self, x: Approx) -> Approx:
-        return self.apply(self._problem_with("operator").operator, x, steepness=self.problem.lipschitz)
+        return self.apply(self.oracle("operator"), x, steepness=self.problem.lipschitz)
 
     def hessian(self, x: Approx) -> Approx:
         """For drawn states, whose error is rounding: no bound on the third derivative is known."""
         return self.apply(self.problem.hessian, x, steepness=self.problem.lipschitz)
 
     def jacobian(self, x: Approx) -> Approx:
-        return self.apply(self._oracle("jacobian"), x, steepness=self.problem.constraint_lipschitz)
+        return self.apply(self.oracle("jacobian"), x, steepness=self.problem.constraint_lipschitz)
 
     def value(self, x: Approx) -> Approx:
-        return self._level(self._oracle("value"), x, _length(self.gradient(x).size), self.problem.lipschitz)
+        return self._level(self.oracle("value"), x, _length(self.gradient(x).size), self.problem.lipschitz)
 
     def constraints(self, x: Approx) -> Approx:
         slopes = np.linalg.norm(self.jacobian(x).size, axis=-1)
-        return self._level(self._oracle("constraints"), x, slopes, self.problem.constraint_lipschitz)
+        return self._level(self.oracle("constraints"), x, slopes, self.problem.constraint_lipschitz)
 
     def _level(self, function: Callable[[Array], Number], x: Approx, slope: Array, curvature: Number) -> Approx:
         curvature = floats(curvature)
@@ -361,7 +363,7 @@ def _step(step: Number) -> Approx:
 
 
 def _length(rows: Array) -> Array:
-    return np.asarray(np.sqrt(np.add.reduce(rows * rows, -1, keepdims=True)))
+    return np.asarray(np.sqrt(np.vecdot(rows, rows)))[..., None]
 
 
 def _columns(points: Sequence[Approx]) -> list[Array]:

@@ -33,7 +33,7 @@ def goal(s: Samples, v: Approx, w: Approx) -> Approx:
     """Φ(v, w). The parts of a Φ that meets (1.4) can be a few times steeper than F, which is their sum."""
     L = float(s.problem.lipschitz_everywhere)
     slope = norm(s.operator(s.solution)).size + 4 * L * (norm(v - s.solution) + norm(w - s.solution)).size
-    return s.apply(s.problem.goal, v, w, steepness=slope, size=L * (s.reach(v) + s.reach(w)) ** 2)
+    return s.apply(s.oracle("goal"), v, w, steepness=slope, size=L * (s.reach(v) + s.reach(w)) ** 2)
 
 
 def gap(s: Samples, w: Approx, solution: Approx) -> Approx:

@@ -39,8 +39,7 @@ def sample(certificate: Certificate, trial: Trial) -> list[Finding]:
     outside = [condition.text for condition in setting.conditions if not np.all(condition.test(s))]
     outside += [g.label for g in given if g.relation == "<" and (floats((approx(g.rhs) - g.lhs).value) <= 0).any()]
     facts = [fact for proof in certificate.proofs for fact in hypotheses(proof(s))]
-    with np.errstate(all="ignore"):
-        findings = [finding for finding in map(judge, given + facts) if finding]
+    findings = [finding for finding in map(judge, given + facts) if finding]
     if false := outside + [finding.label for finding in findings if finding.violated]:
         raise Unproved(f"the certificate assumes what an instance of {trial.experiment.name} violates: {false[0]}")
     return findings

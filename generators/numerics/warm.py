@@ -1,0 +1,76 @@
+"""Along a trajectory, a solver's last answer is a good guess at its next.
+
+Solvers remember only within a `warm` block, which starts with no memory. So not even its rounding depends on what was
+computed before it.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from generators.numerics.precise import Array
+
+Kept = TypeVar("Kept")
+Face = TypeVar("Face", bound=Hashable)
+
+WELL_CONDITIONED = 30
+"""A face whose edges or normals have a greater condition number is left to its solver."""
+
+_VISITS, _MOST_PIECES, _LARGEST = 3, 16, 200  # to a face before it is worth a matrix; of those; variables
+
+_memory: ContextVar[dict[object, Any] | None] = ContextVar("memory", default=None)
+
+
+@contextmanager
+def warm() -> Iterator[None]:
+    token = _memory.set({})
+    try:
+        yield
+    finally:
+        _memory.reset(token)
+
+
+def memory(owner: object, blank: Callable[[], Kept]) -> Kept:
+    everyone = _memory.get()
+    if everyone is None:
+        return blank()
+    kept: Kept = everyone.get(owner) or everyone.setdefault(owner, blank())
+    return kept
+
+
+@dataclass
+class Faces(Generic[Face]):
+    """The memory of a map from ℝⁿ to ℝⁿ that is affine in pieces, as a projection on a polyhedron is."""
+
+    last: Face | None = None
+    _piece: tuple[Array, Array] | None = None
+    _pieces: dict[Face, tuple[Array, Array] | None] = field(default_factory=dict)
+    _visits: Counter[Face] = field(default_factory=Counter)
+
+    def image(self, x: Array) -> Array | None:
+        """By one product, if x is in the last piece."""
+        if self._piece is None or x.dtype.hasobject:
+            return None
+        found: Array = x.dot(self._piece[0]) + self._piece[1]
+        margins = found[len(x) :]
+        return found[: len(x)] if margins[margins.argmin()] >= 0 else None
+
+    def visit(self, face: Face, x: Array, affine: Callable[[Face, Array, Array], Array | None]) -> None:
+        """`affine(face, points, ones)` gives the images, beside margins that are at least 0 within the piece.
+
+        It must be linear in its last two arguments together: `ones` is a column, which multiplies every constant.
+        """
+        self.last = face
+        self._visits[face] += 1
+        if face not in self._pieces and self._visits[face] >= _VISITS and len(x) <= _LARGEST and not x.dtype.hasobject:
+            if len(self._pieces) >= _MOST_PIECES:
+                self._pieces.clear()
+            basis = np.eye(len(x) + 1)
+            table = affine(face, basis[:, :-1], basis[:, -1:])
+            self._pieces[face] = None if table is None else (table[:-1], table[-1])
+        self._piece = self._pieces.get(face)
