@@ -92,6 +92,7 @@ FLOW = Method(
     gain=lambda p: max(1, p["beta2"], p["beta3"]) / p["beta4"],
     rings=True,
     jacobian=_jacobian,
+    compiled=("balls",),
 )
 
 

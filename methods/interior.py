@@ -147,7 +147,7 @@ def _with_drift(path: Trajectory, solution: Array) -> Trajectory:
     return replace(path, error=path.error * factor[:, None, None])
 
 
-FLOW = Method("interior-flow", flow, size=_size, integrator=_integrate)
-STEP = Method("interior-step", step, discrete=True, size=_size)
-DUAL_FLOW = Method("interior-dual-flow", dual_flow, size=_size, integrator=_integrate)
-DUAL_STEP = Method("interior-dual-step", dual_step, discrete=True, size=_size)
+FLOW = Method("interior-flow", flow, size=_size, integrator=_integrate, compiled=("balls",))
+STEP = Method("interior-step", step, discrete=True, size=_size, compiled=("balls",))
+DUAL_FLOW = Method("interior-dual-flow", dual_flow, size=_size, integrator=_integrate, compiled=("balls", "dual"))
+DUAL_STEP = Method("interior-dual-step", dual_step, discrete=True, size=_size, compiled=("balls", "dual"))

@@ -61,7 +61,7 @@ def implicit_step(problem: Equilibrium, x: Array, *, alpha: float) -> Array:
     push = alpha * operator(x)
     size = float(1 + norm(x) + norm(push))
     enough = (size * (10.0 ** (10 - DIGITS) if is_precise(x) else 2 * EPSILON)) ** 2
-    guess = _Guess() if is_precise(x) else memory(problem, _Guess)
+    guess = _Guess() if is_precise(x) else memory(operator, _Guess)
     u, inverse = project(x - push) if guess.u is None else guess.u, guess.inverse
     image = project(x - alpha * operator(u))
     residual = image - u

@@ -175,11 +175,11 @@ def reserved(folder: Path, *, resume: bool) -> Iterator[None]:
 class Journal:
     """Finished work, a line each, under a key. Only the lines' places are held in memory."""
 
-    def __init__(self, folder: Path) -> None:
-        self._file = (folder / JOURNAL).open("a+b", buffering=0)
+    def __init__(self, folder: Path, name: str = JOURNAL) -> None:
+        self._file = (folder / name).open("a+b", buffering=0)
         self._places: dict[str, tuple[int, int]] = {}
         self._end = 0
-        with (folder / JOURNAL).open("rb") as lines:
+        with (folder / name).open("rb") as lines:
             for text in lines:
                 try:
                     key, _ = json.loads(text if text.endswith(b"\n") else b"")

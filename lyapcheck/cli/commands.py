@@ -5,6 +5,8 @@ from __future__ import annotations
 import itertools
 import secrets
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -57,6 +59,15 @@ def _new_folder() -> Path:
     return Path("runs", f"{time.strftime('%Y-%m-%d-%H%M%S')}-{secrets.token_hex(2)}")
 
 
+@contextmanager
+def _resumable(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        complain("Interrupted." + f" Finished work is kept: add --resume --out {folder} to go on." * folder.is_dir())
+        raise Exit(130) from None
+
+
 def verify(
     patterns: Patterns = None,
     seed: Annotated[int | None, Option(metavar="N", help="[default: 0]")] = None,
@@ -83,30 +94,26 @@ def verify(
 ) -> None:
     """Check claims, and write a run folder with a PDF report."""
     folder = out or _new_folder()
-    try:
-        with progress_bar("Checking") as progress:
-            run = lyapcheck.verify(
-                *patterns or (),
-                methods=_methods(method, accuracy),
-                claims=claims or (),
-                problem=problem,
-                seed=seed,
-                instances=instances,
-                dimension=dimension,
-                accuracy=accuracy,
-                timeout=timeout,
-                jobs=jobs,
-                scheduler=scheduler,
-                out=folder,
-                report=not no_report,
-                resume=resume,
-                store_instances=store_instances,
-                instances_from=instances_from,
-                progress=progress,
-            )
-    except KeyboardInterrupt:
-        complain(f"Interrupted. Finished work is kept: add --resume --out {folder} to go on.")
-        raise Exit(130) from None
+    with _resumable(folder), progress_bar("Checking") as progress:
+        run = lyapcheck.verify(
+            *patterns or (),
+            methods=_methods(method, accuracy),
+            claims=claims or (),
+            problem=problem,
+            seed=seed,
+            instances=instances,
+            dimension=dimension,
+            accuracy=accuracy,
+            timeout=timeout,
+            jobs=jobs,
+            scheduler=scheduler,
+            out=folder,
+            report=not no_report,
+            resume=resume,
+            store_instances=store_instances,
+            instances_from=instances_from,
+            progress=progress,
+        )
     display.run(Output(json), run, folder, every_claim=table)
     raise Exit(0 if run.ok else 1)
 
@@ -224,19 +231,22 @@ def rate(
     plot: Annotated[Path | None, Option(metavar="FILE", help="For a range's plot, as PNG, SVG or PDF.")] = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
+    resume: Annotated[bool, Option("--resume", help="Finish the interrupted range in --out.")] = False,
     timeout: Timeout = 10.0,
     json: Json = False,
 ) -> None:
     """Find a Lyapunov function for a method, and the linear rate that it proves."""
-    with progress_bar("Rating") as progress:
+    folder = out or _new_folder()
+    with _resumable(folder), progress_bar("Rating") as progress:
         result = lyapcheck.rate(
             method,
             kappa=kappa,
             on=on,
             unconstrained=unconstrained,
             parameters=_pairs("--set", "KEY=VALUE", settings),
-            out=out or _new_folder(),
+            out=folder,
             plot=plot,
+            resume=resume,
             jobs=jobs,
             scheduler=scheduler,
             timeout=timeout,

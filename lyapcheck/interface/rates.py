@@ -17,8 +17,8 @@ from lyapcheck.rating.ranges import Row, Value, Values
 from lyapcheck.rating.rates import Question, certified
 from lyapcheck.rating.reading import Code, Given
 from lyapcheck.rating.runs import Runs
-from lyapcheck.running import pool, tasks
-from lyapcheck.running.job import Job
+from lyapcheck.running import pool
+from lyapcheck.running.rated import UNFINISHED, explored
 from lyapcheck.running.schedule import Progress
 from lyapcheck.selection import defined_in, method_named
 from lyapcheck.solving.chart import picture_path
@@ -74,6 +74,7 @@ def rate(
     plot: Place | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
+    resume: bool = False,
     timeout: float = 10.0,
     progress: Progress = lambda done, total: None,
     **values: Value,
@@ -82,6 +83,7 @@ def rate(
 
     Give a class with its kappa; or `kappa` alone, for the class whose oracles the method calls. The method's
     parameters go by keyword, or in `parameters`. `out`, a new or empty folder, gets the proof, and a range's plot.
+    `resume` finishes a range that was interrupted there.
     """
     if problems is not None and not (isinstance(problems, Rated) and problems.kappa):
         raise InputError("a linear rate needs SmoothConvex(kappa=…) or Monotone(kappa=…)")
@@ -100,7 +102,7 @@ def rate(
         assert kappa is not None
         grid, folder, rows = (
             ranges.axes({"kappa": kappa, **given}),
-            None if out is None else new_folder(out),
+            _folder(out, resume),
             list[Row](),
         )
         is_ranged, point = (
@@ -111,7 +113,9 @@ def rate(
             raise InputError("a plot needs a range, as in --set alpha=0.1:2")
         picture = picture_path(plot) if plot else folder / PLOT if folder and is_ranged else None
         if is_ranged:
-            point = ranges.best(rows := _explored(question, grid, jobs, scheduler, progress))["parameters"]
+            with pool.connected(scheduler, jobs) as start, _written(folder or Path()):
+                rows = explored(grid, lambda point: _runs(question, point).system, start, folder, progress)
+            point = ranges.best(rows)["parameters"]
         runs = _runs(question, point)
         lyapunov, proved, limit = certified(runs)
         tally = runs.tally(lyapunov) if lyapunov else None
@@ -125,6 +129,8 @@ def rate(
 
         with _written(picture):
             save(ranges.picture(grid, rows, "per step" if discrete else "in unit time"), picture)
+    if folder:
+        (folder / UNFINISHED).unlink(missing_ok=True)
     return Rate(
         method=question.code.name,
         discrete=discrete,
@@ -173,24 +179,13 @@ def _verdict(tally: Tally) -> tuple[str, str | None]:
     return tally.verdict(None, users_problem=False)
 
 
-def _explored(
-    question: Question, grid: dict[str, list[float]], jobs: int | None, scheduler: str | None, progress: Progress
-) -> list[Row]:
-    done = 0
-
-    def rated(points: list[Values], later: int) -> list[Row]:
-        nonlocal done
-        wanted, total = [tasks.Rate(_runs(question, point).system) for point in points], done + len(points) + later
-        results = {}
-        for task, reply in workers.map(wanted):
-            if reply.status != "done":
-                raise pool.PoolError(f"a worker {'failed with ' * (reply.status == 'failed')}{reply.reason}")
-            results[task], done = reply.result, done + 1
-            progress(done, total)
-        return [{"parameters": point, **results[task]} for point, task in zip(points, wanted, strict=True)]  # type: ignore[typeddict-item]
-
-    with pool.connected(scheduler, jobs) as start, start(Job([])) as workers:
-        return ranges.explored(grid, rated)
+def _folder(out: Place | None, resume: bool) -> Path | None:
+    is_unfinished = out is not None and Path(out, UNFINISHED).is_file()
+    if resume and not is_unfinished:
+        raise InputError("--resume needs --out, with the folder of an interrupted range")
+    if is_unfinished and not resume:
+        raise InputError(f"{out} holds an unfinished range: add --resume, or choose another --out")
+    return None if out is None else Path(out) if resume else new_folder(out)
 
 
 @contextmanager

@@ -56,7 +56,8 @@ def cause_of(error: Exception) -> str:
 
 
 def rounded(numbers: Array | list[float], digits: int) -> list[float]:
-    return [float(f"{number:.{digits}g}") for number in np.ravel(numbers).tolist()]
+    listed = np.ravel(numbers).tolist()
+    return list(map(float, (f"%.{digits}g " * len(listed) % tuple(listed)).split()))
 
 
 def checked(trial: Trial, claim: Claim, *, drawn: bool, instead: Outcome | None = None) -> Outcome:

@@ -107,7 +107,15 @@ class Job:
         return bool(self.functions or self.own_claims or self.files or (self.problem and self.problem.is_code))
 
     def claims_on(self, experiment: str) -> list[Claim]:
-        return [claim for claim in self.claims if any(e.name == experiment for e in claim.experiments)]
+        return self._claims_on.get(experiment, [])
+
+    @cached_property
+    def _claims_on(self) -> dict[str, list[Claim]]:
+        found: dict[str, list[Claim]] = {}
+        for claim in self.claims:
+            for name in {experiment.name for experiment in claim.experiments}:
+                found.setdefault(name, []).append(claim)
+        return found
 
     def subject(self, experiment: Experiment) -> Subject:
         if not self.problem or isinstance(view := self.problem.view(experiment), str):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TypeVar, cast
 
@@ -20,6 +20,7 @@ from lyapcheck.running.tasks import (
     Certify,
     Check,
     Compare,
+    Compile,
     Granted,
     Illustrate,
     Refute,
@@ -62,7 +63,9 @@ class Schedule:
         job = self.job
         self.tallies = {claim.id: Tally(claim) for claim in job.claims}
         self.counts = dict.fromkeys(job.experiments, 0)
-        self._check(list(job.experiments), job.instances, first=self._fixed_tasks())
+        solvers = {name: e.method.compiled if e.method else () for name, e in job.experiments.items()}
+        compiling = [Compile(module) for module in sorted(set(itertools.chain(*solvers.values())))]
+        self._check(list(solvers), job.instances, compiling, self._fixed_tasks(), {n for n in solvers if solvers[n]})
         for _ in range(job.problem.top_ups if job.problem else _MOST_TOP_UPS):
             lacking = [t.claim for t in self.tallies.values() if t.lacks_evidence and not self._has_witness(t.claim)]
             names = {experiment.name for claim in lacking for experiment in claim.experiments}
@@ -94,12 +97,22 @@ class Schedule:
         compared = [Compare(claim.id) for claim in self.job.claims if claim.headline]
         return [*witnesses, *compared, *(Illustrate(p.key, s.name) for p, s in sections if s.picture)]
 
-    def _check(self, names: list[str], count: int, first: Iterable[Task[object]] = ()) -> None:
-        def checks() -> Iterator[Check]:
-            for i, name in itertools.product(range(count), names):
+    def _check(
+        self,
+        names: list[str],
+        count: int,
+        first: Sequence[Task[object]] = (),
+        then: Sequence[Task[object]] = (),
+        late: Container[str] = (),
+    ) -> None:
+        """The `first` tasks, most of the checks, `then` some more tasks, and the checks that need the first ones."""
+
+        def checks(chosen: list[str] = names) -> Iterator[Check]:
+            for i, name in itertools.product(range(count), chosen):
                 yield Check(name, self.counts[name] + i, self._failures[name] >= _TOLERATED_FAILURES)
 
-        self._do(itertools.chain(first, checks()), len(list(first)) + count * len(names))
+        early, last = [name for name in names if name not in late], [name for name in names if name in late]
+        self._do(itertools.chain(first, checks(early), then, checks(last)), len(first) + len(then) + count * len(names))
         for check in checks():
             for claim, outcome in self.result(check)["claims"].items():
                 self.tallies[claim].add(check.experiment, check.index, outcome)

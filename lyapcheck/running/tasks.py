@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
+from importlib import import_module
 from typing import Generic, TypedDict, TypeVar, cast
 
 from generators.data import Encoded, encode
@@ -20,6 +21,7 @@ from lyapcheck.refuting.search import Effort, Hunt
 from lyapcheck.running.behaviour import behaviour, identity
 from lyapcheck.running.job import Job
 from lyapcheck.selection import claim_named
+from methods import subproblems
 from reports import record
 from reports.record import Behaviour, Certified, Counterexample, Part, Picture
 from theorems import catalogue
@@ -39,6 +41,16 @@ class Task(Generic[Result]):
 
     def run(self, job: Job) -> Result:
         raise NotImplementedError
+
+
+@dataclass(frozen=True)
+class Compile(Task[None]):
+    """Has one worker compile a solver into Numba's cache, lest they all do."""
+
+    module: str
+
+    def run(self, job: Job) -> None:
+        import_module(f"{subproblems.__name__}.{self.module}")
 
 
 class Examined(TypedDict):

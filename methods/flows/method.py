@@ -76,6 +76,8 @@ class Method:
     or a next value for every part."""
     rings: bool = False
     """Whether the flow can oscillate for hundreds of periods. It then gets longer before it is followed coarsely."""
+    compiled: tuple[str, ...] = ()
+    """The modules of `methods/subproblems` that it or its claims have Numba compile."""
 
     @cached_property
     def state(self) -> tuple[str, ...]:

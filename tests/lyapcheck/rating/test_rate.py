@@ -110,6 +110,30 @@ def test_two_ranges(tmp_path):
     assert "<svg" in found.plot.read_text("utf-8")
 
 
+def test_an_interrupted_range_resumes(tmp_path):
+    def interrupt(done, total):
+        if done == 3:
+            raise KeyboardInterrupt
+
+    def rate(kappa=10, **options):
+        return lc.rate("projection-step", kappa=kappa, alpha=[0.5, 1, 1.5, 3], jobs=1, out=tmp_path / "r", **options)
+
+    with pytest.raises(lc.InputError, match="folder of an interrupted range"):
+        rate(resume=True)
+    with pytest.raises(KeyboardInterrupt):
+        rate(progress=interrupt)
+    with pytest.raises(lc.InputError, match="add --resume"):
+        rate()
+    with pytest.raises(KeyboardInterrupt):  # at the third again, since the results kept are for another class
+        rate(kappa=5, resume=True, progress=interrupt)
+    seen = []
+    found = rate(resume=True, progress=lambda done, total: seen.append(done))
+    assert seen[0] == 4
+    exponents = [row["exponent"] for row in found.grid[:3]]
+    assert exponents == pytest.approx([-2 * math.log(1 - alpha / 10) for alpha in (0.5, 1, 1.5)], rel=1e-2)
+    assert sorted(path.name for path in (tmp_path / "r").iterdir()) == ["proof.json", "rate.png"]
+
+
 CHANGES = {
     "a faster rate": lambda d: d | {"rate": "0.35"},
     "no decay": lambda d: d | {"rate": "-1"},
