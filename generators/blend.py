@@ -8,7 +8,7 @@ import numpy as np
 
 from generators.numerics.errors import SolverError
 from generators.numerics.precise import DIGITS, Array, Number, floats, is_precise, like, solve
-from generators.numerics.stacks import by_rows, greatest
+from generators.numerics.stacks import greatest
 from generators.numerics.tolerance import EPSILON
 from generators.numerics.warm import WELL_CONDITIONED, Faces, memory
 
@@ -54,9 +54,10 @@ class Blend:
         """g, and the greatest value."""
         return self._solved(e, step)[:2]
 
-    @by_rows
     def slope(self, e: Array) -> Array:
         """g, for a step of 1."""
+        if e.ndim > 1:
+            return memory(self, Faces).images(e, self.slope)
         g = memory(self, Faces).image(e)
         return self._solved(e, 1)[0] if g is None else g
 

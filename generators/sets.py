@@ -12,7 +12,7 @@ from generators.blend import Blend
 from generators.data import Data
 from generators.numerics.errors import EmptySetError, SolverError
 from generators.numerics.precise import Array, Number, floats, is_precise, norm, solve
-from generators.numerics.stacks import by_rows, each, greatest, lengths
+from generators.numerics.stacks import each, greatest, lengths
 from generators.numerics.tolerance import ROUNDING
 from generators.numerics.warm import WELL_CONDITIONED, Faces, memory
 
@@ -221,11 +221,12 @@ class Polyhedron(Region):
     def _distance(self) -> tuple[Array, Array]:
         return np.eye(self.rows.shape[1]), np.zeros(self.rows.shape[1])
 
-    @by_rows
     def project(self, x: Array) -> Array:
+        faces: Faces[bytes] = memory(self, Faces)
+        if x.ndim > 1:
+            return faces.images(x, self.project)
         if x.dtype.hasobject:
             return self._project_exactly(x)
-        faces: Faces[bytes] = memory(self, Faces)
         if (point := faces.image(x)) is None:
             step, multipliers = self._step(x)
             point = x + step

@@ -60,6 +60,17 @@ class Faces(Generic[Face]):
         margins = found[len(x) :]
         return found[: len(x)] if margins[margins.argmin()] >= 0 else None
 
+    def images(self, points: Array, solve: Callable[[Array], Array]) -> Array:
+        """Of a stack. `solve` maps one point and visits its face, whose piece then serves all the points in it."""
+        results, left = np.empty_like(points), np.arange(len(points))
+        while len(left):
+            results[left[0]], left = solve(points[left[0]]), left[1:]
+            if self._piece is not None:
+                found = points[left].dot(self._piece[0]) + self._piece[1]
+                is_inside = (found[:, points.shape[1] :] >= 0).all(axis=1)
+                results[left[is_inside]], left = found[is_inside, : points.shape[1]], left[~is_inside]
+        return results
+
     def visit(self, face: Face, x: Array, affine: Callable[[Face, Array, Array], Array | None]) -> None:
         """`affine(face, points, ones)` gives the images, beside margins that are at least 0 within the piece.
 

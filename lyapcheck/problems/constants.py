@@ -102,11 +102,16 @@ def curvature(function: Function, points: Array) -> Extremes:
         if not (there.steps.any() and np.isfinite(there.hessians * np.outer(there.steps, there.steps)).all()):
             yield np.zeros((3, len(there.values)))
             return
-        for hessian, units in itertools.product(there.hessians, (np.ones(len(x)), there.steps)):
-            for axis in np.linalg.eigh(hessian * np.outer(units, units))[1].T[[0, -1]] * units:
-                if axis.any() and (along := function.line(x, axis / np.linalg.norm(axis)).derivatives()).step.any():
-                    doubt = 4 * along.bend_error
-                    yield np.array([along.bend + doubt, along.bend - doubt, np.abs(along.bend) - doubt])
+        directions = {
+            tuple(axis / np.linalg.norm(axis))
+            for hessian, units in itertools.product(there.hessians, (np.ones(len(x)), there.steps))
+            for axis in np.linalg.eigh(hessian * np.outer(units, units))[1].T[[0, -1]] * units
+            if axis.any()
+        }
+        for direction in sorted(directions):
+            if (along := function.line(x, np.array(direction)).derivatives()).step.any():
+                doubt = 4 * along.bend_error
+                yield np.array([along.bend + doubt, along.bend - doubt, np.abs(along.bend) - doubt])
 
     return _of_points(ratios, points)
 

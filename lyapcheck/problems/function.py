@@ -19,6 +19,7 @@ from lyapcheck.problems import differences
 from lyapcheck.problems.differences import Derivatives, Line, Map, UndefinedError
 
 PROBES = 48
+_REMEMBERED = 50_000  # entries of Jacobians
 
 
 def show(x: Array) -> str:
@@ -185,7 +186,18 @@ class Function:
     def jacobian(self, x: Array) -> Array:
         if self.given_jacobian:
             return self.given_jacobian(x)
-        return self.quadratic.jacobian(x) if self.quadratic else self.differenced(x)[0]
+        if self.quadratic:
+            return self.quadratic.jacobian(x)
+        if (key := np.asarray(x, float).tobytes()) not in self._recent:
+            if len(self._recent) * self._anchor.slope.size > _REMEMBERED:
+                self._recent.clear()
+            self._recent[key] = self.differenced(x)[0]
+        return self._recent[key].copy()
+
+    @cached_property
+    def _recent(self) -> dict[bytes, Array]:
+        """Differenced Jacobians, as a method and the statements about it ask for the same ones."""
+        return {}
 
     @cached_property
     def derivative(self) -> Function:

@@ -53,7 +53,8 @@ class Study:
             description.lines(problem, found, x, residual, forms["equilibrium"], unsure),
             _noise(problem, found, x),
         )
-        lines += [f"Derivatives are differences, with a relative error of up to {noise:.0e}."] * bool(noise)
+        if noise:
+            lines.append(f"Derivatives are differences, in error by up to {noise:.0e} of |∇f(x)| + L(1 + |x|).")
         return Study(problem, _digest(problem, files), forms, x, lines, unsure, noise)
 
     @property

@@ -56,5 +56,6 @@ def test_a_remembered_piece_is_the_solvers_answer_and_serves_most_of_a_path():
                 for x, expected in zip(path, cold, strict=True):
                     served.append(memory(owner, Faces).image(x) is not None)
                     assert np.abs(function(x) - expected).max() <= ROUNDING * (1 + np.linalg.norm(x)) / 4
+                assert np.abs(function(path) - cold).max() <= ROUNDING * (1 + np.abs(path).max())
             assert (each(function, path) == cold).all()
     assert np.mean(served) > 0.7
