@@ -8,7 +8,7 @@ import numpy as np
 
 from generators.numerics.errors import SolverError
 from generators.numerics.precise import DIGITS, Array, Number, floats, is_precise, like, solve
-from generators.numerics.stacks import greatest
+from generators.numerics.stacks import dots, greatest
 from generators.numerics.tolerance import EPSILON
 from generators.numerics.warm import WELL_CONDITIONED, Faces, memory
 
@@ -60,6 +60,21 @@ class Blend:
             return memory(self, Faces).images(e, self.slope)
         g = memory(self, Faces).image(e)
         return self._solved(e, 1)[0] if g is None else g
+
+    def value(self, e: Array) -> Number:
+        """The greatest value, for a step of 1."""
+        if e.ndim == 1:
+            return self._solved(e, 1)[1]
+        faces: Faces[Used] = memory(self, Faces)
+
+        def of_weights(points: Array, margins: Array) -> Number:
+            used = np.roll(faces.last or (), -1)  # as `_affine` orders them
+            weights, slopes = margins[:, : len(used)], self.slopes[used]
+            weights = weights / weights.sum(axis=1, keepdims=True)
+            g = weights.dot(slopes)
+            return dots(weights, (points - g).dot(slopes.T) - self.costs[used]) + dots(g, g) / 2
+
+        return faces.images(e, self.value, of_weights)
 
     def _affine(self, used: Used, e: Array, one: Array) -> Array | None:
         edges, _, costs = self._face(used)

@@ -13,7 +13,6 @@ import numpy as np
 from generators.blend import Blend
 from generators.data import Data
 from generators.numerics.precise import Array, Number, like
-from generators.numerics.stacks import by_rows
 from generators.numerics.warm import warm
 from generators.source import Source
 
@@ -102,9 +101,8 @@ class Hull(Data):
     def at_zero(self) -> tuple[Array, Number]:
         return self._blend.best(0 * self.slopes[0])
 
-    @by_rows
     def value(self, e: Array) -> Number:
-        return self.weight * (self._blend.best(e)[1] - self.at_zero[1] - self.at_zero[0].dot(e))
+        return self.weight * (self._blend.value(e) - self.at_zero[1] - e.dot(self.at_zero[0]))
 
     def gradient(self, e: Array) -> Number:
         return self.weight * (self._blend.slope(e) - self.at_zero[0])

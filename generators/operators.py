@@ -60,14 +60,15 @@ class Operator(Problem):
         """The y with y + step·F(y) = x, by Newton's method. F is linear in pieces, so that ends exactly."""
         n, y = len(x), x
         enough = (10.0 ** (10 - DIGITS) if is_precise(x) else ROUNDING / 64) * float(1 + step * self.lipschitz)
-        residual = step * self.field(y)
+        residual, terms = step * self.field(y), 1 + norm(x) + step * norm(self.slope)
+        linear = like(np.eye(n), x) + step * self.matrix
         for _ in range(200):
-            if norm(residual) <= enough * (1 + norm(x) + norm(y) + step * norm(self.slope)):
+            if (size := norm(residual)) <= enough * (terms + norm(y)):
                 return inexact(y) if residual.any() else y
-            bend = 2 * self.warp.hessian(np.append(y - self.centre, 0 * y))[n:, :n] if self.warp else 0
-            move = solve(like(np.eye(n), x) + step * (self.matrix - bend), residual)
+            bend = self.warp.hessian(np.concatenate([y - self.centre, 0 * y]))[n:, :n] if self.warp else 0
+            move = solve(linear - 2 * step * bend, residual)
             for _ in range(12):
-                if norm(new := y - move + step * self.field(y - move) - x) < norm(residual):
+                if norm(new := (moved := y - move) + step * self.field(moved) - x) < size:
                     break
                 move = move / 2
             y, residual = y - move, new

@@ -17,7 +17,7 @@ else:
         is_ours = name == "__all__" or not (name.startswith("_") or find_spec(f"lyapcheck.{name}"))
         if not is_ours or not hasattr(public := import_module("lyapcheck._public"), name):
             raise AttributeError(f"lyapcheck has no {name!r}")
-        return getattr(public, name)
+        return globals().setdefault(name, getattr(public, name))  # a user's field asks at each evaluation
 
     def __dir__() -> list[str]:
         return __getattr__("__all__")

@@ -13,7 +13,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from generators.numerics.precise import Array
+from generators.numerics.precise import Array, Number
 
 Kept = TypeVar("Kept")
 Face = TypeVar("Face", bound=Hashable)
@@ -60,16 +60,24 @@ class Faces(Generic[Face]):
         margins = found[len(x) :]
         return found[: len(x)] if margins[margins.argmin()] >= 0 else None
 
-    def images(self, points: Array, solve: Callable[[Array], Array]) -> Array:
-        """Of a stack. `solve` maps one point and visits its face, whose piece then serves all the points in it."""
-        results, left = np.empty_like(points), np.arange(len(points))
-        while len(left):
-            results[left[0]], left = solve(points[left[0]]), left[1:]
-            if self._piece is not None:
+    def images(
+        self, points: Array, solve: Callable[[Array], Number], read: Callable[[Array, Array], Array] | None = None
+    ) -> Array:
+        """Of a stack. `solve` maps one point and visits its face, whose piece then serves all the points in it.
+
+        If `solve` gives something other than the image, `read` gives that for those points, from their margins.
+        """
+        n, left, first = points.shape[1], np.arange(1, len(points)), np.asarray(solve(points[0]))
+        results = np.repeat(first[None], len(points), axis=0)
+        while True:
+            if self._piece is not None and not points.dtype.hasobject:
                 found = points[left].dot(self._piece[0]) + self._piece[1]
-                is_inside = (found[:, points.shape[1] :] >= 0).all(axis=1)
-                results[left[is_inside]], left = found[is_inside, : points.shape[1]], left[~is_inside]
-        return results
+                is_inside = (found[:, n:] >= 0).all(axis=1)
+                inside, found, left = left[is_inside], found[is_inside], left[~is_inside]
+                results[inside] = read(points[inside], found[:, n:]) if read else found[:, :n]
+            if not len(left):
+                return results
+            results[left[0]], left = solve(points[left[0]]), left[1:]
 
     def visit(self, face: Face, x: Array, affine: Callable[[Face, Array, Array], Array | None]) -> None:
         """`affine(face, points, ones)` gives the images, beside margins that are at least 0 within the piece.

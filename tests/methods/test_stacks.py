@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from generators import planting
+from generators.blend import Blend
 from generators.hard import hull
 from generators.numerics.stacks import each
 from generators.numerics.tolerance import ROUNDING
@@ -58,4 +59,8 @@ def test_a_remembered_piece_is_the_solvers_answer_and_serves_most_of_a_path():
                     assert np.abs(function(x) - expected).max() <= ROUNDING * (1 + np.linalg.norm(x)) / 4
                 assert np.abs(function(path) - cold).max() <= ROUNDING * (1 + np.abs(path).max())
             assert (each(function, path) == cold).all()
+            if isinstance(owner, Blend):
+                values = each(owner.value, path)
+                with warm():
+                    assert np.abs(owner.value(path) - values).max() <= ROUNDING * (1 + np.abs(values).max()) / 4
     assert np.mean(served) > 0.7

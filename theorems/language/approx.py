@@ -254,6 +254,8 @@ def norm(vector: Number) -> Number:
 
 def sqrt(number: Number) -> Number:
     """The root of the positive part."""
+    if isinstance(number, float):
+        return np.sqrt(max(number, 0.0))
     if not isinstance(number, Approx):
         return _elementary("sqrt", number if hasattr(number, "elementary") else np.maximum(number, 0 * number))
     x = maximum(number, 0)

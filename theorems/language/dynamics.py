@@ -9,6 +9,7 @@ from typing import ClassVar
 
 from generators.numerics.errors import InputError
 from generators.numerics.precise import Array, Number
+from generators.numerics.warm import memory
 from generators.problem import Problem
 from methods.flows.method import Method, MistakeError, gradient_step_size
 
@@ -16,6 +17,9 @@ Constants = Callable[[Mapping[str, Number]], Mapping[str, Number]]
 """From an instance's parameters to the numbers that `s` offers."""
 
 _ORACLES = ("value", "gradient", "operator", "resolvent", "prox", "project")
+_NO_ARRAYS = {tuple, type(None)}
+_Views = dict[tuple[int, ...], tuple[dict[str, object], Problem, object]]
+"""What `s` offers beside the state, by the ids of the problem and the parameters; which are kept, to keep those ids."""
 
 
 class _Dynamics:
@@ -42,12 +46,18 @@ class _Dynamics:
         parts, function, starts = ["x", *self.starts], self.function, self.starts
 
         def advance(problem: Problem, *state: Array, t: Number, **parameters: Number) -> Array:
-            s = _plain_samples(problem, {**constants(parameters), **dict(zip(parts, state, strict=True))}, t)
+            views, key = memory(advance, _Views), (id(problem), *map(id, parameters.values()))
+            if key not in views:
+                views[key] = vars(_plain_samples(problem, constants(parameters))), problem, parameters
+            s = SimpleNamespace(**views[key][0])
+            vars(s).update(zip(parts, state, strict=True))
+            s.t = s.k = s.time = t
             result = function(s)
             result = result if isinstance(result, Mapping) else {"x": result}
-            if result.keys() != {*parts} or any(isinstance(part, tuple) or part is None for part in result.values()):
+            found, zero = list(map(result.get, parts)), 0 * state[0]
+            if len(result) != len(parts) or not _NO_ARRAYS.isdisjoint(map(type, found)):
                 raise MistakeError(function, f"must return dict({', '.join(f'{part}=…' for part in parts)})")
-            return [result[part] + 0 * state[0] for part in parts]  # type: ignore[return-value]
+            return [part + zero for part in found]  # type: ignore[return-value]
 
         def begin(problem: Problem, x: Array, parameters: Mapping[str, Number]) -> list[Array]:
             s = _plain_samples(problem, {**constants(parameters), "x": x})
@@ -77,10 +87,10 @@ class Flow(_Dynamics):
     discrete = False
 
 
-def _plain_samples(problem: Problem, numbers: Mapping[str, Number], t: Number = 0) -> SimpleNamespace:
-    """What a method reads: the same names as a statement does, for plain arrays."""
+def _plain_samples(problem: Problem, numbers: Mapping[str, Number]) -> SimpleNamespace:
+    """What a method reads at its start: the same names as a statement does, for plain arrays."""
     s = SimpleNamespace(**{name: getattr(problem, name) for name in _ORACLES if hasattr(problem, name)}, **numbers)
-    s.t = s.k = s.time = t
+    s.t = s.k = s.time = 0
     s.solution, s.linear_minimiser = problem.solution, lambda g: problem.region.linear_minimiser(g)
     s.objective = lambda x: s.value(x) + problem.penalty_at(x)  # type: ignore[attr-defined]
     return s
