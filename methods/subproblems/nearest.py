@@ -18,12 +18,12 @@ _PRECISE_ROUNDING = 10.0 ** (15 - DIGITS)
 
 
 def project(
-    region: Region, x: Array, target: Array, rows: Array, offsets: Array, *, curved: bool
+    region: Region, x: Array, target: Array, rows: Array, offsets: Array, *, curved: bool, walled: bool = False
 ) -> tuple[Array, Array]:
     """The step d nearest to `target` with x + d in the region and ½|d|² + rows·d + offsets ≤ 0.
 
-    Unless `curved`, there is no ½|d|². Returns d and the rows' multipliers. Raises EmptySetError if there is
-    no such step, and SolverError for any other failure.
+    Unless `curved`, there is no ½|d|². Returns d and the rows' multipliers; if `walled`, those of a ball's or
+    a polyhedron's own sides follow. Raises EmptySetError if there is no such step, or else SolverError.
 
     >>> project(Space(), np.zeros(1), np.array([3.0]), np.zeros((1, 1)), np.array([-0.5]), curved=True)
     (array([1.]), array([2.]))
@@ -41,7 +41,7 @@ def project(
     step, multipliers = _compiled()(target, rows, offsets, balls, *bounds)
     if is_exact:
         step, multipliers = _precisely(precise(target), precise(rows), precise(offsets), balls > 0, multipliers > 0)
-    return step, multipliers[:m]
+    return step, multipliers if walled else multipliers[:m]
 
 
 def sensitivity(problem: ConvexProgram, x: Array, alpha: float, weight: float, *, curved: bool) -> Array:
@@ -50,14 +50,15 @@ def sensitivity(problem: ConvexProgram, x: Array, alpha: float, weight: float, *
     It differentiates the optimality conditions, with the active constraints held active.
     """
     target, rows = -alpha * problem.gradient(x), weight * problem.jacobian(x)
-    d, p = project(problem.region, x, target, rows, weight * problem.constraints(x), curved=curved)
+    d, p = project(problem.region, x, target, rows, weight * problem.constraints(x), curved=curved, walled=True)
+    p, of_walls = p[: len(rows)], p[len(rows) :]
     hessians = weight * problem.inequalities.hessians_at(x - problem.solution, p > 0)
     rows, p = rows[p > 0], p[p > 0]
     normals, is_ball = rows + curved * d, isinstance(problem.region, Ball)
     push = target - d - p @ normals  # what the simple set takes up
     walls, gaps = sides(problem.region, x + d)
     rounding = ROUNDING * (1 + norm(x) + norm(target))
-    walls = walls[(gaps >= -rounding * (1 + is_ball * norm(x + d))) & (walls @ push > rounding)]
+    walls = walls[(gaps >= -rounding) & (walls @ push > rounding) if isinstance(problem.region, Box) else of_walls > 0]
     bend = norm(push) / norm(walls[0]) if is_ball and len(walls) else 0
     free = -alpha * problem.objective.hessian_at(x) - np.tensordot(p, hessians, 1) - bend * np.eye(len(x))
     free /= 1 + curved * p.sum() + bend

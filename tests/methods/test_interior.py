@@ -137,3 +137,11 @@ def test_the_subproblems_sensitivity_matches_differences(curved):
         x = (x + problem.slater) / 2
         differences = np.array([step(x + h) - step(x - h) for h in 1e-7 * np.eye(4)]).T / 2e-7
         assert sensitivity(problem, x, alpha, alpha, curved=curved) == pytest.approx(differences, abs=1e-5)
+
+
+def test_the_sensitivity_holds_a_wall_that_is_obtuse_to_the_push():
+    """At the tip of a thin wedge, the step is −x whichever way the slope leans."""
+    zero, wedge = np.zeros(2), Polyhedron(np.array([[1, 0.1], [-1, 0.1]]), np.full(2, -np.inf), np.zeros(2))
+    objective, slack = Smooth(zero, -np.array([1, 0.2]), np.zeros((2, 2))), Constraints(-np.ones(1), np.zeros((1, 2)))
+    problem = ConvexProgram(objective, slack, wedge, np.zeros(1), np.array([0, -1.0]))
+    assert sensitivity(problem, zero, 1, 1, curved=False) == pytest.approx(-np.eye(2))
