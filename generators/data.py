@@ -10,6 +10,7 @@ from __future__ import annotations
 import dataclasses
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any, ClassVar, TypeAlias
 
@@ -99,6 +100,10 @@ def decode(tree: Encoded, *, exact: bool = False) -> Any:
     if isinstance(tree, dict):
         return {name: decode(value, exact=exact) for name, value in tree.items()}
     if isinstance(tree, list):
+        if not exact and {*map(type, tree)} <= {float, int} and tree:  # a run folder has millions of these
+            with suppress(OverflowError):
+                if np.isfinite(row := np.array(tree, dtype=float)).all():
+                    return row + 0.0  # with no −0
         items = [decode(item, exact=exact) for item in tree]
         if not items or isinstance(tree[0], dict):
             return tuple(items)

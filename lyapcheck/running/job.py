@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import marshal
 import platform
 import re
 from collections.abc import Mapping, Sequence
@@ -145,8 +146,13 @@ class Job:
             "problem": f"{self.problem.problem.name} {self.problem.digest}" if self.problem else None,
             "options": list(self.options),
             "store-instances": self.store,
-            "instances-from": hashlib.sha256(repr(self.stored).encode()).hexdigest()[:16] if self.stored else None,
+            "instances-from": self._stored_digest,
         }
+
+    @cached_property
+    def _stored_digest(self) -> str | None:
+        """Version 2 of marshal depends on the values alone, and is far quicker than their text."""
+        return hashlib.sha256(marshal.dumps(dict(self.stored), 2)).hexdigest()[:16] if self.stored else None
 
     def code(self) -> dict[str, str]:
         """A digest or a version of each thing that computes."""

@@ -347,7 +347,9 @@ class Samples:
         return self._level(self.oracle("value"), x, _length(self.gradient(x).size), self.problem.lipschitz)
 
     def constraints(self, x: Approx) -> Approx:
-        slopes = np.linalg.norm(self.jacobian(x).size, axis=-1)
+        jacobian = self.oracle("jacobian")  # only its rows' lengths are kept, as a long run has many samples
+        slopes = self._at_each(stacking(lambda y: lengths(jacobian(y))), [x], "slopes")
+        self.calls["apply"] += 1
         return self._level(self.oracle("constraints"), x, slopes, self.problem.constraint_lipschitz)
 
     def _level(self, function: Callable[[Array], Number], x: Approx, slope: Array, curvature: Number) -> Approx:

@@ -23,17 +23,18 @@ def bregman(s: Samples) -> Approx:
     return s.value(s.x) - s.value(s.solution) - s.gradient(s.solution) @ s.e
 
 
-def off_solutions(s: Samples) -> Number:
+def off_solutions(s: Samples, x: Approx) -> Number:
     """0 only on X*. Under `ERROR_BOUND`, it is from one to two times the distance from X*."""
-    return s.distance(s.x) + s.length_along(s.problem.across, s.e)
+    return s.distance(x) + s.length_along(s.problem.across, x - s.solution)
 
 
 def reaches_solutions(s: Samples, initial: Number = None) -> Inequalities:
-    yield converged("the distance from X* at the horizon", off_solutions(s), initial)
+    initial = off_solutions(s, s.x.first) if initial is None else initial
+    yield converged("the distance from X* at the horizon", off_solutions(s, s.x.last), initial)
 
 
 def reaches_a_solution(s: Samples, speed: Number = 0) -> Inequalities:
     """`speed` is how far the first velocity counts as a distance."""
-    initial = (off_solutions(s) + speed).first
+    initial = (off_solutions(s, s.x.first) + speed).first
     yield from reaches_solutions(s, initial)
     yield settled("x stays at one point", s.x, s.time, initial)
