@@ -20,6 +20,7 @@ ROWS = {
     "default": "lyapcheck verify",
     "stored": "lyapcheck verify --no-report --instances-from ../stored",
     "claim": "lyapcheck verify --no-report --claims examples/accelerated_gradient.py",
+    "flow-claim": "lyapcheck verify --no-report --claims examples/su_boyd_candes.py",
     "one-test": "pytest -k projection.thm3",
     "tests": "pytest",
 }
@@ -38,7 +39,7 @@ def row(name: str, old: Path, new: Path) -> list[str]:
         words += json.loads((old.parent / "stored/run.json").read_text("utf-8"))["settings"]["claims"]
     for folder in (old, new) if words[0] == "pytest" else ():  # which installs the tools, and compiles the tests
         timed(folder, ["pytest", "--collect-only"])
-    times = ["no short form" if name == "claim" else timed(old, words), timed(new, words)]
+    times = ["no short form" if "--claims" in words else timed(old, words), timed(new, words)]
     if name == "first":
         sizes = [sum(file.lstat().st_size for file in (folder / ".venv").rglob("*")) for folder in (old, new)]
         return [f"{one}, {size / 1e9:.2f} GB" for one, size in zip(times, sizes, strict=True)]
