@@ -8,6 +8,7 @@ from __future__ import annotations
 import _thread
 import faulthandler
 import functools
+import gc
 import os
 import re
 import signal
@@ -124,6 +125,17 @@ def _stack(top: FrameType | None) -> list[FrameType]:
     return [frame for frame, _ in traceback.walk_stack(top)] if top else []
 
 
+def _frame_of(thread: threading.Thread) -> FrameType | None:
+    """In Python 3.11, a garbage collection inside `_current_frames` can wait for ever on a lock that it holds."""
+    collects = gc.isenabled()
+    gc.disable()
+    try:
+        return sys._current_frames().get(thread.ident or 0)
+    finally:
+        if collects:
+            gc.enable()
+
+
 class _Watch(threading.Thread):
     def __init__(self, seconds: float) -> None:
         super().__init__(daemon=True)
@@ -134,7 +146,7 @@ class _Watch(threading.Thread):
         global _paused
         call, looks = None, 0
         while True:
-            frames = _stack(sys._current_frames().get(self._watched.ident or 0))
+            frames = _stack(_frame_of(self._watched))
             theirs = [f for f in frames if is_users(f.f_code.co_filename) or f.f_code.co_name == _DOOR]
             theirs = [frame for frame in theirs if frame not in self._callers]
             looks, call = (looks + 1) * (theirs[-1:] == [call]), theirs[-1] if theirs else None

@@ -1,5 +1,6 @@
 """Wherever users' code runs, its hang or its crash is stopped and named, and loading it leaves no trace."""
 
+import gc
 import os
 import signal
 import subprocess
@@ -109,3 +110,11 @@ def test_a_notebooks_cached_helper_reaches_the_workers(tmp_path):
         "lyapcheck.check_method('projection-step', step, instances=2)\n"
     )
     assert subprocess.run([sys.executable, "-c", cell], cwd=tmp_path, check=False).returncode == 0
+
+
+def test_no_garbage_is_collected_while_the_watch_takes_the_frames(monkeypatch):
+    collecting, frames = [], sys._current_frames
+    monkeypatch.setattr(sys, "_current_frames", lambda: collecting.append(gc.isenabled()) or frames())
+    with guest.visit(10):
+        pass
+    assert (set(collecting), gc.isenabled()) == ({False}, True)
