@@ -15,8 +15,8 @@ from methods.subproblems import nearest
 
 def linearised_step(problem: ConvexProgram, u: Array, alpha: float) -> tuple[Array, Array]:
     """(7): the step D from u to the projection of u − αJ′(u) on U(u) of (5), and its multipliers ν."""
-    target = -alpha * problem.gradient(u)
-    return nearest.project(problem.region, u, target, problem.jacobian(u), problem.constraints(u), curved=False)
+    gradient, jacobian, values = nearest.linearised(problem, u)
+    return nearest.project(problem.region, u, -alpha * gradient, jacobian, values, curved=False)
 
 
 @stacking
@@ -81,8 +81,8 @@ def _size(
 def _jacobian(
     problem: ConvexProgram, u: Array, *_: Array, alpha: float, beta2: float, beta3: float, beta4: float
 ) -> Array:
-    of_step, identity = nearest.sensitivity(problem, u, alpha, 1, curved=False), np.eye(len(u))
-    return np.hstack([part / beta4 for part in (of_step, -identity, -beta2 * identity, -beta3 * identity)])
+    of_step, minus = nearest.sensitivity(problem, u, alpha, 1, curved=False), -np.eye(len(u))
+    return np.concatenate([of_step, minus, beta2 * minus, beta3 * minus], axis=1) / beta4
 
 
 FLOW = Method(
@@ -92,7 +92,7 @@ FLOW = Method(
     gain=lambda p: max(1, p["beta2"], p["beta3"]) / p["beta4"],
     rings=True,
     jacobian=_jacobian,
-    compiled=("balls",),
+    compiled=("balls", "tangents"),
 )
 
 

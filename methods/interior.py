@@ -16,26 +16,26 @@ from generators.sets import Space
 from methods.flows.method import Method, gradient_step_size
 from methods.flows.process import Process
 from methods.flows.trajectory import Trajectory
-from methods.subproblems.nearest import project, sensitivity
+from methods.subproblems.nearest import linearised, project, sensitivity
 
 
 def subproblem(problem: ConvexProgram, x: Array, alpha: float) -> tuple[Array, Array]:
     """(2.4): the step from x to the projection of x − α∇f(x) on S, and the multipliers of the balls."""
-    rows, offsets = alpha * problem.jacobian(x), alpha * problem.constraints(x)
-    return project(problem.region, x, -alpha * problem.gradient(x), rows, offsets, curved=True)
+    gradient, jacobian, values = linearised(problem, x)
+    return project(problem.region, x, -alpha * gradient, alpha * jacobian, alpha * values, curved=True)
 
 
 def dual_subproblem(problem: ConvexProgram, x: Array, alpha: float) -> tuple[Array, Array]:
     """(2.10) and (2.9): the step that a maximiser p of Ψ gives, and p."""
     if not isinstance(problem.region, Space):
         raise InputError("the dual methods need Q = ℝⁿ: use interior-flow or interior-step for a problem with bounds")
-    gradient, jacobian = problem.gradient(x), problem.jacobian(x)
+    gradient, jacobian, values = linearised(problem, x)
     if is_precise(x):  # this verifies (2.13) and (2.14), which say that p maximises Ψ
         p = subproblem(problem, x, alpha)[1]
     elif x.ndim == 1:
-        p = _maximiser()(gradient, jacobian, problem.constraints(x), alpha)
+        p = _maximiser()(gradient, jacobian, values, alpha)
     else:
-        p = each(partial(_maximiser(), alpha=alpha), gradient, jacobian, problem.constraints(x))
+        p = each(partial(_maximiser(), alpha=alpha), gradient, jacobian, values)
     total = sum(p.tolist()) if x.ndim == 1 else p.sum(axis=1, keepdims=True)
     return -alpha / (1 + total) * (gradient + combined(p, jacobian)), p
 
@@ -147,7 +147,9 @@ def _with_drift(path: Trajectory, solution: Array) -> Trajectory:
     return replace(path, error=path.error * factor[:, None, None])
 
 
-FLOW = Method("interior-flow", flow, size=_size, integrator=_integrate, compiled=("balls",))
-STEP = Method("interior-step", step, discrete=True, size=_size, compiled=("balls",))
-DUAL_FLOW = Method("interior-dual-flow", dual_flow, size=_size, integrator=_integrate, compiled=("balls", "dual"))
-DUAL_STEP = Method("interior-dual-step", dual_step, discrete=True, size=_size, compiled=("balls", "dual"))
+FLOW = Method("interior-flow", flow, size=_size, integrator=_integrate, compiled=("balls", "tangents"))
+STEP = Method("interior-step", step, discrete=True, size=_size, compiled=("balls", "tangents"))
+DUAL_FLOW = Method(
+    "interior-dual-flow", dual_flow, size=_size, integrator=_integrate, compiled=(*STEP.compiled, "dual")
+)
+DUAL_STEP = Method("interior-dual-step", dual_step, discrete=True, size=_size, compiled=(*STEP.compiled, "dual"))

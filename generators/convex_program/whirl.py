@@ -10,7 +10,7 @@ from __future__ import annotations
 import cmath
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -73,8 +73,7 @@ class Whirl(Problem):
 
     @by_rows
     def _all(self, x: Array) -> Array:
-        found = [(turn, *self._first(complex(*floats(x)) / turn)) for turn in TURNS]
-        return inexact(like([[value, (turn * slope).real, (turn * slope).imag] for turn, value, slope in found], x))
+        return inexact(like(_values_and_slopes(self, complex(*floats(x))), x))
 
     def constraints(self, x: Array) -> Array:
         return self._all(x)[..., 0]
@@ -107,3 +106,10 @@ class Whirl(Problem):
 
     def defect(self) -> Number:
         return 0 if self.is_strictly_feasible(self.solution) else 1
+
+
+@lru_cache(maxsize=1)
+def _values_and_slopes(whirl: Whirl, z: complex) -> list[list[float]]:
+    """A method asks for both at each point."""
+    found = [(turn, *whirl._first(z / turn)) for turn in TURNS]
+    return [[value, (turn * slope).real, (turn * slope).imag] for turn, value, slope in found]

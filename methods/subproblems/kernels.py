@@ -32,6 +32,7 @@ MARGIN = 1e-13
 VECTOR_IN = numba.types.Array(numba.float64, 1, "C", readonly=True)
 MATRIX_IN = numba.types.Array(numba.float64, 2, "C", readonly=True)
 VECTOR_OUT = numba.types.Array(numba.float64, 1, "C")
+MATRIX_OUT = numba.types.Array(numba.float64, 2, "C")
 
 
 def kernel(function: Function) -> Function:
@@ -40,7 +41,7 @@ def kernel(function: Function) -> Function:
     return cast(Function, function if numba.config.DISABLE_JIT else compiler(function))
 
 
-def entry_point(*arguments: object, integers: str) -> Callable[[Function], Function]:
+def entry_point(*arguments: object, integers: str = "") -> Callable[[Function], Function]:
     """Compile, for these argument types alone, a function that Python calls, and cache it on disk.
 
     `integers` names the variables that start as constants, lest their kernels be compiled for those too.

@@ -9,12 +9,20 @@ import numpy as np
 from generators.convex_program.programs import ConvexProgram, sides
 from generators.numerics.errors import SolverError
 from generators.numerics.precise import DIGITS, Array, floats, like, norm, precise, solve
-from generators.numerics.stacks import each
+from generators.numerics.stacks import each, lengths
 from generators.numerics.tolerance import ROUNDING
 from generators.sets import Ball, Box, Region, Space
 
 _MOST_WORKING_SETS = 200
 _PRECISE_ROUNDING = 10.0 ** (15 - DIGITS)
+
+
+def linearised(problem: ConvexProgram, x: Array) -> tuple[Array, Array, Array]:
+    """∇f, ∇g and g."""
+    centre = problem.solution
+    if type(problem) is ConvexProgram and x.shape == centre.shape and not (x.dtype.hasobject or centre.dtype.hasobject):
+        return _tangents()(problem)(x)
+    return problem.gradient(x), problem.jacobian(x), problem.constraints(x)
 
 
 def project(
@@ -49,22 +57,27 @@ def sensitivity(problem: ConvexProgram, x: Array, alpha: float, weight: float, *
 
     It differentiates the optimality conditions, with the active constraints held active.
     """
-    target, rows = -alpha * problem.gradient(x), weight * problem.jacobian(x)
-    d, p = project(problem.region, x, target, rows, weight * problem.constraints(x), curved=curved, walled=True)
+    gradient, jacobian, values = linearised(problem, x)
+    target, rows, region = -alpha * gradient, weight * jacobian, problem.region
+    d, p = project(region, x, target, rows, weight * values, curved=curved, walled=True)
     p, of_walls = p[: len(rows)], p[len(rows) :]
-    hessians = weight * problem.inequalities.hessians_at(x - problem.solution, p > 0)
-    rows, p = rows[p > 0], p[p > 0]
-    normals, is_ball = rows + curved * d, isinstance(problem.region, Ball)
-    push = target - d - p @ normals  # what the simple set takes up
-    walls, gaps = sides(problem.region, x + d)
-    rounding = ROUNDING * (1 + norm(x) + norm(target))
-    walls = walls[(gaps >= -rounding) & (walls @ push > rounding) if isinstance(problem.region, Box) else of_walls > 0]
-    bend = norm(push) / norm(walls[0]) if is_ball and len(walls) else 0
-    free = -alpha * problem.objective.hessian_at(x) - np.tensordot(p, hessians, 1) - bend * np.eye(len(x))
-    free /= 1 + curved * p.sum() + bend
-    active, moves = np.vstack([normals, walls]), -np.vstack([hessians @ d + rows, walls])
-    lengths = np.linalg.norm(active, axis=1, keepdims=True)
-    return np.asarray(free + np.linalg.lstsq(active / lengths, (moves - active @ free) / lengths)[0])
+    hessians = weight * problem.inequalities.hessians_at(x - problem.solution, held := p > 0)
+    rows, p, n = rows[held], p[held], len(x)
+    normals = rows + d if curved else rows
+    push = target - d - p.dot(normals)  # what the simple set takes up
+    walls, gaps = sides(region, x + d)
+    if isinstance(region, Box):
+        rounding = ROUNDING * (1 + norm(x) + norm(target))
+        of_walls = (gaps >= -rounding) & (walls.dot(push) > rounding)
+    walls = walls[of_walls > 0]
+    bend = norm(push) / norm(walls[0]) if isinstance(region, Ball) and len(walls) else 0
+    free = -alpha * problem.objective.hessian_at(x) - p.dot(hessians.reshape(len(p), n * n)).reshape(n, n)
+    free.flat[:: n + 1] -= bend
+    free /= 1 + curved * sum(p.tolist()) + bend
+    if not len(active := np.concatenate([normals, walls])):
+        return np.asarray(free)
+    misses, units = np.concatenate([hessians.dot(d) + rows, walls]) + active.dot(free), lengths(active)[:, None]
+    return np.asarray(free - np.linalg.lstsq(active / units, misses / units)[0])
 
 
 @cache
@@ -72,6 +85,13 @@ def _compiled() -> Callable[..., tuple[Array, Array]]:
     from methods.subproblems import balls
 
     return balls.project
+
+
+@cache
+def _tangents() -> Callable[[ConvexProgram], Callable[[Array], tuple[Array, Array, Array]]]:
+    from methods.subproblems import tangents
+
+    return tangents.of
 
 
 @cache
@@ -83,7 +103,6 @@ def _precisely(target: Array, rows: Array, offsets: Array, balls: Array, suggest
     """Tries working sets, from the suggested one outwards, until one meets the optimality conditions."""
     queue = deque([frozenset(np.flatnonzero(suggested).tolist())])
     tried: set[frozenset[int]] = set()
-    lengths = np.linalg.norm(floats(rows), axis=1)
     while queue and len(tried) < _MOST_WORKING_SETS:
         if (working := queue.popleft()) in tried:
             continue
@@ -99,7 +118,7 @@ def _precisely(target: Array, rows: Array, offsets: Array, balls: Array, suggest
         # Long fractions are rounded, so these can be inexact where d is not.
         slack = 0 if all(entry.exact for entry in (*values, *residual)) else _PRECISE_ROUNDING * reach
         values, residual = floats(values), floats(residual)
-        slopes, held = lengths + balls * reach, list(working)
+        slopes, held = lengths(rows) + balls * reach, list(working)
         if norm(residual) > slack or (abs(values) > slack * slopes)[held].any():
             queue.extend(working - {i} for i in working)
         elif (negative := np.flatnonzero(floats(y) * slopes < -slack)).size:

@@ -11,7 +11,7 @@ from functools import lru_cache
 from generators.convex_program.programs import ConvexProgram
 from generators.convex_program.solution_set import SolutionSet
 from generators.numerics.precise import floats, norm
-from generators.numerics.tolerance import CONVERGED, TAIL
+from generators.numerics.tolerance import CONVERGED, EPSILON, TAIL
 from generators.problem import Instance
 from methods import interior
 from theorems.interior.common import longest_step
@@ -62,14 +62,17 @@ def proved_steps(instance: Instance) -> int | None:
     def ratio(P: float, K: float) -> float:
         return min(1 - a / (1 + P) / K**2, (1 + P) / (1 + P + b))
 
+    best, factor, is_at_rest = ratio(0, solutions.error_bound(0)), 1.0, False
     for done in range(MOST_PROVED_STEPS + 1):
         if bound <= goal:
             return math.ceil(done / (1 - TAIL))
-        if bound * ratio(0, solutions.error_bound(0)) ** (MOST_PROVED_STEPS - done) > goal:
+        if bound * best ** (MOST_PROVED_STEPS - done) > goal:
             break
-        d, p = interior.subproblem(problem, x, alpha)
-        bound *= ratio(float(p.sum()), solutions.error_bound(norm(floats(x - problem.solution))))
-        x = x + d
+        if not is_at_rest:
+            d, p = interior.subproblem(problem, x, alpha)
+            factor = ratio(float(sum(p.tolist())), solutions.error_bound(norm(floats(x - problem.solution))))
+            x, is_at_rest = x + d, d.dot(d) <= (4 * EPSILON) ** 2 * x.dot(x)
+        bound *= factor
     return None
 
 
