@@ -82,7 +82,7 @@ def _jacobian(
     problem: ConvexProgram, u: Array, *_: Array, alpha: float, beta2: float, beta3: float, beta4: float
 ) -> Array:
     of_step, minus = nearest.sensitivity(problem, u, alpha, 1, curved=False), -np.eye(len(u))
-    return np.concatenate([of_step, minus, beta2 * minus, beta3 * minus], axis=1) / beta4
+    return floats(np.concatenate([of_step, minus, beta2 * minus, beta3 * minus], axis=1) / beta4)
 
 
 FLOW = Method(
