@@ -26,8 +26,11 @@ class Profile(NamedTuple):
     least_curvature: int
 
 
+_ONE, _MINUS_ONE, _TWO = map(np.array, (1.0, -1.0, 2.0))  # NumPy takes as long to convert a number as to use it
+
+
 def _clip(s: Array) -> Array:
-    return np.minimum(np.maximum(s, -1), 1)
+    return np.minimum(np.maximum(s, _MINUS_ONE), _ONE)  # type: ignore[no-any-return]
 
 
 def _log_cosh(s: Array) -> Array:
@@ -40,7 +43,7 @@ PROFILES = {
     "log-cosh": Profile(_log_cosh, np.tanh, lambda s: 1 - np.tanh(s) ** 2, 0),
     "softplus": Profile(
         lambda s: 2 * s + 4 * _log_cosh(s / 2),
-        lambda s: 2 + 2 * np.tanh(s / 2),
+        lambda s: _TWO + _TWO * np.tanh(s / _TWO),
         lambda s: 1 - np.tanh(s / 2) ** 2,
         0,
     ),

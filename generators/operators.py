@@ -22,10 +22,13 @@ from generators.numerics.precise import (
     solve,
     spectral_norm,
 )
+from generators.numerics.stacks import each, lengths
 from generators.numerics.tolerance import ROUNDING
 from generators.problem import Problem
 from generators.sets import Region
 from generators.source import Source
+
+_FULL_STEPS = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +76,24 @@ class Operator(Problem):
                 move = move / 2
             y, residual = y - move, new
         raise SolverError("a resolvent was not found")
+
+    def resolvents(self, x: Array, steps: Array) -> Array:
+        """For a stack of floats, with a column of steps. Rows that Newton's full steps leave unsolved go singly."""
+        n, y, left = x.shape[1], x.copy(), np.arange(len(x))
+        enough = ROUNDING / 64 * (1 + steps[:, 0] * self.lipschitz)
+        terms, residual = 1 + lengths(x) + steps[:, 0] * norm(self.slope), steps * self.field(x)
+        for _ in range(_FULL_STEPS):
+            slopes = self.matrix
+            if self.warp:
+                slopes = (
+                    slopes - 2 * each(self.warp.hessian, np.hstack([y[left] - self.centre, 0 * y[left]]))[:, n:, :n]
+                )
+            y[left] -= solve(np.eye(n) + steps[left, None] * slopes, residual[left])
+            residual = y + steps * self.field(y) - x
+            if not len(left := np.flatnonzero(~(lengths(residual) <= enough * (terms + lengths(y))))):
+                return y
+        y[left] = each(self.resolvent, x[left], steps[left, 0])
+        return y
 
     @property
     def solution(self) -> Array:

@@ -143,7 +143,7 @@ class Simplex(Region):
                 if entry <= level:
                     break
                 level = (total := total + entry) / count
-        return self.corner + np.maximum(y - level, 0)  # type: ignore[no-any-return]
+        return np.maximum(x - level, self.corner)  # type: ignore[no-any-return]
 
     def derivative(self, x: Array) -> Array:
         used = floats(self.project(x) > self.corner)

@@ -8,11 +8,14 @@ import tempfile
 import threading
 import time
 
+from lyapcheck.running import processes
+
 _RETURNED = "Returned"
 
 
 def main() -> None:
     if not any(".py" in word.lower() for word in sys.argv[1:]):
+        _prepare()
         from lyapcheck import cli
 
         return cli.main()
@@ -34,6 +37,12 @@ def main() -> None:
 
     complain(f"Error: {guest.cause(status, said)}")
     sys.exit(2)
+
+
+def _prepare() -> None:
+    """A worker takes as long to import its libraries as we do."""
+    if sys.argv[1:2] in (["verify"], ["certify"]) and not {"-h", "--help", "--scheduler"} & {*sys.argv}:
+        processes.prepare()
 
 
 def _shared(descriptor: int) -> str:
@@ -58,6 +67,7 @@ def child() -> None:
         os._exit(1)
 
     threading.Thread(target=follow, daemon=True).start()
+    _prepare()
     from lyapcheck import cli, guest
 
     guest.host(words := os.fdopen(descriptor, "w", encoding="utf-8", errors="backslashreplace"))

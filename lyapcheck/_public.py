@@ -6,7 +6,7 @@ from lyapcheck import _folders  # noqa: F401
 from generators.minimisation import convex, strongly_convex
 from generators.numerics.errors import InputError
 from generators.planting import offsets, points
-from lyapcheck.interface.claims import certify
+from lyapcheck.interface.proofs import certify
 from lyapcheck.interface.rates import Rate, rate
 from lyapcheck.interface.runs import Run, check_method, diff, report, verify
 from lyapcheck.interface.witnesses import replay, search

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from lyapcheck.cli.output import Output, number
-from lyapcheck.interface.claims import Certificate
+from lyapcheck.interface.proofs import Certificate
 from lyapcheck.interface.witnesses import Checked
 from lyapcheck.wording import replay_command
 from reports import proofs

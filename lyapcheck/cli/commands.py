@@ -208,10 +208,24 @@ def certify(
     claims: Claims = None,
     out: Annotated[Path | None, Option(metavar="DIR", help="For the proofs' files.  [default: runs/TIME]")] = None,
     timeout: Timeout = 10.0,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+    resume: Annotated[bool, Option("--resume", help="Finish the interrupted proofs in --out.")] = False,
     json: Json = False,
 ) -> None:
     """Prove inequalities exactly, and compute worst cases over whole classes of problems."""
-    records = lyapcheck.certify(*patterns or (), claims=claims or (), out=out or _new_folder(), timeout=timeout)
+    folder = out or _new_folder()
+    with _resumable(folder), progress_bar("Proving") as progress:
+        records = lyapcheck.certify(
+            *patterns or (),
+            claims=claims or (),
+            out=folder,
+            timeout=timeout,
+            jobs=jobs,
+            scheduler=scheduler,
+            resume=resume,
+            progress=progress,
+        )
     certified.show(Output(json), records, [word for path in claims or () for word in ("--claims", str(path))])
     raise Exit(0 if all(record["as_expected"] for record in records) else 1)
 

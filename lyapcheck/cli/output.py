@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import re
 import sys
+import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -13,6 +14,7 @@ from lyapcheck.running.schedule import Progress
 from reports.folder import plain
 
 _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_LONG_RUN, _SECONDS = 1000, 10  # tasks; and between two lines of progress
 _COLOURS = {"holds": "32", "proved": "32", "refuted": "35", "inconclusive": "33", "UNEXPECTED": "1;31"}
 
 
@@ -51,18 +53,34 @@ class Output:
             print(json.dumps(plain(document), indent=1, allow_nan=False))
 
 
+def _progress_lines(title: str) -> Progress:
+    """For a log, which can show no bar: a line now and then, in a long run alone."""
+    last = time.monotonic()
+
+    def report(done: int, total: int) -> None:
+        nonlocal last
+        if total >= _LONG_RUN and time.monotonic() >= last + _SECONDS:
+            last = time.monotonic()
+            complain(f"{title}: {done} of {total} tasks")
+
+    return report
+
+
 @contextmanager
 def progress_bar(title: str) -> Iterator[Progress]:
-    from rich import progress
     from rich.console import Console
 
-    console = Console(stderr=True)
+    if not (console := Console(stderr=True)).is_terminal:
+        yield _progress_lines(title)
+        return
+    from rich import progress
+
     columns = (
         progress.TextColumn(title),
         progress.BarColumn(),
         progress.MofNCompleteColumn(),
         progress.TimeElapsedColumn(),
     )
-    with progress.Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as bar:
+    with progress.Progress(*columns, console=console, transient=True) as bar:
         task = bar.add_task(title, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)

@@ -89,6 +89,25 @@ def new_folder(out: Place) -> Path:
     return folder
 
 
+def resumable(out: Place | None, resume: bool, journal: str, what: str) -> Path | None:
+    """A new folder, or one that holds the `journal` of `what` was interrupted."""
+    is_unfinished = out is not None and Path(out, journal).is_file()
+    if resume and not is_unfinished:
+        raise InputError(f"--resume needs --out, with the folder of an interrupted {what}")
+    if is_unfinished and not resume:
+        raise InputError(f"{out} holds an unfinished {what}: add --resume, or choose another --out")
+    return None if out is None else Path(out) if resume else new_folder(out)
+
+
+@contextmanager
+def written(path: Path) -> Iterator[None]:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        yield
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from None
+
+
 def _homes(claims: Sequence[Claim]) -> list[str]:
     """The files that the claims were written in, for the commands that a failure suggests. A cell has none."""
     statements = [getattr(one, "statement", one) for claim in claims for one in (claim.at_states, claim.along)]

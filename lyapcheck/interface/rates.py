@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
+from typing import cast
 
 from generators.numerics.errors import InputError
 from lyapcheck.guest import visit
-from lyapcheck.interface.inputs import Place, new_folder, printing_here
+from lyapcheck.interface.inputs import Place, printing_here, resumable, written
 from lyapcheck.judging.verdict import Tally
 from lyapcheck.rating import ranges
 from lyapcheck.rating.lyapunov import Rated
@@ -17,8 +18,9 @@ from lyapcheck.rating.ranges import Row, Value, Values
 from lyapcheck.rating.rates import Question, certified
 from lyapcheck.rating.reading import Code, Given
 from lyapcheck.rating.runs import Runs
-from lyapcheck.running import pool
-from lyapcheck.running.rated import UNFINISHED, explored
+from lyapcheck.running import tasks
+from lyapcheck.running.job import Job
+from lyapcheck.running.kept import Kept, kept
 from lyapcheck.running.schedule import Progress
 from lyapcheck.selection import defined_in, method_named
 from lyapcheck.solving.chart import picture_path
@@ -26,6 +28,7 @@ from reports.folder import atomically
 from theorems.language.classes.smooth import SmoothConvex
 
 PROOF, PLOT = "proof.json", "rate.png"
+UNFINISHED = "unfinished-rates.jsonl"
 _CLASSES = ("operators", "functions")
 
 
@@ -102,7 +105,7 @@ def rate(
         assert kappa is not None
         grid, folder, rows = (
             ranges.axes({"kappa": kappa, **given}),
-            _folder(out, resume),
+            resumable(out, resume, UNFINISHED, "range"),
             list[Row](),
         )
         is_ranged, point = (
@@ -113,8 +116,10 @@ def rate(
             raise InputError("a plot needs a range, as in --set alpha=0.1:2")
         picture = picture_path(plot) if plot else folder / PLOT if folder and is_ranged else None
         if is_ranged:
-            with pool.connected(scheduler, jobs) as start, _written(folder or Path()):
-                rows = explored(grid, lambda point: _runs(question, point).system, start, folder, progress)
+            _runs(question, point)  # a mistake shows before anything is written
+            journal = folder and folder / UNFINISHED
+            with written(folder or Path()), kept(Job([]), journal, jobs, scheduler, progress) as work:
+                rows = ranges.explored(grid, partial(_rated, question, work))
             point = ranges.best(rows)["parameters"]
         runs = _runs(question, point)
         lyapunov, proved, limit = certified(runs)
@@ -122,12 +127,12 @@ def rate(
     verdict, reason = _verdict(tally) if tally else (None, None)
     is_proved, discrete = bool(proved) and verdict != "refuted", runs.system.recipe.discrete
     if folder and proved and is_proved:
-        with _written(folder / PROOF), atomically(folder / PROOF) as file:
+        with written(folder / PROOF), atomically(folder / PROOF) as file:
             file.write(proved.text())
     if picture:
         from reports.panels import save
 
-        with _written(picture):
+        with written(picture):
             save(ranges.picture(grid, rows, "per step" if discrete else "in unit time"), picture)
     if folder:
         (folder / UNFINISHED).unlink(missing_ok=True)
@@ -173,25 +178,12 @@ def _runs(question: Question, point: Values) -> Runs:
     return Runs(question.code, values, question.system(point["kappa"], values))
 
 
+def _rated(question: Question, work: Kept, points: list[Values], later: int) -> list[Row]:
+    found = work.results([tasks.Rate(_runs(question, point).system) for point in points], later)
+    return [cast(Row, {"parameters": point, **figures}) for point, figures in zip(points, found, strict=True)]
+
+
 def _verdict(tally: Tally) -> tuple[str, str | None]:
     if tally.counts["violated"]:
         return "refuted", "on real numbers, the code does not do what it does on formal vectors"
     return tally.verdict(None, users_problem=False)
-
-
-def _folder(out: Place | None, resume: bool) -> Path | None:
-    is_unfinished = out is not None and Path(out, UNFINISHED).is_file()
-    if resume and not is_unfinished:
-        raise InputError("--resume needs --out, with the folder of an interrupted range")
-    if is_unfinished and not resume:
-        raise InputError(f"{out} holds an unfinished range: add --resume, or choose another --out")
-    return None if out is None else Path(out) if resume else new_folder(out)
-
-
-@contextmanager
-def _written(path: Path) -> Iterator[None]:
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        yield
-    except OSError as error:
-        raise InputError(f"cannot write {path}: {error.strerror}") from None

@@ -6,6 +6,7 @@ SymPy is imported only when there is something to prove.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cache
 
 from lyapcheck.proving import sweeps
@@ -25,14 +26,18 @@ def offered() -> tuple[dict[str, Certificate], dict[str, Sweep]]:
     return certificates, {name: sweep for m in modules for sweep in getattr(m, "SWEEPS", ()) for name in sweep.paper}
 
 
-def certified(claim: Claim) -> Certified:
+def pieces(claim: Claim) -> int:
+    """A claim in the short form has one for each value of its parameters."""
+    return len(short.cases) if isinstance(short := claim.at_states or claim.along, Short) else 1
+
+
+def certified(claim: Claim, piece: int = 0) -> Certified:
     """Raises SolverError rather than give a sweep's figure that the solver's own residuals do not support."""
     result = Certified(proof=None, worst_case=None, cases=[])
     if isinstance(short := claim.at_states or claim.along, Short):
         from lyapcheck.proving.found import cases
 
-        result["cases"] = cases.cases(claim, short)
-        result["proof"] = cases.summary(short, result["cases"])
+        result["cases"] = [case] if (case := cases.solved(claim, short.cases[piece])) else []
     elif claim in catalogue.claims():
         from lyapcheck.proving.by_hand import proved
 
@@ -40,3 +45,15 @@ def certified(claim: Claim) -> Certified:
         result["proof"] = proved.prove(claim, certificate) if isinstance(certificate, Certificate) else None
         result["worst_case"] = sweeps.worst_case(claim, sweep) if isinstance(sweep, Sweep) else None
     return result
+
+
+def joined(claim: Claim, results: Sequence[Certified | None]) -> Certified:
+    """From those of all its pieces. If one is missing, nothing is said."""
+    if len(found := list(filter(None, results))) < pieces(claim):
+        return Certified(proof=None, worst_case=None, cases=[])
+    if not isinstance(short := claim.at_states or claim.along, Short):
+        return found[0]
+    from lyapcheck.proving.found.cases import summary
+
+    cases = [case for one in found for case in one["cases"]]
+    return Certified(proof=summary(short, cases), worst_case=None, cases=cases)

@@ -9,6 +9,7 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 
 from generators.numerics import tolerance
+from lyapcheck import proving
 from lyapcheck.judging.verdict import CUT_SHARE, INFORMATIVE_SHARE
 from lyapcheck.running import pool
 from lyapcheck.running.descriptions import claim_record, paper_records
@@ -19,7 +20,7 @@ from lyapcheck.running.tasks import ADVERSARY, Again, Attack, Certify, Check, Co
 from reports import folder as layout
 from reports import proofs
 from reports.folder import FolderError, Journal, atomically, line
-from reports.record import Certified, Checked, Experiment, Run, Started
+from reports.record import Checked, Experiment, Run, Started
 from reports.standing import command_line
 from reports.table import write_checks
 from theorems import catalogue
@@ -135,7 +136,7 @@ def _conclusion(schedule: Schedule, claim: Claim, folder: Path) -> Checked:
         (folder / "witnesses").mkdir(exist_ok=True)
         with atomically(folder / witness) as file:
             file.write(refuted["text"])
-    certified = schedule.result_if_any(Certify(claim.id)) or Certified(proof=None, worst_case=None, cases=[])
+    certified = proving.joined(claim, [schedule.result_if_any(task) for task in Certify.of(claim)])
     proofs.write(claim.id, file_name(claim.id), certified["cases"], folder)
     # A false statement need not fail on a user's own problem.
     is_excused = bool(job.problem and (doubt or claim.expected == "refuted" or verdict == "not-applicable"))

@@ -56,6 +56,8 @@ class Schedule:
     _failures: Counter[str] = field(default_factory=Counter)
     _fatal: dict[str, str] = field(default_factory=dict)
     """How a user's code ended a worker."""
+    _unproved: set[str] = field(default_factory=set)
+    """The claims that a piece of a proof has failed for."""
     _done: int = 0
     _total: int = 0
 
@@ -146,9 +148,9 @@ class Schedule:
         self.attacks = {name: unattacked(reason) for name, reason in spared.items() if reason}
         again = [Again(name) for name in spared if (name, ADVERSARY) in (job.stored or {}) and not self.refuted[name]]
         attacks = [Attack(name) for name, reason in spared.items() if not reason]
-        sound = [name for name, tally in self.tallies.items() if not tally.counts["error"]]
-        proofs = [Certify(name) for name in sound if self._is_ours and job.illustrated]
-        self._do([*proofs, *again, *attacks], len(proofs) + len(again) + len(attacks))
+        sound = [tally.claim for tally in self.tallies.values() if not tally.counts["error"]]
+        proofs = [task for claim in sound if self._is_ours and job.illustrated for task in Certify.of(claim)[::-1]]
+        self._do([*attacks, *again, *proofs], len(proofs) + len(again) + len(attacks))  # the longest first
         self.refuted |= {task.claim: self.result(task) for task in again}
         for name, result in ((task.claim, self.result(task)) for task in attacks):
             self.attacks[name], self.refuted[name] = result["attack"], result["refuted"] or self.refuted[name]
@@ -179,7 +181,7 @@ class Schedule:
     def _do(self, batch: Iterable[Task[object]], count: int) -> None:
         self._total += count
         for task, reply in self.pool.map(task for task in batch if not self._is_settled(task)):
-            if self._is_accident(reply):  # so the task gets another worker
+            if reply.is_accident(self.job):  # so the task gets another worker
                 ((_, reply),) = self.pool.map([task])
             self._finish(task, reply.result if reply.status == "done" else self._without_result(task, reply))
 
@@ -189,6 +191,8 @@ class Schedule:
             self._advance()
         elif isinstance(task, Check) and (cause := self._fatal.get(self._culprit(task))):
             self._finish(task, task.failed(self.job, f"not run, since on {cause}"))
+        elif isinstance(task, Certify) and task.claim in self._unproved:
+            self._finish(task, None)
         return repr(task) in self.journal
 
     def _culprit(self, task: Check) -> str:
@@ -196,22 +200,14 @@ class Schedule:
         method = self.job.experiments[task.experiment].method
         return method.name if method and method.name in self.job.functions else task.experiment
 
-    def _is_accident(self, reply: Reply) -> bool:
-        """Whether a worker was lost through no fault of a user's code."""
-        return reply.status == "lost" and (not self.job.has_user_code or reply.reason.endswith("signal 9"))
-
     def _without_result(self, task: Task[object], reply: Reply) -> object:
         if reply.status == "refused":
             raise InputError(reply.reason)
-        if isinstance(task, Refute | Again | Certify | Granted) and not self._is_accident(reply):
+        if isinstance(task, Refute | Again | Certify | Granted) and not reply.is_accident(self.job):
+            self._unproved |= {task.claim} if isinstance(task, Certify) else set()
             return None
-        if not isinstance(task, Check | Attack) or reply.status == "failed" or self._is_accident(reply):
-            what = (
-                f"failed with {reply.reason}"
-                if reply.status == "failed"
-                else reply.reason.rpartition("its process ")[2]
-            )
-            raise PoolError(f"a worker {what}, on {task}")
+        if not isinstance(task, Check | Attack) or reply.status == "failed" or reply.is_accident(self.job):
+            raise PoolError(f"{reply.trouble}, on {task}")
         if isinstance(task, Attack):
             return task.failed(reply.reason)
         self._fatal.setdefault(self._culprit(task), f"instance {task.index} of {task.experiment} {reply.reason}")

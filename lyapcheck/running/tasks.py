@@ -245,9 +245,14 @@ class Rate(Task[rates.Figures]):
 
 @dataclass(frozen=True)
 class Certify(Task[Certified]):
-    """A claim's proof and worst cases."""
+    """A piece of a claim's proof and worst cases."""
 
     claim: str
+    piece: int
+
+    @staticmethod
+    def of(claim: Claim) -> list[Certify]:
+        return [Certify(claim.id, piece) for piece in range(proving.pieces(claim))]
 
     def run(self, job: Job) -> Certified:
-        return proving.certified(claim_named(self.claim, job.claims))
+        return proving.certified(claim_named(self.claim, job.known), self.piece)

@@ -26,17 +26,15 @@ import cloudpickle
 
 from generators.numerics.errors import InputError
 from lyapcheck import guest, usercode
-from lyapcheck._folders import PARENT
+from lyapcheck.running import processes
 from lyapcheck.running.job import Job, source_digest
 from lyapcheck.running.tasks import RefusalError, Task
 from reports.folder import plain
+from theorems import catalogue
 
 _for_life = ExitStack()  # of a worker
 
 _IDLE_SECONDS = 60  # on a Dask cluster, nobody else ends the workers of a client that was killed
-_ONE_THREAD = dict.fromkeys(
-    ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
-)
 
 
 class Reply(NamedTuple):
@@ -44,6 +42,16 @@ class Reply(NamedTuple):
     """A task refuses the user's input, or fails by any other exception; a worker is lost with its process."""
     reason: str = ""
     result: object = None
+
+    def is_accident(self, job: Job) -> bool:
+        """Whether a worker was lost through no fault of a user's code."""
+        return self.status == "lost" and (not job.has_user_code or self.reason.endswith("signal 9"))
+
+    @property
+    def trouble(self) -> str:
+        if self.status == "failed":
+            return f"a worker failed with {self.reason}"
+        return f"a worker {self.reason.rpartition('its process ')[2]}"
 
 
 @dataclass(frozen=True)
@@ -110,9 +118,9 @@ class Worker:
             return Reply("lost", "was stopped")
         is_new = self._process is None or self._process.poll() is not None
         if is_new and self._process:
-            _end(self._process)
+            processes.end(self._process)
             self._process = None
-        process = self._process = self._process or _start()
+        process = self._process = self._process or processes.start()
         assert process.stdin
         assert process.stdout
         with suppress(OSError):
@@ -123,36 +131,13 @@ class Worker:
             return Reply(*json.loads(reply))
         words = (reply + process.stdout.read()).decode(errors="replace") if reply else ""
         self._process = None
-        return Reply("lost", guest.cause(_end(process), words))
+        return Reply("lost", guest.cause(processes.end(process), words))
 
     def stop(self) -> None:
         self._is_stopped = True
         if process := self._process:
             process.kill()
-            _end(process)
-
-
-def _start() -> subprocess.Popen[bytes]:
-    # -P keeps a methods.py in the current folder from shadowing ours. A session of its own keeps Ctrl-C away.
-    program = f"import sys; sys.path.insert(0, {str(PARENT)!a}); from lyapcheck.running.worker import serve; serve()"
-    return subprocess.Popen(
-        [sys.executable, "-P", "-c", program],
-        stdin=subprocess.PIPE,
-        stdout=subprocess.PIPE,
-        env=os.environ | _ONE_THREAD,
-        start_new_session=True,
-        creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-    )
-
-
-def _end(process: subprocess.Popen[bytes]) -> int:
-    with suppress(subprocess.TimeoutExpired):
-        process.wait(1)
-    process.kill()
-    for stream in filter(None, (process.stdin, process.stdout)):
-        with suppress(OSError):
-            stream.close()
-    return process.wait()
+            processes.end(process)
 
 
 def _listen(requests: IO[bytes], inbox: queue.SimpleQueue[Any]) -> None:
@@ -188,6 +173,7 @@ def serve() -> None:
     os.dup2(2, 1)  # whatever a user's function or a solver prints
     inbox: queue.SimpleQueue[Any] = queue.SimpleQueue()
     threading.Thread(target=_listen, args=(requests, inbox), daemon=True).start()
+    catalogue.papers()  # while it waits
     parcel, job = inbox.get(), None
     while True:
         try:

@@ -7,8 +7,10 @@ those of Nesterov and Todd, with Mehrotra's corrector.
 from __future__ import annotations
 
 import warnings
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -16,6 +18,7 @@ from generators.numerics.precise import Array
 from lyapcheck.tracing.linear import Forms, Solution
 
 _MOST_STEPS, _PATIENCE, _DIVERGED = 60, 6, 1e9
+_SMALL = 64  # equations
 
 
 def greatest(aim: Forms, bounded: Forms, limits: Array, accuracy: float, equations: int = 0) -> Solution:
@@ -49,6 +52,16 @@ def _solved(state: _State, accuracy: float) -> Solution:
     return best
 
 
+def _factorised(system: Array) -> Callable[[Array], Array]:
+    """Factorising a small one for each right side costs less than importing SciPy."""
+    if len(system) < _SMALL:
+        return partial(np.linalg.solve, system)
+    from scipy.linalg.lapack import dgetrf, dgetrs
+
+    factors, pivots, _ = dgetrf(system)
+    return lambda right: dgetrs(factors, pivots, right)[0]
+
+
 class _State:
     """The primal has ⟨A, X⟩ + a·v + s = b with s ≥ 0; the dual has Z = Σ y·A − C and Σ y·a = c with y ≥ 0."""
 
@@ -73,36 +86,35 @@ class _State:
         value = np.vdot(self.C, self.X) + self.c @ self.v
         dual = np.linalg.norm(self.dual) * (1 + np.trace(self.X)) + np.abs(self.free) @ (1 + np.abs(self.v))
         error = np.vdot(self.X, self.Z) + self.s @ self.y + np.abs(self.primal) @ np.abs(self.y) + dual
-        error = np.nan_to_num(error + max(0, -(self.s + self.primal).min()) * abs(value), nan=np.inf)
+        error = np.fmin(error + max(0, -(self.s + self.primal).min()) * abs(value), np.inf)  # which NaN becomes
         return Solution(self.X, self.v, self.size * self.y, self.size * float(value), self.size * float(error))
 
     def step(self) -> None:
-        from scipy.linalg.lapack import dgetrf, dgetrs
-
         (m, n, _), signed, s, y = self.A.shape, self.signed, self.s, np.where(self.signed, self.y, 1)
         # In the axes of R, both X and Z are the diagonal matrix of these values.
         root, dual_root = np.linalg.cholesky(self.X), np.linalg.cholesky(self.Z)
         _, values, turn = np.linalg.svd(dual_root.T @ root)
         R = root @ turn.T / np.sqrt(values)
         turned = (R.T @ (self.A.reshape(-1, n) @ R).reshape(m, n, n)).reshape(m, -1)
-        packed, dual = turned[:, self.upper[0] * n + self.upper[1]] * self.weights, R.T @ self.dual @ R
+        packed, dual = turned.take(self.upper[0] * n + self.upper[1], axis=1) * self.weights, R.T @ self.dual @ R
         self.system[:m, :m] = packed @ packed.T
-        self.system[range(m), range(m)] += s / y
-        factors, pivots, _ = dgetrf(self.system)
-        scale = np.outer(values, values) ** -0.5
+        self.system.flat[: m * (len(self.system) + 1) : len(self.system) + 1] += s / y
+        solve, scale = _factorised(self.system), np.outer(values, values) ** -0.5
 
         def direction(H: Array, h: Array) -> tuple[Array, ...]:
             """Such that dX + dZ = H, and y·ds + s·dy = h."""
-            right, found = np.append(turned @ (H - dual).ravel() + h / y - self.primal, self.free), 0
+            right, found = np.append(turned @ (H - dual).ravel() + h / y - self.primal, self.free), np.zeros(1)
             for _ in range(2):  # the second time, for what rounding has left of the equations
-                found = found + dgetrs(factors, pivots, right)[0]
+                found = found + solve(right)
                 dy, dv = found[:m], -found[m:]
                 dZ, ds = (dy @ turned).reshape(n, n) + dual, (h - s * dy) / y
                 right = np.append(turned @ (H - dZ).ravel() + self.a @ dv + ds - self.primal, self.free - dy @ self.a)
             return H - dZ, dZ, ds, dy, dv
 
+        sizes = np.where(signed, [s, y], np.inf)
+
         def lengths(dX: Array, dZ: Array, ds: Array, dy: Array, share: float) -> Array:
-            shrinking = np.min([ds[signed] / s[signed], dy[signed] / y[signed]], axis=1, initial=0)
+            shrinking = (np.array([ds, dy]) / sizes).min(axis=1, initial=0)
             least = np.minimum(np.linalg.eigvalsh(scale * np.array([dX, dZ]))[:, 0], shrinking)
             return np.asarray(share / np.maximum(-least, share))
 

@@ -232,6 +232,7 @@ def _follow(process: Process, start: Array, times: Array, coarseness: float, mos
     rates, rest = like(np.zeros(size + order), start), like(np.zeros(size + order), start)
     head, derivatives, evaluate = rates[:n], rates[:size].reshape(order, n), process.__call__
 
+    lower, energies = rates[: size - n], rates[size:]
     given = slice(None) if process.method.begin else -1
     parts, ones = [slice(k, k + n) for k in range(0, size, n)], like(np.ones(n), start)
 
@@ -266,10 +267,10 @@ def _follow(process: Process, start: Array, times: Array, coarseness: float, mos
 
     def higher_order(y: Array, t: Number) -> Array:
         state = y[:size] + origin
-        rates[: size - n] = state[n:]
+        lower[...] = state[n:]
         derivatives[given] = evaluate(t, *map(state.__getitem__, parts))
-        rates[size:] = (derivatives * derivatives).dot(ones)
-        if rates[size] < speed_of_rest and (rates[size:] < still).all():
+        (derivatives * derivatives).dot(ones, energies)
+        if rates[size] < speed_of_rest and (energies < still).all():
             return rest
         return rates if rates[-1] < math.inf else _not_finite(t)
 

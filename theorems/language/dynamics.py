@@ -53,7 +53,7 @@ class _Dynamics:
             vars(s).update(zip(parts, state, strict=True))
             s.t = s.k = s.time = t
             result = function(s)
-            result = result if isinstance(result, Mapping) else {"x": result}
+            result = result if type(result) is dict or isinstance(result, Mapping) else {"x": result}
             found, zero = list(map(result.get, parts)), 0 * state[0]
             if len(result) != len(parts) or not _NO_ARRAYS.isdisjoint(map(type, found)):
                 raise MistakeError(function, f"must return dict({', '.join(f'{part}=…' for part in parts)})")

@@ -28,6 +28,7 @@ AnyProblem: TypeAlias = Any
 Known = dict[Hashable, dict[bytes, Number]]
 
 _STACK = 256  # samples at once
+_SHAKES = np.array([-1, -0.6, 0.7, 0.9])  # shares of an error bound
 _CONSTANTS = {"L": "lipschitz", "ell": "strong_convexity"}
 _OF, _OF_THE_SET = {"objective": "penalty_at"}, ("linear_minimiser", "diameter")
 _REMEDIES = {
@@ -106,8 +107,10 @@ class Samples:
         made = Approx(value, error)
         if self.shaker is None:
             return made
-        moves = np.nan_to_num(made.error, posinf=0) * self.shaker.choice([-1, -0.6, 0.7, 0.9], made.value.shape)
-        return Computed(made.value + like(moves, made.value) if self.shaking else made.value, made.error)
+        if not self.shaking:
+            return Computed(made.value, made.error)
+        moves = np.where(made.error < np.inf, made.error, 0) * _SHAKES[self.shaker.integers(4, size=made.value.shape)]
+        return Computed(made.value + like(moves, made.value), made.error)
 
     def _problem_with(self, name: str) -> AnyProblem:
         if name not in (self.offered or [name]) or not (
@@ -160,25 +163,21 @@ class Samples:
             2.0 ** np.floor(np.log2(np.where((span > 0) & (span < np.inf), span, 1))) * DIFFERENCE_STEP, self.time.value
         )
 
-        def moved(steps: int, shift: int = 0) -> Approx:
+        # Each move is a number of steps, and whether everything is also shifted by its error. One call serves them all.
+        moves = [(-2, 0), (-1, 0), (0, 0), (1, 0), (2, 0), (-1, 1), (1, 1)]
+
+        def framed(part: Approx, rate: Number = 0, error: Number = 0, rate_error: Number = 0) -> Approx:
             """Between the trajectory's own ends, so that `first` and `last` stay what they are."""
+            moved = [part.value + (steps * h * (rate + shift * rate_error) + shift * error) for steps, shift in moves]
+            return Approx(np.vstack([part.first.value, *moved, part.last.value]))
 
-            def framed(part: Approx, by: Number) -> Approx:
-                return Approx(np.vstack([part.first.value, part.value + by, part.last.value]))
-
-            parts = [
-                framed(p, steps * h * (r.value + shift * like(r.error, h)) + shift * like(p.error, h)) for p, r in pairs
-            ]
-            others = {name: framed(v, 0) if len(v.value) == len(h) else v for name, v in self.vectors.items()}
-            time = framed(self.time, steps * h)
-            vectors = others | dict(zip(method.state, parts, strict=True)) | ({"t": time} if "t" in others else {})
-            return approx(quantity(replace(self, vectors=vectors, time=time, known=None)) + 0 * time).rows(slice(1, -1))
-
-        back, here, ahead = moved(-1), moved(0), moved(1)
-        central, shifted = (ahead - back) / (2 * Approx(h)), (moved(1, 1) - moved(-1, 1)) / (2 * Approx(h))
-        one_sided = [
-            (4 * near - 3 * here - moved(2 * sign)) / (2 * sign * Approx(h)) for near, sign in ((ahead, 1), (back, -1))
-        ]
+        parts, time = [framed(p, r.value, like(p.error, h), like(r.error, h)) for p, r in pairs], framed(self.time, 1)
+        others = {name: framed(v) if len(v.value) == len(h) else v for name, v in self.vectors.items()}
+        vectors = others | dict(zip(method.state, parts, strict=True)) | ({"t": time} if "t" in others else {})
+        found = approx(quantity(replace(self, vectors=vectors, time=time, known=None)) + 0 * time)
+        at = {move: found.rows(slice(1 + k * len(h), 1 + (k + 1) * len(h))) for k, move in enumerate(moves)}
+        central, shifted = ((at[1, shift] - at[-1, shift]) / (2 * Approx(h)) for shift in (0, 1))
+        one_sided = [(4 * at[sign, 0] - 3 * at[0, 0] - at[2 * sign, 0]) / (2 * sign * Approx(h)) for sign in (1, -1)]
         doubt = np.max([(other - central).size for other in (*one_sided, shifted)], axis=0)
         return Approx(inexact(central.value), central.error + SHAKEN * np.where(np.isnan(doubt), np.inf, doubt))
 
@@ -305,7 +304,8 @@ class Samples:
     def resolvent(self, x: Approx, step: Number) -> Approx:
         problem, step = self._problem_with("resolvent"), _step(step)
         size = step.size * (floats(problem.lipschitz) * self.reach(x) + floats(abs(problem.slope).sum()))
-        return self.apply(lambda y, h: problem.resolvent(y, h[0]), x, step, steepness=1, size=size)
+        at = stacking(lambda y, h: problem.resolvent(y, h[0]) if y.ndim == 1 else problem.resolvents(y, h))
+        return self.apply(at, x, step, steepness=1, size=size)
 
     def objective(self, x: Approx) -> Approx:
         """f + h. Where h is infinite, nothing is known of it."""

@@ -11,6 +11,7 @@ import itertools
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 import sympy
@@ -28,9 +29,15 @@ class Unproved(Exception):
 
 
 def polynomials(*expressions: Formula) -> list[Polynomial]:
-    """Expanded, in one ring."""
-    ring = sympy.ring(sorted(set().union(*(e.free_symbols for e in expressions)), key=str), sympy.QQ)[0]
+    """Expanded, in one ring. Their coefficients must be whole, as those of a numerator and a denominator are."""
+    ring = sympy.ring(sorted(set().union(*(e.free_symbols for e in expressions)), key=str), sympy.ZZ)[0]
     return [ring.from_expr(expression) for expression in expressions]
+
+
+@lru_cache(maxsize=256)
+def _cancelled(expression: Formula) -> tuple[Polynomial, Polynomial]:
+    above, below = polynomials(*expression.as_numer_denom())
+    return (above, below) if below.is_ground else above.cancel(below)
 
 
 def _polynomial_signs(polynomial: Polynomial) -> frozenset[int]:
@@ -61,8 +68,7 @@ class Case:
     """Each root's symbol, by its square."""
 
     def _fraction(self, expression: Formula) -> tuple[Polynomial, Polynomial]:
-        above, below = polynomials(*expression.xreplace(self._substitution).as_numer_denom())
-        return (above, below) if below.is_ground else above.cancel(below)
+        return _cancelled(expression.xreplace(self._substitution))
 
     def signs(self, expression: Formula) -> frozenset[int]:
         """Those that it may have. No divisor is 0: that is shown where the division is done."""
@@ -113,12 +119,14 @@ class Case:
                 return
 
     def _solve(self, polynomial: Formula, t: Formula, strict: bool) -> Formula:
-        """Every t that makes the polynomial positive, or not negative, in terms of one new symbol."""
+        """Every t that makes the expanded polynomial positive, or not negative, in terms of one new symbol."""
         y, positive, nonnegative = sympy.Dummy(), sympy.Dummy(positive=True), sympy.Dummy(nonnegative=True)
         linear, slack = polynomial.xreplace({t: y}), positive if strict else nonnegative
-        if sympy.degree(linear, y) != 1 or (slope := self.signs(linear.diff(y))) not in (POSITIVE, NEGATIVE):
+        if max(term.as_powers_dict().get(y, 0) for term in sympy.Add.make_args(linear)) != 1:
             return None
-        root = -linear.xreplace({y: sympy.S.Zero}) / linear.diff(y)
+        if (slope := self.signs(factor := linear.coeff(y))) not in (POSITIVE, NEGATIVE):
+            return None
+        root = -linear.xreplace({y: sympy.S.Zero}) / factor
         if not t.is_nonnegative or (slope == POSITIVE and -1 not in self.signs(root)):
             return root + min(slope) * slack
         if slope == POSITIVE or self.signs(root) != POSITIVE:

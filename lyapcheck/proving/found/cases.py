@@ -19,31 +19,29 @@ from theorems.language.claim import Claim
 from theorems.language.short import Short
 
 
-def cases(claim: Claim, short: Short) -> list[Case]:
-    found = []
-    for parameters in short.cases:
-        case = Case(
-            parameters=parameters,
-            worst=None,
-            attained=None,
-            violated=False,
-            proved_factor=None,
-            proved=False,
-            reason=None,
-            written=[],
-            text=None,
-            file=None,
-        )
-        try:
-            _fill(case, claim, traced(Setting.of(claim, parameters)))
-        except OutsideError:
-            continue
-        except UntraceableError as reason:
-            case["reason"] = f"it cannot be traced, since {reason}"
-        except Exception as error:  # a user's statement may raise anything, and their verdicts must not be lost
-            case |= {"proved": False, "reason": f"on its worst case it raised {explain(error)}"}
-        found.append(case)
-    return found
+def solved(claim: Claim, parameters: dict[str, float]) -> Case | None:
+    """None if they are outside its hypotheses."""
+    case = Case(
+        parameters=parameters,
+        worst=None,
+        attained=None,
+        violated=False,
+        proved_factor=None,
+        proved=False,
+        reason=None,
+        written=[],
+        text=None,
+        file=None,
+    )
+    try:
+        _fill(case, claim, traced(Setting.of(claim, parameters)))
+    except OutsideError:
+        return None
+    except UntraceableError as reason:
+        case["reason"] = f"it cannot be traced, since {reason}"
+    except Exception as error:  # a user's statement may raise anything, and their verdicts must not be lost
+        case |= {"proved": False, "reason": f"on its worst case it raised {explain(error)}"}
+    return case
 
 
 def _fill(case: Case, claim: Claim, trace: Traced) -> None:

@@ -40,8 +40,9 @@ class Proof:
 
 def _add_product(form: Form, weight: Fraction, a: Combination, b: Combination) -> None:
     for i, u in a.items():
+        share = weight * u / 2
         for j, v in b.items():
-            form[i, j] += (half := weight * u * v / 2)
+            form[i, j] += (half := share * v)
             form[j, i] += half
 
 

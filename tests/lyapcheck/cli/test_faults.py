@@ -8,6 +8,7 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack
+from pathlib import Path
 
 import psutil
 import pytest
@@ -24,6 +25,7 @@ def step(problem, x, previous, *, alpha, mu):
         time.sleep(0.01)
     return problem.project(x - alpha * problem.gradient(x) + mu * (x - previous))
 """
+HALPERN = Path(__file__).parents[3] / "examples/halpern.py"
 RUN = ("verify", "--method", "heavy-ball-step=gated.py:step", "--instances", "40", "--timeout", "1000", "--no-report")
 
 
@@ -131,7 +133,9 @@ def test_a_dask_cluster_gives_the_same_results(command, tmp_path, unbroken):
         with Client(scheduler_file=elsewhere / "scheduler.json", timeout=120) as client:
             client.wait_for_workers(2)
             assert command(*RUN, "--scheduler", client.scheduler.address, "--out", "run").status == 0
+            proved = command("certify", "--claims", HALPERN, "--scheduler", client.scheduler.address, "--json")
         assert results(tmp_path / "run") == unbroken
+        assert [case["proved"] for case in proved.claims["halpern"]["cases"]] == [True] * 4
         assert not [child for worker in workers for child in worker.children()]
 
 

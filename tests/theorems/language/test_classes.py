@@ -84,6 +84,9 @@ def test_a_proximal_step_and_a_resolvent_solve_their_equations():
     for problem, L in members(lc.Monotone(), 20):
         y = problem.resolvent(x := rng.normal(size=len(problem.solution)), 3 / L)
         assert y + 3 / L * problem.field(y) == pytest.approx(x, abs=1e-10)
+        stack, steps = rng.normal(size=(9, len(x))), np.geomspace(0.01, 100, 9)[:, None] / L
+        y = problem.resolvents(stack, steps)
+        assert y + steps * problem.field(y) == pytest.approx(stack, abs=1e-10)
 
 
 def test_a_blend_is_the_same_in_fractions():
