@@ -11,7 +11,7 @@ import numpy as np
 from generators.kuhn_tucker.problems import KuhnTuckerProblem
 from generators.numerics.errors import SolverError
 from generators.numerics.precise import Array, floats, solve
-from generators.numerics.stacks import combined, dots, lengths, stacking, times
+from generators.numerics.stacks import combined, dots, lengths, product, stacking, times
 from methods.flows.boundary import trajectory
 from methods.flows.method import Method
 from methods.subproblems.nonnegative import maximiser
@@ -26,7 +26,7 @@ def lagrange(
     """u(x) and L_x(x, u(x)). By (2.6), Γu = τg − g_x G f_x; (4.3) has the same data, with u ≥ 0."""
     f_x, g_x = problem.gradient(x), problem.jacobian(x)
     scaled = g_x * diagonal[..., None, :]
-    u = solver(scaled @ g_x.mT, tau * problem.constraints(x) - times(scaled, f_x))
+    u = solver(product(scaled, g_x.mT), tau * problem.constraints(x) - times(scaled, f_x))
     return u, f_x + combined(u, g_x)
 
 

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from generators import functions, planting
-from generators.equilibrium.goals import Equilibrium, Extended, MatrixGame, Saddle, Swirl
+from generators.equilibrium.games import MatrixGame
+from generators.equilibrium.goals import Equilibrium, Extended, Saddle, Swirl
 from generators.equilibrium.quadratic import Affine, LinearGame, Normalised, QuadraticEquilibrium
 from generators.numerics.precise import Array
 from generators.sets import Ball, Box, Polyhedron, Region, Simplex, Space

@@ -12,7 +12,6 @@ every gap stay the same, and so does the gap for those two solutions. (2.4) and 
 from __future__ import annotations
 
 import math
-from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -20,12 +19,11 @@ import numpy as np
 
 from generators.functions import Smooth
 from generators.geometry import depth, least_slope
-from generators.numerics.errors import SolverError
-from generators.numerics.precise import Array, Number, eigenvalues, floats, like, spectral_norm
+from generators.numerics.precise import Array, Number, eigenvalues, floats, spectral_norm
 from generators.numerics.stacks import by_rows, dots
 from generators.numerics.tolerance import ROUNDING
 from generators.problem import Problem
-from generators.sets import Box, Polyhedron, Product, Region, Simplex
+from generators.sets import Box, Product, Region
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,94 +122,6 @@ def least_singular_value(matrix: Array, rank: int) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class MatrixGame(Equilibrium):
-    formula = "the row player's x maximises ⟨x, payoff·p⟩, and the column player's p minimises it; v = (x, p)"
-    payoff: Array
-    equilibrium: Array
-    """The row player's mixed strategy, followed by the column player's."""
-    error: float = 0.0
-    """How far `equilibrium` may be from a true one, if a solver found it."""
-
-    skew = True
-
-    def __post_init__(self) -> None:
-        if self.equilibrium.shape != (sum(self.payoff.shape),):
-            raise ValueError("an equilibrium needs a probability for each row and each column")
-
-    @cached_property
-    def region(self) -> Region:
-        rows, columns = (Simplex(like(np.zeros(size), self.payoff)) for size in self.payoff.shape)
-        return Product(rows, columns, len(self.payoff))
-
-    @cached_property
-    def _columns(self) -> Array:
-        m, n = self.payoff.shape
-        return like(np.block([[np.zeros((m, m)), self.payoff], [-self.payoff.T, np.zeros((n, n))]]), self.payoff)
-
-    def operator(self, v: Array) -> Array:
-        return v.dot(self._columns)  # type: ignore[no-any-return]
-
-    def goal(self, v: Array, w: Array) -> Number:
-        return dots(self.operator(v), w)
-
-    def value(self, v: Array) -> Number:
-        """What the row player wins."""
-        k = len(self.payoff)
-        return v[:k] @ self.payoff @ v[k:]
-
-    @property
-    def solution(self) -> Array:
-        return self.equilibrium
-
-    @property
-    def solution_error(self) -> float:
-        return float(self.error)
-
-    @cached_property
-    def lipschitz(self) -> Number:
-        return spectral_norm(self.payoff)
-
-    @cached_property
-    def sharpness(self) -> Number:
-        return self._corner()
-
-    def regularity(self, radius: float) -> tuple[float, float]:
-        m, n = self.payoff.shape
-        centred = (np.eye(m) - 1 / m) @ floats(self.payoff) @ (np.eye(n) - 1 / n)
-        room = float(self.equilibrium.min()) - self.solution_error
-        return (least_singular_value(centred, n - 1), room) if m == n and room > ROUNDING else (0.0, 0.0)
-
-    @cached_property
-    def _solutions(self) -> tuple[Array, Polyhedron]:
-        """An orthonormal basis of the directions from v* to other solutions, and the solutions in that basis.
-
-        Each player uses only best replies, and keeps all that the other player uses at the value of the game.
-        """
-        from scipy.linalg import null_space
-
-        v, (m, n) = floats(self.equilibrium), self.payoff.shape
-        matrix = floats(self._columns).T / (float(abs(self.payoff).max()) or 1)
-        regret = np.concatenate([cost - cost.min() for cost in np.split(matrix @ v, [m])])
-        is_best, totals = regret <= ROUNDING, np.eye(2).repeat([m, n], axis=1)
-        basis = null_space(np.vstack([totals, np.eye(m + n)[~is_best], matrix[v > 0]]), ROUNDING / 16)
-        rows, room = np.vstack([basis[is_best], matrix[v <= 0] @ basis]), np.append(v[is_best], regret[v <= 0])
-        return basis, Polyhedron(rows, -np.maximum(room, 0), np.full(len(rows), np.inf))
-
-    def nearest_solution(self, v: Array) -> Array:
-        basis, solutions = self._solutions
-        if basis.size:
-            with suppress(SolverError):  # v* is a solution too
-                step = basis @ solutions.project(floats(v - self.equilibrium) @ basis)
-                return np.asarray(self.equilibrium + like(step, v))
-        return self.equilibrium
-
-    def defect(self) -> Number:
-        """Against the payoffs, since F(v*) itself may be all rounding error."""
-        v = self.equilibrium
-        return abs(self.project(v - self.operator(v) / (abs(self.payoff).max() or 1)) - v).max()
-
-
-@dataclass(frozen=True, eq=False)
 class Saddle(Equilibrium):
     formula = (
         "Φ(v, w) = L(z, p) − L(x, y) for v = (x, p) and w = (z, y), where L(x, p) = first(x) − second(p) + "
@@ -234,10 +144,20 @@ class Saddle(Equilibrium):
         bilinear = dots((p - self.second.centre).dot(self.coupling), x - self.first.centre)
         return self.first.value(x) - self.second.value(p) + bilinear
 
+    @cached_property
+    def _affine(self) -> tuple[Array, Array]:
+        """F at the solution, and its matrix without the ridges."""
+        f, h = self.first, self.second
+        return np.concatenate([f.slope, h.slope]), np.block([[f.hessian, self.coupling.T], [-self.coupling, h.hessian]])
+
     def operator(self, v: Array) -> Array:
-        k, e = len(self.first.centre), v - self.solution
-        down, up = self.first.gradient(v[..., :k]), self.second.gradient(v[..., k:])
-        return np.concatenate([down + e[..., k:].dot(self.coupling), up - e[..., :k].dot(self.coupling.T)], -1)
+        (slope, matrix), k, e = self._affine, len(self.first.centre), v - self.solution
+        value: Array = slope + e.dot(matrix.T)
+        if self.first.ridges:
+            value[..., :k] += self.first.ridges.gradient(e[..., :k])
+        if self.second.ridges:
+            value[..., k:] += self.second.ridges.gradient(e[..., k:])
+        return value
 
     def goal(self, v: Array, w: Array) -> Number:
         k = len(self.first.centre)
@@ -258,7 +178,7 @@ class Saddle(Equilibrium):
         f, h = self.first, self.second
         if f.ridges or h.ridges:
             return max(f.lipschitz, h.lipschitz) + spectral_norm(self.coupling)
-        return spectral_norm(np.block([[f.hessian, self.coupling.T], [-self.coupling, h.hessian]]))
+        return spectral_norm(self._affine[1])
 
     @property
     def convex(self) -> bool:

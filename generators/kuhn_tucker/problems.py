@@ -12,7 +12,7 @@ from generators.data import Data
 from generators.functions import Ridges, Smooth
 from generators.kuhn_tucker.transforms import bounds
 from generators.numerics.precise import Array, Number, floats, like, norm
-from generators.numerics.stacks import by_rows
+from generators.numerics.stacks import by_rows, product
 from generators.problem import Problem
 from generators.sets import Box, Region, Space
 
@@ -124,7 +124,7 @@ class Bends(Data):
         return np.sin(s) if self.wavy else s
 
     def jacobian(self, e: Array) -> Array:
-        return np.asarray((self.weights * self.slopes(e)[..., None, :]) @ self.rows)
+        return product(self.weights * self.slopes(e)[..., None, :], self.rows)
 
     @property
     def lipschitz(self) -> Array:

@@ -50,6 +50,11 @@ def times(matrix: Array, vector: Array) -> Array:
     return matrix.dot(vector) if matrix.ndim == 2 else np.einsum("kij,kj->ki", matrix, vector)  # type: ignore[no-any-return]
 
 
+def product(a: Array, b: Array) -> Array:
+    """Of two matrices, or of each pair in stacks of them."""
+    return a.dot(b) if a.ndim == 2 else a @ b  # type: ignore[no-any-return]
+
+
 def combined(weights: Array, rows: Array) -> Array:
     """Σ weightsᵢ·rowsᵢ, or that for each row of a stack."""
     return weights.dot(rows) if rows.ndim == 2 else np.einsum("ki,kij->kj", weights, rows)  # type: ignore[no-any-return]

@@ -9,7 +9,8 @@ from functools import cache
 import numpy as np
 
 from generators.convex_program.programs import ConvexProgram
-from generators.equilibrium.goals import Equilibrium, MatrixGame
+from generators.equilibrium.games import MatrixGame
+from generators.equilibrium.goals import Equilibrium
 from generators.kuhn_tucker.problems import KuhnTuckerProblem
 from generators.minimisation import Minimisation
 from generators.numerics.errors import InputError, SolverError

@@ -43,8 +43,7 @@ def follow(
 
     def state(y: Array) -> Array:
         table[kept] = y
-        nearest = np.abs(table).argmin(axis=0)
-        return np.asarray(anchors[nearest, columns] + table[nearest, columns])
+        return np.asarray((anchors + table)[np.abs(table).argmin(axis=0), columns])
 
     def rates(y: Array, t: Number) -> Array:
         velocity = field(t, state(y))

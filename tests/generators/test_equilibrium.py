@@ -10,7 +10,8 @@ from scipy.optimize import linprog
 
 from generators.data import decode, encode
 from generators.equilibrium import families
-from generators.equilibrium.goals import Equilibrium, MatrixGame
+from generators.equilibrium.games import MatrixGame
+from generators.equilibrium.goals import Equilibrium
 from generators.equilibrium.quadratic import QuadraticEquilibrium
 from generators.numerics.precise import floats, precise
 from generators.numerics.tolerance import ROUNDING

@@ -7,7 +7,7 @@ import pytest
 
 from generators.data import decode, encode
 from generators.equilibrium import families
-from generators.equilibrium.goals import MatrixGame
+from generators.equilibrium.games import MatrixGame
 from generators.equilibrium.quadratic import QuadraticEquilibrium
 from generators.numerics.errors import SolverError
 from generators.numerics.precise import precise

@@ -7,7 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from generators.equilibrium.goals import MatrixGame, Saddle
+from generators.equilibrium.games import MatrixGame
+from generators.equilibrium.goals import Saddle
 from generators.equilibrium.quadratic import Affine, LinearGame, Normalised
 from generators.numerics.precise import Number, eigenvalues
 from theorems.language.approx import Approx, norm, square, surely_below
