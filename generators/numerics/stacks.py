@@ -52,7 +52,7 @@ def times(matrix: Array, vector: Array) -> Array:
 
 def product(a: Array, b: Array) -> Array:
     """Of two matrices, or of each pair in stacks of them."""
-    return a.dot(b) if a.ndim == 2 else a @ b  # type: ignore[no-any-return]
+    return a.dot(b) if a.ndim == 2 else a @ b
 
 
 def combined(weights: Array, rows: Array) -> Array:

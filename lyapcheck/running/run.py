@@ -5,7 +5,9 @@ from __future__ import annotations
 import datetime
 import json
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
+from importlib import import_module
 from pathlib import Path
 
 from generators.numerics import tolerance
@@ -18,7 +20,7 @@ from lyapcheck.running.listing import listing
 from lyapcheck.running.schedule import Progress, Schedule
 from lyapcheck.running.tasks import ADVERSARY, Again, Attack, Certify, Check, Compare, Examined, Illustrate
 from reports import folder as layout
-from reports import proofs
+from reports import pdf, proofs
 from reports.folder import FolderError, Journal, atomically, line
 from reports.record import Checked, Experiment, Run, Started
 from reports.standing import command_line
@@ -49,7 +51,9 @@ def run(
         with atomically(folder / layout.SETTINGS) as file:
             json.dump(Started(format=layout.FORMAT, settings=job.settings(), code=job.code()), file, indent=1)
         journal = stack.enter_context(closing(Journal(folder)))
-        with started as workers:
+        with started as workers, ThreadPoolExecutor(1) as meanwhile:
+            if report:  # Matplotlib takes as long to import as a short run takes
+                meanwhile.submit(import_module, f"{pdf.__name__}.content")
             schedule = Schedule(job, journal, workers, progress)
             schedule.run()
         record = _publish(schedule, folder, report=report)

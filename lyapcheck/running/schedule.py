@@ -129,8 +129,15 @@ class Schedule:
             return bool(queues[name]) and not ((one := found[name]) and one["counterexample"]["confirmed"])
 
         while batch := [Refute(name, queues[name].pop(0)) for name in queues if is_open(name)]:
-            self._do(batch, len(batch))
+            proofs = self._proofs([task.claim for task in batch])  # for the workers that would wait
+            self._do([*batch, *proofs], len(batch) + len(proofs))
             found |= {task.claim: self.result(task) or found[task.claim] for task in batch}
+
+    def _proofs(self, names: Iterable[str]) -> list[Certify]:
+        """Those still to do. A claim's last cases tend to be its longest, so they go first."""
+        sound = [self.tallies[name].claim for name in names if not self.tallies[name].counts["error"]]
+        tasks = [task for claim in sound if self._is_ours and self.job.illustrated for task in Certify.of(claim)[::-1]]
+        return [task for task in tasks if repr(task) not in self.journal]
 
     def _spared(self, claim: Claim) -> str | None:
         """Why the adversary leaves a claim alone, if it does."""
@@ -148,9 +155,8 @@ class Schedule:
         self.attacks = {name: unattacked(reason) for name, reason in spared.items() if reason}
         again = [Again(name) for name in spared if (name, ADVERSARY) in (job.stored or {}) and not self.refuted[name]]
         attacks = [Attack(name) for name, reason in spared.items() if not reason]
-        sound = [tally.claim for tally in self.tallies.values() if not tally.counts["error"]]
-        proofs = [task for claim in sound if self._is_ours and job.illustrated for task in Certify.of(claim)[::-1]]
-        self._do([*attacks, *again, *proofs], len(proofs) + len(again) + len(attacks))  # the longest first
+        proofs = self._proofs(self.tallies)
+        self._do([*attacks, *again, *proofs], len(proofs) + len(again) + len(attacks))
         self.refuted |= {task.claim: self.result(task) for task in again}
         for name, result in ((task.claim, self.result(task)) for task in attacks):
             self.attacks[name], self.refuted[name] = result["attack"], result["refuted"] or self.refuted[name]

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from contextlib import suppress
 from fractions import Fraction
 
 from lyapcheck.proving.found import rounding
 from lyapcheck.proving.found.document import Document
 from lyapcheck.proving.found.written import written
-from lyapcheck.refuting.worst import Worst
+from lyapcheck.refuting.worst import Run, Worst
 from lyapcheck.tracing.formal import UntraceableError
 from lyapcheck.tracing.program import Program
 from lyapcheck.tracing.statements import OutsideError, Setting, Traced, traced
@@ -46,10 +47,12 @@ def solved(claim: Claim, parameters: dict[str, float]) -> Case | None:
 
 def _fill(case: Case, claim: Claim, trace: Traced) -> None:
     worsts = [Worst(claim, claim.experiments[0], trace, Program(trace.oracles, goal)) for goal in trace.goals]
-    runs, ratios = [(worst, run) for worst in worsts for run in worst.runs()], [w.program.worst for w in worsts]
-    case["worst"] = None if None in ratios or trace.is_cut else max(ratio or 0.0 for ratio in ratios)
-    attained = (worst.attained(run) for worst, run in runs if case["worst"] is not None)
-    case["attained"] = max(filter(None, attained), default=None)
+    runs: Iterable[tuple[Worst, Run]] = ((worst, run) for worst in worsts for run in worst.runs())
+    if not trace.is_cut:  # or else there is no ratio, and the first violation says all
+        runs = list(runs)
+        if None not in (ratios := [worst.program.worst for worst in worsts]):
+            case["worst"] = max(ratio or 0.0 for ratio in ratios)
+            case["attained"] = max(filter(None, (worst.attained(run) for worst, run in runs)), default=None)
     case["violated"] = any(run.is_confirmed(claim) for _, run in runs if run.violated)
     case["reason"] = "it is false" if case["violated"] else trace.limit
     if trace.is_cut:
