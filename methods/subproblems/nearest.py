@@ -19,10 +19,13 @@ _PRECISE_ROUNDING = 10.0 ** (15 - DIGITS)
 
 def linearised(problem: ConvexProgram, x: Array) -> tuple[Array, Array, Array]:
     """∇f, ∇g and g."""
-    centre = problem.solution
-    if type(problem) is ConvexProgram and x.shape == centre.shape and not (x.dtype.hasobject or centre.dtype.hasobject):
+    if type(problem) is ConvexProgram and _are_float_points(x, problem.solution):
         return _tangents()(problem)(x)
     return problem.gradient(x), problem.jacobian(x), problem.constraints(x)
+
+
+def _are_float_points(x: Array, centre: Array) -> bool:
+    return x.shape == centre.shape and not (x.dtype.hasobject or centre.dtype.hasobject)
 
 
 def project(
