@@ -8,14 +8,15 @@ from __future__ import annotations
 import itertools
 import math
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from generators.source import Source
 from lyapcheck.judging.trial import OURS, Subject, parts
-from lyapcheck.refuting.climb import Climb
+from lyapcheck.refuting.climb import Climb, replaying
 from lyapcheck.refuting.cycles import cycling
 from lyapcheck.refuting.refutation import Refutation, plainness, refutations, refute
 from lyapcheck.refuting.worst import Run, Worst
@@ -48,6 +49,8 @@ class Effort:
     """These two are what a search may spend: see `Climb.spent`."""
     persistence: float = 0
     """So many times as much goes to an inequality that has come near to failing."""
+    lanes: int = 1
+    """A long search has so many equal shares, which can run side by side."""
 
     @staticmethod
     def on(claim: Claim, instances: int) -> Effort:
@@ -56,7 +59,35 @@ class Effort:
             return Effort(8 * instances, 160 * instances, 40 * instances)
         if claim in catalogue.claims():
             return Effort(instances // 4 + 1, instances, instances / 8)
-        return Effort(4 * instances, 24 * instances, 8 * instances, persistence=2)
+        return Effort(4 * instances, 24 * instances, 8 * instances, persistence=2, lanes=2)
+
+
+class Peak(NamedTuple):
+    """Where an inequality came closest in a search, in plain values."""
+
+    part: Part
+    label: str
+    score: float
+    experiment: str
+    size: int
+    most: int
+    samples: int
+    choices: list[list[float]]
+
+    @staticmethod
+    def of(climb: Climb, label: str) -> Peak:
+        score, point = climb.best[label]
+        place = climb.experiment.name, climb.size, climb.most, point.source.samples
+        return Peak(climb.part, label, score, *place, [block.tolist() for block, _ in point.source.drawn])
+
+
+def _highest(peaks: Iterable[Peak]) -> list[Peak]:
+    return list({(peak.part, peak.label): peak for peak in sorted(peaks, key=lambda peak: peak.score)}.values())
+
+
+def near(peaks: Iterable[Peak]) -> list[Peak]:
+    """Those that deserve persistence."""
+    return [peak for peak in _highest(peaks) if _NEAR[0] < peak.score < _NEAR[1]]
 
 
 @dataclass
@@ -75,6 +106,8 @@ class Hunt:
     """Violations in floating point that were not confirmed."""
     failure: str | None = None
     """Why an instance could not be checked, if any could not."""
+    peaks: list[Peak] = field(default_factory=list)
+    """If the effort has persistence."""
     _steps: int = 0
     """That the method has taken in the real runs on worst cases."""
     _within: dict[tuple[Part, str], float] = field(default_factory=dict)
@@ -89,8 +122,8 @@ class Hunt:
     def _experiments(self) -> list[Experiment]:
         return [e for e in self.claim.experiments if self.subject.function(e)] or list(self.claim.experiments)
 
-    def _rng(self) -> np.random.Generator:
-        return np.random.default_rng(Source.seeded(self.seed, self.claim.id).uniform(0, 2**32, 4).astype(int))
+    def _rng(self, *key: object) -> np.random.Generator:
+        return np.random.default_rng(Source.seeded(self.seed, self.claim.id, *key).uniform(0, 2**32, 4).astype(int))
 
     @property
     def tightness(self) -> float | None:
@@ -102,9 +135,7 @@ class Hunt:
             into[key] = max(into.get(key, -math.inf), found.tightness or 0)
 
     def record(self) -> Attack:
-        how: How = "class" if not self.searched else "class and search" if self.programs else "search"
-        reason = "; ".join(dict.fromkeys(filter(None, self.untraced.values()))) if self.searched else None
-        return Attack(how=how, reason=reason or None, programs=self.programs, searched=self.searched)
+        return described(self.programs, self.searched, self.untraced.values())
 
     def solve(self, programs: int) -> None:
         """Over the whole class, for each part that can be traced."""
@@ -178,11 +209,12 @@ class Hunt:
                 return True
         return False
 
-    def search(self, effort: Effort, patience: int = 0) -> None:
+    def search(self, effort: Effort, patience: int = 0, lane: int = 0) -> None:
         """Climbs in the parts that `solve` left. `patience` allows further climbs for a plainer witness."""
-        rng, left = self._rng(), {part: getattr(effort, part) for part in self.untraced}
-        turns, climbs = list(itertools.product(left, self._experiments)), list[Climb]()
-        for (size, most), (part, experiment) in ((step, turn) for step in _plan() for turn in turns) if turns else ():
+        rng, plan = self._rng(*[lane] * bool(lane)), itertools.islice(_plan(), lane, None, effort.lanes)
+        left = {part: getattr(effort, part) / effort.lanes for part in self.untraced}
+        turns = list(itertools.product(left, self._experiments))
+        for (size, most), (part, experiment) in ((step, turn) for step in plan for turn in turns) if turns else ():
             if best := self.refutation:
                 if best.confirmation.exact or best.witness.part == "trajectory" or (patience := patience - 1) < 0:
                     return
@@ -196,19 +228,19 @@ class Hunt:
                 climb.search(share)
                 left[part], self.searched = left[part] - climb.spent, self.searched + climb.tried
                 self._keep(climb)
-                climbs += [climb] if effort.persistence else []
-        self._persist(climbs, effort)
+                if effort.persistence:
+                    self.peaks = _highest([*self.peaks, *(Peak.of(climb, label) for label in climb.best)])
 
-    def _persist(self, climbs: list[Climb], effort: Effort) -> None:
-        ranked = sorted(((one.best[label][0], label, one) for one in climbs for label in one.best), key=lambda r: r[0])
-        highest = {(climb.part, label): (score, label, climb) for score, label, climb in ranked}
-        near = [(label, climb) for score, label, climb in highest.values() if _NEAR[0] < score < _NEAR[1]]
-        for label, climb in near:
-            if not self.refutation:
-                tried, climb.suspects = climb.tried, []
-                climb.persist(label, effort.persistence * getattr(effort, climb.part) / len(near))
-                self.searched += climb.tried - tried
-                self._keep(climb)
+    def persist(self, peaks: Sequence[Peak], effort: Effort, lane: int) -> None:
+        rng, experiments = self._rng("persist", lane), {e.name: e for e in self._experiments}
+        for peak in (peak for peak in peaks if not self.refutation):
+            experiment = experiments[peak.experiment]
+            climb = Climb(self.claim, experiment, peak.part, peak.size, peak.most, self.subject, rng, self._seen)
+            climb.evaluate(replaying([(np.array(block), False) for block in peak.choices]), peak.samples)
+            if peak.label in climb.best:
+                climb.persist(peak.label, effort.persistence * getattr(effort, peak.part) / len(peaks) / effort.lanes)
+            self.searched += climb.tried
+            self._keep(climb)
 
     def _keep(self, climb: Climb) -> None:
         suspects = sorted(climb.suspects, key=lambda point: len(point.source.drawn))
@@ -216,6 +248,12 @@ class Hunt:
         self.refutation = min(filter(None, [*found, self.refutation]), key=plainness, default=None)
         self.unconfirmed += not found and any(point.violated for point in suspects)
         self.failure = self.failure or climb.failure
+
+
+def described(programs: int, searched: int, reasons: Iterable[str]) -> Attack:
+    how: How = "class" if not searched else "class and search" if programs else "search"
+    reason = "; ".join(dict.fromkeys(filter(None, reasons))) if searched else None
+    return Attack(how=how, reason=reason or None, programs=programs, searched=searched)
 
 
 def hunt(claim: Claim, seed: int = 0, seconds: float = 45.0, subject: Subject = OURS) -> Hunt:

@@ -5,8 +5,10 @@ from __future__ import annotations
 import itertools
 import math
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 
@@ -122,15 +124,16 @@ def _magnified(tree: Encoded) -> Iterator[Encoded]:
                 yield scaled
 
 
+@lru_cache(maxsize=4096, typed=True)
+def _number(leaf: int | float | str) -> float | None:
+    with suppress(InputError):
+        return number if math.isfinite(number := read_number(leaf)) else None
+    return None
+
+
 def _numbers(tree: Encoded) -> dict[Address, float]:
-    found = {}
-    for address, node in _nodes(tree):
-        if isinstance(node, int | float | str):
-            try:
-                found[address] = read_number(node)
-            except InputError:
-                continue
-    return {address: number for address, number in found.items() if math.isfinite(number)}
+    leaves = ((address, _number(node)) for address, node in _nodes(tree) if isinstance(node, int | float | str))
+    return {address: number for address, number in leaves if number is not None}
 
 
 def _round_all(current: Callable[[], Encoded], keep: Callable[[Encoded], bool]) -> None:
@@ -160,6 +163,7 @@ def _round(current: Callable[[], Encoded], keep: Callable[[Encoded], bool]) -> N
                 break
 
 
+@lru_cache(maxsize=4096)
 def _cost(size: float) -> float:
     fraction = Fraction(str(encode(size)))
     return math.log(fraction.numerator + 1) + 1.5 * math.log(fraction.denominator)

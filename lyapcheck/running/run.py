@@ -18,7 +18,7 @@ from lyapcheck.running.descriptions import claim_record, paper_records
 from lyapcheck.running.job import Job, file_name
 from lyapcheck.running.listing import listing
 from lyapcheck.running.schedule import Progress, Schedule
-from lyapcheck.running.tasks import ADVERSARY, Again, Attack, Certify, Check, Compare, Examined, Illustrate
+from lyapcheck.running.tasks import ADVERSARY, Certify, Check, Compare, Examined, Illustrate
 from reports import folder as layout
 from reports import pdf, proofs
 from reports.folder import FolderError, Journal, atomically, line
@@ -88,9 +88,8 @@ def _publish(schedule: Schedule, folder: Path, *, report: bool) -> Run:
     if job.store:
         with atomically(folder / layout.INSTANCES) as file:
             file.writelines(line(place | {"numbers": one["instance"]}) for place, one, _ in examined())
-            for name in schedule.refuted:
-                attacked = schedule.result_if_any(Attack(name))
-                if found := attacked["refuted"] if attacked else schedule.result_if_any(Again(name)):
+            for name, found in schedule.by_adversary.items():
+                if found:
                     file.write(line({"experiment": name, "instance": ADVERSARY, "numbers": json.loads(found["text"])}))
     sections = [(paper.key, section.name) for paper in catalogue.papers() for section in paper.sections]
     record = Run(

@@ -10,18 +10,17 @@ from typing import TypeVar, cast
 
 from generators.numerics.errors import InputError
 from lyapcheck.judging.verdict import Tally
+from lyapcheck.running.attacks import Attack, Granted, Piece, attacked
 from lyapcheck.running.job import Job
 from lyapcheck.running.pool import Pool, PoolError
 from lyapcheck.running.tasks import (
     ACCURACIES,
     ADVERSARY,
     Again,
-    Attack,
     Certify,
     Check,
     Compare,
     Compile,
-    Granted,
     Illustrate,
     Refute,
     Refuted,
@@ -52,6 +51,7 @@ class Schedule:
     """How many instances each experiment has had."""
     tallies: dict[str, Tally] = field(default_factory=dict)
     refuted: dict[str, Refuted | None] = field(default_factory=dict)
+    by_adversary: dict[str, Refuted | None] = field(default_factory=dict)
     attacks: dict[str, record.Attack] = field(default_factory=dict)
     _failures: Counter[str] = field(default_factory=Counter)
     _fatal: dict[str, str] = field(default_factory=dict)
@@ -154,13 +154,18 @@ class Schedule:
         job, spared = self.job, {claim.id: self._spared(claim) for claim in self.job.claims}
         self.attacks = {name: unattacked(reason) for name, reason in spared.items() if reason}
         again = [Again(name) for name in spared if (name, ADVERSARY) in (job.stored or {}) and not self.refuted[name]]
-        attacks = [Attack(name) for name, reason in spared.items() if not reason]
-        proofs = self._proofs(self.tallies)
-        self._do([*attacks, *again, *proofs], len(proofs) + len(again) + len(attacks))
-        self.refuted |= {task.claim: self.result(task) for task in again}
-        for name, result in ((task.claim, self.result(task)) for task in attacks):
-            self.attacks[name], self.refuted[name] = result["attack"], result["refuted"] or self.refuted[name]
-            self.tallies[name].add_attack(result["closest"], result["error"])
+
+        def do(tasks: Sequence[Attack]) -> list[Piece]:
+            batch = [*tasks, *(task for task in again if repr(task) not in self.journal), *self._proofs(self.tallies)]
+            self._do(batch, len(batch))
+            return [self.result(task) for task in tasks]
+
+        results = attacked(job, [name for name, reason in spared.items() if not reason], do)
+        self.by_adversary = {task.claim: self.result(task) for task in again}
+        for name, result in results.items():
+            self.attacks[name], self.by_adversary[name] = result.record(), result.refuted
+            self.tallies[name].add_attack(result.closest, result.error)
+        self.refuted |= {name: found for name, found in self.by_adversary.items() if found}
 
     def _forgive(self) -> None:
         """An inexact solver is a fair explanation only if one accuracy explains every violation."""

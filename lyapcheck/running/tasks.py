@@ -17,12 +17,10 @@ from lyapcheck.rating import rates
 from lyapcheck.rating.lyapunov import System
 from lyapcheck.refuting import witness
 from lyapcheck.refuting.refutation import Refutation, smallest
-from lyapcheck.refuting.search import Effort, Hunt
 from lyapcheck.running.behaviour import behaviour, identity
 from lyapcheck.running.job import Job
 from lyapcheck.selection import claim_named
 from methods import subproblems
-from reports import record
 from reports.record import Behaviour, Certified, Counterexample, Part, Picture
 from theorems import catalogue
 from theorems.language.claim import Claim
@@ -124,7 +122,7 @@ class Refute(Task[Refuted | None]):
         trial = job.trial(experiment, index)
         if job.problem and (wrong := job.problem.wrong_constant(trial, part, row)):
             raise RefusalError(wrong)
-        return _refuted(job, found, trial, part) if (found := smallest(claim, trial, part, row)) else None
+        return refuted(job, found, trial, part) if (found := smallest(claim, trial, part, row)) else None
 
 
 def _drawn_on(job: Job, claim: Claim, subject: Subject) -> Subject | None:
@@ -134,40 +132,10 @@ def _drawn_on(job: Job, claim: Claim, subject: Subject) -> Subject | None:
     return subject if job.illustrated and not is_minor else None
 
 
-def _refuted(job: Job, found: Refutation, trial: Trial, part: Part) -> Refuted:
+def refuted(job: Job, found: Refutation, trial: Trial, part: Part) -> Refuted:
     example = found.witness.record(found.confirmation, _drawn_on(job, found.witness.claim, trial.subject))
     example["passes_at_accuracy"] = _forgiving_accuracy(found.witness.claim, trial, part)
     return Refuted(counterexample=example, text=found.witness.text())
-
-
-class Attacked(TypedDict):
-    attack: record.Attack
-    closest: list[tuple[Part, str, float]]
-    """The greatest tightness of each inequality."""
-    refuted: Refuted | None
-    error: str | None
-
-
-@dataclass(frozen=True)
-class Attack(Task[Attacked]):
-    """Looks for the worst case of a claim that no drawn instance has refuted."""
-
-    claim: str
-
-    def failed(self, reason: str) -> Attacked:
-        return Attacked(attack=record.unattacked(reason), closest=[], refuted=None, error=reason)
-
-    def run(self, job: Job) -> Attacked:
-        claim = claim_named(self.claim, job.claims)
-        hunt, effort = Hunt(claim, job.seed, Subject(job.functions, job.accuracy)), Effort.on(claim, job.instances)
-        try:
-            hunt.solve(effort.programs)
-            hunt.search(effort)
-        except Exception as error:  # a user's statement may raise anything
-            return self.failed(f"on an instance of the adversary's: {cause_of(error)}")
-        found, closest = hunt.refutation, [(*key, tightness) for key, tightness in hunt.closest.items()]
-        refuted = _refuted(job, found, found.witness.trial(hunt.subject), found.witness.part) if found else None
-        return Attacked(attack=hunt.record(), closest=closest, refuted=refuted, error=None)
 
 
 @dataclass(frozen=True)
@@ -182,7 +150,7 @@ class Again(Task[Refuted | None]):
         subject = job.subject(found.experiment)
         if not (confirmation := found.confirm(subject)).confirmed:
             return None
-        return _refuted(job, Refutation(found, confirmation, 0), found.trial(subject), found.part)
+        return refuted(job, Refutation(found, confirmation, 0), found.trial(subject), found.part)
 
 
 class RefusalError(InputError):
@@ -197,20 +165,6 @@ def _forgiving_accuracy(claim: Claim, trial: Trial, part: Part) -> float | None:
             if accuracy > trial.subject.accuracy and not any(f.violated for f in lenient.findings(claim, part)):
                 return accuracy
     return None
-
-
-@dataclass(frozen=True)
-class Granted(Task[bool]):
-    """Whether a task finds no fault, if the user's function is granted this accuracy."""
-
-    task: Check | Attack
-    accuracy: float
-
-    def run(self, job: Job) -> bool:
-        job = replace(job, accuracy=self.accuracy)
-        if isinstance(self.task, Attack):
-            return not self.task.run(job)["refuted"]
-        return not any(found["violated"] for one in self.task.run(job)["claims"].values() for found in one["findings"])
 
 
 @dataclass(frozen=True)

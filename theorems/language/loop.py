@@ -6,25 +6,54 @@ once as it is, and twice with every input shaken by its own error bound. How far
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from generators.numerics.precise import Number, floats
+from generators.numerics.precise import Number, floats, is_precise
 from generators.numerics.tolerance import SHAKEN
-from theorems.language.approx import Approx, approx
+from theorems.language.approx import Approx, BranchError, Comparison, approx
 from theorems.language.claim import Statement
-from theorems.language.inequality import Inequalities, asserted
+from theorems.language.inequality import Inequalities, Inequality, asserted
 from theorems.language.samples import Samples
+
+_RUNS = (0, 1, 2)
+_BY_ROW = ("lhs", "rhs", "scale", "where")
 
 
 def shaken(statement: Statement, s: Samples) -> Inequalities:
-    main, *others = (list(asserted(statement(s.shaken(seed)))) for seed in range(3))
+    main, *others = _together(statement, s) or (list(asserted(statement(s.shaken(run)))) for run in _RUNS)
     for place, inequality in enumerate(main):
         twins = [run[place] for run in others if place < len(run) and run[place].label == inequality.label]
         is_steady = len(twins) == len(others)  # or a branch turned on rounding
         lhs = _bounded(inequality.lhs, [twin.lhs for twin in twins], is_steady)
         yield replace(inequality, lhs=lhs, rhs=_bounded(inequality.rhs, [twin.rhs for twin in twins], is_steady))
+
+
+def _together(statement: Statement, s: Samples) -> list[list[Inequality]] | None:
+    """In floats, the runs go through the statement as one, unless it branches between rows or mixes them."""
+    if is_precise(s.problem.solution) or any(is_precise(v.value) for v in s.vectors.values()):
+        return None
+    count = len(s.time.value)
+
+    def part(side: Number, run: int) -> Number:
+        side = np.asarray(side) if isinstance(side, Comparison) else side
+        values = side.value if isinstance(side, Approx) else side
+        if np.ndim(values) < 2 or len(values) == 1:
+            return side
+        if len(values) != len(_RUNS) * count:
+            raise BranchError
+        rows = slice(run * count, (run + 1) * count)
+        return side.rows(rows) if isinstance(side, Approx) else side[rows]
+
+    with suppress(BranchError, ValueError):  # a real mistake shows again in a single run
+        found = list(asserted(statement(s.shaken(*_RUNS))))
+        return [
+            [replace(one, **{name: part(getattr(one, name), run) for name in _BY_ROW}) for one in found]
+            for run in _RUNS
+        ]
+    return None
 
 
 def _bounded(side: Number, twins: list[Number], is_steady: bool) -> Approx:

@@ -57,7 +57,9 @@ class Samples:
     offered: Sequence[str] = ()
     """In the short form, what the class of problems has."""
     shaker: np.random.Generator | None = None
-    shaking: bool = False
+    shaking: Array | None = None
+    """Which rows are shaken, if any are."""
+    _runs: int = 1
     calls: Counter[str] = field(default_factory=Counter)
     """How often a statement has applied a function, for a search to count its work by."""
 
@@ -98,18 +100,28 @@ class Samples:
         vectors = {name: v.rows(rows) if len(v.value) > 1 else v for name, v in self.vectors.items()}
         return replace(self, vectors=vectors, time=self.time.rows(rows))
 
-    def shaken(self, seed: int) -> Samples:
-        """For a plain loop. Its numbers carry no errors; unless the seed is 0, they are moved by them instead."""
-        s = replace(self, shaker=np.random.default_rng(seed), shaking=bool(seed))
-        return replace(s, vectors={name: s._made(v.value, v.error) for name, v in self.vectors.items()})
+    def shaken(self, *runs: int) -> Samples:
+        """For a plain loop. Its numbers carry no errors; except in run 0, they are moved by them instead.
+
+        The rows of several runs follow one another.
+        """
+        count = len(self.time.value) if len(runs) > 1 else 1
+        shaking = np.repeat(runs, count) > 0 if any(runs) else None
+        every = np.arange(len(runs) * count)
+        time = self.time.rows(every % count) if len(runs) > 1 else self.time
+        s = replace(self, time=time, shaker=np.random.default_rng(runs), shaking=shaking, _runs=len(runs))
+        vectors = {name: v.rows(every % len(v.value)) if len(runs) > 1 else v for name, v in self.vectors.items()}
+        return replace(s, vectors={name: s._made(v.value, v.error) for name, v in vectors.items()})
 
     def _made(self, value: Array, error: Number) -> Approx:
-        made = Approx(value, error)
+        is_shared = self._runs > 1 and len(value) == 1  # but each run is to shake it in its own way
+        made = Approx(value.repeat(len(self.time.value), axis=0) if is_shared else value, error)
         if self.shaker is None:
             return made
-        if not self.shaking:
+        if self.shaking is None:
             return Computed(made.value, made.error)
-        moves = np.where(made.error < np.inf, made.error, 0) * _SHAKES[self.shaker.integers(4, size=made.value.shape)]
+        most = np.where(self.shaking & (np.inf > made.error.T), made.error.T, 0).T
+        moves = most * _SHAKES[self.shaker.integers(4, size=most.shape)]
         return Computed(made.value + like(moves, made.value), made.error)
 
     def _problem_with(self, name: str) -> AnyProblem:
@@ -258,7 +270,7 @@ class Samples:
 
         `steepness` bounds how fast it changes with them, and `size` any terms that cancel in it beyond those.
         """
-        self.calls["apply"] += 1
+        self.calls["apply"] += self._runs
         value = self._at_each(function, points, function)
         value = value[:, None] if value.ndim == 1 else value
         moved = sum(_length(point.error) + ROUNDING * self.reach(point) for point in points)

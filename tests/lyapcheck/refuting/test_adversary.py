@@ -6,6 +6,8 @@ import pytest
 
 import lyapcheck as lc
 from lyapcheck.refuting.search import Effort, Hunt
+from lyapcheck.running import attacks
+from lyapcheck.running.job import Job
 from theorems import catalogue
 from theorems.language.inequality import asserted
 
@@ -22,10 +24,9 @@ def descent(s):
 
 
 def attacked(claim, seed=0):
-    hunt, effort = Hunt(claim, seed), Effort.on(claim, 32)
-    hunt.solve(effort.programs)
-    hunt.search(effort)
-    return hunt
+    """With the effort of `verify`, in this process."""
+    job = Job([claim.id], seed, own_claims=[claim] * (claim not in catalogue.claims()), illustrated=False)
+    return attacks.attacked(job, [claim.id], lambda tasks: [task.run(job) for task in tasks])[claim.id]
 
 
 def scaled(claim, factor, **ranges):
@@ -43,7 +44,10 @@ def scaled(claim, factor, **ranges):
 def test_each_false_statement_is_found_without_its_witness(claim, monkeypatch):
     monkeypatch.delattr(catalogue, "stored_witness")
     monkeypatch.setattr("lyapcheck.refuting.refutation.shrink", lambda witness, subject: witness)
-    assert attacked(claim).refutation.confirmation.confirmed
+    hunt, effort = Hunt(claim, 0), Effort.on(claim, 32)
+    hunt.solve(effort.programs)
+    hunt.search(effort)
+    assert hunt.refutation.confirmation.confirmed
 
 
 @pytest.mark.parametrize(
@@ -59,14 +63,14 @@ def test_each_false_statement_is_found_without_its_witness(claim, monkeypatch):
 )
 def test_a_tight_bound_falls_when_it_is_a_thousandth_stronger_and_not_before(examples, name, tight, ranges):
     claim = runpy.run_path(examples / f"{name}.py")[name]
-    assert attacked(scaled(claim, 0.999 * tight, **ranges)).refutation
+    assert attacked(scaled(claim, 0.999 * tight, **ranges)).refuted
     (hunt := Hunt(scaled(claim, tight + 1e-6 * (tight != 1), **ranges), 0)).solve(1)
     assert (hunt.refutation, hunt.tightness) == (None, pytest.approx(1, abs=1e-3))
 
 
 def test_a_flow_falls_when_it_is_three_hundredths_stronger(examples):
     hunt = attacked(scaled(runpy.run_path(examples / "su_boyd_candes.py")["su_boyd_candes"], 0.97))
-    assert (bool(hunt.refutation), hunt.record()["how"]) == (True, "search")
+    assert (bool(hunt.refuted), hunt.record()["how"]) == (True, "search")
 
 
 def long_form(factor, family=lambda source: lc.convex(source, constrained=False), start=lc.points):
@@ -81,7 +85,7 @@ def long_form(factor, family=lambda source: lc.convex(source, constrained=False)
 
 def test_the_long_form_is_traced_over_its_first_steps():
     hunt = attacked(long_form(0.999))
-    assert (hunt.refutation.dimension, hunt.searched) == (1, 0)
+    assert (hunt.refuted["counterexample"]["dimension"], hunt.record()["searched"]) == (1, 0)
 
 
 @pytest.mark.parametrize(
@@ -116,3 +120,12 @@ def test_past_the_traced_steps_it_says_so_and_searches(cli, tmp_path):
     (tmp_path / "long.py").write_text(f"FACTOR = 1\n{HEAD.replace('N=3', 'N=70')}")
     result = cli("verify", "--claims", "long.py", "--instances", 1, "--no-report", "--jobs", 1)
     assert (result.status, "by search" in result.out, "more than 63 points" in result.out) == (0, True, True)
+
+
+def test_a_search_in_lanes_keeps_its_effort_and_its_results_for_any_workers(examples):
+    claim = runpy.run_path(examples / "extragradient.py")["extragradient"]
+    claim = scaled(claim, 0.33, N=1, h=lc.between(0, 0.5))
+    one, two = (lc.verify(claim, instances=4, jobs=jobs).claims[0] for jobs in (1, 2))
+    assert (one["verdict"], one["attack"], one["tightness"]) == ("holds", two["attack"], two["tightness"])
+    assert 0.75 < one["tightness"] < 1  # so it persists
+    assert 2 * 24 * 4 < one["attack"]["searched"] <= 3 * 24 * 4 + 2
