@@ -6,11 +6,13 @@ Each side is a fresh copy with its own `./run`, so the first row always runs: it
 import io
 import json
 import os
+import statistics
 import subprocess
 import sys
 import tarfile
 import tempfile
 import time
+from collections.abc import Sequence
 from pathlib import Path
 
 ROOT = Path(__file__).parent.parent
@@ -24,12 +26,21 @@ ROWS = {
     "one-test": "pytest -k projection.thm3",
     "tests": "pytest",
 }
+REPEATS = {"default": 3, "claim": 5, "flow-claim": 3, "one-test": 3}
+"""The sides take turns, and each gets its median, since a machine's speed drifts."""
 
 
-def timed(folder: Path, words: list[str]) -> str:
+def timed(folder: Path, words: list[str]) -> float:
     began, no_cache = time.monotonic(), os.environ | {"PIP_NO_CACHE_DIR": "1", "UV_NO_CACHE": "1"}
-    status = subprocess.run(["./run", *words], cwd=folder, env=no_cache, capture_output=True, check=False).returncode
-    return f"{time.monotonic() - began:.1f} s" + f" (exit {status})" * bool(status)
+    if status := subprocess.run(
+        ["./run", *words], cwd=folder, env=no_cache, capture_output=True, check=False
+    ).returncode:
+        print(f"{folder.name}: {' '.join(words[:4])} exited with {status}", flush=True)
+    return time.monotonic() - began
+
+
+def summary(times: Sequence[float]) -> str:
+    return f"{statistics.median(times):.1f} s" + f" ({min(times):.1f} to {max(times):.1f})" * (len(times) > 1)
 
 
 def row(name: str, old: Path, new: Path) -> list[str]:
@@ -39,7 +50,9 @@ def row(name: str, old: Path, new: Path) -> list[str]:
         words += json.loads((old.parent / "stored/run.json").read_text("utf-8"))["settings"]["claims"]
     for folder in (old, new) if words[0] == "pytest" else ():  # which installs the tools, and compiles the tests
         timed(folder, ["pytest", "--collect-only"])
-    times = ["no short form" if "--claims" in words else timed(old, words), timed(new, words)]
+    sides = [new] if "--claims" in words else [old, new]
+    turns = [[timed(folder, words) for folder in sides] for _ in range(REPEATS.get(name, 1))]
+    times = ["no short form"] * (old not in sides) + list(map(summary, zip(*turns, strict=True)))
     if name == "first":
         sizes = [sum(file.lstat().st_size for file in (folder / ".venv").rglob("*")) for folder in (old, new)]
         return [f"{one}, {size / 1e9:.2f} GB" for one, size in zip(times, sizes, strict=True)]

@@ -11,7 +11,7 @@ from generators.data import Data
 from generators.functions import PROFILES, Smooth
 from generators.numerics.errors import InputError
 from generators.numerics.precise import Array, Number, eigenvalues, floats, is_precise, like
-from generators.numerics.stacks import each
+from generators.numerics.stacks import dots, each
 from generators.numerics.tolerance import ROUNDING
 from generators.problem import Problem
 from generators.sets import Ball, Box, Polyhedron, Region, Space
@@ -192,13 +192,16 @@ def _flat_sides(region: Box | Polyhedron) -> tuple[Array, Array]:
 
 
 def sides(region: Region, x: Array) -> tuple[Array, Array]:
-    """Rows and offsets such that x + d is in the region when rows·d + offsets ≤ 0; for a ball, add ½|d|²."""
+    """Rows and offsets such that x + d is in the region when rows·d + offsets ≤ 0; for a ball, add ½|d|².
+
+    For a stack of points, they are stacks.
+    """
     if isinstance(region, Ball):
         outward = x - region.centre
-        return outward[None], np.array([(outward.dot(outward) - region.radius**2) / 2])
+        return outward[..., None, :], np.asarray((dots(outward, outward) - region.radius**2) / 2)[..., None]
     if isinstance(region, Box | Polyhedron):
         rows, limits = _flat_sides(region)
-        return rows, rows.dot(x) - limits
+        return rows if x.ndim == 1 else np.broadcast_to(rows, (len(x), *rows.shape)), x.dot(rows.T) - limits
     if isinstance(region, Space):
-        return np.zeros((0, len(x))), np.zeros(0)
+        return np.zeros((*x.shape[:-1], 0, x.shape[-1])), np.zeros((*x.shape[:-1], 0))
     raise InputError(f"the simple set must be ℝⁿ, a box, a ball or a polyhedron, not a {type(region).__name__}")

@@ -26,7 +26,8 @@ def frequency(problem: KuhnTuckerProblem) -> float:
 def regularity(problem: KuhnTuckerProblem, x: Array, diagonal: Array, chosen: Array | slice = slice(None)) -> float:
     """The least eigenvalue of g_x·diag(diagonal)·g_xᵀ for the chosen constraints, each in units of its slope at x*."""
     rows = (floats(problem.jacobian(x)) / problem.slopes[:, None])[chosen]
-    return float(np.linalg.eigvalsh((rows * floats(diagonal)) @ rows.T).min(initial=1))
+    gram = (rows * floats(diagonal)).dot(rows.T)
+    return float(min([*(np.linalg.eigvalsh(gram) if len(gram) > 1 else gram.ravel()).tolist(), 1]))
 
 
 def drawn_in(offset: Array, place: Callable[[Array], Array], accept: Callable[[Array], bool]) -> Array:

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import datetime
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
+from functools import partial
 from importlib import import_module
 from pathlib import Path
+from typing import cast
 
 from generators.numerics import tolerance
 from lyapcheck import proving
@@ -18,15 +20,18 @@ from lyapcheck.running.descriptions import claim_record, paper_records
 from lyapcheck.running.job import Job, file_name
 from lyapcheck.running.listing import listing
 from lyapcheck.running.schedule import Progress, Schedule
-from lyapcheck.running.tasks import ADVERSARY, Certify, Check, Compare, Examined, Illustrate
+from lyapcheck.running.tasks import ADVERSARY, Certify, Check, Compare, Draw, Examined, Illustrate
 from reports import folder as layout
-from reports import pdf, proofs
+from reports import proofs
 from reports.folder import FolderError, Journal, atomically, line
-from reports.record import Checked, Experiment, Run, Started
+from reports.pdf.typeset import drawn, write_pdf
+from reports.record import Checked, Experiment, Panel, Run, Started
 from reports.standing import command_line
 from reports.table import write_checks
 from theorems import catalogue
 from theorems.language.claim import Claim
+
+_MANY_PICTURES = 20
 
 
 def run(
@@ -51,12 +56,13 @@ def run(
         with atomically(folder / layout.SETTINGS) as file:
             json.dump(Started(format=layout.FORMAT, settings=job.settings(), code=job.code()), file, indent=1)
         journal = stack.enter_context(closing(Journal(folder)))
-        with started as workers, ThreadPoolExecutor(1) as meanwhile:
-            if report:  # Matplotlib takes as long to import as a short run takes
-                meanwhile.submit(import_module, f"{pdf.__name__}.content")
-            schedule = Schedule(job, journal, workers, progress)
-            schedule.run()
-        record = _publish(schedule, folder, report=report)
+        with started as workers:
+            with ThreadPoolExecutor(1) as meanwhile:
+                if report:  # Matplotlib takes as long to import as a short run takes
+                    meanwhile.submit(import_module, f"{layout.__package__}.panels")
+                schedule = Schedule(job, journal, workers, progress)
+                schedule.run()
+            record = _publish(schedule, folder, report=report)
         journal.close()
         (folder / layout.JOURNAL).unlink()
     return record
@@ -108,12 +114,21 @@ def _publish(schedule: Schedule, folder: Path, *, report: bool) -> Run:
         ],
     )
     if report:
-        from reports.pdf.typeset import write_pdf
-
-        write_pdf(record, folder)
+        write_pdf(record, folder, draw=partial(_drawn, schedule.pool))
     with atomically(folder / layout.RUN) as file:
         file.write(line(record))
     return record
+
+
+def _drawn(workers: pool.Pool, pictures: Sequence[Sequence[Panel]]) -> list[str]:
+    """A worker takes a share of many. Ours is the larger, as it must first import Matplotlib."""
+    if len(pictures) < _MANY_PICTURES:
+        return drawn(pictures)
+    cut = len(pictures) * 3 // 5
+    with ThreadPoolExecutor(1) as meanwhile:
+        theirs = meanwhile.submit(lambda: next(workers.map([Draw(pictures[cut:])]))[1])
+        ours, reply = drawn(pictures[:cut]), theirs.result()
+    return ours + (cast("list[str]", reply.result) if reply.status == "done" else drawn(pictures[cut:]))
 
 
 def _rows(examined: Examined) -> Iterator[dict[str, object]]:

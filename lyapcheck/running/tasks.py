@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from importlib import import_module
@@ -21,7 +22,8 @@ from lyapcheck.running.behaviour import behaviour, identity
 from lyapcheck.running.job import Job
 from lyapcheck.selection import claim_named
 from methods import subproblems
-from reports.record import Behaviour, Certified, Counterexample, Part, Picture
+from reports.pdf.typeset import drawn
+from reports.record import Behaviour, Certified, Counterexample, Panel, Part, Picture
 from theorems import catalogue
 from theorems.language.claim import Claim
 
@@ -77,8 +79,8 @@ class Check(Task[Examined]):
             instance, numbers = trial.instance, identity(trial.instance)
         except Exception as error:
             return self.failed(job, f"the instance cannot be drawn: {cause_of(error)}")
-        drawn, instead = self.index < DRAWN_TRAJECTORIES, self._instead(job)
-        claims = {c.id: checked(trial, c, drawn=drawn, instead=instead) for c in job.claims_on(self.experiment)}
+        is_drawn, instead = self.index < DRAWN_TRAJECTORIES, self._instead(job)
+        claims = {c.id: checked(trial, c, drawn=is_drawn, instead=instead) for c in job.claims_on(self.experiment)}
         problem = instance.problem if instance.problem.portable else None
         stored = encode(vars(instance) | {"problem": problem}) if job.store else None
         return Examined(
@@ -210,3 +212,13 @@ class Certify(Task[Certified]):
 
     def run(self, job: Job) -> Certified:
         return proving.certified(claim_named(self.claim, job.known), self.piece)
+
+
+@dataclass(frozen=True)
+class Draw(Task[list[str]]):
+    """Some of the report's figures. It is not kept in the journal."""
+
+    pictures: Sequence[Sequence[Panel]] = field(repr=False, compare=False)
+
+    def run(self, job: Job) -> list[str]:
+        return drawn(self.pictures)

@@ -134,7 +134,7 @@ def _odeint(field: _Budget, jacobian: Field | None, start: Array, times: Array, 
     try:
         with _lsoda, warnings.catch_warnings(action="ignore"):
             path, info = odeint(
-                field,
+                field.__call__,
                 start,
                 times,
                 Dfun=jacobian,

@@ -39,20 +39,24 @@ def project(
     >>> project(Space(), np.zeros(1), np.array([3.0]), np.zeros((1, 1)), np.array([-0.5]), curved=True)
     (array([1.]), array([2.]))
     """
-    if x.ndim > 1:
+    m, is_exact = offsets.shape[-1], x.dtype.hasobject
+    if x.ndim > 1 and is_exact:
         return each(partial(project, region, curved=curved), x, target, rows, offsets)  # type: ignore[no-any-return]
-    m, is_exact = len(offsets), x.dtype.hasobject
-    balls, bounds = _filled(m, curved), []
+    bounds, own = [], 0
     if isinstance(region, Box) and not is_exact:
         bounds = [region.lower - x, region.upper - x]
     elif not isinstance(region, Space):
         own_rows, own_offsets = sides(region, x)
-        rows, offsets = np.concatenate([rows, own_rows]), np.concatenate([offsets, own_offsets])
-        balls = np.concatenate([balls, _filled(len(own_offsets), isinstance(region, Ball))])
-    step, multipliers = _compiled()(target, rows, offsets, balls, *bounds)
+        rows, offsets = np.concatenate([rows, own_rows], -2), np.concatenate([offsets, own_offsets], -1)
+        own = own_offsets.shape[-1]
+    balls = _kinds(m, curved, own, isinstance(region, Ball))
+    if x.ndim > 1:
+        step, multipliers = each(_compiled(), target, rows, offsets, np.tile(balls, (len(x), 1)), *bounds)
+    else:
+        step, multipliers = _compiled()(target, rows, offsets, balls, *bounds)
     if is_exact:
         step, multipliers = _precisely(precise(target), precise(rows), precise(offsets), balls > 0, multipliers > 0)
-    return step, multipliers if walled else multipliers[:m]
+    return step, multipliers[..., :m] if own and not walled else multipliers
 
 
 def sensitivity(problem: ConvexProgram, x: Array, alpha: float, weight: float, *, curved: bool) -> Array:
@@ -98,8 +102,9 @@ def _tangents() -> Callable[[ConvexProgram], Callable[[Array], tuple[Array, Arra
 
 
 @cache
-def _filled(count: int, value: bool) -> Array:
-    return np.full(count, float(value))
+def _kinds(count: int, curved: bool, sides: int, is_ball: bool) -> Array:
+    """1 for each ball, and 0 for each half-space."""
+    return np.repeat([float(curved), float(is_ball)], [count, sides])
 
 
 def _precisely(target: Array, rows: Array, offsets: Array, balls: Array, suggested: Array) -> tuple[Array, Array]:

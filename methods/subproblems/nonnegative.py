@@ -1,5 +1,7 @@
 """The maximum of a concave quadratic over u ≥ 0, in floats or exactly. Its matrix may be singular."""
 
+from functools import partial
+
 import numpy as np
 
 from generators.numerics.errors import SolverError
@@ -10,33 +12,39 @@ from generators.numerics.tolerance import DRIFT, ROUNDING
 
 def maximiser(gram: Array, linear: Array) -> Array:
     """A u ≥ 0 that maximises ⟨linear, u⟩ − ½⟨gram·u, u⟩, by the dual active-set method of Goldfarb and Idnani."""
-    if linear.ndim > 1:
-        return each(maximiser, gram, linear)  # type: ignore[no-any-return]
-    m, sizes = len(linear), np.abs(floats(gram))
+    sizes = np.abs(floats(gram))
     if not np.isfinite(sizes).all():
         raise SolverError("M is not finite (NaN or overflow)")
-    lengths = np.sqrt(np.where(sizes.diagonal() > 0, sizes.diagonal(), 1))
-    if np.linalg.eigvalsh(floats(gram) / np.outer(lengths, lengths)).min(initial=0) < -ROUNDING * m:
+    lengths = np.sqrt(np.where((diagonal := sizes.diagonal(0, -2, -1)) > 0, diagonal, 1))
+    scaled = floats(gram) / (lengths[..., None] * lengths[..., None, :])
+    if np.linalg.eigvalsh(scaled).min(initial=0) < -ROUNDING * linear.shape[-1]:
         raise SolverError("M is not concave in u, and may have no maximum: the iterate has left Π, so shorten α")
+    return (partial(each, _maximiser) if linear.ndim > 1 else _maximiser)(gram, linear, sizes, lengths)
+
+
+def _maximiser(gram: Array, linear: Array, sizes: Array, lengths: Array) -> Array:
+    m, heights = len(linear), np.abs(floats(linear))
     noise = DRIFT**2 if is_precise(gram) else DRIFT
     u, used = like(np.zeros(m), linear), np.zeros(m, dtype=bool)
+    slope, least = floats(linear), noise * heights
     for _ in range(20 * m + 1):
-        slope = floats(linear - gram @ u)
-        rising = ~used & (slope > noise * (np.abs(floats(linear)) + sizes @ floats(u)))
-        if not rising.any():
-            u[used] = np.maximum(solve(gram[used][:, used], linear[used]), 0)  # free of the path's rounding
+        if not np.count_nonzero(rising := ~used & (slope > least)):
+            if np.count_nonzero(used):  # free of the path's rounding
+                u[used] = np.maximum(solve(gram[used][:, used], linear[used]), 0)
             return u
-        new = int(np.argmax(np.where(rising, slope / lengths, 0)))
+        new = int((rising * slope / lengths).argmax())
         while not used[new]:
             ray = like(np.arange(m) == new, linear)
-            ray[used] = -solve(gram[used][:, used], gram[used, new])
-            curvature, spread = ray @ gram @ ray, np.abs(floats(ray))
-            stops = {int(i): u[i] / -ray[i] for i in np.flatnonzero(ray < 0)}
-            if curvature > noise * (spread @ sizes @ spread):
-                stops[new] = (linear - gram @ u) @ ray / curvature
+            if np.count_nonzero(used):
+                ray[used] = -solve(gram[used][:, used], gram[used, new])
+            curvature, spread = ray.dot(gram).dot(ray), np.abs(floats(ray))
+            stops = {int(i): u[i] / -ray[i] for i in (ray < 0).nonzero()[0]}
+            if curvature > noise * spread.dot(sizes).dot(spread):
+                stops[new] = (linear - gram.dot(u)).dot(ray) / curvature
             if not stops:
                 raise SolverError("M has no maximum over u ≥ 0: the linearised constraints are inconsistent")
             first = min(stops, key=lambda i: stops[i])
             u, used[first] = u + stops[first] * ray, first == new
             u[first] *= int(first == new)
+        slope, least = floats(linear - gram.dot(u)), noise * (heights + sizes.dot(floats(u)))
     raise SolverError("the maximisation of M over u ≥ 0 did not finish")

@@ -7,10 +7,9 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from reports import proofs, standing
-from reports.panels import svg
 from reports.pdf import curves
 from reports.pdf.mathematics import Text, typeset
 from reports.pdf.notes import Notes
@@ -20,6 +19,7 @@ from reports.record import (
     Counterexample,
     Erratum,
     Experiment,
+    Panel,
     Paper,
     Picture,
     Proof,
@@ -40,7 +40,7 @@ Layout = dict[str, object]
 class Content:
     def __init__(self, run: Run) -> None:
         self.run = run
-        self.drawings: dict[str, str] = {}
+        self.drawings: dict[str, Sequence[Panel]] = {}
         """The figures' SVG, by the keys that `document` gives them."""
         self._claims = {claim["id"]: claim for claim in run["claims"]}
         self._places = {name: place for place, name in enumerate(self._claims)}
@@ -247,7 +247,7 @@ class Content:
 
     def _figure(self, picture: Picture, caption: Text) -> Layout:
         key = f"figure {len(self.drawings)}"
-        self.drawings[key] = svg(picture["panels"])
+        self.drawings[key] = picture["panels"]
         return {"drawing": key, "caption": caption}
 
     def _experiments(self, claims: list[Checked]) -> list[Layout]:

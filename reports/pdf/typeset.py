@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import json
 import re
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TextIO, cast
 
 from reports.folder import REPORT, atomically
-from reports.record import Run
+from reports.record import Panel, Run
 
 TEMPLATE = Path(__file__).with_name("template")
 
@@ -17,14 +18,23 @@ _UNPRINTABLE = r"\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff"
 _OTHER_SCRIPTS = re.compile(r"[\u0530-\u1cff\u2e80-\ua6ff\ua800-\ud7ff\uf900-\ufaff\ufb50-\uffef\U0001f000-\U0003ffff]")
 
 
-def write_pdf(run: Run, folder: Path, name: str = REPORT) -> None:
+def drawn(pictures: Sequence[Sequence[Panel]]) -> list[str]:
+    from reports.panels import svg
+
+    return list(map(svg, pictures))
+
+
+def write_pdf(
+    run: Run, folder: Path, name: str = REPORT, draw: Callable[[Sequence[Sequence[Panel]]], list[str]] = drawn
+) -> None:
     import typst
 
     from reports.pdf.content import Content
 
     fonts, missing = _fonts(set(_OTHER_SCRIPTS.findall(json.dumps(run, ensure_ascii=False))))
     content = Content(_printable(run, re.compile(f"[{_UNPRINTABLE}{''.join(missing)}]")))
-    inputs = {"report": json.dumps(content.document()), **content.drawings}
+    inputs = {"report": json.dumps(content.document())}
+    inputs |= zip(content.drawings, draw(list(content.drawings.values())), strict=True)
     pdf = typst.compile(str(TEMPLATE / "report.typ"), font_paths=fonts, ignore_system_fonts=True, sys_inputs=inputs)
     with atomically(folder / name) as file:
         cast(TextIO, file).buffer.write(pdf)

@@ -30,6 +30,6 @@ def test_together_as_apart(seed, monkeypatch):
     monkeypatch.setattr(loop, "_together", lambda *_: None)
     apart = read(seed)
     assert (np.abs(together.lhs.value - apart.lhs.value) <= apart.lhs.error / 10).all()
-    assert 1 / 5 < np.median(together.lhs.error / apart.lhs.error) < 5
+    assert 1 / 5 < np.median(together.lhs.error) / np.median(apart.lhs.error) < 5
     assert together.scale.value == pytest.approx(apart.scale.value)
     assert np.array_equal(together.where, apart.where)
