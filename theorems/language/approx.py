@@ -224,10 +224,11 @@ class Comparison:
 def approx(number: Number) -> Approx:
     if isinstance(number, Approx):
         return number
-    return _constant(number) if isinstance(number, int | float) else Approx(number)
+    return _constant(number + 0.0) if isinstance(number, int | float) else Approx(number)
 
 
 _constant = lru_cache(256)(Approx)
+"""It cannot tell −0 from 0, so adding 0 keeps a result from depending on which came first."""
 
 
 def _elementary(name: str, *numbers: Number) -> Number:

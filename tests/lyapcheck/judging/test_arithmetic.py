@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from generators.numerics.errors import SolverError
 from generators.numerics.precise import Precise, eigenvalues, floats, precise, solve
 from lyapcheck.judging.finding import judge
-from theorems.language.approx import Approx, exp, log, maximum, norm, sqrt, square
+from theorems.language.approx import Approx, approx, exp, log, maximum, norm, sqrt, square
 from theorems.language.inequality import at_most, equal, less, under_envelope
 
 FORMULAS = [
@@ -69,3 +69,10 @@ def test_a_rates_tightness_compares_exponents_above_the_noise():
     t = np.linspace(0, 50, 51)[:, None]
     observed = Approx(np.exp(-2 * t) + 1e-14, 1e-12)
     assert judge(under_envelope("", observed, exp(-Approx(t)))).tightness == pytest.approx(0.5, abs=1e-3)
+
+
+@pytest.mark.parametrize("zeros", [(0.0, -0.0), (-0.0, 0.0)])
+def test_a_constant_does_not_depend_on_those_before_it(zeros):
+    for number in range(1000, 2000):  # which empties the memory of them
+        approx(float(number))
+    assert [np.signbit(approx(zero).value).item() for zero in zeros] == [False, False]
