@@ -19,6 +19,7 @@ from theorems.language.inequality import Inequalities, Inequality, asserted
 from theorems.language.samples import Samples
 
 _RUNS = (0, 1, 2)
+_SMALL = 1200  # numbers in the states; with more, one call for three runs saves little, and might pass for a hang
 _BY_ROW = ("lhs", "rhs", "scale", "where")
 
 
@@ -32,10 +33,10 @@ def shaken(statement: Statement, s: Samples) -> Inequalities:
 
 
 def _together(statement: Statement, s: Samples) -> list[list[Inequality]] | None:
-    """In floats, the runs go through the statement as one, unless it branches between rows or mixes them."""
-    if is_precise(s.problem.solution) or any(is_precise(v.value) for v in s.vectors.values()):
-        return None
+    """On small states in floats, the runs go through the statement as one, unless it branches or mixes rows."""
     count = len(s.time.value)
+    if is_precise(s.problem.solution) or any(is_precise(v.value) or v.value.size > _SMALL for v in s.vectors.values()):
+        return None
 
     def part(side: Number, run: int) -> Number:
         side = np.asarray(side) if isinstance(side, Comparison) else side

@@ -20,7 +20,7 @@ def descent(s):
 
 def read(seed):
     (experiment,) = descent.experiments
-    (found,) = descent.at_states(Trial(experiment, experiment.draw(Source.seeded(seed, size=3))).states)
+    (found,) = descent.at_states(Trial(experiment, experiment.draw(Source.seeded(seed, size=3, samples=8))).states)
     return found
 
 
