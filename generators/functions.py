@@ -176,7 +176,7 @@ def convex(
     profile = source.choice([None, None, None, *profiles])
     if profile in ("pieces", "hull"):
         return Smooth(
-            centre, slope, np.pad(least * np.eye(n), (0, flat)), _hard(source, profile, n, flat, least, greatest)
+            centre, slope, _padded(least * np.eye(n), flat, flat), _hard(source, profile, n, flat, least, greatest)
         )
     spectrum = source.uniform(0, 1, n) ** 3 * source.chance(0.8, n)
     spectrum[0], spectrum[-1] = 0, profile is None or n > 1
@@ -189,18 +189,23 @@ def convex(
         top = np.linalg.eigvalsh(spread + bend)[-1]
         weight = (greatest - least) * np.trace(bend) / np.trace(rows.T @ rows) / top
         peak = source.bell(n) if source.chance(0.5) else np.zeros(n)
-        ridges = Ridges(profile, weight, np.pad(rows, ((0, 0), (0, flat))), np.pad(peak, (0, flat)))
+        ridges = Ridges(profile, weight, _padded(rows, 0, flat), _padded(peak, flat))
         spread = (spread + spread.T) / (2 * top)
-    return Smooth(centre, slope, np.pad(least * np.eye(n) + (greatest - least) * spread, (0, flat)), ridges)
+    return Smooth(centre, slope, _padded(least * np.eye(n) + (greatest - least) * spread, flat, flat), ridges)
+
+
+def _padded(numbers: Array, *zeros: int) -> Array:
+    """With so many zeros at the end of each axis."""
+    return np.pad(numbers, [(0, count) for count in zeros]) if any(zeros) else numbers
 
 
 def _hard(source: Source, kind: str, n: int, flat: int, least: float, greatest: float) -> Pieces | Hull:
     """With no curvature to spare, it bends at the solution, so that the solutions stay known."""
     if kind == "hull" and least:
         hull = hard.hull(source, n, greatest - least)
-        return replace(hull, slopes=np.pad(hull.slopes, ((0, 0), (0, flat))))
+        return replace(hull, slopes=_padded(hull.slopes, 0, flat))
     pieces = hard.pieces(source, n, greatest - least, curved_at_zero=not least)
-    return replace(pieces, rows=np.pad(pieces.rows, ((0, 0), (0, flat))))
+    return replace(pieces, rows=_padded(pieces.rows, 0, flat))
 
 
 def nonconvex(source: Source, centre: Array, slope: Array, scale: float) -> Smooth:

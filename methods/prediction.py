@@ -6,7 +6,7 @@ import numpy as np
 
 from generators.equilibrium.goals import Equilibrium
 from generators.numerics.errors import SolverError
-from generators.numerics.precise import DIGITS, Array, Number, inexact, is_precise, norm
+from generators.numerics.precise import DIGITS, Array, Number, inexact, is_precise
 from generators.numerics.stacks import lengths, stacking
 from generators.numerics.tolerance import EPSILON, ROUNDING
 from generators.numerics.warm import memory
@@ -58,12 +58,11 @@ def implicit_step(problem: Equilibrium, x: Array, *, alpha: float) -> Array:
     always a projection, so that it lands on a vertex exactly.
     """
     project, operator = problem.project, problem.operator
-    push = alpha * operator(x)
-    size = float(1 + norm(x) + norm(push))
-    enough = (size * (10.0 ** (10 - DIGITS) if is_precise(x) else 2 * EPSILON)) ** 2
     guess = _Guess() if is_precise(x) else memory(operator, _Guess)
-    u, inverse = project(x - push) if guess.u is None else guess.u, guess.inverse
-    image = project(x - alpha * operator(u))
+    u, inverse = predict(problem, x, alpha) if guess.u is None else guess.u, guess.inverse
+    image = project(x - (push := alpha * operator(u)))
+    size = 1 + float(x.dot(x)) ** 0.5 + float(push.dot(push)) ** 0.5
+    enough = (size * (10.0 ** (10 - DIGITS) if is_precise(x) else 2 * EPSILON)) ** 2
     residual = image - u
     square = residual.dot(residual)
     for _ in range(_MOST_ITERATIONS):
@@ -93,7 +92,7 @@ def _learnt(inverse: Array | None, move: Array, fall: Array) -> Array:
     inverse = np.eye(len(move)) if inverse is None else inverse
     response = inverse.dot(fall)
     pivot = move.dot(response)
-    return inverse + (move - response)[:, None] * (move.dot(inverse) / pivot) if pivot else inverse
+    return inverse + (move - response)[:, None].dot(move.dot(inverse)[None]) / pivot if pivot else inverse
 
 
 @stacking

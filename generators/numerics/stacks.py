@@ -63,7 +63,7 @@ def combined(weights: Array, rows: Array) -> Array:
 def lengths(points: Array) -> Number:
     """Along the last axis, as floats."""
     points = floats(points)
-    return points.dot(points) ** 0.5 if points.ndim == 1 else np.sqrt(np.einsum("...j,...j->...", points, points))
+    return points.dot(points) ** 0.5 if points.ndim == 1 else np.sqrt(np.vecdot(points, points))
 
 
 def greatest(numbers: Array) -> Number:

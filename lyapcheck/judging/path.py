@@ -124,7 +124,7 @@ def _around_peaks(found: Finding, rows: Array) -> list[int]:
     if len(found.closeness) not in (len(rows) - 1, len(rows)):
         return []
     closeness = _closeness(found, rows)
-    beside = np.pad(closeness, 1, constant_values=-np.inf)
+    beside = np.concatenate([[-np.inf], closeness, [-np.inf]])
     peaks = np.flatnonzero((closeness > beside[:-2]) & (closeness >= beside[2:]))
     gaps = [gap for peak in peaks[np.argsort(-closeness[peaks])[:_PEAKS]] for gap in (peak - 1, peak)]
     inside = [gap for gap in gaps if 0 <= gap < len(rows) - 1]

@@ -102,7 +102,8 @@ class Trial:
 
     def meets(self, condition: Condition) -> bool:
         if condition.test not in self._met:
-            self._met[condition.test] = bool(np.all(condition.test(self.states)))
+            met = condition.test(self.states)
+            self._met[condition.test] = bool(met if isinstance(met, bool | np.bool_) else np.all(met))
         return self._met[condition.test]
 
     def unmet(self, claim: Claim) -> Condition | None:

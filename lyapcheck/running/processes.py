@@ -1,6 +1,7 @@
 """Starts and ends the workers' processes. It imports little, so that they can start while their parent still does."""
 
 import atexit
+import gc
 import os
 import subprocess
 import sys
@@ -12,11 +13,15 @@ _ONE_THREAD = dict.fromkeys(
     ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
 )
 
+_NEW_OBJECTS = 20_000
+"""Between two searches for garbage. With Python's 700, the libraries' objects are gone through again and again."""
+
 _spare: list[subprocess.Popen[bytes]] = []
 
 
 def prepare() -> None:
-    """Starts one for the next `start`."""
+    """Starts one for the next `start`, in a process that is the command line's own."""
+    gc.set_threshold(_NEW_OBJECTS)
     _spare.append(process := start())
     atexit.register(process.kill)
 
@@ -25,9 +30,9 @@ def start() -> subprocess.Popen[bytes]:
     with suppress(IndexError):
         return _spare.pop()
     # -P keeps a methods.py in the current folder from shadowing ours. A session of its own keeps Ctrl-C away.
-    program = f"import sys; sys.path.insert(0, {str(PARENT)!a}); from lyapcheck.running.worker import serve; serve()"
+    setup = f"import gc, sys; gc.set_threshold({_NEW_OBJECTS}); sys.path.insert(0, {str(PARENT)!a})"
     return subprocess.Popen(
-        [sys.executable, "-P", "-c", program],
+        [sys.executable, "-P", "-c", f"{setup}; from lyapcheck.running.worker import serve; serve()"],
         stdin=subprocess.PIPE,
         stdout=subprocess.PIPE,
         env=os.environ | _ONE_THREAD,

@@ -7,6 +7,7 @@ functions do both, so each worker here is a child process of its own, spoken to 
 from __future__ import annotations
 
 import functools
+import gc
 import io
 import json
 import marshal
@@ -189,3 +190,4 @@ def serve() -> None:
             reply = Reply("failed", usercode.explain(error))
         sys.stdout.flush()
         print(json.dumps(reply), file=replies, flush=True)
+        gc.collect(0)  # the task's own garbage, which may hold large arrays

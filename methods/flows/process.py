@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
+from operator import itemgetter
 from typing import NoReturn
 
 import numpy as np
@@ -234,7 +235,7 @@ def _follow(process: Process, start: Array, times: Array, coarseness: float, mos
 
     lower, energies = rates[: size - n], rates[size:]
     given = slice(None) if process.method.begin else -1
-    parts, ones = [slice(k, k + n) for k in range(0, size, n)], like(np.ones(n), start)
+    parts, ones = itemgetter(*(slice(k, k + n) for k in range(0, size, n))), like(np.ones(n), start)
 
     rtol, atol = (coarseness * tolerance for tolerance in process.tolerances)
     gain = max(1, process.gain(times[0]))
@@ -268,7 +269,7 @@ def _follow(process: Process, start: Array, times: Array, coarseness: float, mos
     def higher_order(y: Array, t: Number) -> Array:
         state = y[:size] + origin
         lower[...] = state[n:]
-        derivatives[given] = evaluate(t, *map(state.__getitem__, parts))
+        derivatives[given] = evaluate(t, *parts(state))
         (derivatives * derivatives).dot(ones, energies)
         if rates[size] < speed_of_rest and (energies < still).all():
             return rest
