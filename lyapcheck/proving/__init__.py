@@ -10,6 +10,7 @@ from collections.abc import Sequence
 from functools import cache
 
 from lyapcheck.proving import sweeps
+from lyapcheck.refuting.worst import Cleared
 from reports.record import Certified
 from theorems import catalogue
 from theorems.language.certificate import Certificate
@@ -26,18 +27,23 @@ def offered() -> tuple[dict[str, Certificate], dict[str, Sweep]]:
     return certificates, {name: sweep for m in modules for sweep in getattr(m, "SWEEPS", ()) for name in sweep.paper}
 
 
+class Piece(Certified):
+    cleared: Cleared | None
+
+
 def pieces(claim: Claim) -> int:
     """A claim in the short form has one for each value of its parameters."""
     return len(short.cases) if isinstance(short := claim.at_states or claim.along, Short) else 1
 
 
-def certified(claim: Claim, piece: int = 0) -> Certified:
+def certified(claim: Claim, piece: int = 0) -> Piece:
     """Raises SolverError rather than give a sweep's figure that the solver's own residuals do not support."""
-    result = Certified(proof=None, worst_case=None, cases=[])
+    result = Piece(proof=None, worst_case=None, cases=[], cleared=None)
     if isinstance(short := claim.at_states or claim.along, Short):
         from lyapcheck.proving.found import cases
 
-        result["cases"] = [case] if (case := cases.solved(claim, short.cases[piece])) else []
+        case, result["cleared"] = cases.solved(claim, short.cases[piece])
+        result["cases"] = [case] if case else []
     elif claim in catalogue.claims():
         from lyapcheck.proving.by_hand import proved
 
@@ -52,7 +58,7 @@ def joined(claim: Claim, results: Sequence[Certified | None]) -> Certified:
     if len(found := list(filter(None, results))) < pieces(claim):
         return Certified(proof=None, worst_case=None, cases=[])
     if not isinstance(short := claim.at_states or claim.along, Short):
-        return found[0]
+        return Certified(proof=found[0]["proof"], worst_case=found[0]["worst_case"], cases=[])
     from lyapcheck.proving.found.cases import summary
 
     cases = [case for one in found for case in one["cases"]]

@@ -8,7 +8,7 @@ from __future__ import annotations
 import itertools
 import math
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -19,7 +19,7 @@ from lyapcheck.judging.trial import OURS, Subject, parts
 from lyapcheck.refuting.climb import Climb, replaying
 from lyapcheck.refuting.cycles import cycling
 from lyapcheck.refuting.refutation import Refutation, plainness, refutations, refute
-from lyapcheck.refuting.worst import Run, Worst
+from lyapcheck.refuting.worst import Cleared, Run, Worst
 from lyapcheck.tracing import drawn
 from lyapcheck.tracing.formal import UntraceableError
 from lyapcheck.tracing.program import Program
@@ -96,6 +96,8 @@ class Hunt:
     seed: int
     subject: Subject = OURS
     deadline: float = math.inf
+    cleared: Mapping[int, Cleared] = field(default_factory=dict)
+    """The cases of a claim in the short form that were solved for its proof, by their places."""
     refutation: Refutation | None = None
     untraced: dict[Part, str] = field(default_factory=dict)
     """Why a part was searched."""
@@ -158,6 +160,9 @@ class Hunt:
     def _solve(self, part: Part, programs: int) -> None:
         first, unrealised = self.programs, 0
         for place, (experiment, setting) in enumerate(self._settings(part, programs)):
+            if place in self.cleared:
+                self._adopt(part, self.cleared[place])
+                continue
             is_new = part == "trajectory" and (setting.short or not place)
             if is_new and self._cycles(experiment, setting, programs):
                 return
@@ -178,14 +183,20 @@ class Hunt:
                 if self._refutes(self._affordable(worst.runs(), programs) if trace.is_cut else worst.runs()):
                     return
                 unrealised += worst.holds is False
-                if not (worst.holds and setting.problems.is_exact):
-                    doubt = "its worst case may be no real problem"
-                    self.untraced.setdefault(part, "the solver was not sure" if worst.holds is None else doubt)
+                if worst.doubt:
+                    self.untraced.setdefault(part, worst.doubt)
             is_spent = self.programs - first >= programs or unrealised >= _UNREALISED
             if time.monotonic() > self.deadline or (is_spent and not setting.short):
                 break
         if self.programs == first:
             self.untraced.setdefault(part, "no value of its parameters could be traced")
+
+    def _adopt(self, part: Part, case: Cleared) -> None:
+        self.programs += case.programs
+        if case.doubt:
+            self.untraced.setdefault(part, case.doubt)
+        for label, tightness in case.tightness:
+            self._within[part, label] = max(self._within.get((part, label), -math.inf), tightness)
 
     def _affordable(self, runs: Iterator[Run], programs: int) -> Iterator[Run]:
         """A horizon may have very many steps."""

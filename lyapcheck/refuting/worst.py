@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -45,6 +46,22 @@ class Run:
         return False
 
 
+class Cleared(NamedTuple):
+    """What the adversary learns from a setting where no real run fails, in plain values."""
+
+    programs: int
+    doubt: str | None
+    tightness: list[tuple[str, float]]
+
+    @staticmethod
+    def of(trace: Traced, worsts: Sequence[Worst], runs: Sequence[Run]) -> Cleared | None:
+        if any(run.violated for run in runs):
+            return None
+        doubt = next(filter(None, [trace.limit, trace.setting.beyond, *(worst.doubt for worst in worsts)]), None)
+        found = [(f.label, f.tightness) for run in runs for f in run.findings if f.tightness is not None]
+        return Cleared(len(worsts), doubt, found)
+
+
 @dataclass(frozen=True)
 class Worst:
     """Of one inequality, for one value of the parameters."""
@@ -63,6 +80,13 @@ class Worst:
             return ratio.value <= 1 + max(ratio.error, _NO_GAP)
         gap = self.program.gap
         return False if gap.value > _NO_GAP + gap.error else True if gap.error < ACCURACY else None
+
+    @property
+    def doubt(self) -> str | None:
+        """Why a search must still look for a violation, if no real run has shown one."""
+        if self.holds and self.traced.setting.problems.is_exact:
+            return None
+        return "the solver was not sure" if self.holds is None else "its worst case may be no real problem"
 
     def runs(self) -> Iterator[Run]:
         """Until one attains the worst ratio. Where the inequality fails, those in fewer dimensions come first."""

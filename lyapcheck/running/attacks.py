@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypedDict
 
 from lyapcheck.judging.outcome import cause_of
 from lyapcheck.judging.trial import Subject
 from lyapcheck.refuting.search import Effort, Hunt, Peak, described, near
+from lyapcheck.refuting.worst import Cleared
 from lyapcheck.running.job import Job
 from lyapcheck.running.tasks import Check, Refuted, Task, refuted
 from lyapcheck.selection import claim_named
@@ -32,13 +33,14 @@ class Attack(Task[Piece]):
     """Looks for the worst case of a claim that no drawn instance has refuted."""
 
     claim: str
+    cleared: Mapping[int, Cleared] = field(default_factory=dict, repr=False, compare=False, kw_only=True)
 
     def failed(self, reason: str) -> Piece:
         return Piece(programs=0, searched=0, untraced={}, closest=[], peaks=[], refuted=None, error=reason)
 
     def run(self, job: Job) -> Piece:
         claim = claim_named(self.claim, job.claims)
-        hunt = Hunt(claim, job.seed, Subject(job.functions, job.accuracy))
+        hunt = Hunt(claim, job.seed, Subject(job.functions, job.accuracy), cleared=self.cleared)
         try:
             self._work(hunt, Effort.on(claim, job.instances))
         except Exception as error:  # a user's statement may raise anything
@@ -105,9 +107,11 @@ class Attacked:
         return described(programs, searched, self.pieces[0]["untraced"].values())
 
 
-def attacked(job: Job, names: Iterable[str], do: Callable[[Sequence[Attack]], Sequence[Piece]]) -> dict[str, Attacked]:
+def attacked(
+    job: Job, attacks: Sequence[Attack], do: Callable[[Sequence[Attack]], Sequence[Piece]]
+) -> dict[str, Attacked]:
     """In three rounds, whose tasks `do` may spread."""
-    found = {name: Attacked() for name in names}
+    found = {attack.claim: Attacked() for attack in attacks}
 
     def add(tasks: Sequence[Attack]) -> None:
         for task, piece in zip(tasks, do(tasks), strict=True):
@@ -121,7 +125,7 @@ def attacked(job: Job, names: Iterable[str], do: Callable[[Sequence[Attack]], Se
     def peaks(pieces: list[Piece]) -> list[Peak]:
         return near(Peak(*peak) for piece in pieces for peak in piece["peaks"])
 
-    add([Attack(name) for name in found])
+    add(attacks)
     add([Search(name, lane, first["untraced"]) for name, lane, (first,) in lanes() if first["untraced"]])
     add([Persist(name, lane, peaks(pieces)) for name, lane, pieces in lanes() if peaks(pieces)])
     return found
@@ -137,6 +141,6 @@ class Granted(Task[bool]):
     def run(self, job: Job) -> bool:
         job = replace(job, accuracy=self.accuracy)
         if isinstance(self.task, Attack):
-            (found,) = attacked(job, [self.task.claim], lambda tasks: [task.run(job) for task in tasks]).values()
+            (found,) = attacked(job, [self.task], lambda tasks: [task.run(job) for task in tasks]).values()
             return not found.refuted
         return not any(found["violated"] for one in self.task.run(job)["claims"].values() for found in one["findings"])

@@ -9,7 +9,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from importlib import metadata
+from typing import TYPE_CHECKING
 
 from generators.data import Encoded
 from generators.numerics.errors import InputError
@@ -17,13 +17,15 @@ from generators.problem import Instance
 from generators.source import Source
 from lyapcheck._folders import FOLDERS
 from lyapcheck.judging.trial import Subject, Trial
-from lyapcheck.problems.study import Study
 from lyapcheck.refuting.witness import instance_from
 from lyapcheck.selection import experiments_of
 from lyapcheck.usercode import File, Guarded
 from reports.record import Settings
 from theorems import catalogue
 from theorems.language.claim import Claim, Experiment
+
+if TYPE_CHECKING:
+    from lyapcheck.problems.study import Study
 
 LARGEST_DIMENSION = 2000
 COARSEST = 1e-2
@@ -171,6 +173,8 @@ def file_name(claim: str) -> str:
 
 
 def versions() -> dict[str, str]:
+    from importlib import metadata
+
     def version(name: str) -> str:
         try:
             return metadata.version(name)

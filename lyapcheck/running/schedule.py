@@ -10,6 +10,7 @@ from typing import TypeVar, cast
 
 from generators.numerics.errors import InputError
 from lyapcheck.judging.verdict import Tally
+from lyapcheck.refuting.worst import Cleared
 from lyapcheck.running.attacks import Attack, Granted, Piece, attacked
 from lyapcheck.running.job import Job
 from lyapcheck.running.pool import Pool, PoolError
@@ -33,6 +34,7 @@ from reports.folder import Journal
 from reports.record import unattacked
 from theorems import catalogue
 from theorems.language.claim import Claim
+from theorems.language.short import Short
 
 Progress = Callable[[int, int], None]
 Result = TypeVar("Result")
@@ -160,12 +162,19 @@ class Schedule:
             self._do(batch, len(batch))
             return [self.result(task) for task in tasks]
 
-        results = attacked(job, [name for name, reason in spared.items() if not reason], do)
+        names = [name for name, reason in spared.items() if not reason]
+        first = self._proofs(name for name in names if isinstance(self.tallies[name].claim.at_states, Short))
+        self._do(first, len(first))
+        results = attacked(job, [Attack(name, cleared=self._cleared(name)) for name in names], do)
         self.by_adversary = {task.claim: self.result(task) for task in again}
         for name, result in results.items():
             self.attacks[name], self.by_adversary[name] = result.record(), result.refuted
             self.tallies[name].add_attack(result.closest, result.error)
         self.refuted |= {name: found for name, found in self.by_adversary.items() if found}
+
+    def _cleared(self, name: str) -> dict[int, Cleared]:
+        pieces = {task.piece: self.result_if_any(task) for task in Certify.of(self.tallies[name].claim)}
+        return {place: Cleared(*piece["cleared"]) for place, piece in pieces.items() if piece and piece["cleared"]}
 
     def _forgive(self) -> None:
         """An inexact solver is a fair explanation only if one accuracy explains every violation."""

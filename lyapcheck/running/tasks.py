@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from importlib import import_module
-from typing import Generic, TypedDict, TypeVar, cast
+from typing import TYPE_CHECKING, Generic, TypedDict, TypeVar, cast
 
 from generators.data import Encoded, encode
 from generators.numerics.errors import InputError, SolverError
@@ -14,8 +14,6 @@ from lyapcheck import proving
 from lyapcheck.judging.outcome import Outcome, cause_of, checked, outcome
 from lyapcheck.judging.trial import OURS, Subject, Trial
 from lyapcheck.judging.verdict import Suspect
-from lyapcheck.rating import rates
-from lyapcheck.rating.lyapunov import System
 from lyapcheck.refuting import witness
 from lyapcheck.refuting.refutation import Refutation, smallest
 from lyapcheck.running.behaviour import behaviour, identity
@@ -23,9 +21,13 @@ from lyapcheck.running.job import Job
 from lyapcheck.selection import claim_named
 from methods import subproblems
 from reports.pdf.typeset import drawn
-from reports.record import Behaviour, Certified, Counterexample, Panel, Part, Picture
+from reports.record import Behaviour, Counterexample, Panel, Part, Picture
 from theorems import catalogue
 from theorems.language.claim import Claim
+
+if TYPE_CHECKING:
+    from lyapcheck.rating.lyapunov import System
+    from lyapcheck.rating.rates import Figures
 
 DRAWN_TRAJECTORIES = 10  # for each experiment, so many instances keep their curves for the report
 ADVERSARY = -1  # among stored instances, the number of one that refuted a claim, under that claim's id
@@ -187,20 +189,24 @@ class Compare(Task[Picture | None]):
     claim: str
 
     def run(self, job: Job) -> Picture | None:
+        from lyapcheck.rating.rates import computed
+
         headline = claim_named(self.claim, job.claims).headline
-        return cast(Picture, asdict(headline.picture(rates.computed))) if headline else None
+        return cast(Picture, asdict(headline.picture(computed))) if headline else None
 
 
 @dataclass(frozen=True)
-class Rate(Task[rates.Figures]):
+class Rate(Task["Figures"]):
     system: System
 
-    def run(self, job: Job) -> rates.Figures:
-        return rates.figures(self.system)
+    def run(self, job: Job) -> Figures:
+        from lyapcheck.rating.rates import figures
+
+        return figures(self.system)
 
 
 @dataclass(frozen=True)
-class Certify(Task[Certified]):
+class Certify(Task[proving.Piece]):
     """A piece of a claim's proof and worst cases."""
 
     claim: str
@@ -210,7 +216,7 @@ class Certify(Task[Certified]):
     def of(claim: Claim) -> list[Certify]:
         return [Certify(claim.id, piece) for piece in range(proving.pieces(claim))]
 
-    def run(self, job: Job) -> Certified:
+    def run(self, job: Job) -> proving.Piece:
         return proving.certified(claim_named(self.claim, job.known), self.piece)
 
 

@@ -18,8 +18,8 @@ Constants = Callable[[Mapping[str, Number]], Mapping[str, Number]]
 
 _ORACLES = ("value", "gradient", "operator", "resolvent", "prox", "project")
 _NO_ARRAYS = {tuple, type(None)}
-_Views = dict[tuple[int, ...], tuple[dict[str, object], Problem, object]]
-"""What `s` offers beside the state, by the ids of the problem and the parameters; which are kept, to keep those ids."""
+_Views = dict[tuple[int, ...], tuple[dict[str, object], Array, object]]
+"""What `s` offers beside the state, and 0, by the ids of the problem and the parameters, which are therefore kept."""
 
 
 class _Dynamics:
@@ -48,13 +48,14 @@ class _Dynamics:
         def advance(problem: Problem, *state: Array, t: Number, **parameters: Number) -> Array:
             views, key = memory(advance, _Views), (id(problem), *map(id, parameters.values()))
             if key not in views:
-                views[key] = vars(_plain_samples(problem, constants(parameters))), problem, parameters
-            s = SimpleNamespace(**views[key][0])
+                views[key] = vars(_plain_samples(problem, constants(parameters))), 0 * state[0], (problem, parameters)
+            offered, zero, _ = views[key]
+            s = SimpleNamespace(**offered)
             vars(s).update(zip(parts, state, strict=True))
             s.t = s.k = s.time = t
             result = function(s)
             result = result if type(result) is dict or isinstance(result, Mapping) else {"x": result}
-            found, zero = list(map(result.get, parts)), 0 * state[0]
+            found = list(map(result.get, parts))
             if len(result) != len(parts) or not _NO_ARRAYS.isdisjoint(map(type, found)):
                 raise MistakeError(function, f"must return dict({', '.join(f'{part}=…' for part in parts)})")
             return [part + zero for part in found]  # type: ignore[return-value]

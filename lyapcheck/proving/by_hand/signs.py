@@ -30,8 +30,13 @@ class Unproved(Exception):
 
 def polynomials(*expressions: Formula) -> list[Polynomial]:
     """Expanded, in one ring. Their coefficients must be whole, as those of a numerator and a denominator are."""
-    ring = sympy.ring(sorted(set().union(*(e.free_symbols for e in expressions)), key=str), sympy.ZZ)[0]
+    ring = _ring(frozenset().union(*(e.free_symbols for e in expressions)))
     return [ring.from_expr(expression) for expression in expressions]
+
+
+@lru_cache(maxsize=256)
+def _ring(symbols: frozenset[Formula]) -> Any:
+    return sympy.ring(sorted(symbols, key=str), sympy.ZZ)[0]
 
 
 @lru_cache(maxsize=256)

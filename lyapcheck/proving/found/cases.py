@@ -10,7 +10,7 @@ from fractions import Fraction
 from lyapcheck.proving.found import rounding
 from lyapcheck.proving.found.document import Document
 from lyapcheck.proving.found.written import written
-from lyapcheck.refuting.worst import Run, Worst
+from lyapcheck.refuting.worst import Cleared, Run, Worst
 from lyapcheck.tracing.formal import UntraceableError
 from lyapcheck.tracing.program import Program
 from lyapcheck.tracing.statements import OutsideError, Setting, Traced, traced
@@ -20,8 +20,9 @@ from theorems.language.claim import Claim
 from theorems.language.short import Short
 
 
-def solved(claim: Claim, parameters: dict[str, float]) -> Case | None:
-    """None if they are outside its hypotheses."""
+def solved(claim: Claim, parameters: dict[str, float]) -> tuple[Case | None, Cleared | None]:
+    """No case, if they are outside its hypotheses. What is cleared, the adversary need not solve again."""
+    cleared = None
     case = Case(
         parameters=parameters,
         worst=None,
@@ -35,18 +36,21 @@ def solved(claim: Claim, parameters: dict[str, float]) -> Case | None:
         file=None,
     )
     try:
-        _fill(case, claim, traced(Setting.of(claim, parameters)))
+        trace = traced(Setting.of(claim, parameters))
+        worsts = [Worst(claim, claim.experiments[0], trace, Program(trace.oracles, goal)) for goal in trace.goals]
+        cleared = _measure(case, claim, trace, worsts)
+        if not trace.is_cut:
+            _prove(case, claim, trace, worsts)
     except OutsideError:
-        return None
+        return None, None
     except UntraceableError as reason:
         case["reason"] = f"it cannot be traced, since {reason}"
     except Exception as error:  # a user's statement may raise anything, and their verdicts must not be lost
         case |= {"proved": False, "reason": f"on its worst case it raised {explain(error)}"}
-    return case
+    return case, cleared
 
 
-def _fill(case: Case, claim: Claim, trace: Traced) -> None:
-    worsts = [Worst(claim, claim.experiments[0], trace, Program(trace.oracles, goal)) for goal in trace.goals]
+def _measure(case: Case, claim: Claim, trace: Traced, worsts: list[Worst]) -> Cleared | None:
     runs: Iterable[tuple[Worst, Run]] = ((worst, run) for worst in worsts for run in worst.runs())
     if not trace.is_cut:  # or else there is no ratio, and the first violation says all
         runs = list(runs)
@@ -55,8 +59,10 @@ def _fill(case: Case, claim: Claim, trace: Traced) -> None:
             case["attained"] = max(filter(None, (worst.attained(run) for worst, run in runs)), default=None)
     case["violated"] = any(run.is_confirmed(claim) for _, run in runs if run.violated)
     case["reason"] = "it is false" if case["violated"] else trace.limit
-    if trace.is_cut:
-        return
+    return Cleared.of(trace, worsts, [run for _, run in runs]) if claim.at_states and not trace.is_cut else None
+
+
+def _prove(case: Case, claim: Claim, trace: Traced, worsts: list[Worst]) -> None:
     exact, proofs = traced(trace.setting, exact=True), []
     if exact.oracles.basis.names == trace.oracles.basis.names:
         for worst, goal in zip(worsts, exact.goals, strict=True):

@@ -100,7 +100,7 @@ def test_the_stand_ins_agree_with_their_helpers():
 
 def test_a_claim_without_a_certificate():
     claim = CLAIMS["projection.thm2b.converges"]
-    assert certify.certified(claim) == {"proof": None, "worst_case": None, "cases": []}
+    assert certify.joined(claim, [certify.certified(claim)]) == {"proof": None, "worst_case": None, "cases": []}
 
 
 def test_asking_what_is_certified_imports_no_solver():

@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 import lyapcheck as lc
+from lyapcheck import proving
 from lyapcheck.refuting.search import Effort, Hunt
 from lyapcheck.running import attacks
 from lyapcheck.running.job import Job
@@ -26,7 +27,7 @@ def descent(s):
 def attacked(claim, seed=0):
     """With the effort of `verify`, in this process."""
     job = Job([claim.id], seed, own_claims=[claim] * (claim not in catalogue.claims()), illustrated=False)
-    return attacks.attacked(job, [claim.id], lambda tasks: [task.run(job) for task in tasks])[claim.id]
+    return attacks.attacked(job, [attacks.Attack(claim.id)], lambda tasks: [task.run(job) for task in tasks])[claim.id]
 
 
 def scaled(claim, factor, **ranges):
@@ -129,3 +130,15 @@ def test_a_search_in_lanes_keeps_its_effort_and_its_results_for_any_workers(exam
     assert (one["verdict"], one["attack"], one["tightness"]) == ("holds", two["attack"], two["tightness"])
     assert 0.75 < one["tightness"] < 1  # so it persists
     assert 2 * 24 * 4 < one["attack"]["searched"] <= 3 * 24 * 4 + 2
+
+
+@pytest.mark.parametrize(("factor", "verdict"), [(1, "holds"), (0.55, "refuted")])
+def test_the_cases_that_a_proof_has_cleared_leave_the_attack_as_it_was(examples, tmp_path, factor, verdict):
+    """With 0.55, the bound is true at N = 1 and false at N = 2."""
+    claim = scaled(runpy.run_path(examples / "fista.py")["fista"], factor, N=[1, 2])
+    shared = lc.verify(claim, instances=1, jobs=1, out=tmp_path / "run", report=False).claims[0]
+    alone = lc.verify(claim, instances=1, jobs=1).claims[0]
+    assert (len(shared["cases"]), alone["cases"], shared["verdict"]) == (2, [], verdict)
+    assert [bool(proving.certified(claim, piece)["cleared"]) for piece in (0, 1)] == [True, verdict == "holds"]
+    assert shared["attack"]["programs"] == 2
+    assert all(shared[key] == alone[key] for key in ("verdict", "attack", "tightness"))

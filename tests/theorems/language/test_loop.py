@@ -10,7 +10,7 @@ from theorems.language import loop
 
 
 @lc.claim(lc.SmoothConvex(), N=8)
-def descent(s):
+def _descent(s):
     x = s.x
     for _ in range(s.N):
         x = x - s.gradient(x) / s.L
@@ -19,8 +19,8 @@ def descent(s):
 
 
 def read(seed):
-    (experiment,) = descent.experiments
-    (found,) = descent.at_states(Trial(experiment, experiment.draw(Source.seeded(seed, size=3, samples=8))).states)
+    (experiment,) = _descent.experiments
+    (found,) = _descent.at_states(Trial(experiment, experiment.draw(Source.seeded(seed, size=3, samples=8))).states)
     return found
 
 

@@ -105,7 +105,7 @@ class ProblemClass:
     def hypothesis(self) -> Condition:
         def test(s: Samples) -> bool:
             region = s.problem.region
-            fits = (region.bounded or not self.bounded) and (self.on_set or isinstance(region, Space))
+            fits = (not self.bounded or region.bounded) and (self.on_set or isinstance(region, Space))
             is_member = isinstance(s.problem, self.takes) and s.L > 0 and self.fixed_constant in (None, s.L)
             return bool(fits and is_member and self.contains(s.problem, s.L) and region.contains(s.x.value))
 
