@@ -66,7 +66,10 @@ class Face:
         return Face(np.eye(size, dtype=int)[axes].astype(object), axes)
 
     def widened(self, gram: Array) -> Face:
-        """By the range of a matrix on the rest, whose trace is 1. That is rounded to simple fractions."""
+        """By the range of a matrix on the rest, whose trace is 1. That is rounded to simple fractions.
+
+        An eigenvalue that the solver has left in place of 0 may turn the range by as much as its root.
+        """
         from scipy.linalg import qr
 
         values, axes = np.linalg.eigh(gram)
@@ -74,7 +77,8 @@ class Face:
         more[:, self.rest] = axes[:, values > 1e-4].T
         rows = np.vstack([floats(self.kernel), more])
         pivots = qr(rows, pivoting=True)[2][: len(rows)]
-        return Face(np.vectorize(_simple, otypes=[object])(np.linalg.solve(rows[:, pivots], rows)), pivots)
+        blur = values[values <= 1e-4].max(initial=0) ** 0.5
+        return Face(np.vectorize(_simple, otypes=[object])(np.linalg.solve(rows[:, pivots], rows), blur), pivots)
 
     @property
     def rest(self) -> Array:
@@ -95,6 +99,8 @@ class Face:
         return replace(solution, gram=gram, numbers=numbers)
 
 
-def _simple(number: float) -> Fraction:
+def _simple(number: float, blur: float) -> Fraction:
+    if abs(number - round(number)) < blur:
+        return Fraction(round(number))
     near = (Fraction(number).limit_denominator(most) for most in (1, 4, 16, 64, 256, 1024))
     return next((one for one in near if abs(one - number) < 2e-4 / one.denominator**0.5), Fraction(round(number)))

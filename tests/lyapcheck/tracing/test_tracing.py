@@ -6,6 +6,7 @@ import pytest
 import lyapcheck as lc
 from lyapcheck.tracing import program
 from lyapcheck.tracing.formal import UntraceableError
+from lyapcheck.tracing.linear import Face
 from lyapcheck.tracing.program import Program
 from lyapcheck.tracing.statements import OutsideError, Setting, traced
 
@@ -129,3 +130,12 @@ def test_a_figure_that_the_residuals_do_not_support_is_refused(monkeypatch):
 
     monkeypatch.setattr(program, "ACCURACY", 1e-17)
     assert worst(statement) == [None]
+
+
+def test_a_kernel_takes_no_fraction_from_the_solvers_noise():
+    def kernel(vector, noise):
+        gram = np.outer(vector, vector) / np.dot(vector, vector) + noise * np.eye(3)
+        return [str(c) for c in Face.of_axes(3, np.arange(0)).widened(gram).kernel[0]]
+
+    assert kernel([1, 1 / 943, 1 / 3], noise=3e-5) == ["1", "0", "1/3"]
+    assert kernel([1, 1 / 250, 1 / 3], noise=1e-12) == ["1", "1/250", "1/3"]
