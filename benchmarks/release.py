@@ -26,7 +26,7 @@ ROWS = {
     "one-test": "pytest -k projection.thm3",
     "tests": "pytest",
 }
-REPEATS = {"default": 5, "claim": 5, "flow-claim": 3, "one-test": 3}
+REPEATS = {"default": 5, "stored": 3, "claim": 5, "flow-claim": 3, "one-test": 3}
 """The sides take turns, and each gets its median, since a machine's speed drifts."""
 
 

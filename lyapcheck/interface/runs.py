@@ -8,12 +8,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from generators.data import Encoded
 from generators.numerics.errors import InputError
 from generators.numerics.precise import Array
 from lyapcheck import problems
 from lyapcheck.interface.inputs import Claims, Methods, Place, brought, folders_as_input, listed, printing_here
-from lyapcheck.running.job import Job
+from lyapcheck.running.job import Job, packed
 from lyapcheck.running.run import run
 from lyapcheck.running.schedule import Progress
 from lyapcheck.selection import choose
@@ -105,14 +104,15 @@ def verify(
     return Run(done["claims"], failures, folder if out or failures else None, done)
 
 
-def _stored(folder: Path, job: Job) -> dict[tuple[str, int], Encoded]:
+def _stored(folder: Path, job: Job) -> dict[tuple[str, int], bytes]:
     theirs, ours = dict(layout.read_run(folder)["settings"]), dict(job.settings())
     if not (folder / layout.INSTANCES).exists():
         raise InputError(f"{folder} has no stored instances: that takes a run with --store-instances")
     if other := [name for name in ("seed", "instances", "dimension") if ours[name] != theirs.get(name)]:
         raise InputError(f"--instances-from takes its --{other[0]} from {folder}, so do not give another")
     with layout.damage_named(folder):
-        return {(r["experiment"], r["instance"]): r["numbers"] for r in layout.read_lines(folder / layout.INSTANCES)}
+        lines = layout.read_lines(folder / layout.INSTANCES)
+        return {(one["experiment"], one["instance"]): packed(one["numbers"]) for one in lines}
 
 
 def check_method(name: str, function: Callable[..., Array], *, accuracy: float = 0.0, instances: int = 32) -> None:

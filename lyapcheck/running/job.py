@@ -13,7 +13,6 @@ from typing import TYPE_CHECKING
 
 from generators.data import Encoded
 from generators.numerics.errors import InputError
-from generators.problem import Instance
 from generators.source import Source
 from lyapcheck._folders import FOLDERS
 from lyapcheck.judging.trial import Subject, Trial
@@ -62,8 +61,8 @@ class Job:
     """The users' files that the claims, the functions and the problem come from."""
     options: Sequence[str] = ()
     """The command line's options that name those files, for the commands that a run suggests."""
-    stored: Mapping[tuple[str, int], Encoded] | None = None
-    """Instances to use in place of drawn ones, by their experiment and their number."""
+    stored: Mapping[tuple[str, int], bytes] | None = None
+    """Instances to use in place of drawn ones, by their experiment and their number. Each is `packed`."""
     store: bool = False
     illustrated: bool = True
     """Whether to compute the pictures, proofs and worst cases that only the report needs."""
@@ -128,13 +127,13 @@ class Job:
     def trial(self, name: str, index: int) -> Trial:
         experiment = self.experiments[name]
         subject = self.subject(experiment)
-        instance = self._stored(name, index, subject)
+        instance = instance_from(numbers, subject.problem) if (numbers := self.numbers(name, index)) else None
         source = Source.seeded(self.seed, name, index, size=self.dimension)
         return Trial(experiment, instance or experiment.draw(source, subject.problem), subject)
 
-    def _stored(self, name: str, index: int, subject: Subject) -> Instance | None:
-        numbers = (self.stored or {}).get((name, index))
-        return instance_from(numbers, subject.problem) if numbers else None
+    def numbers(self, name: str, index: int) -> Encoded:
+        """Those of a stored instance, or None."""
+        return marshal.loads(self.stored[name, index]) if self.stored and (name, index) in self.stored else None
 
     def settings(self) -> Settings:
         """What decides the results, apart from the code."""
@@ -153,8 +152,7 @@ class Job:
 
     @cached_property
     def _stored_digest(self) -> str | None:
-        """Version 2 of marshal depends on the values alone, and is far quicker than their text."""
-        return hashlib.sha256(marshal.dumps(dict(self.stored), 2)).hexdigest()[:16] if self.stored else None
+        return hashlib.sha256(packed(dict(self.stored))).hexdigest()[:16] if self.stored else None
 
     def code(self) -> dict[str, str]:
         """A digest or a version of each thing that computes."""
@@ -164,6 +162,11 @@ class Job:
     def __reduce__(self) -> tuple[type[Job], tuple[object, ...]]:
         """Without the cached claims, which each worker finds in its own catalogue."""
         return Job, tuple(vars(replace(self)).values())
+
+
+def packed(plain: Encoded) -> bytes:
+    """Smaller than the objects, and quicker than their text. Version 2 of marshal depends on the values alone."""
+    return marshal.dumps(plain, 2)
 
 
 def file_name(claim: str) -> str:

@@ -149,7 +149,7 @@ class Again(Task[Refuted | None]):
     claim: str
 
     def run(self, job: Job) -> Refuted | None:
-        claim, stored = claim_named(self.claim, job.claims), (job.stored or {})[self.claim, ADVERSARY]
+        claim, stored = claim_named(self.claim, job.claims), job.numbers(self.claim, ADVERSARY)
         found = witness.of_document(stored, "a stored instance", [claim])
         subject = job.subject(found.experiment)
         if not (confirmation := found.confirm(subject)).confirmed:
