@@ -67,7 +67,8 @@ class Walls(Data):
     push: Array
 
     def __post_init__(self) -> None:
-        if not self.walls.contains(0 * self.push) or norm(self.walls.project(-self.push)) > ROUNDING * norm(self.push):
+        direction = self.push / (norm(self.push) or 1)  # the rounding of a projection does not shrink with the push
+        if not self.walls.contains(0 * self.push) or norm(self.walls.project(-direction)) > ROUNDING:
             raise ValueError("the walls and the push must have their least value at e = 0")
 
     def value(self, e: Array) -> Number:

@@ -82,7 +82,7 @@ def read_number(entry: Encoded, *, exact: bool = False) -> Number:
     if entry in ("inf", "-inf"):
         return Precise(float(entry)) if exact else float(entry)
     try:
-        if isinstance(entry, str) and ("e" in entry.lower() or len(entry) > 100):
+        if isinstance(entry, str) and ("e" in entry.lower() or len(entry) > 1000):
             raise ValueError
         fraction = Fraction(str(entry))
         rounded = float(fraction)

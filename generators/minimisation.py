@@ -70,6 +70,14 @@ class Minimisation(Problem):
     def defect(self) -> Number:
         return self.stationarity(self.objective.slope)
 
+    def toward(self, middle: float, share: float) -> Minimisation:
+        """Returns the problem whose curvature lies this share of the way to `middle`, with the same solution."""
+        f, unit = self.objective, np.eye(len(self.solution))
+        ridges = f.ridges and replace(f.ridges, weight=(1 - share) * f.ridges.weight)
+        return replace(
+            self, objective=replace(f, hessian=(1 - share) * f.hessian + share * middle * unit, ridges=ridges)
+        )
+
     @cached_property
     def _free(self) -> Array:
         """The variables that the objective ignores, where the set lets each move on its own."""

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from generators import functions
-from generators.hard import Hull
+from generators import functions, hard
+from generators.hard import Hull, Pieces
 from generators.numerics.errors import SolverError
 from generators.numerics.precise import (
     DIGITS,
@@ -40,18 +40,21 @@ class Operator(Problem):
 
     formula = (
         "F = slope + matrix·e, less twice the second half of the warp's gradient at (e, 0), for e = x − centre; "
-        "the centre solves F's variational inequality on the region"
+        "a bend adds its gradient at e; the centre solves F's variational inequality on the region"
     )
     centre: Array
     slope: Array
     matrix: Array
     region: Region
     warp: Hull | None = None
+    bend: Pieces | Hull | None = None
+    """A function whose gradient is added to F."""
 
     def field(self, x: Array) -> Number:
         """F."""
         e = x - self.centre
         linear = self.slope + e.dot(self.matrix.T)
+        linear = linear + self.bend.gradient(e) if self.bend else linear
         if not self.warp:
             return linear
         return linear - 2 * self.warp.gradient(np.concatenate([e, 0 * e], -1))[..., e.shape[-1] :]
@@ -59,17 +62,20 @@ class Operator(Problem):
     def operator(self, x: Array) -> Number:
         return self.field(x)
 
+    def _jacobian(self, x: Array) -> Number:
+        n, e = len(x), x - self.centre
+        warped = 2 * self.warp.hessian(np.concatenate([e, 0 * e]))[n:, :n] if self.warp else 0
+        return self.matrix - warped + (self.bend.hessian(e) if self.bend else 0)
+
     def resolvent(self, x: Array, step: Number) -> Array:
         """The y with y + step·F(y) = x, by Newton's method. F is linear in pieces, so that ends exactly."""
         n, y = len(x), x
         enough = (10.0 ** (10 - DIGITS) if is_precise(x) else ROUNDING / 64) * float(1 + step * self.lipschitz)
         residual, terms = step * self.field(y), 1 + norm(x) + step * norm(self.slope)
-        linear = like(np.eye(n), x) + step * self.matrix
         for _ in range(200):
             if (size := norm(residual)) <= enough * (terms + norm(y)):
                 return inexact(y) if residual.any() else y
-            bend = self.warp.hessian(np.concatenate([y - self.centre, 0 * y]))[n:, :n] if self.warp else 0
-            move = solve(linear - 2 * step * bend, residual)
+            move = solve(like(np.eye(n), x) + step * self._jacobian(y), residual)
             for _ in range(12):
                 if norm(new := (moved := y - move) + step * self.field(moved) - x) < size:
                     break
@@ -83,11 +89,7 @@ class Operator(Problem):
         enough = ROUNDING / 64 * (1 + steps[:, 0] * self.lipschitz)
         terms, residual = 1 + lengths(x) + steps[:, 0] * norm(self.slope), steps * self.field(x)
         for _ in range(_FULL_STEPS):
-            slopes = self.matrix
-            if self.warp:
-                slopes = (
-                    slopes - 2 * each(self.warp.hessian, np.hstack([y[left] - self.centre, 0 * y[left]]))[:, n:, :n]
-                )
+            slopes = each(self._jacobian, y[left]) if self.warp or self.bend else self.matrix
             y[left] -= solve(np.eye(n) + steps[left, None] * slopes, residual[left])
             residual = y + steps * self.field(y) - x
             if not len(left := np.flatnonzero(~(lengths(residual) <= enough * (terms + lengths(y))))):
@@ -99,13 +101,19 @@ class Operator(Problem):
     def solution(self) -> Array:
         return self.centre
 
-    @property
-    def _warping(self) -> Number:
-        return abs(self.warp.weight) if self.warp else 0
+    @cached_property
+    def _as_matrix(self) -> tuple[Array, Number]:
+        """A matrix, and a Lipschitz constant of the difference between F and it."""
+        size = abs(self.warp.weight) if self.warp else 0
+        if not self.bend:
+            return self.matrix, size
+        low, high = eigenvalues(self.bend.bounds[0])[0][0], eigenvalues(self.bend.bounds[1])[0][-1]
+        return self.matrix + (low + high) / 2 * like(np.eye(len(self.centre)), self.matrix), size + (high - low) / 2
 
     def spread(self, middle: Number) -> Number:
         """A Lipschitz constant of F − middle·I."""
-        return spectral_norm(self.matrix - middle * like(np.eye(len(self.centre)), self.matrix)) + self._warping
+        matrix, size = self._as_matrix
+        return spectral_norm(matrix - middle * like(np.eye(len(matrix)), matrix)) + size
 
     @cached_property
     def lipschitz(self) -> Number:
@@ -113,7 +121,14 @@ class Operator(Problem):
 
     @property
     def monotonicity(self) -> Number:
-        return eigenvalues((self.matrix + self.matrix.T) / 2)[0][0] - self._warping
+        matrix, size = self._as_matrix
+        return eigenvalues((matrix + matrix.T) / 2)[0][0] - size
+
+    def toward(self, middle: float, share: float) -> Operator:
+        """Returns the operator that lies this share of the way to middle·I, with the same solution."""
+        warp, bend = (term and replace(term, weight=(1 - share) * term.weight) for term in (self.warp, self.bend))
+        matrix = (1 - share) * self.matrix + share * middle * np.eye(len(self.matrix))
+        return replace(self, matrix=matrix, warp=warp, bend=bend)  # type: ignore[arg-type]
 
     def defect(self) -> Number:
         return self.stationarity(self.slope)
@@ -165,3 +180,8 @@ def monotone(source: Source, n: int, size: float) -> tuple[Array, Hull | None]:
     matrix, bent = nonexpansive(source, n, (1 - share) * size / 2)
     matrix = matrix + (1 - share) * size / 2 * np.eye(n) + share * size * skew / (spectral_norm(skew) or 1)
     return matrix, bent if share < 1 else None
+
+
+def bend(source: Source, n: int, weight: float) -> Pieces | Hull:
+    """Returns a convex function with curvature up to `weight`. Its gradient is monotone, and cocoercive."""
+    return hard.hull(source, n, weight) if source.chance(0.5) else hard.pieces(source, n, weight)

@@ -11,9 +11,9 @@ import numpy as np
 from generators.blend import Blend
 from generators.data import Data
 from generators.numerics.errors import EmptySetError, SolverError
-from generators.numerics.precise import Array, Number, floats, is_precise, norm, solve
+from generators.numerics.precise import Array, Number, floats, is_precise, norm, precise, solve
 from generators.numerics.stacks import each, greatest, lengths
-from generators.numerics.tolerance import ROUNDING
+from generators.numerics.tolerance import PRECISE, ROUNDING
 from generators.numerics.warm import WELL_CONDITIONED, Faces, memory
 
 DAQP = {"cycle_tol": 1000}
@@ -42,9 +42,11 @@ class Region(Data):
     def bounded(self) -> bool:
         return True
 
-    def contains(self, points: Array) -> bool:
-        """Whether every point lies in the set, up to rounding."""
+    def contains(self, points: Array, *, exactly: bool = False) -> bool:
+        """Whether every point lies in the set, up to rounding. `exactly` allows none in precise numbers."""
         nearest = each(self.project, points) if points.ndim > 1 and is_precise(points) else self.project(points)
+        if exactly and is_precise(points):
+            return all(gap == 0 if gap.exact else abs(gap) <= PRECISE for gap in precise(nearest - points).flat)
         return bool(np.all(lengths(nearest - points) <= ROUNDING * (1 + lengths(points))))
 
 

@@ -31,18 +31,35 @@ def pytest_configure(config: pytest.Config) -> None:
         config.pluginmanager.register(_Report(path))
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_pycollect_makeitem(collector: pytest.Collector, name: str, obj: object) -> list[pytest.Item] | None:
-    held = cast("list[Claim]", obj if type(obj) in (list, tuple) else [obj])
-    claims = [one for one in held if _is_claim(type(one)) and not name.startswith("_")]
-    seen = collector.stash.setdefault(_SEEN, set())
-    fresh = [claim for claim in dict.fromkeys(claims) if claim not in seen]
-    seen.update(fresh)
-    return [ClaimItem.from_parent(collector, name=str(claim.id), claim=claim) for claim in fresh] if claims else None
+    held = [_unmarked(one) for one in (obj if isinstance(obj, list | tuple) and type(obj) in (list, tuple) else [obj])]
+    if not (claims := {cast("Claim", one): marks for one, marks in held if _is_claim(type(one))}):
+        return None
+    seen, items = collector.stash.setdefault(_SEEN, set()), list[pytest.Item]()
+    for claim in (claim for claim in claims if claim not in seen and not name.startswith("_")):
+        seen.add(claim)
+        items.append(item := ClaimItem.from_parent(collector, name=str(claim.id), claim=claim))
+        for mark in (*getattr(claim, "pytestmark", ()), *claims[claim]):
+            if mark.name == "parametrize":
+                raise collector.CollectError(f"{claim.id}: a claim takes its parameters in @lc.claim, as in N=[1, 2]")
+            item.own_markers.append(mark)
+            item.keywords[mark.name] = mark
+    return items
+
+
+def _unmarked(thing: object) -> tuple[object, list[pytest.Mark]]:
+    """Returns what marks were applied to, and the marks. Pytest takes what is no function for a mark's argument."""
+    if type(thing) is not pytest.MarkDecorator or not thing.args:
+        return thing, []
+    (*arguments, last), fresh = thing.args, getattr(pytest.mark, thing.name)
+    inner, marks = _unmarked(last)
+    return inner, [*marks, fresh.with_args(*arguments, **thing.kwargs).mark]
 
 
 def _is_claim(kind: type) -> bool:
     """By its name, which needs no import."""
-    return kind.__name__ == "Claim" and kind.__module__.endswith("theorems.language.claim")
+    return any(one.__name__ == "Claim" and one.__module__.endswith("theorems.language.claim") for one in kind.__mro__)
 
 
 class ClaimItem(pytest.Item):
@@ -55,7 +72,13 @@ class ClaimItem(pytest.Item):
         given = getattr(self.config, "workerinput", None)
         if given and not any(f"load{scope}" in " ".join(self._words()) for scope in ("scope", "file")):
             return [self.claim]
-        return [item.claim for item in self.session.items if isinstance(item, ClaimItem) and item.parent is self.parent]
+        siblings = [item for item in self.session.items if isinstance(item, ClaimItem) and item.parent is self.parent]
+        done = self.config.stash[_VERIFIED]
+        return [one.claim for one in siblings if one is self or not (one.may_be_skipped or one.claim in done)]
+
+    @property
+    def may_be_skipped(self) -> bool:
+        return any(mark.name in ("skip", "skipif", "xfail") for mark in self.iter_markers())
 
     def _words(self) -> list[str]:
         return [*self.config.workerinput["mainargv"], *self.config.getini("addopts")]  # type: ignore[attr-defined]
@@ -92,10 +115,11 @@ def pytest_runtest_makereport(
 
 class _Report:
     def __init__(self, path: Path) -> None:
-        self.path, self.pieces, self.said = path, list[str](), ""
+        self.path, self.pieces, self.said = path, dict[str, str](), ""
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
-        self.pieces += filter(None, [getattr(report, "lyapcheck", None)])
+        if piece := getattr(report, "lyapcheck", None):
+            self.pieces[report.nodeid + "'" * sum(name.rstrip("'") == report.nodeid for name in self.pieces)] = piece
 
     def pytest_sessionfinish(self, session: pytest.Session) -> None:
         self.said = f"No claim ran, so {self.path} was not written."

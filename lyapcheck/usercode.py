@@ -21,6 +21,7 @@ from generators.numerics.precise import Array
 from lyapcheck import guest
 from lyapcheck.guest import is_users
 from methods.flows.method import Method, signature
+from theorems.language.mistakes import UsageError
 
 
 @dataclass(frozen=True)
@@ -114,6 +115,8 @@ def place(error: BaseException, path: Path | None = None) -> str:
 
 def explain(error: BaseException, path: Path | None = None) -> str:
     """An exception in one line, with its `place`, or else the last of ours."""
+    if isinstance(error, UsageError):
+        return str(error) if ", line " in str(error) else f"{error}{place(error, path)}"
     last = [] if path else traceback.extract_tb(error.__traceback__)[-1:]
     where = place(error, path) or "".join(f" ({Path(f.filename).name}, line {f.lineno})" for f in last)
     return f"{error}{where}" if isinstance(error, InputError) else f"{type(error).__name__}: {error}{where}"

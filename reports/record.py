@@ -134,6 +134,8 @@ class Figures(TypedDict):
     outside: int
     violations: int
     errors: int
+    mistake: NotRequired[str | None]
+    """A usage error in the claim's code, with its line."""
     checks: int
     informative: int
     tightness: float | None
@@ -195,11 +197,14 @@ class Case(TypedDict):
 
     parameters: dict[str, float]
     worst: float | None
+    asserts: NotRequired[dict[str, bool]]
+    """By the label of each inequality, whether its `where` leaves any step."""
     attained: float | None
     violated: bool
     proved_factor: float | None
     proved: bool
     reason: str | None
+    """Why it is not proved, and why it has no worst ratio."""
     written: list[Written]
     text: str | None
     """Of the proof's file, until that is written."""
@@ -220,6 +225,7 @@ class Checked(Description, Figures, Certified):
     reason: str | None
     witness: str | None
     counterexample: Counterexample | None
+    warnings: NotRequired[list[str]]
     repeat: str
     attack: Attack
     picture: Picture | None

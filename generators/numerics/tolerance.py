@@ -11,6 +11,9 @@ EPSILON = sys.float_info.epsilon
 ROUNDING = 1024 * EPSILON
 """The error of a computed quantity, relative to the terms that it was computed from."""
 
+PRECISE = 1e-40
+"""The same, in the arithmetic of 50 digits that confirms a witness where fractions cannot."""
+
 RTOL, ATOL = 1e-10, 1e-12
 """What the integrator is asked for, at each step."""
 

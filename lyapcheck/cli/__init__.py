@@ -5,6 +5,7 @@ import math
 import signal
 import sys
 import time
+from typing import Annotated
 
 import typer
 
@@ -23,6 +24,23 @@ app = typer.Typer(
 )
 for _name in ("verify", "list_claims", "show", "report", "diff", "search", "replay", "certify", "rate", "solve"):
     app.command(_name.removesuffix("_claims"))(getattr(commands, _name))
+
+
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        from importlib.metadata import version
+
+        print(f"lyapcheck {version('lyapcheck')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    _: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
 
 
 _interrupts = [-math.inf]

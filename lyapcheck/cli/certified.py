@@ -13,15 +13,7 @@ from reports import proofs
 
 
 def show(output: Output, records: list[Certificate], options: Sequence[str]) -> None:
-    rows = [
-        (
-            record["id"],
-            "UNEXPECTED" if not record["as_expected"] else "proved" if p["proved"] else "not proved",
-            p["reason"] or "; ".join(p["inequalities"]),
-        )
-        for record in records
-        if (p := record["proof"])
-    ]
+    rows = [_row(record) for record in records if record["proof"] or record["refuted"] or record["mistake"]]
     if rows:
         output.table(("claim", "", "inequalities"), rows)
     for record in records:
@@ -29,15 +21,28 @@ def show(output: Output, records: list[Certificate], options: Sequence[str]) -> 
             kind = "the sharp" if worst["sharp"] else "a bound on the"
             output.say("", f"{record['id']}: {kind} worst case, for L = 1")
             output.table(list(worst["rows"][0]), [[number(value) for value in row.values()] for row in worst["rows"]])
-        if any(case["worst"] is not None or case["written"] or case["violated"] for case in record["cases"]):
+        reasons = {case["reason"] for case in record["cases"]} - {record["proof"] and record["proof"]["reason"]}
+        if reasons or any(case["worst"] is not None or case["written"] for case in record["cases"]):
             _cases(output, record, options)
+        if record["refuted"]:
+            output.say(f"{record['id']} is false: `lyapcheck verify` gives the counterexample.")
+        for warning in record["warnings"]:
+            output.say(f"Warning: {record['id']}: {warning}.")
     count = f"Proved: {sum(record['proved'] for record in records)} of {len(records)} claims."
     if any(record["proof"] and not record["cases"] for record in records):
         count += " Only their inequalities are proved; convergence is sampled."
-    elif not all(record["proof"] for record in records):
+    elif not all(record["proof"] or record["mistake"] for record in records):
         count += " A claim needs the short form, or a certificate."
     output.say("", count)
     output.document({"claims": records})
+
+
+def _row(record: Certificate) -> tuple[str, str, str]:
+    if record["mistake"]:
+        return record["id"], "UNEXPECTED", "it cannot be run"
+    standing = "UNEXPECTED" if not record["as_expected"] else "proved" if record["proved"] else "not proved"
+    proof = record["proof"]
+    return record["id"], standing, proof["reason"] or "; ".join(proof["inequalities"]) if proof else "it is false"
 
 
 def _cases(output: Output, record: Certificate, options: Sequence[str]) -> None:
@@ -48,8 +53,6 @@ def _cases(output: Output, record: Certificate, options: Sequence[str]) -> None:
         if first["file"]:
             output.say("", f"Every proof, with its LaTeX: {Path(first['file']).parent}")
             output.say(f"Check this one: {replay_command(Path(first['file']), options)}")
-    if any(case["violated"] for case in record["cases"]):
-        output.say("`lyapcheck verify` gives the counterexample.")
 
 
 def checked(output: Output, result: Checked) -> None:

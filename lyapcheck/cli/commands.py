@@ -115,7 +115,7 @@ def verify(
             progress=progress,
         )
     display.run(Output(json), run, folder, every_claim=table)
-    raise Exit(0 if run.ok else 1)
+    raise Exit(2 if any(claim.get("mistake") for claim in run.claims) else 0 if run.ok else 1)
 
 
 def list_claims(patterns: Patterns = None, claims: Claims = None, timeout: Timeout = 10.0, json: Json = False) -> None:
@@ -227,7 +227,9 @@ def certify(
             progress=progress,
         )
     certified.show(Output(json), records, [word for path in claims or () for word in ("--claims", str(path))])
-    raise Exit(0 if all(record["as_expected"] for record in records) else 1)
+    for record in (record for record in records if record["mistake"]):
+        complain(f"Error: {record['id']} cannot be run: {record['mistake']}")
+    raise Exit(2 if any(one["mistake"] for one in records) else 0 if all(one["as_expected"] for one in records) else 1)
 
 
 def rate(

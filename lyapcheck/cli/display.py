@@ -62,6 +62,9 @@ def run(output: Output, result: Run, folder: Path, *, every_claim: bool) -> None
             output.say("", f"{claim['id']} is refuted:", *_indented(counterexample(found)))
     for claim in (c for c in claims if not c["paper"] and c["attack"]["reason"] and c["verdict"] == "holds"):
         output.say(f"{claim['id']}: {standing.of_attack(claim['attack'])}.")
+    for claim in claims:
+        for warning in claim.get("warnings", ()):
+            output.say(f"Warning: {claim['id']}: {warning}.")
     for failure in result.failures:
         output.say("", failure)
     counts = ", ".join(f"{verdict} {count}" for verdict, count in Counter(c["verdict"] for c in claims).items())

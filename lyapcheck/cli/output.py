@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import re
 import sys
 import time
 from collections.abc import Iterator, Sequence
@@ -12,19 +11,14 @@ from dataclasses import dataclass
 
 from lyapcheck.running.schedule import Progress
 from reports.folder import plain
+from reports.table import harmless
 
-_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _LONG_RUN, _SECONDS = 1000, 10  # tasks; and between two lines of progress
 _COLOURS = {"holds": "32", "proved": "32", "refuted": "35", "inconclusive": "33", "UNEXPECTED": "1;31"}
 
 
-def _harmless(text: str) -> str:
-    """Users' text cannot move the cursor or recolour the terminal."""
-    return _CONTROL.sub(lambda match: ascii(match[0])[1:-1], text)
-
-
 def complain(text: str) -> None:
-    print(_harmless(text), file=sys.stderr)
+    print(harmless(text), file=sys.stderr)
 
 
 def number(value: float | None) -> str:
@@ -36,12 +30,12 @@ class Output:
     as_json: bool
 
     def say(self, *lines: str) -> None:
-        print(_harmless("\n".join(lines)), file=sys.stderr if self.as_json else sys.stdout)
+        print(harmless("\n".join(lines)), file=sys.stderr if self.as_json else sys.stdout)
 
     def table(self, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
         """Never wrapped or cut, so that an id can be copied and searched for."""
         stream = sys.stderr if self.as_json else sys.stdout
-        cells = [[_harmless(str(cell)).replace("\n", "\\n") for cell in row] for row in (header, *rows)]
+        cells = [[harmless(str(cell)).replace("\n", "\\n") for cell in row] for row in (header, *rows)]
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
         for row in cells:
             padded = [(cell.ljust(width), _COLOURS.get(cell)) for cell, width in zip(row, widths, strict=True)]

@@ -5,17 +5,21 @@ from __future__ import annotations
 import json
 import shutil
 import tempfile
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
 from generators.numerics.errors import InputError
 from lyapcheck.interface.runs import verify
-from lyapcheck.running.descriptions import paper_records
+from lyapcheck.judging.verdict import Tally
+from lyapcheck.running.descriptions import claim_record, paper_records
+from lyapcheck.running.job import Job, file_name, versions
 from lyapcheck.running.pool import PoolError
+from lyapcheck.running.run import recorded
 from lyapcheck.wording import failure
 from reports.folder import atomically
-from reports.record import Checked, Run
+from reports.record import Checked, Run, unattacked
 from theorems import catalogue
 from theorems.language.claim import Claim
 
@@ -35,7 +39,8 @@ def verify_each(claims: Sequence[Claim], seed: int, instances: int, is_reported:
     except (InputError, PoolError) as error:
         shutil.rmtree(folder)
         if len(claims) == 1:
-            return {claims[0]: Verified(None, f"Error: {error}")}
+            piece = json.dumps([_unchecked(claims[0], str(error), seed, instances), None]) if is_reported else None
+            return {claims[0]: Verified(None, f"Error: {error}", piece)}
         return {claim: verify_each([claim], seed, instances, is_reported)[claim] for claim in claims}
     assert run.record
     verified = {}
@@ -53,15 +58,43 @@ def verify_each(claims: Sequence[Claim], seed: int, instances: int, is_reported:
     return verified
 
 
-def write_report(pieces: Sequence[str], path: Path) -> None:
-    """The witnesses go in a folder beside it."""
+def _unchecked(claim: Claim, reason: str, seed: int, instances: int) -> Run:
+    """Returns the record of a run in which a claim could not be checked at all, so that the report still has it."""
+    record: Checked = {
+        **claim_record(claim),
+        **Tally(claim).figures(),
+        "verdict": "inconclusive",
+        "as_expected": False,
+        "reason": reason,
+        "witness": None,
+        "counterexample": None,
+        "warnings": [],
+        "code": [],
+        "repeat": "pytest",
+        "attack": unattacked("it could not be run"),
+        "picture": None,
+        "cases": [],
+        "proof": None,
+        "worst_case": None,
+    }
+    return recorded(Job([str(claim.id)], seed, max(instances, 1)), versions(), [record], [], [])
+
+
+def write_report(pieces: Mapping[str, str], path: Path) -> None:
+    """Writes the PDF of the pieces, which come under their tests' names. The witnesses go in a folder beside it.
+
+    Claims that share an id are shown under their tests' names.
+    """
     from reports.pdf.typeset import write_pdf
 
-    runs: list[Run] = []
-    for run, witness in map(json.loads, pieces):
-        runs.append(run)
+    loaded = {test: json.loads(piece) for test, piece in pieces.items()}
+    counts = Counter(run["claims"][0]["id"] for run, _ in loaded.values())
+    runs: list[Run] = [run for run, _ in loaded.values()]
+    for test, (run, witness) in loaded.items():
+        if counts[(claim := run["claims"][0])["id"]] > 1 and not claim["paper"]:
+            claim["id"] = test
         if witness:
-            place = run["claims"][0]["witness"] = f"{path.stem}-{run['claims'][0]['witness']}"
+            place = claim["witness"] = f"{path.stem}-witnesses/{file_name(claim['id'])}.json"
             (path.parent / place).parent.mkdir(exist_ok=True)
             with atomically(path.parent / place) as file:
                 file.write(witness)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, redirect_stdout
 from dataclasses import replace
 from pathlib import Path
@@ -21,6 +21,7 @@ from lyapcheck.usercode import File, Guarded
 from reports.folder import FolderError
 from theorems import catalogue
 from theorems.language.claim import Claim
+from theorems.language.short import Short
 
 Place = str | os.PathLike[str]
 Claims = Sequence[Claim | Place]
@@ -49,7 +50,11 @@ def _loaded(
     given = [claim for claim in listed(claims) if isinstance(claim, Claim) and claim not in catalogue.claims()]
     files = [File.read(Path(place)) for place in places]
     own = validated(list(dict.fromkeys([*given, *load_claims(files)])))
-    options, functions, study = [("--claims", str(place)) for place in (*places, *_homes(given))], {}, None
+    options, functions, study = (
+        [("--claims", str(place)) for place in (*places, *_homes(map(_statement, given)))],
+        {},
+        None,
+    )
     for name, function in (methods or {}).items():
         method = method_named(name, own)
         if isinstance(function, str):
@@ -65,6 +70,8 @@ def _loaded(
         options.append(("--problem", str(problem) if isinstance(problem, str | os.PathLike) else "FILE.py"))
     words = [word for option in options for word in option]
     job = Job([], own_claims=own, functions=functions, accuracy=accuracy, timeout=timeout, files=files, options=words)
+    objects = [code for claim in given for code in _code_of(claim)] + [one.function for one in functions.values()]
+    job = replace(job, homes=_homes(objects))
     return replace(job, problem=study, instances=study.instances) if study else job
 
 
@@ -108,11 +115,23 @@ def written(path: Path) -> Iterator[None]:
         raise InputError(f"cannot write {path}: {error.strerror}") from None
 
 
-def _homes(claims: Sequence[Claim]) -> list[str]:
-    """The files that the claims were written in, for the commands that a failure suggests. A cell has none."""
-    statements = [getattr(one, "statement", one) for claim in claims for one in (claim.at_states, claim.along)]
-    paths = [Path(code.co_filename) for one in statements if (code := getattr(one, "__code__", None))]
-    return [str(path) for path in dict.fromkeys(paths) if path.is_file() and is_users(str(path))]
+def _statement(claim: Claim) -> object:
+    return getattr(given := claim.at_states or claim.along, "statement", given)
+
+
+def _code_of(claim: Claim) -> list[object]:
+    """Returns the functions that a claim was made of."""
+    code = [_statement(claim), claim.along, *(condition.test for condition in claim.hypotheses)]
+    code += [one for e in claim.experiments for one in (e.family, e.setup, e.horizon, e.method and e.method.function)]
+    if isinstance(short := claim.at_states or claim.along, Short):
+        code += [short.dynamics and short.dynamics.function, *(condition.test for condition in short.given)]
+    return code
+
+
+def _homes(functions: Iterable[object]) -> list[Path]:
+    """Returns the user's files that the functions were written in. A notebook's cell has none."""
+    paths = [Path(code.co_filename) for one in functions if (code := getattr(one, "__code__", None))]
+    return [path for path in dict.fromkeys(paths) if path.is_file() and is_users(str(path))]
 
 
 @contextmanager

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import tempfile
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from generators.numerics.errors import InputError
@@ -12,10 +14,12 @@ from lyapcheck.interface import inputs
 from lyapcheck.interface.inputs import Claims, Place, brought, folders_as_input, printing_here, resumable, written
 from lyapcheck.judging.outcome import cause_of
 from lyapcheck.judging.trial import Trial, parts
-from lyapcheck.running.job import file_name
+from lyapcheck.running.job import Job, file_name
 from lyapcheck.running.kept import kept
+from lyapcheck.running.run import run
 from lyapcheck.running.schedule import Progress
 from lyapcheck.running.tasks import Certify
+from lyapcheck.running.vetting import SOUND, Vet
 from lyapcheck.selection import choose, claim_named
 from reports import proofs
 from reports.record import Certified
@@ -27,6 +31,11 @@ UNFINISHED = "unfinished-proofs.jsonl"
 class Certificate(Certified):
     id: str
     proved: bool
+    refuted: bool
+    """Whether a counterexample was confirmed: on a worst case, or else by the checks and the search of `verify`."""
+    mistake: str | None
+    """Why its code cannot be run, if it cannot."""
+    warnings: list[str]
     as_expected: bool
 
 
@@ -50,14 +59,25 @@ def certify(
     with brought([*inputs.listed(claims), *(c for c in patterns if isinstance(c, Claim))], timeout=timeout) as job:
         chosen = [claim_named(name, job.known) for name in choose(patterns, job.own_claims, {})]
         folder = resumable(out, resume, UNFINISHED, "certify")
-        for claim in chosen:
-            if claim in job.own_claims:
-                _try(claim)
-        was_there, tasks = folder and folder.exists() and not resume, [t for c in chosen for t in Certify.of(c)]
-        with written(folder or Path()), kept(job, folder and folder / UNFINISHED, jobs, scheduler, progress) as work:
-            found = dict(zip(tasks, work.results(tasks), strict=True))
-            results = [proving.joined(claim, [found[task] for task in Certify.of(claim)]) for claim in chosen]
-            records = [_record(c, one, folder, c in job.own_claims) for c, one in zip(chosen, results, strict=True)]
+        own = [claim for claim in chosen if claim in job.own_claims]
+        mistakes = {claim.id: mistake for claim in own if (mistake := _mistake(claim))}
+        if len(mistakes) == len(chosen):
+            raise InputError("\n".join(f"{name} cannot be run: {mistake}" for name, mistake in mistakes.items()))
+        sound, was_there = [c for c in chosen if c.id not in mistakes], folder and folder.exists() and not resume
+        tasks, vets = [t for c in sound for t in Certify.of(c)], Vet.of([c for c in sound if c in own])
+        with written(folder or Path()):
+            with kept(job, folder and folder / UNFINISHED, jobs, scheduler, progress) as work:
+                found = dict(zip(tasks, work.results(tasks, later=len(vets)), strict=True))
+                vetted = dict(zip((vet.claim for vet in vets), work.results(vets), strict=True))
+            results = [proving.joined(claim, [found.get(task) for task in Certify.of(claim)]) for claim in chosen]
+            records = [_record(c, one, folder, c in own) for c, one in zip(chosen, results, strict=True)]
+        for record in records:
+            record["warnings"] = list(filter(None, [vetted.get(record["id"], SOUND)["vacuous"]]))
+            record["mistake"] = mistakes.get(record["id"])
+        expected = {claim.id for claim in own if claim.expected == "holds"}
+        _verify([record for record in records if record["id"] in expected], job, jobs, scheduler)
+        for record in records:
+            record["as_expected"] &= not record["mistake"]
     if folder:
         (folder / UNFINISHED).unlink()
         if not was_there:
@@ -66,15 +86,32 @@ def certify(
     return records
 
 
-def _try(claim: Claim) -> None:
-    """A mistake shows best in a real run, so a user's claim gets one first."""
+def _mistake(claim: Claim) -> str | None:
+    """Returns what a user's claim raises in a real run, where a mistake shows best; or None."""
     for experiment in claim.experiments:
         try:
             trial = Trial(experiment, experiment.draw(Source.seeded("certify", size=2, samples=2)))
             for part in parts(claim) if not trial.unmet(claim) else ():
                 trial.judged(claim, part)
         except Exception as error:
-            raise InputError(f"{claim.id} cannot be run: {cause_of(error)}") from None
+            return cause_of(error)
+    return None
+
+
+def _verify(records: list[Certificate], job: Job, jobs: int | None, scheduler: str | None) -> None:
+    """Runs `verify` on those that are neither proved nor refuted, so that no false claim passes for merely unproved."""
+    undecided = {one["id"]: one for one in records if not (one["proved"] or one["refuted"] or one["mistake"])}
+    if not undecided:
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        job = replace(job, ids=list(undecided), illustrated=False)
+        checked = run(job, Path(folder), jobs=jobs, scheduler=scheduler, report=False)["claims"]
+    for claim in checked:
+        record = undecided[claim["id"]]
+        record["mistake"] = claim.get("mistake")
+        if claim["verdict"] == "refuted":
+            record["refuted"], record["as_expected"] = True, False
+            record["proof"] = record["proof"] and record["proof"] | {"reason": "it is false"}
 
 
 def _record(claim: Claim, result: Certified, folder: Path | None, is_users: bool) -> Certificate:
@@ -85,4 +122,12 @@ def _record(claim: Claim, result: Certified, folder: Path | None, is_users: bool
     is_false = any(case["violated"] for case in result["cases"])
     is_broken = bool(result["proof"] and not is_proved and not is_users)
     is_unexpected = is_proved if claim.expected == "refuted" else is_false or is_broken
-    return Certificate(id=claim.id, proved=is_proved, as_expected=not is_unexpected, **result)
+    return Certificate(
+        id=claim.id,
+        proved=is_proved,
+        refuted=is_false,
+        mistake=None,
+        warnings=[],
+        as_expected=not is_unexpected,
+        **result,
+    )

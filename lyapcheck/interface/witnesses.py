@@ -14,7 +14,7 @@ from lyapcheck import problems, usercode
 from lyapcheck.interface.exports import export
 from lyapcheck.interface.inputs import Claims, Methods, Place, brought
 from lyapcheck.judging.trial import Subject
-from lyapcheck.proving.found import document
+from lyapcheck.proving.found import document, meaning
 from lyapcheck.proving.found.check import RejectedError
 from lyapcheck.proving.found.written import written
 from lyapcheck.rating import proof as rating
@@ -22,6 +22,7 @@ from lyapcheck.refuting import witness
 from lyapcheck.refuting.search import hunt
 from lyapcheck.running.job import Job
 from lyapcheck.selection import choose, claim_named
+from lyapcheck.tracing.formal import UntraceableError
 from lyapcheck.wording import plain, replay_command
 from reports.folder import atomically
 from reports.record import Attack, Counterexample, Written
@@ -163,7 +164,9 @@ def _checked(loaded: dict[str, Encoded], path: Path, claims: Sequence[Claim]) ->
             rate = rating.read(loaded, path)
             return Checked(name, None, {}, Fraction(1), written(rate.document), rate.lyapunov.lines)
         (proof := document.read(loaded, path, claims)).check()
-    except RejectedError as fault:
+        meaning.require_repeatable(proof.trace.setting)
+        meaning.require_faithful(proof.trace)
+    except (RejectedError, UntraceableError) as fault:
         return Checked(name, str(fault), None, None, [])
     return Checked(name, None, proof.parameters, proof.factors[0], written(proof))
 

@@ -11,9 +11,10 @@ import numpy as np
 from generators.numerics.errors import SolverError
 from generators.numerics.precise import Array, Number, Precise, floats, like
 from generators.numerics.stacks import greatest
-from generators.numerics.tolerance import INFORMATIVE
+from generators.numerics.tolerance import CONVERGED, INFORMATIVE
 from theorems.language.approx import Approx, approx
 from theorems.language.inequality import Inequality, asserted
+from theorems.language.mistakes import UsageError
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,11 @@ class Finding:
         return self.is_limit and self.informative < self.checks and not self.violated
 
     @property
+    def diverges(self) -> bool:
+        """Whether a run that is to converge ends farther from its goal than it began."""
+        return self.is_limit and self.violated and CONVERGED * float(self.lhs) > float(self.rhs)
+
+    @property
     def moments(self) -> list[float]:
         """The time of the worst check, after the time before it, which it may be compared with."""
         if self.times is None:
@@ -76,6 +82,8 @@ def judge(inequality: Inequality) -> Finding | None:
     if not (checks := int(np.count_nonzero(where))):
         return None
     gap = lhs - rhs
+    if (undefined := gap.marks.undefined) and (where & (undefined.depth > 0)).any():
+        raise UsageError(f"“{inequality.label}” has no meaning, since {undefined.fault}", "")
     excess, error = floats(gap.value), np.fmin(gap.error, np.inf)
     if np.count_nonzero(where & np.isnan(excess)):
         raise SolverError(f"a side of {inequality.label} is NaN")

@@ -14,8 +14,11 @@ from lyapcheck.usercode import explain
 from methods.flows.process import sample_steps
 from reports.record import Curve, Part
 from theorems.language.claim import Claim
+from theorems.language.mistakes import UsageError
 
 _DRAWN_SAMPLES = 64
+MISTAKE = "mistake"
+"""A fault that we can name in a user's code."""
 
 Status = Literal["checked", "undecided", "outside", "error"]
 
@@ -41,7 +44,7 @@ class Found(TypedDict):
 class Outcome(TypedDict):
     status: Status
     cause: str | None
-    """Of being undecided."""
+    """Of being undecided; or, of an error, that it is a `MISTAKE`."""
     reason: str | None
     findings: list[Found]
     unasserted: list[tuple[Part, str]]
@@ -75,7 +78,11 @@ def checked(trial: Trial, claim: Claim, *, drawn: bool, instead: Outcome | None 
             if cause := judgement.undecided:
                 result |= {"status": "undecided", "cause": cause, "reason": _needed(trial, claim, cause)}
     except Exception as error:  # a user's statement or function may raise anything
-        result |= {"status": "error", "reason": cause_of(error)}
+        result |= {
+            "status": "error",
+            "reason": cause_of(error),
+            "cause": MISTAKE if isinstance(error, UsageError) else None,
+        }
     return result
 
 

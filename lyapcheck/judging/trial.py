@@ -138,3 +138,20 @@ class Trial:
 
     def findings(self, claim: Claim, part: Part) -> list[Finding]:
         return self.judged(claim, part).findings
+
+
+@dataclass(frozen=True)
+class Run:
+    """What a real run of one part of a claim found."""
+
+    trial: Trial
+    part: Part
+    findings: list[Finding]
+
+    @property
+    def suspect(self) -> Finding | None:
+        return max((f for f in self.findings if f.violated or f.tied), key=lambda f: f.score, default=None)
+
+    @property
+    def violated(self) -> bool:
+        return any(finding.violated for finding in self.findings)

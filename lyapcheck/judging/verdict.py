@@ -6,7 +6,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from lyapcheck.judging.outcome import Found, Outcome
+from lyapcheck.judging.outcome import MISTAKE, Found, Outcome
 from lyapcheck.judging.trial import parts
 from reports.record import Counterexample, Curve, Evidence, Figures, Part, Verdict
 from theorems.language.claim import Claim
@@ -45,7 +45,7 @@ class Tally:
         status, findings, cause = outcome["status"], outcome["findings"], outcome["cause"]
         self.counts.update(filter(None, [status, cause]))
         if outcome["reason"]:
-            place = f"instance {index} of {experiment}: " if status == "error" else ""
+            place = f"instance {index} of {experiment}: " if status == "error" and not cause else ""
             self.reasons.setdefault(cause or status, place + outcome["reason"])
         for on, label in outcome["unasserted"]:
             self._evidence(on, label)
@@ -119,7 +119,7 @@ class Tally:
         if counterexample and counterexample["confirmed"]:
             return "refuted", None
         if self.counts["error"]:
-            return "inconclusive", self.reasons["error"]
+            return "inconclusive", self.reasons.get(MISTAKE) or self.reasons["error"]
         if self.counts["violated"]:
             first = self.suspects[0]
             return (
@@ -142,6 +142,7 @@ class Tally:
             "outside": self.counts["outside"],
             "violations": self.counts["violated"],
             "errors": self.counts["error"],
+            "mistake": self.reasons.get(MISTAKE),
             "checks": sum(total["checks"] for total in totals),
             "informative": sum(total["informative"] for total in totals),
             "tightness": _greatest([total["tightness"] for total in totals]),

@@ -17,8 +17,7 @@ import numpy as np
 from generators.numerics.errors import SolverError
 from generators.numerics.precise import Array, floats
 from generators.source import Source, Supply
-from lyapcheck.judging.trial import Subject, Trial
-from lyapcheck.refuting.worst import Run
+from lyapcheck.judging.trial import Run, Subject, Trial
 from reports.record import Part
 from theorems import catalogue
 from theorems.language.claim import Claim, Experiment

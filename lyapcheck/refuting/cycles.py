@@ -8,7 +8,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 
-from lyapcheck.refuting.worst import Run, Worst
+from lyapcheck.judging.trial import Run
+from lyapcheck.refuting.worst import Worst
 from lyapcheck.tracing.formal import UntraceableError
 from lyapcheck.tracing.program import Program
 from lyapcheck.tracing.statements import FIRST_STEPS, Setting, traced

@@ -10,6 +10,7 @@ import numpy as np
 from generators.numerics.errors import SolverError
 from lyapcheck.judging.trial import Trial
 from lyapcheck.refuting.climb import Climb, Point
+from lyapcheck.refuting.linear import diverging
 from lyapcheck.refuting.shrink import complexity, shrink
 from lyapcheck.refuting.witness import Confirmation, Witness
 from reports.record import Part
@@ -27,12 +28,13 @@ class Refutation:
 
 def refute(claim: Claim, trial: Trial, part: Part, row: int) -> Refutation | None:
     """Shrinks a violation and confirms it. If the shrunk one is not confirmed, the original may be."""
+    trial = diverging(claim, trial) or trial if part == "trajectory" else trial
     original = Witness.of(claim, trial, part, row)
     is_small = trial.instance.dimension <= _LARGEST_SHRUNK and trial.subject.problem is None
     for witness in [shrink(original, trial.subject), original] if is_small else [original]:
         with suppress(SolverError, ArithmeticError), np.errstate(all="ignore"):
-            if (confirmation := witness.confirm(trial.subject)).confirmed:
-                return Refutation(witness, confirmation, trial.instance.dimension)
+            if (confirmation := (exact := witness.repaired()).confirm(trial.subject)).confirmed:
+                return Refutation(exact, confirmation, trial.instance.dimension)
     return None
 
 

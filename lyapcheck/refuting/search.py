@@ -15,11 +15,11 @@ from typing import NamedTuple
 import numpy as np
 
 from generators.source import Source
-from lyapcheck.judging.trial import OURS, Subject, parts
+from lyapcheck.judging.trial import OURS, Run, Subject, parts
 from lyapcheck.refuting.climb import Climb, replaying
 from lyapcheck.refuting.cycles import cycling
 from lyapcheck.refuting.refutation import Refutation, plainness, refutations, refute
-from lyapcheck.refuting.worst import Cleared, Run, Worst
+from lyapcheck.refuting.worst import Cleared, Worst
 from lyapcheck.tracing import drawn
 from lyapcheck.tracing.formal import UntraceableError
 from lyapcheck.tracing.program import Program

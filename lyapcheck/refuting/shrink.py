@@ -14,6 +14,7 @@ import numpy as np
 
 from generators.data import Encoded, encode, read_number
 from generators.numerics.errors import InputError, SolverError
+from lyapcheck.judging.finding import Finding
 from lyapcheck.judging.trial import Subject
 from lyapcheck.refuting.witness import MALFORMED, Witness
 
@@ -30,8 +31,12 @@ _ROWS = {
 
 
 def shrink(witness: Witness, subject: Subject) -> Witness:
-    """Every change is kept only if the hypotheses still hold and the claim is still violated."""
+    """Every change is kept only if the hypotheses still hold and the claim is still violated.
+
+    A run that diverges is not exchanged for one that merely converges too slowly.
+    """
     attempts, ties = _ATTEMPTS[witness.part], _ties(witness.numbers) if witness.part == "trajectory" else set()
+    diverges = witness.part == "trajectory" and any(found.diverges for found in _violations(witness, subject))
 
     def keep(numbers: Encoded) -> bool:
         nonlocal witness, attempts
@@ -39,7 +44,7 @@ def shrink(witness: Witness, subject: Subject) -> Witness:
             return False
         attempts -= 1
         candidate = replace(witness, numbers=numbers)
-        if attempts < 0 or not _violates(candidate, subject):
+        if attempts < 0 or not any(found.diverges or not diverges for found in _violations(candidate, subject)):
             return False
         witness = candidate
         return True
@@ -70,14 +75,14 @@ def _ties(tree: Encoded) -> set[tuple[str, str]]:
     }
 
 
-def _violates(witness: Witness, subject: Subject) -> bool:
+def _violations(witness: Witness, subject: Subject) -> list[Finding]:
     try:
         with np.errstate(all="ignore"):
             trial = witness.trial(subject)
             findings = [] if trial.unmet(witness.claim) else trial.findings(witness.claim, witness.part)
     except (*MALFORMED, SolverError):
-        return False
-    return any(finding.violated or finding.tied for finding in findings)
+        return []
+    return [finding for finding in findings if finding.violated or finding.tied]
 
 
 def _nodes(tree: Encoded, address: Address = ()) -> Iterator[tuple[Address, Encoded]]:

@@ -24,6 +24,7 @@ from lyapcheck.explaining.picture import picture
 from lyapcheck.guest import is_users
 from lyapcheck.judging.finding import Finding
 from lyapcheck.judging.trial import OURS, Subject, Trial, parts
+from lyapcheck.refuting.repair import repaired
 from lyapcheck.usercode import explain
 from methods.flows.method import MistakeError, Schedule
 from reports.record import Counterexample, Part
@@ -101,6 +102,10 @@ class Witness:
         return Witness(claim, trial.experiment, part, numbers, bool(trial.subject.function(trial.experiment))).timed(
             trial
         )
+
+    def repaired(self) -> Witness:
+        """Returns the witness next to this one that meets its hypotheses exactly, and not merely up to rounding."""
+        return replace(self, numbers=repaired(self.numbers, self.claim)) if self.numbers["problem"] else self
 
     def timed(self, trial: Trial) -> Witness:
         """With the moments at which the trial's trajectory fails. They may lie between the usual samples."""
@@ -294,6 +299,7 @@ def replay(path: Path, claims: Sequence[Claim], subject: Subject = OURS) -> tupl
     try:
         with np.errstate(all="ignore"):
             witness.trial(subject), witness.words()  # whatever is malformed shows here, before any solver runs
+            witness = witness.repaired()
             return witness, witness.confirm(subject)
     except (*MALFORMED, MistakeError) as error:
         raise InputError(f"{path} is damaged: its numbers do not make an instance ({error})") from None

@@ -12,13 +12,13 @@ import numpy as np
 from generators.numerics.errors import SolverError
 from generators.numerics.precise import Array
 from generators.problem import Instance
-from lyapcheck.judging.finding import Finding
-from lyapcheck.judging.trial import Trial
+from lyapcheck.judging.trial import Run, Trial
+from lyapcheck.refuting.linear import linear_runs
 from lyapcheck.refuting.witness import Witness
-from lyapcheck.tracing.formal import wide
+from lyapcheck.tracing.formal import UntraceableError, wide
 from lyapcheck.tracing.linear import Forms, Solution
-from lyapcheck.tracing.program import ACCURACY, Program
-from lyapcheck.tracing.statements import Traced
+from lyapcheck.tracing.program import ACCURACY, BOX, Program
+from lyapcheck.tracing.statements import Traced, traced
 from reports.record import Part
 from theorems.language.claim import Claim, Experiment
 
@@ -26,24 +26,11 @@ _NO_GAP = 1e-8
 _CLOSE = 1e-4  # a real run that comes this close to the worst ratio attains it
 
 
-@dataclass(frozen=True)
-class Run:
-    trial: Trial
-    part: Part
-    findings: list[Finding]
-
-    @property
-    def suspect(self) -> Finding | None:
-        return max((f for f in self.findings if f.violated or f.tied), key=lambda f: f.score, default=None)
-
-    @property
-    def violated(self) -> bool:
-        return any(finding.violated for finding in self.findings)
-
-    def is_confirmed(self, claim: Claim) -> bool:
-        with suppress(SolverError, ArithmeticError), np.errstate(all="ignore"):
-            return Witness.of(claim, self.trial, self.part, 0).confirm().confirmed
-        return False
+def is_confirmed(claim: Claim, run: Run) -> bool:
+    """Returns whether a run's violation stands in precise numbers."""
+    with suppress(SolverError, ArithmeticError), np.errstate(all="ignore"):
+        return Witness.of(claim, run.trial, run.part, 0).repaired().confirm().confirmed
+    return False
 
 
 class Cleared(NamedTuple):
@@ -90,6 +77,25 @@ class Worst:
 
     def runs(self) -> Iterator[Run]:
         """Until one attains the worst ratio. Where the inequality fails, those in fewer dimensions come first."""
+        is_refuted = False
+        for run in self._own_runs():
+            yield run
+            is_refuted |= run.violated
+        if not (self.holds or is_refuted or self.traced.setting.problems.is_exact):
+            yield from self._runs_on_subclasses()
+
+    def _runs_on_subclasses(self) -> Iterator[Run]:
+        """Yields runs on the worst linear member, and on the worst case of a subclass whose worst cases are real."""
+        setting = self.traced.setting
+        if not self.traced.is_cut:
+            yield from linear_runs(self.claim, self.experiment, setting.parameters)[:1]
+        with suppress(UntraceableError):
+            trace = traced(replace(setting, problems=subclass)) if (subclass := setting.problems.subclass) else None
+            for goal in trace.goals if trace else ():
+                if trace and goal.origin == self.program.goal.origin:
+                    yield from replace(self, traced=trace, program=Program(trace.oracles, goal)).runs()
+
+    def _own_runs(self) -> Iterator[Run]:
         worst, holds = self.program.worst, self.holds
         is_rough = holds is False or not self.traced.setting.problems.is_exact
         for solution in self._solutions() if len(self.program.vectors) else ():
@@ -126,7 +132,9 @@ class Worst:
         else:
             best = program.gap
             bounded, limits = Forms.joined(program.trace, -1.0 * program.excess()), [1, -0.9 * best.value]
-        if self.holds and (best is not ratio or np.linalg.eigvalsh(best.gram)[0] > -ACCURACY):
+        is_real = best is not ratio or np.linalg.eigvalsh(best.gram)[0] > -ACCURACY
+        is_boxed = best is not ratio and np.abs(best.numbers).max(initial=0) > BOX / 2  # the least trace would be 0
+        if (self.holds and is_real) or is_boxed:
             yield best
         # The least trace, and then the least under weights that favour the directions in use, has few dimensions.
         weights = np.eye(len(program.vectors))
@@ -143,11 +151,11 @@ class Worst:
             yield replace(best, gram=gram, numbers=numbers)
 
     def _run(self, coordinates: Array, numbers: Array) -> Run | None:
-        traced, setting = self.traced, self.traced.setting
+        trace, setting = self.traced, self.traced.setting
         with suppress(SolverError, ArithmeticError, ValueError), np.errstate(all="ignore"):
-            vectors = {name: wide(v.parts, len(numbers)) @ coordinates for name, v in traced.vectors.items()}
+            vectors = {name: wide(v.parts, len(numbers)) @ coordinates for name, v in trace.vectors.items()}
             vectors |= {"t": np.array([[setting.time]])} if setting.time else {}
-            points = traced.oracles.located(self.program.needed, coordinates, numbers)
+            points = trace.oracles.located(self.program.needed, coordinates, numbers)
             problem = setting.problems.realise(points, coordinates[0], setting.L)
             trial = Trial(self.experiment, Instance(problem, dict(setting.parameters), vectors))
             part: Part = "trajectory" if setting.steps is not None or (setting.short and setting.method) else "states"

@@ -9,6 +9,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from generators.data import Encoded
@@ -17,6 +18,7 @@ from generators.source import Source
 from lyapcheck._folders import FOLDERS
 from lyapcheck.judging.trial import Subject, Trial
 from lyapcheck.refuting.witness import instance_from
+from lyapcheck.running import imports
 from lyapcheck.selection import experiments_of
 from lyapcheck.usercode import File, Guarded
 from reports.record import Settings
@@ -59,6 +61,8 @@ class Job:
     problem: Study | None = None
     files: Sequence[File] = ()
     """The users' files that the claims, the functions and the problem come from."""
+    homes: Sequence[Path] = ()
+    """The files in which the claims and the functions that were given as objects are written."""
     options: Sequence[str] = ()
     """The command line's options that name those files, for the commands that a run suggests."""
     stored: Mapping[tuple[str, int], bytes] | None = None
@@ -156,8 +160,10 @@ class Job:
 
     def code(self) -> dict[str, str]:
         """A digest or a version of each thing that computes."""
-        users = {file.path.name: file.digest for file in self.files}
-        return {"lyapcheck's source": source_digest(), **versions(), **users}
+        reached = imports.digests([*(file.path for file in self.files), *self.homes])
+        for file in self.files:  # it may have changed since it was loaded
+            reached[file.path.name] = reached.get(file.path.name, "") + file.digest
+        return {"lyapcheck's source": source_digest(), **reached, **versions()}  # a library's version is enough
 
     def __reduce__(self) -> tuple[type[Job], tuple[object, ...]]:
         """Without the cached claims, which each worker finds in its own catalogue."""

@@ -21,11 +21,12 @@ from lyapcheck.running.job import Job, file_name
 from lyapcheck.running.listing import listing
 from lyapcheck.running.schedule import Progress, Schedule
 from lyapcheck.running.tasks import ADVERSARY, Certify, Check, Compare, Draw, Examined, Illustrate
+from lyapcheck.running.vetting import SOUND, Vet
 from reports import folder as layout
 from reports import proofs
 from reports.folder import FolderError, Journal, atomically, line
 from reports.pdf.typeset import drawn, write_pdf
-from reports.record import Checked, Experiment, Panel, Run, Started
+from reports.record import Checked, Experiment, Panel, Paper, Run, Started
 from reports.standing import command_line
 from reports.table import write_checks
 from theorems import catalogue
@@ -70,11 +71,12 @@ def run(
 
 def _refuse_other_settings(job: Job, folder: Path) -> None:
     before = layout.read_settings(folder)
-    for name, now in job.settings().items():
-        if (then := dict(before["settings"]).get(name)) != now:
-            detail = "another selection of claims" if name == "claims" else f"{name} {then}, not {now}"
+    for name, given in job.settings().items():
+        if (first := dict(before["settings"]).get(name)) != given:
+            detail = "another selection of claims" if name == "claims" else f"{name} {first}, not {given}"
             raise FolderError(f"cannot resume {folder} with other settings: it was started with {detail}")
-    if changed := [name for name, now in job.code().items() if before["code"].get(name) != now]:
+    then, now = before["code"], job.code()
+    if changed := [name for name in now | then if then.get(name) != now.get(name)]:
         raise FolderError(f"cannot resume {folder}: the code has changed since it began ({', '.join(changed)})")
 
 
@@ -98,17 +100,12 @@ def _publish(schedule: Schedule, folder: Path, *, report: bool) -> Run:
                 if found:
                     file.write(line({"experiment": name, "instance": ADVERSARY, "numbers": json.loads(found["text"])}))
     sections = [(paper.key, section.name) for paper in catalogue.papers() for section in paper.sections]
-    record = Run(
-        format=layout.FORMAT,
-        finished=datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
-        settings=job.settings(),
-        versions=schedule.pool.versions(),
-        tolerances=layout.plain({k.lower(): v for k, v in vars(tolerance).items() if k.isupper()})
-        | {"informative_share": INFORMATIVE_SHARE, "cut_share": CUT_SHARE},
-        problem={"name": job.problem.problem.name, "description": job.problem.description} if job.problem else None,
-        claims=[_conclusion(schedule, claim, folder) for claim in job.claims],
-        papers=paper_records(job.ids, {key: schedule.result_if_any(Illustrate(*key)) for key in sections}),
-        experiments=[
+    record = recorded(
+        job,
+        schedule.pool.versions(),
+        [_conclusion(schedule, claim, folder) for claim in job.claims],
+        paper_records(job.ids, {key: schedule.result_if_any(Illustrate(*key)) for key in sections}),
+        [
             Experiment(name=name, method=methods[name], about=e.about, instances=schedule.counts[name])
             for name, e in job.experiments.items()
         ],
@@ -118,6 +115,24 @@ def _publish(schedule: Schedule, folder: Path, *, report: bool) -> Run:
     with atomically(folder / layout.RUN) as file:
         file.write(line(record))
     return record
+
+
+def recorded(
+    job: Job, versions: dict[str, str], claims: list[Checked], papers: list[Paper], experiments: list[Experiment]
+) -> Run:
+    """Returns the record of a run that has just finished."""
+    return Run(
+        format=layout.FORMAT,
+        finished=datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds"),
+        settings=job.settings(),
+        versions=versions,
+        tolerances=layout.plain({k.lower(): v for k, v in vars(tolerance).items() if k.isupper()})
+        | {"informative_share": INFORMATIVE_SHARE, "cut_share": CUT_SHARE},
+        problem={"name": job.problem.problem.name, "description": job.problem.description} if job.problem else None,
+        claims=claims,
+        papers=papers,
+        experiments=experiments,
+    )
 
 
 def _drawn(workers: pool.Pool, pictures: Sequence[Sequence[Panel]]) -> list[str]:
@@ -148,13 +163,26 @@ def _conclusion(schedule: Schedule, claim: Claim, folder: Path) -> Checked:
         verdict, reason = "not-applicable", f"it needs this: {obstacle}"
     elif doubt:
         verdict, reason = "inconclusive", doubt
+    certified = proving.joined(claim, [schedule.result_if_any(task) for task in Certify.of(claim)])
+    vetted = schedule.result_if_any(Vet(claim.id)) or SOUND
+    if vetted["differs"] and (verdict == "refuted" or tally.counts["violated"]):
+        verdict, reason = (
+            "inconclusive",
+            f"a run violates it, but no witness can repeat that, since {vetted['differs']}",
+        )
+    elif verdict == "inconclusive" and tally.lacks_evidence and certified["cases"]:
+        if vetted["vacuous"]:
+            reason = vetted["vacuous"]
+        elif certified["proof"] and certified["proof"]["proved"]:
+            verdict, reason = "holds", f"it is proved, though no check by experiment had this: {tally.shortfall}"
+    if verdict == "refuted" and certified["proof"] and certified["proof"]["proved"] and not job.problem:
+        certified["proof"] |= {"proved": False, "reason": "a confirmed counterexample contradicts its proof"}
     witness = counterexample = None
     if refuted and verdict == "refuted":
         witness, counterexample = f"witnesses/{file_name(claim.id)}.json", refuted["counterexample"]
         (folder / "witnesses").mkdir(exist_ok=True)
         with atomically(folder / witness) as file:
             file.write(refuted["text"])
-    certified = proving.joined(claim, [schedule.result_if_any(task) for task in Certify.of(claim)])
     proofs.write(claim.id, file_name(claim.id), certified["cases"], folder)
     # A false statement need not fail on a user's own problem.
     is_excused = bool(job.problem and (doubt or claim.expected == "refuted" or verdict == "not-applicable"))
@@ -165,6 +193,7 @@ def _conclusion(schedule: Schedule, claim: Claim, folder: Path) -> Checked:
         "verdict": verdict,
         "as_expected": verdict == claim.expected or is_excused,
         "reason": reason,
+        "warnings": list(filter(None, [vetted["vacuous"], vetted["differs"]])),
         "witness": witness,
         "counterexample": counterexample,
         "repeat": command_line(["lyapcheck", "verify", claim.id, *settings, *job.options]),

@@ -28,6 +28,7 @@ from lyapcheck.running.tasks import (
     StoredWitness,
     Task,
 )
+from lyapcheck.running.vetting import Vet
 from lyapcheck.running.worker import Reply
 from reports import record
 from reports.folder import Journal
@@ -76,6 +77,8 @@ class Schedule:
             self._check([name for name in job.experiments if name in names], _TOP_UP)
         self._confirm()
         self._attack()
+        own = [claim for claim in job.claims if claim in job.own_claims and not self.tallies[claim.id].counts["error"]]
+        self._do(vets := Vet.of(own), len(vets))
         self._forgive()
 
     def result(self, task: Task[Result]) -> Result:
@@ -138,7 +141,11 @@ class Schedule:
     def _proofs(self, names: Iterable[str]) -> list[Certify]:
         """Those still to do. A claim's last cases tend to be its longest, so they go first."""
         sound = [self.tallies[name].claim for name in names if not self.tallies[name].counts["error"]]
-        tasks = [task for claim in sound if self._is_ours and self.job.illustrated for task in Certify.of(claim)[::-1]]
+        # Where no drawn instance meets the hypotheses, a proof can still decide.
+        wanted = [
+            c for c in sound if self.job.illustrated or (c in self.job.own_claims and self.tallies[c.id].lacks_evidence)
+        ]
+        tasks = [task for claim in wanted if self._is_ours for task in Certify.of(claim)[::-1]]
         return [task for task in tasks if repr(task) not in self.journal]
 
     def _spared(self, claim: Claim) -> str | None:
@@ -223,7 +230,7 @@ class Schedule:
     def _without_result(self, task: Task[object], reply: Reply) -> object:
         if reply.status == "refused":
             raise InputError(reply.reason)
-        if isinstance(task, Refute | Again | Certify | Granted) and not reply.is_accident(self.job):
+        if isinstance(task, Refute | Again | Certify | Granted | Vet) and not reply.is_accident(self.job):
             self._unproved |= {task.claim} if isinstance(task, Certify) else set()
             return None
         if not isinstance(task, Check | Attack) or reply.status == "failed" or reply.is_accident(self.job):

@@ -150,7 +150,7 @@ class Again(Task[Refuted | None]):
 
     def run(self, job: Job) -> Refuted | None:
         claim, stored = claim_named(self.claim, job.claims), job.numbers(self.claim, ADVERSARY)
-        found = witness.of_document(stored, "a stored instance", [claim])
+        found = witness.of_document(stored, "a stored instance", [claim]).repaired()
         subject = job.subject(found.experiment)
         if not (confirmation := found.confirm(subject)).confirmed:
             return None

@@ -9,15 +9,18 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import ClassVar, NoReturn, Self
+from typing import ClassVar, NamedTuple, NoReturn, Self
 
 import numpy as np
 
 from generators.numerics.precise import Array, Number
 from theorems.language.approx import Approx, Comparison, numpy_function
+from theorems.language.mistakes import calling_line
 
 READING = 2e-15
 """A float stands for a fraction with a denominator of up to a million, if one lies this close. So 2/3 is exact."""
+
+_MOST_SIMPLE = 10**6
 
 
 class UntraceableError(Exception):
@@ -30,8 +33,15 @@ class UntraceableError(Exception):
 
 
 def fraction(number: float) -> Fraction:
-    simple = Fraction(number).limit_denominator(10**6)
+    simple = Fraction(number).limit_denominator(_MOST_SIMPLE)
     return simple if abs(simple - Fraction(number)) <= READING * abs(number) else Fraction(number)
+
+
+class Definition(NamedTuple):
+    """How a real problem gives an unknown its value. `valuation.py` reads these."""
+
+    operation: str
+    arguments: tuple[Number, ...] = ()
 
 
 @dataclass(eq=False)
@@ -42,8 +52,13 @@ class Basis:
     names: list[str] = field(default_factory=list)
     given: list[tuple[str, Scalar]] = field(default_factory=list)
     """Numbers that are at least 0, by the meaning of an unknown."""
+    definitions: dict[int, Definition] = field(default_factory=dict)
+    radicands: list[tuple[str, Scalar]] = field(default_factory=list)
+    """The numbers whose roots were taken, and which are not plainly squares, each with the line that took it."""
 
-    def new(self, name: str) -> Array:
+    def new(self, name: str, definition: Definition | None = None) -> Array:
+        if definition:
+            self.definitions[len(self.names)] = definition
         self.names.append(name if name not in self.names else f"{name}#{len(self.names)}")
         return self.units([len(self.names) - 1])
 
@@ -61,6 +76,12 @@ class Basis:
         if not self.exact:
             return float(number)
         return Fraction(number) if isinstance(number, int | Fraction) else fraction(float(number))
+
+    def is_rounded(self, number: Number) -> bool:
+        """Returns whether the coefficient that `read` gives may differ by rounding from the one that was meant."""
+        if not self.exact or isinstance(number, Approx):
+            return not isinstance(number, int)
+        return not isinstance(number, int | Fraction) and fraction(float(number)).denominator > _MOST_SIMPLE
 
 
 def wide(rows: Array, width: int) -> Array:
@@ -85,7 +106,8 @@ def _refusal(reason: str) -> Callable[..., NoReturn]:
 class Formal:
     degree: float
 
-    __bool__ = __eq__ = __ne__ = _refusal("it branches on a value")
+    __bool__ = _refusal("it branches on a value")
+    value = property(_refusal("it branches on a value"))
     __float__ = _refusal("it needs a value as a plain number")
     __getitem__ = __iter__ = __len__ = _refusal("it reads coordinates")
     __hash__ = object.__hash__
@@ -132,7 +154,7 @@ class Formal:
             return other
         if other.is_zero if isinstance(other, Formal) else not np.any(getattr(other, "value", other)):
             if type(other) is not type(self) or isinstance(self, Root):
-                return self
+                return replace(self)  # type: ignore[type-var]
         elif type(other) is not type(self) or isinstance(self, Root):
             return Opaque("it adds a constant or a norm to a value")
         elif other.degree != self.degree and not self.is_zero:
@@ -177,6 +199,17 @@ class Formal:
 
     def __gt__(self, other: Number) -> Comparison:
         return Comparison(other, "<", self)  # type: ignore[arg-type]
+
+    def __eq__(self, other: Number) -> Comparison:  # type: ignore[override]
+        return Comparison(self, "=", other)  # type: ignore[arg-type]
+
+    def __ne__(self, other: Number) -> Comparison:  # type: ignore[override]
+        return Comparison(self, "≠", other)  # type: ignore[arg-type]
+
+    def copy(self) -> Self:
+        return replace(self)  # type: ignore[type-var]
+
+    __pos__ = copy
 
     def rows(self, samples: Number) -> Self:
         raise NotImplementedError
@@ -246,30 +279,59 @@ class Vector(Formal):
     basis: Basis
     parts: Array
     degree: float = 0
+    rounding: float = 0.0
+    """How far rounded floats may have moved the coefficient of x*, which is the first unknown."""
 
     @property
     def is_zero(self) -> bool:
         return not self.parts.any()
 
     def times(self, factor: Number) -> Vector:
-        return Vector(self.basis, self.parts * self.basis.read(factor), self.degree)
+        parts, rounding = self.parts * (c := self.basis.read(factor)), 0.0
+        if parts[:, 0].any():
+            own = 16 * READING * np.abs(parts[:, 0]).max() if self.basis.is_rounded(factor) else 0
+            rounding = float(self.rounding * np.max(np.abs(c)) + own)
+        return Vector(self.basis, parts, self.degree, rounding)
 
     def plus(self, other: Vector) -> Vector:
-        parts = _sum(self.parts, other.parts)
-        # The first unknown is x*. Weights such as a and 1 − a must not leave their rounding there.
-        parts[:, 0][np.abs(parts[:, 0]) <= 16 * READING * np.abs(self.parts[:, 0])] = 0
-        return Vector(self.basis, parts)
+        """Weights such as a and 1 − a, for an irrational a, must not leave their rounding as a multiple of x*."""
+        parts, rounding = _sum(self.parts, other.parts), self.rounding + other.rounding
+        if not self.basis.exact:
+            rounding += READING / 4 * np.abs(parts[:, 0]).max()
+        if rounding:
+            left = np.abs(parts[:, 0])
+            parts[:, 0][(left <= 16 * READING * np.abs(self.parts[:, 0])) & (left <= rounding)] = 0
+        return Vector(self.basis, parts, 0, rounding if parts[:, 0].any() else 0.0)
+
+    def _updated(self, result: Number) -> Vector:
+        """Completes `+=` and its like as NumPy does: the vector changes under all its names."""
+        if not isinstance(result, Vector):
+            raise UntraceableError(result.reason)
+        vars(self).update(vars(result))
+        return self
+
+    def __iadd__(self, other: Number) -> Vector:
+        return self._updated(self + other)
+
+    def __isub__(self, other: Number) -> Vector:
+        return self._updated(self - other)
+
+    def __imul__(self, other: Number) -> Vector:
+        return self._updated(self * other)
+
+    def __itruediv__(self, other: Number) -> Vector:
+        return self._updated(self / other)
 
     def __matmul__(self, other: Number) -> Scalar:
+        if isinstance(other, Opaque):
+            raise UntraceableError(other.reason)
         if not isinstance(other, Vector):
             raise UntraceableError("it has a vector or a matrix of plain numbers")
         none = np.zeros((max(len(self.parts), len(other.parts)), 1), self.parts.dtype)
-        return Scalar(self.basis, none, ((self.parts, other.parts),), self.degree + other.degree, other is self)
+        is_square = other is self or np.array_equal(self.parts, other.parts)
+        return Scalar(self.basis, none, ((self.parts, other.parts),), self.degree + other.degree, is_square)
 
     __rmatmul__ = dot = __matmul__
-
-    def copy(self) -> Vector:
-        return self
 
     def rows(self, samples: Number) -> Vector:
         return replace(self, parts=self.parts[samples])
@@ -279,7 +341,8 @@ class Vector(Formal):
         basis, degrees = vectors[0].basis, {v.degree for v in vectors if not v.is_zero}
         if len(degrees) > 1:
             raise UntraceableError("it is not homogeneous in L")
-        return Vector(basis, np.vstack([wide(v.parts, len(basis.names)) for v in vectors]), max(degrees, default=0))
+        parts = np.vstack([wide(v.parts, len(basis.names)) for v in vectors])
+        return Vector(basis, parts, max(degrees, default=0), max(v.rounding for v in vectors))
 
 
 @dataclass(frozen=True, eq=False)
@@ -317,12 +380,14 @@ class Scalar(Formal):
 
     def elementary(self, name: str, *others: Number) -> Number:
         if name == "sqrt":
+            self.basis.radicands += [] if self.is_square else [(calling_line(), self)]
             return Root(replace(self, degree=0), self.degree / 2)
         if name not in ("minimum", "maximum") or not isinstance(both := self + others[0], Scalar):
             return super().elementary(name)
         if len(both.linear) > 1 or both.degree != self.degree:
             return super().elementary(name)
-        sign, extreme = 1 if name == "minimum" else -1, Scalar(self.basis, self.basis.new(name), (), self.degree)
+        sign = 1 if name == "minimum" else -1
+        extreme = Scalar(self.basis, self.basis.new(name, Definition(name, (self, *others))), (), self.degree)
         self.basis.given += [(f"the {name} bounds its term", (term - extreme) * sign) for term in (self, *others)]
         return extreme
 
@@ -335,7 +400,7 @@ class Scalar(Formal):
 
 @dataclass(frozen=True, eq=False)
 class Root(Formal):
-    """Of a number's positive part."""
+    """The square root of a number. Unless that is plainly a square, a proof must also show that it is not negative."""
 
     square: Scalar
     degree: float = 0

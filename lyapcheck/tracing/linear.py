@@ -87,7 +87,7 @@ class Face:
     def of(self, forms: Forms) -> Forms:
         if not len(self.kernel):
             return forms
-        products = (floats(self.kernel) @ forms.matrices).reshape(len(forms.rows), -1)
+        products = (floats(self.kernel) @ forms.matrices).reshape(len(forms.rows), self.kernel.size)
         return Forms(forms.matrices[:, self.rest[:, None], self.rest], np.hstack([forms.rows, products]))
 
     def lifted(self, solution: Solution) -> Solution:

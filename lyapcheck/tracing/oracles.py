@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from generators.numerics.precise import Array, Number
-from lyapcheck.tracing.formal import Basis, Formal, Opaque, Root, Scalar, UntraceableError, Vector, wide
+from lyapcheck.tracing.formal import Basis, Definition, Formal, Opaque, Root, Scalar, UntraceableError, Vector, wide
 from theorems.language.classes.base import Point, ProblemClass, Rule, within
 
 MOST_POINTS = 64
 """Of each oracle. That is 60 steps of a method that calls it once a step, and a few to spare."""
 
 Pair = tuple[int, int]
-_SLOPES = {"field": "g", "penalty": "s"}
+_SLOPES = {"field": "g", "penalty": "s", "set": "n"}
 
 
 class Call(NamedTuple):
@@ -33,12 +33,15 @@ class Oracles:
 
     def __init__(self, problems: ProblemClass, L: Number, *, exact: bool) -> None:
         self.problems, self.lipschitz, self.basis = problems, L, Basis(exact)
-        self.solution = self.vector("x*")
-        self._levels = {oracle: Scalar(self.basis, self.basis.new(f"{oracle}*")) for oracle in _SLOPES}
-        self._width = Root(Scalar(self.basis, self.basis.new("D²"), is_square=True))
+        self.solution = self.vector("x*", Definition("solution"))
+        self._levels = {
+            oracle: Scalar(self.basis, self.basis.new(f"{oracle}*", Definition("level", (oracle,))))
+            for oracle in ("field", "penalty")
+        }
+        self._width = Root(Scalar(self.basis, self.basis.new("D²", Definition("diameter")), is_square=True))
         # At x*, the slopes of the field, the penalty and the set add up to 0.
         *others, last = problems.rules
-        slopes = {oracle: self.vector(f"{_SLOPES[oracle]}*") for oracle in others}
+        slopes = {oracle: self.vector(f"{_SLOPES[oracle]}*", Definition("optimal", (oracle,))) for oracle in others}
         slopes[last] = -sum(slopes.values(), zero := 0 * self.solution)
         self.calls = {oracle: [Call("x*", zero, slope, 0)] for oracle, slope in slopes.items()}
         self._names = {self._key(zero): "x*"}
@@ -51,12 +54,13 @@ class Oracles:
         if problems.bounded:
             self.rules["diameter"] = "set", within(self._width)
 
-    def vector(self, name: str) -> Vector:
-        return Vector(self.basis, self.basis.new(name))
+    def vector(self, name: str, definition: Definition | None = None) -> Vector:
+        return Vector(self.basis, self.basis.new(name, definition))
 
-    def point(self, name: str, *, inside: bool) -> Vector:
+    def point(self, variable: str, *, inside: bool) -> Vector:
         """Any point, or any of the set."""
-        x = self.vector(f"({name} − x*)")
+        name = "x₀" if variable == "x" else variable
+        x = self.vector(f"({name} − x*)", Definition("point", (variable,)))
         self._names[self._key(x)] = name
         if inside and "set" in self.calls:
             self._add("set", x, None)
@@ -89,8 +93,8 @@ class Oracles:
 
     def project(self, x: Vector) -> Vector:
         if "set" not in self.calls:
-            return x
-        return Vector.stacked([self._in_set(("project", self._key(z)), z, -1) for z in self._offsets(x)])
+            return x.copy()
+        return Vector.stacked([self._in_set("project", z, z, -1) for z in self._offsets(x)])
 
     def implicit(self, x: Vector, step: Number) -> Vector:
         """The y with y = π(x − step·F(y)), for one x."""
@@ -101,16 +105,16 @@ class Oracles:
 
     def linear_minimiser(self, slope: Vector) -> Vector:
         slopes = [Vector(self.basis, row[None]) for row in slope.parts]
-        return Vector.stacked([self._in_set(("minimise", self._key(g)), -g, 0) for g in slopes])
+        return Vector.stacked([self._in_set("minimise", g, -g, 0) for g in slopes])
 
     @property
     def diameter(self) -> Root:
         return self._width
 
-    def _in_set(self, question: object, normal: Vector, share: int) -> Vector:
+    def _in_set(self, operation: str, argument: Vector, normal: Vector, share: int) -> Vector:
         """A new point y of the set, at which `normal` + `share`·(y − x*) points outward."""
-        if question not in self._answers:
-            y = self.vector(f"({self._next_name} − x*)")
+        if (question := (operation, self._key(argument))) not in self._answers:
+            y = self.vector(f"({self._next_name} − x*)", Definition(operation, (argument,)))
             self._add("set", y, normal + share * y)
             self._answers[question] = self.solution + y
         return self._answers[question]
@@ -122,7 +126,7 @@ class Oracles:
 
         def answer(z: Vector) -> Vector:
             if (question := (oracle, self._key(z), str(length))) not in self._answers:
-                g = self._slope(oracle, self._next_name)
+                g = self._slope(oracle, self._next_name, Definition("implicit", (oracle, z, length)))
                 self._answers[question] = self.solution + self._add(oracle, z - step * g, g).x
             return self._answers[question]
 
@@ -139,17 +143,17 @@ class Oracles:
         def call(z: Vector) -> Call:
             if known := self._known.get((oracle, self._key(z))):
                 return known
-            g = self._slope(oracle, self._names.get(self._key(z), self._next_name))
+            g = self._slope(oracle, self._names.get(self._key(z), self._next_name), Definition("call", (oracle, z)))
             return self._add(oracle, z, g if oracle == "field" else None)
 
         return [call(z) for z in self._offsets(x)]
 
-    def _slope(self, oracle: str, point: str) -> Vector:
+    def _slope(self, oracle: str, point: str, definition: Definition) -> Vector:
         """The unknown is the change from x*, so that a tilt which cancels leaves no trace in the program."""
         letter, base = _SLOPES[oracle], self.calls[oracle][0].g
         assert base is not None
         name = letter + (point[1:] if point[0] == "x" and point[1:].isdigit() else f"({point})")
-        return base.plus(self.vector(name if base.is_zero else f"({name} − {letter}*)"))
+        return base.plus(self.vector(name if base.is_zero else f"({name} − {letter}*)", definition))
 
     def _add(self, oracle: str, x: Vector, g: Vector | None) -> Call:
         if len(self.calls[oracle]) == MOST_POINTS:
@@ -226,10 +230,16 @@ class Oracles:
     def located(self, needed: Container[int], coordinates: Array, numbers: Array) -> dict[str, Point]:
         """The points in a worst case, given a row of coordinates and a number for each of the first unknowns."""
         n, gram, found = len(numbers), coordinates @ coordinates.T, {}
-        for oracle, calls in self.calls.items():
-            rows = [k for k, one in enumerate(calls) if one.place in needed and (one.g is not None or oracle == "set")]
+        for name, oracle in [
+            *zip(self.calls, self.calls, strict=True),
+            *[("values", "penalty")] * ("penalty" in self.calls),
+        ]:
+            calls = enumerate(self.calls[oracle])
+            rows = [
+                k for k, c in calls if c.place in needed and (oracle == "set" or (c.g is None) == (name == "values"))
+            ]
             x, g, f = (part.rows(rows) for part in self.points(oracle))
-            found[oracle] = Point(wide(x.parts, n) @ coordinates, wide(g.parts, n) @ coordinates, f.at(gram, numbers))
+            found[name] = Point(wide(x.parts, n) @ coordinates, wide(g.parts, n) @ coordinates, f.at(gram, numbers))
         return found
 
 

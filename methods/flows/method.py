@@ -78,6 +78,8 @@ class Method:
     """Whether the flow can oscillate for hundreds of periods. It then gets longer before it is followed coarsely."""
     compiled: tuple[str, ...] = ()
     """The modules of `methods/subproblems` that it or its claims have Numba compile."""
+    clock: str = "t"
+    """The keyword that gets the time, or the number of the step."""
 
     @cached_property
     def state(self) -> tuple[str, ...]:

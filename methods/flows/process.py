@@ -88,11 +88,12 @@ class Process:
 
     @cached_property
     def _keywords(self) -> tuple[dict[str, Number], list[tuple[str, Callable[[Number], Number]]]]:
-        for name in (name for name in self.method.keywords if name not in (*self.parameters, "t")):
+        clock = self.method.clock
+        for name in (name for name in self.method.keywords if name not in (*self.parameters, clock)):
             raise MistakeError(self.method.function, f"takes a parameter {name}, which the experiment does not draw")
-        given = {name: self.parameters[name] for name in self.method.keywords if name != "t"}
+        given = {name: self.parameters[name] for name in self.method.keywords if name != clock}
         varying = [(name, value.at) for name, value in given.items() if isinstance(value, Schedule)]
-        return given, varying + [("t", lambda t: t)] * ("t" in self.method.keywords)
+        return given, varying + [(clock, lambda t: t)] * (clock in self.method.keywords)
 
     def takes_stacks(self, function: object) -> bool:
         """Whether the method's function, or its size, can have all the samples at once."""

@@ -10,12 +10,17 @@ import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, reduce
+from numbers import Real
 from typing import Literal, Self
 
 import numpy as np
 
-from generators.numerics.precise import Array, Number, floats, precise
+from generators.numerics.precise import Array, Number, Precise, floats, precise
 from generators.numerics.tolerance import EPSILON, ROUNDING
+from theorems.language.marks import KNOWN, NUMBER, Kind, Marks
+from theorems.language.mistakes import UsageError
+
+Relation = Literal["≤", "<", "=", "≠"]
 
 
 class BranchError(TypeError):
@@ -23,21 +28,53 @@ class BranchError(TypeError):
 
 
 class Approx:
-    def __init__(self, value: Number, error: Number = 0.0) -> None:
+    def __init__(self, value: Number, error: Number = 0.0, marks: Marks = NUMBER) -> None:
         """`error` is what is known beyond the rounding of the value itself."""
         value = np.asarray(value)
         value = precise(value) if value.dtype.hasobject else floats(value)
         value = value if value.ndim > 1 else value.reshape(1, value.size)
-        self._set(value, error + ROUNDING * np.abs(floats(value)))
+        self._set(value, error + ROUNDING * np.abs(floats(value)), marks)
 
-    def _set(self, value: Array, error: Array) -> Self:
-        self.value = value
+    def _set(self, value: Array, error: Array, marks: Marks) -> Self:
+        self.value, self.marks = value, marks
         self.error: Array = error if error.shape == value.shape else np.broadcast_to(error, value.shape)
         return self
 
     @classmethod
-    def _of(cls, value: Number, error: Number) -> Self:
-        return cls.__new__(cls)._set(value, error)
+    def _of(cls, value: Number, error: Number, marks: Marks = NUMBER) -> Self:
+        return cls.__new__(cls)._set(value, error, marks)
+
+    @property
+    def is_vector(self) -> bool:
+        return self.marks.kind == Kind.VECTOR
+
+    def copy(self) -> Self:
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self))
+        return twin
+
+    __pos__ = copy
+
+    def _updated(self, result: Number) -> Number:
+        """Completes `+=` and its like as NumPy does: a vector changes under all its names, and a number does not."""
+        if self.is_vector and isinstance(result, Approx):
+            return self._set(result.value, result.error, result.marks)
+        return result
+
+    def __iadd__(self, other: Number) -> Number:
+        return self._updated(self + other)
+
+    def __isub__(self, other: Number) -> Number:
+        return self._updated(self - other)
+
+    def __imul__(self, other: Number) -> Number:
+        return self._updated(self * other)
+
+    def __itruediv__(self, other: Number) -> Number:
+        return self._updated(self / other)
+
+    def __ipow__(self, other: Number) -> Number:
+        return self._updated(self**other)
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Number, **options: object) -> Number:
         return numpy_function(ufunc.__name__ if method == "__call__" and not options else method, inputs)
@@ -62,6 +99,14 @@ class Approx:
     def __gt__(self, other: Number) -> Comparison:
         return Comparison(approx(other), "<", self)
 
+    def __eq__(self, other: Number) -> Comparison:  # type: ignore[override]
+        return Comparison(self, "=", approx(other)) if isinstance(other, _NUMBERS) else NotImplemented
+
+    def __ne__(self, other: Number) -> Comparison:  # type: ignore[override]
+        return Comparison(self, "≠", approx(other)) if isinstance(other, _NUMBERS) else NotImplemented
+
+    __hash__ = object.__hash__
+
     @property
     def size(self) -> Array:
         return np.abs(floats(self.value))
@@ -70,20 +115,20 @@ class Approx:
         if hasattr(other, "elementary"):
             return NotImplemented
         other = approx(other)
-        return self._of(self.value + other.value, self.error + other.error)
+        return self._of(self.value + other.value, self.error + other.error, self.marks.joined(other.marks))
 
     def __sub__(self, other: Number) -> Approx:
         if hasattr(other, "elementary"):
             return NotImplemented
         other = approx(other)
-        return self._of(self.value - other.value, self.error + other.error)
+        return self._of(self.value - other.value, self.error + other.error, self.marks.joined(other.marks))
 
     def __mul__(self, other: Number) -> Approx:
         if hasattr(other, "elementary"):
             return NotImplemented
         other = approx(other)
         error = self.size * other.error + self.error * (other.size + other.error)
-        return self._of(self.value * other.value, error)
+        return self._of(self.value * other.value, error, self.marks.times(other.marks))
 
     def __truediv__(self, other: Number) -> Approx:
         """Where the divisor may be 0, the error is infinite."""
@@ -93,7 +138,7 @@ class Approx:
         room = other.size - other.error
         value = self.value / np.where(room > 0, other.value, 1)
         error = (self.error + np.abs(floats(value)) * other.error) / np.where(room > 0, room, 1)
-        return self._of(value, np.where(room > 0, error, np.inf))
+        return self._of(value, np.where(room > 0, error, np.inf), self.marks.times(other.marks))
 
     __radd__, __rmul__ = __add__, __mul__
 
@@ -104,15 +149,25 @@ class Approx:
         return approx(other) / self
 
     def __neg__(self) -> Approx:
-        return self._of(-self.value, self.error)
+        return self._of(-self.value, self.error, self.marks)
 
     def __abs__(self) -> Approx:
-        return self._of(abs(self.value), self.error)
+        return self._of(abs(self.value), self.error, self.marks)
+
+    def __floordiv__(self, divisor: Number) -> Approx:
+        if self.marks.kind != Kind.KNOWN or not isinstance(divisor, int):
+            raise UsageError("// and % divide the step or the time, by a whole number")
+        return Approx(np.floor((floats(self.value) + self.error) / divisor), marks=self.marks)
+
+    def __mod__(self, divisor: Number) -> Approx:
+        return self - self // divisor * divisor
 
     def __pow__(self, power: Number) -> Approx:
-        """Where a power is not whole, and the base is surely negative, the error is infinite."""
+        """Where a power is not whole, and the base is surely negative, it is undefined."""
         if isinstance(power, int) and 0 < power < 8:
-            return self if power == 1 else self * self ** (power - 1)
+            result: Approx = self.copy() if power == 1 else self * self ** (power - 1)
+            result.marks = self.marks.times(self.marks) if power > 1 else self.marks
+            return result
         power = approx(power)
         is_whole, exponents = floats(power.value) % 1 == 0, floats(power.value)
         base = np.where(is_whole, self.value, np.maximum(self.value, 0))
@@ -122,19 +177,21 @@ class Approx:
             np.maximum(sizes + a * self.error, 0) ** (exponents + b * power.error) for a in (-1, 1) for b in (-1, 1)
         ]
         error = np.abs(np.array(ends) - np.abs(floats(value))).max(axis=0) + EPSILON * np.abs(floats(value))
-        return self._of(value, np.where(is_defined, error, np.inf))
+        marks = self.marks.times(self.marks).joined(power.marks)
+        marks = marks.needing(np.where(is_whole, 0, floats(self.value) + self.error), "the radicand")
+        return self._of(value, np.where(is_defined, error, np.inf), marks)
 
     def __rpow__(self, base: Number) -> Approx:
-        return type(self)(base) ** self
+        return type(self)(base, marks=KNOWN) ** self
 
     def __matmul__(self, other: Number) -> Approx:
         if hasattr(other, "elementary"):
             return NotImplemented
         other = approx(other)
         if self.value.ndim == 2:
-            return self.__mul__(other).sum()
+            return self.__mul__(other._of(other.value, other.error, other.marks.of_kind(Kind.NUMBER))).sum()
         terms = self * self._of(other.value[:, None, :], other.error[:, None, :])
-        return self._of(terms.value.sum(axis=-1), terms.error.sum(axis=-1))
+        return self._of(terms.value.sum(axis=-1), terms.error.sum(axis=-1), other.marks)
 
     def __rmatmul__(self, other: Number) -> Approx:
         """A constant vector or matrix, times this."""
@@ -142,8 +199,12 @@ class Approx:
 
     def __getitem__(self, columns: Number) -> Approx:
         """Some of the coordinates."""
-        columns = [columns] if isinstance(columns, int) else columns
-        return self._of(self.value[:, columns], self.error[:, columns])
+        columns, marks = ([columns], self._scalar) if isinstance(columns, int) else (columns, self.marks)
+        return self._of(self.value[:, columns], self.error[:, columns], marks)
+
+    @property
+    def _scalar(self) -> Marks:
+        return self.marks.of_kind(Kind.NUMBER)
 
     @property
     def T(self) -> Approx:
@@ -151,16 +212,18 @@ class Approx:
 
     def sum(self) -> Approx:
         """Over the coordinates, as are `max` and `min`."""
-        return self._of(np.add.reduce(self.value, -1, keepdims=True), np.add.reduce(self.error, -1, keepdims=True))
+        value, error = np.add.reduce(self.value, -1, keepdims=True), np.add.reduce(self.error, -1, keepdims=True)
+        return self._of(value, error, self._scalar)
 
     def max(self) -> Approx:
-        return self._of(self.value.max(axis=-1, keepdims=True), self.error.max(axis=-1, keepdims=True))
+        return self._of(self.value.max(axis=-1, keepdims=True), self.error.max(axis=-1, keepdims=True), self._scalar)
 
     def min(self) -> Approx:
         return -(-self).max()
 
     def rows(self, samples: Number) -> Approx:
-        return self._of(self.value[samples], self.error[samples])
+        marks = self.marks.by_rows(lambda depth: depth[samples], len(self.value))
+        return self._of(self.value[samples], self.error[samples], marks)
 
     @property
     def first(self) -> Approx:
@@ -173,12 +236,17 @@ class Approx:
 
     def greatest_so_far(self) -> Approx:
         """Over the samples up to each one."""
-        return self._of(np.maximum.accumulate(self.value), np.maximum.accumulate(self.error))
+        return self._of(np.maximum.accumulate(self.value), np.maximum.accumulate(self.error), self._so_far)
 
     def sum_so_far(self) -> Approx:
         """Over the steps of an iteration, up to and with each one."""
         count = np.arange(1, len(self.value) + 1)[:, None]
-        return self._of(self.value.cumsum(axis=0), (self.error + count * EPSILON * self.size).cumsum(axis=0))
+        error = (self.error + count * EPSILON * self.size).cumsum(axis=0)
+        return self._of(self.value.cumsum(axis=0), error, self._so_far)
+
+    @property
+    def _so_far(self) -> Marks:
+        return self.marks.by_rows(np.maximum.accumulate, len(self.value))
 
     def least_so_far(self) -> Approx:
         return -(-self).greatest_so_far()
@@ -187,8 +255,12 @@ class Approx:
 class Computed(Approx):
     """A number in a plain loop, which keeps no error but its own rounding, or that nothing is known of it."""
 
-    def _set(self, value: Array, error: Array) -> Self:
-        return super()._set(value, np.where(error < np.inf, EPSILON * np.abs(floats(value)), np.inf))
+    def _set(self, value: Array, error: Array, marks: Marks) -> Self:
+        return super()._set(value, np.where(error < np.inf, EPSILON * np.abs(floats(value)), np.inf), marks)
+
+    # Its rows are separate runs, and no trajectory: each is its own first and last sample.
+    first = last = property(Approx.copy)
+    greatest_so_far = sum_so_far = Approx.copy
 
     # Python tries these first, so that a constant on the left does not bring errors back.
     def __radd__(self, other: Number) -> Approx:
@@ -201,22 +273,40 @@ class Computed(Approx):
         return (-self).__add__(other)
 
 
-@dataclass(frozen=True)
+_NUMBERS = (Approx, Real, Precise, np.ndarray)
+_OPPOSITES: dict[Relation, Relation] = {"≤": "<", "<": "≤", "=": "≠", "≠": "="}
+
+
+@dataclass(frozen=True, eq=False)
 class Comparison:
-    """`a <= b`. A statement can yield it, give it as a `where`, or branch on it."""
+    """`a <= b`, or another comparison. A statement can yield it, give it as a `where`, or branch on it."""
 
     lhs: Approx
-    relation: Literal["≤", "<"]
+    relation: Relation
     rhs: Approx
 
     def __array__(self, dtype: object = None, copy: object = None) -> Array:
-        """In which samples it surely holds."""
+        """Returns in which samples it surely holds. Times and constants that agree to rounding are equal."""
         gap = self.rhs - self.lhs
-        return np.asarray(floats(gap.value) >= gap.error if self.relation == "≤" else floats(gap.value) > gap.error)
+        value, error = floats(gap.value), gap.error
+        slack = np.where(error < np.inf, -error, error) if gap.marks.kind == Kind.KNOWN else error
+        if self.relation in ("≤", "<"):
+            return np.asarray(value >= slack if self.relation == "≤" else value > error)
+        return np.asarray(-abs(value) >= slack if self.relation == "=" else abs(value) > error)
+
+    def __invert__(self) -> Comparison:
+        return Comparison(self.rhs, _OPPOSITES[self.relation], self.lhs)
+
+    def __and__(self, other: Number) -> Array:
+        return np.asarray(np.asarray(self) & np.asarray(other))
+
+    def __or__(self, other: Number) -> Array:
+        return np.asarray(np.asarray(self) | np.asarray(other))
+
+    __rand__, __ror__ = __and__, __or__
 
     def __bool__(self) -> bool:
-        fails = Comparison(self.rhs, "<" if self.relation == "≤" else "≤", self.lhs)
-        if np.asarray(self).all() or np.asarray(fails).all():
+        if np.asarray(self).all() or np.asarray(~self).all():
             return bool(np.asarray(self).all())
         raise BranchError("an `if` on a trajectory would differ from time to time: use where=, minimum or maximum")
 
@@ -224,11 +314,13 @@ class Comparison:
 def approx(number: Number) -> Approx:
     if isinstance(number, Approx):
         return number
-    return _constant(number + 0.0) if isinstance(number, int | float) else Approx(number)
+    return _constant(number + 0.0) if isinstance(number, int | float) else Approx(number, marks=KNOWN)
 
 
-_constant = lru_cache(256)(Approx)
-"""It cannot tell −0 from 0, so adding 0 keeps a result from depending on which came first."""
+@lru_cache(256)
+def _constant(number: float) -> Approx:
+    """The cache cannot tell −0 from 0, so the caller adds 0, lest a result depend on which came first."""
+    return Approx(number, marks=KNOWN)
 
 
 def _elementary(name: str, *numbers: Number) -> Number:
@@ -250,32 +342,38 @@ def norm(vector: Number) -> Number:
     return type(vector)(
         np.sqrt(np.add.reduce(vector.value * vector.value, -1, keepdims=True)),
         np.sqrt(np.vecdot(vector.error, vector.error))[..., None],
+        vector._scalar,
     )
 
 
 def sqrt(number: Number) -> Number:
-    """The root of the positive part."""
-    if isinstance(number, float):
-        return np.sqrt(max(number, 0.0))
-    if not isinstance(number, Approx):
-        return _elementary("sqrt", number if hasattr(number, "elementary") else np.maximum(number, 0 * number))
-    x = maximum(number, 0)
-    return type(x)(np.sqrt(x.value), np.sqrt(x.size + x.error) - np.sqrt(np.maximum(x.size - x.error, 0)))
+    """Returns the square root. A radicand that only rounding has made negative counts as 0."""
+    if isinstance(number, float) and number >= 0:
+        return np.sqrt(number)
+    if hasattr(number, "elementary"):
+        return number.elementary("sqrt")
+    if not isinstance(number, Approx):  # it has no error bound, so only a plain slip can be told from rounding
+        if (floats(number) < -(ROUNDING**0.5)).any():
+            raise UsageError("the radicand is negative")
+        return np.sqrt(np.maximum(number, 0 * number))
+    x, marks = maximum(number, 0), number.marks.needing(floats(number.value) + number.error, "the radicand")
+    return type(x)(np.sqrt(x.value), np.sqrt(x.size + x.error) - np.sqrt(np.maximum(x.size - x.error, 0)), marks)
 
 
 def exp(number: Number) -> Number:
     if not isinstance(x := number, Approx):
         return _elementary("exp", x)
-    return type(x)(np.exp(x.value), np.exp(floats(x.value) + x.error) - np.exp(floats(x.value)))
+    return type(x)(np.exp(x.value), np.exp(floats(x.value) + x.error) - np.exp(floats(x.value)), x.marks)
 
 
 def log(number: Number) -> Number:
-    """Where the argument may not be positive, the error is infinite."""
+    """Returns the logarithm. Where the argument may not be positive, the error is infinite."""
     if not isinstance(x := number, Approx):
         return _elementary("log", x)
     room = floats(x.value) - x.error
     safe = Approx(np.where(room > 0, x.value, 1))
-    return type(x)(np.log(safe.value), np.where(room > 0, x.error / np.where(room > 0, room, 1), np.inf))
+    marks = x.marks.needing(floats(x.value) + x.error, "the argument of the logarithm")
+    return type(x)(np.log(safe.value), np.where(room > 0, x.error / np.where(room > 0, room, 1), np.inf), marks)
 
 
 def where(condition: Number, a: Number, b: Number) -> Approx:
@@ -289,7 +387,7 @@ def _extreme(name: str, numbers: tuple[Number, ...]) -> Number:
         if hasattr(a, "elementary") or hasattr(b, "elementary") or not (isinstance(a, Approx) or isinstance(b, Approx)):
             return _elementary(name, a, b)
         kind, a, b = Computed if Computed in (type(a), type(b)) else Approx, approx(a), approx(b)
-        return kind(getattr(np, name)(a.value, b.value), np.maximum(a.error, b.error))
+        return kind(getattr(np, name)(a.value, b.value), np.maximum(a.error, b.error), a.marks.joined(b.marks))
 
     return reduce(of_two, numbers[0] if len(numbers) == 1 else numbers)
 
@@ -327,6 +425,7 @@ _OPERATORS = {
     }.items()
 } | {"matmul": ("__matmul__", "__rmatmul__"), "dot": ("__matmul__", "__rmatmul__")}
 _OPERATORS |= {"less": ("__lt__", "__gt__"), "less_equal": ("__le__", "__ge__")}
+_OPERATORS |= {"equal": ("__eq__", "__eq__"), "not_equal": ("__ne__", "__ne__")}
 _OPERATORS |= {"greater": ("__gt__", "__lt__"), "greater_equal": ("__ge__", "__le__")}
 _FUNCTIONS: dict[str, Callable[..., Number]] = {f.__name__: f for f in (sqrt, exp, log, minimum, maximum, norm)}
 _FUNCTIONS |= {"absolute": abs, "negative": operator.neg, "square": lambda x: x * x, "zeros_like": lambda x: 0 * x}

@@ -17,6 +17,7 @@ Constants = Callable[[Mapping[str, Number]], Mapping[str, Number]]
 """From an instance's parameters to the numbers that `s` offers."""
 
 _ORACLES = ("value", "gradient", "operator", "resolvent", "prox", "project")
+_MAY_GIVE_THEIR_ARGUMENT = ("resolvent", "project")
 _NO_ARRAYS = {tuple, type(None)}
 _Views = dict[tuple[int, ...], tuple[dict[str, object], Array, object]]
 """What `s` offers beside the state, and 0, by the ids of the problem and the parameters, which are therefore kept."""
@@ -30,6 +31,8 @@ class _Dynamics:
     """
 
     discrete: ClassVar[bool]
+    clock: ClassVar[str]
+    """The name under which `s` has the step or the time."""
 
     def __init__(self, function: Callable[..., Number], /, *, until: Number, **starts: Number) -> None:
         for name, start in {"until": until, **starts}.items():
@@ -40,19 +43,21 @@ class _Dynamics:
         self.function, self.until, self.starts = function, until, starts
 
     def horizon(self, problem: Problem, constants: Mapping[str, Number]) -> Number:
-        return self.until(_plain_samples(problem, constants)) if callable(self.until) else self.until
+        return self.until(plain_samples(problem, constants)) if callable(self.until) else self.until
 
     def method(self, name: str, keywords: list[str], constants: Constants) -> Method:
         parts, function, starts = ["x", *self.starts], self.function, self.starts
+        clock, clocks = "k" if "t" in keywords else "t", {"t", "k", "time"} - {*keywords, *parts}
 
-        def advance(problem: Problem, *state: Array, t: Number, **parameters: Number) -> Array:
+        def advance(problem: Problem, *state: Array, **parameters: Number) -> Array:
+            now = parameters.pop(clock)
             views, key = memory(advance, _Views), (id(problem), *map(id, parameters.values()))
             if key not in views:
-                views[key] = vars(_plain_samples(problem, constants(parameters))), 0 * state[0], (problem, parameters)
+                views[key] = vars(plain_samples(problem, constants(parameters))), 0 * state[0], (problem, parameters)
             offered, zero, _ = views[key]
             s = SimpleNamespace(**offered)
-            vars(s).update(zip(parts, state, strict=True))
-            s.t = s.k = s.time = t
+            vars(s).update(zip(parts, [part.copy() for part in state], strict=True))  # it may work in place
+            vars(s).update(dict.fromkeys(clocks, now), solution=s.solution.copy())
             result = function(s)
             result = result if type(result) is dict or isinstance(result, Mapping) else {"x": result}
             found = list(map(result.get, parts))
@@ -61,37 +66,47 @@ class _Dynamics:
             return [part + zero for part in found]  # type: ignore[return-value]
 
         def begin(problem: Problem, x: Array, parameters: Mapping[str, Number]) -> list[Array]:
-            s = _plain_samples(problem, {**constants(parameters), "x": x})
-            return [x, *(x if one == "x" else (one(s) if callable(one) else one) + 0 * x for one in starts.values())]
+            s = plain_samples(problem, constants(parameters))
+
+            def first(start: Number) -> Array:
+                s.x, s.solution = x.copy(), problem.solution.copy()
+                return x if start == "x" else (start(s) if callable(start) else start) + 0 * x
+
+            return [x, *map(first, starts.values())]
 
         def size(problem: Problem, *state: Array, L: Number, **_: Number) -> Number:
             return gradient_step_size(problem, *state, alpha=1 / L if self.discrete else 1)
 
         kinds = [
             (("problem", *parts), inspect.Parameter.POSITIONAL_ONLY),
-            ((*keywords, "t"), inspect.Parameter.KEYWORD_ONLY),
+            ((*keywords, clock), inspect.Parameter.KEYWORD_ONLY),
         ]
         signature = [inspect.Parameter(word, kind) for words, kind in kinds for word in words]
         advance.__signature__ = inspect.Signature(signature)  # type: ignore[attr-defined]
-        return Method(name, advance, self.discrete, size, begin=begin)
+        return Method(name, advance, self.discrete, size, begin=begin, clock=clock)
 
 
 class Iteration(_Dynamics):
     """A method for a long run. Its function gives the next value of each part, and `s.k` is the number of the step."""
 
-    discrete = True
+    discrete, clock = True, "k"
 
 
 class Flow(_Dynamics):
     """A differential equation. Its function gives the derivative of each part, and `s.t` is the time, from 0."""
 
-    discrete = False
+    discrete, clock = False, "t"
 
 
-def _plain_samples(problem: Problem, numbers: Mapping[str, Number]) -> SimpleNamespace:
-    """What a method reads at its start: the same names as a statement does, for plain arrays."""
-    s = SimpleNamespace(**{name: getattr(problem, name) for name in _ORACLES if hasattr(problem, name)}, **numbers)
-    s.t = s.k = s.time = 0
-    s.solution, s.linear_minimiser = problem.solution, lambda g: problem.region.linear_minimiser(g)
+def plain_samples(problem: Problem, numbers: Mapping[str, Number]) -> SimpleNamespace:
+    """Returns an `s` whose oracles take and give plain arrays. It has the solution and the numbers, but no state."""
+    oracles = {name: getattr(problem, name) for name in _ORACLES if hasattr(problem, name)}
+    oracles["linear_minimiser"] = lambda g: problem.region.linear_minimiser(g).copy()
+    oracles |= {name: _copying(oracles[name]) for name in _MAY_GIVE_THEIR_ARGUMENT if name in oracles}
+    s = SimpleNamespace(**{"t": 0, "k": 0, "time": 0, "solution": problem.solution.copy(), **oracles, **numbers})
     s.objective = lambda x: s.value(x) + problem.penalty_at(x)  # type: ignore[attr-defined]
     return s
+
+
+def _copying(oracle: Callable[..., Array]) -> Callable[..., Array]:
+    return lambda *arguments, **keywords: oracle(*arguments, **keywords).copy()

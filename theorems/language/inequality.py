@@ -9,7 +9,8 @@ from typing import Literal
 
 from generators.numerics.precise import Number, floats
 from generators.numerics.tolerance import CONVERGED, INFORMATIVE, TAIL
-from theorems.language.approx import Approx, Comparison, norm, surely_below, where
+from theorems.language.approx import Approx, Comparison, Computed, norm, surely_below, where
+from theorems.language.mistakes import UsageError, line_of
 
 
 @dataclass(frozen=True)
@@ -29,23 +30,35 @@ class Inequality:
     """A check is evidence if its error is below this share of what it compares."""
     is_limit: bool = False
     """Whether it decides convergence. An instance on which it is lost in the noise is undecided."""
+    place: str = ""
+    """The line that yields it, in brackets, if that is known."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.label, str):
-            raise TypeError('an inequality takes its label first, as in at_most("the gap", lhs, rhs)')
+            raise UsageError('an inequality takes its label first, as in at_most("the gap", lhs, rhs)')
+        for name in ("lhs", "rhs"):  # a later `+=` must not change what is asserted now
+            if hasattr(type(side := getattr(self, name)), "copy"):
+                object.__setattr__(self, name, side.copy())
 
 
 Inequalities = Iterator[Inequality]
 
 
 def asserted(statement: Iterable[Inequality | Comparison] | Inequality | Comparison | None) -> Inequalities:
-    """What a statement yields or returns, as inequalities. A bare comparison is named by its place."""
+    """Yields what a statement yields or returns, as inequalities. A bare comparison is named by its position."""
     if statement is None:
-        raise TypeError("the claim's function gave nothing: `yield` its inequalities")
-    for place, one in enumerate([statement] if isinstance(statement, Inequality | Comparison) else statement, start=1):
-        if not isinstance(one, Inequality | Comparison):
-            raise TypeError(f"the claim's function yielded a {type(one).__name__}: yield at_most(label, lhs, rhs)")
-        yield one if isinstance(one, Inequality) else Inequality(f"inequality {place}", one.lhs, one.relation, one.rhs)
+        raise UsageError("the claim's function gave nothing: `yield` its inequalities", "")
+    is_single = not isinstance(statement, Iterable) or hasattr(statement, "elementary")
+    for index, one in enumerate([statement] if is_single else statement, start=1):  # type: ignore[arg-type]
+        if isinstance(one, Comparison) and one.relation != "≠":
+            yield Inequality(f"inequality {index}", one.lhs, one.relation, one.rhs)
+        elif isinstance(one, Inequality):
+            yield one
+        else:
+            kind = "a number" if isinstance(one, Approx | float) else f"a {type(one).__name__}"
+            kind = "!=" if isinstance(one, Comparison) else kind
+            fault = f"the claim's function yielded {kind}: yield at_most(label, lhs, rhs)"
+            raise UsageError(fault, line_of(statement))
 
 
 def at_most(label: str, lhs: Number, rhs: Number, *, scale: Number = None, where: Number = True) -> Inequality:
@@ -68,6 +81,8 @@ def under_envelope(label: str, value: Approx, envelope: Number) -> Inequality:
 
 def never_increases(label: str, value: Approx) -> Inequality:
     """Each sample of a trajectory is at most the one before."""
+    if isinstance(value, Computed) or not hasattr(value, "rows"):
+        raise UsageError("never_increases needs the trajectory of an Iteration or a Flow: in a loop, use at_most")
     return at_most(label, value.rows(slice(1, None)), value.rows(slice(-1)))
 
 

@@ -16,6 +16,7 @@ from generators.numerics.tolerance import SHAKEN
 from theorems.language.approx import Approx, BranchError, Comparison, approx
 from theorems.language.claim import Statement
 from theorems.language.inequality import Inequalities, Inequality, asserted
+from theorems.language.marks import Undefined
 from theorems.language.samples import Samples
 
 _RUNS = (0, 1, 2)
@@ -60,4 +61,10 @@ def _together(statement: Statement, s: Samples) -> list[list[Inequality]] | None
 def _bounded(side: Number, twins: list[Number], is_steady: bool) -> Approx:
     side = approx(side)
     moves = [np.abs(floats(approx(twin).value) - floats(side.value)) for twin in twins]
-    return Approx(side.value, side.error + SHAKEN * np.maximum(*moves) if is_steady else np.inf)
+    marks = side.marks
+    if marks.undefined:  # a radicand is negative only if it stays so when the inputs move
+        depth, fault = marks.undefined
+        others = [other.depth if (other := approx(twin).marks.undefined) else 0 for twin in twins]
+        doubt = SHAKEN * np.maximum(*(abs(other - depth) for other in others)) if is_steady else np.inf
+        marks = marks._replace(undefined=Undefined(np.maximum(depth - doubt, 0), fault))
+    return Approx(side.value, side.error + SHAKEN * np.maximum(*moves) if is_steady else np.inf, marks)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import cached_property, partial, reduce
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -13,7 +13,7 @@ import numpy as np
 from generators.numerics import precise
 from generators.numerics.precise import Array, Number, floats, inexact, is_precise, like
 from generators.numerics.stacks import lengths, stacking, stacks
-from generators.numerics.tolerance import DIFFERENCE_STEP, ROUNDING, SHAKEN
+from generators.numerics.tolerance import DIFFERENCE_STEP, PRECISE, ROUNDING, SHAKEN
 from generators.numerics.warm import warm
 from generators.problem import Instance
 from methods.flows.linearise import Spectrum, linearise
@@ -21,6 +21,7 @@ from methods.flows.method import Method, Schedule
 from methods.flows.process import Process
 from methods.flows.trajectory import Trajectory
 from theorems.language.approx import Approx, Computed, approx, norm, surely_below
+from theorems.language.marks import KNOWN, NUMBER, VECTOR, Kind, Marks
 
 AnyProblem: TypeAlias = Any
 """Each paper reads the attributes of its own kind of problem."""
@@ -65,28 +66,30 @@ class Samples:
 
     @staticmethod
     def at_states(instance: Instance, process: Process | None) -> Samples:
-        vectors = {name: Approx(rows) for name, rows in instance.vectors.items()}
+        vectors = {name: _drawn(name, rows) for name, rows in instance.vectors.items()}
         count = max((len(rows) for rows in instance.vectors.values()), default=1)
-        zero = Approx(like(np.zeros((count, 1)), instance.problem.solution))
+        zero = Approx(like(np.zeros((count, 1)), instance.problem.solution), marks=KNOWN)
         return Samples(instance, process, vectors, vectors.get("t", zero))
 
     @staticmethod
     def along(instance: Instance, process: Process, path: Trajectory, known: Known | None = None) -> Samples:
         """A trajectory from the instance's first state. Its other vectors keep their first row."""
         names, error = process.method.state, np.broadcast_to(path.error, path.states.shape)
-        vectors = {name: Approx(rows[:1]) for name, rows in instance.vectors.items()}
-        vectors |= {name: Approx(path.states[:, k], error[:, k]) for k, name in enumerate(names)}
-        return Samples(instance, process, vectors, Approx(like(path.times[:, None], path.states)), path, known)
+        vectors = {name: _drawn(name, rows[:1]) for name, rows in instance.vectors.items()}
+        vectors |= {name: Approx(path.states[:, k], error[:, k], VECTOR) for k, name in enumerate(names)}
+        time = Approx(like(path.times[:, None], path.states), marks=KNOWN)
+        return Samples(instance, process, vectors, time, path, known)
 
     def __getattr__(self, name: str) -> Number:
         if name.startswith("_") or hasattr(Samples, name):  # the latter: a property raised AttributeError
             return object.__getattribute__(self, name)
-        for place in (self.vectors, self.constants):
-            if name in place:
-                return place[name]
+        if name in self.vectors:
+            return self.vectors[name].copy()  # so `x = s.x; x += v` leaves s.x as it is
+        if name in self.constants:
+            return self.constants[name]
         if isinstance(parameter := self.instance.parameters.get(name), Schedule):
             return Approx([[parameter.at(t)] for t in self.time.value[:, 0]])
-        if name in ("t", "k"):
+        if parameter is None and name in ("t", "k"):
             return self.time
         if parameter is None and name in _CONSTANTS and hasattr(self.problem, _CONSTANTS[name]):
             return getattr(self.problem, _CONSTANTS[name])
@@ -111,18 +114,18 @@ class Samples:
         time = self.time.rows(every % count) if len(runs) > 1 else self.time
         s = replace(self, time=time, shaker=np.random.default_rng(runs), shaking=shaking, _runs=len(runs))
         vectors = {name: v.rows(every % len(v.value)) if len(runs) > 1 else v for name, v in self.vectors.items()}
-        return replace(s, vectors={name: s._made(v.value, v.error) for name, v in vectors.items()})
+        return replace(s, vectors={name: s._made(v.value, v.error, v.marks) for name, v in vectors.items()})
 
-    def _made(self, value: Array, error: Number) -> Approx:
+    def _made(self, value: Array, error: Number, marks: Marks) -> Approx:
         is_shared = self._runs > 1 and len(value) == 1  # but each run is to shake it in its own way
-        made = Approx(value.repeat(len(self.time.value), axis=0) if is_shared else value, error)
+        made = Approx(value.repeat(len(self.time.value), axis=0) if is_shared else value, error, marks)
         if self.shaker is None:
             return made
         if self.shaking is None:
-            return Computed(made.value, made.error)
+            return Computed(made.value, made.error, marks)
         most = np.where(self.shaking & (np.inf > made.error.T), made.error.T, 0).T
         moves = most * _SHAKES[self.shaker.integers(4, size=most.shape)]
-        return Computed(made.value + like(moves, made.value), made.error)
+        return Computed(made.value + like(moves, made.value), made.error, marks)
 
     def _problem_with(self, name: str) -> AnyProblem:
         if name not in (self.offered or [name]) or not (
@@ -139,24 +142,35 @@ class Samples:
         return self.instance.problem
 
     @cached_property
-    def solution(self) -> Approx:
-        return Approx(self.problem.solution, self.problem.solution_error)
+    def _solution(self) -> Approx:
+        """A witness's planted point may solve its problem only to rounding, and that must not be what refutes."""
+        problem = self.problem
+        is_rounded = is_precise(problem.solution) and problem.defect() > PRECISE
+        return Approx(problem.solution, problem.solution_error + is_rounded * ROUNDING, VECTOR)
 
-    @cached_property
+    @property
+    def solution(self) -> Approx:
+        return self._solution.copy()
+
+    @property
     def state(self) -> tuple[Approx, ...]:
         if self.trajectory is None and not self._process.method.begin:
             self._process.require_state(self.instance)
-        return tuple(self.vectors[name] for name in self._process.method.state)
+        return tuple(self.vectors[name].copy() for name in self._process.method.state)
 
-    @cached_property
+    @property
     def e(self) -> Approx:
         """x − x*."""
         return (self.state[0] if self.process else self.vectors["x"]) - self.solution
 
     @cached_property
+    def _output(self) -> Approx:
+        return self.result(*self.state)
+
+    @property
     def output(self) -> Approx:
         """The method's result at each state: a flow's highest derivative, or the next iterate."""
-        return self.result(*self.state)
+        return self._output.copy()
 
     def derivative(self, quantity: Callable[[Samples], Number]) -> Approx:
         """Along a flow, the derivative of a function of `s`, by differences in the direction of the flow."""
@@ -181,7 +195,7 @@ class Samples:
         def framed(part: Approx, rate: Number = 0, error: Number = 0, rate_error: Number = 0) -> Approx:
             """Between the trajectory's own ends, so that `first` and `last` stay what they are."""
             moved = [part.value + (steps * h * (rate + shift * rate_error) + shift * error) for steps, shift in moves]
-            return Approx(np.vstack([part.first.value, *moved, part.last.value]))
+            return Approx(np.vstack([part.first.value, *moved, part.last.value]), marks=part.marks)
 
         parts, time = [framed(p, r.value, like(p.error, h), like(r.error, h)) for p, r in pairs], framed(self.time, 1)
         others = {name: framed(v) if len(v.value) == len(h) else v for name, v in self.vectors.items()}
@@ -191,7 +205,8 @@ class Samples:
         central, shifted = ((at[1, shift] - at[-1, shift]) / (2 * Approx(h)) for shift in (0, 1))
         one_sided = [(4 * at[sign, 0] - 3 * at[0, 0] - at[2 * sign, 0]) / (2 * sign * Approx(h)) for sign in (1, -1)]
         doubt = np.max([(other - central).size for other in (*one_sided, shifted)], axis=0)
-        return Approx(inexact(central.value), central.error + SHAKEN * np.where(np.isnan(doubt), np.inf, doubt))
+        error = central.error + SHAKEN * np.where(np.isnan(doubt), np.inf, doubt)
+        return Approx(inexact(central.value), error, at[0, 0].marks.joined(NUMBER))
 
     def initial(self, quantity: Approx) -> Approx:
         """Its value at the start. Each drawn state is the start of a trajectory of its own."""
@@ -253,7 +268,7 @@ class Samples:
         parts = value.swapaxes(0, 1) if process.method.begin else [value]
         lost = [has_arrived & ~np.isfinite(floats(part)) for part in parts]
         return [
-            Approx(np.where(gone, 0, part), np.where(gone, np.inf, error))
+            Approx(np.where(gone, 0, part), np.where(gone, np.inf, error), VECTOR)
             for part, gone in zip(parts, lost, strict=True)
         ]
 
@@ -272,10 +287,12 @@ class Samples:
         """
         self.calls["apply"] += self._runs
         value = self._at_each(function, points, function)
+        marks = reduce(Marks.joined, (point.marks for point in points), NUMBER)
+        marks = marks.of_kind(Kind.VECTOR if value.ndim == 2 else Kind.NUMBER)
         value = value[:, None] if value.ndim == 1 else value
         moved = sum(_length(point.error) + ROUNDING * self.reach(point) for point in points)
         error = floats(steepness) * moved + ROUNDING * floats(size)
-        return self._made(value, error.reshape(error.shape + (1,) * (value.ndim - 2)))
+        return self._made(value, error.reshape(error.shape + (1,) * (value.ndim - 2)), marks)
 
     def _at_each(self, function: Callable[..., Number], points: Sequence[Approx], name: Hashable) -> Array:
         columns = _columns(points)
@@ -370,10 +387,14 @@ class Samples:
         return self.apply(function, x, steepness=steepness, size=size)
 
 
+def _drawn(name: str, rows: Array) -> Approx:
+    return Approx(rows, marks=KNOWN if name == "t" else VECTOR)
+
+
 def _step(step: Number) -> Approx:
     if (approx(step).value <= 0).any():
         raise ValueError("a proximal step or a resolvent needs a step above 0")
-    return Approx._of(approx(step).value, np.zeros((1, 1)))
+    return Approx._of(approx(step).value, np.zeros((1, 1)), approx(step).marks)
 
 
 def _length(rows: Array) -> Array:

@@ -7,21 +7,29 @@ import itertools
 import math
 import random
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property, partial, reduce
 from numbers import Integral, Real
-from types import CodeType
+from types import CodeType, FunctionType, ModuleType
+from typing import cast
+
+import numpy as np
 
 from generators import planting
 from generators.numerics.errors import InputError
 from generators.numerics.precise import Number
-from generators.problem import Problem
+from generators.problem import Instance, Problem
 from generators.source import Source
+from theorems.language.approx import BranchError, Comparison
 from theorems.language.claim import Claim, Condition, Drawn, Experiment, Statement
 from theorems.language.classes.base import ProblemClass
 from theorems.language.dynamics import Flow, Iteration
 from theorems.language.inequality import Inequalities
 from theorems.language.loop import shaken
+from theorems.language.mistakes import line_of
 from theorems.language.samples import Samples
+from theorems.language.sides import between_numbers, located, require_numbers
 
 MOST_CASES = 128
 
@@ -129,14 +137,28 @@ class Short:
     def setup(self, source: Source, problem: Problem) -> Drawn:
         parameters = {name: float(one.draw(source)) for name, one in self.ranges.items()}
         vectors = {name: planting.points(source, problem, inside=name == "x") for name in self.points}
-        return {"L": source.constant or float(problem.lipschitz), **parameters}, vectors
+        drawn = Instance(problem, {"L": source.constant or float(problem.lipschitz), **parameters}, vectors)
+        rows = self._admitted(Samples.at_states(drawn, None)) if self.given and not self.dynamics else []
+        return drawn.parameters, {name: points[rows] for name, points in vectors.items()} if rows else vectors
+
+    @np.errstate(all="ignore")
+    def _admitted(self, s: Samples) -> list[int]:
+        """Returns the drawn states that meet the hypotheses. A hypothesis about points is seldom met by all of them."""
+        count = len(s.time.value)
+        try:
+            met = [np.asarray(condition.test(s), dtype=bool).all(axis=-1) for condition in self._hypotheses]
+            return np.flatnonzero(reduce(np.logical_and, met, np.ones(count, dtype=bool))).tolist()
+        except BranchError:
+            return [k for k in range(count) if count > 1 and self._admitted(s.rows(slice(k, k + 1)))]
+        except Exception:  # the check of the instance meets the same mistake, and reports it
+            return []
 
     def _viewed(self, s: Samples) -> Samples:
         return replace(s, constants=self.constants(s.instance.parameters), offered=self.problems.offered)
 
     def __call__(self, s: Samples) -> Inequalities:
-        s = self._viewed(s)
-        return self.statement(s) if self.dynamics else shaken(self.statement, s)
+        s, statement = self._viewed(s), partial(located, self.statement)
+        return between_numbers(statement(s) if self.dynamics else shaken(statement, s))
 
     def horizon(self, s: Samples) -> Number:
         assert self.dynamics
@@ -147,10 +169,28 @@ class Short:
         def in_range(name: str) -> Condition:
             return Condition(self.ranges[name].text(name), lambda s: self.ranges[name].holds(getattr(s, name)))
 
-        def viewed(condition: Condition) -> Condition:
-            return replace(condition, test=lambda s: condition.test(self._viewed(s)))
+        return [self.problems.hypothesis, *map(in_range, self.ranges), *self._hypotheses]
 
-        return [self.problems.hypothesis, *map(in_range, self.ranges), *map(viewed, self.given)]
+    @cached_property
+    def _hypotheses(self) -> list[Condition]:
+        """The given hypotheses, as tests of an instance's own samples."""
+
+        def test(condition: Condition, s: Samples) -> Number:
+            result = condition.test(self._viewed(s))
+            if isinstance(result, Comparison):
+                require_numbers(condition.text, result, line_of(condition.test))
+            return result
+
+        return [replace(condition, test=partial(test, condition)) for condition in self.given]
+
+
+class ShortClaim(Claim):
+    """A claim that stands in for the function that it was made of, so that pytest's marks can decorate it."""
+
+    __name__: str
+
+    def __call__(self, s: Samples) -> Inequalities:
+        return cast(Short, self.at_states or self.along).statement(s)
 
 
 def claim(
@@ -180,13 +220,17 @@ def claim(
     for name in words:
         if words.count(name) > 1 or name in ("L", "ell") or hasattr(Samples, name) or name in Samples.__annotations__:
             raise InputError(f"s.{name} has a meaning already: choose another name")
+    if method and method.clock in words:
+        meaning = "the step of an Iteration" if method.discrete else "the time of a Flow"
+        raise InputError(f"s.{method.clock} is {meaning}: choose another name")
+    if "t" in words and "t" not in parameters:
+        raise InputError("s.t can be the time or a parameter, but not a vector: choose another name")
     ranges = {name: _range(name, given) for name, given in parameters.items()}
 
     def build(statement: Statement) -> Claim:
-        name, code = statement.__name__, (statement, *([method.function] if method else []))
-        is_bounded = problems.on_set and {"linear_minimiser", "diameter"} & {
-            n for f in code for n in _names(f.__code__)
-        }
+        name, code = statement.__name__, [statement, *(condition.test for condition in hypotheses)]
+        code += [method.function, method.until, *method.starts.values()] if method else []
+        is_bounded = problems.on_set and {"linear_minimiser", "diameter"} & _names_in(code)
         members = replace(problems, bounded=True) if is_bounded else problems
         short = Short(members, ranges, names, statement, method, hypotheses)
         experiment = Experiment(
@@ -198,7 +242,7 @@ def claim(
             about=f"Members of a class: {members.hypothesis.text}.",
             takes=problems.takes,
         )
-        return Claim(
+        made = ShortClaim(
             name,
             " ".join((statement.__doc__ or name).split()),
             [experiment],
@@ -208,8 +252,27 @@ def claim(
             at_states=None if method else short,
             along=short if method else None,
         )
+        vars(made).update(__name__=name, pytestmark=getattr(statement, "pytestmark", []))
+        return made
 
     return build
+
+
+def _names_in(functions: Sequence[object]) -> set[str]:
+    """Returns the names that these functions use, and those of the user's helpers that they call in turn."""
+    names, seen, queue = set[str](), set[FunctionType](), list(functions)
+    while queue:
+        function = queue.pop()
+        if not isinstance(function, FunctionType) or function in seen or "-packages" in function.__code__.co_filename:
+            continue
+        seen.add(function)
+        names.update(own := _names(function.__code__))
+        found = [function.__globals__.get(name) for name in own]
+        for cell in function.__closure__ or ():
+            with suppress(ValueError):  # it is not bound yet
+                found.append(cell.cell_contents)
+        queue += found + [vars(one).get(name) for one in found if isinstance(one, ModuleType | type) for name in own]
+    return names
 
 
 def _names(code: CodeType) -> list[str]:

@@ -21,6 +21,7 @@ from lyapcheck.tracing.solver import greatest
 _SLACKS = (6, 5, 4, 3)  # a factor is tried so many digits above the worst ratio
 _DENOMINATORS = (1, 2, 4, 12, 60, *(10**k for k in range(2, 18)))
 _ROOM = 2e-9
+ONE = Fraction(1)
 
 Squares = list[tuple[Fraction, Combination]]
 
@@ -37,12 +38,16 @@ def proofs(program: Program, oracles: Oracles, goal: Goal) -> list[Proof]:
         found += [next(filter(None, (proof(program, oracles, goal, factor) for factor in simple + above)), None)]
     is_implied = found and found[0] and (found[0].factor == 1 or goal.rhs.is_square)
     if not is_implied and program.gap.value < 1e-7:
-        found += [proof(program, oracles, goal, Fraction(1))]
+        found += [proof(program, oracles, goal, ONE)]
     return list(filter(None, found))
 
 
 def proof(program: Program, oracles: Oracles, goal: Goal, factor: Fraction) -> Proof | None:
     """With few facts if it can."""
+    with suppress(RejectedError):  # an identity needs none
+        check(plain := Proof(goal.label, factor, [], []), oracles, goal)
+        if not any(expanded((factor**goal.power, goal.rhs), (-1, goal.lhs)).values()):
+            return plain
     everything = np.arange(len(program.active))
     near = everything[[program.facts[k].is_near for k in program.active]]
     for chosen in [near, everything][len(near) == len(everything) :]:

@@ -10,8 +10,8 @@ import numpy as np
 
 from generators import planting
 from generators.numerics.errors import InputError
-from generators.numerics.precise import Array, Number
-from generators.numerics.tolerance import ROUNDING
+from generators.numerics.precise import Array, Number, Precise
+from generators.numerics.tolerance import PRECISE, ROUNDING
 from generators.problem import Problem
 from generators.sets import Polytope, Region, Space
 from generators.source import Source
@@ -19,6 +19,9 @@ from theorems.language.approx import square
 from theorems.language.claim import Condition
 from theorems.language.inequality import Inequalities, at_most
 from theorems.language.samples import Samples
+
+INWARD = 4 * ROUNDING
+"""The share of the way to the middle of its class by which `inward` moves a problem."""
 
 LARGEST = 12
 """Members have at most so many variables, unless a run asks for more."""
@@ -36,7 +39,9 @@ Rule = Callable[[Point, Point], Inequalities]
 """The inequalities that hold between any two points of one oracle."""
 
 Points = Mapping[str, Point]
-"""By oracle, arrays with a row for each point. The first is x*, and every x and f is measured from it."""
+"""By oracle, arrays with a row for each point. The first is x*, and every x and f is measured from it.
+
+Under "values" are the points at which the nonsmooth term has a value, but no subgradient."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -82,6 +87,23 @@ class ProblemClass:
         """Whether all points that meet the rules come from a member."""
         return True
 
+    @property
+    def subclass(self) -> ProblemClass | None:
+        """For a class that is not exact, one within it that is. A counterexample there is one here."""
+        return None
+
+    def eigenvalues(self, shares: Array) -> Array:
+        """Returns the edge of the eigenvalues of the linear members, for L = 1, as the share goes from 0 to 1."""
+        raise NotImplementedError
+
+    def linear(self, eigenvalue: complex, L: float) -> Problem:
+        """Returns the member on all of ℝ or ℝ² whose gradient or operator multiplies by L times this number."""
+        raise NotImplementedError
+
+    def inward(self, problem: Problem, L: float) -> Problem:
+        """Returns a problem next to one that is a member only up to rounding, which is a member exactly."""
+        raise NotImplementedError
+
     def at_solution(self, a: Point, solution: Point) -> Inequalities:
         """What else holds between a point of the field and x*."""
         yield from ()
@@ -107,7 +129,9 @@ class ProblemClass:
             region = s.problem.region
             fits = (not self.bounded or region.bounded) and (self.on_set or isinstance(region, Space))
             is_member = isinstance(s.problem, self.takes) and s.L > 0 and self.fixed_constant in (None, s.L)
-            return bool(fits and is_member and self.contains(s.problem, s.L) and region.contains(s.x.value))
+            return bool(
+                fits and is_member and self.contains(s.problem, s.L) and region.contains(s.x.value, exactly=True)
+            )
 
         kind = "a bounded, closed convex set" if self.bounded else "a closed convex set"
         return Condition(f"{self.text}, on {kind} that holds x" if self.on_set else self.text, test)
@@ -140,5 +164,7 @@ def require_kappa(kappa: object) -> None:
 
 
 def nearly_at_most(a: Number, b: Number, size: Number) -> bool:
-    """For constants that were computed, such as eigenvalues."""
-    return bool(np.all(a <= b + ROUNDING / 16 * size))
+    """Compares constants that were computed, such as eigenvalues, to within the rounding of their own arithmetic."""
+    gap = a - b
+    slack = ROUNDING / 16 if not isinstance(gap, Precise) else 0 if gap.exact else PRECISE
+    return bool(gap <= slack * size)

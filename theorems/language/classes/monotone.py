@@ -9,15 +9,17 @@ import numpy as np
 
 from generators import operators
 from generators.numerics.precise import Array, Number, spectral_norm
+from generators.numerics.tolerance import ROUNDING
 from generators.operators import FixedPoint, Operator
 from generators.problem import Problem
-from generators.sets import Region
+from generators.sets import Region, Space
 from generators.source import Source
 from theorems.language.approx import square
-from theorems.language.classes.base import Point, Points, ProblemClass, nearly_at_most, require_kappa
+from theorems.language.classes.base import INWARD, Point, Points, ProblemClass, nearly_at_most, require_kappa
 from theorems.language.inequality import Inequalities, at_most
 
 _ROUNDS = 60
+_GRADIENTS = 0.2  # the share of the members that are gradients of convex functions
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,20 +47,36 @@ class Monotone(ProblemClass):
 
     def contains(self, problem: Problem, L: Number) -> bool:
         assert isinstance(problem, Operator)
-        return nearly_at_most([problem.lipschitz - L, self.constants(L)["ell"] - problem.monotonicity], np.zeros(2), L)
+        is_monotone = nearly_at_most(self.constants(L)["ell"], problem.monotonicity, L)
+        return is_monotone and nearly_at_most(problem.lipschitz, L, L)
 
     def member(self, source: Source, centre: Array, slope: Array, region: Region, L: float) -> Problem:
         ell = self.constants(L)["ell"]
+        if source.chance(_GRADIENTS):
+            return Operator(
+                centre, slope, ell * np.eye(len(centre)), region, None, operators.bend(source, len(centre), L - ell)
+            )
         matrix, warp = operators.monotone(source, len(centre), L - ell)
         if 0 < ell < L and not (matrix + matrix.T).any():  # a skew part adds to ℓ only in squares
             matrix = matrix * ((L + ell) / (L - ell)) ** 0.5
         return Operator(centre, slope, matrix + ell * np.eye(len(centre)), region, warp)
 
     def eigenvalues(self, shares: Array) -> Array:
-        """Those of the linear members' fields, for L = 1: their edge, from ℓ up to the unit circle and down to 1."""
+        """The edge runs from ℓ up to the unit circle, and along that down to 1."""
         ell = self.constants(1.0)["ell"]
         arc = np.exp(2j * np.arccos(ell) * (1 - shares))
         return np.asarray(np.where(shares < 0.5, ell + 2j * shares * (1 - ell**2) ** 0.5, arc))
+
+    def linear(self, eigenvalue: complex, L: float) -> Problem:
+        return _linear(Operator, L * eigenvalue)
+
+    def inward(self, problem: Problem, L: float) -> Problem:
+        assert isinstance(problem, Operator)
+        return problem.toward((L + self.constants(L)["ell"]) / 2, 1 if self.kappa == 1 else INWARD)
+
+    @property
+    def subclass(self) -> ProblemClass | None:
+        return _Shifted(kappa=self.kappa, on_set=self.on_set, bounded=self.bounded)
 
     def between(self, a: Point, b: Point) -> Inequalities:
         if self.kappa is None:
@@ -82,6 +100,30 @@ class Monotone(ProblemClass):
 
 
 @dataclass(frozen=True, kw_only=True)
+class _Shifted(Monotone):
+    """Operators ℓI + C, where C is 1/(L − ℓ)-cocoercive. The gradients of smooth convex functions are among them."""
+
+    is_exact = True
+    subclass = None
+
+    def between(self, a: Point, b: Point) -> Inequalities:
+        d, change = a.x - b.x, a.g - b.g
+        yield at_most("F − ℓI is cocoercive", 0, (change - self.constants(1.0)["ell"] * d) @ (d - change))
+
+    def build(self, points: Points, centre: Array, region: Region, L: float) -> Problem:
+        (x, g, _), ell = points["field"], self.constants(1.0)["ell"]
+        middle, radius = (1 + ell) / 2, (1 - ell) / 2
+        warp = operators.warp_through(radius * L, x, (g - g[0] - middle * x) / radius) if radius else None
+        return Operator(centre, L * g[0], middle * L * np.eye(len(centre)), region, warp)
+
+
+def _linear(kind: type[Operator], eigenvalue: complex) -> Operator:
+    a, b = eigenvalue.real, eigenvalue.imag
+    matrix = np.array([[a, -b], [b, a]] if abs(b) > ROUNDING * abs(eigenvalue) else [[a]])
+    return kind(np.zeros(len(matrix)), np.zeros(len(matrix)), matrix, Space())
+
+
+@dataclass(frozen=True, kw_only=True)
 class Cocoercive(ProblemClass):
     """Operators with |F(x) − F(y)|² ≤ L⟨F(x) − F(y), x − y⟩. That says that 2F/L − I is nonexpansive."""
 
@@ -96,8 +138,21 @@ class Cocoercive(ProblemClass):
         return nearly_at_most(problem.spread(self._half * L), self._half * L, L)
 
     def member(self, source: Source, centre: Array, slope: Array, region: Region, L: float) -> Problem:
+        if source.chance(_GRADIENTS):
+            bend = operators.bend(source, len(centre), 2 * self._half * L)
+            return self.takes(centre, slope, np.zeros((len(centre), len(centre))), region, None, bend)
         matrix, warp = operators.nonexpansive(source, len(centre), self._half * L)
         return self.takes(centre, slope, self._half * L * np.eye(len(centre)) - matrix, region, warp)
+
+    def eigenvalues(self, shares: Array) -> Array:
+        return np.asarray(self._half * (1 - np.exp(-1j * np.pi * shares)))
+
+    def linear(self, eigenvalue: complex, L: float) -> Problem:
+        return _linear(self.takes, L * eigenvalue)
+
+    def inward(self, problem: Problem, L: float) -> Problem:
+        assert isinstance(problem, Operator)
+        return problem.toward(self._half * L, INWARD)
 
     def between(self, a: Point, b: Point) -> Inequalities:
         yield at_most(self.text, square(a.g - b.g), 2 * self._half * ((a.g - b.g) @ (a.x - b.x)))

@@ -7,15 +7,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from generators import functions, hard
-from generators.composite import Composite, Facets, penalised
+from generators.composite import Absolute, Composite, Facets, penalised
 from generators.hard import Hull
 from generators.minimisation import Minimisation, condition_number
-from generators.numerics.precise import Array, Number
+from generators.numerics.precise import Array, Number, eigenvalues
+from generators.numerics.tolerance import ROUNDING
 from generators.problem import Problem
-from generators.sets import Region
+from generators.sets import Polytope, Region, Space
 from generators.source import Source
 from theorems.language.approx import square
-from theorems.language.classes.base import Point, Points, ProblemClass, Rule, nearly_at_most, require_kappa
+from theorems.language.classes.base import INWARD, Point, Points, ProblemClass, Rule, nearly_at_most, require_kappa
 from theorems.language.inequality import Inequalities, at_most
 
 
@@ -39,14 +40,16 @@ class SmoothConvex(ProblemClass):
     @property
     def text(self) -> str:
         convex = "convex" if self.kappa is None else f"ℓ-strongly convex, with L/ℓ = {self.kappa:g},"
-        return f"f is {convex} and L-smooth" + "; h is closed and convex, and the objective is f + h" * self.composite
+        composite = "; h is closed and convex, and the objective is f + h" * self.composite
+        qualified = "; at x*, a subgradient of h and a normal of the set cancel ∇f" * (self.composite and self.on_set)
+        return f"f is {convex} and L-smooth{composite}{qualified}"
 
     def constants(self, L: Number) -> dict[str, Number]:
         return {"L": L, "ell": 0 * L if self.kappa is None else L / self.kappa}
 
     def contains(self, problem: Problem, L: Number) -> bool:
         assert isinstance(problem, Minimisation)
-        is_curved = nearly_at_most(self.constants(L)["ell"], problem.strong_convexity, L)
+        is_curved = nearly_at_most(self.constants(L)["ell"], eigenvalues(problem.objective.hessian_bounds[0])[0][0], L)
         return (
             is_curved and nearly_at_most(problem.lipschitz, L, L) and isinstance(problem, Composite) == self.composite
         )
@@ -64,8 +67,18 @@ class SmoothConvex(ProblemClass):
         return penalised(source, smooth, L) if self.composite else smooth
 
     def eigenvalues(self, shares: Array) -> Array:
-        """Those of the linear members' fields, for L = 1, as the share goes from 0 to 1."""
         return np.asarray(shares + (1 - shares) * self.constants(1.0)["ell"])
+
+    def linear(self, eigenvalue: complex, L: float) -> Problem:
+        zero = np.zeros(1)
+        objective = functions.Smooth(zero, zero, np.array([[L * eigenvalue.real]]))
+        return (
+            Composite(objective, Space(), Absolute(zero), zero) if self.composite else Minimisation(objective, Space())
+        )
+
+    def inward(self, problem: Problem, L: float) -> Problem:
+        assert isinstance(problem, Minimisation)
+        return problem.toward((L + self.constants(L)["ell"]) / 2, 1 if self.kappa == 1 else INWARD)
 
     def between(self, a: Point, b: Point) -> Inequalities:
         d, change = a.x - b.x, a.g - b.g
@@ -92,6 +105,11 @@ class SmoothConvex(ProblemClass):
         if not self.composite:
             return Minimisation(objective, region)
         x, g, f = _untilted(points["penalty"])
+        for y, height in zip(*_untilted(points["values"], points["penalty"].g[0])[::2], strict=True):
+            # Where only h's value is known, a facet rises to it, if the point lies outside the hull of the others.
+            if (outward := y - Polytope(x).project(y)) @ outward > ROUNDING**0.5 * (y @ y):
+                slope = outward * max(0, ((height - f) / ((y - x) @ outward)).max())
+                x, g, f = np.vstack([x, y]), np.vstack([g, slope]), np.append(f, height)
         facets = Facets(L * g, L * np.maximum((g * x).sum(axis=1) - f, 0))
         return Composite(objective, region, facets, L * points["penalty"].g[0])
 
@@ -100,9 +118,10 @@ def _convex(a: Point, b: Point) -> Inequalities:
     yield at_most("h is convex", b.f + b.g @ (a.x - b.x), a.f)
 
 
-def _untilted(points: Point) -> Point:
-    """Less the tangent at x*."""
-    return Point(points.x, points.g - points.g[0], points.f - points.x @ points.g[0])
+def _untilted(points: Point, slope: Array | None = None) -> Point:
+    """Returns the points less the tangent at x*, whose slope is that of the first unless it is given."""
+    slope = points.g[0] if slope is None else slope
+    return Point(points.x, points.g - slope, points.f - points.x @ slope)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -139,6 +158,20 @@ class Smooth(ProblemClass):
     @property
     def is_exact(self) -> bool:
         return not self.on_set
+
+    @property
+    def subclass(self) -> ProblemClass | None:
+        return SmoothConvex(on_set=True, bounded=self.bounded) if self.on_set else None
+
+    def eigenvalues(self, shares: Array) -> Array:
+        return shares
+
+    def linear(self, eigenvalue: complex, L: float) -> Problem:
+        return SmoothConvex().linear(eigenvalue, L)
+
+    def inward(self, problem: Problem, L: float) -> Problem:
+        assert isinstance(problem, Minimisation)
+        return problem.toward(0, INWARD)
 
     def build(self, points: Points, centre: Array, region: Region, L: float) -> Problem:
         """f = |e|²/2 − 2h, as in Drori and Shamir (2020). A bowl that would reach below f* is raised."""
