@@ -77,3 +77,52 @@ def test_in_a_notebook_cells_define_claims_and_methods_and_a_run_displays(tmp_pa
         part in html for part in ("<td>true</td><td>holds</td>", "<td>decays</td><td>holds</td>", "<img", "at step")
     )
     assert "<r>" not in html
+
+
+MARKED = """
+import pytest
+import lyapcheck as lc
+
+def false(s):
+    yield lc.square(s.e) <= 0
+
+@pytest.mark.slow
+@lc.claim(lc.SmoothConvex())
+def test_marked_above(s):
+    yield from false(s)
+
+@pytest.mark.skipif(True, reason="it never ends")
+@lc.claim(lc.SmoothConvex())
+def skipped_above(s):
+    raise SystemExit
+
+@lc.claim(lc.SmoothConvex())
+@pytest.mark.skip
+def skipped_below(s):
+    raise SystemExit
+
+@pytest.mark.xfail(strict=True)
+@pytest.mark.slow
+@lc.claim(lc.SmoothConvex())
+def expected(s):
+    yield from false(s)
+
+experiment = lc.Experiment("long", None, lc.convex, lambda source, p: ({}, {"x": lc.points(source, p)}))
+long = pytest.mark.slow(lc.Claim("long", "", [experiment], at_states=false))
+"""
+
+
+def test_marks_work_on_a_claim(tmp_path):
+    (tmp_path / "test_mine.py").write_text(MARKED, "utf-8")
+    assert "2 failed, 2 skipped, 1 xfailed" in run_pytest(tmp_path).stdout
+    assert "2 skipped, 3 deselected" in run_pytest(tmp_path, "-m", "not slow").stdout
+
+
+def test_the_report_has_every_claim_though_two_share_a_name_and_one_cannot_run(tmp_path):
+    text = "import lyapcheck as lc\n@lc.claim(lc.SmoothConvex())\ndef bound(s):\n    yield {} <= lc.square(s.e)\n"
+    (tmp_path / "test_a.py").write_text(text.format("2 * lc.square(s.e)"))
+    (tmp_path / "test_b.py").write_text(text.format("0") + "empty = lc.Claim('empty', 'It has no checks.', [])\n")
+    assert "2 failed, 1 passed" in run_pytest(tmp_path, "--lyapcheck-report", "mine.pdf").stdout
+    printed = " ".join(" ".join(page.extract_text() for page in pypdf.PdfReader(tmp_path / "mine.pdf").pages).split())
+    assert "3 claims: 1 holds, 1 is refuted, 1 is inconclusive" in printed
+    assert all(name in printed for name in ("test_a.py::bound", "test_b.py::bound", "asserts nothing"))

@@ -160,7 +160,7 @@ class Approx:
         return Approx(np.floor((floats(self.value) + self.error) / divisor), marks=self.marks)
 
     def __mod__(self, divisor: Number) -> Approx:
-        return self - self // divisor * divisor
+        return self.__sub__(self.__floordiv__(divisor) * divisor)
 
     def __pow__(self, power: Number) -> Approx:
         """Where a power is not whole, and the base is surely negative, it is undefined."""

@@ -4,12 +4,17 @@ import itertools
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
 
 import lyapcheck as lc
+from generators import planting
 from generators.blend import Blend
+from generators.composite import Walls
 from generators.data import decode, encode
 from generators.numerics.precise import floats, precise
-from generators.source import Source
+from generators.numerics.tolerance import ROUNDING
+from generators.sets import Ball
+from generators.source import Source, strategy
 from theorems.language.classes.base import Point
 
 CLASSES = [
@@ -56,11 +61,49 @@ def test_any_numbers_build_a_member(problems):
     rng = np.random.default_rng(1)
     for _ in range(10):
         points = {oracle: Point(*rng.normal(size=(2, 5, 3)), rng.normal(size=5)) for oracle in problems.rules}
+        points["values"] = Point(*rng.normal(size=(2, 3, 3)), 10 * rng.normal(size=3))
         for one in points.values():
             one.x[0], one.g[0], one.f[0] = 0, 0, 0
         problem = problems.realise(points, np.zeros(3), 1.0)
         assert problems.contains(problem, 1.0)
         assert slacks(problems, problem, 1.0, rng).min() > -1e-9
+
+
+EVERY_CLASS = [
+    kind(**options, on_set=where > 0, bounded=where > 1)
+    for kind, options in [
+        *((lc.SmoothConvex, {"kappa": kappa, "composite": both}) for kappa in (None, 1, 10) for both in (False, True)),
+        *((lc.Monotone, {"kappa": kappa}) for kappa in (None, 1, 10)),
+        *((kind, {}) for kind in (lc.Smooth, lc.Cocoercive, lc.Nonexpansive)),
+    ]
+    for where in range(3)
+]
+
+
+def check_a_member(problems, source):
+    problem, L = problems.draw(source), source.constant
+    x = planting.points(source, problem, inside=True)[0]
+    assert problems.contains(problem, L)
+    assert problem.region.contains(x)
+    assert problem.defect() <= ROUNDING
+    decode(encode(problem), exact=True)
+    for name in {"prox", "resolvent"} & {*problems.offered}:
+        assert np.isfinite(getattr(problem, name)(x, 1 / L)).all()
+
+
+@pytest.mark.parametrize("problems", EVERY_CLASS, ids=repr)
+def test_any_choices_draw_a_member(problems):
+    @settings(max_examples=12, deadline=None, derandomize=True, database=None)
+    @given(strategy(lambda source: check_a_member(problems, source), samples=1))
+    def check(_):
+        pass
+
+    check()
+
+
+def test_a_faint_push_against_a_ball_is_a_penalty():
+    inward = np.array([0.6, 0.8]) * (1 + 2e-16)
+    assert Walls(Ball(4.7 * inward, 4.7), 1e-5 * inward).value(np.zeros(2)) == 0
 
 
 def test_a_larger_constant_is_outside():
