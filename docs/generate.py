@@ -5,9 +5,10 @@ from pathlib import Path
 
 from lyapcheck import verify
 from lyapcheck.refuting import witness
+from lyapcheck.running.descriptions import claim_record
 from lyapcheck.wording import counterexample, plain
 from reports.pdf.curves import write_rates
-from reports.standing import OF_THEOREMS
+from reports.standing import theorem_fault
 from theorems import catalogue
 from theorems.language.claim import Claim, Paper, Section
 
@@ -94,7 +95,7 @@ def claims_page() -> str:
 
 
 def standing(section: Section) -> str:
-    faults = [c.erratum.fault for c in section.claims if c.erratum and c.erratum.fault in OF_THEOREMS]
+    faults = [fault for c in section.claims if (one := claim_record(c)["erratum"]) and (fault := theorem_fault(one))]
     return f"**{faults[0]}**; holds as corrected" if faults else "holds"
 
 

@@ -62,6 +62,8 @@ class Erratum(TypedDict):
     fault: str
     why: str
     same_as: str | None
+    in_theorem: NotRequired[str | None]
+    """If a misprint makes a theorem false as printed, this names it, such as "sign". Earlier runs lack the key."""
 
 
 class Description(TypedDict):

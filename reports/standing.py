@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-from reports.record import Attack, Checked, Erratum, Paper, Run, Section, Verdict
+from reports.record import Attack, Checked, Description, Erratum, Paper, Run, Section, Verdict
 
 FAULTS = ("false conclusion", "missing hypothesis", "false remark", "slip", "misprint")
 """The gravest first."""
@@ -60,15 +60,29 @@ def of_claim(claim: Checked, run: Run) -> Standing:
     return Standing("inconclusive", "alarm")
 
 
+def theorem_fault(fault: Erratum) -> str | None:
+    """Names the fault if it makes a theorem false as printed. Every such fault marks the theorem's row."""
+    if what := fault.get("in_theorem"):
+        return f"misprinted {what}"
+    return fault["fault"] if fault["fault"] in OF_THEOREMS else None
+
+
+def corrects_theorem(claim: Description) -> bool:
+    """Whether the claim is a theorem's conclusion in the form that we have corrected."""
+    return claim["kind"] == "correction" and claim["source"].startswith("Theorem")
+
+
 def of_theorem(claims: list[Checked], run: Run) -> Standing:
     """From its section's claims. A false step or remark leaves the theorem standing, and so does a control."""
     standings = [of_claim(claim, run) for claim in claims]
     if alarms := [standing for standing in standings if standing.tone == "alarm"]:
         return min(alarms, key=lambda standing: standing.words == "inconclusive")
+    refuted = sorted(filter(None, (erratum(claim, run) for claim in claims)), key=lambda e: FAULTS.index(e["fault"]))
+    if gravest := next(filter(None, map(theorem_fault, refuted)), None):
+        words = {"false conclusion": "false as printed", "missing hypothesis": "lacks a hypothesis"}
+        return Standing(words.get(gravest, gravest), "false")
     stated = [claim for claim in claims if claim["kind"] == "theorem"]
-    if faults := {one["fault"] for claim in stated if (one := erratum(claim, run))} & {*OF_THEOREMS}:
-        return Standing("lacks a hypothesis" if faults == {"missing hypothesis"} else "false as printed", "false")
-    corrections = [c for c in claims if c["kind"] == "correction" and c["source"].startswith("Theorem")]
+    corrections = list(filter(corrects_theorem, claims))
     found = {claim["verdict"] for claim in stated + corrections}
     if "holds" not in found:
         is_outside = found or all(claim["verdict"] == "not-applicable" for claim in claims)
@@ -76,6 +90,12 @@ def of_theorem(claims: list[Checked], run: Run) -> Standing:
     if run["problem"]:
         return Standing("holds where it applies" if "not-applicable" in found else "holds on this problem", "holds")
     return Standing("holds as corrected" if corrections else "holds", "holds")
+
+
+def _with_correction(printed: Standing, claims: list[Checked]) -> Standing:
+    """A theorem that is false as printed also says, after a semicolon, if this run found that its correction holds."""
+    is_mended = printed.tone == "false" and {c["verdict"] for c in claims if corrects_theorem(c)} == {"holds"}
+    return printed._replace(words=f"{printed.words}; holds as corrected") if is_mended else printed
 
 
 class Theorem(NamedTuple):
@@ -93,7 +113,7 @@ def theorems(run: Run) -> list[Theorem]:
             proof = following["claims"] if following and following["name"] == "Proof" else []
             claims = [checked[name] for name in (*section["claims"], *proof)]
             if section["name"].startswith("Theorem"):
-                found.append(Theorem(paper, section, claims, of_theorem(claims, run)))
+                found.append(Theorem(paper, section, claims, _with_correction(of_theorem(claims, run), claims)))
     return found
 
 

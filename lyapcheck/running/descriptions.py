@@ -9,8 +9,13 @@ from theorems import catalogue
 from theorems.language.claim import Assumption, Claim
 
 
+def _erratum_record(claim: Claim) -> Erratum | None:
+    if not (fault := claim.erratum):
+        return None
+    return Erratum(fault=fault.fault, why=fault.why, same_as=fault.same_as, in_theorem=fault.in_theorem)
+
+
 def claim_record(claim: Claim) -> Description:
-    fault = claim.erratum
     return Description(
         id=claim.id,
         kind=claim.kind,
@@ -24,7 +29,7 @@ def claim_record(claim: Claim) -> Description:
         waives=[c.marked for c in claim.waives],
         reading=claim.reading,
         subfamily=claim.subfamily.text if claim.subfamily else None,
-        erratum=Erratum(fault=fault.fault, why=fault.why, same_as=fault.same_as) if fault else None,
+        erratum=_erratum_record(claim),
         experiments=[experiment.name for experiment in claim.experiments],
         methods=list(dict.fromkeys(e.method.name for e in claim.experiments if e.method)),
         headline=claim.headline.text if claim.headline else None,

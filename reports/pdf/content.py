@@ -46,7 +46,7 @@ class Content:
         self._places = {name: place for place, name in enumerate(self._claims)}
         self._errata = standing.errata(run)
         self._numbers = _numbered(self._errata)
-        self._grave = {name for name, erratum in self._errata.items() if erratum["fault"] in standing.OF_THEOREMS}
+        self._grave = {name for name, erratum in self._errata.items() if standing.theorem_fault(erratum)}
         failed = [c["id"] for c in run["claims"] if c["verdict"] == "refuted" and not c["as_expected"]]
         self._failures_drawn = failed[:_MOST_FAILURES_DRAWN]
         self._listed: set[str] = set()
@@ -149,6 +149,7 @@ class Content:
             "paper": str(claim["paper"]).capitalize(),
             "fault": erratum["fault"],
             "is_grave": is_grave,
+            "spares_theorems": not is_grave and erratum["same_as"] not in self._grave,
             "why": typeset(erratum["why"]),
             "correction": self._places.get(f"{claim['id']}.corrected"),
             "figures": figures or ([self._worst_case(claim, worst)] if is_grave and worst else []),
@@ -172,18 +173,21 @@ class Content:
 
     def _theorem(self, theorem: standing.Theorem) -> Layout:
         """Its row of the first page."""
+        printed, _, corrected = theorem.standing.words.partition("; ")
         return {
             "name": str(theorem.section["name"]),
             "title": typeset(theorem.section["title"]),
             "claims": self._placed(theorem.claims),
-            **theorem.standing._asdict(),
+            "words": printed,
+            "tone": theorem.standing.tone,
+            "corrected": corrected or None,
         }
 
     def _section(self, section: Section) -> Layout:
         """What the theorem says is set out, then what we add, and the rest goes in a table."""
         claims = [self._claims[name] for name in section["claims"]]
         mended = {f"{name}.corrected" for name in self._grave}
-        stated = [claim for claim in claims if claim["kind"] == "theorem" or claim["id"] in mended]
+        stated = [c for c in claims if c["kind"] == "theorem" or standing.corrects_theorem(c) or c["id"] in mended]
         added = [claim for claim in claims if claim["headline"]]
         rest = [claim for claim in claims if claim not in stated + added and not self._is_mending(claim)]
         notes = Notes(stated or claims, claims)

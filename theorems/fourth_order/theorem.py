@@ -5,6 +5,9 @@ any four initial vectors, u(t) tends to a solution u∞, its first four derivati
 
     ∫ Σ|u⁽ᵏ⁾|² + f|u − u∞|² is finite, where f = β₂″ − β₃‴ + β₄⁗.
 
+The third condition has a misprinted sign, with which the theorem is false: see `cycle`. So its conclusions are checked
+under our frequency condition, which the right sign implies.
+
 Here `s.e` is u − u*, `s.u1` to `s.u3` are the derivatives, and `step(s)` is D.
 """
 
@@ -103,7 +106,9 @@ CONDITION_3 = Claim(
     erratum=Erratum(
         "misprint",
         "The third condition has a plus sign, which may be the transcription's, and so asks nothing; the proof needs "
-        "a minus. With the plus, the theorem survives on all but a sliver of its region, where the flow can circle.",
+        "a minus. With the plus the theorem is false: at some coefficients in a sliver of its region, the flow can "
+        "circle for ever.",
+        in_theorem="sign",
     ),
 )
 
@@ -115,7 +120,8 @@ SECTION = Section(
             "fourth-order.thm.converges",
             "$u(t)$ tends to a solution, and $u₁$, $u₂$, $u₃$ and $u₄$ tend to 0.",
             [TRAJECTORIES],
-            source="the theorem's first statement",
+            kind="correction",
+            source="Theorem, first statement",
             hypotheses=[*AS_PRINTED, FREQUENCY],
             at_states=sharpened_key_inequality,
             along=comes_to_rest,
@@ -128,7 +134,8 @@ SECTION = Section(
             "fourth-order.thm.integral",
             "The integral of $Σ |uₖ|² + f |u − u∞|²$ is finite, where $f = β₂″ − β₃‴ + β₄⁗$.",
             [TRAJECTORIES],
-            source="the theorem's second statement, (26)",
+            kind="correction",
+            source="Theorem, second statement, and (26)",
             hypotheses=[*AS_PRINTED, FREQUENCY],
             along=has_finite_energy,
             subfamily=LONG_ENOUGH,
@@ -140,6 +147,7 @@ SECTION = Section(
             "The multipliers stay bounded: $Σ νᵢ |gᵢ(c)| ≤ ⟨D + α J′(u), c − u − D⟩$ for the Slater point $c$, and the "
             "right side is bounded.",
             [TRAJECTORIES],
+            kind="step",
             source="(28)",
             hypotheses=[*AS_PRINTED, FREQUENCY],
             at_states=multipliers_are_bounded,
@@ -159,6 +167,7 @@ SECTION = Section(
             "No mode grows near the solution, whether or not $W$ is positive: the fourth and fifth conditions give "
             "$β₄ + β₃² < β₂ β₃$ in the limit, which is Hurwitz's condition.",
             [NEAR_SOLUTION],
+            kind="remark",
             source="a consequence of the theorem",
             hypotheses=AS_PRINTED,
             at_states=is_stable,

@@ -87,6 +87,12 @@ class Erratum:
     """What fails, and what survives."""
     same_as: str | None = None
     """The id of a claim that is false for the same cause, under which this one is counted."""
+    in_theorem: str | None = None
+    """If a misprint stands in a theorem's own statement and makes it false, this names it, such as "sign"."""
+
+    def __post_init__(self) -> None:
+        if self.in_theorem and self.fault != "misprint":
+            raise ValueError(f"in_theorem names what is misprinted, so it does not go with the fault “{self.fault}”")
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,8 @@
 
 #let beside(notes) = for (name, words) in notes [ #lead(name + ":") #say(words)]
 
+#let as-corrected(theorem) = if theorem.corrected != none [; #text(fill: blue, theorem.corrected)]
+
 #let standing(place) = {
   let claim = run.claims.at(place)
   [#verdict(claim)#if claim.erratum != none [, #erratum-link(place)] else if claim.grade != none [, #if claim.proved { text(fill: blue)[its inequality ] }#grade(claim)]]
@@ -84,7 +86,7 @@
   for section in paper.sections {
     let theorem = paper.theorems.find(theorem => theorem.name == section.name)
     heading(level: 2)[#section.name. #say(section.title)]
-    if theorem != none { block(sticky: true, verdict(theorem)) }
+    if theorem != none { block(sticky: true, verdict(theorem) + as-corrected(theorem)) }
     if is-short { in-full(section) } else { in-brief(section) }
   }
   experiments(paper.experiments)

@@ -2,6 +2,7 @@
 
 #import "parts.typ": *
 #import "errata.typ": faults, where
+#import "papers.typ": as-corrected
 
 #let places(test) = range(run.claims.len()).filter(place => test(run.claims.at(place)))
 #let alarms = places(claim => claim.tone == "alarm")
@@ -74,7 +75,7 @@
     (
       link(claim-label(theorem.claims.first()), theorem.name),
       say(theorem.title),
-      [#verdict(theorem) #faulty.map(erratum => erratum-link(erratum.claim)).join(" ")],
+      [#verdict(theorem) #faulty.map(erratum => erratum-link(erratum.claim)).join(" ")#as-corrected(theorem)],
       ..("proved", "attacked", "sampled").map(grade => if count(grade) > 0 { str(count(grade)) } else { text(fill: grey)[·] }),
     )
   }
@@ -111,7 +112,8 @@
 }
 
 #let errata = if run.errata != () {
-  let (grave, lesser) = (true, false).map(is-grave => run.errata.filter(erratum => erratum.is_grave == is-grave))
+  let grave = run.errata.filter(erratum => erratum.is_grave)
+  let lesser = run.errata.filter(erratum => erratum.spares_theorems)
   title(if grave != () [Which do not, and why] else [Errata])
   set par(spacing: 0.62em, leading: 0.48em)
   for erratum in grave {

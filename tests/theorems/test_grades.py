@@ -1,0 +1,53 @@
+"""How the errata grade the theorems, and the figures that their texts give."""
+
+import pytest
+from pypdf import PdfReader
+
+from reports import standing
+from reports.pdf.typeset import write_pdf
+from tests.reports.test_pdf import Words, conclude, made_up
+from theorems.language.claim import Erratum
+
+
+def rows(run):
+    return {(one.paper["key"], one.section["name"]): one.standing.words for one in standing.theorems(run)}
+
+
+def test_every_theorem_that_is_false_as_printed_is_marked():
+    assert {name: words for name, words in rows(made_up()).items() if words != "holds"} == {
+        ("projection", "Theorem 5"): "lacks a hypothesis; holds as corrected",
+        ("interior", "Theorem 2"): "false as printed; holds as corrected",
+        ("barrier", "Theorem 5"): "lacks a hypothesis; holds as corrected",
+        ("fourth-order", "Theorem"): "misprinted sign; holds as corrected",
+    }
+
+
+@pytest.mark.parametrize(
+    ("names", "words"),
+    [
+        (["thm.converges"], "holds as corrected"),
+        (["thm.stable", "thm.multipliers"], "conclusion not checked"),
+        (["condition3", "condition3.corrected"], "misprinted sign"),
+    ],
+)
+def test_a_part_of_the_fourth_order_theorem_never_says_that_it_holds_as_printed(names, words):
+    assert list(rows(made_up(*(f"fourth-order.{name}" for name in names))).values()) == [words]
+
+
+def test_a_correction_that_did_not_apply_is_not_said_to_hold():
+    run = made_up("interior.thm2.rate", "interior.thm2.rate.corrected")
+    conclude(run["claims"][1], "not-applicable", as_expected=True)
+    assert list(rows(run).values()) == ["false as printed"]
+
+
+def test_the_first_page_does_not_say_that_the_third_condition_spares_the_theorem(tmp_path):
+    names = ("condition3", "eq24", "thm.converges")
+    write_pdf(made_up("projection.eq2-17", *(f"fourth-order.{name}" for name in names)), tmp_path)
+    first = Words(PdfReader(tmp_path / "report.pdf").pages[0].extract_text())
+    assert "misprinted sign M2a; holds as corrected" in first
+    assert "No theorem falls with the misprints (M1)." in first
+
+
+def test_only_a_misprint_names_what_is_misprinted():
+    with pytest.raises(ValueError, match="in_theorem"):
+        Erratum("slip", "It is false.", in_theorem="sign")
