@@ -3,10 +3,16 @@
 import pytest
 from pypdf import PdfReader
 
+from generators.source import Source
+from lyapcheck.judging.trial import Trial
 from reports import standing
 from reports.pdf.typeset import write_pdf
 from tests.reports.test_pdf import Words, conclude, made_up
+from theorems import catalogue
+from theorems.barrier.rates import near
 from theorems.language.claim import Erratum
+
+CLAIMS = {claim.id: claim for claim in catalogue.claims()}
 
 
 def rows(run):
@@ -51,3 +57,13 @@ def test_the_first_page_does_not_say_that_the_third_condition_spares_the_theorem
 def test_only_a_misprint_names_what_is_misprinted():
     with pytest.raises(ValueError, match="in_theorem"):
         Erratum("slip", "It is false.", in_theorem="sign")
+
+
+def test_the_barrier_control_draws_steps_that_are_up_to_a_tenth_too_long():
+    claim = CLAIMS["barrier.control.large-step"]
+    (experiment,) = claim.experiments
+    trials = [Trial(experiment, experiment.draw(Source.seeded(index, size=2, samples=2))) for index in range(60)]
+    excesses = [trial.states.alpha * near(trial.states).roots.max() / 2 - 1 for trial in trials]
+    assert "up to a tenth longer" in claim.statement
+    assert 0 < min(excesses) < 0.01
+    assert 0.09 < max(excesses) < 0.1

@@ -224,9 +224,9 @@ SHORT_STEPS = Experiment(
 LONG_STEPS = replace(
     SHORT_STEPS,
     name="barrier.long-steps",
-    setup=draws.nearby_steps(lambda source: source.uniform(1.001, 1.05)),
+    setup=draws.nearby_steps(lambda source: source.uniform(1.001, 1.099)),
     horizon=None,
-    about="Nonconvex programs with nonlinear equalities, with $α$ just above $2/λ*$.",
+    about="Nonconvex programs with nonlinear equalities, with $α$ from $2/λ*$ to $2.2/λ*$.",
 )
 
 PRINTED_STEPS = Experiment(

@@ -1,6 +1,9 @@
-"""Ours. Where the frequency condition fails, the flow can circle for ever, though the five conditions hold as printed.
+"""Ours. At some coefficients that meet the five conditions as printed, the flow can circle for ever.
 
 So the sign in the third condition matters: with a plus the theorem is false, and with a minus it is true.
+
+With χ(s) = β₄s⁴ + β₃s³ + β₂s² + s and p = −Re(1/χ), the frequency condition fails where p ≥ 1 − α₁L₀/4 at some imaginary
+s. The construction needs p > 1, so it reaches only a part of that sliver.
 """
 
 from dataclasses import replace
@@ -110,7 +113,8 @@ CLAIM = Claim(
     hypotheses=[*AS_PRINTED, Condition("the program is that one, and the state lies on that orbit", _circles)],
     at_states=turns,
     along=keeps_turning,
-    reading="The manual proves this by hand, and the run checks it in numbers. It is no fault of the theorem as its "
-    "proof shows it was meant, with a minus.",
-    headline=Headline("In the sliver where that condition fails, the flow can circle for ever.", _picture),
+    reading="The manual proves this by hand at those coefficients, and the run checks it in numbers nearby. The "
+    "construction needs $p = −Re(1/z) > 1$ for the $z$ of the frequency condition, which fails as soon as $p ≥ k$. In "
+    "the rest of the sliver we know neither a cycle nor a proof. It is no fault of the theorem with a minus.",
+    headline=Headline("In a part of the sliver where that condition fails, the flow can circle for ever.", _picture),
 )

@@ -80,8 +80,8 @@ def _picture(_: Rater) -> Picture:
         Series("attained", some, attained, "points"),
     ]
     return Picture(
-        "The rate at which $r$ falls, for $γ/L = 0.1$. Each point is the flow's own velocity on a monotone operator "
-        "of one variable.",
+        "The contraction of $r$ at the worst state, for $γ/L = 0.1$. Each point is the flow's own velocity on a "
+        "monotone operator of one variable.",
         [Panel("αL", "least −⟨e, v̇⟩/r²", series)],
     )
 
@@ -97,8 +97,8 @@ CLAIMS = [
         at_states=contracts,
         along=has_contracted,
         headline=Headline(
-            "The prediction flow's sharp rate, for every $α < 1/L$: 6.5 times the printed one at "
-            "$α L = 0.7$, $γ = L/10$.",
+            "The sharp contraction at one state, for every $α < 1/L$: 1.34 times the printed rate at $γ = L/10$, each "
+            "at its best step.",
             _picture,
         ),
     ),

@@ -5,6 +5,7 @@ from theorems.language import readings
 from theorems.language.claim import Paper
 from theorems.projection import (
     definitions,
+    every_step,
     iteration,
     sharp_flow,
     sharp_second_order,
@@ -35,7 +36,7 @@ PAPER = Paper(
     },
     sections=[
         *(module.SECTION for module in (definitions, theorem1, theorem2, iteration)),
-        theorem3.SECTION.improved(sharp_flow.CLAIMS),
+        theorem3.SECTION.improved([*sharp_flow.CLAIMS, *every_step.CLAIMS]),
         theorem4.SECTION,
         theorem5.SECTION.improved(sharp_second_order.CLAIMS),
     ],

@@ -24,8 +24,8 @@ from theorems.language.facts import ORDERED, gradient_change, identity
 from theorems.language.inequality import Inequalities, Inequality, at_most, equal, less
 from theorems.language.samples import Samples
 from theorems.language.sweep import Sweep
-from theorems.projection import sharp_second_order, theorem2, theorem3, theorem5
-from theorems.projection.common import ANY_STEP, INERTIA, STRONGLY_CONVEX
+from theorems.projection import every_step, sharp_second_order, theorem2, theorem3, theorem5
+from theorems.projection.common import ANY_STEP, INERTIA, STRONGLY_CONVEX, bregman
 
 
 def displacement(s: Samples) -> Number:
@@ -118,6 +118,15 @@ def sharp_rate(s: Samples) -> Terms:
         yield norm(s.e), by_squares(norm(y), 0, terms)
 
 
+def pull_bounds_potential(s: Samples) -> Terms:
+    """Strong convexity gives ⟨Δ, e⟩ ≥ D + ℓr²/2, and convexity gives D ≥ 0."""
+    alpha, _, ell = _constants(s)
+    share, above = every_step.exponent(alpha, ell), s.value(s.solution) - s.value(s.x) + s.gradient(s.x) @ s.e
+    yield alpha, at_most("f lies above its tangents, by what its strong convexity gives", ell / 2 * square(s.e), above)
+    yield alpha * (1 - share), at_most("f lies above its tangents", 0, bregman(s))
+    yield (alpha * ell - share) / 2, Square(s.e)
+
+
 def second_order_signs(s: Samples) -> Inequalities:
     """The hypotheses imply them."""
     yield less("$c < 1$", s.c, 1)
@@ -198,6 +207,7 @@ CERTIFICATES = [
     Certificate("projection.thm3.rate", [rate], STRONG),
     Certificate("projection.thm3.best-step", [identity, no_better_step, best_rate], STRONG),
     Certificate("projection.thm3.sharp-rate", [sharp_rate], STRONG),
+    Certificate("projection.thm3.every-step", [summed, pull_bounds_potential], STRONG),
     Certificate(
         "projection.thm5.sharp-rate",
         [sharp_second_order_rate],

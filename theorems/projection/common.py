@@ -1,8 +1,9 @@
 """The hypotheses and quantities that several of this paper's theorems share."""
 
 from generators.numerics.precise import Number
-from theorems.language.approx import Approx
+from theorems.language.approx import Approx, square
 from theorems.language.claim import Assumption, Condition
+from theorems.language.facts import gradient_change
 from theorems.language.inequality import Inequalities, converged, settled
 from theorems.language.samples import Samples
 
@@ -21,6 +22,16 @@ ERROR_BOUND = Condition("$f$ is strongly convex in the variables that it depends
 def bregman(s: Samples) -> Approx:
     """D."""
     return s.value(s.x) - s.value(s.solution) - s.gradient(s.solution) @ s.e
+
+
+def potential(s: Samples) -> Number:
+    """This is the paper's φ = r²/2 + αD."""
+    return square(s.e) / 2 + s.alpha * bregman(s)
+
+
+def potential_slope(s: Samples) -> Number:
+    """This is the gradient of φ, which is e + αΔ."""
+    return s.e + s.alpha * gradient_change(s)
 
 
 def off_solutions(s: Samples, x: Approx) -> Number:

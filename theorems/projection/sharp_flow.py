@@ -1,6 +1,8 @@
 """Ours, beside Theorem 3. The flow (2.2) has −⟨e, ẋ⟩ ≥ σ(α)r², and no greater constant will do.
 
 The new point x + ẋ − x* lies in the disc on the diameter from 0 to e − αΔ. The paper's proof uses a larger disc.
+
+σ(α) is sharp for the contraction of r at one state. A trajectory need not stay at its worst state, so r can fall faster.
 """
 
 from dataclasses import replace
@@ -88,8 +90,8 @@ def _picture(_: Rater) -> Picture:
         Series("attained", some, attained, "points"),
     ]
     return Picture(
-        "The rate at which $r$ falls, for $ℓ/L = 0.1$. The printed rate is negative past $α L = 4$. Each point is the "
-        "flow's own velocity on a quadratic function in the plane.",
+        "The contraction of $r$ at the worst state, for $ℓ/L = 0.1$. The printed rate is negative past $α L = 4$. Each "
+        "point is the flow's own velocity on a quadratic function in the plane. A whole trajectory can be faster.",
         [Panel("αL", "least −⟨e, ẋ⟩/r²", series)],
     )
 
@@ -105,7 +107,7 @@ CLAIMS = [
         hypotheses=[STRONGLY_CONVEX],
         at_states=contracts,
         along=has_contracted,
-        headline=Headline("The projected flow's sharp rate, in closed form for every step.", _picture),
+        headline=Headline("The sharp contraction of the distance at one state, in closed form for every step.", _picture),
     ),
     Claim(
         "projection.thm3.sharp-rate.attained",

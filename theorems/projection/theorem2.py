@@ -10,7 +10,7 @@ from theorems.language.facts import gradient_change
 from theorems.language.inequality import Inequalities, at_most, never_increases
 from theorems.language.samples import Samples
 from theorems.language.shared import never_recedes
-from theorems.projection.common import CONVEX, ERROR_BOUND, SMALL_STEP, bregman, reaches_a_solution
+from theorems.projection.common import CONVEX, ERROR_BOUND, SMALL_STEP, bregman, potential, reaches_a_solution
 from theorems.projection.experiments import CONVEX_FLOW, FROM_INSIDE, LONG_STEPS, SHORT_STEPS
 from theorems.projection.theorem1 import FEASIBLE_START, descends
 
@@ -49,7 +49,7 @@ def energy_falls(s: Samples) -> Inequalities:
 
 
 def energy_has_fallen(s: Samples) -> Inequalities:
-    phi = square(s.e) / 2 + s.alpha * bregman(s)
+    phi = potential(s)
     yield at_most("(2.18) with its ½", s.energy(), phi.first - phi)
     yield never_increases("r²/2 + αD falls", phi)
 

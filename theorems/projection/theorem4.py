@@ -14,7 +14,7 @@ from theorems.language.claim import Claim, Condition, Drawn, Experiment, Section
 from theorems.language.facts import gradient_change
 from theorems.language.inequality import Inequalities, at_most
 from theorems.language.samples import Samples
-from theorems.projection.common import CONVEX, ERROR_BOUND, bregman, reaches_a_solution
+from theorems.projection.common import CONVEX, ERROR_BOUND, potential, potential_slope, reaches_a_solution
 from theorems.projection.experiments import any_product, relaxations, second_order_states, step_length, time_to_settle
 
 N_IS_L = (
@@ -46,7 +46,7 @@ def summed_inequalities(s: Samples) -> Inequalities:
 
 def lyapunov_falls(s: Samples) -> Inequalities:
     mu, beta, velocity, acceleration = s.mu, s.beta, s.velocity, s.output
-    slope = s.e + s.alpha * gradient_change(s)  # ∇φ
+    slope = potential_slope(s)
     phi_dot = slope @ velocity
     phi_ddot = square(velocity) + s.alpha * ((s.hessian(s.x) @ velocity) @ velocity) + slope @ acceleration
     change = mu * phi_ddot + beta * phi_dot + 2 * mu * beta * (velocity @ acceleration)
@@ -55,7 +55,7 @@ def lyapunov_falls(s: Samples) -> Inequalities:
 
 def lyapunov(s: Samples) -> Number:
     """Φ = μ dφ/dt + βφ + μβ|ẋ|²."""
-    phi, slope = square(s.e) / 2 + s.alpha * bregman(s), s.e + s.alpha * gradient_change(s)
+    phi, slope = potential(s), potential_slope(s)
     return s.mu * (slope @ s.velocity) + s.beta * phi + s.mu * s.beta * square(s.velocity)
 
 

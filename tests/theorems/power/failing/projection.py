@@ -5,7 +5,7 @@ import numpy as np
 from generators.minimisation import Minimisation
 from tests.theorems.power import projection as bugs
 from tests.theorems.power.failing.ways import BrokenHypothesis, StrongerConstant, WrongMethod
-from theorems.projection import experiments, sharp_flow, sharp_second_order, theorem3, theorem4, theorem5
+from theorems.projection import every_step, experiments, sharp_flow, sharp_second_order, theorem3, theorem4, theorem5
 
 
 def times(factor, function):
@@ -92,6 +92,12 @@ WAYS = {
         WrongMethod("r² ≤ r₀² exp(−2σ(α)t)", stops_short),
     ],
     "projection.thm3.sharp-rate.attained": [StrongerConstant("−⟨e, ẋ⟩ = σ(α)r²", sharp_flow, "rate", theorem3.rate)],
+    "projection.thm3.every-step": [
+        WrongMethod("φ′ ≤ −|ẋ|² − α⟨Δ, e⟩", bugs.two_percent_short),
+        StrongerConstant("min(1, αℓ)φ ≤ α⟨Δ, e⟩", every_step, "exponent", times(2.1, every_step.exponent)),
+        WrongMethod("φ ≤ φ₀ exp(−min(1, αℓ)t)", stops_short),
+        WrongMethod("r² ≤ (1 + αL)r₀² exp(−min(1, αℓ)t)", stops_short),
+    ],
     "projection.thm5.sharp-rate": [
         StrongerConstant("dV/dt ≤ −ρV", sharp_second_order, "exponent", times(1.5, sharp_second_order.exponent)),
         WrongMethod("V ≤ V₀ exp(−ρt)", coasts_short),
