@@ -1,15 +1,19 @@
 """How the errata grade the theorems, and the figures that their texts give."""
 
+import numpy as np
 import pytest
 from pypdf import PdfReader
 
 from generators.source import Source
 from lyapcheck.judging.trial import Trial
+from lyapcheck.refuting import witness
+from methods.interior import subproblem
 from reports import standing
 from reports.pdf.typeset import write_pdf
 from tests.reports.test_pdf import Words, conclude, made_up
 from theorems import catalogue
 from theorems.barrier.rates import near
+from theorems.interior import theorem2
 from theorems.language.claim import Erratum
 
 CLAIMS = {claim.id: claim for claim in catalogue.claims()}
@@ -67,3 +71,32 @@ def test_the_barrier_control_draws_steps_that_are_up_to_a_tenth_too_long():
     assert "up to a tenth longer" in claim.statement
     assert 0 < min(excesses) < 0.01
     assert 0.09 < max(excesses) < 0.1
+
+
+def stored(name):
+    return witness.read(catalogue.stored_witness(CLAIMS[name]), [CLAIMS[name]]).trial()
+
+
+@pytest.mark.parametrize(
+    "name", ["projection.iteration.converges", "projection.eq3-28", "prediction.growth-implies-stable"]
+)
+def test_what_fails_only_on_the_harsher_reading_accuses_nobody(name):
+    harsh, meant = CLAIMS[name], CLAIMS[f"{name}.corrected"]
+    assert (harsh.kind, harsh.erratum, meant.expected) == ("control", None, "holds")
+    assert meant.kind in ("remark", "step")
+
+
+def test_the_multiplier_stays_0_in_the_witness_against_the_interior_rate():
+    trial = stored("interior.thm2.rate")
+    path = trial.path.samples(trial.path.fixed)
+    assert not any(subproblem(path.problem, x, path.alpha)[1].any() for x in path.x.value)
+    assert theorem2.rate(path, path.alpha, 0) == 3 / 2
+    assert path.x.value**2 == pytest.approx(np.exp(-2 * path.time.value), abs=1e-8)
+    assert all(words in CLAIMS["interior.thm2.rate"].erratum.why for words in ("$p = 0$", "$C = 0$", "3/2"))
+
+
+def test_the_maximiser_in_the_witness_against_the_substitution_is_1():
+    s = stored("interior.qp-reduction").states
+    (p,) = subproblem(s.problem, s.x.value[0], s.alpha)[1]
+    assert p == pytest.approx(1)
+    assert f"$p = {p:g}$" in CLAIMS["interior.qp-reduction"].erratum.why

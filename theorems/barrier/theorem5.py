@@ -75,18 +75,14 @@ RATE = Claim(
     source="Theorem 5",
     hypotheses=[*HYPOTHESES, SOLUTION],
     at_states=can_converge,
-    reading="The arg max in (4.3) is over all $u ≥ 0$, as it is written. We check only that a step from $Π$ contracts, "
-    "and that the next one exists: $M(x⁺, u)$ does not grow without bound along a ray. A failure of that counts only "
-    "if it persists as the start nears $x*$.",
+    reading="The arg max in (4.3) is over all $u ≥ 0$, as it is written. With a local maximiser the witness would "
+    "converge; with a $θ ≥ 0$ outside $Π$ it would not. We check that a step from $Π$ contracts and that the next one "
+    "exists, and count a failure only if it persists as the start nears $x*$.",
     erratum=Erratum(
         "missing hypothesis",
-        "If $α λ > 1$ for a root (3.3), a step multiplies the distance from that side by about $1 − α λ < 0$, so the "
-        "iterate leaves $Π$ however near the start is. There $θ < 0$, and $M$ grows without bound in the multiplier "
-        "of a slack constraint that involves only that variable, so (4.3) has no next step. Nor would a $θ ≥ 0$ "
-        "outside $Π$ help: the witness's iterate could then never move back. Much survives. In the witness, $u = 0$ "
-        "stays a local maximiser of $M$, and that branch converges with the ratio ½. The proof is right for the "
-        "iteration that keeps the slack constraints' multipliers at 0, which is (3.8) for those that bind. And with "
-        "$α λ < 1$ for the roots (3.3), the iterates stay in $Π$ and (4.3) itself converges.",
+        "If $α λ > 1$ for a root (3.3), a step leaves $Π$ however near the start is. There $θ < 0$, so $M$ can be "
+        "unbounded in $u$, and (4.3) has no next step. The proof is right if $α λ < 1$ for those roots, or if the "
+        "slack constraints' multipliers are kept at 0.",
     ),
 )
 

@@ -2,8 +2,8 @@
 
 So the sign in the third condition matters: with a plus the theorem is false, and with a minus it is true.
 
-With χ(s) = β₄s⁴ + β₃s³ + β₂s² + s and p = −Re(1/χ), the frequency condition fails where p ≥ 1 − α₁L₀/4 at some imaginary
-s. The construction needs p > 1, so it reaches only a part of that sliver.
+With χ(s) = β₄s⁴ + β₃s³ + β₂s² + s and p = −Re(1/χ), the frequency condition fails where p ≥ 1 − α₁L₀/4 at some
+imaginary s. The construction needs p > 1, so it reaches only a part of that sliver.
 """
 
 from dataclasses import replace

@@ -77,8 +77,9 @@ REDUCTION = Claim(
     erratum=Erratum(
         "false remark",
         "The substitution has $u = 1/v$, and the new problem leaves that out. Where $g(x) < 0$ and $∇f(x) ≠ 0$ "
-        "its only maximiser is then the origin, which gives $y = 0$ whatever $p$ is. With $u v = 1$ the two problems "
-        "agree, but the new one is not a quadratic program. No theorem depends on it.",
+        "its only maximiser is then the origin, which gives $y = 0$ whatever $p$ is. For $f = x²/2$, $g = −1$ and "
+        "$α = 1/2$ at $x = −4$, $Ψ(y) = −y − 4/(1 + y)$ has the maximiser $p = 1$, with $Ψ(1) = −3$ and $Ψ(0) = −4$. "
+        "With $u v = 1$ the two problems agree, but the new one is not a quadratic program. No theorem depends on it.",
     ),
 )
 

@@ -76,13 +76,14 @@ RATE = Claim(
     source="Theorem 2",
     hypotheses=[*HYPOTHESES, STRONGLY_CONVEX],
     at_states=decays_as_printed,
-    reading="The paper calls both the bound on $p$ and the factor in front $C$. We leave the factor free, as $K$.",
+    reading="The paper calls both the bound on $p$ and the factor in front $C$. We leave the factor free, as $K$, "
+    "and let $C$ be any bound on $p$. The second branch of $a(α)$ and the best step $4/(L₀ + ℓ)$ lie outside the "
+    "theorem's $α < 2/L₀$.",
     erratum=Erratum(
         "false conclusion",
-        "Integrating (A1.20) gives the exponent $a(α)$, and the theorem has twice that. Exponential convergence "
-        "survives, and a looser $C$ hides the factor; but $C$ is any bound on $p$, and where $p$ stays 0 it may be "
-        "as small as we like. The second branch of $a(α)$ and the best step $4/(L₀ + ℓ)$ lie outside the "
-        "theorem's $α < 2/L₀$.",
+        "Integrating (A1.20) gives the exponent $a(α)$, and the theorem has twice that. For $f = x²/2$, $g = −1$ and "
+        "$α = 1$ from $x = 1$, $p = 0$ throughout, so $C = 0$ and $a(α) = 3/2$; but $r² = exp(−2 t)$. A small $C > 0$ "
+        "fails too, though a loose one hides the factor. Exponential convergence survives.",
     ),
 )
 BEST_STEP = Claim(

@@ -28,7 +28,7 @@ from theorems.language.inequality import Inequalities, at_most
 from theorems.language.samples import Samples
 from theorems.language.sweep import Sweep
 from theorems.prediction import class_estimates, estimates, sharp_prediction, theorem1, theorem2
-from theorems.prediction.classes import least_eigenvalue, least_nonzero_eigenvalue
+from theorems.prediction.classes import SET_GROWTH, least_eigenvalue, least_nonzero_eigenvalue
 from theorems.prediction.common import ANY_STEP, SMALL_STEP, goal, nearest_solution, prediction
 from theorems.prediction.estimates import approach
 
@@ -70,8 +70,8 @@ CERTIFICATES = [
     Certificate("prediction.saddle.skew", class_estimates.SADDLE, CLASSES),
     Certificate(
         "prediction.growth-implies-stable.corrected",
-        [class_estimates.nearly_stable],
-        Setting([LIPSCHITZ], unknown=UNKNOWN),
+        [class_estimates.nearly_stable, class_estimates.nearest_is_stable],
+        Setting([LIPSCHITZ, SET_GROWTH], unknown=UNKNOWN),
     ),
     Certificate("prediction.eq3-2", [class_estimates.eq_3_2, class_estimates.nonnegative], CLASSES),
     Certificate("prediction.quadratic.growth.corrected", [class_estimates.growth], CLASSES),

@@ -4,7 +4,7 @@ from generators.equilibrium.goals import Saddle
 from generators.numerics.precise import Array, Number
 from theorems.language import facts
 from theorems.language.approx import Approx, norm, square
-from theorems.language.certificate import Terms, times
+from theorems.language.certificate import Square, Terms, times
 from theorems.language.inequality import Inequality, at_most, equal
 from theorems.language.samples import Samples
 from theorems.prediction.classes import least_eigenvalue, least_nonzero_eigenvalue, skewness
@@ -95,6 +95,12 @@ SADDLE = [
     left_of_2_9,
     right_of_2_9,
 ]
+
+
+def nearest_is_stable(s: Samples) -> Terms:
+    p, gamma = nearest_solution(s, s.w), s.problem.set_growth
+    yield 1, at_most("Φ meets (2.14)", gamma * square(s.w - p), gap(s, s.w, p), scale=_size(s))
+    yield gamma, Square(s.w - p)
 
 
 def nearly_stable(s: Samples) -> Terms:

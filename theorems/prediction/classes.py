@@ -111,6 +111,7 @@ def is_nearly_stable(s: Samples) -> Inequalities:
     p, solution = nearest_solution(s, s.w), nearest_solution(s, s.v)
     bound = s.problem.set_growth * square(s.w - p) - s.problem.lipschitz * norm(s.w - p) * norm(p - solution)
     yield at_most("(1.4), up to a term", bound, gap(s, s.w, solution), scale=_scale(s, solution))
+    yield at_most("(1.4) for the nearest solution", 0, gap(s, s.w, p), scale=_scale(s, p))
 
 
 def is_monotone(s: Samples) -> Inequalities:
@@ -168,22 +169,6 @@ EQ_2_1_IS_STABLE = Claim(
         "A constant can be taken from $Φ$ until (2.1) holds on a bounded set, and that changes neither (1.4) nor "
         "(1.6). The remark needs (2.10) too, which the paper brings in later. It goes on with (2.4), which does "
         "suffice, and no theorem relies on (2.1).",
-    ),
-)
-GROWTH_IS_STABLE = Claim(
-    "prediction.growth-implies-stable",
-    "(2.14) implies (1.4): $Φ(w, v*) ≤ Φ(w, w)$ for every $w ∈ Ω$ and every solution $v*$.",
-    [experiments.SOLUTION_SETS],
-    kind="remark",
-    source="the sentence after (2.14)",
-    hypotheses=[SET_GROWTH, INSIDE],
-    at_states=is_stable,
-    reading="The check takes for $v*$ the solution that is nearest to a further point, $v$.",
-    erratum=Erratum(
-        "false remark",
-        "(2.14) speaks only of the solution nearest to $w$, while (1.4) holds one solution against every $w$. In the "
-        "witness no solution meets (1.4). The remark is true when the solution is unique. Under (2.4), (1.4) holds "
-        "with or without (2.14). No theorem relies on it.",
     ),
 )
 QUADRATIC_GROWTH = Claim(
@@ -286,15 +271,30 @@ _CLAIMS = [
         hypotheses=[SADDLE, INSIDE],
         at_states=saddle_is_skew,
     ),
-    GROWTH_IS_STABLE,
-    GROWTH_IS_STABLE.corrected(
-        "For every solution, $Φ(w, w) − Φ(w, v*) ≥ γ |w − p|² − L |w − p| |p − v*|$, where $p$ is the solution nearest "
-        "to $w$. So (2.14) implies (1.4) if the solution is unique.",
+    Claim(
+        "prediction.growth-implies-stable",
+        "(2.14) gives $Φ(w, v*) ≤ Φ(w, w)$ for every $w ∈ Ω$ and every solution $v*$, as Theorem 3 assumes.",
+        [experiments.SOLUTION_SETS],
+        kind="control",
+        source="the sentence after (2.14), for solutions other than the nearest",
+        hypotheses=[SET_GROWTH, INSIDE],
+        at_states=is_stable,
+        reading="The check takes for $v*$ the solution that is nearest to a further point, $v$.",
+    ),
+    Claim(
+        "prediction.growth-implies-stable.corrected",
+        "(2.14) implies (1.4) for the solution $p$ that is nearest to $w$: $Φ(w, p) ≤ Φ(w, w)$.",
+        [experiments.SOLUTION_SETS],
+        kind="remark",
+        source="the sentence after (2.14)",
+        reading="(2.14) speaks only of $p$, so we take the remark to do so too. For any other solution we check "
+        "$Φ(w, w) − Φ(w, v*) ≥ γ |w − p|² − L |w − p| |p − v*|$.",
         hypotheses=[
             SET_GROWTH,
             Condition(
                 "$Ω*$ is a point; or $Φ$ has the form (3.1), and $Ω*$ is a box of variables that $F$ ignores",
                 lambda s: s.problem.growth > 0 or (isinstance(s.problem, Affine) and s.problem.free.any()),
+                ours=True,
             ),
             INSIDE,
         ],
@@ -343,5 +343,5 @@ _CLAIMS = [
 SECTION = Section(
     "Classes of problems",
     "Skew-symmetric functions, quadratic equilibria and linear games",
-    [claim if claim.erratum else replace(claim, waives=[MINIMA]) for claim in _CLAIMS],
+    [claim if claim.expected == "refuted" else replace(claim, waives=[MINIMA]) for claim in _CLAIMS],
 )

@@ -232,7 +232,7 @@ UNPROVED = {
     EXAMPLE: ["projection.thm3.sharp-rate.attained"],
     SPECTRAL: ["projection.iteration.converges.corrected"],
     RESTATES: ["projection.thm1.feasible"],
-    "At a state t is 0, where it says only that a square is not negative.": ["projection.eq3-28.corrected"],
+    "At a state t is 0, where it follows from the choice of its constant.": ["projection.eq3-28.corrected"],
     "Its parameters are computed in floats, with a power of ⅔.": ["projection.second-order.faster"],
 }
 

@@ -1,11 +1,14 @@
-"""The remark after Theorem 2: the iteration (2.4) converges under the same conditions."""
+"""The remark after Theorem 2: the iteration (2.4) converges under the same conditions.
+
+It is true with the steps of the theorem's part (a), which is how we read it. A control takes those of part (b).
+"""
 
 from dataclasses import replace
 
 from generators import minimisation
 from methods import projection
 from theorems.language.approx import norm
-from theorems.language.claim import Claim, Condition, Erratum, Section
+from theorems.language.claim import Claim, Condition, Section
 from theorems.language.inequality import Inequalities, at_most
 from theorems.language.samples import Samples
 from theorems.language.shared import solution_does_not_repel
@@ -52,32 +55,27 @@ SOLUTION_SETS = replace(
     about="Convex functions with a box of solutions and a planted error bound, with any $α < 2/L$.",
 )
 
-CONVERGES = Claim(
-    "projection.iteration.converges",
-    "The iteration (2.4) converges under the conditions of Theorem 2.",
-    [ANY_STEPS],
-    kind="remark",
-    source="the remark after Theorem 2",
-    hypotheses=[CONVEX],
-    at_states=solution_does_not_repel,
-    reading="The remark follows part (b), and names neither part, so we take it to cover both. A solution that "
-    "repels the iterates contradicts it.",
-    erratum=Erratum(
-        "false remark",
-        "Part (b) allows every $α > 0$, which suits the flow but not its Euler step: once $α L > 2$ the iterates "
-        "can move away from the solution. If only part (a) is meant, the remark is true.",
-    ),
-)
-
 SECTION = Section(
     "The iteration",
     "Gradient projection in discrete steps",
     [
-        CONVERGES,
-        CONVERGES.corrected(
+        Claim(
+            "projection.iteration.converges",
+            "With every $α > 0$, the iteration (2.4) still converges. In particular, $x*$ does not repel it.",
+            [ANY_STEPS],
+            kind="control",
+            source="the remark after Theorem 2, with the steps of part (b)",
+            hypotheses=[CONVEX],
+            at_states=solution_does_not_repel,
+        ),
+        Claim(
+            "projection.iteration.converges.corrected",
             "The iteration (2.4) never steps away from a solution, and converges to a point of $X*$ from any start.",
-            experiments=[SHORT_STEPS, SOLUTION_SETS],
+            [SHORT_STEPS, SOLUTION_SETS],
+            kind="remark",
+            source="the remark after Theorem 2",
             hypotheses=[CONVEX, SMALL_STEP],
+            reading="The remark names neither part of the theorem. We take the conditions of part (a).",
             at_states=never_steps_away,
             along=reaches_a_solution,
             subfamily=Condition(

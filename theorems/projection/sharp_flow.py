@@ -2,7 +2,7 @@
 
 The new point x + ẋ − x* lies in the disc on the diameter from 0 to e − αΔ. The paper's proof uses a larger disc.
 
-σ(α) is sharp for the contraction of r at one state. A trajectory need not stay at its worst state, so r can fall faster.
+σ(α) is sharp for the contraction of r at one state. A trajectory need not stay at that state, so r can fall faster.
 """
 
 from dataclasses import replace
@@ -107,7 +107,9 @@ CLAIMS = [
         hypotheses=[STRONGLY_CONVEX],
         at_states=contracts,
         along=has_contracted,
-        headline=Headline("The sharp contraction of the distance at one state, in closed form for every step.", _picture),
+        headline=Headline(
+            "The sharp contraction of the distance at one state, in closed form for every step.", _picture
+        ),
     ),
     Claim(
         "projection.thm3.sharp-rate.attained",

@@ -12,7 +12,7 @@ from generators.minimisation import Minimisation
 from generators.numerics.precise import Number
 from generators.source import Source
 from methods import projection
-from theorems.language.approx import Approx, exp, square
+from theorems.language.approx import Approx, exp, maximum, square
 from theorems.language.claim import Claim, Condition, Drawn, Erratum, Experiment, Section
 from theorems.language.inequality import Inequalities, at_most, time_to_converge, under_envelope
 from theorems.language.picture import Panel, Picture, Series
@@ -107,14 +107,18 @@ def _left_of_3_28(s: Samples, coefficient: Number) -> Number:
     return mu / 2 * psi_dot + coefficient * psi
 
 
-def rewritten_as_printed(s: Samples) -> Inequalities:
+def keeps_its_constant(s: Samples) -> Inequalities:
     rewritten = exp((s.mu - s.epsilon) * s.time) * _left_of_3_27(s) / 2
     yield at_most("(3.28) follows from (3.27)", _left_of_3_28(s, s.beta - 3 * s.mu**2 / 2), rewritten)
 
 
 def weighted(s: Samples) -> Inequalities:
-    left = _left_of_3_28(s, s.beta / 2 - s.mu**2 + s.mu * s.epsilon / 2)
-    yield at_most("(3.28), corrected", left, _first_lyapunov(s) / 2 * exp(-s.epsilon * s.time))
+    """By (3.27), r²·exp(μt) stays below the greater of r₀² and V₀/(β − 2μ²), which pays for the printed coefficient."""
+    printed, least = s.beta - 3 * s.mu**2 / 2, s.beta / 2 - s.mu**2 + s.mu * s.epsilon / 2
+    C, decay = _first_lyapunov(s) / 2, exp(-s.epsilon * s.time)
+    yield at_most("(3.28), corrected", _left_of_3_28(s, least), C * decay)
+    larger = C + (printed - least) * maximum(s.initial(square(s.e)), 2 * C / (s.beta - 2 * s.mu**2))
+    yield at_most("(3.28) with a larger C", _left_of_3_28(s, printed), larger * decay)
 
 
 def outruns_the_first_order_flow(s: Samples) -> Inequalities:
@@ -203,28 +207,14 @@ RATE = Claim(
     source="Theorem 5",
     hypotheses=AS_PRINTED,
     at_states=exponent_is_mu,
-    reading="$C₃$ is free, and $ε$ is any number between 0 and $μ$, as it is in the proof, at (3.28).",
+    reading="$C₃$ is free, and $ε$ is any number between 0 and $μ$, as it is in the proof, at (3.28). If "
+    "only some $ε$ were meant, $μ$ would tell nothing about the rate.",
     erratum=Erratum(
         "missing hypothesis",
         "The condition on $β$ sees only $s(α)²$, so it admits steps beyond $4/(3 L)$, where $s(α) < 0$ and "
-        "(3.26) fails. The flow can then be slower than claimed, whatever $C₃$ is, though in the counterexample it "
-        "still converges exponentially. With $α < 4/(3 L)$ the theorem holds, even with $ε = 0$.",
-    ),
-)
-EQ_3_28 = Claim(
-    "projection.eq3-28",
-    "With $ψ = exp((μ − ε) t) r²$, (3.27) times $exp((μ − ε) t)/2$ is $μ/2 ψ′ + (β − 3/2 μ²) ψ ≤ C exp(−ε t)$.",
-    [CORRECTED_REGION],
-    kind="step",
-    source="(3.28)",
-    hypotheses=[*AS_PRINTED, EQ_3_26, MARGIN],
-    at_states=rewritten_as_printed,
-    along=rewritten_as_printed,
-    reading="$C$ is free, so we compare only the left sides of the two lines.",
-    erratum=Erratum(
-        "misprint",
-        "(3.27) was halved, but the coefficient of $ψ$ was not. The line is true all the same with a larger $C$, and "
-        "the proof needs only a positive coefficient.",
+        "(3.26) fails. The flow can then be slower than claimed, whatever $C₃$ is, though the counterexample "
+        "still converges exponentially, so an $ε$ near $μ$ serves. With $α < 4/(3 L)$ the theorem holds, even with "
+        "$ε = 0$.",
     ),
 )
 
@@ -260,12 +250,29 @@ SECTION = Section(
             along=integrated_once,
             reading="We take the constant that integration gives: $2 C = 2 μ ⟨e₀, ẋ⁰⟩ + (β − μ²) r₀² + 2 μ β |ẋ⁰|²$.",
         ),
-        EQ_3_28,
-        EQ_3_28.corrected(
-            "With the $C$ of (3.27), $μ/2 ψ′ + (β/2 − μ² + μ ε/2) ψ ≤ C exp(−ε t)$.",
+        Claim(
+            "projection.eq3-28",
+            "With $ψ = exp((μ − ε) t) r²$, $μ/2 ψ′ + (β − 3/2 μ²) ψ$ is at most the left side of (3.27) times "
+            "$exp((μ − ε) t)/2$, so that (3.28) keeps the $C$ of (3.27).",
+            [CORRECTED_REGION],
+            kind="control",
+            source="(3.28) without a larger constant",
+            hypotheses=[*AS_PRINTED, EQ_3_26, MARGIN],
+            at_states=keeps_its_constant,
+            along=keeps_its_constant,
+        ),
+        Claim(
+            "projection.eq3-28.corrected",
+            "With $ψ = exp((μ − ε) t) r²$, for some $C$, $μ/2 ψ′ + (β − 3/2 μ²) ψ ≤ C exp(−ε t)$.",
+            [CORRECTED_REGION],
+            kind="step",
+            source="(3.28)",
             hypotheses=[STRONGLY_CONVEX, EQ_3_26, MARGIN],
             at_states=weighted,
             along=weighted,
+            reading="The paper calls many constants $C$. That of (3.27) serves with the coefficient "
+            "$β/2 − μ² + μ ε/2$, which we check too. For the printed coefficient we add "
+            "$(β − μ² − μ ε)/2 max(r₀², (2 C)/(β − 2 μ²))$ to it.",
         ),
         Claim(
             "projection.second-order.faster",

@@ -38,7 +38,8 @@
   = How the verdicts were reached
 
   A _claim_ is a set of inequalities with its hypotheses: a theorem, a step of a proof, a remark, the definition of a
-  method, our correction of a false statement, or a _control_, which drops a hypothesis and so must fail. An
+  method, our correction of a false statement, or a _control_, which drops a hypothesis, or asks for
+  more than the author meant, and so must fail. An
   _instance_ is a problem with the method's parameters and starting states.
   #if run.problem == none [Its constants are known by construction, and its solution is planted.]
   The hypotheses are tested on every instance. A _check_ compares the two sides of one inequality at one state, or at

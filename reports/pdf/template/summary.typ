@@ -33,8 +33,8 @@
     #let is-control(claim) = claim.kind == "control" and claim.counterexample != none
     #let controls = places(is-control).filter(place => place not in run.own.claims).len()
     #if controls > 0 [
-      Of those refuted, #controls #if controls == 1 [is a control] else [are controls]: we dropped a hypothesis on
-      purpose, to show that the checks can fail.
+      Of those refuted, #controls #if controls == 1 [is a control] else [are controls]: we dropped a hypothesis or
+      asked for more than the author meant, to show that the checks can fail.
     ]
   ]
 } else {

@@ -83,6 +83,7 @@ WAYS = {
     "growth-implies-stable.corrected": [
         scaled("(1.4), up to a term", Affine, "set_growth"),
         scaled("(1.4), up to a term", Affine, "lipschitz", 0.5),
+        BrokenHypothesis("(1.4) for the nearest solution", experiments.BELOW_ZERO),
     ],
     "eq3-2": [scaled("(3.2)", Affine, "goal"), BrokenHypothesis("(3.2) is at least 0", experiments.BELOW_ZERO)],
     "quadratic.growth.corrected": [scaled("(6.1)", classes, "least_eigenvalue")],

@@ -113,7 +113,9 @@ WAYS = {
     ],
     "projection.eq3-23": [StrongerConstant("(3.23)", theorem5, "rate", times(2, theorem5.rate))],
     "projection.eq3-27": [WrongMethod("(3.27)", coasts_short)],
-    "projection.eq3-28.corrected": [WrongMethod("(3.28), corrected", coasts_short)],
+    "projection.eq3-28.corrected": [
+        WrongMethod(label, coasts_short) for label in ("(3.28), corrected", "(3.28) with a larger C")
+    ],
     "projection.second-order.faster": [
         WrongMethod("V falls faster than the first-order flow's r² can", ascends_with_negative_damping)
     ],
