@@ -1,6 +1,7 @@
 """Writes docs/claims.md, and the README's table of theorems and its figure."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from lyapcheck import verify
@@ -65,6 +66,10 @@ def statement(claim: Claim) -> str:
     return text(claim.statement) + (f" *Ours:* {text(' '.join(ours).strip())}" if any(ours) else "")
 
 
+def listed(title: str, items: Sequence[str]) -> list[str]:
+    return [title, "\n".join(f"- {text(item)}" for item in items)] if items else []
+
+
 def paper_section(paper: Paper) -> list[str]:
     rows = [
         f"| `{c.id}` | {c.kind} | {c.expected} | {text(c.source)} | {statement(c)} |"
@@ -80,6 +85,8 @@ def paper_section(paper: Paper) -> list[str]:
         "\n".join(f"- {text(a.marked)} ({text(a.source)})" for a in paper.assumptions),
         *(f"Our reading: {text(reading)}" for reading in paper.readings),
         "\n".join(["| claim | kind | expected | source | statement |", "|---|---|---|---|---|", *rows]),
+        *listed("Gaps in proofs, which were noted in reading and are not counted as errata:", paper.gaps),
+        *listed("What no claim covers:", paper.uncovered),
         "Other misprints, which are read as they were meant:",
         "\n".join(f"- {text(misprint)}" for misprint in paper.misprints),
     ]

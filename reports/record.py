@@ -246,6 +246,9 @@ class Paper(TypedDict):
     assumptions: list[dict[Literal["text", "source"], str]]
     readings: list[str]
     misprints: list[str]
+    gaps: NotRequired[list[str]]
+    uncovered: NotRequired[list[str]]
+    """Earlier runs lack this key and `gaps`."""
     sections: list[Section]
 
 

@@ -175,3 +175,14 @@ def fading(source: Source) -> Fading:
     rates = source.directions(source.dimension(2, 6) - 1) * source.log_uniform(0.3, 3)
     c1, c3 = source.log_uniform(0.3, 3, 2)
     return Fading(rates, source.units * np.array([c1, -source.uniform(1, 1.99) * (c1 * c3) ** 0.5, c3]))
+
+
+def two_points(source: Source) -> PlantedKuhnTucker:
+    """It has one variable and a parabola for its equality, whose roots are x*, on a side of Π, and an inner point."""
+    point, region, inward = _site(source, 1, source.choice(["orthant", "box"]), held=1, free=0)
+    gap, scale = source.uniform(0.1, 0.9) * inward, source.scale()
+    bowl = scale * source.uniform(0, 2, 1, 1)
+    parabola = Bends(np.full((1, 1), 2.0 * source.units), np.ones((1, 1)))
+    lagrangian = Smooth(point, scale * source.log_uniform(0.3, 3) * inward, bowl)
+    multipliers = scale / source.units * source.bell(1)
+    return PlantedKuhnTucker(lagrangian, region, -source.units * gap[None], multipliers, bends=parabola)

@@ -49,6 +49,8 @@ def paper_records(ids: Sequence[str], pictures: Mapping[tuple[str, str], Picture
             assumptions=[{"text": a.marked, "source": a.source} for a in paper.assumptions],
             readings=list(paper.readings),
             misprints=list(paper.misprints),
+            gaps=list(paper.gaps),
+            uncovered=list(paper.uncovered),
             sections=[
                 Section(name=s.name, title=s.title, claims=chosen, picture=pictures.get((paper.key, s.name)))
                 for s in paper.sections

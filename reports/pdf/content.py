@@ -166,6 +166,8 @@ class Content:
             "assumptions": [typeset(f"{a['text']} ({a['source']})") for a in paper["assumptions"]],
             "readings": [typeset(text) for text in paper["readings"]],
             "misprints": [typeset(text) for text in paper["misprints"]],
+            "gaps": [typeset(text) for text in paper.get("gaps", ())],
+            "uncovered": [typeset(text) for text in paper.get("uncovered", ())],
             "theorems": [self._theorem(one) for one in standing.theorems(self.run) if one.paper is paper],
             "sections": [self._section(section) for section in paper["sections"]],
             "experiments": self._experiments([c for c in self._claims.values() if c["paper"] == paper["key"]]),

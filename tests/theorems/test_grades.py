@@ -4,9 +4,13 @@ import numpy as np
 import pytest
 from pypdf import PdfReader
 
+from generators.functions import Smooth
+from generators.kuhn_tucker.problems import PlantedKuhnTucker
+from generators.sets import Space
 from generators.source import Source
 from lyapcheck.judging.trial import Trial
 from lyapcheck.refuting import witness
+from methods import barrier
 from methods.interior import subproblem
 from reports import standing
 from reports.pdf.typeset import write_pdf
@@ -100,3 +104,12 @@ def test_the_maximiser_in_the_witness_against_the_substitution_is_1():
     (p,) = subproblem(s.problem, s.x.value[0], s.alpha)[1]
     assert p == pytest.approx(1)
     assert f"$p = {p:g}$" in CLAIMS["interior.qp-reduction"].erratum.why
+
+
+@pytest.mark.parametrize("start", [-1, -1e-3, -1e-9])
+def test_f_can_rise_however_near_the_feasible_set_the_barrier_flow_starts(start):
+    """Here f = g = x, so that the Lagrange function is 0 with the multiplier −1."""
+    zero = np.zeros(1)
+    problem, x = PlantedKuhnTucker(Smooth(zero, zero, zero[None]), Space(), np.ones((1, 1)), zero - 1), zero + start
+    assert problem.value(x) == problem.constraints(x)[0] == start
+    assert problem.gradient(x) @ barrier.flow(problem, x, tau=1, theta=np.ones_like) == pytest.approx(-start, rel=1e-6)

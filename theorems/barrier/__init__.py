@@ -6,6 +6,7 @@ from theorems.barrier import (
     definitions,
     flow,
     lemmas,
+    optimal_value,
     theorem1,
     theorem2,
     theorem3,
@@ -38,6 +39,7 @@ PAPER = Paper(
         for module in (
             definitions,
             transformations,
+            optimal_value,
             flow,
             approach,
             lemmas,
@@ -56,6 +58,12 @@ PAPER = Paper(
         "differentiable, as the proofs of Theorems 3 and 5 need.",
         "The paper assumes that the problem has a solution, and in Theorems 2, 3 and 5 that $x*$ is one. A claim that "
         "accuses the paper meets this. Nearly all others are about a point or its neighbourhood, and do without it.",
+    ],
+    uncovered=[
+        "No claim covers a $Π$ other than $ℝⁿ$, an orthant or a box, or a $G$ that is not diagonal. The lemmas and "
+        "theorems are stated for both.",
+        "No claim follows (3.8) with steps $αₖ$ that vary. One step is checked for any $α$, and the theorems take a "
+        "constant one.",
     ],
     misprints=[
         "In the proof of Lemma 2, $z$ has $m$ entries, not $n$.",

@@ -86,6 +86,7 @@ UNPROVED = {
     COORDINATES: [
         "barrier.slack-reduction",
         "barrier.transforms",
+        "barrier.transformed-value.corrected",
         "barrier.invariant",
         "barrier.lemma1",
         "barrier.lemma3",

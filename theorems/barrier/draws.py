@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from generators.kuhn_tucker.problems import KuhnTuckerProblem, WithSlacks
+from generators.kuhn_tucker.problems import KuhnTuckerProblem, PlantedKuhnTucker, WithSlacks
 from generators.kuhn_tucker.states import drawn_in, frequency, regularity, restored, states
 from generators.kuhn_tucker.transforms import ExponentialOrArctangent, SquareOrSine, Transform
 from generators.numerics.errors import SolverError
@@ -119,6 +119,13 @@ def slack_states(source: Source, problem: WithSlacks) -> Drawn:
 def points(source: Source, problem: KuhnTuckerProblem) -> Drawn:
     x = states(source, problem, lambda x: True)
     return {"theta": _any_transform(source, problem)}, {"x": x, "y": source.uniform(-5, 5, *x.shape)}
+
+
+def other_root(source: Source, problem: PlantedKuhnTucker, *, onto: bool = False) -> Drawn:
+    """The constraint is a parabola in one variable, and x is its second root. With `onto`, ξ reaches all of Π."""
+    slope = problem.jacobian(problem.solution)[0]
+    x = problem.solution - 2 * slope / (problem.jacobian(problem.solution + 1)[0] - slope)
+    return {"theta": steep_transform(problem) if onto else _any_transform(source, problem)}, {"x": x[None]}
 
 
 def on_faces(source: Source, problem: KuhnTuckerProblem) -> Drawn:

@@ -1,6 +1,7 @@
 """The families, methods and horizons that this paper's claims are checked on."""
 
 from dataclasses import replace
+from functools import partial
 
 from generators.kuhn_tucker import families
 from generators.kuhn_tucker.problems import KuhnTuckerProblem, PlantedKuhnTucker
@@ -110,6 +111,22 @@ TRANSFORMS = Experiment(
     draws.points,
     about="Orthants, boxes, and boxes with some infinite bounds.",
     takes=KuhnTuckerProblem,
+)
+
+TWO_POINTS = Experiment(
+    "barrier.two-points",
+    None,
+    families.two_points,
+    draws.other_root,
+    about="Programs in one variable whose feasible set is two points, with the solution on a side of $Π$, under every "
+    "transformation.",
+)
+
+TWO_POINTS_REACHED = replace(
+    TWO_POINTS,
+    name="barrier.two-points-reached",
+    setup=partial(draws.other_root, onto=True),
+    about="Programs in one variable whose feasible set is two points, under the square or the sine.",
 )
 
 UNBOUNDED = Experiment(

@@ -109,7 +109,8 @@ SECTION = Section(
             source="the remark after (1.8), and the introduction",
             hypotheses=[*DEFINED, ANY_TAU, RELAXING],
             along=has_descended,
-            reading=_CUT_OFF,
+            reading="The paper says that $f$ may be monotone only on $X$ “or near it”. We take that for a warning, and "
+            "not a promise for every start near $X$: for $f = g = x$, $f$ rises from every $x⁰ < 0$. " + _CUT_OFF,
         ),
         early_claim(
             "barrier.invariant",

@@ -27,6 +27,12 @@ PAPER = Paper(
     ],
     methods={fourth_order.FLOW: "(3)–(5): $β₄(t) u₄ + β₃(t) u₃ + β₂(t) u₂ + u₁ + u = P(u − α(t) J′(u))$"},
     sections=[definitions.SECTION, theorem.SECTION.improved([*frequency.CLAIMS, cycle.CLAIM]), proof.SECTION],
+    uncovered=[
+        "No claim covers (3) with $β₃ = β₄ = 0$. The paper only names it as an earlier method, and its theorem asks "
+        "for positive limits.",
+        "No claim covers (24), (25) or our Lyapunov function for the frequency condition where the $βᵢ$ vary. The "
+        "theorem's conclusions and (27) are checked with varying $βᵢ$, but only with ones that fall as $1/(1 + t)$.",
+    ],
     misprints=[
         "Our copy is a damaged transcription, so any of these may be its own.",
         "The introduction defines $U(u)$ with $> 0$; (5) has the right sign.",

@@ -74,7 +74,6 @@ SECTION = Section(
             source="Section 2",
             hypotheses=[POSITIVE],
             at_states=reduces,
-            reading="The paper also names (3) with $β₃ = β₄ = 0$ as an earlier method. That leaves nothing to check.",
         ),
         Claim(
             "fourth-order.outer",

@@ -32,6 +32,7 @@ PAPER = Paper(
         interior.DUAL_STEP: "(3.3), (3.4): $x⁺ = x − α (∇f(x) + ∇g(x)ᵀ p)/(1 + P)$, where $p$ maximises $Ψ$",
     },
     sections=[module.SECTION for module in (definitions, duality, theorem1, theorem2, theorem3, theorem4)],
+    uncovered=["No claim covers the limit points of the multipliers on a problem whose $p*$ is not unique."],
     misprints=[
         "The constraint of the problem after (2.10) has $w$ for $v$ on its right.",
         "The second fraction of (2.11) has $y$ for $p$.",

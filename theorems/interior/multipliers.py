@@ -15,6 +15,10 @@ from theorems.language.samples import Samples
 from theorems.language.shared import as_states
 
 SHARPEST = "At a state we put its own $P$ for $Σ Cᵢ$, as the proof does before it bounds $P$."
+WHERE_UNIQUE = (
+    "We check it where the normals of the active constraints are independent, so that $p*$ is unique: near $x*$, "
+    "$|p − p*|$ is at most a known multiple of $r$."
+)
 
 
 def ceiling(s: Samples, slope: Approx, distance: Approx) -> Number:

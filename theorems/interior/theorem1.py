@@ -9,7 +9,7 @@ Here `s.e` is x − x* and `s.output` is ẋ. The paper's e is a vector of ones,
 from theorems.interior import horizons
 from theorems.interior.common import FEASIBLE_START, HYPOTHESES, multiplier_sum, multipliers
 from theorems.interior.experiments import ANY_START, FLOWS, LONG_STEPS
-from theorems.interior.multipliers import approach_theirs
+from theorems.interior.multipliers import WHERE_UNIQUE, approach_theirs
 from theorems.interior.pictures import balls_and_path
 from theorems.language.approx import exp, norm, square
 from theorems.language.claim import Claim, Condition, Section
@@ -130,8 +130,7 @@ SECTION = Section(
             source="the end of the proof of Theorem 1",
             hypotheses=HYPOTHESES,
             along=approach_theirs,
-            reading="We check it where the normals of the active constraints are independent, so that $p*$ is unique: "
-            "near $x*$, $|p − p*|$ is at most a known multiple of $r$.",
+            reading=WHERE_UNIQUE,
         ),
         FROM_ANY_START,
         FROM_ANY_START.corrected(

@@ -9,13 +9,15 @@ from generators.numerics.precise import Number
 from theorems.interior import horizons
 from theorems.interior.common import FEASIBLE_START, HYPOTHESES, multiplier_sum
 from theorems.interior.experiments import ANY_FIRST_ITERATE, STEPS
-from theorems.interior.multipliers import SHARPEST
+from theorems.interior.multipliers import SHARPEST, WHERE_UNIQUE, approach_theirs
 from theorems.interior.pictures import iterates
 from theorems.interior.theorem1 import converges, has_balls
 from theorems.language.approx import norm, square
 from theorems.language.claim import Claim, Erratum, Section
 from theorems.language.inequality import Inequalities, at_most, less, never_increases
 from theorems.language.samples import Samples
+
+LAST_STEPS = 50
 
 
 def lands_inside(s: Samples) -> Inequalities:
@@ -39,6 +41,10 @@ def approaches(s: Samples) -> Inequalities:
 
 def has_approached(s: Samples) -> Inequalities:
     yield never_increases("the distance from x* falls", norm(s.e))
+
+
+def multipliers_converge(s: Samples) -> Inequalities:
+    yield from approach_theirs(s.rows(slice(-LAST_STEPS, None)))
 
 
 def gain(s: Samples) -> Number:
@@ -110,6 +116,16 @@ SECTION = Section(
             hypotheses=HYPOTHESES,
             along=converges,
             subfamily=horizons.STEPS_ARE_PROVED,
+        ),
+        Claim(
+            "interior.thm3.multipliers",
+            "The limit points of $pⁿ$ are multipliers of the problem.",
+            STEPS,
+            kind="step",
+            source="the end of the proof of Theorem 3",
+            hypotheses=HYPOTHESES,
+            along=multipliers_converge,
+            reading=f"{WHERE_UNIQUE} We read the last {LAST_STEPS} steps of each run.",
         ),
         FROM_ANY_START,
         FROM_ANY_START.corrected(

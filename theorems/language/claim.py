@@ -180,6 +180,10 @@ class Paper:
     assumptions: Sequence[Assumption] = ()
     readings: Sequence[str] = ()
     """How we read the whole paper, where it can be read in two ways."""
+    gaps: Sequence[str] = ()
+    """These steps of its proofs do not follow, though their theorems hold. Each text says how to close the gap."""
+    uncovered: Sequence[str] = ()
+    """These sentences name the parts of the paper that no claim covers."""
 
     def __post_init__(self) -> None:
         def assuming(claim: Claim) -> Claim:

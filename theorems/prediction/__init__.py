@@ -38,6 +38,15 @@ PAPER = Paper(
         "level it off below the values that they read. That gives it one, and changes neither. No stored witness is "
         "floored.",
     ],
+    gaps=[
+        "(5.11) puts $|ū − v*|$ for $|v − v*|$ in a divisor, because $|v − ū| → 0$. That needs $|v − ū|$ to be small "
+        "beside $|ū − v*|$, which is not shown. Theorem 1 can do without it: (5.8) and (5.5) give $r → 0$, and "
+        "$ū = v*$ as soon as $r ≤ (α γ)/(1 + α L)$.",
+    ],
+    uncovered=[
+        "No claim covers what §2 says of (2.13)–(2.15) for a $ν$ other than 0 or 1. The theorems use only those two "
+        "values.",
+    ],
     misprints=[
         "After (2.5), the problem that is equivalent to (1.1) is (2.5), where the text has (2.4).",
         "In the last line of (3.4), the projection of $v*$ is subtracted, and should be added.",

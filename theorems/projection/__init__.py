@@ -42,6 +42,17 @@ PAPER = Paper(
     ],
     assumptions=[ANY_STEP, INERTIA],
     readings=[readings.EVERYWHERE],
+    gaps=[
+        "The proof of Theorem 1 finds one stationary limit point, and the theorem speaks of all. Since $Q$ is bounded, "
+        "$ẋ$ is Lipschitz in $t$. So (2.10) and Barbalat's lemma give $ẋ → 0$, and every limit point is stationary.",
+        "The proof of Theorem 4 takes $Φ(x′) ≠ Φ(x″)$ from strong convexity, but a strongly convex function can have "
+        "one value at two points. Instead, take for $x*$ the limit point that the proof has shown to be a solution. "
+        "Then $Φ$ falls to 0, and $μ φ′ + β φ ≤ Φ$ gives $φ → 0$.",
+    ],
+    uncovered=[
+        "No claim covers the convergence in Theorem 4 where $N < L$ and $μ ≥ β²/(1 + α L)$. There only (3.11) is "
+        "checked.",
+    ],
     misprints=[
         "(2.3) lacks its minus sign.",
         "The end of the proof of Theorem 1 exchanges “necessary” and “sufficient”.",

@@ -24,7 +24,7 @@ from theorems.language.facts import ORDERED, gradient_change, identity
 from theorems.language.inequality import Inequalities, Inequality, at_most, equal, less
 from theorems.language.samples import Samples
 from theorems.language.sweep import Sweep
-from theorems.projection import every_step, sharp_second_order, theorem2, theorem3, theorem5
+from theorems.projection import every_step, sharp_second_order, theorem2, theorem3, theorem4, theorem5
 from theorems.projection.common import ANY_STEP, INERTIA, STRONGLY_CONVEX, bregman
 
 
@@ -73,6 +73,22 @@ def approach_another(s: Samples) -> Terms:
 def energy(s: Samples) -> Terms:
     yield from summed(s)
     yield s.alpha, facts.monotone(s)
+
+
+def speed_bounds_the_gap(s: Samples) -> Terms:
+    yield 1, at_most("f lies above its tangents", s.value(s.x) - s.value(s.solution), s.gradient(s.x) @ s.e)
+    yield from times(1 / s.alpha, first_of_chain(s))
+    yield 1, facts.cauchy_schwarz(-s.output, theorem2.lever(s))
+
+
+def gap_sign(s: Samples) -> Inequalities:
+    yield at_most("$f(x) ≥ f*$, as it is in $Q$", 0, s.value(s.x) - s.value(s.solution))
+
+
+def gap_falls_by_its_square(s: Samples) -> Terms:
+    gap, C = s.value(s.x) - s.value(s.solution), norm(theorem2.lever(s))
+    yield from times(s.alpha * C**2, descent(s))
+    yield from times(C * norm(s.output) + gap, speed_bounds_the_gap(s))
 
 
 def contraction(s: Samples, velocity: Number, alpha: Number) -> Terms:
@@ -154,6 +170,12 @@ def lyapunov(s: Samples) -> Terms:
     yield s.mu * s.alpha, at_most("the Hessian is at most L", bend, bound)
 
 
+def lyapunov_for_any_bound(s: Samples) -> Terms:
+    yield from energy(s)
+    bend, bound = (s.hessian(s.x) @ s.velocity) @ s.velocity, theorem4.local_curvature(s) * square(s.velocity)
+    yield s.mu * s.alpha, at_most("the Hessian is at most its norm", bend, bound)
+
+
 def second_order_rate(s: Samples) -> Terms:
     pull = s.alpha * gradient_change(s)
     yield from summed(s)
@@ -204,6 +226,8 @@ CERTIFICATES = [
     Certificate("projection.eq2-17.corrected", [energy], ANY),
     Certificate("projection.eq2-19.corrected", [first_of_chain], ANY),
     Certificate("projection.thm2b.descent.corrected", [descent], ANY),
+    Certificate("projection.eq2-21", [speed_bounds_the_gap], ANY),
+    Certificate("projection.eq2-22", [gap_falls_by_its_square], replace(ANY, given=gap_sign)),
     Certificate("projection.thm3.rate", [rate], STRONG),
     Certificate("projection.thm3.best-step", [identity, no_better_step, best_rate], STRONG),
     Certificate("projection.thm3.sharp-rate", [sharp_rate], STRONG),
@@ -215,6 +239,11 @@ CERTIFICATES = [
     ),
     Certificate("projection.eq3-6", [summed], ANY),
     Certificate("projection.thm4.lyapunov", [lyapunov], Setting([ANY_STEP, INERTIA])),
+    Certificate(
+        "projection.eq3-11",
+        [lyapunov_for_any_bound],
+        Setting([ANY_STEP, INERTIA], unknown={theorem4.local_curvature: "number"}),
+    ),
     Certificate("projection.eq3-23", [second_order_rate], STRONG),
     Certificate("projection.thm5.rate.corrected", [decay], Setting([*STRONG.conditions, INERTIA, theorem5.SHORT_STEP])),
 ]
@@ -227,6 +256,7 @@ UNPROVED = {
         "projection.thm2b.rate",
         "projection.bregman-decreases.corrected",
         "projection.thm4.converges",
+        "projection.eq3-13",
         "projection.eq3-27",
     ],
     EXAMPLE: ["projection.thm3.sharp-rate.attained"],

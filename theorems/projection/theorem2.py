@@ -4,6 +4,9 @@
 (b) for any α > 0, it converges to a solution, and f(x) − f* ≤ C/t.
 """
 
+from dataclasses import replace
+
+from generators.numerics.precise import Number
 from theorems.language.approx import norm, sqrt, square
 from theorems.language.claim import Claim, Condition, Erratum, Section
 from theorems.language.facts import gradient_change
@@ -69,6 +72,22 @@ def whole_chain(s: Samples) -> Inequalities:
     slope = s.alpha * s.gradient(s.x)
     yield at_most("(2.19), second part", 0, slope @ (s.e + s.output), scale=norm(slope) * norm(s.e))
 
+
+def lever(s: Samples) -> Number:
+    """The C of (2.21) bounds the length of this vector along the trajectory."""
+    return (s.e + s.output) / s.alpha + s.gradient(s.x)
+
+
+def speed_bounds_the_gap(s: Samples) -> Inequalities:
+    yield at_most("(2.21)", s.value(s.x) - s.value(s.solution), norm(lever(s)) * norm(s.output))
+
+
+def gap_falls_by_its_square(s: Samples) -> Inequalities:
+    gap, fall = s.value(s.x) - s.value(s.solution), -(s.gradient(s.x) @ s.output)
+    yield at_most("(2.22) times αC²", gap**2, s.alpha * square(lever(s)) * fall)
+
+
+LEAST_C = "At a state we take $C = |(e + ẋ)/α + ∇f(x)|$, which the paper's $C$ bounds along the trajectory."
 
 EQ_2_17 = Claim(
     "projection.eq2-17",
@@ -179,6 +198,26 @@ SECTION = Section(
             "At points of $Q$, $⟨∇f(x), ẋ⟩ + 1/α |ẋ|² ≤ 0$.",
             experiments=[FROM_INSIDE],
             hypotheses=[CONVEX, FEASIBLE_START],
+        ),
+        Claim(
+            "projection.eq2-21",
+            "$f(x) − f* ≤ C |ẋ|$.",
+            [CONVEX_FLOW],
+            kind="step",
+            source="(2.20), (2.21)",
+            hypotheses=[CONVEX],
+            at_states=speed_bounds_the_gap,
+            reading=LEAST_C,
+        ),
+        Claim(
+            "projection.eq2-22",
+            "$⟨∇f(x), ẋ⟩ + (f(x) − f*)²/(α C²) ≤ 0$.",
+            [FROM_INSIDE],
+            kind="step",
+            source="(2.22)",
+            hypotheses=[CONVEX, replace(FEASIBLE_START, ours=True)],
+            at_states=gap_falls_by_its_square,
+            reading=f"{LEAST_C} The line rests on (2.9), and like it fails outside $Q$.",
         ),
         Claim(
             "projection.control.large-step",

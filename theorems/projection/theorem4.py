@@ -2,14 +2,15 @@
 minimum on Q. If μ < β²/(1 + αN), the flow (3.1) converges to a solution from any start.
 """
 
+from dataclasses import replace
 from functools import partial
 
 from generators import minimisation
 from generators.minimisation import Minimisation
-from generators.numerics.precise import Number
+from generators.numerics.precise import Number, spectral_norm
 from generators.source import Source
 from methods import projection
-from theorems.language.approx import norm, square
+from theorems.language.approx import exp, maximum, norm, square
 from theorems.language.claim import Claim, Condition, Drawn, Experiment, Section
 from theorems.language.facts import gradient_change
 from theorems.language.inequality import Inequalities, at_most
@@ -44,13 +45,26 @@ def summed_inequalities(s: Samples) -> Inequalities:
     yield at_most("(3.6)", square(d) + s.alpha * (change @ s.e), -(d @ s.e) - s.alpha * (change @ d))
 
 
-def lyapunov_falls(s: Samples) -> Inequalities:
+def _lyapunov_falls(s: Samples, damping: Number) -> Inequalities:
     mu, beta, velocity, acceleration = s.mu, s.beta, s.velocity, s.output
     slope = potential_slope(s)
     phi_dot = slope @ velocity
     phi_ddot = square(velocity) + s.alpha * ((s.hessian(s.x) @ velocity) @ velocity) + slope @ acceleration
     change = mu * phi_ddot + beta * phi_dot + 2 * mu * beta * (velocity @ acceleration)
-    yield at_most("(3.11)", damping(s) * square(velocity) + mu**2 * square(acceleration), -change)
+    yield at_most("(3.11)", damping * square(velocity) + mu**2 * square(acceleration), -change)
+
+
+def lyapunov_falls(s: Samples) -> Inequalities:
+    yield from _lyapunov_falls(s, damping(s))
+
+
+def local_curvature(s: Samples) -> Number:
+    """This is |∇²f(x)|, the least N that any set around the state allows."""
+    return s.apply(lambda x: spectral_norm(s.problem.hessian(x)), s.x, steepness=s.problem.lipschitz)
+
+
+def lyapunov_falls_for_any_bound(s: Samples) -> Inequalities:
+    yield from _lyapunov_falls(s, s.beta**2 - s.mu * (1 + s.alpha * local_curvature(s)))
 
 
 def lyapunov(s: Samples) -> Number:
@@ -62,6 +76,16 @@ def lyapunov(s: Samples) -> Number:
 def lyapunov_has_fallen(s: Samples) -> Inequalities:
     Phi = lyapunov(s)
     yield at_most("(3.12)", damping(s) * s.energy(1) + s.mu**2 * s.energy(2), Phi.first - Phi)
+
+
+def stays_bounded(s: Samples) -> Inequalities:
+    """Φ ≥ μβ|ẋ|²/2, since |∇φ|² ≤ 2(1 + αL)φ. So C = Φ₀ bounds the speed and the integrals too."""
+    mu, beta, phi, C = s.mu, s.beta, potential(s), lyapunov(s).first
+    yield at_most("(3.13)", mu * (potential_slope(s) @ s.velocity) + beta * phi, C)
+    yield at_most("(3.15)", phi, C / beta + (phi.first - C / beta) * exp(-beta / mu * s.time))
+    yield at_most("(3.16)", square(s.e), 2 * maximum(phi.first, C / beta))
+    yield at_most("(3.17)", square(s.velocity), 2 * C / (mu * beta))
+    yield at_most("(3.18)", damping(s) * s.energy(1) + mu**2 * s.energy(2), C)
 
 
 # How it is checked.
@@ -76,9 +100,9 @@ def _horizon(s: Samples) -> float:
     return time_to_settle(rate / 2, (8 + 3 * s.alpha * L) ** 0.5)
 
 
-def _setup(source: Source, problem: Minimisation) -> Drawn:
+def _setup(source: Source, problem: Minimisation, *, beyond: bool = False) -> Drawn:
     alpha, beta = step_length(problem, any_product(source)), source.log_uniform(0.1, 10)
-    mu = source.share() * beta**2 / (1 + alpha * problem.lipschitz)
+    mu = (source.log_uniform(1, 30) if beyond else source.share()) * beta**2 / (1 + alpha * problem.lipschitz)
     return {"alpha": alpha, "beta": beta, "mu": mu}, second_order_states(source, problem, beta)
 
 
@@ -90,6 +114,13 @@ DAMPED = Experiment(
     _horizon,
     about="Convex functions on six kinds of set, with any $μ < β²/(1 + α L)$, from any position and velocity.",
     takes=Minimisation,
+)
+LESS_DAMPED = replace(
+    DAMPED,
+    name="projection.less-damped",
+    setup=partial(_setup, beyond=True),
+    horizon=None,
+    about="Convex functions on six kinds of set, with $μ$ from 1 to 30 times $β²/(1 + α L)$.",
 )
 
 SECTION = Section(
@@ -124,6 +155,27 @@ SECTION = Section(
             source="(3.6)",
             hypotheses=HYPOTHESES,
             at_states=summed_inequalities,
+        ),
+        Claim(
+            "projection.eq3-11",
+            "(3.11) holds with $N = |∇²f(x)|$, whatever $μ$ is, and so with every $N$ that the theorem admits.",
+            [DAMPED, LESS_DAMPED],
+            kind="step",
+            source="(3.11), where $N < L$",
+            hypotheses=HYPOTHESES[:2],
+            at_states=lyapunov_falls_for_any_bound,
+        ),
+        Claim(
+            "projection.eq3-13",
+            "$μ φ′ + β φ ≤ C$. So $φ$, $r$ and $|ẋ|$ are bounded, and the integrals of $|ẋ|²$ and $|ẍ|²$ are finite.",
+            [DAMPED],
+            kind="step",
+            source="(3.13)–(3.19)",
+            hypotheses=HYPOTHESES,
+            along=stays_bounded,
+            reading="The paper gives no constants. We take $N = L$ and $C = Φ₀$, and check "
+            "$φ ≤ C/β + (φ₀ − C/β) exp(−β t/μ)$, $r² ≤ 2 max(φ₀, C/β)$, $|ẋ|² ≤ (2 C)/(μ β)$, and that $C$ bounds the "
+            "integrals as (3.12) weights them.",
         ),
     ],
 )

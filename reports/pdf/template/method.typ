@@ -70,6 +70,7 @@
     facts about the class of problems, which #code("lyapcheck certify --json") lists. It does not cover the existence
     of the trajectory, or the argument that leads from the inequality to convergence.
   - What is checked is our reading of the paper. Each claim names its source, so that the two can be compared.
+    A paper's chapter names the parts of it that no claim covers.
 
   == Tolerances
 

@@ -89,6 +89,15 @@
     if theorem != none { block(sticky: true, verdict(theorem) + as-corrected(theorem)) }
     if is-short { in-full(section) } else { in-brief(section) }
   }
+  if not is-short and paper.gaps != () {
+    heading(level: 2)[Gaps in proofs]
+    block(sticky: true)[These were noted in reading, and are no result of the run. They are not counted as errata.]
+    list(..paper.gaps.map(say))
+  }
+  if not is-short and paper.uncovered != () {
+    heading(level: 2)[What no claim covers]
+    list(..paper.uncovered.map(say))
+  }
   experiments(paper.experiments)
   if run.errata == () and paper.misprints != () {
     heading(level: 2)[Misprints, read as they were meant]

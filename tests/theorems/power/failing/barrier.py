@@ -93,6 +93,9 @@ WAYS = {
         StrongerConstant(label, SquareOrSine, "__call__", theta_two_percent_large)
         for label in ("θ(ξ(y)) = ξ′(y)²", "θ is as printed")
     ],
+    "barrier.transformed-value.corrected": [
+        BrokenHypothesis("the least f(ξ(y)) over the feasible y is f*", experiments.TWO_POINTS)
+    ],
     "barrier.constraint-decay": [WrongMethod("g(x(t)) = g(x⁰)·exp(−τt)", bugs.flow_two_percent_fast)],
     "barrier.neutral": [WrongMethod("g(x(t)) = g(x⁰)·exp(−τt)", flow_with_a_leak)],
     "barrier.descent": [WrongMethod("(2.7)", bugs.flow_two_percent_fast)],

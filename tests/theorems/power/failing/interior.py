@@ -114,6 +114,9 @@ WAYS = {
         WrongMethod("the distance from x* falls", stepping(biased)),
     ],
     "interior.thm3.converges": STEP_LIMIT,
+    "interior.thm3.multipliers": [
+        StrongerConstant("|p − p*| is at most a multiple of r", multipliers, "multipliers", lambda s: 1.05 * own(s))
+    ],
     "interior.thm3.any-start.corrected": [
         *STEP_LIMIT,
         WrongMethod("g(x⁺) < 0", stepping(bugs.half_spaces_for_balls)),

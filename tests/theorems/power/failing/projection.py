@@ -50,6 +50,10 @@ def ascends_with_negative_damping(problem, x, velocity, *, alpha, beta, mu):
     return (problem.project(x + alpha * problem.gradient(x)) - x + beta * velocity) / mu
 
 
+def coasts_far_off(problem, x, velocity, *, alpha, beta, mu):
+    return (problem.project(x - alpha * problem.gradient(x)) + 10 - x - beta * velocity) / mu
+
+
 def too_fast(problem, x, *, alpha):
     return 1.5 * (problem.project(x - alpha * problem.gradient(x)) - x)
 
@@ -81,6 +85,11 @@ WAYS = {
     "projection.bregman-decreases.corrected": [WrongMethod("(2.18) with its ½", too_fast)],
     "projection.eq2-19.corrected": [WrongMethod("(2.19), first part", bugs.two_percent_short)],
     "projection.thm2b.descent.corrected": [BrokenHypothesis("(2.9)", experiments.CONVEX_FLOW)],
+    "projection.eq2-21": [WrongMethod("(2.21)", bugs.halved_step)],
+    "projection.eq2-22": [
+        WrongMethod("(2.22) times αC²", bugs.halved_step),
+        BrokenHypothesis("(2.22) times αC²", experiments.CONVEX_FLOW),
+    ],
     "projection.iteration.converges.corrected": [
         WrongMethod(ARRIVES, steps_short),
         WrongMethod(STAYS, steps_among_the_solutions),
@@ -105,6 +114,10 @@ WAYS = {
     "projection.thm4.lyapunov": [StrongerConstant("(3.11)", theorem4, "damping", lambda s: s.beta**2)],
     "projection.thm4.converges": [WrongMethod(ARRIVES, coasts_short), WrongMethod(STAYS, coasts_among_the_solutions)],
     "projection.eq3-6": [WrongMethod("(3.6)", bugs.friction_two_percent_weak)],
+    "projection.eq3-11": [
+        StrongerConstant("(3.11)", theorem4, "local_curvature", times(0.5, theorem4.local_curvature))
+    ],
+    "projection.eq3-13": [WrongMethod(f"(3.{line})", coasts_far_off) for line in (13, 15, 16, 17, 18)],
     "projection.thm5.rate.corrected": [
         WrongMethod("the bound on r²", coasts_short),
         BrokenHypothesis(
