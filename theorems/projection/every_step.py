@@ -108,7 +108,7 @@ CLAIMS = [
     ),
     Claim(
         "projection.control.uncapped-exponent",
-        "The exponent goes on growing with the step: $φ′ ≤ −α ℓ φ$.",
+        "The exponent goes on growing with the step: $φ = r²/2 + α D$ has $φ′ ≤ −α ℓ φ$.",
         [PAST_THE_CAP],
         kind="control",
         source="our rate for every step, without its cap of 1",

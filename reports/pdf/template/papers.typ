@@ -5,7 +5,7 @@
 
 #let beside(notes) = for (name, words) in notes [ #lead(name + ":") #say(words)]
 
-#let as-corrected(theorem) = if theorem.corrected != none [; #text(fill: blue, theorem.corrected)]
+#let as-corrected(theorem, apart: [ ]) = if theorem.corrected != none [;#apart#text(fill: blue, theorem.corrected)]
 
 #let standing(place) = {
   let claim = run.claims.at(place)
@@ -90,12 +90,11 @@
     if is-short { in-full(section) } else { in-brief(section) }
   }
   if not is-short and paper.gaps != () {
-    heading(level: 2)[Gaps in proofs]
-    block(sticky: true)[These were noted in reading, and are no result of the run. They are not counted as errata.]
+    block(sticky: true)[*Gaps in proofs.* These were noted in reading, and are no result of the run. They are not counted as errata.]
     list(..paper.gaps.map(say))
   }
   if not is-short and paper.uncovered != () {
-    heading(level: 2)[What no claim covers]
+    block(sticky: true)[*What no claim covers.*]
     list(..paper.uncovered.map(say))
   }
   experiments(paper.experiments)

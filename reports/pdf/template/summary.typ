@@ -75,7 +75,7 @@
     (
       link(claim-label(theorem.claims.first()), theorem.name),
       say(theorem.title),
-      [#verdict(theorem) #faulty.map(erratum => erratum-link(erratum.claim)).join(" ")#as-corrected(theorem)],
+      [#verdict(theorem) #faulty.map(erratum => erratum-link(erratum.claim)).join(" ")#as-corrected(theorem, apart: linebreak() + h(0.95em))],
       ..("proved", "attacked", "sampled").map(grade => if count(grade) > 0 { str(count(grade)) } else { text(fill: grey)[·] }),
     )
   }
@@ -127,6 +127,7 @@
   par[
     #if links != () [No theorem falls with the #listed(links).]
     #if mended.len() == run.errata.len() [*Each has a correction that holds.*]
+    #if run.errata.any(one => one.fault == "misprint") [Misprints are not counted as errata.]
     We read transcriptions, mostly of revised editions, so a fault may not be the journal's.
   ]
 }
