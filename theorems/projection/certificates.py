@@ -231,7 +231,7 @@ CERTIFICATES = [
     Certificate("projection.thm3.rate", [rate], STRONG),
     Certificate("projection.thm3.best-step", [identity, no_better_step, best_rate], STRONG),
     Certificate("projection.thm3.sharp-rate", [sharp_rate], STRONG),
-    Certificate("projection.thm3.every-step", [summed, pull_bounds_potential], STRONG),
+    Certificate("projection.every-step", [summed, pull_bounds_potential], STRONG),
     Certificate(
         "projection.thm5.sharp-rate",
         [sharp_second_order_rate],

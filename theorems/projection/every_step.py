@@ -93,7 +93,7 @@ def _picture(rater: Rater) -> Picture:
 
 CLAIMS = [
     Claim(
-        "projection.thm3.every-step",
+        "projection.every-step",
         "For every $α > 0$, $φ = r²/2 + α D$ has $φ′ ≤ −|ẋ|² − α ⟨Δ, e⟩ ≤ −min(1, α ℓ) φ$. So "
         "$r² ≤ (1 + α L) r₀² exp(−min(1, α ℓ) t)$.",
         [theorem3.STRONG, PAST_THE_THEOREM],

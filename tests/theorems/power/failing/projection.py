@@ -101,7 +101,7 @@ WAYS = {
         WrongMethod("r² ≤ r₀² exp(−2σ(α)t)", stops_short),
     ],
     "projection.thm3.sharp-rate.attained": [StrongerConstant("−⟨e, ẋ⟩ = σ(α)r²", sharp_flow, "rate", theorem3.rate)],
-    "projection.thm3.every-step": [
+    "projection.every-step": [
         WrongMethod("φ′ ≤ −|ẋ|² − α⟨Δ, e⟩", bugs.two_percent_short),
         StrongerConstant("min(1, αℓ)φ ≤ α⟨Δ, e⟩", every_step, "exponent", times(2.1, every_step.exponent)),
         WrongMethod("φ ≤ φ₀ exp(−min(1, αℓ)t)", stops_short),
