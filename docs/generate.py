@@ -1,13 +1,15 @@
 """Writes docs/claims.md, and the README's table of theorems and its figure."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from lyapcheck import verify
 from lyapcheck.refuting import witness
+from lyapcheck.running.descriptions import claim_record
 from lyapcheck.wording import counterexample, plain
 from reports.pdf.curves import write_rates
-from reports.standing import OF_THEOREMS
+from reports.standing import theorem_fault
 from theorems import catalogue
 from theorems.language.claim import Claim, Paper, Section
 
@@ -64,6 +66,10 @@ def statement(claim: Claim) -> str:
     return text(claim.statement) + (f" *Ours:* {text(' '.join(ours).strip())}" if any(ours) else "")
 
 
+def listed(title: str, items: Sequence[str]) -> list[str]:
+    return [title, "\n".join(f"- {text(item)}" for item in items)] if items else []
+
+
 def paper_section(paper: Paper) -> list[str]:
     rows = [
         f"| `{c.id}` | {c.kind} | {c.expected} | {text(c.source)} | {statement(c)} |"
@@ -79,6 +85,8 @@ def paper_section(paper: Paper) -> list[str]:
         "\n".join(f"- {text(a.marked)} ({text(a.source)})" for a in paper.assumptions),
         *(f"Our reading: {text(reading)}" for reading in paper.readings),
         "\n".join(["| claim | kind | expected | source | statement |", "|---|---|---|---|---|", *rows]),
+        *listed("Gaps in proofs, which were noted in reading and are not counted as errata:", paper.gaps),
+        *listed("What no claim covers:", paper.uncovered),
         "Other misprints, which are read as they were meant:",
         "\n".join(f"- {text(misprint)}" for misprint in paper.misprints),
     ]
@@ -94,7 +102,7 @@ def claims_page() -> str:
 
 
 def standing(section: Section) -> str:
-    faults = [c.erratum.fault for c in section.claims if c.erratum and c.erratum.fault in OF_THEOREMS]
+    faults = [fault for c in section.claims if (one := claim_record(c)["erratum"]) and (fault := theorem_fault(one))]
     return f"**{faults[0]}**; holds as corrected" if faults else "holds"
 
 

@@ -62,6 +62,8 @@ class Erratum(TypedDict):
     fault: str
     why: str
     same_as: str | None
+    in_theorem: NotRequired[str | None]
+    """If a misprint makes a theorem false as printed, this names it, such as "sign". Earlier runs lack the key."""
 
 
 class Description(TypedDict):
@@ -250,6 +252,9 @@ class Paper(TypedDict):
     assumptions: list[dict[Literal["text", "source"], str]]
     readings: list[str]
     misprints: list[str]
+    gaps: NotRequired[list[str]]
+    uncovered: NotRequired[list[str]]
+    """Earlier runs lack this key and `gaps`."""
     sections: list[Section]
 
 

@@ -5,6 +5,8 @@
 
 #let beside(notes) = for (name, words) in notes [ #lead(name + ":") #say(words)]
 
+#let as-corrected(theorem, apart: [ ]) = if theorem.corrected != none [;#apart#text(fill: blue, theorem.corrected)]
+
 #let standing(place) = {
   let claim = run.claims.at(place)
   [#verdict(claim)#if claim.erratum != none [, #erratum-link(place)] else if claim.grade != none [, #if claim.proved { text(fill: blue)[its inequality ] }#grade(claim)]]
@@ -84,8 +86,16 @@
   for section in paper.sections {
     let theorem = paper.theorems.find(theorem => theorem.name == section.name)
     heading(level: 2)[#section.name. #say(section.title)]
-    if theorem != none { block(sticky: true, verdict(theorem)) }
+    if theorem != none { block(sticky: true, verdict(theorem) + as-corrected(theorem)) }
     if is-short { in-full(section) } else { in-brief(section) }
+  }
+  if not is-short and paper.gaps != () {
+    block(sticky: true)[*Gaps in proofs.* These were noted in reading, and are no result of the run. They are not counted as errata.]
+    list(..paper.gaps.map(say))
+  }
+  if not is-short and paper.uncovered != () {
+    block(sticky: true)[*What no claim covers.*]
+    list(..paper.uncovered.map(say))
   }
   experiments(paper.experiments)
   if run.errata == () and paper.misprints != () {

@@ -2,6 +2,7 @@
 
 #import "parts.typ": *
 #import "errata.typ": faults, where
+#import "papers.typ": as-corrected
 
 #let places(test) = range(run.claims.len()).filter(place => test(run.claims.at(place)))
 #let alarms = places(claim => claim.tone == "alarm")
@@ -32,8 +33,8 @@
     #let is-control(claim) = claim.kind == "control" and claim.counterexample != none
     #let controls = places(is-control).filter(place => place not in run.own.claims).len()
     #if controls > 0 [
-      Of those refuted, #controls #if controls == 1 [is a control] else [are controls]: we dropped a hypothesis on
-      purpose, to show that the checks can fail.
+      Of those refuted, #controls #if controls == 1 [is a control] else [are controls]: we dropped a hypothesis or
+      asked for more than the author meant, to show that the checks can fail.
     ]
   ]
 } else {
@@ -74,7 +75,7 @@
     (
       link(claim-label(theorem.claims.first()), theorem.name),
       say(theorem.title),
-      [#verdict(theorem) #faulty.map(erratum => erratum-link(erratum.claim)).join(" ")],
+      [#verdict(theorem) #faulty.map(erratum => erratum-link(erratum.claim)).join(" ")#as-corrected(theorem, apart: linebreak() + h(0.95em))],
       ..("proved", "attacked", "sampled").map(grade => if count(grade) > 0 { str(count(grade)) } else { text(fill: grey)[·] }),
     )
   }
@@ -111,7 +112,8 @@
 }
 
 #let errata = if run.errata != () {
-  let (grave, lesser) = (true, false).map(is-grave => run.errata.filter(erratum => erratum.is_grave == is-grave))
+  let grave = run.errata.filter(erratum => erratum.is_grave)
+  let lesser = run.errata.filter(erratum => erratum.spares_theorems)
   title(if grave != () [Which do not, and why] else [Errata])
   set par(spacing: 0.62em, leading: 0.48em)
   for erratum in grave {
@@ -125,6 +127,7 @@
   par[
     #if links != () [No theorem falls with the #listed(links).]
     #if mended.len() == run.errata.len() [*Each has a correction that holds.*]
+    #if run.errata.any(one => one.fault == "misprint") [Misprints are not counted as errata.]
     We read transcriptions, mostly of revised editions, so a fault may not be the journal's.
   ]
 }

@@ -5,7 +5,7 @@ import numpy as np
 from generators.minimisation import Minimisation
 from tests.theorems.power import projection as bugs
 from tests.theorems.power.failing.ways import BrokenHypothesis, StrongerConstant, WrongMethod
-from theorems.projection import experiments, sharp_flow, sharp_second_order, theorem3, theorem4, theorem5
+from theorems.projection import every_step, experiments, sharp_flow, sharp_second_order, theorem3, theorem4, theorem5
 
 
 def times(factor, function):
@@ -50,6 +50,10 @@ def ascends_with_negative_damping(problem, x, velocity, *, alpha, beta, mu):
     return (problem.project(x + alpha * problem.gradient(x)) - x + beta * velocity) / mu
 
 
+def coasts_far_off(problem, x, velocity, *, alpha, beta, mu):
+    return (problem.project(x - alpha * problem.gradient(x)) + 10 - x - beta * velocity) / mu
+
+
 def too_fast(problem, x, *, alpha):
     return 1.5 * (problem.project(x - alpha * problem.gradient(x)) - x)
 
@@ -81,6 +85,11 @@ WAYS = {
     "projection.bregman-decreases.corrected": [WrongMethod("(2.18) with its ½", too_fast)],
     "projection.eq2-19.corrected": [WrongMethod("(2.19), first part", bugs.two_percent_short)],
     "projection.thm2b.descent.corrected": [BrokenHypothesis("(2.9)", experiments.CONVEX_FLOW)],
+    "projection.eq2-21": [WrongMethod("(2.21)", bugs.halved_step)],
+    "projection.eq2-22": [
+        WrongMethod("(2.22) times αC²", bugs.halved_step),
+        BrokenHypothesis("(2.22) times αC²", experiments.CONVEX_FLOW),
+    ],
     "projection.iteration.converges.corrected": [
         WrongMethod(ARRIVES, steps_short),
         WrongMethod(STAYS, steps_among_the_solutions),
@@ -92,6 +101,12 @@ WAYS = {
         WrongMethod("r² ≤ r₀² exp(−2σ(α)t)", stops_short),
     ],
     "projection.thm3.sharp-rate.attained": [StrongerConstant("−⟨e, ẋ⟩ = σ(α)r²", sharp_flow, "rate", theorem3.rate)],
+    "projection.every-step": [
+        WrongMethod("φ′ ≤ −|ẋ|² − α⟨Δ, e⟩", bugs.two_percent_short),
+        StrongerConstant("min(1, αℓ)φ ≤ α⟨Δ, e⟩", every_step, "exponent", times(2.1, every_step.exponent)),
+        WrongMethod("φ ≤ φ₀ exp(−min(1, αℓ)t)", stops_short),
+        WrongMethod("r² ≤ (1 + αL)r₀² exp(−min(1, αℓ)t)", stops_short),
+    ],
     "projection.thm5.sharp-rate": [
         StrongerConstant("dV/dt ≤ −ρV", sharp_second_order, "exponent", times(1.5, sharp_second_order.exponent)),
         WrongMethod("V ≤ V₀ exp(−ρt)", coasts_short),
@@ -99,6 +114,10 @@ WAYS = {
     "projection.thm4.lyapunov": [StrongerConstant("(3.11)", theorem4, "damping", lambda s: s.beta**2)],
     "projection.thm4.converges": [WrongMethod(ARRIVES, coasts_short), WrongMethod(STAYS, coasts_among_the_solutions)],
     "projection.eq3-6": [WrongMethod("(3.6)", bugs.friction_two_percent_weak)],
+    "projection.eq3-11": [
+        StrongerConstant("(3.11)", theorem4, "local_curvature", times(0.5, theorem4.local_curvature))
+    ],
+    "projection.eq3-13": [WrongMethod(f"(3.{line})", coasts_far_off) for line in (13, 15, 16, 17, 18)],
     "projection.thm5.rate.corrected": [
         WrongMethod("the bound on r²", coasts_short),
         BrokenHypothesis(
@@ -107,7 +126,9 @@ WAYS = {
     ],
     "projection.eq3-23": [StrongerConstant("(3.23)", theorem5, "rate", times(2, theorem5.rate))],
     "projection.eq3-27": [WrongMethod("(3.27)", coasts_short)],
-    "projection.eq3-28.corrected": [WrongMethod("(3.28), corrected", coasts_short)],
+    "projection.eq3-28.corrected": [
+        WrongMethod(label, coasts_short) for label in ("(3.28), corrected", "(3.28) with a larger C")
+    ],
     "projection.second-order.faster": [
         WrongMethod("V falls faster than the first-order flow's r² can", ascends_with_negative_damping)
     ],
