@@ -10,6 +10,7 @@ import numpy as np
 
 from generators.kuhn_tucker.problems import KuhnTuckerProblem
 from generators.numerics.errors import SolverError
+from generators.numerics.names import named
 from generators.numerics.precise import Array, floats, solve
 from generators.numerics.stacks import combined, dots, lengths, product, stacking, times
 from methods.flows.boundary import trajectory
@@ -27,6 +28,7 @@ def lagrange(
     f_x, g_x = problem.gradient(x), problem.jacobian(x)
     scaled = g_x * diagonal[..., None, :]
     u = solver(product(scaled, g_x.mT), tau * problem.constraints(x) - times(scaled, f_x))
+    u = named("u", u, "the method's multiplier")
     return u, f_x + combined(u, g_x)
 
 

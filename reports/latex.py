@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import re
 import unicodedata
+from collections.abc import Iterator, Sequence
 
 from reports import standing
 from reports.record import Counterexample
+from reports.written import FUNCTIONS, blocks, runs
 
 _SYMBOLS = {
     "−": "-",
@@ -22,15 +24,14 @@ _SYMBOLS = {
 _SYMBOLS |= {
     symbol: f"\\{name} "
     for symbol, name in zip(
-        "⟨⟩≥≤·…ℓ∇∞∘×√∈≠→",
-        "langle rangle ge le cdot dots ell nabla infty circ times surd in ne to".split(),  # noqa: SIM905
+        "⟨⟩≥≤·…ℓ∇∞∘×√∈≠→↦⋮",
+        "langle rangle ge le cdot dots ell nabla infty circ times surd in ne to mapsto vdots".split(),  # noqa: SIM905
         strict=True,
     )
 }
 _TEXT = {c: f"\\{c}" for c in "#$%&_{}"} | {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "“": "``", "”": "''"}
 _ACCENTS = {"\u0307": "dot", "\u0308": "ddot", "\u0304": "bar", "\u0302": "hat"}
 _CAPITALS = "ΓΔΘΛΞΠΣΦΨΩ"
-_FUNCTIONS = "exp log sin cos tanh cosh max prox nearest lhs rhs".split()  # noqa: SIM905
 
 
 def _symbol(c: str) -> str | None:
@@ -59,10 +60,11 @@ def formula(text: str) -> str:
         _symbol(c) or (c if c.isascii() and c.isprintable() and c not in "#$%&{}\\~" else "") + c * (c in _ACCENTS)
         for c in text
     )
+    tex = re.sub(r"(?<=\\pi )\\_(\\Omega \^\{\*\}|X\^\{\*\}|Q)", r"_{\1}", tex)
     for mark, accent in _ACCENTS.items():
         tex = re.sub(f"([A-Za-z]){mark}", rf"\\{accent}{{\1}}", tex).replace(mark, "")
     tex = re.sub(r"\^(?!\{)", r"{}^\\wedge ", re.sub(r"\^\(([^()]*)\)", r"^{\1}", tex))
-    tex = re.sub(rf"(?<![\\a-z])({'|'.join(_FUNCTIONS)})\b", r"\\mathop{\\mathrm{\1}}", _joined_scripts(tex))
+    tex = re.sub(rf"(?<![\\a-z])({FUNCTIONS})\b", r"\\mathop{\\mathrm{\1}}", _joined_scripts(tex))
     return "$" + re.sub(r"(?<![\d.])(\d+)/(\d+)(?![\d.^])", r"\\frac{\1}{\2}", tex) + "$"
 
 
@@ -78,9 +80,17 @@ def text(words: str) -> str:
 
 def _mixed(line: str) -> str:
     """A line of ours, whose words are those of three letters or more, and a few short ones."""
-    word = rf"(?!(?:{'|'.join(_FUNCTIONS)})\b)(?:[A-Za-z][a-z'-]{{2,}}|so|if|is|in|of|on|at|it|no|to)"
-    parts = re.split(rf"((?:(?<![^\s]){word}(?:[,:]?\s+|$))+)", line)
+    parts = runs(line)
     return " ".join(text(p.strip()) if k % 2 else formula(p.strip()) for k, p in enumerate(parts) if p.strip())
+
+
+def _steps(lines: Sequence[str]) -> Iterator[str]:
+    for is_table, rows in blocks(lines):
+        if not is_table:
+            yield from (_mixed(line) for (line,) in rows)
+            continue
+        head, *body = (" & ".join(formula(cell) if cell else "" for cell in row) + r" \\ " for row in rows)
+        yield rf"\begin{{tabular}}{{{'l' * len(rows[0])}}}{head}\hline {''.join(body)}\end{{tabular}}"
 
 
 def _item(line: str) -> str:
@@ -96,7 +106,7 @@ def counterexample(claim: str, statement: str, found: Counterexample, figure: st
     label, steps = found["inequality"], found.get("calculation", [])
     lines = [rf"\paragraph{{A counterexample to {text(claim)}.}} {text(statement)}"]
     lines += [r"\begin{description}", *map(_item, found["instance"]), r"\end{description}"]
-    lines += [r"Then \begin{flushleft}", "\\\\{}\n".join(map(_mixed, steps)), r"\end{flushleft}"] * bool(steps)
+    lines += [r"Then \begin{flushleft}", "\\\\{}\n".join(_steps(steps)), r"\end{flushleft}"] * bool(steps)
     sides = found["sides"].removeprefix(f"“{label}”").strip()
     lines.append(f"{text(f'So “{label}”')} {_mixed(sides)}, which is false. This was computed {text(found['how'])}.")
     if figure and (picture := found.get("picture")):

@@ -12,6 +12,9 @@ Verdict = Literal["holds", "refuted", "inconclusive", "not-applicable"]
 Part = Literal["states", "trajectory"]
 Numbers = Sequence[float | None]
 
+COLUMN = " │ "
+"""This parts the cells of a line of a calculation that is a row of its table of iterates."""
+
 Settings = TypedDict(
     "Settings",
     {
@@ -126,6 +129,8 @@ class Curve(TypedDict):
     time: Numbers
     lhs: Numbers
     rhs: Numbers
+    names: NotRequired[Sequence[str]]
+    """These name its two sides, where the label does not."""
 
 
 class Figures(TypedDict):

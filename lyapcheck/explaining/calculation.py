@@ -3,24 +3,30 @@
 from __future__ import annotations
 
 import math
+import re
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from generators.numerics.precise import Precise, floats
-from lyapcheck.explaining.expressions import Builder, Tree, constant, evaluated, steps_in
-from lyapcheck.explaining.notation import Letters, above, numeral, written
-from lyapcheck.explaining.rerun import RUN, rerun
+from generators.numerics.precise import Array, Precise, floats
+from lyapcheck.explaining.expressions import Builder, Tree, evaluated, steps_in
+from lyapcheck.explaining.notation import Letters, above, numeral, numerals, written
+from lyapcheck.explaining.rerun import RUN, premises, rerun
+from lyapcheck.explaining.table import Line, as_text, index
 from lyapcheck.explaining.traced import Ledger, Step
 from lyapcheck.judging.finding import Finding
 from lyapcheck.judging.trial import Trial
 from methods.flows.linearise import Spectrum
+from methods.flows.method import Method
+from theorems import catalogue
 from theorems.language.claim import Claim
 
 _LONGEST = 14  # names and numbers in a part of an expression; a longer part gets a name
-_MOST_STEPS, _FIRST_LINES, _LAST_LINES = 300, 14, 10
+_LONGEST_ARGUMENT = 3  # a constant that is no longer is written where it is used, as in prox(y, 1/L)
+_MOST_STEPS = 300
 
 Lines = list[tuple[Step, list[Tree]]]
 
@@ -32,45 +38,95 @@ class Calculation:
     letters: Letters
     spectrum: Spectrum | None
     """If the statement is about the method's linearisation."""
+    method: Method | None
+    """This is the experiment's method, unless a user's function has taken its place."""
+    premises: list[Step]
+    """These are the numbers that the hypotheses speak of."""
     tree: Builder = field(default_factory=Builder)
+    _short: dict[Tree, Tree] = field(default_factory=dict)
 
     @staticmethod
     def of(exact: Trial, judged: Trial, claim: Claim, found: Finding, *, whole: bool = False) -> Calculation:
         ledger, trial, finding = rerun(exact, judged, claim, found, math.inf if whole else _MOST_STEPS)
         if not np.allclose(floats([finding.lhs, finding.rhs]), floats([found.lhs, found.rhs]), 1e-6, found.error):
             raise ArithmeticError("the statement gives other sides when it runs again")
-        return Calculation(ledger, finding, Letters.of(exact.experiment.name), vars(trial.states).get("spectrum"))
+        method = None if exact.subject.function(exact.experiment) else exact.experiment.method
+        letters, spectrum = Letters.of(exact.experiment.name), vars(trial.states).get("spectrum")
+        return Calculation(ledger, finding, letters, spectrum, method, premises(exact, claim))
 
     @cached_property
     def sides(self) -> list[Step]:
         sides = {"left": self.finding.lhs, "right": self.finding.rhs}
         return [Step("derived", name, np.array([side]), values=np.array([side])) for name, side in sides.items()]
 
+    @cached_property
+    def _owners(self) -> dict[Tree, Step]:
+        """These are the expressions that have a step of their own, even if that was made after they were used."""
+        owners: dict[Tree, Step] = {}
+        for step in () if self.spectrum else self.ledger.steps:
+            if step.kind == "derived" or (step.kind == "method" and step.is_point and not step.args):
+                tree = self.tree(list(step.source.flat))
+                if tree.parts and not tree.is_constant and tree.width == step.source.size:
+                    owners.setdefault(tree, step)
+        return owners
+
     def source(self, step: Step) -> Tree:
-        return self.tree(list(step.source.flat)).widened(step.source.size)
+        """Gives a step's expression, in which the other steps appear by their names."""
+        tree = self.tree(list(step.source.flat))
+        is_copy = (step.kind == "derived" or step.is_point) and self._owners.get(tree) is not step
+        return (self._by_name(tree) if is_copy and step.kind != "oracle" else self._by_names(tree)).widened(
+            step.source.size
+        )
+
+    def _by_names(self, tree: Tree) -> Tree:
+        return replace(tree, parts=tuple(map(self._by_name, tree.parts)))
+
+    def _by_name(self, tree: Tree) -> Tree:
+        if tree not in self._short:
+            owner = self._owners.get(tree)
+            short = Tree("name", width=tree.width, value=(owner, 0)) if owner else self._by_names(tree)
+            is_inline = short.op == "name" and self._is_inline(short.value[0])
+            self._short[tree] = self.source(short.value[0]) if is_inline else short
+        return self._short[tree]
+
+    def _is_inline(self, step: Step) -> bool:
+        is_plain = step.kind == "derived" and not step.name and not step.label and step.source.size == 1
+        return is_plain and step.is_constant and self.tree(list(step.source.flat)).size <= _LONGEST_ARGUMENT
 
     def needed(self, trees_of: Callable[[Step], list[Tree]], more: Sequence[Step] = ()) -> Lines:
         """The steps that the sides rest on, in order, with their expressions. Long ones are cut into further steps."""
-        wanted, lines = {*self.sides, *more}, Lines()
-        for step in reversed([*self.ledger.steps, *self.sides, *more]):
-            if step in wanted:
-                lines.append((step, trees := trees_of(step)))
-                wanted |= {*step.args, *steps_in(trees)}
+        trees, uses, stack = dict[Step, list[Tree]](), dict[Step, list[Step]](), [*self.sides, *more]
+        while stack:
+            if (step := stack.pop()) not in trees:
+                trees[step] = trees_of(step)
+                uses[step] = [*step.args, *steps_in(trees[step])]
+                stack += uses[step]
         cutter = _Cutter()
-        for step, trees in reversed(lines):
-            cutter.lines.append((step, [cutter.within(tree) for tree in trees]))
+
+        def write(step: Step) -> None:
+            if (used := uses.pop(step, None)) is not None:
+                for other in used:
+                    write(other)
+                cutter.lines.append((step, [cutter.within(tree) for tree in trees[step]]))
+
+        for step in (*self.ledger.steps, *self.sides, *more):
+            write(step)
         return cutter.lines
 
     def _shown(self, step: Step) -> list[Tree]:
-        """A problem's function is given above, and a solver's inner work is left out."""
-        if step.kind in ("given", "oracle"):
+        """Gives a step's formula. A problem's function is given above, and a solver's inner work is left out.
+
+        In place of a formula that is too long, it gives the steps that the formula uses, after two empty trees.
+        """
+        if step.kind in ("given", "oracle", "solved"):
             return []
         tree = self.source(step)
-        if self.spectrum and (tree.size > _LONGEST or any(one.kind != "given" for one in steps_in([tree]))):
+        used = [one for one in steps_in([tree]) if one.kind != "given"]
+        if self.spectrum and any(one.kind != "named" for one in used):
             return []
-        if step.kind == "method" and (tree.size > _LONGEST or not tree.is_whole or tree.is_constant):
-            used = [self.tree(list(one.values.flat)) for one in steps_in([tree]) if one.kind != "given"]
-            return [constant(0), constant(0), *used]  # more than one expression is not written
+        is_long = tree.size > _LONGEST or not tree.is_whole
+        if (step.kind == "method" and (is_long or tree.is_constant)) or (step.kind == "named" and is_long):
+            return [Tree("tuple"), Tree("tuple"), *(self.tree(list(one.values.flat)) for one in used)]
         return [tree]
 
     @cached_property
@@ -78,35 +134,104 @@ class Calculation:
         return self.needed(self._shown)
 
     def lines(self) -> list[str]:
-        lines = []
-        if spectrum := self.spectrum:
-            roots = [_complex(*parts) for parts in zip(spectrum.real, spectrum.imaginary, strict=True)]
-            lines.append(f"the method's Jacobian at {self.letters.point}* = {numeral(spectrum.matrix)}")
-            lines.append(f"its eigenvalue{'s' * (len(roots) > 1)} = {', '.join(roots)}")
-        for step, trees in self.shown:
-            if step.kind != "given" or step.about not in ("", "a solution"):
-                formula = [written(trees[0], self.name)] if len(trees) == 1 else []
-                name = self.name(step) + " side" * (step in self.sides)
-                origin = f", from {step.about}" * (len(trees) > 1 or step.about == RUN)
-                lines.append(" = ".join(dict.fromkeys([name, *formula, numeral(step.values)])) + origin)
-        if (left_out := len(lines) - _FIRST_LINES - _LAST_LINES) > 2:
-            lines[_FIRST_LINES:-_LAST_LINES] = [f"… {left_out} more steps …"]
+        given = {step.name: Line(step.name, [], step.values, step.about) for step in self.premises}
+        steps = [(step, trees) for step, trees in self.shown if step.kind != "given" or step.name not in given]
+        lines = [self._line(step, trees) for step, trees in steps if self._has_line(step)]
+        given = {name: line for name, line in given.items() if all(name != other.name for other in lines)}
+        sides = _comparable([line.values for line in lines[-2:]])
+        lines[-2:] = [line._replace(numeral=text) for line, text in zip(lines[-2:], sides, strict=True)]
+        text = as_text(lines)
+        product = ["a∘b is the product of two vectors, coordinate by coordinate"] * any("∘" in line for line in text)
+        return [*self._definitions(), *product, *map(str, given.values()), *self._linearisation(), *text]
+
+    def _has_line(self, step: Step) -> bool:
+        """The instance's own numbers are given above, but the start of an iteration opens its table."""
+        if step.kind == "given":
+            return step.about not in ("", "a solution") or (not step.args and self.name(step) != step.name)
+        return not self._is_inline(step)
+
+    def _line(self, step: Step, trees: list[Tree]) -> Line:
+        formulas = [written(trees[0], self.name)] if len(trees) == 1 and not trees[0].is_constant else []
+        if step.kind in ("given", "oracle") and self.name(step) != self._own_name(step, self._names):
+            formulas = [self._own_name(step, self._names)]
+        if step.about == RUN or (step.kind == "method" and len(trees) > 1):
+            remark = f"from {step.about}"
+        else:
+            remark = step.about * (step.kind in ("given", "named", "solved"))
+        return Line(self.name(step) + " side" * (step in self.sides), formulas, step.values, remark)
+
+    def _definitions(self) -> list[str]:
+        """These lines define each operation that the steps use, and quote the paper's equation of the method."""
+        maps = [step for step, _ in self.shown if step.kind == "oracle" and step.is_point]
+        lines = [*dict.fromkeys(f"{step.name.partition('(')[0]} is {step.about}" for step in maps)]
+        is_used = self.spectrum or any(step.kind == "method" or step.about == RUN for step, _ in self.shown)
+        equations = {method.name: text for paper in catalogue.papers() for method, text in paper.methods.items()}
+        if is_used and self.method and self.letters.terms and self.method.name in equations:
+            equation = equations[self.method.name].replace("$", "")
+            terms = ["P is the sum of the pᵢ" if "Ψ" in equation else self.letters.terms]
+            lines = [f"the method is {equation}", *terms, *(line for line in lines if line not in self.letters.terms)]
         return lines
+
+    def _linearisation(self) -> list[str]:
+        if not (spectrum := self.spectrum):
+            return []
+        roots = [_complex(*parts) for parts in zip(spectrum.real, spectrum.imaginary, strict=True)]
+        what = "the Jacobian" if not self.method else f"the Jacobian of {self._state_map(self.method)}"
+        return [
+            f"A = {numeral(spectrum.matrix)}, {what} at {self.letters.point}*",
+            f"λ = {', '.join(roots)}, the eigenvalue{'s' * (len(roots) > 1)} of A",
+        ]
+
+    def _state_map(self, method: Method) -> str:
+        parts = [self.letters.symbol(name) for name in method.state]
+        if method.begin:
+            images = [f"{part}⁺" if method.discrete else self.letters.derivative(part, 1) for part in parts]
+        elif method.discrete:
+            images = [f"{parts[0]}⁺", *parts[:-1]]
+        else:
+            images = [*parts[1:], self.letters.derivative(parts[0], len(parts))]
+        return " ↦ ".join(f"({', '.join(side)})" if len(side) > 1 else side[0] for side in (parts, images))
+
+    def formula(self, side: Step) -> str:
+        """Gives the formula of the left or the right side, as its line has it."""
+        trees = dict(self.shown)[side]
+        return written(trees[0], self.name) if trees else ""
 
     def name(self, step: Step) -> str:
         return self._names[step]
 
+    @staticmethod
+    def _own_name(step: Step, names: dict[Step, str]) -> str:
+        return step.name.format(*(names[arg] for arg in step.args)) if step.args else step.name
+
     @cached_property
     def _names(self) -> dict[Step, str]:
-        """Unnamed points share a letter, and so do other unnamed steps."""
+        """Unnamed points share a letter, and so do other unnamed steps. In a loop, they take its step's index."""
         steps, names = [step for step, _ in self.shown], dict[Step, str]()
-        free = [letter for letter in "yzwabcd" if not any(step.name[:1] == letter for step in self.ledger.steps)]
-        points = [step for step in steps if not step.name and any(step is arg for one in steps for arg in one.args[:1])]
-        for letter, group in ((free[0], points), (free[-1], [s for s in steps if not s.name and s not in points])):
-            names |= {step: letter + above(f"({k})") * (len(group) > 1) for k, step in enumerate(group, start=1)}
-        for step in (step for step in steps if step.name):
-            name = step.name.format(*(names[arg] for arg in step.args)) if step.args else step.name
-            names[step] = name + "′" * sum(other.rstrip("′") == name for other in names.values())
+        taken = {(step.label or step.name)[:1] for step in self.ledger.steps}
+        free = [letter for letter in "yzwqrscdmn" if letter not in taken]
+        looped = {(step.label or step.name).partition("⁽")[0] for step in steps if index(step.label or step.name) > 0}
+        maps = {step for step in steps if step.kind == "oracle" and step.is_point and not step.label}
+        nested = {step for step in maps if step.args[0] in maps}  # or names would grow, as R(R(R(x)))
+        unnamed = [s for s in steps if s in nested or not (s.name or s.label or self._is_inline(s))]
+        points = {one.args[0] for one in steps if one.args} | nested
+        groups = {free[0]: [s for s in unnamed if s in points], free[-1]: [s for s in unnamed if s not in points]}
+        at_index, repeats = Counter[int](), Counter[str]()
+        for step, trees in self.shown:
+            name = step.label or ("" if step in nested else self._own_name(step, names))
+            if self._is_inline(step):
+                names[step] = written(self.source(step), names.__getitem__)
+                continue
+            if step.kind == "given" and name in looped:
+                name += above("(0)")
+            elif not name and (k := max((index(names[one]) for one in steps_in(trees)), default=-1)) >= 0 and looped:
+                name = free[min(at_index[k], len(free) - 2)] + above(f"({k})")
+                at_index[k] += 1
+            elif not name:
+                letter = free[0] if step in points else free[-1]
+                name = letter + above(f"({groups[letter].index(step) + 1})") * (len(groups[letter]) > 1)
+            names[step] = name + "′" * repeats[name]
+            repeats[name] += 1
         return names
 
 
@@ -126,6 +251,15 @@ class _Cutter:
                 self.lines.append((step, [short]))
                 self._done[tree] = Tree("name", width=short.width, value=(step, 0))
         return self._done[tree]
+
+
+def _comparable(sides: list[Array]) -> list[str]:
+    """Writes both sides alike. Fractions that are hard to compare by eye get their decimals too."""
+    texts = numerals(sides)
+    if not any(re.search(r"/\d{3}", text) for text in texts) or "0" in texts:
+        return texts
+    decimals = (numeral(side, "decimal") for side in sides)
+    return [" = ".join(dict.fromkeys(forms)) for forms in zip(texts, decimals, strict=True)]
 
 
 def _complex(real: Precise, imaginary: Precise) -> str:

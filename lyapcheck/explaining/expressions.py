@@ -109,9 +109,7 @@ def combined(op: str, a: Tree, b: Tree) -> Tree:
 
 
 def _is_parameter(tree: Tree) -> bool:
-    if tree.op == "name":
-        return bool(tree.value[0].kind == "given" and not tree.value[0].values.shape)
-    return all(map(_is_parameter, tree.parts))
+    return bool(tree.value[0].is_constant) if tree.op == "name" else all(map(_is_parameter, tree.parts))
 
 
 def negated(a: Tree) -> Tree:

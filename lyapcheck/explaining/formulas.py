@@ -10,8 +10,9 @@ import numpy as np
 
 from generators.composite import Absolute, Composite, Facets
 from generators.convex_program.programs import ConvexProgram
-from generators.data import Encoded, decode, describe, encode
+from generators.data import Encoded, decode, describe
 from generators.equilibrium.goals import Extended
+from generators.equilibrium.quadratic import Affine, LinearGame, Normalised
 from generators.functions import PROFILES, Ridges, Smooth
 from generators.hard import Hull, Pieces
 from generators.minimisation import Minimisation
@@ -25,6 +26,7 @@ from theorems.language.samples import AnyProblem
 
 _LARGEST = 6  # the dimension up to which formulas are easier to read than arrays
 _PROFILES = {"log-cosh": "log cosh s", "softplus": "4 log(1 + exp(s))", "cosine": "1 − cos s"}
+_TRUNCATED = "and: where Φ has no minimum in w, it is made constant below all the values that are used"
 
 
 def in_words(numbers: dict[str, Encoded], letters: Letters) -> list[str]:
@@ -34,7 +36,7 @@ def in_words(numbers: dict[str, Encoded], letters: Letters) -> list[str]:
     if tree := numbers["problem"]:
         problem = decode(tree, exact=True)
         with suppress(SolverError, NoFormulaError):
-            lines = _problem(problem, letters) + _chosen_solution(problem, numbers["vectors"])
+            lines = _problem(problem, letters)
         for name, value in given.items() if lines else ():
             with suppress(NoFormulaError):
                 if callable(value):
@@ -64,8 +66,9 @@ def _problem(problem: AnyProblem, letters: Letters) -> list[str]:
         text = f"F({x}) = {formula(problem.operator, names)}"
         with suppress(NoFormulaError):
             goal = formula(lambda both: problem.goal(both[:n], both[n:]), names + _names("w", n))
-            floor = ", floored where it has no minimum" if problem.has_minima and not problem.attains else ""
-            text = f"Φ({x}, w) = {goal}{floor}, so {text}"
+            text = f"Φ({x}, w) = {goal}, so {text}"
+            notes += [_TRUNCATED] * bool(problem.has_minima and not problem.attains)
+        notes += _matrices(problem)
     else:
         has_parts = isinstance(problem, Minimisation | ConvexProgram)
         objective = _smooth(problem.objective, names, notes) if has_parts else formula(problem.value, names)
@@ -78,6 +81,24 @@ def _problem(problem: AnyProblem, letters: Letters) -> list[str]:
         notes.insert(0, f"subject to: g({x}) {sense} 0, where g({x}) = {formula(problem.constraints, names)}")
     sides = _region(problem.region, names) or [Space.formula]
     return [f"problem: {text}", *notes, f"set: {', '.join(sides)}", f"a solution: {x}* = {numeral(problem.solution)}"]
+
+
+def _matrices(problem: AnyProblem) -> list[str]:
+    """These lines give the data of a quadratic equilibrium problem or a linear game, in the paper's letters."""
+    if not isinstance(problem, Affine) or isinstance(problem, Normalised):
+        return []
+    m = problem.operator(0 * problem.solution)
+    if isinstance(problem, LinearGame):
+        n, rows = problem.payoff.shape[1], {"L": problem.payoff, "A": problem.first_rows, "B": problem.second_rows}
+        data = ", ".join(f"{name} = {numeral(value)}" for name, value in (rows | {"b": m[n:], "c": -m[:n]}).items())
+        first, second = "⟨Lz, p⟩ − ⟨c, z⟩ over z ≥ 0 with Az ≤ b", "⟨b − Lx, y⟩ over y ≥ 0 with By ≥ c"
+        return [f"the game: v = (x, p), where x minimises {first}, and p minimises {second}", f"its data: {data}"]
+    fixed = zip(_names("v", len(m)), problem.solution, problem.free, strict=True)
+    sides = ", ".join(f"{name} = {numeral(value)}" for name, value, is_free in fixed if not is_free)
+    solutions = [f"solutions: the points of the set with {sides}"] * bool(problem.free.any() and problem.set_growth > 0)
+    N = 0 * problem.coupling if problem.hessian is None else problem.hessian
+    data = f"N = {numeral(N)}, M = {numeral(problem.coupling)}, m = {numeral(m)}"
+    return ["its form: Φ = ⟨Nw, w⟩/2 + ⟨Mv + m, w⟩, up to terms in v alone", f"its data: {data}", *solutions]
 
 
 def _linear(row: Array, names: Sequence[str], origin: Array | int = 0) -> str:
@@ -151,14 +172,6 @@ def _penalty(problem: Composite, names: list[str]) -> str:
     return f"{_linear(problem.tilt + penalty.push, names, centre)} if {', '.join(walls)}; ∞ otherwise"
 
 
-def _chosen_solution(problem: AnyProblem, vectors: dict[str, Encoded]) -> list[str]:
-    """A claim about every solution of an equilibrium problem takes the one nearest to its further point, v or z."""
-    names = [name for name in ("v", "z") if name in vectors and hasattr(problem, "goal")]
-    nearest = {name: problem.nearest_solution(decode(vectors[name], exact=True)) for name in names}
-    others = {name: solution for name, solution in nearest.items() if encode(solution) != encode(problem.solution)}
-    return [f"the solution nearest to {name}: {numeral(solution)}" for name, solution in others.items()]
-
-
 def _region(region: Region, names: Sequence[str]) -> list[str]:
     """Its conditions."""
     match region:
@@ -176,7 +189,8 @@ def _region(region: Region, names: Sequence[str]) -> list[str]:
             return [*(f"{name} ≥ {numeral(low)}" for name, low in zip(names, region.corner, strict=True)), total]
         case Box() | Polyhedron():
             rows = region.rows if isinstance(region, Polyhedron) else precise(np.eye(len(names)))
-            sides = zip(rows, region.lower, region.upper, strict=True)
+            bounds = zip(rows, region.lower, region.upper, strict=True)
+            sides = [(-row, -high, -low) if (row <= 0).all() else (row, low, high) for row, low, high in bounds]
             return [side for row, *ends in sides if row.any() and (side := _between(_linear(row, names), *ends))]
     raise NoFormulaError
 

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
@@ -13,9 +14,29 @@ from generators.numerics.precise import Number, Precise
 from lyapcheck.explaining.expressions import Tree
 from lyapcheck.explaining.traced import Step
 
-_BELOW, _ABOVE = (str.maketrans("0123456789-()", digits) for digits in ("₀₁₂₃₄₅₆₇₈₉₋₍₎", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁽⁾"))
+_BELOW, _ABOVE = (str.maketrans("0123456789+-()", digits) for digits in ("₀₁₂₃₄₅₆₇₈₉₊₋₍₎", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁽⁾"))
 _BINDING = {"+": 1, "-": 1, "neg": 2, "/": 2, "*": 3, "^": 4}
-_LETTERS = {"prediction": ("v", "f"), "fourth-order": ("u", "J")}
+_LETTERS = {
+    "projection": {"terms": "π is the projection on the set"},
+    "prediction": {"point": "v", "terms": "π is the projection on the set, and ū is π(v − αF(v))"},
+    "interior": {
+        "lipschitz": "L₀",
+        "multiplier": "p*",
+        "projection": "π_Q",
+        "terms": "π is the projection on the points z of the set with |z − x|²/2 + α(⟨∇g(x), z − x⟩ + g(x)) ≤ 0",
+    },
+    "barrier": {
+        "multiplier": "u*",
+        "terms": "L is f + ⟨u, g⟩, G is diag θ(x), Γ is g′Gg′ᵀ, and M is L − ⟨∇L, G∇L⟩/(2τ)",
+    },
+    "fourth-order": {
+        "point": "u",
+        "objective": "J",
+        "terms": "uₖ is the derivative of order k, and P is the projection on the points z of the set with "
+        "g(u) + ⟨∇g(u), z − u⟩ ≤ 0",
+    },
+}
+_LONGEST_FRACTION = 15
 
 
 def below(index: object) -> str:
@@ -28,14 +49,19 @@ def above(index: object) -> str:
 
 @dataclass(frozen=True)
 class Letters:
-    """A paper's own, for the point and for the objective."""
+    """These are the symbols that a paper uses."""
 
     point: str = "x"
     objective: str = "f"
+    lipschitz: str = "L"
+    multiplier: str = "λ*"
+    projection: str = "π"
+    terms: str = ""
+    """This defines the symbols in the equations of the paper's methods."""
 
     @staticmethod
     def of(experiment: str) -> Letters:
-        return Letters(*_LETTERS.get(experiment.partition(".")[0], ()))
+        return Letters(**_LETTERS.get(experiment.partition(".")[0], {}))
 
     def derivative(self, letter: str, order: int) -> str:
         if letter == "u" or order > 2 or len(letter) > 1:
@@ -57,19 +83,34 @@ class Letters:
             return {"x": self.point, "previous": f"{self.point}⁻", "ell": "ℓ"}.get(name, name)
 
 
-def numeral(numbers: Number) -> str:
-    """A number that is cut short ends in dots."""
+def numeral(numbers: Number, form: Literal["fraction", "decimal"] | None = None) -> str:
+    """A number that is cut short ends in dots. With no `form`, each number takes the one that is easier to read."""
     if (array := np.asarray(numbers, dtype=object).squeeze()).ndim:
-        return f"({', '.join(map(numeral, array))})"
+        return f"({', '.join(numeral(entry, form) for entry in array)})"
     number = Precise(array[()])
-    fraction, decimal = str(number) if number.exact else "", f"{float(number):.12g}"
+    fraction, decimal = str(number) if number.exact and form != "decimal" else "", f"{float(number):.12g}"
     is_short = len(decimal) < 12 and np.isclose(float(decimal), float(number), 1e-14, 0)
-    if re.fullmatch(r"-?(\d{1,9}|\d+/\d\d?|1/\d{1,5})", fraction) or (0 < len(fraction) < 14 and not is_short):
+    is_simple = re.fullmatch(r"-?(\d{1,9}|\d+/\d\d?|1/\d{1,5})", fraction) or (0 < len(fraction) < 14 and not is_short)
+    if is_simple or form == "fraction":
         text = fraction
     else:
         text = decimal if is_short else re.sub("(e|$)", r"…\1", f"{float(number):#.6g}", count=1)
     text = re.sub(r"e\+?(-?)0*(\d+)", lambda power: f"·10{above(power[1] + power[2])}", text)
     return re.sub(r"^(−?)1·", r"\1", text.replace("-", "−").replace("inf", "∞"))
+
+
+def are_fractions(numbers: Iterable[Number]) -> bool:
+    """Tells whether all of these numbers are exact, and short enough to be read as fractions."""
+    return all(isinstance(n, Precise) and n.exact and len(str(n)) <= _LONGEST_FRACTION for n in numbers)
+
+
+def numerals(compared: Sequence[Number]) -> list[str]:
+    """Writes numbers or vectors that a reader will compare, so that no fraction stands beside a decimal."""
+    texts = [numeral(numbers) for numbers in compared]
+    if "/" not in "".join(texts) or not re.search("[.⁻]", "".join(texts)):
+        return texts
+    is_exact = are_fractions(entry for numbers in compared for entry in np.ravel(numbers))
+    return [numeral(numbers, "fraction" if is_exact else "decimal") for numbers in compared]
 
 
 def written(tree: Tree, name: Callable[[Step], str]) -> str:
@@ -107,7 +148,7 @@ def written(tree: Tree, name: Callable[[Step], str]) -> str:
         case "^":
             is_whole = b.op == "number" and float(b.value) % 1 == 0
             base = f"({inner(a, 0)})" if a.op == "dot" and a.parts[0] is a.parts[1] else inner(a, 5)
-            base = f"({base})" if base[-1] in "*⁺⁻" else base
+            base = f"({base})" if base[-1] in "*⁺⁻⁾" else base
             return base + (above(int(float(b.value))) if is_whole else f"^({inner(b, 0)})")
         case "dot":
             return f"|{inner(a, 0)}|²" if a is b else f"⟨{inner(a, 0)}, {inner(b, 0)}⟩"

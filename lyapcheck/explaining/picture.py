@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -14,12 +15,13 @@ from lyapcheck.explaining.notation import below
 from lyapcheck.judging.finding import Finding
 from lyapcheck.judging.trial import Trial
 from reports.record import Panel, Picture, Series
+from reports.written import side_names
 from theorems.language.approx import approx
 from theorems.language.claim import Claim, Statement
 from theorems.language.inequality import asserted
 from theorems.language.samples import Samples
 
-_MOST_MARKS, _MOST_SAMPLES = 5, 300
+_MOST_MARKS, _MOST_SAMPLES, _LONGEST_NAME = 5, 300, 52
 
 
 def _series(label: str, x: Number, y: Number, style: str = "line") -> Series:
@@ -48,12 +50,24 @@ def picture(trial: Trial, judged: Trial, claim: Claim, found: Finding, calculati
         for step in (s for s in steps if s.name == letters.derivative(letters.point, 1) and s.kind == "method"):
             marks[f"{letters.point} + {step.name}"] = trial.instance.vectors["x"][0] + floats(step.values)
     place = _line(trial, marks, path, calculation) if n == 1 else _plane(trial, marks, path, letters.point)
-    crossing = (
-        _over_time(judged, claim, found) if found.times is not None else _on_a_ray(trial, claim, found, calculation)
-    )
-    caption = "The problem, with the points of the calculation"
-    caption += f"; and both sides of “{found.label}”, where the hypotheses hold." if crossing else "."
-    return {"caption": caption, "panels": [place, *filter(None, [crossing])]}
+    names = _names(calculation, found)
+    if found.times is None:
+        crossing = _on_a_ray(trial, claim, found, calculation, names)
+    else:
+        crossing = _over_time(judged, claim, found, names)
+    if not crossing:
+        return {"caption": "The problem, with the points of the calculation.", "panels": [place]}
+    asked = {"≤": "nowhere above", "<": "below", "=": "on"}[found.relation]
+    caption = "Left: the problem, with the points of the calculation. Right: where the hypotheses hold, "
+    caption += f"“{found.label}” asks that the solid curve lie {asked} the dashed one."
+    return {"caption": caption, "panels": [place, crossing]}
+
+
+def _names(calculation: Calculation, found: Finding) -> Sequence[str]:
+    """The curves are named by the sides' formulas. Along a trajectory those speak of one time, so the label serves."""
+    formulas = [calculation.formula(side) for side in calculation.sides]
+    are_legible = all(0 < len(formula) <= _LONGEST_NAME for formula in formulas) and len({*formulas}) == 2
+    return formulas if are_legible and found.times is None else side_names(found.label)
 
 
 def _view(marks: dict[str, Array], path: Array | None) -> tuple[Array, Array]:
@@ -130,16 +144,16 @@ def _sides(statement: Statement, s: Samples, label: str) -> Array:
     return np.full((1, 2), np.nan)
 
 
-def _crossing(label: str, x: Array, sides: Array, at: float, found: Finding) -> Panel | None:
+def _crossing(label: str, x: Array, sides: Array, at: float, found: Finding, names: Sequence[str]) -> Panel | None:
     if np.isfinite(sides).all(axis=1).sum() < 3 or not np.nan_to_num(np.nanmax(sides, 0) - np.nanmin(sides, 0)).any():
         return None
-    series = [_series("left side", x, sides[:, 0]), _series("right side", x, sides[:, 1], "bound")]
+    series = [_series(names[0], x, sides[:, 0]), _series(names[1], x, sides[:, 1], "bound")]
     series.append(_series("the counterexample", [at, at], [found.lhs, found.rhs], "points"))
     is_wide = np.nanmin(sides) >= 0 and np.nanmax(sides) > 100 * abs(float(found.lhs - found.rhs)) > 0 and label in "tk"
     return {"x_label": label, "y_label": "", "series": series, "axes": "log y" if is_wide else "linear"}
 
 
-def _over_time(judged: Trial, claim: Claim, found: Finding) -> Panel | None:
+def _over_time(judged: Trial, claim: Claim, found: Finding, names: Sequence[str]) -> Panel | None:
     assert claim.along
     assert found.times is not None
     path, at = judged.path, found.moments[-1]
@@ -147,10 +161,12 @@ def _over_time(judged: Trial, claim: Claim, found: Finding) -> Panel | None:
     times = found.times[len(found.times) - len(sides) :]
     kept = np.flatnonzero(times <= max(3 * at, times[min(len(times) - 1, 20)]))
     kept = kept[:: 1 + len(kept) // _MOST_SAMPLES]
-    return _crossing("k" if path.process.method.discrete else "t", times[kept], sides[kept], at, found)
+    return _crossing("k" if path.process.method.discrete else "t", times[kept], sides[kept], at, found, names)
 
 
-def _on_a_ray(trial: Trial, claim: Claim, found: Finding, calculation: Calculation) -> Panel | None:
+def _on_a_ray(
+    trial: Trial, claim: Claim, found: Finding, calculation: Calculation, names: Sequence[str]
+) -> Panel | None:
     """The point that is furthest from the solution moves along the line through both."""
     instance, letters, solution = trial.instance, calculation.letters, trial.instance.problem.solution
     points = {k: rows for k, rows in instance.vectors.items() if rows.shape[1] == len(solution) and k != "t"}
@@ -170,4 +186,4 @@ def _on_a_ray(trial: Trial, claim: Claim, found: Finding, calculation: Calculati
         if len(solution) == 1
         else f"{symbol}{below(axis + 1)}, on the line through {letters.point}* and {symbol}"
     )
-    return _crossing(label, solution[axis] + shares * offsets[name][axis], sides, points[name][0, axis], found)
+    return _crossing(label, solution[axis] + shares * offsets[name][axis], sides, points[name][0, axis], found, names)

@@ -2,21 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import cast
 
 import numpy as np
 
+from generators.convex_program.programs import ConvexProgram
+from generators.numerics.names import NAMER, named
 from generators.numerics.precise import Array, Number, Precise, is_precise, precise
 from generators.problem import Instance, Problem
+from generators.sets import Space
 from lyapcheck.explaining.notation import Letters, above
 from lyapcheck.explaining.traced import Ledger, Step
+from lyapcheck.explaining.variables import Variables
 from lyapcheck.judging.finding import Finding, Judgement
 from lyapcheck.judging.trial import Trial
+from methods import interior
 from methods.flows.process import Process
 from methods.flows.trajectory import Trajectory
+from theorems.language.approx import Approx
 from theorems.language.claim import Claim
 from theorems.language.samples import Samples
 
@@ -33,16 +41,25 @@ _ORACLES = {
     "jacobian": ("∇g({})", "the constraints' gradients"),
     "goal": ("Φ({}, {})", "the goal"),
     "penalty_at": ("h({})", "the second term of the objective"),
-    "prox": ("prox({}, {})", "the proximal step of h"),
-    "resolvent": ("R({}, {})", "the resolvent"),
-    "nearest_solution": ("nearest({})", "the nearest solution"),
+    "prox": ("prox({}, {})", "the proximal map: prox(a, t) minimises h(b) + |b − a|²/(2t) over b"),
+    "resolvent": ("R({}, {})", "the resolvent: R(a, t) is the point b with b + tF(b) = a"),
+    "nearest_solution": ("π_X*({})", "the projection on the set of solutions"),
+    "linear_minimiser": ("lmo({})", "the linear minimisation oracle: lmo(a) minimises ⟨a, b⟩ over b in the set"),
 }
-_GIVE_POINTS = ("project", "prox", "resolvent", "nearest_solution")
+_GIVE_POINTS = ("project", "prox", "resolvent", "nearest_solution", "linear_minimiser")
 _CONSTANTS = {
     "lipschitz": ("L", "the Lipschitz constant"),
     "strong_convexity": ("ℓ", "the constant of strong convexity"),
     "growth": ("γ", "the constant of growth"),
     "sharpness": ("γ", "the constant of sharpness"),
+    "diameter": ("D", "the diameter of the set"),
+}
+_INTERIOR = {
+    **dict.fromkeys((interior.FLOW.name, interior.STEP.name), "the Lagrange multiplier of the projection π"),
+    **dict.fromkeys(
+        (interior.DUAL_FLOW.name, interior.DUAL_STEP.name),
+        "the maximiser of Ψ(y) = ⟨y, g(x)⟩ − α|∇f(x) + ∇g(x)ᵀy|²/(2(1 + Σyᵢ)) over y ≥ 0",
+    ),
 }
 
 
@@ -50,16 +67,23 @@ _CONSTANTS = {
 class _Problem:
     """Stands in for a problem. What its functions give, and its constants, become steps."""
 
-    inner: Problem
+    inner: Number
     ledger: Ledger
     letters: Letters
+    variables: Variables | None = None
+    """These are the variables of a user's loop, which are read whenever it calls one of the problem's functions."""
 
     def __getattr__(self, name: str) -> Number:
-        found = getattr(self.inner, name)
+        found, letters = getattr(self.inner, name), self.letters
         if name == "solution":
-            return self.ledger.given(f"{self.letters.point}*", found, "a solution", is_point=True)
+            return self.ledger.given(f"{letters.point}*", found, "a solution", is_point=True)
+        if name == "multipliers" and len(found):
+            return self.ledger.given(letters.multiplier, found, f"the Lagrange multiplier at {letters.point}*")
+        if name == "region" and not letters.terms:  # the papers' own solvers take a set apart
+            return _Problem(found, self.ledger, letters, self.variables) if found.bounded else found
         if name in _CONSTANTS:
-            return self.ledger.given(_CONSTANTS[name][0], found, _CONSTANTS[name][1])
+            symbol, about = _CONSTANTS[name]
+            return self.ledger.given(symbol.replace("L", letters.lipschitz), found, about)
         return partial(self._called, name, found) if name in _ORACLES else found
 
     @property  # type: ignore[misc]
@@ -69,12 +93,46 @@ class _Problem:
     def _called(self, name: str, function: Callable[..., Number], *points: Number) -> Number:
         if not is_precise(points[0]):
             return function(*points)
+        if self.variables:
+            self.variables.look()
         args, (symbol, about) = [self.ledger.derived(point) for point in points], _ORACLES[name]
         with self.ledger.watching() as branches:
             result = function(*(a.values.reshape(np.shape(p))[()] for a, p in zip(args, points, strict=True)))
-        symbol = symbol.replace("f(", f"{self.letters.objective}(")
+        symbol = symbol.replace("f(", f"{self.letters.objective}(").replace("π(", f"{self.letters.projection}(")
+        symbol = symbol.replace("X*", "Ω*") if hasattr(self.inner, "goal") else symbol
         step = Step("oracle", symbol, result, args, branches, about, name in _GIVE_POINTS)
         return self.ledger.add(step).values.copy()[()] if np.size(result) else result
+
+
+class _Samples(Samples):
+    """These samples say how a rate follows from the eigenvalues of the method's Jacobian."""
+
+    @property
+    def decay_rate(self) -> Approx:
+        return -cast(Approx, named("max Re λ", -super().decay_rate))
+
+    @property
+    def spectral_radius(self) -> Approx:
+        return cast(Approx, named("max |λ|", super().spectral_radius))
+
+
+def _named(ledger: Ledger, symbol: str, quantity: Number, meaning: str) -> Number:
+    """Makes a step of a quantity, or one of each of its rows if it has a row for each sample."""
+    if isinstance(quantity, Approx):
+        rows = [_named(ledger, symbol, row, meaning) for row in quantity.value]
+        return type(quantity)._of(np.array(rows), quantity.error)
+    if not np.size(quantity) or not is_precise(np.asarray(quantity)):  # floats serve only the error bounds
+        return quantity
+    return ledger.add(Step("named", symbol, quantity, about=meaning)).values.copy()[()]
+
+
+@contextmanager
+def _naming(namer: Callable[[str, Number, str], Number]) -> Iterator[None]:
+    token = NAMER.set(namer)
+    try:
+        yield
+    finally:
+        NAMER.reset(token)
 
 
 @dataclass
@@ -86,7 +144,9 @@ class _Process(Process):
     def __call__(self, t: Number, *state: Array) -> Number:
         method, args = self.method, [self.ledger.derived(part) for part in state]
         with self.ledger.watching() as branches:
-            result = super().__call__(t, *(step.values.ravel().copy() for step in args))
+            state = tuple(step.values.ravel().copy() for step in args)
+            is_interior = method.name in _INTERIOR and not self.function and len(self._inner.multipliers)
+            result = self._interior(t, *state) if is_interior else super().__call__(t, *state)
         about, parts = f"{'your function for' if self.function else 'the method'} {method.name}", []
         for name, part in zip(method.state, result if method.begin else [result], strict=False):
             letter, at = self.letters.symbol(name), args[0].name.removeprefix(self.letters.point)
@@ -105,6 +165,24 @@ class _Process(Process):
             parts.append(self.ledger.add(step).values.copy())
         return parts if method.begin else parts[0]
 
+    @property
+    def _inner(self) -> Number:
+        return cast(_Problem, self.problem).inner
+
+    def _interior(self, t: Number, x: Array) -> Number:
+        """Writes the step of an interior method through the multipliers p of its subproblem, as the paper's (2.15)."""
+        problem, alpha = cast(ConvexProgram, self.problem), self.keywords(t)["alpha"]
+        gradient, jacobian = problem.gradient(x), problem.jacobian(x)
+        data = [self.ledger.derived(part) for part in (x, gradient, jacobian, problem.constraints(x))]
+        with self.ledger.watching() as branches:
+            found = interior.subproblem(problem, x, alpha)[1]
+        symbol = "p" + above(f"({int(float(t))})") * self.is_iterating
+        p = self.ledger.add(Step("solved", symbol, found, data, branches, _INTERIOR[self.method.name])).values
+        move = -(alpha * (gradient + p.dot(jacobian)) / (1 + p.sum()))
+        if isinstance(problem.region, Space):
+            return x + move if self.method.discrete else move
+        return problem.project(x + move) if self.method.discrete else problem.project(x + move) - x
+
 
 def rerun(
     exact: Trial, judged: Trial, claim: Claim, found: Finding, most_steps: float
@@ -119,17 +197,43 @@ def rerun(
         name: ledger.given(letters.symbol(name), rows[0], is_point=name != "t" and not letters.order(name))[None]
         for name, rows in instance.vectors.items()
     }
-    problem = cast(Problem, _Problem(instance.problem, ledger, letters))
+    variables = Variables(ledger, letters)
+    problem = cast(Problem, _Problem(instance.problem, ledger, letters, variables if found.times is None else None))
     trial = replace(exact, instance=Instance(problem, parameters, vectors))
     settings = {name: value for name, value in vars(trial.process).items() if name[0] != "_"} if trial.process else {}
     vars(trial)["process"] = process = _Process(**settings, ledger=ledger, letters=letters) if settings else None
-    if found.times is None or process is None or claim.along is None:
-        findings = trial.findings(claim, "states")
-    else:
-        findings = Judgement.of(
-            claim.along(_along(judged.path.trajectory, found.times, trial, process, most_steps))
-        ).findings
+    vars(trial)["states"] = _Samples(**vars(Samples.at_states(trial.instance, process)))
+    with _naming(partial(_named, ledger)):
+        if found.times is None or process is None or claim.along is None:
+            findings = trial.findings(claim, "states")
+        else:
+            samples = _along(judged.path.trajectory, found.times, trial, process, most_steps)
+            findings = Judgement.of(claim.along(samples)).findings
+    variables.label()
     return ledger, trial, max((f for f in findings if f.label == found.label), key=lambda f: (f.violated, f.score))
+
+
+def premises(exact: Trial, claim: Claim) -> list[Step]:
+    """Gives the numbers that a reader needs in order to check the hypotheses of a paper's claim.
+
+    They are the problem's constants that its words mention, and whatever the tests of its hypotheses have named.
+    """
+    ledger, letters = Ledger(), Letters.of(exact.experiment.name)
+    problem = _Problem(exact.instance.problem, ledger, letters)
+    words = " ".join(re.findall(r"\$(.*?)\$", " ".join([claim.statement, *(one.text for one in claim.hypotheses)])))
+    for name, symbol in (("lipschitz", letters.lipschitz), ("strong_convexity", "ℓ")):
+        if letters.terms and re.search(f"{symbol}(?![₀ᵢ])", words) and f"{symbol} is" not in letters.terms:
+            getattr(problem, name, None)
+
+    def noted(symbol: str, quantity: Number, meaning: str) -> Number:
+        if isinstance(quantity, float | Precise):
+            ledger.given(symbol, quantity, meaning)
+        return quantity
+
+    with _naming(noted):
+        for hypothesis in claim.hypotheses if letters.terms else ():
+            hypothesis.test(exact.states)
+    return ledger.steps
 
 
 def _along(path: Trajectory, times: Array, trial: Trial, process: _Process, most_steps: float) -> Samples:

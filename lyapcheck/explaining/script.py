@@ -83,9 +83,8 @@ class _Writer:
 
     def name(self, step: Step) -> str:
         if step not in self.names:
-            name = unicodedata.normalize(
-                "NFD", step.name.format(*map(self.name, step.args)) if step.args else step.name
-            )
+            name = step.label or (step.name.format(*map(self.name, step.args)) if step.args else step.name)
+            name = unicodedata.normalize("NFD", name)
             for symbol, word in _WORDS.items():
                 name = name.replace(symbol, word)
             name = re.sub("[Α-ω]", lambda c: unicodedata.name(c[0], "_").split()[-1].lower(), name)

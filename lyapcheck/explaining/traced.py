@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -17,18 +18,22 @@ _DEEPEST = 60  # a deeper expression becomes a step, so that nothing recurses fa
 class Traced(Precise):
     """`op` is "name" for an entry of a step, whose `args` are then the step and the entry's place."""
 
-    __slots__ = ("args", "depth", "key", "ledger", "op")
+    __slots__ = ("args", "depth", "is_constant", "key", "ledger", "op")
 
     def __init__(self, value: Precise, op: str, args: tuple[Number, ...], ledger: Ledger) -> None:
         self.number, self.op, self.args, self.ledger = value.number, op, args, ledger
         operands = () if op == "name" else args
         self.depth: int = 1 + max((a.depth for a in operands if isinstance(a, Traced)), default=0)
+        self.is_constant: bool = (
+            args[0].is_constant if op == "name" else all(a.is_constant for a in args if isinstance(a, Traced))
+        )
         self.key: int = ledger.keys.setdefault((op, *(map(key, operands) if operands else args)), len(ledger.keys))
 
     def _gives(self, value: Number, op: str, *args: Number) -> Number:
         if value is NotImplemented:
             return value
-        made = Traced(value, op, tuple(a if isinstance(a, Precise) else Precise(a) for a in args), self.ledger)
+        operands = (a if isinstance(a, Precise) else Precise(a) for a in args)
+        made = Traced(value, op, tuple(self.ledger.names.get(key(a), a) for a in operands), self.ledger)
         return self.ledger.derived([made]).values[0] if made.depth > _DEEPEST else made
 
     def __pow__(self, power: Number) -> Number:
@@ -94,7 +99,8 @@ class Branch(NamedTuple):
 class Step:
     """A named number, vector or matrix."""
 
-    kind: Literal["given", "derived", "oracle", "method"]
+    kind: Literal["given", "derived", "named", "oracle", "method", "solved"]
+    """A statement has chosen the symbol of a step that is "named". One that is "solved" is shown with no formula."""
     name: str
     """With a {} for each of `args`. One that is empty gets a letter when it is written out."""
     source: Array
@@ -104,6 +110,15 @@ class Step:
     is_point: bool = False
     values: Array = field(default_factory=lambda: np.zeros(0))
     """What stands for it in later steps."""
+    label: str = ""
+    """This is the name of the user's variable that held it."""
+
+    @cached_property
+    def is_constant(self) -> bool:
+        """Tells whether it is a parameter, or is computed from parameters alone."""
+        if self.kind == "given":
+            return not self.source.shape
+        return self.kind in ("derived", "named") and all(getattr(n, "is_constant", True) for n in self.source.flat)
 
 
 @dataclass
@@ -113,6 +128,8 @@ class Ledger:
     steps: list[Step] = field(default_factory=list)
     branches: list[Branch] = field(default_factory=list)
     keys: dict[tuple[object, ...], int] = field(default_factory=dict)
+    names: dict[object, Traced] = field(default_factory=dict)
+    """An expression that has become a step is replaced by that step's entry, so that a loop's sums stay short."""
     _known: dict[tuple[object, ...], Step] = field(default_factory=dict)
 
     def add(self, step: Step) -> Step:
@@ -123,6 +140,9 @@ class Ledger:
             entries = [Traced(entry, "name", (step, place), self) for place, entry in enumerate(source.flat)]
             step.values = np.array(entries, dtype=object).reshape(source.shape)
             self.steps.append(step)
+            for number, entry in zip(source.flat, entries, strict=True):
+                if step.kind == "derived" and isinstance(number, Traced) and number.op != "name":
+                    self.names.setdefault(number.key, entry)
         return self._known[identity]
 
     def given(self, name: str, values: Number, about: str = "", *, is_point: bool = False) -> Number:

@@ -19,7 +19,7 @@ from generators.numerics.precise import DIGITS, Array, Number, floats, is_precis
 from generators.problem import Instance, Problem
 from lyapcheck.explaining.calculation import Calculation
 from lyapcheck.explaining.formulas import in_words
-from lyapcheck.explaining.notation import Letters
+from lyapcheck.explaining.notation import Letters, are_fractions
 from lyapcheck.explaining.picture import picture
 from lyapcheck.guest import is_users
 from lyapcheck.judging.finding import Finding
@@ -62,7 +62,8 @@ class Confirmation:
         """The inequality that came closest to failing, or failed most, in numbers."""
         if (found := self.finding) is None:
             return "Nothing is violated"
-        lhs, rhs = (str(s) if found.exact and len(str(s)) < 16 else f"{float(s):.10g}" for s in (found.lhs, found.rhs))
+        both = (found.lhs, found.rhs)
+        lhs, rhs = (str(s) if are_fractions(both) else f"{float(s):.10g}" for s in both)
         bound = "" if self.exact else f", to within {found.error:.1g}"
         return f"“{found.label}” asks for" + f" {lhs} {found.relation} {rhs}{bound}".replace(" -", " −")
 

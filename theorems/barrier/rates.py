@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from generators.numerics.names import named
 from generators.numerics.precise import Array, Number, floats
 from theorems.barrier.common import CONDITION_1, CONDITIONS_2_3, REGULAR, SECOND_ORDER, STRICT
 from theorems.barrier.neighbourhood import Neighbourhood, neighbourhood
@@ -43,7 +44,14 @@ NEARBY_MEANS = (
     "Where the proved radius is lost in rounding, we start further out, and a trajectory can only speak for the claim."
 )
 FOLLOWED_FOR = f"An iteration is followed until its envelope has fallen a thousandfold, or for {MOST_STEPS} steps."
-SHORT_STEP = Condition("$0 < α < 2/λ*$", lambda s: s.alpha > 0 and near(s).ratio(s.alpha) < 1)
+
+
+def is_short(s: Samples) -> bool:
+    named("λ*", near(s).roots.max(), "the greatest eigenvalue of Q")
+    return bool(s.alpha > 0 and near(s).ratio(s.alpha) < 1)
+
+
+SHORT_STEP = Condition("$0 < α < 2/λ*$", is_short)
 
 
 def nonlinear_part(s: Samples) -> tuple[Approx, Array]:

@@ -4,6 +4,7 @@ Theorem 4. Then for every τ > 0 and 0 < α < 2/λ*, the iteration (4.3) converg
 
 import numpy as np
 
+from generators.numerics.names import named
 from generators.numerics.precise import Array, floats
 from theorems.barrier.common import INEQUALITIES, INSIDE, SOLVABLE, STABILISED, diagonal, is_solution
 from theorems.barrier.experiments import INNER_STEPS, PRINTED_STEPS
@@ -37,7 +38,7 @@ def can_converge(s: Samples) -> Inequalities:
 def next_step_is_defined(s: Samples) -> Inequalities:
     """Along the ray u = t·eᵢ, M(x⁺, u) is −Γᵢᵢ(x⁺)·t²/(2τ) plus an affine function. So it needs Γᵢᵢ(x⁺) ≥ 0."""
     g_x = s.jacobian(s.output)
-    gamma = (g_x * g_x) @ diagonal(s, s.output)
+    gamma = named("Γᵢᵢ(x⁺)", (g_x * g_x) @ named("θ(x⁺)", diagonal(s, s.output)))
     # The theorem is local, so a failure is excused unless nearer starts fail too.
     excused = (floats(gamma.value) < 0) & ~fails_however_near(s)
     yield at_most("M(x⁺, u) is bounded above along an axis: 0 ≤ Γᵢᵢ(x⁺)", 0, gamma, where=~excused)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from generators.numerics.names import named
 from generators.numerics.precise import Array, Number, eigenvalues, like, solve
 from theorems.fourth_order.common import derivatives, multipliers, step, terms
 from theorems.fourth_order.experiments import (
@@ -157,11 +158,13 @@ def ends_above_zero(s: Samples) -> Inequalities:
     Each phase θ comes back in every period. So if V is negative at one, it is negative after any time.
     """
     form, (real, imaginary) = V(s.beta2, s.beta3, s.beta4), modes_across(s)
+    real, imaginary = named("Re λ", real, "for one of these eigenvalues"), named("Im λ", imaginary)
     a, b = [Approx(like(1, real.value)), real], [Approx(like(0, real.value)), imaginary]
     for k in (1, 2):
         a, b = [*a, real * a[k] - imaginary * b[k]], [*b, real * b[k] + imaginary * a[k]]
-    at_a, at_b = value(form, a), value(form, b)
-    mixed = value(form, [ak + bk for ak, bk in zip(a, b, strict=True)]) - at_a - at_b
+    at_a = named("V(a)", value(form, a), "which is C₀ at (e, u′, u″, u‴) = Re (1, λ, λ², λ³)")
+    at_b = named("V(b)", value(form, b), "which is C₀ at Im (1, λ, λ², λ³)")
+    mixed = named("V(a + b)", value(form, [ak + bk for ak, bk in zip(a, b, strict=True)])) - at_a - at_b
     least = (at_a + at_b - sqrt((at_a - at_b) ** 2 + mixed**2)) / 2
     yield at_most("the least C₀ on a mode is not negative", 0, least, scale=abs(at_a) + abs(at_b))
 

@@ -1,5 +1,6 @@
 """The dual processes: their agreement with the direct ones, and two other ways to write them."""
 
+from generators.numerics.names import named
 from generators.numerics.precise import Number
 from generators.numerics.stacks import stacking
 from methods import interior
@@ -54,7 +55,8 @@ def quadratic(s: Samples, u: Approx, y: Approx) -> Number:
 
 def reduces_as_printed(s: Samples) -> Inequalities:
     """Where g(x) < 0 the new objective is never positive, so the origin maximises it. There y = vw = 0."""
-    yield at_most("y = vw maximises Ψ", direct_value(s, s.output), psi(s, 0 * s.constraints(s.x)))
+    greatest = named("Ψ(p)", direct_value(s, s.output), "by duality")
+    yield at_most("y = vw maximises Ψ", greatest, named("Ψ(0)", psi(s, 0 * s.constraints(s.x)), "at y = vw = 0"))
 
 
 def reduces(s: Samples) -> Inequalities:

@@ -8,6 +8,7 @@ Here `s.e` is x − x* and `s.output` is ẋ. The paper's e is a vector of ones,
 the sum of the pᵢ, and ΣCᵢ for that of their bounds.
 """
 
+from generators.numerics.names import named
 from generators.numerics.precise import Number
 from theorems.interior.common import HYPOTHESES, INTERIOR_STEP, STRONGLY_CONVEX, multiplier_sum
 from theorems.interior.experiments import GENTLE, STRONG_DUAL_FLOW, STRONG_FLOW
@@ -28,7 +29,8 @@ def rate(s: Samples, alpha: Number, P: Number) -> Number:
 
 def decays_as_printed(s: Samples) -> Inequalities:
     """If p* is unique, trajectories that start close enough to x* have C as close to p* as we like."""
-    printed, is_unique = rate(s, s.alpha, s.problem.multipliers.sum()), independence(s)[0] > 0
+    C = named("C", s.problem.multipliers, "the bound on p, which tends to p* as the start nears x*")
+    printed, is_unique = named("a(α)", rate(s, s.alpha, C.sum())), independence(s)[0] > 0
     yield at_most("a(α) is at most r's exponent", printed, s.decay_rate if is_unique else 0, where=is_unique)
 
 

@@ -34,9 +34,9 @@ PAPER = Paper(
         readings.EVERYWHERE,
         "§2 restricts the paper to a skew-symmetric $Φ$. We do not assume that: each theorem lists its own "
         "hypotheses, and §5 does without monotonicity, which (2.4) would give.",
-        "The theorems see $Φ$ only through $F$ and the gap. So where $Φ(v, w)$ has no minimum in $w$, we floor it: we "
-        "level it off below the values that they read. That gives it one, and changes neither. No stored witness is "
-        "floored.",
+        "The theorems see $Φ$ only through $F$ and the gap. So where $Φ(v, w)$ has no minimum in $w$, we truncate it "
+        "from below: we make it constant, smoothly and convexly, under the values that they read. That gives it a "
+        "minimum, and changes neither. No stored witness is truncated.",
     ],
     misprints=[
         "After (2.5), the problem that is equivalent to (1.1) is (2.5), where the text has (2.4).",

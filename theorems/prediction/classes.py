@@ -10,6 +10,7 @@ import numpy as np
 from generators.equilibrium.games import MatrixGame
 from generators.equilibrium.goals import Saddle
 from generators.equilibrium.quadratic import Affine, LinearGame, Normalised
+from generators.numerics.names import named
 from generators.numerics.precise import Number, eigenvalues
 from theorems.language.approx import Approx, norm, square, surely_below
 from theorems.language.claim import Claim, Condition, Erratum, Section
@@ -57,7 +58,9 @@ QUADRATIC = Condition(
     "$Φ$ is (3.1), with $M$ and $N$ nonnegative",
     lambda s: isinstance(s.problem, Affine) and s.problem.skew and s.problem.convex,
 )
-UNFLOORED = Condition("$Φ$ has that minimum without a floor", lambda s: s.problem.attains is True, ours=True)
+UNFLOORED = Condition(
+    "the formula for $Φ$ has a minimum over $w ∈ Ω$ as it stands", lambda s: s.problem.attains is True, ours=True
+)
 SYMMETRIC = Condition(
     "$M$ is symmetric, and not 0",
     lambda s: (s.problem.coupling == s.problem.coupling.T).all() and s.problem.coupling.any(),
@@ -128,7 +131,8 @@ def quadratic_is_skew(s: Samples) -> Inequalities:
 
 def form_bounds(s: Samples, label: str, vector: Approx) -> Inequalities:
     e, across = s.w - s.solution, vector[np.flatnonzero(~s.problem.free)]
-    yield at_most(label, least_nonzero_eigenvalue(s) * square(across), (s.problem.coupling @ e) @ e)
+    mu = named("μ", least_nonzero_eigenvalue(s), "the least nonzero eigenvalue of M")
+    yield at_most(label, mu * square(across), named("M(w − v*)", s.problem.coupling @ e) @ e)
 
 
 def is_positive(s: Samples, label: str, side: Approx) -> Inequalities:

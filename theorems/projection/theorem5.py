@@ -9,6 +9,7 @@ import numpy as np
 
 from generators import minimisation
 from generators.minimisation import Minimisation
+from generators.numerics.names import named
 from generators.numerics.precise import Number
 from generators.source import Source
 from methods import projection
@@ -29,7 +30,7 @@ def rate(alpha: Number, L: Number, ell: Number) -> Number:
 
 
 def _rate(s: Samples) -> Number:
-    return rate(s.alpha, s.problem.lipschitz, s.problem.strong_convexity)
+    return named("s(α)", rate(s.alpha, s.problem.lipschitz, s.problem.strong_convexity))
 
 
 def _below_limit(s: Samples, k: int) -> Number:

@@ -18,9 +18,9 @@ from generators.numerics.precise import Precise
 from generators.sets import Ball, Box, Simplex, Space
 from generators.source import Source
 from lyapcheck.explaining.formulas import in_words
-from lyapcheck.explaining.notation import Letters, numeral
+from lyapcheck.explaining.notation import Letters, numeral, numerals
 from lyapcheck.explaining.script import script
-from lyapcheck.judging.trial import Trial
+from lyapcheck.judging.trial import OURS, Trial
 from lyapcheck.refuting import witness
 from reports import latex
 from theorems import catalogue
@@ -41,6 +41,8 @@ def printed_sides(done):
 
 def test_the_steps_lead_from_the_data_to_both_sides():
     assert lc.replay(STORED["projection.eq2-17"]).counterexample["calculation"] == [
+        "the method is (2.2): ẋ + x = π(x − α ∇f(x))",
+        "π is the projection on the set",
         "∇f(x) = (0, 1)",
         "y = x − α∇f(x) = (5, −19)",
         "π(y) = (12, −12)",
@@ -49,6 +51,59 @@ def test_the_steps_lead_from_the_data_to_both_sides():
         "left side = |ẋ|² + α⟨∇f(x) − ∇f(x*), ẋ⟩ = −42",
         "right side = −2⟨x − x*, ẋ⟩ = −44",
     ]
+
+
+@pytest.mark.parametrize(
+    ("name", "openings"),
+    [
+        ("interior.thm2.rate", ["p* = 0, the Lagrange", "C = p* = 0", "a(α) = αℓ(2 − αℓ/2)/(1 + C) = 3/2", "L₀ = 1"]),
+        (
+            "interior.qp-reduction",
+            ["p = 1, the maximiser of Ψ(y) = ", "left side = Ψ(p) = −3", "right side = Ψ(0) = −4"],
+        ),
+        ("interior.control.large-step", ["p = 1", "ẋ = −α(∇f(x) + p∇g(x))/(1 + p) = −2"]),
+        ("projection.thm5.rate", ["s(α) = −21", "A = ((0, 1), (−6, −20)), the Jacobian", "right side = 2(−max Re λ)"]),
+        ("barrier.thm5.rate", ["λ* = 1", "u = 0", "the method is (4.3)", "Γᵢᵢ(x⁺) = ∇g(x⁺)²θ(x⁺) = −1/200"]),
+        ("prediction.eq3-4", ["its data: N = ((0, 0), (0, 0)), M = ((1, 0), (0, 0)), m = (−1, 0)", "μ = 1"]),
+        (
+            "prediction.growth-implies-stable",
+            ["solutions: the points of the set with v₁ = 0", "π_Ω* is the projection"],
+        ),
+        ("prediction.game.sharp", ["its data: L = ((1, 0), (0, −1)), A = ((1/4, 1/4), (−1, −1)), B = ((1, 1), "]),
+        ("fourth-order.eq24", ["Re λ = −1.89143…", "V(a) = 0.904021…", "right side = (V(a) + V(b) − √("]),
+    ],
+)
+def test_a_calculation_shows_what_a_reader_needs_to_recompute_it(name, openings):
+    found = lc.replay(STORED[name]).counterexample
+    lines = [*found["instance"], *found["calculation"]]
+    assert [opening for opening in openings if not any(line.startswith(opening) for line in lines)] == []
+
+
+def test_the_data_of_a_game_give_its_solution_and_its_operator():
+    found = lc.replay(STORED["prediction.game.sharp"]).counterexample
+    (data,) = (line.replace("−", "-") for line in found["instance"] if line.startswith("its data"))
+    L, A, B, b, c = (np.array(eval(text)) for text in re.split(r",? \w = ", data)[1:])
+    x = p = np.ones(2)
+    assert (A @ x <= b).all()
+    assert (B @ p >= c).all()
+    assert [*(L.T @ p - c), *(b - L @ x)] == [0, 0, 0, 0]
+
+
+@pytest.mark.parametrize("name", STORED)
+def test_every_operation_is_defined_and_every_curve_is_named(name):
+    found, confirmation = witness.replay(STORED[name], catalogue.claims())
+    record = found.record(confirmation, OURS)
+    text = "\n".join([*record["instance"], *record["calculation"]])
+    assert not re.search(r"floor|nearest\(|from the method", text)
+    assert all(f"\n{symbol} is " in text for symbol in re.findall(r"(π\S*?)\(", "\n".join(record["calculation"][1:])))
+    panels = (record.get("picture") or {"panels": []})["panels"]
+    assert not {"left side", "right side"} & {series["label"] for panel in panels for series in panel["series"]}
+
+
+def test_the_curves_of_a_counterexample_are_named_by_their_formulas():
+    found, confirmation = witness.replay(STORED["projection.thm2b.descent"], catalogue.claims())
+    crossing = found.record(confirmation, OURS)["picture"]["panels"][1]
+    assert [series["label"] for series in crossing["series"]] == ["ẋ²/α", "−∇f(x)·ẋ", "the counterexample"]
 
 
 def test_a_paper_keeps_its_own_letters():
@@ -165,6 +220,12 @@ def test_a_set_is_written_as_conditions(region, text):
 def test_a_number_that_is_cut_short_says_so():
     numbers = [Precise(Fraction(-369, 1000)), Precise(Fraction(7, 3)), Precise(2) ** 0.5, Precise(Fraction(1, 10**9))]
     assert numeral(numbers) == "(−0.369, 7/3, 1.41421…, 10⁻⁹)"
+
+
+def test_a_fraction_is_not_compared_with_a_decimal():
+    third, tiny, root = Precise(Fraction(1, 3)), Precise(Fraction(369, 1000)), Precise(2) ** 0.5
+    assert numerals([third, tiny]) == ["1/3", "369/1000"]
+    assert numerals([third, root]) == ["0.333333…", "1.41421…"]
 
 
 def test_an_export_replaces_no_file(cli, tmp_path):
