@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 import math
+import re
 import warnings
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -54,11 +55,18 @@ _STYLE = {
 }
 _STANDS_ALONE = {"font.size": 7.5, "legend.fontsize": 7}
 _TYPST_SETS_THE_TEXT = {"svg.fonttype": "none", "font.sans-serif": ["Libertinus Serif", "DejaVu Sans"]}
+_SCRIPTS = {  # the text font's own ⁺ is so small that x⁺ looks like x*
+    "⁺": '<tspan baseline-shift="35%" font-family="New Computer Modern Math" font-size="85%">+</tspan>',
+    r"(?<=π)_([ΩX]\*|Q)": r'<tspan baseline-shift="-20%" font-size="75%">\1</tspan>',
+}
 
 
 def svg(panels: Sequence[Panel], *, standalone: bool = False) -> str:
     """Its text is left for Typst to set, unless it must stand alone."""
-    return _image(panels, "svg", _STANDS_ALONE if standalone else _TYPST_SETS_THE_TEXT).decode()
+    image = _image(panels, "svg", _STANDS_ALONE if standalone else _TYPST_SETS_THE_TEXT).decode()
+    for script, markup in () if standalone else _SCRIPTS.items():
+        image = re.sub(script, markup, image)
+    return image
 
 
 def save(panels: Sequence[Panel], path: Path) -> None:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from lyapcheck.judging.outcome import Found, Outcome
 from lyapcheck.judging.trial import parts
 from reports.record import Counterexample, Curve, Evidence, Figures, Part, Verdict
+from theorems.curves import CURVES
 from theorems.language.claim import Claim
 
 INFORMATIVE_SHARE = 0.25
@@ -85,7 +86,8 @@ class Tally:
             total["informative"] += found["informative"]
             total["tightness"] = total["drawn_tightness"] = _greatest([total["tightness"], found["tightness"]])
             if "curve" in found and (not self.curves or self.curves[0]["label"] == total["label"]):
-                self.curves.append(found["curve"])
+                names = CURVES.get(self.claim.id.partition(".")[0], {}).get(total["label"], ())
+                self.curves.append({**found["curve"], "names": list(names)})
 
     @property
     def shortfall(self) -> str | None:

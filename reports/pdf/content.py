@@ -8,12 +8,14 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import takewhile
 
-from reports import proofs, standing
+from reports import proofs, standing, written
 from reports.pdf import curves
-from reports.pdf.mathematics import Text, typeset
+from reports.pdf.mathematics import Text, calculated, typeset
 from reports.pdf.notes import Notes
 from reports.record import (
+    COLUMN,
     Case,
     Checked,
     Counterexample,
@@ -31,6 +33,7 @@ from reports.standing import counted
 
 _LONGEST_LINE, _MOST_LINES = 500, 14  # of a counterexample that could not be shrunk; its witness has it all
 _MOST_FAILURES_DRAWN, _MOST_PROOFS = 6, 3
+_NARROW, _NARROW_STEP = 56, 76
 _SHORT = 20  # a run of so few claims shows each in full
 
 Layout = dict[str, object]
@@ -124,14 +127,14 @@ class Content:
         }
 
     def _counterexample(self, claim: Checked, found: Counterexample) -> Layout:
-        lines = [_line(line, is_ours=bool(claim["paper"])) for line in found["instance"][:_MOST_LINES]]
+        lines = [_line(line) for line in found["instance"][:_MOST_LINES]]
         label, options = str(found["inequality"]), self.run["settings"]["options"]
         return {
             "dimension": _optional(found["dimension"]),
             "lines": lines,
             "is_cut": len(found["instance"]) > _MOST_LINES or any(len(s) > _LONGEST_LINE for s in found["instance"]),
-            "steps": [_step(str(step)) for step in found.get("calculation", ())],
-            "label": label,
+            **_calculation(_strings(found.get("calculation", ())), found["instance"]),
+            "label": calculated(label) if claim["paper"] else [label],
             "sides": found["sides"].removeprefix(f"“{label}”"),
             "how": str(found["how"]),
             "accuracy": f"{accuracy:g}" if (accuracy := found.get("passes_at_accuracy")) else None,
@@ -362,16 +365,29 @@ def _cases(cases: list[Case], proof: Proof) -> Layout:
     }
 
 
-def _line(line: str, *, is_ours: bool) -> Layout:
+def _line(line: str) -> Layout:
     """A part of an instance: its name, its numbers, and a function's cases."""
     head, cases = (
         standing.cases(line) if len(line) <= _LONGEST_LINE else (line[:_LONGEST_LINE].rpartition(" ")[0] + " …", [])
     )
     name, _, numbers = head.partition(": ")
-    unbroken = numbers.replace(" = ", "\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}") if is_ours else numbers
-    return {"name": name, "numbers": unbroken, "cases": cases}
+    say = _as_typed if name == "along" else calculated  # that line has the name of the user's method
+    return {"name": name, "numbers": say(numbers), "cases": [[*map(calculated, case)] for case in cases]}
 
 
-def _step(step: str) -> list[str]:
-    name, equals, rest = step[:_LONGEST_LINE].partition(" = ")
-    return [name, f"= {rest}"] if equals else ["", step]
+def _calculation(lines: list[str], instance: Sequence[str]) -> Layout:
+    """Its opening lines define its operations. It is narrow if it fits beside the instance."""
+    definitions = list(takewhile(lambda line: " is " in line.partition(" = ")[0], lines))
+    lines = [line[:_LONGEST_LINE] for line in lines[len(definitions) :]]
+    blocks = [
+        {"is_table": is_table, "rows": [[*map(calculated, row if is_table else _equation(*row))] for row in rows]}
+        for is_table, rows in written.blocks(lines)
+    ]
+    is_narrow = all(len(line) < _NARROW and "; " not in line for line in instance)
+    is_narrow &= all(len(line) < (_NARROW if COLUMN in line else _NARROW_STEP) for line in lines)
+    return {"definitions": [*map(calculated, definitions)], "blocks": blocks, "is_narrow": is_narrow}
+
+
+def _equation(line: str) -> list[str]:
+    name, equals, rest = line.partition(" = ")
+    return [name, f"= {rest}"] if equals else ["", line]

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from reports.panels import svg
 from reports.record import Checked, Panel, Picture, Series
+from reports.written import side_names
 
 _FEWEST_SAMPLES = 4
 _MOST = 20
@@ -82,12 +83,13 @@ def picture(claim: Checked) -> Picture:
     curves = _curves(claim)
     clock = "t" if any((curve.time % 1).any() for curve in curves) else "k"
     one = max(curves, key=lambda c: (c.share.max() > _VISIBLY, min(c.fall, 2) * np.median(c.share) ** 0.25))
-    pair = [_series("left side", one.time, one.value), _series("right side", one.time, one.bound, "bound")]
+    value, bound = claim["curves"][0].get("names") or side_names(claim["curves"][0]["label"])
+    pair = [_series(value, one.time, one.value), _series(bound, one.time, one.bound, "bound")]
     left = _panel(clock, "", pair, "log" if one.settles_early else "log y")
     shares = [_series(f"{len(curves)} trajector{'ies' if len(curves) > 1 else 'y'}", c.time, c.share) for c in curves]
     ends = [min(curve.time[curve.time > 0][0] for curve in curves), max(curve.time[-1] for curve in curves)]
-    right = _panel(clock, "ratio of the sides", [*shares, _series("equality", ends, [1, 1], "bound")], "log")
-    caption = "Left: both sides, on one trajectory. Right: their ratio, where above 1 is a violation."
+    right = _panel(clock, "ratio", [*shares, _series("equality", ends, [1, 1], "bound")], "log")
+    caption = f"Left: {value} and {bound}, on one trajectory. Right: their ratio, where above 1 is a violation."
     if any(curve.is_negative for curve in curves):
         caption += " Negative sides are drawn by their sizes, and their ratio is inverted."
     return {"caption": caption, "panels": [left, right]}

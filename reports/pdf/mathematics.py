@@ -10,6 +10,8 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
+from reports.written import runs
+
 Text = list[str | dict[str, str | bool]]
 """Strings, which print as they are, and formulas: their `math`, and whether a line `may_break` in them."""
 
@@ -20,6 +22,12 @@ _SYMBOLS = {"Σ": "sum", "-": "−", "½": "frac(1, 2)", "¼": "frac(1, 4)", "¾
 _ROOTS = {"√": "sqrt(", "∛": "root(3, "}
 _OPENING, _CLOSING, _BARS = set("([{⟨"), set(")]}⟩"), set("|‖")
 _LONGEST_UNBROKEN = 32
+_LONGEST_LINE = 220
+_COMMA = r"\u{2c}"
+
+_ROW = r"\([−\d./…]+(?:, [−\d./…]+)+\)"
+_MATRIX = re.compile(rf"(\({_ROW}(?:, {_ROW})+\))")
+_FOREIGN = re.compile(r"""[#$%&@"`~\\\[\]{}]|(?<!π)_|\^(?!\()""")
 _DEEPEST = 12  # Typst refuses formulas that nest very deeply
 
 
@@ -31,6 +39,27 @@ def typeset(text: str) -> Text:
         for place, part in enumerate(parts)
         if part
     ]
+
+
+def calculated(line: str) -> Text:
+    """Sets a line of a calculation. One that may hold a user's own text, or that is very long, stays as it is."""
+    if len(line) > _LONGEST_LINE or _FOREIGN.search(line):
+        return [line]
+    pieces: Text = []
+    for place, run in enumerate(runs(line)):
+        text = run.rstrip(", ")
+        if place % 2 or not text:
+            pieces.append(run)
+            continue
+        parts = [_matrix(part) if k % 2 else formula(part) for k, part in enumerate(_MATRIX.split(text))]
+        source = " ".join(parts).replace(_COMMA, f"{_COMMA} thin")
+        pieces += [{"math": source, "may_break": len(text) > _LONGEST_UNBROKEN}, run[len(text) :]]
+    return [piece for piece in pieces if piece]
+
+
+def _matrix(text: str) -> str:
+    rows = (", ".join(map(formula, row.split(", "))) for row in text[2:-2].split("), ("))
+    return f"mat({'; '.join(rows)})"
 
 
 def formula(text: str) -> str:
@@ -107,7 +136,11 @@ class _Parser:
         elif level == "<super>" or token == "*":
             atom.above += " " + _symbol({"*": "∗", "ᵀ": "⊤"}.get(token) or unicodedata.normalize("NFKC", token))
         elif token == "_" and self.tokens and depth < _DEEPEST:
-            atom.below += " " + self._argument(depth)
+            below = self._argument(depth)
+            if below in ("Ω", "X") and self.tokens[-1:] == ["*"]:  # the set of solutions
+                below = f"attach({below}, tr: {_symbol('∗')})"
+                self.tokens.pop()
+            atom.below += " " + below
         elif token == "^" and self.tokens and depth < _DEEPEST:
             atom.above += " " + self._argument(depth)
         else:

@@ -9,6 +9,7 @@ from pypdf import PdfReader
 
 from lyapcheck.running.descriptions import claim_record, paper_records
 from reports import standing
+from reports.panels import svg
 from reports.pdf import curves
 from reports.pdf.typeset import write_pdf
 from theorems import catalogue
@@ -107,6 +108,7 @@ def test_a_real_run_of_one_claim_gives_a_short_report(cli, tmp_path):
     assert len(pages) <= 3
     assert f"{claim['checks']:,} checks" in whole(pages)
     assert "Figure 1" in whole(pages)
+    assert "Left: r² and r₀² exp(−2s(α)t), on one trajectory" in whole(pages)
     assert "$" not in whole(pages)
     assert "exp(−2s(α)t)" in Words(unicodedata.normalize("NFKC", whole(pages)))
 
@@ -118,6 +120,19 @@ def test_an_erratum_has_its_counterexample_and_correction(pages):
     assert f"lyapcheck replay witnesses/{FALSE_RATE}.json" in text
     assert "Each has a correction that holds" in text
     assert "transcriptions" in text
+    entry = "".join(text.split()).partition("E1Projection,Theorem5" + FALSE_RATE)[2]
+    places = [entry.index(part) for part in ("Asprinted", "Counterexample", "Cause", "Whatsurvives")]
+    assert places == sorted(places)
+
+
+def test_a_calculation_is_set_as_mathematics_with_its_table(pages):
+    run = made_up(FALSE_RATE)
+    steps = ["π is the projection on the set", "x⁺ = x* = 1, the next iterate", "k │ x⁽ᵏ⁾", "0 │ 17", "⋮ │", "9 │ 23"]
+    run["claims"][0]["counterexample"]["calculation"] = steps
+    text = whole(pages(run))
+    assert "Here 𝜋 is the projection on the set." in text
+    assert "𝑥+ = 𝑥∗ = 1, the next iterate" in text
+    assert "0 17 ⋮ 9 23" in text
 
 
 @pytest.mark.parametrize(("verdict", "words"), [("holds", "unexpectedly not refuted"), ("inconclusive",) * 2])
@@ -225,6 +240,25 @@ def test_a_trajectory_is_drawn_in_its_own_time_and_units(speed, clock):
 @pytest.mark.parametrize(("rate", "size", "crosses"), [(2, 1, False), (0.5, 1, True), (2, -1, True), (0.5, -1, False)])
 def test_a_violation_shows_whatever_the_sign(rate, size, crosses):
     assert curves.crosses({"curves": [decay(rate, size=size)]}) == crosses
+
+
+@pytest.mark.parametrize(
+    ("curve", "names"),
+    [
+        (decay(2) | {"names": ["r²", "its envelope"]}, ["r²", "its envelope"]),
+        (decay(2, label="r² ≤ r₀² exp(−t)"), ["r²", "r₀² exp(−t)"]),
+        (decay(2, label="the gap"), ["the gap", "its bound"]),
+        (decay(2, label="(1)"), ["what (1) bounds", "its bound"]),
+    ],
+)
+def test_a_trajectorys_curves_are_named(curve, names):
+    assert [series["label"] for series in curves.picture({"curves": [curve]})["panels"][0]["series"]] == names
+
+
+def test_the_next_iterate_has_a_full_plus_in_a_legend():
+    series = [{"label": "x⁺", "x": [0], "y": [0], "style": "points"}]
+    drawing = ElementTree.fromstring(svg([{"x_label": "", "y_label": "", "series": series, "axes": "linear"}]))
+    assert [element.text for element in drawing.iter() if element.get("baseline-shift")] == ["+"]
 
 
 def test_the_clearest_curves_are_chosen():

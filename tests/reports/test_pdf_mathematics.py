@@ -4,7 +4,7 @@ import random
 import pytest
 import typst
 
-from reports.pdf.mathematics import formula, typeset
+from reports.pdf.mathematics import calculated, formula, typeset
 
 SLASH = r'class("normal", \/)'
 
@@ -38,11 +38,19 @@ def test_only_paired_dollars_are_mathematics():
     assert typeset("if $x$ costs $5") == ["if ", {"math": "x", "may_break": False}, " costs $5"]
 
 
+def test_a_line_of_a_calculation_has_its_words_and_its_matrices():
+    first, comma, words, last = calculated("A = ((0, 1), (2, 3)), the Jacobian at x*")
+    assert "mat(0, 1; 2, 3)" in first["math"]
+    assert (comma, words, last["math"]) == (", ", "the Jacobian at ", formula("x*"))
+    assert calculated("my_step = 1") == ["my_step = 1"]
+
+
 def test_any_text_compiles_and_none_runs():
     pieces = [*"#$\\\"'`()[]{}⟨⟩|‖/^_*,;:.&@<>=-√Σ½²₀ᵀ′ \n1xẋ\u0307\u0338中", "//", "/*", "panic()", "#panic()", "tr"]
     draw = random.Random(0)
     texts = ["".join(draw.choices(pieces, k=draw.randint(1, 10))) for _ in range(1500)]
     texts += [piece * 300 for piece in ("(", "√", "x^(", "|x ", "x\u0307\u0307", "1/2 ")] + ["x" + "\u0307" * 300]
     program = b'#for source in json(bytes(sys.inputs.all)) { par(eval("$" + source + "$")) }'
-    inputs = {"all": json.dumps([formula(text) for text in texts])}
+    lines = [piece["math"] for text in texts for piece in calculated(text) if isinstance(piece, dict)]
+    inputs = {"all": json.dumps([*map(formula, texts), *lines])}
     assert typst.compile(program, ignore_system_fonts=True, sys_inputs=inputs).startswith(b"%PDF")

@@ -17,20 +17,53 @@
 }
 
 #let in-cases(cases) = {
-  let upright(words) = text(font: "Libertinus Serif", words)
-  box(math.equation(math.cases(..cases.map(((value, where)) => $display(#upright(value)) & quad display(#upright(where))$))))
+  let upright(words) = text(font: "Libertinus Serif", say(words))
+  box(math.equation(math.cases(..cases.map(((value, where)) => $#upright(value) & quad #upright(where)$))))
 }
 
+// A matrix reaches beyond a line of text, so each row takes the height of what it holds.
+#let rows(first, pairs) = {
+  set text(top-edge: "bounds", bottom-edge: "bounds")
+  set par(leading: 0.3em)
+  let strut = box(height: 0.92em, baseline: 0.22em)
+  let row((name, rest, is-tall)) = {
+    let level = if is-tall { horizon } else { top }
+    (grid.cell(align: first + level, strut + name), grid.cell(align: left + level, strut + rest))
+  }
+  grid(columns: (auto, 1fr), column-gutter: 0.4em, row-gutter: 0.28em, ..pairs.map(row).flatten())
+}
+#let has-matrix(pieces) = pieces.any(piece => type(piece) != str and "mat(" in piece.math)
+
+#let stretch(part) = block(above: 0.5em, below: 0.5em, if part.is_table {
+  let (head, ..body) = part.rows.map(row => row.map(cell => [#say(cell)]))
+  table(
+    columns: head.len(),
+    stroke: none,
+    inset: (x: 6pt, y: 2.6pt),
+    table.header(table.hline(stroke: hairline), ..head, table.hline(stroke: hairline)),
+    ..body.flatten(),
+    table.hline(stroke: hairline),
+  )
+} else {
+  rows(right, part.rows.map(((name, rest)) => ([#say(name)], [#say(rest)], has-matrix(rest))))
+})
+
 #let counterexample(found) = {
-  let part(line) = (lead(line.name), line.numbers + if line.cases != () [ #in-cases(line.cases)])
-  let rows(align, cells) = grid(columns: (auto, 1fr), align: align, column-gutter: 0.4em, row-gutter: 0.55em, ..cells.flatten())
-  let (data, steps) = (rows(left + horizon, found.lines.map(part)), rows((right, left), found.steps))
-  let is-narrow = found.steps.all(step => step.join().clusters().len() < 56) and found.lines.all(line => line.cases == () and line.numbers.clusters().len() < 70)
-  block(above: 0.6em, below: 0.7em, text(size: 0.95em, if found.steps == () { data } else if is-narrow {
-    grid(columns: (4fr, 5fr), column-gutter: 0.8em, data, block(stroke: (left: hairline), inset: (left: 0.8em), steps))
-  } else { data + block(above: 0.8em, stroke: (left: hairline), inset: (left: 0.8em), steps) }))
+  let part(line) = (
+    lead(line.name),
+    [#say(line.numbers)#if line.cases != () [ #in-cases(line.cases)]],
+    line.cases != () or has-matrix(line.numbers),
+  )
+  let data = {
+    block(below: 0.6em, rows(left, found.lines.map(part)))
+    if found.definitions != () { block(above: 0.6em)[Here #found.definitions.map(say).join("; ").] }
+  }
+  let steps = block(above: 0.7em, stroke: (left: hairline), inset: (left: 0.8em), found.blocks.map(stretch).join())
+  block(above: 0.6em, below: 0.7em, text(size: 0.95em, if found.blocks == () { data } else if found.is_narrow {
+    grid(columns: (4fr, 5fr), column-gutter: 0.8em, data, steps)
+  } else { data + steps }))
   if found.is_cut [The witness file has the rest of the numbers. ]
-  [So “#found.label”#found.sides, which is false. Confirmed #found.how.]
+  [So “#say(found.label)”#found.sides, which is false. Confirmed #found.how.]
   if found.accuracy != none [
     The violation is tiny. If the function's inner solver is accurate only to #found.accuracy, say so with
     #code("--accuracy " + found.accuracy).

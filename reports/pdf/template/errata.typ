@@ -18,6 +18,8 @@
   let found = claim.counterexample
   let printed = (hypotheses: claim.hypotheses.filter(one => one not in claim.ours))
   let ours = (claim.reading, ..claim.ours.map(one => ("We assume: ", ..one, "."))).filter(one => one != ())
+  let reading = if ours != () { linebreak() + small[#lead[Our reading:] #ours.map(say).join(" ")] }
+  let replay = if is-short or run.options != "" [ \ #lead[Replay:] #code(found.replay)]
   let corrected = if erratum.correction == none [This run checked no correction.] else {
     let twin = run.claims.at(erratum.correction)
     [#say(twin.statement) #hypotheses(twin, earlier: claim.hypotheses) ]
@@ -34,12 +36,10 @@
       columns: (7.2em, 1fr),
       inset: (y: 0.36em),
       grid.hline(stroke: hairline),
-      lead[As printed], [#say(claim.statement) #hypotheses(printed)],
-      ..if ours != () { (lead[Our reading], ours.map(say).join(" ")) },
-      lead[What fails], say(erratum.why),
-      lead[Counterexample], counterexample(found),
-      lead[Correction], corrected,
-      ..if is-short or run.options != "" { (lead[Replay], code(found.replay)) },
+      lead[As printed], [#say(claim.statement) #hypotheses(printed) #reading],
+      lead[Counterexample], [#counterexample(found)#replay],
+      lead[Cause], say(erratum.why),
+      lead[What survives], corrected,
     )
   })
   figures(erratum.figures)

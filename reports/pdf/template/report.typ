@@ -25,6 +25,8 @@
 )
 #set par(leading: 0.58em, spacing: 0.9em)
 #show math.equation: set text(font: ("New Computer Modern Math", "Libertinus Serif"))
+// The text font's own ⁺ is so small that x⁺ looks like x*.
+#show "⁺": set text(font: "DejaVu Sans Mono")
 #set heading(numbering: if not is-own { "1.1" })
 #show heading.where(level: 1): set text(size: 15pt)
 #show heading.where(level: 1): set block(above: 1.8em, below: 0.9em)
