@@ -5,7 +5,6 @@ An inequality whose label is itself a formula, such as "r² ≤ r₀² q(α)ⁿ"
 
 _FALL_OF_R2 = "r₀² − r²"
 _SETTLES = {"x stays at one point": ("the distance from the last point", "the threshold of convergence")}
-_IN_Q = dict.fromkeys(("x(t) is in Q", "xⁿ is in Q"), ("the distance from Q", "0"))
 
 CURVES: dict[str, dict[str, tuple[str, str]]] = {
     "projection": {
@@ -17,7 +16,6 @@ CURVES: dict[str, dict[str, tuple[str, str]]] = {
         "(3.27)": ("μ(r²)′ + (β − μ²)r²", "V₀ exp(−μt)"),
         "the bound on r²": ("r²", "K exp(−μt) + (r₀² − K) exp(−(β/μ − μ)t)"),
         **_SETTLES,
-        **_IN_Q,
     },
     "prediction": {
         "(5.9) integrated": ("∫|v̇|² dt", _FALL_OF_R2),
@@ -25,7 +23,7 @@ CURVES: dict[str, dict[str, tuple[str, str]]] = {
         "r ≤ ρ from T on": ("r", "ρ"),
         "r ≤ αγ from T on": ("r", "αγ"),
     },
-    "interior": {"(A1.16)": ("∫|ẋ|² dt", _FALL_OF_R2), **_SETTLES, **_IN_Q},
+    "interior": {"(A1.16)": ("∫|ẋ|² dt", _FALL_OF_R2), **_SETTLES},
     "barrier": {"no slower than the rate": ("|x − x*| in the eigenbasis of Q", "its exponential bound")},
     "fourth-order": _SETTLES,
 }

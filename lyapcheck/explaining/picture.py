@@ -88,8 +88,10 @@ def _line(trial: Trial, marks: dict[str, Array], path: Array | None, calculation
     problem: Number = trial.instance.problem
     is_operator, letters = hasattr(problem, "operator"), calculation.letters
     name, function = ("F", problem.operator) if is_operator else (letters.objective, problem.value)
+    if hasattr(problem, "penalty_at"):
+        name, function = f"({name} + h)", lambda point: problem.value(point) + problem.penalty_at(point)
     x = np.linspace(*_view(marks, path), 121)
-    curves = [_series(name, x, [function(point) for point in x])]
+    curves = [_series(name.strip("()"), x, [function(point) for point in x])]
     if hasattr(problem, "constraints"):
         rows = floats([problem.constraints(point) for point in x]).T
         curves += [_series("g", x, row, "bound") for row in rows if row.min() <= 0 <= row.max()]

@@ -33,7 +33,7 @@ from reports.standing import counted
 
 _LONGEST_LINE, _MOST_LINES = 500, 14  # of a counterexample that could not be shrunk; its witness has it all
 _MOST_FAILURES_DRAWN, _MOST_PROOFS = 6, 3
-_NARROW, _NARROW_STEP = 56, 76
+_NARROW, _NARROW_STEP, _NARROW_TABLE = 68, 76, 56
 _SHORT = 20  # a run of so few claims shows each in full
 
 Layout = dict[str, object]
@@ -384,7 +384,7 @@ def _calculation(lines: list[str], instance: Sequence[str]) -> Layout:
         for is_table, rows in written.blocks(lines)
     ]
     is_narrow = all(len(line) < _NARROW and "; " not in line for line in instance)
-    is_narrow &= all(len(line) < (_NARROW if COLUMN in line else _NARROW_STEP) for line in lines)
+    is_narrow &= all(len(line) < (_NARROW_TABLE if COLUMN in line else _NARROW_STEP) for line in lines)
     return {"definitions": [*map(calculated, definitions)], "blocks": blocks, "is_narrow": is_narrow}
 
 

@@ -2,6 +2,7 @@ import json
 import math
 import re
 import unicodedata
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pytest
@@ -13,6 +14,7 @@ from reports.panels import svg
 from reports.pdf import curves
 from reports.pdf.typeset import write_pdf
 from theorems import catalogue
+from theorems.curves import CURVES
 
 RATE, FALSE_RATE = "projection.thm3.rate", "projection.thm5.rate"
 TYPED = '#x $y$ [z] *b* _c_ \\d "e" <f> @g -- // #panic()'
@@ -253,6 +255,13 @@ def test_a_violation_shows_whatever_the_sign(rate, size, crosses):
 )
 def test_a_trajectorys_curves_are_named(curve, names):
     assert [series["label"] for series in curves.picture({"curves": [curve]})["panels"][0]["series"]] == names
+
+
+@pytest.mark.parametrize("paper", CURVES)
+def test_the_named_curves_belong_to_inequalities_of_their_paper(paper):
+    folders = [Path(catalogue.__file__).with_name(name) for name in (paper.replace("-", "_"), "language")]
+    code = "".join(path.read_text("utf-8") for folder in folders for path in folder.glob("*.py"))
+    assert [label for label in CURVES[paper] if f'"{label}"' not in code] == []
 
 
 def test_the_next_iterate_has_a_full_plus_in_a_legend():

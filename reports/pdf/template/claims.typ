@@ -18,21 +18,19 @@
 
 #let in-cases(cases) = {
   let upright(words) = text(font: "Libertinus Serif", say(words))
-  box(math.equation(math.cases(..cases.map(((value, where)) => $#upright(value) & quad #upright(where)$))))
+  box(math.equation(math.cases(..cases.map(((value, where)) => $display(#upright(value)) & quad display(#upright(where))$))))
 }
 
-// A matrix reaches beyond a line of text, so each row takes the height of what it holds.
-#let rows(first, pairs) = {
-  set text(top-edge: "bounds", bottom-edge: "bounds")
-  set par(leading: 0.3em)
-  let strut = box(height: 0.92em, baseline: 0.22em)
-  let row((name, rest, is-tall)) = {
-    let level = if is-tall { horizon } else { top }
-    (grid.cell(align: first + level, strut + name), grid.cell(align: left + level, strut + rest))
+// Each row is a paragraph, so that its name stands on the baseline of its first line, however tall that is.
+#let rows(side, pairs) = context {
+  let widths = pairs.map(((name, _)) => measure(name).width)
+  let widest = calc.min(calc.max(0pt, ..widths), 9em.to-absolute())
+  set par(spacing: 0.55em, leading: 0.45em)
+  for ((name, rest), width) in pairs.zip(widths) {
+    let room = h(calc.max(0pt, widest - width))
+    par(hanging-indent: widest + 0.35em, (if side == right { room + name } else { name + room }) + h(0.35em) + rest)
   }
-  grid(columns: (auto, 1fr), column-gutter: 0.4em, row-gutter: 0.28em, ..pairs.map(row).flatten())
 }
-#let has-matrix(pieces) = pieces.any(piece => type(piece) != str and "mat(" in piece.math)
 
 #let stretch(part) = block(above: 0.5em, below: 0.5em, if part.is_table {
   let (head, ..body) = part.rows.map(row => row.map(cell => [#say(cell)]))
@@ -45,15 +43,11 @@
     table.hline(stroke: hairline),
   )
 } else {
-  rows(right, part.rows.map(((name, rest)) => ([#say(name)], [#say(rest)], has-matrix(rest))))
+  rows(right, part.rows.map(row => row.map(cell => [#say(cell)])))
 })
 
 #let counterexample(found) = {
-  let part(line) = (
-    lead(line.name),
-    [#say(line.numbers)#if line.cases != () [ #in-cases(line.cases)]],
-    line.cases != () or has-matrix(line.numbers),
-  )
+  let part(line) = (lead(line.name), [#say(line.numbers)#if line.cases != () [ #in-cases(line.cases)]])
   let data = {
     block(below: 0.6em, rows(left, found.lines.map(part)))
     if found.definitions != () { block(above: 0.6em)[Here #found.definitions.map(say).join("; ").] }

@@ -74,7 +74,7 @@ def test_gradient_descent_is_one_rule_and_a_table(replayed):
         "f(x⁽³⁾) = 1/2",
         "f(x*) = 0",
         "left side = f(x⁽³⁾) − f(x*) = 1/2 = 0.5",
-        "right side = (x⁽⁰⁾ − x*)²/10⁹ = 1/15625000 = 6.4·10⁻⁸",
+        "right side = (x⁽⁰⁾ − x*)²/1000000000 = 1/15625000 = 6.4·10⁻⁸",
     ]
 
 
