@@ -11,7 +11,7 @@ from functools import cached_property
 
 import numpy as np
 
-from generators.numerics.precise import Array, Precise, floats
+from generators.numerics.precise import Array, Precise, floats, precise
 from lyapcheck.explaining.expressions import Builder, Tree, evaluated, steps_in
 from lyapcheck.explaining.notation import Letters, above, numeral, numerals, written
 from lyapcheck.explaining.rerun import RUN, premises, rerun
@@ -57,7 +57,7 @@ class Calculation:
     @cached_property
     def sides(self) -> list[Step]:
         sides = {"left": self.finding.lhs, "right": self.finding.rhs}
-        return [Step("derived", name, np.array([side]), values=np.array([side])) for name, side in sides.items()]
+        return [Step("derived", name, precise([side]), values=precise([side])) for name, side in sides.items()]
 
     @cached_property
     def _owners(self) -> dict[Tree, Step]:

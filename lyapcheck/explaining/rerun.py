@@ -84,7 +84,7 @@ class _Problem:
         if name in _CONSTANTS:
             symbol, about = _CONSTANTS[name]
             return self.ledger.given(symbol.replace("L", letters.lipschitz), found, about)
-        return partial(self._called, name, found) if name in _ORACLES else found
+        return partial(self._called, name, found) if name in _ORACLES and callable(found) else found
 
     @property  # type: ignore[misc]
     def __class__(self) -> type:

@@ -183,6 +183,14 @@ def test_a_script_agrees_with_the_statement_on_any_member_of_a_class(claim, tmp_
     assert exact
 
 
+@pytest.mark.parametrize("name", ["prediction.quadratic.growth.corrected", "fourth-order.frequency.definite"])
+def test_a_statement_that_reads_a_matrix_or_gives_floats_has_a_calculation(name):
+    (claim,) = (claim for claim in catalogue.claims() if claim.id == name)
+    experiment = claim.experiments[0]
+    found = witness.Witness.of(claim, Trial(experiment, experiment.draw(Source.seeded(name, 0, size=1))), "states", 0)
+    assert found.calculation(found.confirm()).lines()[-1].startswith("right side = ")
+
+
 def words(term, region=None, n=1):
     problem = Minimisation(Smooth(np.zeros(n), np.zeros(n), np.zeros((n, n)), term), region or Space())
     return in_words({"problem": encode(problem), "parameters": {}, "vectors": {}}, Letters())
