@@ -42,6 +42,7 @@ def test_a_line_of_a_calculation_has_its_words_and_its_matrices():
     first, comma, words, last = calculated("A = ((0, 1), (2, 3)), the Jacobian at x*")
     assert "mat(0, 1; 2, 3)" in first["math"]
     assert (comma, words, last["math"]) == (", ", "the Jacobian at ", formula("x*"))
+    assert calculated("(A2.5) is false") == ["(A2.5) is false"]
     assert calculated("my_step = 1") == ["my_step = 1"]
 
 
