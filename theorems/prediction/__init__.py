@@ -34,9 +34,9 @@ PAPER = Paper(
         readings.EVERYWHERE,
         "§2 restricts the paper to a skew-symmetric $Φ$. We do not assume that: each theorem lists its own "
         "hypotheses, and §5 does without monotonicity, which (2.4) would give.",
-        "The theorems see $Φ$ only through $F$ and the gap. So where $Φ(v, w)$ has no minimum in $w$, we floor it: we "
-        "level it off below the values that they read. That gives it one, and changes neither. No stored witness is "
-        "floored.",
+        "The theorems see $Φ$ only through $F$ and the gap. So where $Φ(v, w)$ has no minimum in $w$, we truncate it "
+        "from below: we make it constant, smoothly and convexly, under the values that they read. That gives it a "
+        "minimum, and changes neither. No stored witness is truncated.",
     ],
     gaps=[
         "(5.11) puts $|ū − v*|$ for $|v − v*|$ in a divisor, because $|v − ū| → 0$. That needs $|v − ū|$ to be small "
