@@ -33,14 +33,14 @@ def pytest_configure(config: pytest.Config) -> None:
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_pycollect_makeitem(collector: pytest.Collector, name: str, obj: object) -> list[pytest.Item] | None:
-    held = [_unmarked(one) for one in (obj if isinstance(obj, list | tuple) and type(obj) in (list, tuple) else [obj])]
-    if not (claims := {cast("Claim", one): marks for one, marks in held if _is_claim(type(one))}):
+    held = cast("list[Claim]", obj if type(obj) in (list, tuple) else [obj])
+    if not (claims := dict.fromkeys(one for one in held if _is_claim(type(one)))):
         return None
     seen, items = collector.stash.setdefault(_SEEN, set()), list[pytest.Item]()
     for claim in (claim for claim in claims if claim not in seen and not name.startswith("_")):
         seen.add(claim)
         items.append(item := ClaimItem.from_parent(collector, name=str(claim.id), claim=claim))
-        for mark in (*getattr(claim, "pytestmark", ()), *claims[claim]):
+        for mark in getattr(claim, "pytestmark", ()):
             if mark.name == "parametrize":
                 raise collector.CollectError(f"{claim.id}: a claim takes its parameters in @lc.claim, as in N=[1, 2]")
             item.own_markers.append(mark)
@@ -48,18 +48,9 @@ def pytest_pycollect_makeitem(collector: pytest.Collector, name: str, obj: objec
     return items
 
 
-def _unmarked(thing: object) -> tuple[object, list[pytest.Mark]]:
-    """Returns what marks were applied to, and the marks. Pytest takes what is no function for a mark's argument."""
-    if type(thing) is not pytest.MarkDecorator or not thing.args:
-        return thing, []
-    (*arguments, last), fresh = thing.args, getattr(pytest.mark, thing.name)
-    inner, marks = _unmarked(last)
-    return inner, [*marks, fresh.with_args(*arguments, **thing.kwargs).mark]
-
-
 def _is_claim(kind: type) -> bool:
     """By its name, which needs no import."""
-    return any(one.__name__ == "Claim" and one.__module__.endswith("theorems.language.claim") for one in kind.__mro__)
+    return kind.__name__ == "Claim" and kind.__module__.endswith("theorems.language.claim")
 
 
 class ClaimItem(pytest.Item):

@@ -159,6 +159,8 @@ class Attack(TypedDict):
     """Why it was not over the class alone."""
     programs: int
     searched: int
+    trajectories: NotRequired[int]
+    """How many of the searched instances were trajectories."""
 
 
 def unattacked(reason: str) -> Attack:
@@ -167,6 +169,9 @@ def unattacked(reason: str) -> Attack:
 
 class Proof(TypedDict):
     proved: bool
+    """Whether its inequalities are. Of a paper's claim, those are the ones that it asserts at states."""
+    whole: NotRequired[bool]
+    """Whether they are all that its statement says."""
     inequalities: list[str]
     range: str
     uses: list[str]

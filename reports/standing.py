@@ -117,15 +117,16 @@ def theorems(run: Run) -> list[Theorem]:
     return found
 
 
-Evidence = Literal["proved", "attacked", "sampled"]
+Evidence = Literal["proved", "in part", "attacked", "sampled"]
 
 
 def evidence(claim: Checked) -> Evidence | None:
     """The strongest that a claim which holds has."""
     if claim["verdict"] != "holds":
         return None
-    is_proved = claim["proof"] and claim["proof"]["proved"]
-    return "proved" if is_proved else "sampled" if claim["attack"]["how"] == "none" else "attacked"
+    if (proof := claim["proof"]) and proof["proved"]:
+        return "proved" if proof.get("whole", bool(claim["cases"])) else "in part"
+    return "sampled" if claim["attack"]["how"] == "none" else "attacked"
 
 
 def of_run(run: Run) -> str:
@@ -159,10 +160,22 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
+def of_effort(attack: Attack) -> str:
+    """Returns how much an attack looked at, in brief. A claim about trajectories is as strong as their count."""
+    if trajectories := attack.get("trajectories"):
+        return counted(trajectories, "run")
+    return counted(attack["searched"] + attack["programs"], "instance" if attack["searched"] else "worst case")
+
+
 def of_attack(attack: Attack) -> str:
     """Such as "Attacked by search, in 256 instances, since it follows a flow"."""
     over = f"over the whole class, in {counted(attack['programs'], 'worst case')}"
     by = f"by search, in {counted(attack['searched'], 'instance')}"
+    by += (
+        f" ({trajectories} on trajectories)"
+        if 0 < (trajectories := attack.get("trajectories", 0)) < attack["searched"]
+        else ""
+    )
     how = {"class": over, "search": by, "class and search": f"{over}, and {by}"}.get(attack["how"])
     return (f"Attacked {how}" if how else "Not attacked") + f", since {attack['reason']}" * bool(attack["reason"])
 

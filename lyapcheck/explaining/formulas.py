@@ -152,6 +152,15 @@ def _hull(hull: Hull) -> str:
 def _operator(problem: Operator, names: list[str], notes: list[str]) -> str:
     with suppress(NoFormulaError):
         return formula(problem.operator, names)
+    if problem.bend:
+        inner, zero = list[str](), 0 * problem.centre
+        bend = _smooth(Smooth(problem.centre, zero, np.diag(zero), problem.bend), names, inner)
+        notes += [f"where: b(x) = {bend}", *inner]
+        return _plus(
+            _operator(replace(problem, bend=None), names, notes),
+            -1 if isinstance(problem, FixedPoint) else 1,
+            ["∇b(x)"],
+        )
     if not (warp := problem.warp):
         raise NoFormulaError
     notes += [f"where: {_hull(warp)}", f"and: G(e) is the second half of ∇H(e, 0) − {numeral(warp.at_zero[0])}"]

@@ -104,6 +104,8 @@ class Hunt:
     programs: int = 0
     searched: int = 0
     """How many instances the climbs have evaluated."""
+    trajectories: int = 0
+    """How many of those were trajectories."""
     unconfirmed: int = 0
     """Violations in floating point that were not confirmed."""
     failure: str | None = None
@@ -137,7 +139,7 @@ class Hunt:
             into[key] = max(into.get(key, -math.inf), found.tightness or 0)
 
     def record(self) -> Attack:
-        return described(self.programs, self.searched, self.untraced.values())
+        return described(self.programs, self.searched, self.trajectories, self.untraced.values())
 
     def solve(self, programs: int) -> None:
         """Over the whole class, for each part that can be traced."""
@@ -237,7 +239,7 @@ class Hunt:
             share = math.ceil(min(_CLIMB[part], max(getattr(effort, part) / 2 / len(self._experiments), 4), left[part]))
             if share > 0:
                 climb.search(share)
-                left[part], self.searched = left[part] - climb.spent, self.searched + climb.tried
+                left[part] -= climb.spent
                 self._keep(climb)
                 if effort.persistence:
                     self.peaks = _highest([*self.peaks, *(Peak.of(climb, label) for label in climb.best)])
@@ -250,10 +252,11 @@ class Hunt:
             climb.evaluate(replaying([(np.array(block), False) for block in peak.choices]), peak.samples)
             if peak.label in climb.best:
                 climb.persist(peak.label, effort.persistence * getattr(effort, peak.part) / len(peaks) / effort.lanes)
-            self.searched += climb.tried
             self._keep(climb)
 
     def _keep(self, climb: Climb) -> None:
+        self.searched += climb.tried
+        self.trajectories += climb.tried * (climb.part == "trajectory")
         suspects = sorted(climb.suspects, key=lambda point: len(point.source.drawn))
         found = refutations(climb, suspects[: _RIVALS if climb.part == "states" else 1])
         self.refutation = min(filter(None, [*found, self.refutation]), key=plainness, default=None)
@@ -261,10 +264,10 @@ class Hunt:
         self.failure = self.failure or climb.failure
 
 
-def described(programs: int, searched: int, reasons: Iterable[str]) -> Attack:
+def described(programs: int, searched: int, trajectories: int, reasons: Iterable[str]) -> Attack:
     how: How = "class" if not searched else "class and search" if programs else "search"
     reason = "; ".join(dict.fromkeys(filter(None, reasons))) if searched else None
-    return Attack(how=how, reason=reason or None, programs=programs, searched=searched)
+    return Attack(how=how, reason=reason or None, programs=programs, searched=searched, trajectories=trajectories)
 
 
 def hunt(claim: Claim, seed: int = 0, seconds: float = 45.0, subject: Subject = OURS) -> Hunt:

@@ -20,6 +20,7 @@ from reports.record import Part
 class Piece(TypedDict):
     programs: int
     searched: int
+    trajectories: int
     untraced: dict[Part, str]
     closest: list[tuple[Part, str, float]]
     """The greatest tightness of each inequality."""
@@ -36,7 +37,9 @@ class Attack(Task[Piece]):
     cleared: Mapping[int, Cleared] = field(default_factory=dict, repr=False, compare=False, kw_only=True)
 
     def failed(self, reason: str) -> Piece:
-        return Piece(programs=0, searched=0, untraced={}, closest=[], peaks=[], refuted=None, error=reason)
+        return Piece(
+            programs=0, searched=0, trajectories=0, untraced={}, closest=[], peaks=[], refuted=None, error=reason
+        )
 
     def run(self, job: Job) -> Piece:
         claim = claim_named(self.claim, job.claims)
@@ -49,6 +52,7 @@ class Attack(Task[Piece]):
         return Piece(
             programs=hunt.programs,
             searched=hunt.searched,
+            trajectories=hunt.trajectories,
             untraced=hunt.untraced,
             closest=[(*key, tightness) for key, tightness in hunt.closest.items()],
             peaks=hunt.peaks,
@@ -104,7 +108,8 @@ class Attacked:
         if self.error:
             return record.unattacked(self.error)
         programs, searched = sum(p["programs"] for p in self.pieces), sum(p["searched"] for p in self.pieces)
-        return described(programs, searched, self.pieces[0]["untraced"].values())
+        trajectories = sum(piece["trajectories"] for piece in self.pieces)
+        return described(programs, searched, trajectories, self.pieces[0]["untraced"].values())
 
 
 def attacked(

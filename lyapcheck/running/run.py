@@ -176,7 +176,11 @@ def _conclusion(schedule: Schedule, claim: Claim, folder: Path) -> Checked:
         elif certified["proof"] and certified["proof"]["proved"]:
             verdict, reason = "holds", f"it is proved, though no check by experiment had this: {tally.shortfall}"
     if verdict == "refuted" and certified["proof"] and certified["proof"]["proved"] and not job.problem:
-        certified["proof"] |= {"proved": False, "reason": "a confirmed counterexample contradicts its proof"}
+        certified["proof"] |= {
+            "proved": False,
+            "whole": False,
+            "reason": "a confirmed counterexample contradicts its proof",
+        }
     witness = counterexample = None
     if refuted and verdict == "refuted":
         witness, counterexample = f"witnesses/{file_name(claim.id)}.json", refuted["counterexample"]

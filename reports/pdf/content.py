@@ -70,6 +70,7 @@ class Content:
             "tally": standing.of_run(run),
             "errata_tally": standing.of_errata(run),
             "checks": counted(sum(claim["checks"] for claim in claims), "check"),
+            "trajectories": _span([claim["attack"].get("trajectories", 0) for claim in claims]),
             "drawn": counted(sum(experiment["instances"] for experiment in run["experiments"]), "instance"),
             "tolerances": {name: _tolerance(value) for name, value in run["tolerances"].items()},
             "versions": [
@@ -119,6 +120,7 @@ class Content:
             "headline": typeset(claim["headline"]) if claim["headline"] and claim["verdict"] == "holds" else None,
             "paper": str(claim["paper"] or "").capitalize(),
             "grade": standing.evidence(claim),
+            "effort": standing.of_effort(claim["attack"]),
             "code": self._code([claim]),
             "figures": self._own_figures(claim),
             "proved": bool(proof and proof["proved"]),
@@ -397,3 +399,9 @@ def _calculation(lines: list[str], instance: Sequence[str]) -> Layout:
 def _equation(line: str) -> list[str]:
     name, equals, rest = line.partition(" = ")
     return [name, f"= {rest}"] if equals else ["", line]
+
+
+def _span(counts: list[int]) -> str | None:
+    """Returns the range of those counts that are not 0, such as "2 to 4"."""
+    ends = sorted({min(found), max(found)}) if (found := list(filter(None, counts))) else []
+    return " to ".join(f"{end:,}" for end in ends) or None

@@ -174,6 +174,7 @@ CERTIFICATES = [
         "fourth-order.frequency.lyapunov",
         [key],
         replace(SETTING, given=with_weight, unknown={**SETTING.unknown, frequency.weight: "number"}),
+        says_more=True,
     ),
 ]
 

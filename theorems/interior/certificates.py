@@ -47,7 +47,9 @@ CERTIFICATES = [
         [estimates.rests],
         replace(INTERIOR, given=lambda s: estimates.multiplier_signs(estimates.at_solution(s))),
     ),
-    Certificate("interior.bounded-multipliers", [estimates.bounded], replace(INTERIOR, given=estimates.slater)),
+    Certificate(
+        "interior.bounded-multipliers", [estimates.bounded], replace(INTERIOR, given=estimates.slater), says_more=True
+    ),
     Certificate(
         "interior.duality",
         [
@@ -60,7 +62,9 @@ CERTIFICATES = [
         ],
         DUAL,
     ),
-    Certificate("interior.qp-reduction.corrected", [dual_estimates.weak_duality, dual_estimates.no_gap], DUAL),
+    Certificate(
+        "interior.qp-reduction.corrected", [dual_estimates.weak_duality, dual_estimates.no_gap], DUAL, says_more=True
+    ),
     Certificate("interior.thm1.interior", [estimates.inside], BARE),
     Certificate("interior.thm1.monotone", [estimates.monotone], SHORT),
     Certificate("interior.thm1.any-start.corrected", [estimates.has_radii, estimates.strictly_inside], STARTS),

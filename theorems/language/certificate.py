@@ -94,6 +94,8 @@ class Certificate:
     proofs: Sequence[Proof]
     """One for each inequality of `at_states`, in order. Its terms add up to the right side less the left."""
     setting: Setting = field(default_factory=Setting)
+    says_more: bool = False
+    """Whether the claim's statement draws a conclusion from its inequalities, though it checks no trajectory."""
 
 
 # `UNPROVED` lists the other claims that hold, and are not definitions, by the reason. These reasons are common.

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 from generators.numerics.precise import Array, Number
 from generators.problem import Instance, Problem
@@ -109,8 +109,13 @@ _FAULTS = {
 }
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Claim:
+    """A statement with its hypotheses, and the experiments that it is checked on.
+
+    It can be called, and has a name, as a function does, so that pytest's marks can decorate it.
+    """
+
     id: str
     statement: str
     experiments: Sequence[Experiment]
@@ -138,6 +143,14 @@ class Claim:
             raise ValueError(f"{self.id} accuses the paper, so it must meet all of the paper's assumptions")
         if self.erratum and self.erratum.fault not in _FAULTS.get(self.kind, ()):
             raise ValueError(f"{self.id} is a {self.kind}, which cannot have the fault “{self.erratum.fault}”")
+
+    def __call__(self, s: Samples) -> Inequalities:
+        given = self.at_states or self.along
+        return cast(Statement, getattr(given, "statement", given))(s)
+
+    @property
+    def __name__(self) -> str:
+        return self.id
 
     @property
     def expected(self) -> Literal["holds", "refuted"]:

@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 
 from generators.numerics.precise import Number, floats, is_precise
-from generators.numerics.tolerance import SHAKEN
+from generators.numerics.tolerance import ROUNDING, SHAKEN
 from theorems.language.approx import Approx, BranchError, Comparison, approx
 from theorems.language.claim import Statement
 from theorems.language.inequality import Inequalities, Inequality, asserted
@@ -29,8 +29,8 @@ def shaken(statement: Statement, s: Samples) -> Inequalities:
     for place, inequality in enumerate(main):
         twins = [run[place] for run in others if place < len(run) and run[place].label == inequality.label]
         is_steady = len(twins) == len(others)  # or a branch turned on rounding
-        lhs = _bounded(inequality.lhs, [twin.lhs for twin in twins], is_steady)
-        yield replace(inequality, lhs=lhs, rhs=_bounded(inequality.rhs, [twin.rhs for twin in twins], is_steady))
+        lhs = _bounded(inequality.lhs, [twin.lhs for twin in twins], s, is_steady)
+        yield replace(inequality, lhs=lhs, rhs=_bounded(inequality.rhs, [twin.rhs for twin in twins], s, is_steady))
 
 
 def _together(statement: Statement, s: Samples) -> list[list[Inequality]] | None:
@@ -58,7 +58,7 @@ def _together(statement: Statement, s: Samples) -> list[list[Inequality]] | None
     return None
 
 
-def _bounded(side: Number, twins: list[Number], is_steady: bool) -> Approx:
+def _bounded(side: Number, twins: list[Number], s: Samples, is_steady: bool) -> Approx:
     side = approx(side)
     moves = [np.abs(floats(approx(twin).value) - floats(side.value)) for twin in twins]
     marks = side.marks
@@ -66,5 +66,7 @@ def _bounded(side: Number, twins: list[Number], is_steady: bool) -> Approx:
         depth, fault = marks.undefined
         others = [other.depth if (other := approx(twin).marks.undefined) else 0 for twin in twins]
         doubt = SHAKEN * np.maximum(*(abs(other - depth) for other in others)) if is_steady else np.inf
+        # An identity that rounding has broken does not move with the inputs.
+        doubt += ROUNDING * (max(1, float(s.L)) * s.reach(s.x).max()) ** 2
         marks = marks._replace(undefined=Undefined(np.maximum(depth - doubt, 0), fault))
     return Approx(side.value, side.error + SHAKEN * np.maximum(*moves) if is_steady else np.inf, marks)

@@ -146,7 +146,8 @@ class Samples:
         """A witness's planted point may solve its problem only to rounding, and that must not be what refutes."""
         problem = self.problem
         is_rounded = is_precise(problem.solution) and problem.defect() > PRECISE
-        return Approx(problem.solution, problem.solution_error + is_rounded * ROUNDING, VECTOR)
+        error = problem.solution_error + is_rounded * ROUNDING
+        return self._made(problem.solution[None], error, VECTOR) if error else Approx(problem.solution, 0, VECTOR)
 
     @property
     def solution(self) -> Approx:

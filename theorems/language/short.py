@@ -12,7 +12,6 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial, reduce
 from numbers import Integral, Real
 from types import CodeType, FunctionType, ModuleType
-from typing import cast
 
 import numpy as np
 
@@ -184,15 +183,6 @@ class Short:
         return [replace(condition, test=partial(test, condition)) for condition in self.given]
 
 
-class ShortClaim(Claim):
-    """A claim that stands in for the function that it was made of, so that pytest's marks can decorate it."""
-
-    __name__: str
-
-    def __call__(self, s: Samples) -> Inequalities:
-        return cast(Short, self.at_states or self.along).statement(s)
-
-
 def claim(
     problems: ProblemClass,
     method: Flow | Iteration | None = None,
@@ -242,7 +232,7 @@ def claim(
             about=f"Members of a class: {members.hypothesis.text}.",
             takes=problems.takes,
         )
-        made = ShortClaim(
+        made = Claim(
             name,
             " ".join((statement.__doc__ or name).split()),
             [experiment],
@@ -252,7 +242,7 @@ def claim(
             at_states=None if method else short,
             along=short if method else None,
         )
-        vars(made).update(__name__=name, pytestmark=getattr(statement, "pytestmark", []))
+        vars(made)["pytestmark"] = getattr(statement, "pytestmark", [])
         return made
 
     return build

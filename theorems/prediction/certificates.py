@@ -86,7 +86,7 @@ CERTIFICATES = [
     Certificate("prediction.thm1.tail", [estimates.arrives], SHARP),
     Certificate("prediction.eq5-12", [estimates.speed], Setting([SMALL_STEP], unknown=UNKNOWN)),
     Certificate("prediction.thm1.implicit", [estimates.implicit_closes_in], ANY),
-    Certificate("prediction.thm1.iteration", [estimates.step_gains, estimates.step_arrives], SHARP),
+    Certificate("prediction.thm1.iteration", [estimates.step_gains, estimates.step_arrives], SHARP, says_more=True),
     Certificate("prediction.thm2.rate", [estimates.rate], QUADRATIC),
     Certificate(
         "prediction.thm2.sharp-rate",

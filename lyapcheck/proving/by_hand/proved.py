@@ -65,6 +65,7 @@ def prove(claim: Claim, certificate: Certificate) -> Proof:
     reason = reason or "; ".join(f"{label}: {fault}" for label, fault in outcome.faults.items()) or None
     return {
         "proved": reason is None,
+        "whole": reason is None and not (claim.along or certificate.says_more),
         "inequalities": [label for label in outcome.met if label not in outcome.faults],
         "range": "; ".join(ranges) or "all values of the parameters",
         "uses": list(outcome.uses),

@@ -119,6 +119,7 @@ def summary(short: Short, found: list[Case]) -> Proof:
     labels = (one["label"] for case in found for one in case["written"])
     return Proof(
         proved=reason is None,
+        whole=reason is None,
         inequalities=list(dict.fromkeys(labels)),
         range="; ".join(one.text(name) for name, one in short.ranges.items()) or "it has none",
         uses=list(dict.fromkeys(rule["words"] for case in found for one in case["written"] for rule in one["rules"])),

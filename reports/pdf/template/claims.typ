@@ -67,7 +67,7 @@
 #let proof(claim) = {
   let proof = claim.proof
   if not claim.proved { return [#verdict((words: "its proof failed", tone: "alarm")) #say(proof.reason)] }
-  text(fill: blue)[#proved-mark Proved, as an inequality only: ]
+  text(fill: blue, if claim.grade == "proved" [#proved-mark Proved: ] else [Proved is only this, and the rest is tested: ])
   [#listed(proof.inequalities.map(label => [“#label”])). #lead[Range of parameters:] #say(proof.range).]
   if is-short and proof.uses != () [ #lead[It rests on:] #proof.uses.join("; ").]
 }

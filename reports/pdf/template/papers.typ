@@ -9,7 +9,7 @@
 
 #let standing(place) = {
   let claim = run.claims.at(place)
-  [#verdict(claim)#if claim.erratum != none [, #erratum-link(place)] else if claim.grade != none [, #if claim.proved { text(fill: blue)[its inequality ] }#grade(claim)]]
+  [#verdict(claim)#if claim.erratum != none [, #erratum-link(place)] else if claim.grade != none [, #grade(claim)]]
 }
 
 #let stated(place, notes) = {

@@ -48,8 +48,12 @@
 }
 #let proved-mark = text(fill: blue, font: "New Computer Modern Math", "∎")
 
-#let grade(claim) = if claim.grade == "proved" { text(fill: blue)[proved~#proved-mark] } else if claim.grade != none {
-  text(fill: grey, claim.grade)
+#let proof-in-part(claim) = text(fill: blue)[Proved is only: #claim.proof.inequalities.map(label => [“#label”]).join(", ").]
+
+#let grade(claim) = if claim.grade == "proved" { text(fill: blue)[proved~#proved-mark] } else if claim.grade == "in part" {
+  text(fill: blue)[proved in part]
+} else if claim.grade != none {
+  text(fill: grey)[#claim.grade#if claim.grade == "attacked" [, #claim.effort]]
 }
 #let listing(sources) = for source in sources {
   block(width: 100%, fill: luma(245), inset: 5pt, above: 0.6em, below: 0.6em, {

@@ -172,7 +172,7 @@ def test_a_script_agrees_with_the_statement_on_any_member_of_a_class(claim, tmp_
     (experiment, *_), exact = claim.experiments, 0
     for index in range(14):
         trial = Trial(experiment, experiment.draw(Source.seeded(claim.id, index, size=1 + index % 3)))
-        found = witness.Witness.of(claim, trial, "trajectory" if claim.along else "states", 0)
+        found = witness.Witness.of(claim, trial, "trajectory" if claim.along else "states", 0).repaired()
         assert not any(word in " ".join(found.words()) for word in ("hessian", "ridges", "weight"))
         confirmation = found._judged(found.trial(exact=True), "") if not found.trial().unmet(claim) else None
         if confirmation and confirmation.finding and confirmation.finding.exact:

@@ -35,7 +35,7 @@ def beyond(s):
     ("statement", "is_composite"),
     [
         (lambda s: lc.square(s.solution) <= lc.square(s.e), False),
-        (lambda s: gap(s, s.x) <= lc.square(s.gradient(s.x)) / s.L, False),
+        (lambda s: s.L * lc.norm(s.e) <= lc.norm(s.gradient(s.x)), False),
         (lambda s: lc.square(s.gradient(s.x)) <= s.L**2 * lc.square(s.e), True),
         (beyond, True),
     ],
@@ -43,6 +43,11 @@ def beyond(s):
 def test_an_unbounded_ratio_says_so(statement, is_composite):
     found = case(statement, lc.SmoothConvex(composite=is_composite))
     assert (found["worst"], found["reason"]) == (None, "it is false; the ratio is unbounded")
+
+
+def test_a_ratio_that_grows_only_in_a_limit_is_said_to_be_large():
+    found = case(lambda s: gap(s, s.x) <= lc.square(s.gradient(s.x)) / s.L)
+    assert found["reason"] == "it is false; the ratio exceeds 100, and may be unbounded"
 
 
 def test_a_ratio_that_is_merely_huge_is_not_called_unbounded():

@@ -134,7 +134,12 @@ def test_nor_one_that_holds_only_at_the_cases_or_for_one_l():
         descent(h=lc.between(0, 1.0005), N=1, factor=1.00001), unscaled, strict, negative, moved, level
     )
     assert [record["proved"] for record in records] == [False] * 6
-    assert {record["id"] for record in records if not record["as_expected"]} == {"negative", "moved"}
+    assert {record["id"] for record in records if not record["as_expected"]} == {
+        "negative",
+        "moved",
+        "level",
+        "unscaled",
+    }
 
 
 @pytest.mark.parametrize(

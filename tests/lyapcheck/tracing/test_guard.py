@@ -58,7 +58,7 @@ WHERE = {
     "not 0": (lambda k: k != 0, [1, 2, 3, 4]),
     "computed": (lambda k: (k + 1) / 2 >= 2, [3, 4]),
     "both": (lambda k: (k > 0) & (k < 3), [1, 2]),
-    "either": (lambda k: (k < 1) | (3 <= k), [0, 3, 4]),
+    "either": (lambda k: (k < 1) | (k >= 3), [0, 3, 4]),
     "negated": (lambda k: ~(k >= 2), [0, 1]),
     "odd": (lambda k: k % 2 == 1, [1, 3]),
     "floored": (lambda k: lc.maximum(k, 1) // 2 == 0, [0, 1]),
@@ -108,7 +108,9 @@ def heavy(keep):
     return loop(statement)
 
 
-@pytest.mark.parametrize(("keep", "is_true"), [(lambda x: x, False), (lambda x: x.copy(), True), (lambda x: x + 0, True)])
+@pytest.mark.parametrize(
+    ("keep", "is_true"), [(lambda x: x, False), (lambda x: x.copy(), True), (lambda x: x + 0, True)]
+)
 def test_a_vector_changes_in_place_as_an_array_does(keep, is_true):
     assert outcome(heavy(keep))[0]["proved"] is is_true
     assert lc.verify(heavy(keep), instances=2, jobs=1).claims[0]["verdict"] == ("holds" if is_true else "refuted")
@@ -129,7 +131,7 @@ def test_a_step_that_works_in_place_leaves_the_earlier_iterates_alone():
 SEEDED, COUNTER = np.random.default_rng(0), itertools.count()
 RARELY = {
     "a generator": lambda: SEEDED.random() < 1e-9,
-    "NumPy's own": lambda: np.random.random() < 1e-9,  # noqa: NPY002
+    "NumPy's own": lambda: np.random.random() < 1e-9,
     "Python's own": lambda: random.random() < 1e-9,
     "an unseeded one": lambda: np.random.default_rng().random() < 1e-9,
     "a counter": lambda: next(COUNTER) % 2,
@@ -143,7 +145,9 @@ def test_code_that_differs_from_call_to_call_is_refused(chance):
 
 
 def test_code_that_seeds_its_own_generator_is_proved():
-    assert outcome(loop(lambda s: gap(s) <= s.L * lc.square(s.e) * np.random.default_rng(1).integers(1, 3)))[0]["proved"]
+    assert outcome(loop(lambda s: gap(s) <= s.L * lc.square(s.e) * np.random.default_rng(1).integers(1, 3)))[0][
+        "proved"
+    ]
 
 
 @pytest.mark.parametrize(("sign", "reason"), [(1, None), (-1, "may be negative")])
@@ -160,8 +164,8 @@ TWO_FACED = {
     "a side": lambda s: [lc.at_most("it", gap(s) * (1.001 if is_array(s) else 1), s.L * lc.square(s.e))],
     "a bare side": lambda s: [gap(s) * (1.001 if is_array(s) else 1) <= s.L * lc.square(s.e)],
     "a large L": lambda s: [gap(s) <= s.L * lc.square(s.e) * (2 if isinstance(s.L, float) and s.L > 100 else 1)],
-    "one more": lambda s: [0 <= gap(s)] * (1 + is_array(s)),
-    "one less": lambda s: [0 <= gap(s)] * (2 - is_array(s)),
+    "one more": lambda s: [gap(s) >= 0] * (1 + is_array(s)),
+    "one less": lambda s: [gap(s) >= 0] * (2 - is_array(s)),
     "a where": lambda s: [lc.at_most("it", 0, gap(s)), lc.at_most("too", gap(s), 0, where=is_array(s))],
     "a relation": lambda s: [(lc.equal if is_array(s) else lc.at_most)("it", 0, gap(s))],
 }

@@ -22,7 +22,7 @@ def gap(s):
 
 VECTORS = {
     "a power": lambda s: gap(s) <= s.L * s.e**2,
-    "a product": lambda s: 0 <= s.gradient(s.x) * s.e,
+    "a product": lambda s: s.gradient(s.x) * s.e >= 0,
     "both sides": lambda s: s.gradient(s.x) ** 2 <= s.L**2 * s.e**2,
     "a sum": lambda s: gap(s) - s.gradient(s.x) * s.e <= 0,
     "NumPy's square": lambda s: gap(s) <= s.L * np.square(s.e),
@@ -44,7 +44,7 @@ def test_a_vector_where_a_number_belongs_is_a_usage_error(statement, method, siz
 def test_a_hypothesis_is_read_for_the_same_slip():
     near = lc.Condition("it is near", lambda s: s.e**2 <= 1)
     with pytest.raises(UsageError, match="it is near"):
-        findings(lc.claim(lc.SmoothConvex(), hypotheses=[near])(lambda s: 0 <= gap(s)), 2)
+        findings(lc.claim(lc.SmoothConvex(), hypotheses=[near])(lambda s: gap(s) >= 0), 2)
 
 
 def scaled(s):
