@@ -33,13 +33,16 @@ def pytest_configure(config: pytest.Config) -> None:
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_pycollect_makeitem(collector: pytest.Collector, name: str, obj: object) -> list[pytest.Item] | None:
+    obj = list(obj.values()) if type(obj) is dict else obj
     held = cast("list[Claim]", obj if type(obj) in (list, tuple) else [obj])
     if not (claims := dict.fromkeys(one for one in held if _is_claim(type(one)))):
         return None
     seen, items = collector.stash.setdefault(_SEEN, set()), list[pytest.Item]()
     for claim in (claim for claim in claims if claim not in seen and not name.startswith("_")):
         seen.add(claim)
-        items.append(item := ClaimItem.from_parent(collector, name=str(claim.id), claim=claim))
+        count = sum(one.id == claim.id for one in seen)  # a factory's claims may share an id
+        title = f"{claim.id}[{count}]" if count > 1 else str(claim.id)
+        items.append(item := ClaimItem.from_parent(collector, name=title, claim=claim))
         for mark in getattr(claim, "pytestmark", ()):
             if mark.name == "parametrize":
                 raise collector.CollectError(f"{claim.id}: a claim takes its parameters in @lc.claim, as in N=[1, 2]")
@@ -110,7 +113,7 @@ class _Report:
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         if piece := getattr(report, "lyapcheck", None):
-            self.pieces[report.nodeid + "'" * sum(name.rstrip("'") == report.nodeid for name in self.pieces)] = piece
+            self.pieces[report.nodeid] = piece
 
     def pytest_sessionfinish(self, session: pytest.Session) -> None:
         self.said = f"No claim ran, so {self.path} was not written."

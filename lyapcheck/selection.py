@@ -95,10 +95,11 @@ def load_method(method: Method, place: str) -> tuple[File, Guarded]:
 
 
 def load_claims(files: Sequence[File]) -> list[Claim]:
-    """Every Claim that a file names at its top level, alone or in a list."""
+    """Every Claim that a file names at its top level, alone, or in a list or a dict."""
     found: list[Claim] = []
     for file in files:
-        values = [x for v in vars(file.load()).values() for x in (v if isinstance(v, list | tuple) else [v])]
+        named = [list(v.values()) if type(v) is dict else v for v in vars(file.load()).values()]
+        values = [x for v in named for x in (v if isinstance(v, list | tuple) else [v])]
         own = [v for v in values if isinstance(v, Claim) and v not in catalogue.claims()]
         if not own:
             raise InputError(

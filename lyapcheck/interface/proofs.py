@@ -72,7 +72,9 @@ def certify(
             results = [proving.joined(claim, [found.get(task) for task in Certify.of(claim)]) for claim in chosen]
             records = [_record(c, one, folder, c in own) for c, one in zip(chosen, results, strict=True)]
         for record in records:
-            record["warnings"] = list(filter(None, [vetted.get(record["id"], SOUND)["vacuous"]]))
+            record["warnings"] = list(
+                filter(None, [(one := vetted.get(record["id"], SOUND))["vacuous"], one["unused"]])
+            )
             record["mistake"] = mistakes.get(record["id"])
         expected = {claim.id for claim in own if claim.expected == "holds"}
         _verify([record for record in records if record["id"] in expected], job, jobs, scheduler)

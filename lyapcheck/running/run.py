@@ -197,7 +197,7 @@ def _conclusion(schedule: Schedule, claim: Claim, folder: Path) -> Checked:
         "verdict": verdict,
         "as_expected": verdict == claim.expected or is_excused,
         "reason": reason,
-        "warnings": list(filter(None, [vetted["vacuous"], vetted["differs"]])),
+        "warnings": list(filter(None, [vetted["vacuous"], vetted["unused"], vetted["differs"]])),
         "witness": witness,
         "counterexample": counterexample,
         "repeat": command_line(["lyapcheck", "verify", claim.id, *settings, *job.options]),

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from typing import TypedDict
 
 from generators.source import Source
+from lyapcheck.judging.finding import Judgement
 from lyapcheck.judging.trial import Trial, parts
 from lyapcheck.running.job import Job
 from lyapcheck.running.tasks import Task
@@ -17,7 +18,7 @@ from lyapcheck.tracing.repeatable import difference
 from lyapcheck.tracing.statements import Setting, traced
 from theorems.language.approx import square
 from theorems.language.claim import Claim
-from theorems.language.inequality import Inequalities, at_most
+from theorems.language.inequality import BUILT, Inequalities, at_most
 from theorems.language.samples import Samples
 from theorems.language.short import Short
 
@@ -30,9 +31,11 @@ class Vetted(TypedDict):
     """That its code differs from call to call, if it does."""
     vacuous: str | None
     """That only x = x* meets its hypotheses, if that is so."""
+    unused: str | None
+    """That it builds an inequality which it never yields, if it does."""
 
 
-SOUND = Vetted(differs=None, vacuous=None)
+SOUND = Vetted(differs=None, vacuous=None, unused=None)
 
 
 @dataclass(frozen=True)
@@ -41,26 +44,41 @@ class Vet(Task[Vetted]):
 
     def run(self, job: Job) -> Vetted:
         claim = claim_named(self.claim, job.known)
-        return Vetted(differs=_differs(claim), vacuous=_vacuous(claim))
+        return Vetted(differs=_differs(claim), vacuous=_vacuous(claim), unused=_unused(claim))
 
     @staticmethod
     def of(claims: list[Claim]) -> list[Vet]:
         return [Vet(claim.id) for claim in claims if isinstance(claim.at_states or claim.along, Short)]
 
 
-def _differs(claim: Claim) -> str | None:
+def _judged(claim: Claim) -> Judgement:
     (experiment,), (part,) = claim.experiments, parts(claim)
+    trial = Trial(experiment, experiment.draw(Source.seeded("vet", size=2, samples=2)))
+    trial.unmet(claim)
+    if trial.process:
+        trial.process.budget = _FEW
+    return trial.judged(claim, part)
 
-    def sides() -> str:
-        trial = Trial(experiment, experiment.draw(Source.seeded("vet", size=2, samples=2)))
-        trial.unmet(claim)
-        if trial.process:
-            trial.process.budget = _FEW
-        return repr([(finding.lhs, finding.rhs) for finding in trial.findings(claim, part)])
 
+def _differs(claim: Claim) -> str | None:
     with suppress(Exception):  # the checks of its instances report a mistake
-        return difference(sides)
+        return difference(lambda: repr([(finding.lhs, finding.rhs) for finding in _judged(claim).findings]))
     return None
+
+
+def _unused(claim: Claim) -> str | None:
+    token = BUILT.set(built := list[tuple[str, str]]())
+    try:
+        judgement = _judged(claim)
+    except Exception:
+        return None
+    finally:
+        BUILT.reset(token)
+    yielded = {*judgement.unasserted, *(finding.label for finding in judgement.findings)}
+    unused = (
+        f"“{label}”{line} is never yielded, so it is not checked" for label, line in built if label not in yielded
+    )
+    return next(unused, None) if judgement.findings else None
 
 
 def _at_the_solution(s: Samples) -> Inequalities:

@@ -7,7 +7,7 @@ must then have the value that the trace gives it.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -22,7 +22,7 @@ from lyapcheck.tracing.program import Goal
 from lyapcheck.tracing.statements import Setting, Traced
 from lyapcheck.tracing.valuation import Valuation
 from lyapcheck.usercode import explain
-from theorems.language.inequality import Inequality
+from theorems.language.inequality import Inequality, with_returned
 
 CONSTANTS = (0.37, 29.0, 1.0, 0.002, 3.1, 1700.0)
 """The values of L."""
@@ -113,6 +113,7 @@ def _agrees(trace: Traced, member: Member) -> bool:
 
 def _all_stated(setting: Setting, s: Arrays) -> list[_Stated]:
     given: Number = setting.statement(s)  # type: ignore[arg-type]
+    given = with_returned(given) if isinstance(given, Generator) else given
     is_single = isinstance(given, np.ndarray) or not isinstance(given, Iterable)
     return [_stated(one, f"inequality {k}") for k, one in enumerate([given] if is_single else given, start=1)]
 

@@ -31,7 +31,10 @@ class Forms:
 
     @property
     def sizes(self) -> Array:
-        return np.asarray(np.sqrt((self.matrices**2).sum(axis=(1, 2)) + (self.rows**2).sum(axis=1)))
+        """The length of each form's coefficients. It does not overflow where their squares would."""
+        flat = np.hstack([self.matrices.reshape(len(self.rows), self.matrices.shape[1] ** 2), self.rows])
+        unit = np.abs(flat).max(axis=1, initial=1e-300)
+        return np.asarray(unit * np.linalg.norm(flat / unit[:, None], axis=1))
 
     @staticmethod
     def of_matrix(matrix: Array, numbers: int) -> Forms:

@@ -71,7 +71,7 @@ class Program:
         is_near = np.array([fact.is_near for fact in self.facts], dtype=bool)
         self.active = np.flatnonzero(self._is_open & (is_near | (self._is_open.sum() <= _ALL_AT_ONCE)))
         sides = Forms.joined(self._whole(goal.lhs), self._whole(goal.rhs))
-        used = Forms.joined(Forms(*(p / sides.sizes.max(initial=1e-300) for p in vars(sides).values())), self._chosen())
+        used = Forms.joined(*(1 / float(sides.sizes[k] or 1) * sides[k : k + 1] for k in (0, 1)), self._chosen())
         self.vectors = np.flatnonzero(np.abs(used.matrices).max(axis=(0, 1)) > _NEGLIGIBLE)
         self.numbers = np.flatnonzero(used.rows.any(axis=0))
         """The places of the unknowns that matter."""

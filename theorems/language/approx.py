@@ -28,6 +28,9 @@ class BranchError(TypeError):
 
 
 class Approx:
+    is_viewed = False
+    """Whether it shares some of its coordinates with another vector, as a NumPy array does with a slice of it."""
+
     def __init__(self, value: Number, error: Number = 0.0, marks: Marks = NUMBER) -> None:
         """`error` is what is known beyond the rounding of the value itself."""
         value = np.asarray(value)
@@ -50,13 +53,15 @@ class Approx:
 
     def copy(self) -> Self:
         twin = object.__new__(type(self))
-        vars(twin).update(vars(self))
+        vars(twin).update(vars(self), is_viewed=False)
         return twin
 
     __pos__ = copy
 
     def _updated(self, result: Number) -> Number:
         """Completes `+=` and its like as NumPy does: a vector changes under all its names, and a number does not."""
+        if self.is_viewed:
+            raise UsageError("a vector that shares a slice with another cannot change in place: take a .copy() of it")
         if self.is_vector and isinstance(result, Approx):
             return self._set(result.value, result.error, result.marks)
         return result
@@ -77,7 +82,7 @@ class Approx:
         return self._updated(self**other)
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Number, **options: object) -> Number:
-        return numpy_function(ufunc.__name__ if method == "__call__" and not options else method, inputs)
+        return numpy_function(ufunc.__name__ + " with options" * (method != "__call__" or bool(options)), inputs)
 
     def __array_function__(self, function: Callable[..., object], _: object, inputs: Number, options: object) -> Number:
         return numpy_function(function.__name__ if not options else f"{function.__name__} with options", inputs)
@@ -198,9 +203,19 @@ class Approx:
         return Approx(np.asarray(other)[None]) @ self
 
     def __getitem__(self, columns: Number) -> Approx:
-        """Some of the coordinates."""
+        """Some of the coordinates. As in NumPy, `x[:]` is x itself, and no copy."""
+        if isinstance(columns, slice) and columns == slice(None) or columns is ...:
+            return self
         columns, marks = ([columns], self._scalar) if isinstance(columns, int) else (columns, self.marks)
-        return self._of(self.value[:, columns], self.error[:, columns], marks)
+        part = self._of(self.value[:, columns], self.error[:, columns], marks)
+        if isinstance(columns, slice) and self.is_vector:
+            self.is_viewed = part.is_viewed = True
+        return part
+
+    def __setitem__(self, columns: Number, value: Number) -> None:
+        if self[columns] is not self or not self.is_vector:
+            raise UsageError("only a whole vector can be assigned to, as in x[:] = y")
+        self._updated(value if isinstance(value, Approx) and value.is_vector else 0 * self + value)
 
     @property
     def _scalar(self) -> Marks:
@@ -308,7 +323,7 @@ class Comparison:
     def __bool__(self) -> bool:
         if np.asarray(self).all() or np.asarray(~self).all():
             return bool(np.asarray(self).all())
-        raise BranchError("an `if` on a trajectory would differ from time to time: use where=, minimum or maximum")
+        raise BranchError("an `if`, `and` or `or` differs from sample to sample: use where=, &, |, minimum or maximum")
 
 
 def approx(number: Number) -> Approx:
@@ -407,8 +422,10 @@ def numpy_function(name: str, inputs: Sequence[Number]) -> Number:
         first, second = inputs
         is_ours = hasattr(first, "__array_ufunc__") and not isinstance(first, np.ndarray | np.generic)
         return getattr(first, _OPERATORS[name][0])(second) if is_ours else getattr(second, _OPERATORS[name][1])(first)
+    if name == "norm" and len(inputs) > 1:
+        name = "norm with options"
     if name not in _FUNCTIONS:
-        raise TypeError(
+        raise UsageError(
             f"NumPy's {name} cannot carry an error bound: write it with + − * / @ **, or {', '.join(_FUNCTIONS)}"
         )
     return _FUNCTIONS[name](*inputs)
@@ -429,6 +446,7 @@ _OPERATORS |= {"equal": ("__eq__", "__eq__"), "not_equal": ("__ne__", "__ne__")}
 _OPERATORS |= {"greater": ("__gt__", "__lt__"), "greater_equal": ("__ge__", "__le__")}
 _FUNCTIONS: dict[str, Callable[..., Number]] = {f.__name__: f for f in (sqrt, exp, log, minimum, maximum, norm)}
 _FUNCTIONS |= {"absolute": abs, "negative": operator.neg, "square": lambda x: x * x, "zeros_like": lambda x: 0 * x}
+_FUNCTIONS |= {"sum": lambda x: x.sum(), "copy": lambda x: x.copy()}
 
 
 def surely_below(a: Number, b: Number) -> Array:

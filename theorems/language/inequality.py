@@ -4,13 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Iterator
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Literal
+
+import numpy as np
 
 from generators.numerics.precise import Number, floats
 from generators.numerics.tolerance import CONVERGED, INFORMATIVE, TAIL
 from theorems.language.approx import Approx, Comparison, Computed, norm, surely_below, where
-from theorems.language.mistakes import UsageError, line_of
+from theorems.language.mistakes import UsageError, calling_line, line_of
+
+BUILT: ContextVar[list[tuple[str, str]] | None] = ContextVar("built", default=None)
+"""While this is a list, it gets the label and the line of each inequality that is built."""
 
 
 @dataclass(frozen=True)
@@ -36,9 +42,16 @@ class Inequality:
     def __post_init__(self) -> None:
         if not isinstance(self.label, str):
             raise UsageError('an inequality takes its label first, as in at_most("the gap", lhs, rhs)')
+        if isinstance(self.where, Approx):
+            raise UsageError("where= takes a comparison, such as s.k % 2 == 1, and not a number")
+        if (built := BUILT.get()) is not None:
+            built.append((self.label, calling_line()))
         for name in ("lhs", "rhs"):  # a later `+=` must not change what is asserted now
             if hasattr(type(side := getattr(self, name)), "copy"):
                 object.__setattr__(self, name, side.copy())
+
+    def __bool__(self) -> bool:
+        raise UsageError(f"“{self.label}” must be yielded, and is not true or false: a condition is written lhs <= rhs")
 
 
 Inequalities = Iterator[Inequality]
@@ -49,7 +62,7 @@ def asserted(statement: Iterable[Inequality | Comparison] | Inequality | Compari
     if statement is None:
         raise UsageError("the claim's function gave nothing: `yield` its inequalities", "")
     is_single = not isinstance(statement, Iterable) or hasattr(statement, "elementary")
-    for index, one in enumerate([statement] if is_single else statement, start=1):  # type: ignore[arg-type]
+    for index, one in enumerate([statement] if is_single else with_returned(statement), start=1):
         if isinstance(one, Comparison) and one.relation != "≠":
             yield Inequality(f"inequality {index}", one.lhs, one.relation, one.rhs)
         elif isinstance(one, Inequality):
@@ -59,6 +72,12 @@ def asserted(statement: Iterable[Inequality | Comparison] | Inequality | Compari
             kind = "!=" if isinstance(one, Comparison) else kind
             fault = f"the claim's function yielded {kind}: yield at_most(label, lhs, rhs)"
             raise UsageError(fault, line_of(statement))
+
+
+def with_returned(given: Number) -> Iterator[object]:
+    """Yields what a generator yields, and then what it returns, if that is an inequality too."""
+    if isinstance(last := (yield from given), Inequality | Comparison | np.bool_ | np.ndarray):
+        yield last
 
 
 def at_most(label: str, lhs: Number, rhs: Number, *, scale: Number = None, where: Number = True) -> Inequality:

@@ -24,9 +24,9 @@ from theorems.language.approx import BranchError, Comparison
 from theorems.language.claim import Claim, Condition, Drawn, Experiment, Statement
 from theorems.language.classes.base import ProblemClass
 from theorems.language.dynamics import Flow, Iteration
-from theorems.language.inequality import Inequalities
+from theorems.language.inequality import Inequalities, Inequality
 from theorems.language.loop import shaken
-from theorems.language.mistakes import line_of
+from theorems.language.mistakes import UsageError, line_of
 from theorems.language.samples import Samples
 from theorems.language.sides import between_numbers, located, require_numbers
 
@@ -147,8 +147,6 @@ class Short:
         try:
             met = [np.asarray(condition.test(s), dtype=bool).all(axis=-1) for condition in self._hypotheses]
             return np.flatnonzero(reduce(np.logical_and, met, np.ones(count, dtype=bool))).tolist()
-        except BranchError:
-            return [k for k in range(count) if count > 1 and self._admitted(s.rows(slice(k, k + 1)))]
         except Exception:  # the check of the instance meets the same mistake, and reports it
             return []
 
@@ -175,7 +173,17 @@ class Short:
         """The given hypotheses, as tests of an instance's own samples."""
 
         def test(condition: Condition, s: Samples) -> Number:
-            result = condition.test(self._viewed(s))
+            try:
+                result = condition.test(self._viewed(s))
+            except BranchError:  # an `and` or an `or` goes its own way at each state
+                count = len(s.time.value)
+                return count > 1 and np.array(
+                    [[np.all(test(condition, s.rows(slice(k, k + 1))))] for k in range(count)]
+                )
+            if isinstance(result, Inequality):
+                raise UsageError(
+                    f"the hypothesis “{condition.text}” must be written lhs <= rhs", line_of(condition.test)
+                )
             if isinstance(result, Comparison):
                 require_numbers(condition.text, result, line_of(condition.test))
             return result

@@ -50,6 +50,12 @@ def test_a_ratio_that_grows_only_in_a_limit_is_said_to_be_large():
     assert found["reason"] == "it is false; the ratio exceeds 100, and may be unbounded"
 
 
+@pytest.mark.parametrize("unit", [1e-200, 1e200])
+def test_the_ratio_does_not_depend_on_the_units_of_the_sides(unit):
+    found = case(lambda s: unit * gap(s, s.x) <= unit * s.L * lc.square(s.e) / 3)
+    assert (found["worst"], found["violated"]) == (pytest.approx(1.5), True)
+
+
 def test_a_ratio_that_is_merely_huge_is_not_called_unbounded():
     def statement(s):
         x = s.x

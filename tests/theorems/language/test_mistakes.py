@@ -129,3 +129,49 @@ def corner(s):
 def test_a_linear_minimiser_in_a_helper_makes_the_set_bounded():
     claim = lc.claim(lc.SmoothConvex(on_set=True))(lambda s: s.gradient(s.x) @ (corner(s) - s.x) <= 0)
     assert "bounded" in claim.hypotheses[0].text
+
+
+def test_a_whole_slice_is_the_vector_itself_and_a_part_cannot_change_in_place():
+    def statement(s):
+        x, y = s.x, s.x
+        view = x[:]
+        view -= s.e
+        y[:] = x
+        yield lc.equal("it", y, s.solution)
+        part = x[:1]
+        part *= 2
+
+    with pytest.raises(UsageError, match="shares a slice"):
+        findings(lc.claim(lc.SmoothConvex())(statement), 2)
+    assert [found.violated for found in findings(lc.claim(lc.SmoothConvex())(lambda s: next(statement(s))), 2)] == [
+        False
+    ]
+
+
+@pytest.mark.parametrize(
+    ("statement", "hypothesis"),
+    [
+        (lambda s: lc.at_most("a", 1, 0) and lc.at_most("b", 0, gap(s)), lambda s: True),
+        (lambda s: 0 <= gap(s), lambda s: lc.at_most("a", 1, 0)),
+    ],
+)
+def test_an_inequality_is_not_taken_for_true(statement, hypothesis):
+    with pytest.raises(UsageError, match=r"lhs <= rhs \(test_mistakes.py"):
+        findings(lc.claim(lc.SmoothConvex(), hypotheses=[lc.Condition("it", hypothesis)])(statement), 2)
+
+
+def test_a_returned_inequality_is_checked_and_a_forgotten_one_gets_a_warning():
+    def statement(s):
+        yield 0 <= gap(s)
+        lc.at_most("forgotten", 0, gap(s))
+        return lc.at_most("returned", gap(s), 0)
+
+    (record,) = lc.certify(lc.claim(lc.SmoothConvex())(statement), jobs=1)
+    assert (record["refuted"], len(record["warnings"])) == (True, 1)
+    assert record["warnings"][0].startswith("“forgotten” (test_mistakes.py, line")
+
+
+def test_a_hypothesis_may_join_comparisons_of_values():
+    either = lc.Condition("it is near or far", lambda s: lc.norm(s.e) <= 0.1 or lc.norm(s.e) >= 1)
+    (found,) = findings(lc.claim(lc.SmoothConvex(), hypotheses=[either])(lambda s: 0 <= gap(s)), 2)
+    assert 0 < found.checks < 24
