@@ -8,7 +8,7 @@ import time
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
-from lyapcheck.refuting.search import hunt
+from lyapcheck.counterexamples.search import hunt
 from lyapcheck.selection import claim_named, select
 from theorems import catalogue
 

@@ -15,8 +15,9 @@ from PEPit.functions import SmoothConvexFunction
 
 import lyapcheck as lc
 from generators.numerics.precise import Number
-from lyapcheck.tracing.program import Program
-from lyapcheck.tracing.statements import Setting, traced
+from lyapcheck.sdp.posed import Posed
+from lyapcheck.sdp.program import Program
+from lyapcheck.symbolic.tracer import Setting
 
 METHODS: dict[str, tuple[Callable[[int], tuple[float, float]], bool]] = {
     "gradient descent": (lambda k: (1, 0), False),
@@ -40,8 +41,8 @@ def ours(name: str, steps: int) -> float | None:
         x = last(name, lambda x: s.gradient(x) / s.L, s.x, steps)
         yield s.value(x) - s.value(s.solution) <= s.L * lc.square(s.e)
 
-    trace = traced(Setting.of(claim, {}))
-    return Program(trace.oracles, trace.goals[0]).worst
+    posed = Posed.of(Setting.of(claim, {}))
+    return Program(posed, posed.goals[0]).worst
 
 
 def theirs(name: str, steps: int, solver: str) -> float:

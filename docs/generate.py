@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from lyapcheck import verify
-from lyapcheck.refuting import witness
-from lyapcheck.running.descriptions import claim_record
+from lyapcheck.counterexamples import witness
+from lyapcheck.runner.descriptions import claim_record
 from lyapcheck.wording import counterexample, plain
 from reports.pdf.curves import write_rates
 from reports.standing import theorem_fault

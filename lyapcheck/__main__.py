@@ -8,7 +8,7 @@ import tempfile
 import threading
 import time
 
-from lyapcheck.running import processes
+from lyapcheck.runner import processes
 
 _RETURNED = "Returned"
 
@@ -32,10 +32,10 @@ def main() -> None:
         sys.exit(max(status, 0))
     if status == -signal.SIGTERM:
         sys.exit(130)
-    from lyapcheck import guest
+    from lyapcheck import watchdog
     from lyapcheck.cli.output import complain
 
-    complain(f"Error: {guest.cause(status, said)}")
+    complain(f"Error: {watchdog.cause(status, said)}")
     sys.exit(2)
 
 
@@ -68,9 +68,9 @@ def child() -> None:
 
     threading.Thread(target=follow, daemon=True).start()
     _prepare()
-    from lyapcheck import cli, guest
+    from lyapcheck import cli, watchdog
 
-    guest.host(words := os.fdopen(descriptor, "w", encoding="utf-8", errors="backslashreplace"))
+    watchdog.host(words := os.fdopen(descriptor, "w", encoding="utf-8", errors="backslashreplace"))
     sys.stdout = os.fdopen(os.dup(1), "w", 1, encoding=sys.stdout.encoding)
     os.dup2(2, 1)  # whatever compiled code prints
     try:

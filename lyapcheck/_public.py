@@ -14,13 +14,16 @@ from lyapcheck.problems.conventions import equilibrium, program
 from lyapcheck.selection import method_named
 from lyapcheck.solving import Result, solve
 from methods.flows.method import Method
+from theorems.classes.cocoercive import Cocoercive
+from theorems.classes.monotone import Monotone
+from theorems.classes.nonexpansive import Nonexpansive
+from theorems.classes.smooth import Smooth
+from theorems.classes.smooth_convex import SmoothConvex
 from theorems.language.approx import exp, log, maximum, minimum, norm, sqrt, square
 from theorems.language.claim import Claim, Condition, Experiment
-from theorems.language.classes.monotone import Cocoercive, Monotone, Nonexpansive
-from theorems.language.classes.smooth import Smooth, SmoothConvex
 from theorems.language.dynamics import Flow, Iteration
 from theorems.language.inequality import at_most, converged, equal, less, never_increases, under_envelope
-from theorems.language.short import between, claim
+from theorems.short import between, claim
 
 __all__ = [
     "Claim",

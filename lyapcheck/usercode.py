@@ -18,8 +18,8 @@ import numpy as np
 
 from generators.numerics.errors import InputError, SolverError
 from generators.numerics.precise import Array
-from lyapcheck import guest
-from lyapcheck.guest import is_users
+from lyapcheck import watchdog
+from lyapcheck.watchdog import is_users
 from methods.flows.method import Method, signature
 from theorems.language.mistakes import UsageError
 
@@ -52,7 +52,7 @@ class File:
         name, folder = self.path.stem.replace("__main__", "main"), str(self.path.parent)
         module = ModuleType(name)
         module.__file__ = str(self.path)
-        if leaving := guest.leaving():
+        if leaving := watchdog.leaving():
             leaving.callback(_forget, self, folder not in sys.path, set(sys.modules))
         _make_way(self.path.parent)
         with suppress(ImportError, ValueError):  # dataclasses need some module of that name

@@ -175,6 +175,7 @@ class Proof(TypedDict):
     inequalities: list[str]
     range: str
     uses: list[str]
+    assumes: NotRequired[list[str]]
     reason: str | None
 
 
@@ -209,6 +210,7 @@ class Case(TypedDict):
 
     parameters: dict[str, float]
     worst: float | None
+    assumes: NotRequired[list[str]]
     asserts: NotRequired[dict[str, bool]]
     """By the label of each inequality, whether its `where` leaves any step."""
     attained: float | None

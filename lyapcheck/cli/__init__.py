@@ -12,7 +12,7 @@ import typer
 from lyapcheck import InputError
 from lyapcheck.cli import commands
 from lyapcheck.cli.output import complain
-from lyapcheck.running.pool import PoolError
+from lyapcheck.runner.pool import PoolError
 
 app = typer.Typer(
     help="Checks, by experiment, the theorems of five papers on continuous-time optimisation.",

@@ -26,6 +26,8 @@ def show(output: Output, records: list[Certificate], options: Sequence[str]) -> 
             _cases(output, record, options)
         if record["refuted"]:
             output.say(f"{record['id']} is false: `lyapcheck verify` gives the counterexample.")
+        for text in record["assumes"]:
+            output.say(f"{record['id']} takes on trust that {text}.")
         for warning in record["warnings"]:
             output.say(f"Warning: {record['id']}: {warning}.")
     count = f"Proved: {sum(record['proved'] for record in records)} of {len(records)} claims."
@@ -63,4 +65,4 @@ def checked(output: Output, result: Checked) -> None:
         output.say(*(line for proof in result.written for line in ["", *proofs.lines(proof)]))
     factor = None if result.factor is None else str(result.factor)
     facts = {"fault": result.fault, "parameters": result.parameters, "factor": factor, "written": result.written}
-    output.document({"id": result.id, "confirmed": result.confirmed, **facts, "statement": result.statement})
+    output.document({"id": result.id, "confirmed": result.confirmed, **facts, "statement": result.statement, "assumes": result.assumes})

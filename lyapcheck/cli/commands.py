@@ -13,12 +13,12 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 import lyapcheck
-from lyapcheck import InputError, guest, problems
+from lyapcheck import InputError, problems, watchdog
 from lyapcheck.cli import certified, display, rated
 from lyapcheck.cli.output import Output, complain, progress_bar
 from lyapcheck.interface.claims import listed, shown
 from lyapcheck.interface.witnesses import Checked
-from lyapcheck.running.job import file_name
+from lyapcheck.runner.job import file_name
 
 Patterns = Annotated[
     list[str] | None, Argument(metavar="PATTERN", help="Shell-style patterns on claim ids, or prefixes of them.")
@@ -285,7 +285,7 @@ def solve(
 ) -> None:
     """Run one of the papers' methods on your problem."""
     parameters = _pairs("--set", "KEY=VALUE", settings)
-    with guest.visit(timeout):
+    with watchdog.visit(timeout):
         problem = problems.load(file)[0]
         result = lyapcheck.solve(
             problem, method=method, parameters=parameters, start=start, until=until, seconds=seconds, plot=plot

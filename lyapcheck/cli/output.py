@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
-from lyapcheck.running.schedule import Progress
+from lyapcheck.runner.schedule import Progress
 from reports.folder import plain
 from reports.table import harmless
 

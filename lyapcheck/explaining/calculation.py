@@ -17,8 +17,8 @@ from lyapcheck.explaining.notation import Letters, above, numeral, numerals, wri
 from lyapcheck.explaining.rerun import RUN, premises, rerun
 from lyapcheck.explaining.table import Line, as_text, index
 from lyapcheck.explaining.traced import Ledger, Step
-from lyapcheck.judging.finding import Finding
-from lyapcheck.judging.trial import Trial
+from lyapcheck.sampling.finding import Finding
+from lyapcheck.sampling.trial import Trial
 from methods.flows.linearise import Spectrum
 from methods.flows.method import Method
 from theorems import catalogue

@@ -12,8 +12,8 @@ from generators.numerics.errors import SolverError
 from generators.numerics.precise import Array, Number, floats
 from lyapcheck.explaining.calculation import Calculation
 from lyapcheck.explaining.notation import below
-from lyapcheck.judging.finding import Finding
-from lyapcheck.judging.trial import Trial
+from lyapcheck.sampling.finding import Finding
+from lyapcheck.sampling.trial import Trial
 from reports.record import Panel, Picture, Series
 from reports.written import side_names
 from theorems.language.approx import approx

@@ -19,8 +19,8 @@ from generators.sets import Space
 from lyapcheck.explaining.notation import Letters, above
 from lyapcheck.explaining.traced import Ledger, Step
 from lyapcheck.explaining.variables import Variables
-from lyapcheck.judging.finding import Finding, Judgement
-from lyapcheck.judging.trial import Trial
+from lyapcheck.sampling.finding import Finding, Judgement
+from lyapcheck.sampling.trial import Trial
 from methods import interior
 from methods.flows.process import Process
 from methods.flows.trajectory import Trajectory

@@ -11,7 +11,7 @@ from functools import cache
 from generators.numerics.precise import Number
 from lyapcheck.explaining.notation import Letters, above
 from lyapcheck.explaining.traced import Ledger, Step, Traced
-from lyapcheck.guest import is_users
+from lyapcheck.watchdog import is_users
 from theorems.language.approx import Approx
 
 _LATEST = 3

@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 from generators.numerics.errors import InputError
 from lyapcheck.interface.runs import verify
-from lyapcheck.judging.verdict import Tally
-from lyapcheck.running.descriptions import claim_record, paper_records
-from lyapcheck.running.job import Job, file_name, versions
-from lyapcheck.running.pool import PoolError
-from lyapcheck.running.run import recorded
+from lyapcheck.runner.descriptions import claim_record, paper_records
+from lyapcheck.runner.job import Job, file_name, versions
+from lyapcheck.runner.pool import PoolError
+from lyapcheck.runner.run import recorded
+from lyapcheck.sampling.verdict import Tally
 from lyapcheck.wording import failure
 from reports.folder import atomically
 from reports.record import Checked, Run, unattacked

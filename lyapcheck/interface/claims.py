@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+from lyapcheck.counterexamples import witness
 from lyapcheck.interface.inputs import Claims, brought
-from lyapcheck.refuting import witness
-from lyapcheck.running.descriptions import claim_record
+from lyapcheck.runner.descriptions import claim_record
 from lyapcheck.selection import claim_named, select
 from reports.record import Counterexample, Description
 from theorems import catalogue

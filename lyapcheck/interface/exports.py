@@ -6,10 +6,10 @@ import re
 from pathlib import Path
 
 from generators.numerics.errors import InputError
+from lyapcheck.counterexamples.witness import Confirmation, Witness
 from lyapcheck.explaining.script import script
-from lyapcheck.judging.trial import Subject
-from lyapcheck.refuting.witness import Confirmation, Witness
-from lyapcheck.running.descriptions import claim_record
+from lyapcheck.runner.descriptions import claim_record
+from lyapcheck.sampling.trial import Subject
 from lyapcheck.usercode import explain
 from lyapcheck.wording import plain, statement
 from reports import latex

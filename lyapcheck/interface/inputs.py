@@ -12,16 +12,16 @@ from pathlib import Path
 from generators.numerics.errors import InputError
 from generators.numerics.precise import Array
 from lyapcheck import problems
-from lyapcheck.guest import is_users, visit
 from lyapcheck.problems.study import Study
-from lyapcheck.running.job import Job
-from lyapcheck.running.schedule import Progress
+from lyapcheck.runner.job import Job
+from lyapcheck.runner.schedule import Progress
 from lyapcheck.selection import load_claims, load_method, method_named, validated
 from lyapcheck.usercode import File, Guarded
+from lyapcheck.watchdog import is_users, visit
 from reports.folder import FolderError
 from theorems import catalogue
 from theorems.language.claim import Claim
-from theorems.language.short import Short
+from theorems.short import Short
 
 Place = str | os.PathLike[str]
 Claims = Sequence[Claim | Place]
@@ -76,7 +76,7 @@ def _loaded(
 
 
 def printing_here(progress: Progress) -> Progress:
-    """A caller's own callback keeps the standard output that a guest loses."""
+    """A caller's own callback keeps the standard output, which is taken from users' other code."""
     output = sys.stdout
 
     def call(done: int, total: int) -> None:

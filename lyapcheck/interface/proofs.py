@@ -12,14 +12,14 @@ from generators.source import Source
 from lyapcheck import proving
 from lyapcheck.interface import inputs
 from lyapcheck.interface.inputs import Claims, Place, brought, folders_as_input, printing_here, resumable, written
-from lyapcheck.judging.outcome import cause_of
-from lyapcheck.judging.trial import Trial, parts
-from lyapcheck.running.job import Job, file_name
-from lyapcheck.running.kept import kept
-from lyapcheck.running.run import run
-from lyapcheck.running.schedule import Progress
-from lyapcheck.running.tasks import Certify
-from lyapcheck.running.vetting import SOUND, Vet
+from lyapcheck.runner.checkpoint import kept
+from lyapcheck.runner.job import Job, file_name
+from lyapcheck.runner.run import run
+from lyapcheck.runner.schedule import Progress
+from lyapcheck.runner.tasks import Certify
+from lyapcheck.runner.vetting import SOUND, Vet
+from lyapcheck.sampling.outcome import cause_of
+from lyapcheck.sampling.trial import Trial, parts
 from lyapcheck.selection import choose, claim_named
 from reports import proofs
 from reports.record import Certified
@@ -36,6 +36,8 @@ class Certificate(Certified):
     mistake: str | None
     """Why its code cannot be run, if it cannot."""
     warnings: list[str]
+    assumes: list[str]
+    """What its proof takes on trust, beyond its classes and its hypotheses."""
     as_expected: bool
 
 
@@ -130,6 +132,7 @@ def _record(claim: Claim, result: Certified, folder: Path | None, is_users: bool
         refuted=is_false,
         mistake=None,
         warnings=[],
+        assumes=result["proof"].get("assumes", []) if result["proof"] else [],
         as_expected=not is_unexpected,
         **result,
     )

@@ -9,23 +9,23 @@ from pathlib import Path
 from typing import cast
 
 from generators.numerics.errors import InputError
-from lyapcheck.guest import visit
 from lyapcheck.interface.inputs import Place, printing_here, resumable, written
-from lyapcheck.judging.verdict import Tally
-from lyapcheck.rating import ranges
-from lyapcheck.rating.lyapunov import Rated
-from lyapcheck.rating.ranges import Row, Value, Values
-from lyapcheck.rating.rates import Question, certified
-from lyapcheck.rating.reading import Code, Given
-from lyapcheck.rating.runs import Runs
-from lyapcheck.running import tasks
-from lyapcheck.running.job import Job
-from lyapcheck.running.kept import Kept, kept
-from lyapcheck.running.schedule import Progress
+from lyapcheck.lyapunov import ranges
+from lyapcheck.lyapunov.functions import Rated
+from lyapcheck.lyapunov.ranges import Row, Value, Values
+from lyapcheck.lyapunov.rates import Question, certified
+from lyapcheck.lyapunov.reading import Code, Given
+from lyapcheck.lyapunov.runs import Runs
+from lyapcheck.runner import tasks
+from lyapcheck.runner.checkpoint import Kept, kept
+from lyapcheck.runner.job import Job
+from lyapcheck.runner.schedule import Progress
+from lyapcheck.sampling.verdict import Tally
 from lyapcheck.selection import defined_in, method_named
 from lyapcheck.solving.chart import picture_path
+from lyapcheck.watchdog import visit
 from reports.folder import atomically
-from theorems.language.classes.smooth import SmoothConvex
+from theorems.classes.smooth_convex import SmoothConvex
 
 PROOF, PLOT = "proof.json", "rate.png"
 UNFINISHED = "unfinished-rates.jsonl"

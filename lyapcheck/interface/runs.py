@@ -12,9 +12,9 @@ from generators.numerics.errors import InputError
 from generators.numerics.precise import Array
 from lyapcheck import problems
 from lyapcheck.interface.inputs import Claims, Methods, Place, brought, folders_as_input, listed, printing_here
-from lyapcheck.running.job import Job, packed
-from lyapcheck.running.run import run
-from lyapcheck.running.schedule import Progress
+from lyapcheck.runner.job import Job, packed
+from lyapcheck.runner.run import run
+from lyapcheck.runner.schedule import Progress
 from lyapcheck.selection import choose
 from lyapcheck.wording import failure
 from reports import folder as layout

@@ -11,18 +11,19 @@ from pathlib import Path
 from generators.data import Encoded
 from generators.numerics.errors import InputError
 from lyapcheck import problems, usercode
+from lyapcheck.counterexamples import witness
+from lyapcheck.counterexamples.search import hunt
 from lyapcheck.interface.exports import export
 from lyapcheck.interface.inputs import Claims, Methods, Place, brought
-from lyapcheck.judging.trial import Subject
-from lyapcheck.proving.found import document, meaning
-from lyapcheck.proving.found.check import RejectedError
-from lyapcheck.proving.found.written import written
-from lyapcheck.rating import proof as rating
-from lyapcheck.refuting import witness
-from lyapcheck.refuting.search import hunt
-from lyapcheck.running.job import Job
+from lyapcheck.kernel.algebra import RejectedError
+from lyapcheck.kernel.words import statement
+from lyapcheck.lyapunov import proof as rating
+from lyapcheck.proving import replaying
+from lyapcheck.proving.written import written
+from lyapcheck.runner.job import Job
+from lyapcheck.sampling.trial import Subject
 from lyapcheck.selection import choose, claim_named
-from lyapcheck.tracing.formal import UntraceableError
+from lyapcheck.symbolic.values import UntraceableError
 from lyapcheck.wording import plain, replay_command
 from reports.folder import atomically
 from reports.record import Attack, Counterexample, Written
@@ -72,7 +73,8 @@ class Checked:
     factor: Fraction | None
     written: list[Written]
     statement: Sequence[str] = ()
-    """Of a rate, whose file holds the method too."""
+    """Of a rate, or of a proof that was checked without its claim."""
+    assumes: Sequence[str] = ()
 
     @property
     def confirmed(self) -> bool:
@@ -137,10 +139,10 @@ def replay(
 ) -> Replay | Checked:
     """Recomputes a witness, or checks a proof. A witness can be exported as a Python `script`, and as `latex`."""
     with brought(claims, methods, problem, accuracy, timeout) as job:
-        if "proofs" in (loaded := witness.load(Path(file))):
+        if {"proofs", "statement"} & (loaded := witness.load(Path(file))).keys():
             if script or latex:
                 raise InputError(f"{file} is a proof: --script and --latex export a witness")
-            return _checked(loaded, Path(file), job.known)
+            return _checked(loaded, Path(file), job.known if claims else None)
         return _replayed(job, Path(file), Path(script) if script else None, Path(latex) if latex else None)
 
 
@@ -157,18 +159,19 @@ def _replayed(job: Job, file: Path, script: Path | None, latex: Path | None) -> 
     return Replay(found.claim.id, found.record(confirmation), lacks_method, exported)
 
 
-def _checked(loaded: dict[str, Encoded], path: Path, claims: Sequence[Claim]) -> Checked:
-    name = f"the rate of {loaded.get('method')}" if "lyapunov" in loaded else loaded.get("claim", "")
+def _checked(loaded: dict[str, Encoded], path: Path, claims: Sequence[Claim] | None) -> Checked:
+    name = f"the rate of {loaded.get('method')}" if "lyapunov" in loaded else str(loaded.get("claim", ""))
     try:
         if "lyapunov" in loaded:
             rate = rating.read(loaded, path)
             return Checked(name, None, {}, Fraction(1), written(rate.document), rate.lyapunov.lines)
-        (proof := document.read(loaded, path, claims)).check()
-        meaning.require_repeatable(proof.trace.setting)
-        meaning.require_faithful(proof.trace)
+        proof = replaying.checked(loaded, path, claims)
     except (RejectedError, UntraceableError) as fault:
         return Checked(name, str(fault), None, None, [])
-    return Checked(name, None, proof.parameters, proof.factors[0], written(proof))
+    if claims is None:
+        unmatched = "Add --claims FILE.py to check that this is the statement of your claim."
+        return Checked(name, None, None, None, [], [*statement(proof), unmatched], proof.get("assumes", []))
+    return Checked(name, None, proof["parameters"], Fraction(proof["factors"][0]), written(proof), (), proof["assumes"])
 
 
 def _on_the_problem(job: Job, claim: Claim) -> Claim:

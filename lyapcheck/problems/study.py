@@ -15,13 +15,13 @@ from generators.equilibrium.goals import Equilibrium
 from generators.numerics.errors import InputError, SolverError
 from generators.numerics.precise import Array
 from generators.problem import Instance
-from lyapcheck.judging.trial import Trial
 from lyapcheck.problems import constants, description, views
 from lyapcheck.problems.constants import Constants
 from lyapcheck.problems.differences import UndefinedError
 from lyapcheck.problems.function import scattered
 from lyapcheck.problems.statement import Program, Statement, Variational
 from lyapcheck.problems.views import View
+from lyapcheck.sampling.trial import Trial
 from lyapcheck.usercode import File
 from reports.record import Part
 from theorems.language.claim import Claim, Experiment

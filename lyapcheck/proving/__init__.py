@@ -1,7 +1,6 @@
 """Exact proofs of the claims' inequalities, and their worst cases over a whole class of problems.
 
 A paper offers certificates and sweeps in `theorems/<paper>/certificates.py`. A claim in the short form needs neither.
-SymPy is imported only when there is something to prove.
 """
 
 from __future__ import annotations
@@ -9,14 +8,14 @@ from __future__ import annotations
 from collections.abc import Sequence
 from functools import cache
 
+from lyapcheck.counterexamples.worst import Cleared
 from lyapcheck.proving import sweeps
-from lyapcheck.refuting.worst import Cleared
 from reports.record import Certified
 from theorems import catalogue
 from theorems.language.certificate import Certificate
 from theorems.language.claim import Claim
-from theorems.language.short import Short
-from theorems.language.sweep import Sweep
+from theorems.short import Short
+from theorems.sweep import Sweep
 
 
 @cache
@@ -40,15 +39,15 @@ def certified(claim: Claim, piece: int = 0) -> Piece:
     """Raises SolverError rather than give a sweep's figure that the solver's own residuals do not support."""
     result = Piece(proof=None, worst_case=None, cases=[], cleared=None)
     if isinstance(short := claim.at_states or claim.along, Short):
-        from lyapcheck.proving.found import cases
+        from lyapcheck.proving import cases
 
         case, result["cleared"] = cases.solved(claim, short.cases[piece])
         result["cases"] = [case] if case else []
     elif claim in catalogue.claims():
-        from lyapcheck.proving.by_hand import proved
+        from lyapcheck.proving import hints
 
         certificate, sweep = (one.get(claim.id) for one in offered())
-        result["proof"] = proved.prove(claim, certificate) if isinstance(certificate, Certificate) else None
+        result["proof"] = hints.proof(claim, certificate) if isinstance(certificate, Certificate) else None
         result["worst_case"] = sweeps.worst_case(claim, sweep) if isinstance(sweep, Sweep) else None
     return result
 
@@ -59,7 +58,7 @@ def joined(claim: Claim, results: Sequence[Certified | None]) -> Certified:
         return Certified(proof=None, worst_case=None, cases=[])
     if not isinstance(short := claim.at_states or claim.along, Short):
         return Certified(proof=found[0]["proof"], worst_case=found[0]["worst_case"], cases=[])
-    from lyapcheck.proving.found.cases import summary
+    from lyapcheck.proving.cases import summary
 
     cases = [case for one in found for case in one["cases"]]
     return Certified(proof=summary(short, cases), worst_case=None, cases=cases)

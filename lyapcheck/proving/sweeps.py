@@ -12,9 +12,10 @@ from generators import planting
 from generators.numerics.errors import SolverError
 from generators.problem import Instance
 from generators.source import Source
-from lyapcheck.refuting.worst import Worst
-from lyapcheck.tracing.program import ACCURACY, Program
-from lyapcheck.tracing.statements import Role, Setting, traced
+from lyapcheck.counterexamples.worst import Worst
+from lyapcheck.sdp.posed import Posed
+from lyapcheck.sdp.program import ACCURACY, Program
+from lyapcheck.symbolic.tracer import Role, Setting
 from methods.flows.process import Process
 from reports import record
 from theorems import catalogue
@@ -23,7 +24,7 @@ from theorems.language.claim import Claim, Experiment
 from theorems.language.inequality import Inequalities, at_most
 from theorems.language.picture import Panel, Picture, Series
 from theorems.language.samples import Samples
-from theorems.language.sweep import Sweep
+from theorems.sweep import Sweep
 
 RUNS = 2
 _SHIFT = 2  # more than any gain, so that the least gain is the greatest of a positive ratio
@@ -57,15 +58,15 @@ def row(sweep: Sweep, values: dict[str, float]) -> Row:
         yield at_most(sweep.quantity, _SHIFT * square(s.e) - sweep.gain(s), square(s.e))
 
     roles: dict[str, Role] = {name: "point" if name == "x" else "offset" for name in sweep.method.state}
-    trace = traced(Setting(sweep.problems, statement, values, roles, method=sweep.method, given=sweep.given))
+    posed = Posed.of(Setting(sweep.problems, statement, values, roles, method=sweep.method, given=sweep.given))
     experiment = Experiment("sweep", sweep.method, sweep.problems.draw, lambda *_: (values, {}))
     claim = Claim("sweep", "", [experiment], at_states=statement)
-    worst = Worst(claim, experiment, trace, Program(trace.oracles, trace.goals[0]))
+    worst = Worst(claim, experiment, Program(posed, posed.goals[0]))
     if (ratio := worst.program.worst) is None:
         raise SolverError(f"the solver is not sure of the worst case of {sweep.quantity}")
     runs = [drawn(sweep, values, index) for index in range(RUNS)]
     paper = {name: float(printed(runs[0])) for name, printed in sweep.paper.items()}
-    is_attained = sweep.problems.is_exact and any(map(worst.is_attained, worst.runs()))
+    is_attained = sweep.problems.is_interpolable and any(map(worst.is_attained, worst.runs()))
     return Row(values, paper, _SHIFT - ratio, is_attained, [slowest(sweep, s) for s in runs])
 
 
@@ -80,8 +81,8 @@ def _picture(claim: Claim, sweep: Sweep, rows: list[Row], *, sharp: bool) -> Pic
 
     floor = min(0, *(one.worst for one in rows))
     curves = [
-        Series(*series("the claim", [(r, r.paper[claim.id]) for r in rows if r.paper[claim.id] >= floor]), "bound"),
-        Series(*series("sharp" if sharp else "bound on the worst case", [(r, r.worst) for r in rows]), "line"),
+        Series(*series("the rate as stated", [(r, r.paper[claim.id]) for r in rows if r.paper[claim.id] >= floor]), "bound"),
+        Series(*series("the worst case" if sharp else "a bound on the worst case", [(r, r.worst) for r in rows]), "line"),
         Series(*series("slowest on a drawn problem", [(r, rate) for r in rows for rate in r.observed]), "points"),
     ]
     return Picture(sweep.caption, [Panel("αL", sweep.quantity, curves)])

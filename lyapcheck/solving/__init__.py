@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from generators.numerics.errors import InputError, SolverError
 from generators.numerics.precise import Array
-from lyapcheck import guest, problems
+from lyapcheck import problems, watchdog
 from lyapcheck.problems.statement import Program, Statement
 from lyapcheck.selection import method_named
 from lyapcheck.solving import chart, paths
@@ -70,9 +70,9 @@ def solve(
         None if plot is None else chart.picture_path(plot),
         None if method is None else method_named(method),
     )
-    with guest.visit(timeout), np.errstate(all="ignore"):
+    with watchdog.visit(timeout), np.errstate(all="ignore"):
         stated = problems.load(problem)[0]
-        deadline = guest.now() + number(seconds, "--seconds")
+        deadline = watchdog.now() + number(seconds, "--seconds")
         try:
             run = _course(stated, named, dict(parameters or {}), start, has_end=until is not None)
             warnings, first = run.warnings(), dict(run.parameters)

@@ -9,7 +9,7 @@ import numpy as np
 
 from generators.numerics.errors import SolverError
 from generators.numerics.precise import Array
-from lyapcheck import guest
+from lyapcheck import watchdog
 from lyapcheck.problems.description import differenced
 from lyapcheck.solving.course import Course
 from lyapcheck.solving.judge import Judgement, judged
@@ -73,17 +73,17 @@ class Watch:
         return None if self.best else "; ".join(filter(None, [reason, self.latest.doubt]))
 
     def _following(self, path: Path) -> Iterator[int]:
-        began, stride = guest.now(), 1
+        began, stride = watchdog.now(), 1
         for count, now in enumerate(path, start=1):
             self.now = now
             if count == 1:  # which may have compiled a solver
-                self._deadline += guest.now() - began
+                self._deadline += watchdog.now() - began
             if not count % stride:
                 self.history.append(self.now)
             if len(self.history) > _KEPT:
                 self.history, stride = self.history[::2], 2 * stride
             yield count
-            is_late = guest.now() > self._deadline
+            is_late = watchdog.now() > self._deadline
             if self.run.outward > (_SUSPECT if is_late else _ENDLESS):
                 raise SolverError("the objective keeps falling as the point moves away, so it may have no minimum")
             if is_late:

@@ -4,7 +4,7 @@ import sys
 import pypdf
 import pytest
 
-from lyapcheck.running.pool import cores
+from lyapcheck.runner.pool import cores
 from reports import standing
 from reports.pdf import typeset
 

@@ -15,7 +15,7 @@ from generators.numerics.precise import floats, precise
 from generators.problem import Instance
 from generators.sets import Box, Space
 from generators.source import Source
-from lyapcheck.judging.trial import Trial
+from lyapcheck.sampling.trial import Trial
 from methods import barrier
 from methods.flows.process import Process
 from methods.subproblems.nonnegative import maximiser

@@ -10,7 +10,7 @@ from generators.numerics.errors import EmptySetError, InputError
 from generators.numerics.precise import Precise, floats, precise
 from generators.sets import Ball, Box, Polyhedron, Simplex, Space
 from generators.source import Source
-from lyapcheck.judging.trial import Trial
+from lyapcheck.sampling.trial import Trial
 from methods import interior
 from methods.flows.process import Process
 from methods.subproblems.nearest import project, sensitivity

@@ -7,7 +7,7 @@ from generators.minimisation import Minimisation
 from generators.numerics.precise import floats, precise
 from generators.sets import Box, Space
 from generators.source import Source
-from lyapcheck.judging.trial import Trial
+from lyapcheck.sampling.trial import Trial
 from methods import projection
 from methods.flows.process import Process
 from theorems.projection.experiments import NONCONVEX

@@ -12,7 +12,7 @@ from generators.numerics.stacks import each
 from generators.numerics.tolerance import ROUNDING
 from generators.numerics.warm import Faces, memory, warm
 from generators.source import Source
-from lyapcheck.judging.trial import Trial
+from lyapcheck.sampling.trial import Trial
 from theorems import catalogue
 
 EXPERIMENTS = {e.name: e for claim in catalogue.claims() for e in claim.experiments if e.method}

@@ -8,7 +8,7 @@ from xml.etree import ElementTree
 import pytest
 from pypdf import PdfReader
 
-from lyapcheck.running.descriptions import claim_record, paper_records
+from lyapcheck.runner.descriptions import claim_record, paper_records
 from reports import standing
 from reports.panels import svg
 from reports.pdf import curves

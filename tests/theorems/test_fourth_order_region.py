@@ -7,7 +7,7 @@ from scipy.linalg import expm
 
 from generators.numerics.tolerance import CONVERGED
 from generators.source import Source, strategy
-from lyapcheck.judging.trial import Trial
+from lyapcheck.sampling.trial import Trial
 from theorems.fourth_order import PAPER
 from theorems.fourth_order.experiments import draw_limits
 from theorems.fourth_order.horizons import LONGEST, flat_time, modes, steep_time

@@ -6,7 +6,7 @@ import pytest
 from generators.data import decode, encode
 from generators.problem import Instance
 from generators.source import Source
-from lyapcheck.judging.trial import Trial, parts
+from lyapcheck.sampling.trial import Trial, parts
 from lyapcheck.selection import experiments_of
 from theorems import catalogue
 

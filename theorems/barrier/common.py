@@ -16,6 +16,7 @@ from methods.barrier import Solver, terms
 from theorems.barrier.local import Point
 from theorems.language.approx import Approx
 from theorems.language.claim import Assumption, Claim, Condition
+from theorems.language.model import on_symbols
 from theorems.language.samples import Samples
 
 
@@ -117,6 +118,7 @@ DEFINED = [EQUALITIES, CONDITION_1, INSIDE, REGULAR_HERE]
 """What (2.5), (2.6) need at a state."""
 
 
+@on_symbols(lambda s, x: s.diagonal(x))
 def diagonal(s: Samples, x: Approx) -> Approx:
     """θ(x)."""
     slopes = np.abs(floats(s.theta.slope(x.value))).max(axis=1, keepdims=True)
@@ -133,6 +135,7 @@ class Lagrange(NamedTuple):
     """L_x(x, u)."""
 
 
+@on_symbols(lambda s: s.lagrange())
 def lagrange(s: Samples, solver: Solver = solve) -> Lagrange:
     """At the drawn states, by our own solver."""
     at = partial(terms, s.problem, tau=s.tau, theta=s.theta, solver=solver)

@@ -6,7 +6,7 @@
 import numpy as np
 
 from generators.kuhn_tucker.states import frequency
-from generators.numerics.precise import floats
+from generators.numerics.precise import Number, floats
 from theorems.barrier.common import (
     ANY_TAU,
     DEFINED,
@@ -22,6 +22,7 @@ from theorems.barrier.experiments import ON_X, PROJECTED, STABLE
 from theorems.language.approx import exp
 from theorems.language.claim import Condition, Section
 from theorems.language.inequality import Inequalities, at_most, equal, never_increases
+from theorems.language.model import on_symbols
 from theorems.language.samples import Samples
 
 NEUTRAL = Condition("$τ = 0$", lambda s: s.tau == 0)
@@ -33,9 +34,15 @@ _CUT_OFF = (
 )
 
 
+@on_symbols(lambda s, g_x: 1)
+def _pace(s: Samples, g_x: Number) -> Number:
+    """Returns what a constraint's rate of change is large or small against."""
+    return frequency(s.problem) * row_lengths(g_x)
+
+
 def constraints_relax(s: Samples) -> Inequalities:
     g_x = s.jacobian(s.x)
-    scale = frequency(s.problem) * row_lengths(g_x)
+    scale = _pace(s, g_x)
     yield equal("dg/dt = −τg", g_x @ s.output, -s.tau * s.constraints(s.x), scale=scale)
 
 

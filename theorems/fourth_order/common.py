@@ -1,9 +1,11 @@
 """The quantities that this paper's claims share."""
 
+from generators.convex_program.solution_set import SolutionSet
 from generators.numerics.precise import Number
 from generators.numerics.stacks import stacking
 from methods.fourth_order import linearised_step
 from theorems.language.approx import Approx, approx
+from theorems.language.model import Function, on_symbols, unknown
 from theorems.language.samples import Samples
 
 
@@ -23,7 +25,14 @@ def step(s: Samples) -> Number:
     return first + second + third + fourth
 
 
+@on_symbols(lambda s: s.multipliers())
 def multipliers(s: Samples) -> Approx:
     """ν, from our own solution of (7). They need not be unique, so they count as given numbers."""
     alpha = approx(s.alpha)
     return s.apply(stacking(lambda u, a: linearised_step(s.problem, u, a)[1]), s.u, alpha, steepness=0)
+
+
+@unknown(Function("growth"))
+def growth_across(s: Samples) -> Number:
+    """Returns J's constant of strong convexity across its solutions, which may be 0."""
+    return SolutionSet.of(s.problem).growth

@@ -23,6 +23,7 @@ from theorems.fourth_order.region import AS_PRINTED, CONSTANT, FREQUENCY, L0, Li
 from theorems.language.approx import square
 from theorems.language.claim import Claim, Headline, Rater
 from theorems.language.inequality import Inequalities, at_most, less
+from theorems.language.model import on_symbols
 from theorems.language.picture import Panel, Picture, Series
 from theorems.language.samples import Samples
 
@@ -49,6 +50,7 @@ def V(limit: Limits, y: Number) -> Form:
     }
 
 
+@on_symbols(lambda s: s.weight())
 def weight(s: Samples) -> float:
     """y, in the middle of its range."""
     return middle(limits(s))

@@ -16,7 +16,7 @@ from theorems.fourth_order.experiments import (
     VARYING_COEFFICIENTS,
 )
 from theorems.fourth_order.region import AS_PRINTED, CONSTANT, L0, THIRD_MENDED, limits, lipschitz, schedules
-from theorems.language.approx import Approx, sqrt, square
+from theorems.language.approx import Approx, approx, sqrt, square
 from theorems.language.claim import Claim, Erratum, Section, Statement
 from theorems.language.inequality import Inequalities, at_most
 from theorems.language.samples import Samples
@@ -121,7 +121,7 @@ def lyapunov(s: Samples) -> Inequalities:
 
 def lyapunov_in_time(s: Samples) -> Inequalities:
     u, kappa = derivatives(s), 1 - s.alpha * L0(s.problem)
-    jets = [[Approx(beta.derivative(k, s.time.value)) for k in range(5)] for beta in schedules(s)]
+    jets = [[approx(beta.derivative(k, s.time.value)) for k in range(5)] for beta in schedules(s)]
 
     def C0(shift: int) -> list[Form]:
         """With each βᵢ⁽ᵏ⁾ moved by `shift` times its own derivative."""

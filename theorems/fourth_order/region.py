@@ -8,11 +8,13 @@ from generators.convex_program.programs import ConvexProgram
 from generators.numerics.precise import Number, floats
 from methods.fourth_order import Settling, Swinging
 from theorems.language.claim import Condition
+from theorems.language.model import Function, on_symbols, unknown
 from theorems.language.samples import Samples
 
 BETAS = ("beta2", "beta3", "beta4")
 
 
+@unknown(Function("Lmax"))
 def lipschitz(problem: ConvexProgram) -> Number:
     """The least L of (15)."""
     return max([problem.lipschitz, *problem.constraint_lipschitz])
@@ -28,6 +30,7 @@ def step_range(s: Samples) -> tuple[Number, Number]:
     return (alpha.low, alpha.high) if isinstance(alpha, Swinging) else (alpha, alpha)
 
 
+@on_symbols(lambda s: s.schedules())
 def schedules(s: Samples) -> list[Settling]:
     """β₂(t), β₃(t) and β₄(t). A constant has no excess."""
     given = [s.instance.parameters[name] for name in BETAS]

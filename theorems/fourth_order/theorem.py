@@ -13,8 +13,7 @@ Here `s.e` is u − u*, `s.u1` to `s.u3` are the derivatives, and `step(s)` is D
 
 from dataclasses import replace
 
-from generators.convex_program.solution_set import SolutionSet
-from theorems.fourth_order.common import multipliers, step
+from theorems.fourth_order.common import growth_across, multipliers, step
 from theorems.fourth_order.experiments import (
     CONSTANT_COEFFICIENTS,
     MENDED_REGION,
@@ -25,7 +24,7 @@ from theorems.fourth_order.experiments import (
 from theorems.fourth_order.horizons import LONG_ENOUGH, once_warm, size
 from theorems.fourth_order.pictures import regions
 from theorems.fourth_order.region import AS_PRINTED, FREQUENCY, L0, POSITIVE, THIRD_MENDED, limits, step_range
-from theorems.language.approx import Approx, maximum, norm, square
+from theorems.language.approx import Approx, approx, maximum, norm, square
 from theorems.language.claim import Claim, Condition, Erratum, Section
 from theorems.language.convergence import across, tail, tends_to_a_solution
 from theorems.language.inequality import Inequalities, at_most, converged, less
@@ -33,7 +32,7 @@ from theorems.language.samples import Samples
 
 
 def sharpened_key_inequality(s: Samples) -> Inequalities:
-    D, c, q = step(s), 1 - s.alpha * L0(s.problem) / 4, s.alpha * SolutionSet.of(s.problem).growth
+    D, c, q = step(s), 1 - s.alpha * L0(s.problem) / 4, s.alpha * growth_across(s)
     yield at_most("the inequality behind the horizon", c * square(D) + q * square(across(s, s.e + D / 2)), -(D @ s.e))
 
 
@@ -62,7 +61,7 @@ def has_finite_energy(s: Samples) -> Inequalities:
 
 
 def multipliers_are_bounded(s: Samples) -> Inequalities:
-    D, slater = step(s), Approx(s.problem.slater)
+    D, slater = step(s), approx(s.problem.slater)
     bound = (D + s.alpha * s.gradient(s.u)) @ (slater - s.u - D)
     yield at_most("(28)", multipliers(s) @ abs(s.constraints(slater)), bound)
 

@@ -1,16 +1,12 @@
 """Proofs of this paper's inequalities, and the worst cases of its two rates."""
 
-from dataclasses import replace
+from collections.abc import Sequence
 
 from methods import projection
+from theorems.classes.smooth_convex import SmoothConvex
+from theorems.facts import identity
 from theorems.interior import dual_estimates, estimates, theorem2, theorem4
-from theorems.interior.common import (
-    ANY_STEP,
-    SMALL_STEP,
-    STRONGLY_CONVEX,
-    multipliers,
-)
-from theorems.interior.duality import maximiser
+from theorems.interior.model import DUAL, MODEL
 from theorems.language.approx import square
 from theorems.language.certificate import (
     COORDINATES,
@@ -18,76 +14,34 @@ from theorems.language.certificate import (
     TEXTBOOK,
     TRAJECTORIES,
     Certificate,
-    Setting,
+    Proof,
 )
-from theorems.language.classes.smooth import SmoothConvex
-from theorems.language.facts import ORDERED, identity
-from theorems.language.shared import squares
-from theorems.language.sweep import Sweep
+from theorems.sweep import Sweep
 
-INTERIOR = Setting([ANY_STEP], estimates.signs, {multipliers: "number for each constraint"})
-SHORT = replace(INTERIOR, conditions=[ANY_STEP, SMALL_STEP])
-STRONG = replace(INTERIOR, conditions=[STRONGLY_CONVEX, ORDERED, ANY_STEP])
-BARE = replace(INTERIOR, given=None)
-STARTS = Setting(
-    [ANY_STEP],
-    estimates.strictly_feasible,
-    dict.fromkeys([multipliers, squares, estimates.lengths], "number for each constraint"),
-)
-DUAL = Setting(
-    [ANY_STEP],
-    dual_estimates.signs,
-    dict.fromkeys([multipliers, maximiser], "number for each constraint"),
-    per_constraint=["y"],
-)
-
+_DUALITY = ["agreement", "strong_duality", "weak_duality", "nonnegative", "slopes", "complementarity"]
+_PROOFS: dict[str, Sequence[Proof]] = {
+    "equilibrium": [estimates.rests],
+    "thm1.interior": [estimates.inside],
+    "thm1.monotone": [estimates.monotone],
+    "thm1.any-start.corrected": [estimates.has_radii, estimates.strictly_inside],
+    "eqA1-7": [estimates.own_tangent, estimates.feasible_solution],
+    "eqA1-8": [estimates.planted_multipliers],
+    "eqA1-14": [estimates.approach],
+    "thm2.rate.corrected": [estimates.rate],
+    "eqA1-19": [estimates.longer_steps, estimates.rate],
+    "thm2.best-step.corrected": [estimates.no_better_rate, lambda s: estimates.rate(s, theorem2.best_step(s))],
+    "thm3.interior": [estimates.inside],
+    "thm3.monotone": [estimates.no_further],
+    "thm3.any-start.corrected": [estimates.has_radii, estimates.strictly_inside],
+    "eqA2-5.corrected": [estimates.approach],
+    "thm4.rate": [estimates.ratio],
+    "thm4.best-step": [identity, estimates.no_better_ratio, lambda s: estimates.ratio(s, theorem4.best_step(s))],
+}
 CERTIFICATES = [
-    Certificate(
-        "interior.equilibrium",
-        [estimates.rests],
-        replace(INTERIOR, given=lambda s: estimates.multiplier_signs(estimates.at_solution(s))),
-    ),
-    Certificate(
-        "interior.bounded-multipliers", [estimates.bounded], replace(INTERIOR, given=estimates.slater), says_more=True
-    ),
-    Certificate(
-        "interior.duality",
-        [
-            dual_estimates.agreement,
-            dual_estimates.strong_duality,
-            dual_estimates.weak_duality,
-            dual_estimates.nonnegative,
-            dual_estimates.slopes,
-            dual_estimates.complementarity,
-        ],
-        DUAL,
-    ),
-    Certificate(
-        "interior.qp-reduction.corrected", [dual_estimates.weak_duality, dual_estimates.no_gap], DUAL, says_more=True
-    ),
-    Certificate("interior.thm1.interior", [estimates.inside], BARE),
-    Certificate("interior.thm1.monotone", [estimates.monotone], SHORT),
-    Certificate("interior.thm1.any-start.corrected", [estimates.has_radii, estimates.strictly_inside], STARTS),
-    Certificate("interior.eqA1-7", [estimates.own_tangent, estimates.feasible_solution], INTERIOR),
-    Certificate("interior.eqA1-8", [estimates.planted_multipliers], INTERIOR),
-    Certificate("interior.eqA1-14", [estimates.approach], INTERIOR),
-    Certificate("interior.thm2.rate.corrected", [estimates.rate], STRONG),
-    Certificate("interior.eqA1-19", [estimates.longer_steps, estimates.rate], STRONG),
-    Certificate(
-        "interior.thm2.best-step.corrected",
-        [estimates.no_better_rate, lambda s: estimates.rate(s, theorem2.best_step(s))],
-        replace(STRONG, given=lambda s: estimates.signs_at(s, theorem2.best_step(s))),
-    ),
-    Certificate("interior.thm3.interior", [estimates.inside], BARE),
-    Certificate("interior.thm3.monotone", [estimates.no_further], SHORT),
-    Certificate("interior.thm3.any-start.corrected", [estimates.has_radii, estimates.strictly_inside], STARTS),
-    Certificate("interior.eqA2-5.corrected", [estimates.approach], INTERIOR),
-    Certificate("interior.thm4.rate", [estimates.ratio], STRONG),
-    Certificate(
-        "interior.thm4.best-step",
-        [identity, estimates.no_better_ratio, lambda s: estimates.ratio(s, theorem4.best_step(s))],
-        replace(STRONG, given=lambda s: estimates.signs_at(s, theorem4.best_step(s))),
-    ),
+    *(Certificate(f"interior.{name}", proofs, MODEL) for name, proofs in _PROOFS.items()),
+    Certificate("interior.bounded-multipliers", [estimates.bounded], MODEL, says_more=True),
+    Certificate("interior.duality", [getattr(dual_estimates, name) for name in _DUALITY], DUAL),
+    Certificate("interior.qp-reduction.corrected", [dual_estimates.weak_duality, dual_estimates.no_gap], DUAL, True),
 ]
 
 UNPROVED = {

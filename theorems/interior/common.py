@@ -9,6 +9,7 @@ from generators.sets import Space
 from methods.interior import DUAL_FLOW, DUAL_STEP, subproblem
 from theorems.language.approx import Approx
 from theorems.language.claim import Assumption, Condition
+from theorems.language.model import on_symbols
 from theorems.language.samples import Samples
 
 CONVEX = Assumption("$f$ and $g$ are convex", lambda s: s.problem.is_convex, source="(1.1)")
@@ -37,6 +38,7 @@ HYPOTHESES = (INTERIOR_STEP, SMALL_STEP)
 """Those of Theorems 1 and 3. They also ask for bounded multipliers, which follow from the feasible start."""
 
 
+@on_symbols(lambda s, alpha=None: s.multipliers(s.x, s.alpha if alpha is None else alpha))
 def multipliers(s: Samples, alpha: Number = None) -> Approx:
     """p, from our own solver.
 

@@ -9,10 +9,10 @@ from typing import NamedTuple
 from generators.numerics.precise import Number
 from methods import interior
 from theorems.interior.common import direction, multipliers
-from theorems.interior.duality import lagrangian_gradient, maximiser
-from theorems.interior.estimates import balls, in_balls, slackness
+from theorems.interior.duality import maximiser
+from theorems.interior.model import in_balls, is_pull, no_rising_slope, no_slope_along, pull, slackness
 from theorems.language.certificate import Lemma, Square, Terms
-from theorems.language.inequality import Inequalities, Inequality, at_most, equal
+from theorems.language.inequality import Inequality, equal
 from theorems.language.samples import Samples
 
 
@@ -24,20 +24,8 @@ class Optimal(NamedTuple):
     slackness: Inequality | Lemma
 
 
-def signs(s: Samples) -> Inequalities:
-    for name, y in (("y", s.y), ("p", maximiser(s)), ("q", multipliers(s))):
-        of = ", for the direct process's multipliers" * (name == "q")
-        yield at_most(f"${name}ᵢ ≥ 0${of}", 0, y)
-        yield at_most(f"$Σ {name}ᵢ ≥ 0$", 0, y.sum())
-
-
-def pull(s: Samples, y: Number) -> Number:
-    """At this direction, the left side of (2.13) is α times the gradient of Ψ at y."""
-    return -s.alpha * lagrangian_gradient(s, y) / (1 + y.sum())
-
-
 def formula(s: Samples) -> Inequality:
-    return equal("the dual process's formula (2.10)", direction(s), pull(s, maximiser(s)))
+    return is_pull(s, direction(s), maximiser(s))
 
 
 def nonnegative(s: Samples) -> Terms:
@@ -46,7 +34,7 @@ def nonnegative(s: Samples) -> Terms:
 
 def slopes(s: Samples) -> Terms:
     w = pull(s, maximiser(s))
-    yield 1, at_most("Ψ has no positive slope at its maximiser", balls(s, s.alpha, w), 0)
+    yield 1, no_rising_slope(s, maximiser(s))
     yield (w + direction(s)) / 2, formula(s)
     yield s.alpha * s.jacobian(s.x), formula(s)
 
@@ -54,7 +42,7 @@ def slopes(s: Samples) -> Terms:
 def complementarity(s: Samples) -> Terms:
     p = maximiser(s)
     w = pull(s, p)
-    yield 1, equal("Ψ has no slope along its maximiser", p @ balls(s, s.alpha, w), 0)
+    yield 1, no_slope_along(s, p)
     yield p.sum() * (w + direction(s)) / 2 + s.alpha * (s.jacobian(s.x).T @ p), formula(s)
 
 
@@ -66,8 +54,7 @@ def dual(s: Samples) -> Optimal:
 
 def direct(s: Samples) -> Optimal:
     d, p = s.result(s.x, method=interior.FLOW), multipliers(s)
-    is_pull = equal("the direct process meets (2.15), with Q = ℝⁿ", d, pull(s, p))
-    return Optimal(d, p, is_pull, in_balls(s, s.alpha, d), slackness(s, s.alpha, d, p))
+    return Optimal(d, p, is_pull(s, d, p), in_balls(s, s.alpha, d), slackness(s, s.alpha, d, p))
 
 
 def agreement(s: Samples) -> Terms:
@@ -81,9 +68,9 @@ def agreement(s: Samples) -> Terms:
 
 def no_gap(s: Samples) -> Terms:
     """Between Ψ(p) and the dual process's own value."""
-    d, p, is_pull, _, is_slack = dual(s)
+    d, p, pulls, _, is_slack = dual(s)
     yield -1 / s.alpha, is_slack
-    yield (1 + p.sum()) / (2 * s.alpha) * (pull(s, p) - d), is_pull
+    yield (1 + p.sum()) / (2 * s.alpha) * (pull(s, p) - d), pulls
 
 
 def strong_duality(s: Samples) -> Terms:

@@ -10,9 +10,11 @@ from theorems.interior.experiments import DUAL_FLOW, DUAL_STEP, SUBSTITUTION
 from theorems.language.approx import Approx, norm, sqrt, square
 from theorems.language.claim import Claim, Condition, Erratum, Section
 from theorems.language.inequality import Inequalities, at_most, equal
+from theorems.language.model import on_symbols
 from theorems.language.samples import Samples
 
 
+@on_symbols(lambda s: s.maximiser())
 def maximiser(s: Samples) -> Approx:
     """p of (2.9), from our own dual solver."""
     return s.apply(stacking(lambda x: interior.dual_subproblem(s.problem, x, s.alpha)[1]), s.x, steepness=0)

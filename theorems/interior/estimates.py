@@ -3,13 +3,14 @@
 from dataclasses import replace
 
 from generators.numerics.precise import Number
+from theorems import axioms, facts
+from theorems.facts import gradient_change
 from theorems.interior import theorem2, theorem4
 from theorems.interior.common import direction, multiplier_sum, multipliers
-from theorems.language import facts
-from theorems.language.approx import Approx, minimum, norm, sqrt, square, surely_below
+from theorems.interior.model import force, in_balls, slackness
+from theorems.language.approx import approx, minimum, norm, sqrt, surely_below
 from theorems.language.certificate import Square, Term, Terms, by_squares, either, times
-from theorems.language.facts import gradient_change
-from theorems.language.inequality import Inequalities, Inequality, at_most, equal, less
+from theorems.language.inequality import at_most
 from theorems.language.samples import Samples
 from theorems.language.shared import squares
 
@@ -22,62 +23,32 @@ def move(s: Samples, alpha: Number = None) -> tuple[Number, Number, Number]:
     return alpha, result - s.x if s.process and s.process.method.discrete else result, multipliers(s, alpha)
 
 
-def multiplier_signs(s: Samples, alpha: Number = None) -> Inequalities:
-    yield at_most("$pᵢ ≥ 0$", 0, multipliers(s, alpha))
-    yield at_most("$P ≥ 0$", 0, multiplier_sum(s, alpha))
-    yield at_most("$p*ᵢ ≥ 0$", 0, s.problem.multipliers)
-
-
-def signs(s: Samples) -> Inequalities:
-    yield from multiplier_signs(s)
-    yield less("$α Lᵢ < 1$", s.alpha * s.problem.constraint_lipschitz, 1)
-
-
-def signs_at(s: Samples, best: Number) -> Inequalities:
-    yield from multiplier_signs(s, best)
-    yield less("$α Lᵢ < 1$ at the best step", best * s.problem.constraint_lipschitz, 1)
-
-
-def balls(s: Samples, alpha: Number, d: Number) -> Number:
-    """The left side of (2.13)."""
-    return square(d) / 2 + alpha * (s.jacobian(s.x) @ d + s.constraints(s.x))
-
-
-def in_balls(s: Samples, alpha: Number, d: Number) -> Inequality:
-    return at_most("the new point lies in the balls", balls(s, alpha, d), 0)
-
-
-def slackness(s: Samples, alpha: Number, d: Number, p: Number) -> Inequality:
-    return equal("complementary slackness in the subproblem", 0, p @ balls(s, alpha, d))
-
-
 def subproblem(s: Samples, z: Number, alpha: Number = None) -> Terms:
     """(2.14) and (2.15), for z = x + y in Q.
 
     Adds up to ⟨(1 + P)d + α∇f, y⟩ − (1 + P/2)|d|² − α⟨∇f, d⟩ + α⟨p, g(x) + ∇g(x)y⟩.
     """
     alpha, d, p = move(s, alpha)
-    force = (1 + p.sum()) * d + alpha * (s.gradient(s.x) + s.jacobian(s.x).T @ p)
-    yield 1, at_most("the subproblem's variational inequality", force @ (s.x + d - z), 0)
+    yield 1, facts.optimality(force(s, alpha, d, p), s.x + d, z)
     yield 1, slackness(s, alpha, d, p)
 
 
 def inside(s: Samples, alpha: Number = None) -> Terms:
     """(2.19) and (3.9)."""
     alpha, d, _ = move(s, alpha)
-    yield 1, facts.below_parabola(s, s.x, d, s.problem.constraint_lipschitz)
+    yield 1, axioms.below_parabola(s, s.x, d)
     yield 1 / alpha, in_balls(s, alpha, d)
 
 
 def own_tangent(s: Samples) -> Terms:
     """(A1.7), first part."""
-    yield multipliers(s), facts.above_tangent(s, s.x, s.solution)
+    yield multipliers(s), axioms.above_tangent(s, s.x, s.solution)
     yield 1 / s.alpha, slackness(s, *move(s))
 
 
 def feasible_solution(s: Samples) -> Terms:
     """(A1.7), second part."""
-    yield multipliers(s), at_most("the solution is feasible", s.constraints(s.solution), 0)
+    yield multipliers(s), axioms.is_feasible(s)
 
 
 def planted_multipliers(s: Samples) -> Terms:
@@ -168,20 +139,15 @@ def rests(s: Samples) -> Terms:
     (alpha, d, p), planted = move(s), s.problem.multipliers
     yield from descent(s)
     yield alpha, facts.stationary(s, s.x + d)
-    yield alpha, facts.slackness(s)
+    yield alpha, axioms.slackness(s)
     yield planted, in_balls(s, alpha, d)
     yield p / 2, Square(d)
     yield planted / 2, Square(d)
 
 
-def slater(s: Samples) -> Inequalities:
-    yield from multiplier_signs(s)
-    yield less("$σ > 0$", s.constraints(Approx(s.problem.slater)).max(), 0)
-
-
 def bounded(s: Samples) -> Terms:
     """First (1 + P/2)|d| ≤ αG, and then (2.15) at the Slater point."""
-    (alpha, d, p), slope, c = move(s), s.gradient(s.x), Approx(s.problem.slater)
+    (alpha, d, p), slope, c = move(s), s.gradient(s.x), approx(s.problem.slater)
     P, g, far = p.sum(), s.constraints(c), norm(s.x - c)
     k = 1 + P / 2
     short = by_squares(
@@ -190,7 +156,7 @@ def bounded(s: Samples) -> Terms:
 
     def times_depth() -> Terms:
         yield from subproblem(s, c)
-        yield alpha * p, facts.above_tangent(s, s.x, c)
+        yield alpha * p, axioms.above_tangent(s, s.x, c)
         yield alpha * p, at_most("no constraint is above the greatest", g, g.max())
         yield 1 + P, facts.cauchy_schwarz(d, c - s.x)
         yield alpha, facts.cauchy_schwarz(slope, c - s.x)
@@ -207,13 +173,6 @@ def lengths(s: Samples) -> Number:
     return sqrt(squares(s, s.jacobian(s.x)))
 
 
-def strictly_feasible(s: Samples) -> Inequalities:
-    yield less("$gᵢ(x) < 0$", s.constraints(s.x), 0)
-    yield less("$α Lᵢ < 1$", s.alpha * s.problem.constraint_lipschitz, 1)
-    yield at_most("$|∇gᵢ(x)| ≥ 0$", 0, lengths(s))
-    yield at_most("$|∇gᵢ(x)|² ≥ 0$", 0, squares(s, s.jacobian(s.x)))
-
-
 def has_radii(s: Samples) -> Terms:
     """Neither part of the multiplier is negative."""
     yield s.alpha * squares(s, s.jacobian(s.x)) - 2 * s.constraints(s.x), Square(1)
@@ -224,8 +183,8 @@ def strictly_inside(s: Samples) -> Terms:
     d, L = direction(s), s.problem.constraint_lipschitz
     speed = norm(d)
     stays: list[Term] = [
-        (1, facts.below_parabola(s, s.x, d, L)),
-        (1, at_most("the Cauchy–Schwarz inequality", s.jacobian(s.x) @ d, lengths(s) * speed)),
+        (1, axioms.below_parabola(s, s.x, d)),
+        (1, by_squares(s.jacobian(s.x) @ d, lengths(s) * speed, [(1, Square(s.jacobian(s.x), d))])),
         (-speed * (lengths(s) + speed / (2 * s.alpha)), Square(1)),
         (-s.constraints(s.x), Square(1)),
     ]

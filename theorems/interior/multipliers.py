@@ -9,7 +9,7 @@ from generators.numerics.precise import Array, Number, floats, like
 from generators.numerics.tolerance import ROUNDING
 from generators.sets import Ball
 from theorems.interior.common import direction, multiplier_sum, multipliers
-from theorems.language.approx import Approx, norm, square, surely_below, where
+from theorems.language.approx import Approx, approx, norm, square, surely_below, where
 from theorems.language.inequality import Inequalities, Inequality, at_most, under_envelope
 from theorems.language.samples import Samples
 from theorems.language.shared import as_states
@@ -26,7 +26,7 @@ def ceiling(s: Samples, slope: Approx, distance: Approx) -> Number:
 
     z = x in (2.15) gives (1 + P)|ẋ| ≤ 2αG. Then z = the Slater point, with (2.14) and convexity, gives this.
     """
-    depth = -s.constraints(Approx(s.problem.slater)).max()
+    depth = -s.constraints(approx(s.problem.slater)).max()
     return (3 * slope * distance + s.alpha / 4 * slope**2) / depth
 
 

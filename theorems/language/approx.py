@@ -93,16 +93,16 @@ class Approx:
         )
 
     def __le__(self, other: Number) -> Comparison:
-        return Comparison(self, "≤", approx(other))
+        return NotImplemented if hasattr(other, "elementary") else Comparison(self, "≤", approx(other))
 
     def __lt__(self, other: Number) -> Comparison:
-        return Comparison(self, "<", approx(other))
+        return NotImplemented if hasattr(other, "elementary") else Comparison(self, "<", approx(other))
 
     def __ge__(self, other: Number) -> Comparison:
-        return Comparison(approx(other), "≤", self)
+        return NotImplemented if hasattr(other, "elementary") else Comparison(approx(other), "≤", self)
 
     def __gt__(self, other: Number) -> Comparison:
-        return Comparison(approx(other), "<", self)
+        return NotImplemented if hasattr(other, "elementary") else Comparison(approx(other), "<", self)
 
     def __eq__(self, other: Number) -> Comparison:  # type: ignore[override]
         return Comparison(self, "=", approx(other)) if isinstance(other, _NUMBERS) else NotImplemented
@@ -310,7 +310,7 @@ class Comparison:
         return np.asarray(-abs(value) >= slack if self.relation == "=" else abs(value) > error)
 
     def __invert__(self) -> Comparison:
-        return Comparison(self.rhs, _OPPOSITES[self.relation], self.lhs)
+        return type(self)(self.rhs, _OPPOSITES[self.relation], self.lhs)
 
     def __and__(self, other: Number) -> Array:
         return np.asarray(np.asarray(self) & np.asarray(other))
@@ -327,8 +327,8 @@ class Comparison:
 
 
 def approx(number: Number) -> Approx:
-    if isinstance(number, Approx):
-        return number
+    if isinstance(number, Approx) or hasattr(number, "elementary"):
+        return number  # type: ignore[no-any-return]
     return _constant(number + 0.0) if isinstance(number, int | float) else Approx(number, marks=KNOWN)
 
 
@@ -449,7 +449,14 @@ _FUNCTIONS |= {"absolute": abs, "negative": operator.neg, "square": lambda x: x 
 _FUNCTIONS |= {"sum": lambda x: x.sum(), "copy": lambda x: x.copy()}
 
 
-def surely_below(a: Number, b: Number) -> Array:
-    """In which samples a < b, whatever their errors."""
+def lengths_of(rows: Array) -> Array:
+    """Returns the length of each row, as a column."""
+    return np.asarray(np.sqrt(np.vecdot(rows, rows)))[..., None]
+
+
+def surely_below(a: Number, b: Number) -> Number:
+    """Returns in which samples a < b, whatever their errors. On symbols, it divides the statement into cases."""
+    if hasattr(a, "elementary") or hasattr(b, "elementary"):
+        return bool(a < b)
     gap = approx(b) - a
     return np.asarray(floats(gap.value) > gap.error)

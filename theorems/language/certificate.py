@@ -1,26 +1,27 @@
 """The vocabulary of a paper's `certificates.py`, which defines `CERTIFICATES`, `UNPROVED` and perhaps `SWEEPS`.
 
-Every function here takes samples, as a statement does. It is run on symbols, to prove or to pose a worst case,
-and on drawn instances, to check that what it assumes is true of them.
+A certificate is a hint, which the kernel checks. It can cite only the axioms of its paper's model, and the claim's own
+hypotheses. Each of its functions takes samples, as a statement does, and runs on symbols or on numbers.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Literal, TypeAlias
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import TypeAlias
 
 from generators.numerics.precise import Array, Number
-from theorems.language.claim import Condition, Statement
 from theorems.language.inequality import Inequality, at_most
+from theorems.language.model import Cited, Model
 from theorems.language.samples import Samples
 
 
 @dataclass(frozen=True)
 class Square:
-    """|of|², for a vector or a number."""
+    """|of|², for a vector or a number; or, for two vectors, |of|²|beside|² − ⟨of, beside⟩²."""
 
     of: Number
+    beside: Number = None
 
 
 @dataclass(frozen=True)
@@ -33,17 +34,17 @@ class Lemma:
     """Whether they add up to the difference of the sides' squares. The right side must then not be negative."""
 
 
-Term: TypeAlias = tuple[Number, Inequality | Square | Lemma]
+Term: TypeAlias = tuple[Number, Cited | Inequality | Square | Lemma]
 Terms = Iterator[Term]
-"""Multipliers, each with a hypothesis, a square or a lemma.
+"""Multipliers, each with a cited axiom, an inequality that follows from the hypotheses, a square or a lemma.
 
-A hypothesis stands for its right side less its left, and its label says it in words. A multiplier with an entry for
+An inequality stands for its right side less its left. A multiplier with an entry for
 each constraint sums over them, unless what is proved is about each constraint too. An equation between vectors takes
 a vector as its multiplier. To prove one, the terms add up to −|right side − left side|².
 """
 
 Proof = Callable[[Samples], Terms]
-Kind = Literal["number", "number for each constraint", "vector", "diagonal"]
+
 
 
 def times(factor: Number, terms: Terms) -> Terms:
@@ -64,28 +65,12 @@ def either(condition: bool | Array, then: Iterable[Term], otherwise: Iterable[Te
 
 
 def hypotheses(terms: Iterable[Term]) -> Iterator[Inequality]:
-    """All that the terms assume, in their lemmas too."""
+    """Yields the axioms and the hypotheses that the terms cite, in their lemmas too."""
     for _, fact in terms:
         if isinstance(fact, Lemma):
             yield from hypotheses(fact.terms)
-        elif isinstance(fact, Inequality):
-            yield fact
-
-
-@dataclass(frozen=True)
-class Setting:
-    """The range of the parameters, and what the algebra need not look into."""
-
-    conditions: Sequence[Condition] = ()
-    """Prefer the claim's own hypotheses."""
-    given: Statement | None = None
-    """More of the range: the signs of what varies from state to state, or from constraint to constraint."""
-    unknown: Mapping[Callable[..., Number], Kind] = field(default_factory=dict)
-    """The paper's helpers that compute with numbers, such as a solver. Each becomes an unknown function."""
-    per_constraint: Sequence[str] = ()
-    """The names of the drawn vectors that have an entry for each constraint."""
-    stand_ins: Mapping[object, object] = field(default_factory=dict)
-    """For a helper that returns several unknowns: the same in plain algebra. It is trusted, so test it."""
+        elif not isinstance(fact, Square):
+            yield fact.inequality if isinstance(fact, Cited) else fact
 
 
 @dataclass(frozen=True)
@@ -93,7 +78,7 @@ class Certificate:
     claim: str
     proofs: Sequence[Proof]
     """One for each inequality of `at_states`, in order. Its terms add up to the right side less the left."""
-    setting: Setting = field(default_factory=Setting)
+    model: Model
     says_more: bool = False
     """Whether the claim's statement draws a conclusion from its inequalities, though it checks no trajectory."""
 

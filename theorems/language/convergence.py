@@ -7,6 +7,7 @@ from generators.numerics.precise import Array, Number, floats, like
 from generators.numerics.tolerance import TAIL
 from theorems.language.approx import Approx, maximum, norm, sqrt
 from theorems.language.inequality import Inequalities, converged, settled
+from theorems.language.model import Function, unknown
 from theorems.language.samples import Samples
 from theorems.language.shared import squares
 
@@ -21,6 +22,7 @@ def tail(s: Samples, quantity: Approx) -> Approx:
     return quantity.rows(progress(s) >= 1 - TAIL)
 
 
+@unknown(Function("across", "vector", "the part across the solutions", is_linear=True))
 def across(s: Samples, offset: Approx) -> Approx:
     """Without its part along which the solutions differ."""
     solutions = SolutionSet.of(s.problem)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from types import SimpleNamespace
 from typing import ClassVar
 
@@ -12,12 +13,11 @@ from generators.numerics.precise import Array, Number
 from generators.numerics.warm import memory
 from generators.problem import Problem
 from methods.flows.method import Method, MistakeError, gradient_step_size
+from theorems.language.oracles import ORACLES
 
 Constants = Callable[[Mapping[str, Number]], Mapping[str, Number]]
 """From an instance's parameters to the numbers that `s` offers."""
 
-_ORACLES = ("value", "gradient", "operator", "resolvent", "prox", "project")
-_MAY_GIVE_THEIR_ARGUMENT = ("resolvent", "project")
 _NO_ARRAYS = {tuple, type(None)}
 _Views = dict[tuple[int, ...], tuple[dict[str, object], Array, object]]
 """What `s` offers beside the state, and 0, by the ids of the problem and the parameters, which are therefore kept."""
@@ -100,13 +100,8 @@ class Flow(_Dynamics):
 
 def plain_samples(problem: Problem, numbers: Mapping[str, Number]) -> SimpleNamespace:
     """Returns an `s` whose oracles take and give plain arrays. It has the solution and the numbers, but no state."""
-    oracles = {name: getattr(problem, name) for name in _ORACLES if hasattr(problem, name)}
-    oracles["linear_minimiser"] = lambda g: problem.region.linear_minimiser(g).copy()
-    oracles |= {name: _copying(oracles[name]) for name in _MAY_GIVE_THEIR_ARGUMENT if name in oracles}
-    s = SimpleNamespace(**{"t": 0, "k": 0, "time": 0, "solution": problem.solution.copy(), **oracles, **numbers})
-    s.objective = lambda x: s.value(x) + problem.penalty_at(x)  # type: ignore[attr-defined]
-    return s
-
-
-def _copying(oracle: Callable[..., Array]) -> Callable[..., Array]:
-    return lambda *arguments, **keywords: oracle(*arguments, **keywords).copy()
+    oracles: dict[str, object] = {}
+    for name, oracle in ORACLES.items():
+        with suppress(AttributeError):
+            oracles[name] = getattr(problem, name) if hasattr(type(problem), "is_symbolic") else oracle.plain(problem)
+    return SimpleNamespace(**{"t": 0, "k": 0, "time": 0, "solution": problem.solution.copy(), **oracles, **numbers})

@@ -11,7 +11,7 @@ import numpy as np
 from generators.numerics.errors import InputError
 
 _NOT_A_CALLER = (os.path.dirname(__file__), os.path.dirname(np.__file__), "<string>")
-_OUR_ARITHMETIC = os.path.join("tracing", "formal.py")
+_OUR_ARITHMETIC = os.path.join("symbolic", "values.py")
 
 
 class UsageError(InputError, TypeError):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Hashable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property, partial, reduce
 from typing import Any, TypeAlias
@@ -20,8 +21,9 @@ from methods.flows.linearise import Spectrum, linearise
 from methods.flows.method import Method, Schedule
 from methods.flows.process import Process
 from methods.flows.trajectory import Trajectory
-from theorems.language.approx import Approx, Computed, approx, norm, surely_below
+from theorems.language.approx import Approx, Computed, approx, lengths_of, norm, surely_below
 from theorems.language.marks import KNOWN, NUMBER, VECTOR, Kind, Marks
+from theorems.language.oracles import BOUNDED, ORACLES
 
 AnyProblem: TypeAlias = Any
 """Each paper reads the attributes of its own kind of problem."""
@@ -31,13 +33,6 @@ Known = dict[Hashable, dict[bytes, Number]]
 _STACK = 256  # samples at once
 _SHAKES = np.array([-1, -0.6, 0.7, 0.9])  # shares of an error bound
 _CONSTANTS = {"L": "lipschitz", "ell": "strong_convexity"}
-_OF, _OF_THE_SET = {"objective": "penalty_at"}, ("linear_minimiser", "diameter")
-_REMEDIES = {
-    **dict.fromkeys(("prox", "objective"), "SmoothConvex(composite=True)"),
-    **dict.fromkeys(("operator", "resolvent"), "a class of operators, such as Monotone()"),
-    **dict.fromkeys(_OF_THE_SET, "a class with on_set=True, bounded=True"),
-    "project": "a class with on_set=True",
-}
 
 
 @dataclass
@@ -85,6 +80,9 @@ class Samples:
             return object.__getattribute__(self, name)
         if name in self.vectors:
             return self.vectors[name].copy()  # so `x = s.x; x += v` leaves s.x as it is
+        if name in ORACLES:
+            self._require(name, ORACLES[name].needs, ORACLES[name].plain)
+            return partial(ORACLES[name].bounded, self)
         if name in self.constants:
             return self.constants[name]
         if isinstance(parameter := self.instance.parameters.get(name), Schedule):
@@ -127,15 +125,13 @@ class Samples:
         moves = most * _SHAKES[self.shaker.integers(4, size=most.shape)]
         return Computed(made.value + like(moves, made.value), made.error, marks)
 
-    def _problem_with(self, name: str) -> AnyProblem:
-        if name not in (self.offered or [name]) or not (
-            name in _OF_THE_SET or hasattr(self.problem, _OF.get(name, name))
-        ):
-            remedy = _REMEDIES.get(name, "a class of functions")
-            raise AttributeError(
-                f"s.{name} needs {remedy}" + f"; this class has {', '.join(self.offered)}" * bool(self.offered)
-            )
-        return self.problem
+    def _require(self, name: str, needs: str, lookup: Callable[[AnyProblem], object]) -> None:
+        """Raises AttributeError, which names the classes that have it, unless the problem offers an oracle."""
+        with suppress(AttributeError):
+            if name in (self.offered or [name]):
+                lookup(self.problem)
+                return
+        raise AttributeError(f"s.{name} needs {needs}" + f"; this class has {', '.join(self.offered)}" * bool(self.offered))
 
     @property
     def problem(self) -> AnyProblem:
@@ -183,7 +179,7 @@ class Samples:
         sizes = [part.size for part in (self.e, *self.state[1:])]
         # No part may move far beside its own size, nor the time beside itself: the start may be singular.
         spans = [
-            (_length(size) + _length(sizes[0]) / 1000) / _length(r.size) for size, r in zip(sizes, rates, strict=True)
+            (lengths_of(size) + lengths_of(sizes[0]) / 1000) / lengths_of(r.size) for size, r in zip(sizes, rates, strict=True)
         ]
         span = np.fmin.reduce([*spans, np.where(self.time.size > 0, self.time.size, np.inf)])
         h = like(
@@ -263,7 +259,7 @@ class Samples:
         error = at_each("error", process.error, process.method.size).reshape(len(value), -1)
         # The terms' size, over the reach of the state, bounds how fast the result changes with the state.
         steepness = error.max(axis=1, keepdims=True) / (ROUNDING + 4 * process.accuracy) / self.reach(state[0])
-        error = error + steepness * sum(_length(part.error) for part in state)
+        error = error + steepness * sum(lengths_of(part.error) for part in state)
         # A flow that arrives in a finite time may be 0/0 there.
         has_arrived = ~surely_below(0, norm(state[0] - self.solution))
         parts = value.swapaxes(0, 1) if process.method.begin else [value]
@@ -275,11 +271,11 @@ class Samples:
 
     def reach(self, x: Approx) -> Array:
         """The length that rounding errors at x are proportional to."""
-        return np.asarray(self._least_reach + _length(floats(x.value)))
+        return np.asarray(self._least_reach + lengths_of(floats(x.value)))
 
     @cached_property
     def _least_reach(self) -> Array:
-        return 1 + _length(self.solution.size)
+        return 1 + lengths_of(self.solution.size)
 
     def apply(self, function: Callable[..., Number], *points: Approx, steepness: Number, size: Number = 0.0) -> Approx:
         """A function of points, at each sample.
@@ -291,7 +287,7 @@ class Samples:
         marks = reduce(Marks.joined, (point.marks for point in points), NUMBER)
         marks = marks.of_kind(Kind.VECTOR if value.ndim == 2 else Kind.NUMBER)
         value = value[:, None] if value.ndim == 1 else value
-        moved = sum(_length(point.error) + ROUNDING * self.reach(point) for point in points)
+        moved = sum(lengths_of(point.error) + ROUNDING * self.reach(point) for point in points)
         error = floats(steepness) * moved + ROUNDING * floats(size)
         return self._made(value, error.reshape(error.shape + (1,) * (value.ndim - 2)), marks)
 
@@ -313,36 +309,12 @@ class Samples:
 
     def oracle(self, name: str) -> Callable[..., Number]:
         """One of the problem's functions, which take stacks."""
-        return stacking(partial(getattr(self._problem_with(name), name)))
-
-    def project(self, x: Approx) -> Approx:
-        return self.apply(self.oracle("project"), x, steepness=1)
-
-    def linear_minimiser(self, slope: Approx) -> Approx:
-        """It jumps where two corners tie, and on a trajectory its error does not show that."""
-        return self.apply(self._problem_with("linear_minimiser").region.linear_minimiser, slope, steepness=0)
+        return stacking(partial(getattr(self.problem, name)))
 
     @property
     def diameter(self) -> Number:
-        return self._problem_with("diameter").region.diameter
-
-    def prox(self, x: Approx, step: Number) -> Approx:
-        problem, step = self._problem_with("prox"), _step(step)
-        slope = floats(problem.penalty.steepest + abs(problem.tilt).sum())
-        return self.apply(lambda y, h: problem.prox(y, h[0]), x, step, steepness=1, size=step.size * slope)
-
-    def resolvent(self, x: Approx, step: Number) -> Approx:
-        problem, step = self._problem_with("resolvent"), _step(step)
-        size = step.size * (floats(problem.lipschitz) * self.reach(x) + floats(abs(problem.slope).sum()))
-        at = stacking(lambda y, h: problem.resolvent(y, h[0]) if y.ndim == 1 else problem.resolvents(y, h))
-        return self.apply(at, x, step, steepness=1, size=size)
-
-    def objective(self, x: Approx) -> Approx:
-        """f + h. Where h is infinite, nothing is known of it."""
-        problem = self._problem_with("objective")
-        h = self.apply(problem.penalty_at, x, steepness=problem.penalty.steepest + abs(problem.tilt).sum())
-        is_finite = np.isfinite(floats(h.value))
-        return self.value(x) + type(h)(np.where(is_finite, h.value, 0), np.where(is_finite, h.error, np.inf))
+        self._require("diameter", BOUNDED, lambda problem: problem.region)
+        return self.problem.region.diameter
 
     def distance(self, x: Approx) -> Approx:
         """From the simple set."""
@@ -360,12 +332,6 @@ class Samples:
 
         return self.apply(stacking(length) if stacks(function) else length, x, steepness=2 * steepness)
 
-    def gradient(self, x: Approx) -> Approx:
-        return self.apply(self.oracle("gradient"), x, steepness=self.problem.lipschitz)
-
-    def operator(self, x: Approx) -> Approx:
-        return self.apply(self.oracle("operator"), x, steepness=self.problem.lipschitz)
-
     def hessian(self, x: Approx) -> Approx:
         """For drawn states, whose error is rounding: no bound on the third derivative is known."""
         return self.apply(self.problem.hessian, x, steepness=self.problem.lipschitz)
@@ -373,33 +339,21 @@ class Samples:
     def jacobian(self, x: Approx) -> Approx:
         return self.apply(self.oracle("jacobian"), x, steepness=self.problem.constraint_lipschitz)
 
-    def value(self, x: Approx) -> Approx:
-        return self._level(self.oracle("value"), x, _length(self.gradient(x).size), self.problem.lipschitz)
-
     def constraints(self, x: Approx) -> Approx:
         jacobian = self.oracle("jacobian")  # only its rows' lengths are kept, as a long run has many samples
         slopes = self._at_each(stacking(lambda y: lengths(jacobian(y))), [x], "slopes")
         self.calls["apply"] += 1
-        return self._level(self.oracle("constraints"), x, slopes, self.problem.constraint_lipschitz)
+        return self.level(self.oracle("constraints"), x, slopes, self.problem.constraint_lipschitz)
 
-    def _level(self, function: Callable[[Array], Number], x: Approx, slope: Array, curvature: Number) -> Approx:
+    def level(self, function: Callable[[Array], Number], x: Approx, slope: Array, curvature: Number) -> Approx:
+        """Returns the value of a function that has this slope at x, and at most this curvature."""
         curvature = floats(curvature)
-        steepness, size = slope + curvature * _length(x.error), curvature * self.reach(x) ** 2
+        steepness, size = slope + curvature * lengths_of(x.error), curvature * self.reach(x) ** 2
         return self.apply(function, x, steepness=steepness, size=size)
 
 
 def _drawn(name: str, rows: Array) -> Approx:
     return Approx(rows, marks=KNOWN if name == "t" else VECTOR)
-
-
-def _step(step: Number) -> Approx:
-    if (approx(step).value <= 0).any():
-        raise ValueError("a proximal step or a resolvent needs a step above 0")
-    return Approx._of(approx(step).value, np.zeros((1, 1)), approx(step).marks)
-
-
-def _length(rows: Array) -> Array:
-    return np.asarray(np.sqrt(np.vecdot(rows, rows)))[..., None]
 
 
 def _columns(points: Sequence[Approx]) -> list[Array]:

@@ -8,9 +8,11 @@ from generators.numerics.precise import Array, like
 from generators.problem import Instance, Problem
 from theorems.language.approx import Approx, norm
 from theorems.language.inequality import Inequalities, at_most
+from theorems.language.model import on_symbols
 from theorems.language.samples import Samples
 
 
+@on_symbols(lambda s, rows: rows @ rows)
 def squares(s: Samples, rows: Approx) -> Approx:
     """The squared length of each row: |∇gᵢ|² for a Jacobian."""
     return (rows * rows) @ like(np.ones(s.instance.dimension), rows.value)

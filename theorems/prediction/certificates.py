@@ -1,16 +1,18 @@
 """Proofs of this paper's inequalities, and a bound on the rate of Theorem 2."""
 
-from collections.abc import Callable
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from generators.equilibrium.quadratic import QuadraticEquilibrium
-from generators.numerics.precise import Array, Number
+from generators.numerics.precise import Array
 from generators.problem import Problem
 from generators.sets import Region
 from generators.source import Source
 from methods import prediction as methods
+from theorems.classes.base import Point
+from theorems.classes.monotone import Monotone
 from theorems.language.approx import Comparison, square
 from theorems.language.certificate import (
     EXAMPLE,
@@ -18,86 +20,43 @@ from theorems.language.certificate import (
     SPECTRAL,
     TRAJECTORIES,
     Certificate,
-    Kind,
-    Setting,
+    Proof,
 )
 from theorems.language.claim import Condition
-from theorems.language.classes.base import Point
-from theorems.language.classes.monotone import Monotone
 from theorems.language.inequality import Inequalities, at_most
 from theorems.language.samples import Samples
-from theorems.language.sweep import Sweep
-from theorems.prediction import class_estimates, estimates, sharp_prediction, theorem1, theorem2
-from theorems.prediction.classes import SET_GROWTH, least_eigenvalue, least_nonzero_eigenvalue
-from theorems.prediction.common import ANY_STEP, SMALL_STEP, goal, nearest_solution, prediction
+from theorems.prediction import class_estimates, estimates, theorem2
+from theorems.prediction.common import nearest_solution, prediction
 from theorems.prediction.estimates import approach
+from theorems.prediction.model import MODEL
+from theorems.sweep import Sweep
 
-UNKNOWN: dict[Callable[..., Number], Kind] = {
-    nearest_solution: "vector",
-    goal: "number",
-    least_eigenvalue: "number",
-    least_nonzero_eigenvalue: "number",
-    class_estimates.payoff: "number",
-    class_estimates.bend: "number",
-}
-LIPSCHITZ = Condition("$L ≥ 0$", lambda s: s.problem.lipschitz >= 0)
-CLASSES = Setting(unknown=UNKNOWN)
-SHARP = Setting(
-    [
-        ANY_STEP,
-        LIPSCHITZ,
-        Condition("$α L < 1$", lambda s: s.alpha * s.problem.lipschitz < 1),
-        theorem1.HYPOTHESES[0],
-    ],
-    unknown=UNKNOWN,
-)
-ANY = Setting([ANY_STEP], unknown=UNKNOWN)
-QUADRATIC = Setting([theorem2.HYPOTHESES[0], SMALL_STEP], unknown=UNKNOWN)
 APPROACHES = [lambda s: approach(s, s.solution), lambda s: approach(s, nearest_solution(s, s.z))]
 
-CERTIFICATES = [
-    Certificate(
-        "prediction.eq2-1-implies-stable.corrected",
-        [class_estimates.zero_diagonal_is_stable, class_estimates.zero_diagonal],
-        CLASSES,
-    ),
-    Certificate("prediction.skew-implies-stable", [class_estimates.skew_is_stable], CLASSES),
-    Certificate(
-        "prediction.skew-implies-monotone",
-        [lambda s: class_estimates.skew(s, s.solution), class_estimates.monotone],
-        CLASSES,
-    ),
-    Certificate("prediction.saddle.skew", class_estimates.SADDLE, CLASSES),
-    Certificate(
-        "prediction.growth-implies-stable.corrected",
-        [class_estimates.nearly_stable, class_estimates.nearest_is_stable],
-        Setting([LIPSCHITZ, SET_GROWTH], unknown=UNKNOWN),
-    ),
-    Certificate("prediction.eq3-2", [class_estimates.eq_3_2, class_estimates.nonnegative], CLASSES),
-    Certificate("prediction.quadratic.growth.corrected", [class_estimates.growth], CLASSES),
-    Certificate("prediction.eq2-15.corrected", [class_estimates.skewness_grows], CLASSES),
-    Certificate(
-        "prediction.eq5-4.corrected", [estimates.deviation, estimates.last_deviation], Setting([ANY_STEP, LIPSCHITZ])
-    ),
-    Certificate("prediction.eq5-8", [lambda s: estimates.estimate(s, s.solution)], ANY),
-    Certificate(
-        "prediction.thm1.finite-time", [estimates.closes_in, estimates.prediction_arrives, estimates.arrives], SHARP
-    ),
-    Certificate("prediction.thm1.tail", [estimates.arrives], SHARP),
-    Certificate("prediction.eq5-12", [estimates.speed], Setting([SMALL_STEP], unknown=UNKNOWN)),
-    Certificate("prediction.thm1.implicit", [estimates.implicit_closes_in], ANY),
-    Certificate("prediction.thm1.iteration", [estimates.step_gains, estimates.step_arrives], SHARP, says_more=True),
-    Certificate("prediction.thm2.rate", [estimates.rate], QUADRATIC),
-    Certificate(
-        "prediction.thm2.sharp-rate",
-        [estimates.sharp_rate],
-        Setting([theorem2.HYPOTHESES[0], sharp_prediction.SHORT_STEP], unknown=UNKNOWN),
-    ),
-    Certificate("prediction.thm2.implicit", [estimates.implicit_rate], QUADRATIC),
-    Certificate("prediction.thm3.monotone", APPROACHES, ANY),
-    Certificate("prediction.thm3.any-start.corrected", APPROACHES, ANY),
-    Certificate("prediction.thm3.implicit", [estimates.implicit_approach], ANY),
-]
+_PROOFS: dict[str, Sequence[Proof]] = {
+    "eq2-1-implies-stable.corrected": [class_estimates.zero_diagonal_is_stable, class_estimates.zero_diagonal],
+    "skew-implies-stable": [class_estimates.skew_is_stable],
+    "skew-implies-monotone": [class_estimates.skew, class_estimates.monotone],
+    "saddle.skew": class_estimates.SADDLE,
+    "growth-implies-stable.corrected": [class_estimates.nearly_stable, class_estimates.nearest_is_stable],
+    "eq3-2": [class_estimates.eq_3_2, class_estimates.nonnegative],
+    "quadratic.growth.corrected": [class_estimates.growth],
+    "eq2-15.corrected": [class_estimates.skewness_grows],
+    "eq5-4.corrected": [estimates.deviation, estimates.last_deviation],
+    "eq5-8": [lambda s: estimates.estimate(s, s.solution)],
+    "thm1.finite-time": [estimates.closes_in, estimates.prediction_arrives, estimates.arrives],
+    "thm1.tail": [estimates.arrives],
+    "eq5-12": [estimates.speed],
+    "thm1.implicit": [estimates.implicit_closes_in],
+    "thm1.iteration": [estimates.step_gains, estimates.step_arrives],
+    "thm2.rate": [estimates.rate],
+    "thm2.sharp-rate": [estimates.sharp_rate],
+    "thm2.implicit": [estimates.implicit_rate],
+    "thm3.monotone": APPROACHES,
+    "thm3.any-start.corrected": APPROACHES,
+    "thm3.implicit": [estimates.implicit_approach],
+}
+CERTIFICATES = [Certificate(f"prediction.{k}", proofs, MODEL, k == "thm1.iteration") for k, proofs in _PROOFS.items()]
 
 UNPROVED = {
     TRAJECTORIES: ["prediction.thm3.converges"],

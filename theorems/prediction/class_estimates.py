@@ -1,91 +1,51 @@
 """Proofs that the classes of Sections 2 and 3 are stable or quadratic."""
 
-from generators.equilibrium.goals import Saddle
-from generators.numerics.precise import Array, Number
-from theorems.language import facts
-from theorems.language.approx import Approx, norm, square
+from theorems import facts
+from theorems.language.approx import Approx, norm
 from theorems.language.certificate import Square, Terms, times
-from theorems.language.inequality import Inequality, at_most, equal
 from theorems.language.samples import Samples
-from theorems.prediction.classes import least_eigenvalue, least_nonzero_eigenvalue, skewness
-from theorems.prediction.common import gap, goal, nearest_solution
-from theorems.prediction.estimates import convex, lipschitz_in_norms
-
-
-def _size(s: Samples) -> Number:
-    """What values of Φ are small against."""
-    r = norm(s.w - s.solution) + norm(s.v - s.solution)
-    return (norm(s.operator(s.solution)) + s.problem.lipschitz * r) * r
-
-
-def solves(s: Samples, p: Approx) -> Inequality:
-    return at_most("a solution minimises Φ(v*, ·)", goal(s, p, p), goal(s, p, s.w), scale=_size(s))
+from theorems.prediction import model
+from theorems.prediction.common import nearest_solution
+from theorems.prediction.estimates import lipschitz_in_norms
 
 
 def zero_diagonal(s: Samples) -> Terms:
     """(1.6), from (2.1) and (2.10)."""
     p = nearest_solution(s, s.v)
-    yield 1, at_most("Φ meets (2.1)", goal(s, s.w, p) + goal(s, p, s.w), 0, scale=_size(s))
-    for point in (s.w, p):
-        yield 1, at_most("Φ meets (2.10)", 0, goal(s, point, point), scale=_size(s))
+    yield from [(1, model.eq_2_1(s, p, s.w)), (1, model.eq_2_10(s, s.w)), (1, model.eq_2_10(s, p))]
 
 
 def zero_diagonal_is_stable(s: Samples) -> Terms:
     yield from zero_diagonal(s)
-    yield 1, solves(s, nearest_solution(s, s.v))
+    yield 1, model.solves(s, nearest_solution(s, s.v), s.w)
 
 
-def skew(s: Samples, p: Approx) -> Terms:
-    yield 1, at_most("Φ meets (2.4)", 0, skewness(s, p), scale=_size(s))
+def skew(s: Samples) -> Terms:
+    yield 1, model.skew(s, s.solution, s.w)
 
 
 def skew_is_stable(s: Samples) -> Terms:
     p = nearest_solution(s, s.v)
-    yield from skew(s, p)
-    yield 1, solves(s, p)
+    yield from [(1, model.skew(s, p, s.w)), (1, model.solves(s, p, s.w))]
 
 
 def monotone(s: Samples) -> Terms:
-    yield 1, convex(s, s.w, s.solution)
-    yield 1, convex(s, s.solution, s.w)
-
-
-def payoff(s: Samples, v: Approx, w: Approx) -> Approx:
-    """L(x, y) of a saddle problem, for v = (x, p) and w = (z, y)."""
-    problem = s.problem
-
-    def at(v: Array, w: Array) -> Number:
-        if isinstance(problem, Saddle):
-            k = len(problem.first.centre)
-            return problem.lagrangian(v[:k], w[k:])
-        k = len(problem.payoff)
-        return -(v[:k] @ problem.payoff @ w[k:])
-
-    reach = s.reach(v) + s.reach(w)
-    steepness = norm(s.operator(s.solution)).size + 4 * float(problem.lipschitz) * reach
-    return s.apply(at, v, w, steepness=steepness, size=steepness * reach)
+    yield from [(1, model.convex(s, s.w, s.solution)), (1, model.convex(s, s.solution, s.w))]
 
 
 def of_saddle(s: Samples, *pairs: tuple[int, Approx, Approx]) -> Terms:
     """Adds up to the sum of these multiples of Φ(v, w) − L(z, p) + L(x, y)."""
-    for weight, v, w in pairs:
-        yield weight, equal("Φ(v, w) = L(z, p) − L(x, y)", payoff(s, w, v) - payoff(s, v, w), goal(s, v, w))
-
-
-def saddle_point(s: Samples) -> Terms:
-    star = s.solution
-    for lhs, rhs in ((payoff(s, star, s.w), payoff(s, star, star)), (payoff(s, star, star), payoff(s, s.w, star))):
-        yield 1, at_most("v* is a saddle point of L", lhs, rhs, scale=_size(s))
+    return ((weight, model.of_saddle(s, v, w)) for weight, v, w in pairs)
 
 
 def left_of_2_9(s: Samples) -> Terms:
     yield from of_saddle(s, (1, s.solution, s.solution), (-1, s.w, s.solution))
-    yield from saddle_point(s)
+    yield 1, model.saddle_point(s, s.w, s.w)
 
 
 def right_of_2_9(s: Samples) -> Terms:
     yield from of_saddle(s, (-1, s.solution, s.solution), (1, s.solution, s.w))
-    yield from saddle_point(s)
+    yield 1, model.saddle_point(s, s.w, s.w)
 
 
 SADDLE = [
@@ -98,35 +58,22 @@ SADDLE = [
 
 
 def nearest_is_stable(s: Samples) -> Terms:
-    p, gamma = nearest_solution(s, s.w), s.problem.set_growth
-    yield 1, at_most("Φ meets (2.14)", gamma * square(s.w - p), gap(s, s.w, p), scale=_size(s))
-    yield gamma, Square(s.w - p)
+    yield 1, model.grows_from_solutions(s, s.w)
+    yield s.problem.set_growth, Square(s.w - nearest_solution(s, s.w))
 
 
 def nearly_stable(s: Samples) -> Terms:
     p, solution = nearest_solution(s, s.w), nearest_solution(s, s.v)
-    change, rise = s.operator(s.w) - s.operator(p), goal(s, s.w, solution) - goal(s, s.w, p)
-    yield 1, at_most("Φ meets (2.14)", s.problem.set_growth * square(s.w - p), gap(s, s.w, p), scale=_size(s))
-    yield 1, equal("along the solutions, Φ(w, ·) has the slope F(w) − F(p)", rise, change @ (solution - p))
-    yield 1, facts.cauchy_schwarz(change, solution - p)
+    yield 1, model.grows_from_solutions(s, s.w)
+    yield 1, model.along_solutions(s, s.w, solution)
+    yield 1, facts.cauchy_schwarz(s.operator(s.w) - s.operator(p), solution - p)
     yield norm(solution - p), lipschitz_in_norms(s, s.w, p)
-
-
-def bend(s: Samples, e: Approx) -> Number:
-    """⟨Ne, e⟩/2."""
-    return 0 if s.problem.hessian is None else (s.problem.hessian @ e) @ e / 2
-
-
-def form(s: Samples, v: Approx, w: Approx) -> Inequality:
-    """(3.1), written around v*. A function of v alone may have been added to Φ."""
-    e, slope = w - s.solution, s.operator(s.solution) + s.problem.coupling @ (v - s.solution)
-    return equal("Φ has the form (3.1)", bend(s, e) + slope @ e, goal(s, v, w) - goal(s, v, s.solution))
 
 
 def quadratic_form(s: Samples, v: Approx) -> Terms:
     """Adds up to the left side of (2.4), less ⟨M(w − v), w − v⟩."""
     for weight, a, b in ((1, s.w, s.w), (-1, s.w, v), (-1, v, s.w), (1, v, v)):
-        yield weight, form(s, a, b)
+        yield weight, model.form(s, a, b)
 
 
 def eq_3_2(s: Samples) -> Terms:
@@ -134,21 +81,15 @@ def eq_3_2(s: Samples) -> Terms:
 
 
 def nonnegative(s: Samples) -> Terms:
-    d = s.w - s.v
-    yield 1, at_most("M is nonnegative", 0, (s.problem.coupling @ d) @ d, scale=_size(s))
+    yield 1, model.nonnegative(s, s.w - s.v)
 
 
 def growth(s: Samples) -> Terms:
-    e = s.w - s.solution
-    yield 1, form(s, s.w, s.w)
-    yield 1, facts.optimality(s.operator(s.solution), s.solution, s.project(s.w))
-    yield s.operator(s.solution), equal("w lies in Ω", s.project(s.w), s.w)
-    along = (s.problem.coupling @ e) @ e + bend(s, e)
-    yield 1, at_most("a form is at least its least eigenvalue", least_eigenvalue(s) * square(e), along)
+    yield 1, model.form(s, s.w, s.w)
+    yield 1, facts.optimality(s.operator(s.solution), s.solution, s.w)
+    yield 1, model.least_form(s, s.w - s.solution)
 
 
 def skewness_grows(s: Samples) -> Terms:
-    p = nearest_solution(s, s.w)
-    least, along = least_nonzero_eigenvalue(s) * square(s.w - p), (s.problem.coupling @ (s.w - p)) @ (s.w - p)
-    yield from quadratic_form(s, p)
-    yield 1, at_most("across its kernel, where w − p lies, M is at least its least nonzero eigenvalue", least, along)
+    yield from quadratic_form(s, nearest_solution(s, s.w))
+    yield 1, model.across_kernel(s, s.w)

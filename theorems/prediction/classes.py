@@ -15,6 +15,7 @@ from generators.numerics.precise import Number, eigenvalues
 from theorems.language.approx import Approx, norm, square, surely_below
 from theorems.language.claim import Claim, Condition, Erratum, Section
 from theorems.language.inequality import Inequalities, at_most, equal, less
+from theorems.language.model import Function, unknown
 from theorems.language.samples import Samples
 from theorems.prediction import experiments
 from theorems.prediction.common import MINIMA, gap, goal, nearest_solution
@@ -27,12 +28,14 @@ def is_isolated(s: Samples) -> bool:
     return bool(problem.sharpness > 0 or problem.growth > 0 or is_regular)
 
 
+@unknown(Function("least_eigenvalue"))
 def least_eigenvalue(s: Samples) -> Number:
     """Of sym M + N/2."""
     M, N = s.problem.coupling, s.problem.hessian
     return eigenvalues((M + M.T + (0 if N is None else N)) / 2)[0][0]
 
 
+@unknown(Function("least_nonzero_eigenvalue"))
 def least_nonzero_eigenvalue(s: Samples) -> Number:
     """μ, if the free variables span the kernel of a symmetric M; otherwise at most 0."""
     M, used = s.problem.coupling, ~s.problem.free
@@ -52,6 +55,7 @@ def meets_2_10(s: Samples) -> bool:
 
 
 EQ_2_1 = Condition("(2.1): $Φ(w, v) + Φ(v, w) ≤ 0$ on $Ω$", meets_2_1)
+EQ_2_10 = Condition("(2.10): $Φ(w, w) ≥ 0$ on $Ω$", meets_2_10)
 SKEW = Condition("$Φ$ meets (2.4)", lambda s: s.problem.skew)
 SADDLE = Condition("$Φ$ is that of a saddle problem", is_saddle)
 QUADRATIC = Condition(
@@ -73,6 +77,11 @@ KERNEL_IS_FREE = Condition(
 GAME = Condition("the problem is the game (3.7)", lambda s: isinstance(s.problem, LinearGame))
 ISOLATED = Condition("$v*$ is the only solution", is_isolated)
 SET_GROWTH = Condition("$Φ$ meets (2.14) with $ν = 1$", lambda s: s.problem.set_growth > 0)
+FLAT_SOLUTIONS = Condition(
+                "$Ω*$ is a point; or $Φ$ has the form (3.1), and $Ω*$ is a box of variables that $F$ ignores",
+                lambda s: s.problem.growth > 0 or (isinstance(s.problem, Affine) and s.problem.free.any()),
+                ours=True,
+            )
 INSIDE = Condition(
     "the points lie in $Ω$", lambda s: all(s.problem.region.contains(p.value) for p in s.vectors.values())
 )
@@ -246,7 +255,7 @@ _CLAIMS = [
     EQ_2_1_IS_STABLE.corrected(
         "Under (2.1) and (2.10), (1.4) and (1.6) hold for every solution.",
         experiments=[experiments.ZERO_DIAGONAL],
-        hypotheses=[EQ_2_1, Condition("(2.10): $Φ(w, w) ≥ 0$ on $Ω$", meets_2_10), INSIDE],
+        hypotheses=[EQ_2_1, EQ_2_10, INSIDE],
     ),
     Claim(
         "prediction.skew-implies-stable",
@@ -295,11 +304,7 @@ _CLAIMS = [
         "$Φ(w, w) − Φ(w, v*) ≥ γ |w − p|² − L |w − p| |p − v*|$.",
         hypotheses=[
             SET_GROWTH,
-            Condition(
-                "$Ω*$ is a point; or $Φ$ has the form (3.1), and $Ω*$ is a box of variables that $F$ ignores",
-                lambda s: s.problem.growth > 0 or (isinstance(s.problem, Affine) and s.problem.free.any()),
-                ours=True,
-            ),
+            FLAT_SOLUTIONS,
             INSIDE,
         ],
         at_states=is_nearly_stable,

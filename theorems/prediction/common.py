@@ -3,6 +3,7 @@
 from generators.numerics.precise import Number
 from theorems.language.approx import Approx, norm
 from theorems.language.claim import Assumption, Condition
+from theorems.language.model import Function, on_symbols, unknown
 from theorems.language.samples import Samples
 
 CONVEX = Assumption("$Φ(v, w)$ is convex in $w$", lambda s: s.problem.convex, source="§1")
@@ -29,6 +30,7 @@ def prediction(s: Samples) -> Approx:
     return s.project(s.x - s.alpha * s.operator(s.x))
 
 
+@unknown(Function("Phi", "number", "the goal Φ(v, w)"))
 def goal(s: Samples, v: Approx, w: Approx) -> Approx:
     """Φ(v, w). The parts of a Φ that meets (1.4) can be a few times steeper than F, which is their sum."""
     L = float(s.problem.lipschitz_everywhere)
@@ -41,5 +43,6 @@ def gap(s: Samples, w: Approx, solution: Approx) -> Approx:
     return goal(s, w, w) - goal(s, w, solution)
 
 
+@on_symbols(lambda s, v: s.nearest_solution(v))
 def nearest_solution(s: Samples, v: Approx) -> Approx:
     return s.apply(s.problem.nearest_solution, v, steepness=1) + Approx(0, s.problem.solution_error)

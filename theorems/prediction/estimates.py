@@ -3,15 +3,15 @@
 For Theorem 1, m = |ū − v*|, n = |v + v̇ − v*|, q = |ū − v| and c = αL.
 """
 
-from generators.numerics.precise import Number
 from methods.prediction import IMPLICIT_STEP
-from theorems.language import facts
-from theorems.language.approx import Approx, maximum, minimum, norm, square
+from theorems import facts
+from theorems.language.approx import Approx, maximum, minimum, norm
 from theorems.language.certificate import Lemma, Square, Term, Terms, by_squares, times
-from theorems.language.inequality import Inequality, at_most
+from theorems.language.model import Cited
 from theorems.language.samples import Samples
-from theorems.prediction.common import gap, margin, prediction
+from theorems.prediction.common import margin, prediction
 from theorems.prediction.horizons import capture_radius
+from theorems.prediction.model import convex, lipschitz, quadratic, sharp, stable
 
 
 def ahead(s: Samples) -> Approx:
@@ -19,37 +19,14 @@ def ahead(s: Samples) -> Approx:
     return s.output if s.process and s.process.method.discrete else s.x + s.output
 
 
-def corrected(s: Samples, u: Approx, z: Approx) -> Inequality:
+def corrected(s: Samples, u: Approx, z: Approx) -> Cited:
     """(5.1), for the flow that reads F at u."""
     return facts.projection(ahead(s), s.x - s.alpha * s.operator(u), z)
 
 
-def predicted(s: Samples, z: Approx) -> Inequality:
+def predicted(s: Samples, z: Approx) -> Cited:
     """(5.2)."""
     return facts.projection(prediction(s), s.x - s.alpha * s.operator(s.x), z)
-
-
-def lipschitz(s: Samples, v: Approx, w: Approx) -> Inequality:
-    change = s.operator(v) - s.operator(w)
-    return at_most("the operator's Lipschitz condition", square(change), s.problem.lipschitz**2 * square(v - w))
-
-
-def _size(s: Samples, e: Approx) -> Number:
-    """What the gap is small against. On a rotation, both sides of the next two are 0."""
-    return s.problem.lipschitz * square(e)
-
-
-def convex(s: Samples, u: Approx, solution: Approx) -> Inequality:
-    e = u - solution
-    return at_most("Φ(v, w) is convex in w", gap(s, u, solution), s.operator(u) @ e, scale=_size(s, e))
-
-
-def stable(s: Samples, u: Approx, solution: Approx) -> Inequality:
-    return at_most("the solution meets (1.4)", 0, gap(s, u, solution), scale=_size(s, u - solution))
-
-
-def quadratic(s: Samples, u: Approx) -> Inequality:
-    return at_most("the solution meets (6.1)", s.problem.growth * square(u - s.solution), gap(s, u, s.solution))
 
 
 def estimate(s: Samples, solution: Approx) -> Terms:
@@ -125,10 +102,6 @@ def deviation(s: Samples) -> Terms:
 
 def last_deviation(s: Samples) -> Terms:
     yield s.alpha, lipschitz_in_norms(s, prediction(s), s.x)
-
-
-def sharp(s: Samples, u: Approx) -> Inequality:
-    return at_most("the solution meets (5.5)", s.problem.sharpness * norm(u - s.solution), gap(s, u, s.solution))
 
 
 def speed(s: Samples) -> Terms:

@@ -1,10 +1,10 @@
 """Proofs of this paper's inequalities, and their worst cases."""
 
-from dataclasses import replace
-
 from generators.numerics.precise import Number
 from methods import projection
-from theorems.language import facts
+from theorems import axioms, facts
+from theorems.classes.smooth_convex import SmoothConvex
+from theorems.facts import gradient_change, identity
 from theorems.language.approx import norm, sqrt, square
 from theorems.language.certificate import (
     EXAMPLE,
@@ -12,20 +12,19 @@ from theorems.language.certificate import (
     SPECTRAL,
     TRAJECTORIES,
     Certificate,
-    Setting,
+    Lemma,
     Square,
     Term,
     Terms,
     by_squares,
     times,
 )
-from theorems.language.classes.smooth import SmoothConvex
-from theorems.language.facts import ORDERED, gradient_change, identity
-from theorems.language.inequality import Inequalities, Inequality, at_most, equal, less
+from theorems.language.inequality import Inequality, at_most, equal, less
+from theorems.language.model import Cited
 from theorems.language.samples import Samples
-from theorems.language.sweep import Sweep
-from theorems.projection import every_step, sharp_second_order, theorem2, theorem3, theorem4, theorem5
-from theorems.projection.common import ANY_STEP, INERTIA, STRONGLY_CONVEX, bregman
+from theorems.projection import every_step, sharp_second_order, theorem2, theorem3, theorem5
+from theorems.projection.model import MODEL, hessian_bound, hessian_norm
+from theorems.sweep import Sweep
 
 
 def displacement(s: Samples) -> Number:
@@ -33,7 +32,7 @@ def displacement(s: Samples) -> Number:
     return s.output if len(s.state) == 1 else s.mu * s.output + s.beta * s.velocity
 
 
-def projected(s: Samples, d: Number, alpha: Number, z: Number) -> Inequality:
+def projected(s: Samples, d: Number, alpha: Number, z: Number) -> Cited:
     """(2.7) and (3.4)."""
     return facts.projection(s.x + d, s.x - alpha * s.gradient(s.x), z)
 
@@ -49,8 +48,7 @@ def summed(s: Samples) -> Terms:
 
 
 def descent(s: Samples) -> Terms:
-    fact = projected(s, s.output, s.alpha, s.x)
-    yield 1 / s.alpha, replace(fact, label=f"{fact.label}, with x in Q")
+    yield 1 / s.alpha, projected(s, s.output, s.alpha, s.x)
 
 
 def first_of_chain(s: Samples) -> Terms:
@@ -76,17 +74,15 @@ def energy(s: Samples) -> Terms:
 
 
 def speed_bounds_the_gap(s: Samples) -> Terms:
-    yield 1, at_most("f lies above its tangents", s.value(s.x) - s.value(s.solution), s.gradient(s.x) @ s.e)
+    yield 1, axioms.tangent(s, s.solution, s.x)
     yield from times(1 / s.alpha, first_of_chain(s))
     yield 1, facts.cauchy_schwarz(-s.output, theorem2.lever(s))
 
 
-def gap_sign(s: Samples) -> Inequalities:
-    yield at_most("$f(x) ≥ f*$, as it is in $Q$", 0, s.value(s.x) - s.value(s.solution))
-
-
 def gap_falls_by_its_square(s: Samples) -> Terms:
     gap, C = s.value(s.x) - s.value(s.solution), norm(theorem2.lever(s))
+    optimal = facts.optimality(s.gradient(s.solution), s.solution, s.x)
+    yield 0, Lemma(at_most("f(x) ≥ f*", 0, gap), [(1, axioms.tangent(s, s.x, s.solution)), (1, optimal)])
     yield from times(s.alpha * C**2, descent(s))
     yield from times(C * norm(s.output) + gap, speed_bounds_the_gap(s))
 
@@ -137,27 +133,30 @@ def sharp_rate(s: Samples) -> Terms:
 def pull_bounds_potential(s: Samples) -> Terms:
     """Strong convexity gives ⟨Δ, e⟩ ≥ D + ℓr²/2, and convexity gives D ≥ 0."""
     alpha, _, ell = _constants(s)
-    share, above = every_step.exponent(alpha, ell), s.value(s.solution) - s.value(s.x) + s.gradient(s.x) @ s.e
-    yield alpha, at_most("f lies above its tangents, by what its strong convexity gives", ell / 2 * square(s.e), above)
-    yield alpha * (1 - share), at_most("f lies above its tangents", 0, bregman(s))
+    share = every_step.exponent(alpha, ell)
+    yield alpha, axioms.strong_tangent(s, s.solution, s.x)
+    yield alpha * (1 - share), axioms.tangent(s, s.x, s.solution)
     yield (alpha * ell - share) / 2, Square(s.e)
 
 
-def second_order_signs(s: Samples) -> Inequalities:
-    """The hypotheses imply them."""
-    yield less("$c < 1$", s.c, 1)
-    yield less("$μ (1 − c) < b²$", s.mu * (1 - s.c), sharp_second_order.b_squared(s))
+def second_order_signs(s: Samples) -> Terms:
+    """Shows that c < 1 and μ(1 − c) < b², and adds up to 0."""
+    b2, room = sharp_second_order.b_squared(s), less("the condition on c", 0, sharp_second_order.room(s))
+    rest = (b2 * (s.alpha * s.problem.lipschitz - s.c), Square(1))
+    yield 0, Lemma(less("c < 1", s.c, 1), times(1 / (4 * b2), iter([(1, room), (4 * s.mu, Square(1 - s.c)), rest])))
+    yield 0, Lemma(less("μ(1 − c) < b²", s.mu * (1 - s.c), b2), times(1 / (4 - 4 * s.c), iter([(1, room), rest])))
 
 
 def sharp_second_order_rate(s: Samples) -> Terms:
-    (alpha, L, ell), c, b2 = _constants(s), s.c, sharp_second_order.b_squared(s)
-    b, spare, along = sqrt(b2), b2 - s.mu * (1 - c), gradient_change(s) @ s.e
+    yield from second_order_signs(s)
+    (alpha, _, ell), c, b2 = _constants(s), s.c, sharp_second_order.b_squared(s)
+    b, spare = sqrt(b2), b2 - s.mu * (1 - c)
     y, delta = displacement(s) + c * s.e, alpha * gradient_change(s) - c * s.e
     weight, theta, unused = 4 / (b * (1 - c)), b2 / (4 * spare), alpha * ell - c
     rest = sharp_second_order.room(s) / (4 * spare)
     yield from times(weight, summed(s))
     yield weight * theta * alpha**2, facts.two_points(s)
-    yield weight * theta * unused * alpha, at_most("the gradient's Lipschitz condition", along, L * square(s.e))
+    yield weight * theta * unused * alpha, facts.at_most_lipschitz(s)
     yield weight * rest * alpha, facts.strongly_monotone(s)
     yield weight * rest * unused, Square(s.e)
     yield weight * theta, Square(delta + y / (2 * theta))
@@ -166,14 +165,12 @@ def sharp_second_order_rate(s: Samples) -> Terms:
 
 def lyapunov(s: Samples) -> Terms:
     yield from energy(s)
-    bend, bound = (s.hessian(s.x) @ s.velocity) @ s.velocity, s.problem.lipschitz * square(s.velocity)
-    yield s.mu * s.alpha, at_most("the Hessian is at most L", bend, bound)
+    yield s.mu * s.alpha, hessian_bound(s, s.velocity)
 
 
 def lyapunov_for_any_bound(s: Samples) -> Terms:
     yield from energy(s)
-    bend, bound = (s.hessian(s.x) @ s.velocity) @ s.velocity, theorem4.local_curvature(s) * square(s.velocity)
-    yield s.mu * s.alpha, at_most("the Hessian is at most its norm", bend, bound)
+    yield s.mu * s.alpha, hessian_norm(s, s.velocity)
 
 
 def second_order_rate(s: Samples) -> Terms:
@@ -205,7 +202,7 @@ def two_points(s: Samples) -> Terms:
     room, change = s.problem.lipschitz - ell, s.gradient(s.x1) - s.gradient(s.x2) - ell * d
 
     def bounds(a: Number) -> Terms:
-        return facts.between_bounds(s, s.x1, s.x2, a, ell / 2 * square(d + a))
+        return facts.between_bounds(s, s.x1, s.x2, a, axioms.strong_tangent)
 
     if room > 0:
         yield from times(room, bounds(-change / room))
@@ -215,38 +212,28 @@ def two_points(s: Samples) -> Terms:
         yield -room, Square(change / 2 - d)
 
 
-ANY = Setting([ANY_STEP])
-STRONG = Setting([STRONGLY_CONVEX, ORDERED, ANY_STEP])
-
-CERTIFICATES = [
-    Certificate("projection.eq2-12", [three_points]),
-    Certificate("projection.eq2-27", [two_points]),
-    Certificate("projection.thm1.descent", [descent], ANY),
-    Certificate("projection.thm2a.monotone", [approach_planted, approach_another], ANY),
-    Certificate("projection.eq2-17.corrected", [energy], ANY),
-    Certificate("projection.eq2-19.corrected", [first_of_chain], ANY),
-    Certificate("projection.thm2b.descent.corrected", [descent], ANY),
-    Certificate("projection.eq2-21", [speed_bounds_the_gap], ANY),
-    Certificate("projection.eq2-22", [gap_falls_by_its_square], replace(ANY, given=gap_sign)),
-    Certificate("projection.thm3.rate", [rate], STRONG),
-    Certificate("projection.thm3.best-step", [identity, no_better_step, best_rate], STRONG),
-    Certificate("projection.thm3.sharp-rate", [sharp_rate], STRONG),
-    Certificate("projection.every-step", [summed, pull_bounds_potential], STRONG),
-    Certificate(
-        "projection.thm5.sharp-rate",
-        [sharp_second_order_rate],
-        Setting([ANY_STEP, INERTIA, *sharp_second_order.HYPOTHESES], given=second_order_signs),
-    ),
-    Certificate("projection.eq3-6", [summed], ANY),
-    Certificate("projection.thm4.lyapunov", [lyapunov], Setting([ANY_STEP, INERTIA])),
-    Certificate(
-        "projection.eq3-11",
-        [lyapunov_for_any_bound],
-        Setting([ANY_STEP, INERTIA], unknown={theorem4.local_curvature: "number"}),
-    ),
-    Certificate("projection.eq3-23", [second_order_rate], STRONG),
-    Certificate("projection.thm5.rate.corrected", [decay], Setting([*STRONG.conditions, INERTIA, theorem5.SHORT_STEP])),
-]
+_PROOFS = {
+    "eq2-12": [three_points],
+    "eq2-27": [two_points],
+    "thm1.descent": [descent],
+    "thm2a.monotone": [approach_planted, approach_another],
+    "eq2-17.corrected": [energy],
+    "eq2-19.corrected": [first_of_chain],
+    "thm2b.descent.corrected": [descent],
+    "eq2-21": [speed_bounds_the_gap],
+    "eq2-22": [gap_falls_by_its_square],
+    "thm3.rate": [rate],
+    "thm3.best-step": [identity, no_better_step, best_rate],
+    "thm3.sharp-rate": [sharp_rate],
+    "every-step": [summed, pull_bounds_potential],
+    "thm5.sharp-rate": [sharp_second_order_rate],
+    "eq3-6": [summed],
+    "thm4.lyapunov": [lyapunov],
+    "eq3-11": [lyapunov_for_any_bound],
+    "eq3-23": [second_order_rate],
+    "thm5.rate.corrected": [decay],
+}
+CERTIFICATES = [Certificate(f"projection.{name}", proofs, MODEL) for name, proofs in _PROOFS.items()]
 
 UNPROVED = {
     TRAJECTORIES: [

@@ -1,9 +1,9 @@
 """The hypotheses and quantities that several of this paper's theorems share."""
 
 from generators.numerics.precise import Number
+from theorems.facts import gradient_change
 from theorems.language.approx import Approx, square
 from theorems.language.claim import Assumption, Condition
-from theorems.language.facts import gradient_change
 from theorems.language.inequality import Inequalities, converged, settled
 from theorems.language.samples import Samples
 

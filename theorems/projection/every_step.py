@@ -13,9 +13,9 @@ from generators.numerics.precise import Number
 from generators.planting import points
 from generators.source import Source
 from methods import projection
+from theorems.facts import gradient_change
 from theorems.language.approx import exp, square
 from theorems.language.claim import Claim, Condition, Drawn, Headline, Rater
-from theorems.language.facts import gradient_change
 from theorems.language.inequality import Inequalities, at_most, time_to_converge, under_envelope
 from theorems.language.picture import Panel, Picture, Series
 from theorems.language.samples import Samples

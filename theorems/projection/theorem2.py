@@ -7,9 +7,9 @@
 from dataclasses import replace
 
 from generators.numerics.precise import Number
+from theorems.facts import gradient_change
 from theorems.language.approx import norm, sqrt, square
 from theorems.language.claim import Claim, Condition, Erratum, Section
-from theorems.language.facts import gradient_change
 from theorems.language.inequality import Inequalities, at_most, never_increases
 from theorems.language.samples import Samples
 from theorems.language.shared import never_recedes

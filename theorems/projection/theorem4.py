@@ -10,10 +10,11 @@ from generators.minimisation import Minimisation
 from generators.numerics.precise import Number, spectral_norm
 from generators.source import Source
 from methods import projection
+from theorems.facts import gradient_change
 from theorems.language.approx import exp, maximum, norm, square
 from theorems.language.claim import Claim, Condition, Drawn, Experiment, Section
-from theorems.language.facts import gradient_change
 from theorems.language.inequality import Inequalities, at_most
+from theorems.language.model import Function, on_symbols
 from theorems.language.samples import Samples
 from theorems.projection.common import CONVEX, ERROR_BOUND, potential, potential_slope, reaches_a_solution
 from theorems.projection.experiments import any_product, relaxations, second_order_states, step_length, time_to_settle
@@ -58,6 +59,7 @@ def lyapunov_falls(s: Samples) -> Inequalities:
     yield from _lyapunov_falls(s, damping(s))
 
 
+@on_symbols(lambda s: s.call(Function("N", "number", "the norm of the Hessian"), s.x))
 def local_curvature(s: Samples) -> Number:
     """This is |∇²f(x)|, the least N that any set around the state allows."""
     return s.apply(lambda x: spectral_norm(s.problem.hessian(x)), s.x, steepness=s.problem.lipschitz)

@@ -140,7 +140,7 @@ def test_a_dask_cluster_gives_the_same_results(command, tmp_path, unbroken):
 
 
 def test_an_unreachable_scheduler_is_named(cli, monkeypatch, tmp_path):
-    monkeypatch.setattr("lyapcheck.running.pool._CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr("lyapcheck.runner.pool._CONNECT_SECONDS", 0.3)
     with socket.socket() as unused:
         unused.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{unused.getsockname()[1]}"

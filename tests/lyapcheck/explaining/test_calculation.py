@@ -20,8 +20,8 @@ from generators.source import Source
 from lyapcheck.explaining.formulas import in_words
 from lyapcheck.explaining.notation import Letters, numeral, numerals
 from lyapcheck.explaining.script import script
-from lyapcheck.judging.trial import OURS, Trial
-from lyapcheck.refuting import witness
+from lyapcheck.sampling.trial import OURS, Trial
+from lyapcheck.counterexamples import witness
 from reports import latex
 from theorems import catalogue
 

@@ -7,8 +7,8 @@ from pypdf import PdfReader
 import lyapcheck
 from lyapcheck.problems import load
 from lyapcheck.problems.study import Study
-from lyapcheck.running import tasks
-from lyapcheck.running.job import Job
+from lyapcheck.runner import tasks
+from lyapcheck.runner.job import Job
 from lyapcheck.selection import choose
 
 QUICK = ("--instances", 3, "--jobs", 1, "--json")

@@ -3,7 +3,7 @@
 import pytest
 
 import lyapcheck as lc
-from lyapcheck.proving.found import cases, rounding
+from lyapcheck.proving import cases, rounding
 
 MISTAKEN = """
 import lyapcheck as lc

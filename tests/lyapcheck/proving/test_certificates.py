@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 from lyapcheck import proving as certify
-from lyapcheck.judging.finding import judge
+from lyapcheck.sampling.finding import judge
 from lyapcheck.proving.by_hand import proved
 from lyapcheck.proving.by_hand.symbols import Symbols
 from theorems.barrier import certificates as barrier

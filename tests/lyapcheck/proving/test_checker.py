@@ -13,7 +13,7 @@ from theorems.catalogue import claims
 from theorems.interior import certificates as interior
 from theorems.interior import estimates
 from theorems.interior.common import multipliers
-from theorems.language import facts
+from theorems import facts
 from theorems.language.approx import exp, maximum, minimum, norm, sqrt, square, surely_below
 from theorems.language.certificate import Certificate, Lemma, Setting, Square, by_squares, either
 from theorems.language.claim import Condition

@@ -94,7 +94,7 @@ def test_replay_of_an_edited_proof(proofs, cli, tmp_path, change, status, words)
 def test_replay_needs_no_solver(proofs):
     path, file = proofs["frank_wolfe"][1]["cases"][2]["file"], str(EXAMPLES / "frank_wolfe.py")
     program = (
-        "import sys, lyapcheck, lyapcheck.tracing.solver as solver; solver._State = None;"
+        "import sys, lyapcheck, lyapcheck.sdp.solver as solver; solver._State = None;"
         f"assert lyapcheck.replay({path!r}, claims={file!r}).confirmed; "
         "assert not {'sympy', 'cvxpy'} & set(sys.modules)"
     )

@@ -19,16 +19,17 @@ from PEPit.primitive_steps import proximal_step
 import lyapcheck as lc
 from lyapcheck import proving
 from lyapcheck.selection import claim_named
-from lyapcheck.tracing.program import Program
-from lyapcheck.tracing.statements import Setting, traced
+from lyapcheck.sdp.posed import Posed
+from lyapcheck.sdp.program import Program
+from lyapcheck.symbolic.tracer import Setting
 from theorems import catalogue
 
 QUIET = {"solver": "CLARABEL", "verbose": 0}
 
 
 def ours(claim, **parameters):
-    trace = traced(Setting.of(claim, parameters))
-    return Program(trace.oracles, trace.goals[0]).worst
+    posed = Posed.of(Setting.of(claim, parameters))
+    return Program(posed, posed.goals[0]).worst
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import pytest
 
 from lyapcheck import proving
 from lyapcheck.proving import sweeps
-from lyapcheck.tracing.program import ACCURACY
+from lyapcheck.sdp.program import ACCURACY
 from methods.projection import FLOW
 from theorems.catalogue import claims
 

@@ -15,7 +15,7 @@ from generators.numerics.precise import floats, precise
 from generators.numerics.tolerance import ROUNDING
 from generators.sets import Ball
 from generators.source import Source, strategy
-from theorems.language.classes.base import Point
+from theorems.classes.base import Point
 
 CLASSES = [
     lc.SmoothConvex(),

@@ -5,7 +5,7 @@ import pytest
 
 import lyapcheck as lc
 from generators.source import Source
-from lyapcheck.judging.trial import Trial
+from lyapcheck.sampling.trial import Trial
 from theorems.language import loop
 
 

@@ -5,7 +5,7 @@ import pytest
 
 import lyapcheck as lc
 from generators.source import Source
-from lyapcheck.judging.trial import Trial, parts
+from lyapcheck.sampling.trial import Trial, parts
 from theorems.language.mistakes import UsageError
 
 DESCENT = lc.Iteration(lambda s: s.x - s.gradient(s.x) / s.L, until=3)

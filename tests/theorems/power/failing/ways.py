@@ -8,7 +8,7 @@ from unittest import mock
 
 from generators.numerics.errors import SolverError
 from generators.source import Source
-from lyapcheck.judging.trial import Subject, Trial, parts
+from lyapcheck.sampling.trial import Subject, Trial, parts
 from theorems.language.claim import Experiment
 
 

@@ -1,0 +1,288 @@
+"""The adversary. It solves for a claim's worst case where it can trace it, and climbs towards one where it cannot.
+
+It tries low dimensions first, and never reads a stored witness.
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+import time
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from generators.source import Source
+from lyapcheck.counterexamples import drawn
+from lyapcheck.counterexamples.cycles import cycling
+from lyapcheck.counterexamples.local_search import Climb, replaying
+from lyapcheck.counterexamples.refutation import Refutation, plainness, refutations, refute
+from lyapcheck.counterexamples.worst import Cleared, Worst
+from lyapcheck.sampling.trial import OURS, Run, Subject, parts
+from lyapcheck.sdp.posed import Posed
+from lyapcheck.sdp.program import Program
+from lyapcheck.symbolic.tracer import OutsideError, Setting, traced
+from lyapcheck.symbolic.values import UntraceableError
+from reports.record import Attack, How, Part
+from theorems import catalogue
+from theorems.language.claim import Claim, Experiment
+from theorems.short import Short
+
+_CLIMB = {"states": 400, "trajectory": 160}  # evaluations
+_UNREALISED = 4  # worst cases that refute nothing in a real run, after which a long form is left to the search
+_STEPS = 2000  # of real runs, for each program that the effort allows
+_NEAR = (-0.25, -1e-5)  # scores; a higher one is an equality, as a tight bound has
+_RIVALS = 4  # violations that are shrunk, of which the simplest is kept
+_PATIENCE = 3  # further climbs for an exact witness, once there is one that is not
+_LATER_SIZES = (3, 4, 6, 12)
+
+
+@dataclass(frozen=True)
+class Effort:
+    """For each part of a claim. None of it depends on the clock."""
+
+    programs: int
+    """In the long form. The short form has its own values of the parameters."""
+    states: float
+    trajectory: float
+    """These two are what a search may spend: see `Climb.spent`."""
+    persistence: float = 0
+    """So many times as much goes to an inequality that has come near to failing."""
+    lanes: int = 1
+    """A long search has so many equal shares, which can run side by side."""
+
+    @staticmethod
+    def on(claim: Claim, instances: int) -> Effort:
+        """In a run with so many drawn instances. Our own true claims get a long `hunt` apart from it."""
+        if claim.expected == "refuted":
+            return Effort(8 * instances, 160 * instances, 40 * instances)
+        if claim in catalogue.claims():
+            return Effort(instances // 4 + 1, instances, instances / 8)
+        return Effort(4 * instances, 24 * instances, 8 * instances, persistence=2, lanes=2)
+
+
+class Peak(NamedTuple):
+    """Where an inequality came closest in a search, in plain values."""
+
+    part: Part
+    label: str
+    score: float
+    experiment: str
+    size: int
+    most: int
+    samples: int
+    choices: list[list[float]]
+
+    @staticmethod
+    def of(climb: Climb, label: str) -> Peak:
+        score, point = climb.best[label]
+        place = climb.experiment.name, climb.size, climb.most, point.source.samples
+        return Peak(climb.part, label, score, *place, [block.tolist() for block, _ in point.source.drawn])
+
+
+def _highest(peaks: Iterable[Peak]) -> list[Peak]:
+    return list({(peak.part, peak.label): peak for peak in sorted(peaks, key=lambda peak: peak.score)}.values())
+
+
+def near(peaks: Iterable[Peak]) -> list[Peak]:
+    """Those that deserve persistence."""
+    return [peak for peak in _highest(peaks) if _NEAR[0] < peak.score < _NEAR[1]]
+
+
+@dataclass
+class Hunt:
+    claim: Claim
+    seed: int
+    subject: Subject = OURS
+    deadline: float = math.inf
+    cleared: Mapping[int, Cleared] = field(default_factory=dict)
+    """The cases of a claim in the short form that were solved for its proof, by their places."""
+    refutation: Refutation | None = None
+    untraced: dict[Part, str] = field(default_factory=dict)
+    """Why a part was searched."""
+    programs: int = 0
+    searched: int = 0
+    """How many instances the climbs have evaluated."""
+    trajectories: int = 0
+    """How many of those were trajectories."""
+    unconfirmed: int = 0
+    """Violations in floating point that were not confirmed."""
+    failure: str | None = None
+    """Why an instance could not be checked, if any could not."""
+    peaks: list[Peak] = field(default_factory=list)
+    """If the effort has persistence."""
+    _steps: int = 0
+    """That the method has taken in the real runs on worst cases."""
+    _within: dict[tuple[Part, str], float] = field(default_factory=dict)
+    _beyond: dict[tuple[Part, str], float] = field(default_factory=dict)
+
+    @property
+    def closest(self) -> dict[tuple[Part, str], float]:
+        """The greatest tightness of each inequality in real runs. Violations count once one is confirmed."""
+        return self._within | (self._beyond if self.refutation else {})
+
+    @property
+    def _experiments(self) -> list[Experiment]:
+        return [e for e in self.claim.experiments if self.subject.function(e)] or list(self.claim.experiments)
+
+    def _rng(self, *key: object) -> np.random.Generator:
+        return np.random.default_rng(Source.seeded(self.seed, self.claim.id, *key).uniform(0, 2**32, 4).astype(int))
+
+    @property
+    def tightness(self) -> float | None:
+        return max(self.closest.values(), default=None)
+
+    def _seen(self, run: Run) -> None:
+        for found in (found for found in run.findings if found.tightness is not None):
+            into, key = self._beyond if found.violated else self._within, (run.part, found.label)
+            into[key] = max(into.get(key, -math.inf), found.tightness or 0)
+
+    def record(self) -> Attack:
+        return described(self.programs, self.searched, self.trajectories, self.untraced.values())
+
+    def solve(self, programs: int) -> None:
+        """Over the whole class, for each part that can be traced."""
+        for part in parts(self.claim):
+            try:
+                if self.subject.functions or self.subject.problem:
+                    raise UntraceableError("it runs on your own method or problem")
+                if not self.refutation:
+                    self._solve(part, programs)
+            except UntraceableError as reason:
+                self.untraced[part] = str(reason)
+
+    def _settings(self, part: Part, programs: int) -> Iterator[tuple[Experiment, Setting]]:
+        if isinstance(short := self.claim.at_states or self.claim.along, Short):
+            return ((self.claim.experiments[0], Setting.of(self.claim, case)) for case in short.cases)
+        draws = (drawn.settings(self.claim, e, part, self.seed, programs) for e in self._experiments)
+        each = [zip(itertools.repeat(e), settings) for e, settings in zip(self._experiments, draws, strict=True)]
+        return filter(None, itertools.chain.from_iterable(itertools.zip_longest(*each)))
+
+    def _solve(self, part: Part, programs: int) -> None:
+        first, unrealised = self.programs, 0
+        for place, (experiment, setting) in enumerate(self._settings(part, programs)):
+            if place in self.cleared:
+                self._adopt(part, self.cleared[place])
+                continue
+            is_new = part == "trajectory" and (setting.short or not place)
+            if is_new and self._cycles(experiment, setting, programs):
+                return
+            try:
+                trace = traced(setting)
+            except OutsideError:
+                continue
+            except UntraceableError as reason:
+                if not setting.short:
+                    raise
+                self.untraced.setdefault(part, str(reason))  # a smaller case may yet be traced
+                continue
+            if limit := trace.limit or setting.beyond:
+                self.untraced.setdefault(part, limit)
+            for goal in (posed := Posed(trace)).goals:
+                self.programs += 1
+                worst = Worst(self.claim, experiment, Program(posed, goal))
+                if self._refutes(self._affordable(worst.runs(), programs) if trace.is_cut else worst.runs()):
+                    return
+                unrealised += worst.holds is False
+                if worst.doubt:
+                    self.untraced.setdefault(part, worst.doubt)
+            is_spent = self.programs - first >= programs or unrealised >= _UNREALISED
+            if time.monotonic() > self.deadline or (is_spent and not setting.short):
+                break
+        if self.programs == first:
+            self.untraced.setdefault(part, "no value of its parameters could be traced")
+
+    def _adopt(self, part: Part, case: Cleared) -> None:
+        self.programs += case.programs
+        if case.doubt:
+            self.untraced.setdefault(part, case.doubt)
+        for label, tightness in case.tightness:
+            self._within[part, label] = max(self._within.get((part, label), -math.inf), tightness)
+
+    def _affordable(self, runs: Iterator[Run], programs: int) -> Iterator[Run]:
+        """A horizon may have very many steps."""
+        while self._steps <= _STEPS * programs and (run := next(runs, None)):
+            self._steps += run.trial.process.evaluations if run.trial.process else 0
+            yield run
+
+    def _cycles(self, experiment: Experiment, setting: Setting, programs: int) -> bool:
+        runs = self._affordable(cycling(self.claim, experiment, setting), programs)
+        if found := self._refutes(itertools.islice((run for run in runs if run.violated), 1)):
+            self.programs += 1
+        return found
+
+    def _refutes(self, runs: Iterable[Run]) -> bool:
+        """The last run comes closest to the worst case, and the first violation has the fewest dimensions."""
+        for run in (runs := list(runs)):
+            self._seen(run)
+        for run in [run for run in runs if run.violated][:_RIVALS]:
+            if run.suspect and (found := refute(self.claim, run.trial, run.part, run.suspect.row)):
+                self.refutation = found
+                return True
+        return False
+
+    def search(self, effort: Effort, patience: int = 0, lane: int = 0) -> None:
+        """Climbs in the parts that `solve` left. `patience` allows further climbs for a plainer witness."""
+        rng, plan = self._rng(*[lane] * bool(lane)), itertools.islice(_plan(), lane, None, effort.lanes)
+        left = {part: getattr(effort, part) / effort.lanes for part in self.untraced}
+        turns = list(itertools.product(left, self._experiments))
+        for (size, most), (part, experiment) in ((step, turn) for step in plan for turn in turns) if turns else ():
+            if best := self.refutation:
+                if best.confirmation.exact or best.witness.part == "trajectory" or (patience := patience - 1) < 0:
+                    return
+                if size > best.dimension or part != best.witness.part:
+                    continue
+            if time.monotonic() > self.deadline or not any(count > 0 for count in left.values()):
+                break
+            climb = Climb(self.claim, experiment, part, size, most, self.subject, rng, self._seen, self.deadline)
+            share = math.ceil(min(_CLIMB[part], max(getattr(effort, part) / 2 / len(self._experiments), 4), left[part]))
+            if share > 0:
+                climb.search(share)
+                left[part] -= climb.spent
+                self._keep(climb)
+                if effort.persistence:
+                    self.peaks = _highest([*self.peaks, *(Peak.of(climb, label) for label in climb.best)])
+
+    def persist(self, peaks: Sequence[Peak], effort: Effort, lane: int) -> None:
+        rng, experiments = self._rng("persist", lane), {e.name: e for e in self._experiments}
+        for peak in (peak for peak in peaks if not self.refutation):
+            experiment = experiments[peak.experiment]
+            climb = Climb(self.claim, experiment, peak.part, peak.size, peak.most, self.subject, rng, self._seen)
+            climb.evaluate(replaying([(np.array(block), False) for block in peak.choices]), peak.samples)
+            if peak.label in climb.best:
+                climb.persist(peak.label, effort.persistence * getattr(effort, peak.part) / len(peaks) / effort.lanes)
+            self._keep(climb)
+
+    def _keep(self, climb: Climb) -> None:
+        self.searched += climb.tried
+        self.trajectories += climb.tried * (climb.part == "trajectory")
+        suspects = sorted(climb.suspects, key=lambda point: len(point.source.drawn))
+        found = refutations(climb, suspects[: _RIVALS if climb.part == "states" else 1])
+        self.refutation = min(filter(None, [*found, self.refutation]), key=plainness, default=None)
+        self.unconfirmed += not found and any(point.violated for point in suspects)
+        self.failure = self.failure or climb.failure
+
+
+def described(programs: int, searched: int, trajectories: int, reasons: Iterable[str]) -> Attack:
+    how: How = "class" if not searched else "class and search" if programs else "search"
+    reason = "; ".join(dict.fromkeys(filter(None, reasons))) if searched else None
+    return Attack(how=how, reason=reason or None, programs=programs, searched=searched, trajectories=trajectories)
+
+
+def hunt(claim: Claim, seed: int = 0, seconds: float = 45.0, subject: Subject = OURS) -> Hunt:
+    """For a time, and in every part."""
+    result = Hunt(claim, seed, subject, time.monotonic() + seconds / 2)
+    result.solve(64)
+    result.deadline += seconds / 2
+    result.untraced = dict.fromkeys(parts(claim), "") | result.untraced
+    result.search(Effort(0, math.inf, math.inf), _PATIENCE * len(claim.experiments) * len(parts(claim)))
+    return result
+
+
+def _plan() -> Iterator[tuple[int, int]]:
+    """Dimensions, and caps on the number of constraints, without end."""
+    for turn in itertools.count():
+        for size in [1, 2] if turn < 2 else [1, 2, _LATER_SIZES[turn % len(_LATER_SIZES)]]:
+            yield size, 1 + (turn + 1) % 4

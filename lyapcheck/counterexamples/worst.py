@@ -1,0 +1,168 @@
+"""From a worst case in scalar products to a real problem, on which the real code runs."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from generators.numerics.errors import SolverError
+from generators.numerics.precise import Array
+from generators.problem import Instance
+from lyapcheck.counterexamples.linear import linear_runs
+from lyapcheck.counterexamples.witness import Witness
+from lyapcheck.sampling.trial import Run, Trial
+from lyapcheck.sdp.batches import wide
+from lyapcheck.sdp.linear import Forms, Solution
+from lyapcheck.sdp.posed import Posed
+from lyapcheck.sdp.program import ACCURACY, BOX, Program
+from lyapcheck.symbolic.tracer import Trace
+from lyapcheck.symbolic.values import UntraceableError
+from reports.record import Part
+from theorems.language.claim import Claim, Experiment
+
+_NO_GAP = 1e-8
+_CLOSE = 1e-4  # a real run that comes this close to the worst ratio attains it
+
+
+def is_confirmed(claim: Claim, run: Run) -> bool:
+    """Returns whether a run's violation stands in precise numbers."""
+    with suppress(SolverError, ArithmeticError), np.errstate(all="ignore"):
+        return Witness.of(claim, run.trial, run.part, 0).repaired().confirm().confirmed
+    return False
+
+
+class Cleared(NamedTuple):
+    """What the adversary learns from a setting where no real run fails, in plain values."""
+
+    programs: int
+    doubt: str | None
+    tightness: list[tuple[str, float]]
+
+    @staticmethod
+    def of(trace: Trace, worsts: Sequence[Worst], runs: Sequence[Run]) -> Cleared | None:
+        if any(run.violated for run in runs):
+            return None
+        doubt = next(filter(None, [trace.limit, trace.setting.beyond, *(worst.doubt for worst in worsts)]), None)
+        found = [(f.label, f.tightness) for run in runs for f in run.findings if f.tightness is not None]
+        return Cleared(len(worsts), doubt, found)
+
+
+@dataclass(frozen=True)
+class Worst:
+    """Of one inequality, for one value of the parameters."""
+
+    claim: Claim
+    experiment: Experiment
+    program: Program
+
+    @property
+    def traced(self) -> Trace:
+        return self.program.posed.trace
+
+    @property
+    def holds(self) -> bool | None:
+        """In floating point, over the class. None if the solver is not sure."""
+        if not len(self.program.vectors) or not self.program.excess().sizes[0]:
+            return not self.program.excess().sizes[0] or None
+        if (ratio := self.program.ratio) and (self.program.goal.has_square_rhs or ratio.value > 1 + ACCURACY):
+            return ratio.value <= 1 + max(ratio.error, _NO_GAP)
+        gap = self.program.gap
+        return False if gap.value > _NO_GAP + gap.error else True if gap.error < ACCURACY else None
+
+    @property
+    def doubt(self) -> str | None:
+        """Why a search must still look for a violation, if no real run has shown one."""
+        if self.holds and self.traced.setting.problems.is_interpolable:
+            return None
+        return "the solver was not sure" if self.holds is None else "its worst case may be no real problem"
+
+    def runs(self) -> Iterator[Run]:
+        """Until one attains the worst ratio. Where the inequality fails, those in fewer dimensions come first."""
+        is_refuted = False
+        for run in self._own_runs():
+            yield run
+            is_refuted |= run.violated
+        if not (self.holds or is_refuted or self.traced.setting.problems.is_interpolable):
+            yield from self._runs_on_subclasses()
+
+    def _runs_on_subclasses(self) -> Iterator[Run]:
+        """Yields runs on the worst linear member, and on the worst case of a subclass whose worst cases are real."""
+        setting = self.traced.setting
+        if not self.traced.is_cut:
+            yield from linear_runs(self.claim, self.experiment, setting.parameters)[:1]
+        with suppress(UntraceableError):
+            if subclass := setting.problems.subclass:
+                posed = Posed.of(replace(setting, problems=subclass))
+                goal = posed.goals[self.program.posed.goals.index(self.program.goal)]
+                yield from replace(self, program=Program(posed, goal)).runs()
+
+    def _own_runs(self) -> Iterator[Run]:
+        worst, holds = self.program.worst, self.holds
+        is_rough = holds is False or not self.traced.setting.problems.is_interpolable
+        for solution in self._solutions() if len(self.program.vectors) else ():
+            for run in self.runs_of(solution, is_rough=is_rough):
+                yield run
+                if (holds and worst is None) or self.is_attained(run):
+                    return
+
+    def runs_of(self, solution: Solution, *, is_rough: bool) -> Iterator[Run]:
+        """`is_rough` first tries it on its few longest axes. A member is in its class whatever its numbers are."""
+        gram, numbers = self.program.whole(solution)
+        values, axes = np.linalg.eigh(gram)
+        kept = np.flatnonzero(values >= 1e-11 * values[-1])[::-1]
+        coordinates = axes[:, kept] * np.sqrt(values[kept]) * np.where(axes[:, kept].sum(axis=0) < 0, -1, 1)
+        ranks = [rank for rank in (1, 2, 3, 4, 6) if rank < len(kept) and is_rough]
+        return filter(None, (self._run(coordinates[:, :rank], numbers) for rank in (*ranks, None)))
+
+    def is_attained(self, run: Run) -> bool:
+        worst = self.program.worst
+        return worst is not None and (self.attained(run) or 0) >= worst * (1 - _CLOSE) and (self.holds or run.violated)
+
+    def attained(self, run: Run) -> float | None:
+        """The ratio of the sides in a real run."""
+        label = self.program.goal.traced.label if self.program.goal.traced else ""
+        found = [f for f in run.findings if label.startswith(f.label) and float(f.rhs) > 100 * f.error]
+        return max((float(f.lhs) / float(f.rhs) for f in found), default=None)
+
+    def _solutions(self) -> Iterator[Solution]:
+        program, ratio = self.program, self.program.ratio
+        if ratio and ratio.value > ACCURACY and (self.holds or ratio.value > 1):
+            slack = min(_CLOSE / 4, abs(1 - 1 / ratio.value) / 4 if not self.holds else 1)
+            size, best = float(program.rhs.sizes[0]), ratio
+            bounded, limits = 1 / size * Forms.joined(program.rhs, -1.0 * program.lhs), [1, (slack - 1) * ratio.value]
+        else:
+            best = program.gap
+            bounded, limits = Forms.joined(program.trace, -1.0 * program.excess()), [1, -0.9 * best.value]
+        is_real = best is not ratio or np.linalg.eigvalsh(best.gram)[0] > -ACCURACY
+        is_boxed = best is not ratio and np.abs(best.numbers).max(initial=0) > BOX / 2  # the least trace would be 0
+        if (self.holds and is_real) or is_boxed:
+            yield best
+        # The least trace, and then the least under weights that favour the directions in use, has few dimensions.
+        weights = np.eye(len(program.vectors))
+        for _ in range(1 if self.holds and self.traced.setting.problems.is_interpolable else 3):
+            aim = Forms.of_matrix(-weights / np.linalg.norm(weights), len(program.numbers))
+            best = program.greatest(aim, bounded, limits, 1e-7)
+            weights = np.linalg.inv(best.gram + np.trace(best.gram) / 100 * np.eye(len(weights)))
+        yield best
+        # An oracle that breaks ties its own way follows the worst case only if every fact holds strictly.
+        program.activate_all()
+        middle = program.greatest(0 * program.trace, program.trace, [np.trace(best.gram)], 1e-3)
+        for share in (_CLOSE / 10, 10 * _CLOSE):
+            gram, numbers = (a + share * (b - a) for a, b in [(best.gram, middle.gram), (best.numbers, middle.numbers)])
+            yield replace(best, gram=gram, numbers=numbers)
+
+    def _run(self, coordinates: Array, numbers: Array) -> Run | None:
+        posed, setting = self.program.posed, self.traced.setting
+        with suppress(SolverError, ArithmeticError, ValueError), np.errstate(all="ignore"):
+            vectors = {name: wide(posed.value(v.text).parts, len(numbers)) @ coordinates for name, v in self.traced.vectors.items()}
+            vectors |= {"t": np.array([[setting.time]])} if setting.time else {}
+            points = posed.located(self.program.needed, coordinates, numbers)
+            problem = setting.problems.realise(points, coordinates[0], setting.L)
+            trial = Trial(self.experiment, Instance(problem, dict(setting.parameters), vectors))
+            part: Part = "trajectory" if setting.steps is not None or (setting.short and setting.method) else "states"
+            return None if trial.unmet(self.claim) else Run(trial, part, trial.findings(self.claim, part))
+        return None

@@ -1,0 +1,15 @@
+"""The kernel decides every proof. It uses the standard library alone, and no floating-point number.
+
+Read it in this order:
+
+- `algebra.py` has rational functions with fractions as coefficients, and vectors in any dimension.
+- `expressions.py` reads the formulas of a proof's file.
+- `box.py` finds the sign of a polynomial on a box.
+- `scope.py` holds what is known at one place in a proof.
+- `rules.py` derives facts from axioms, hypotheses, squares and signs.
+- `lines.py` checks a statement and its proof, line by line.
+- `runs.py` has induction over an iteration, and the derivative along a flow.
+- `words.py` prints the statement.
+
+Copy this folder anywhere, and run `python -S -m kernel PROOF.json` beside it.
+"""

@@ -1,0 +1,193 @@
+"""The terms that a Lyapunov function V is made of, and the statement that it certifies a rate.
+
+V is a function of the state: a quadratic form in some vectors, plus multiples of some values. For an iteration they
+include the answers that the oracles give in the step from that state (Taylor, Van Scoy and Lessard, 2018).
+"""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+from generators.numerics.precise import Number
+from lyapcheck.lyapunov.state_space import Call, Recipe, Step, combined, times
+from lyapcheck.proving.written import combination
+from lyapcheck.symbolic.tracer import Setting
+from methods.prediction import implicit_step
+from theorems.classes.monotone import Monotone
+from theorems.classes.smooth_convex import SmoothConvex
+from theorems.language.approx import exp, square
+from theorems.language.claim import Statement
+from theorems.language.inequality import Inequalities, at_most, under_envelope
+from theorems.language.oracles import ORACLES
+from theorems.language.samples import Samples
+
+Rated = SmoothConvex | Monotone
+
+LEVELS = (0, 1, 2, 3)
+"""Ever richer functions: of the state alone; with D where the gradient is taken; with the oracles' answers; and with
+values at further points."""
+
+
+class Term(NamedTuple):
+    level: int
+    now: Number
+    then: Number = None
+    """Its value after a step, or its derivative."""
+
+
+@dataclass(frozen=True)
+class System:
+    """A method on a class."""
+
+    recipe: Recipe
+    problems: Rated
+
+    @property
+    def names(self) -> list[str]:
+        """Of the state's parts, in `s`."""
+        taken = {"x", "t", "k", "L", "ell", "until", "method", "parameters", *ORACLES, *dir(Samples), *Samples.__annotations__}
+        parts = enumerate(self.recipe.parts[1:], start=1)
+        return ["x", *(f"part_{k}" if name in taken or name.startswith(("_", "part_")) else name for k, name in parts)]
+
+    @property
+    def on_functions(self) -> bool:
+        return isinstance(self.problems, SmoothConvex)
+
+    @property
+    def equations(self) -> list[str]:
+        return self.recipe.equations("∇f" if self.on_functions else "F")
+
+    @property
+    def words(self) -> str:
+        return f"{self.problems.text}, with L = 1" + ", on any closed convex set" * self.problems.on_set
+
+    def setting(self, statement: Statement) -> Setting:
+        rests = zip(self.names, self.recipe.rests, strict=True)
+        return Setting(self.problems, statement, {}, {name: "point" if rest else "offset" for name, rest in rests})
+
+    def state(self, s: Samples) -> list[Number]:
+        return [getattr(s, name) - rest * s.solution for name, rest in zip(self.names, self.recipe.rests, strict=True)]
+
+    def field(self, s: Samples, e: Number) -> Number:
+        return (s.gradient if self.on_functions else s.operator)(s.solution + e)
+
+    def _step(self, s: Samples, state: Sequence[Number]) -> Step:
+        def ask(call: Call, e: Number) -> Number:
+            if call.oracle == "field":
+                return self.field(s, e)
+            x, step = s.solution + e, float(call.step) if isinstance(s, Samples) else call.step
+            if call.oracle != "implicit":
+                return (s.project(x) if call.oracle == "project" else getattr(s, call.oracle)(x, step)) - s.solution
+            if not isinstance(s, Samples):
+                return s.problem.implicit(x, step) - s.solution
+            return s.apply(lambda y: implicit_step(s.problem, y, alpha=step), x, steepness=1) - s.solution
+
+        return self.recipe.run(ask, state)
+
+    def _bregman(self, s: Samples, e: Number) -> Number:
+        return s.value(s.solution + e) - s.value(s.solution) - s.gradient(s.solution) @ e
+
+    def _vectors(self, state: Sequence[Number]) -> dict[str, Term]:
+        parts = zip(self.recipe.parts, self.recipe.rests, state, strict=True)
+        return {f"{name} − x*" if rest else name: Term(0, vector) for name, rest, vector in parts}
+
+    def _at(self, s: Samples, state: Sequence[Number], step: Step) -> dict[str, Term]:
+        """An iteration's terms."""
+        recipe, slope, vectors = self.recipe, self.field(s, 0 * state[0]), self._vectors(state)
+        values: dict[str, Term] = {}
+        for place, (call, point, answer) in enumerate(zip(recipe.calls, step.points, step.answers, strict=True)):
+            y, p = recipe.point(place), recipe.symbols[len(state) + place]
+            if call.oracle == "field":
+                vectors[f"Δ({y})"] = Term(2, answer - slope)
+                values |= {f"D({y})": Term(1, self._bregman(s, point))} if self.on_functions else {}
+            else:
+                vectors[f"{p} − x*"] = Term(2, answer)
+                values |= {f"D({p})": Term(3, self._bregman(s, answer))} if self.on_functions else {}
+            if call.oracle == "prox":
+                gap = s.objective(s.solution + answer) - s.objective(s.solution)
+                values[f"((f + h)({p}) − (f + h)(x*))"] = Term(3, gap)
+            elif call.oracle in ("project", "implicit"):
+                values[f"⟨{'∇f' if self.on_functions else 'F'}(x*), {p} − x*⟩"] = Term(2, slope @ answer)
+        if self.on_functions:
+            values.setdefault(f"D({recipe.parts[0]})", Term(3, self._bregman(s, state[0])))
+        pairs = itertools.combinations_with_replacement(vectors.items(), 2)
+        return {_product(a, b): Term(max(u.level, v.level), u.now @ v.now) for (a, u), (b, v) in pairs} | values
+
+    def terms(self, s: Samples) -> dict[str, Term]:
+        recipe, step = self.recipe, self._step(s, state := self.state(s))
+        if recipe.discrete:
+            now, then = self._at(s, state, step), self._at(s, step.results, self._step(s, step.results))
+            return {name: term._replace(then=then[name].now) for name, term in now.items()}
+        moving = zip(self._vectors(state), state, step.results, strict=True)
+        pairs = itertools.combinations_with_replacement(moving, 2)
+        terms = {_product(a, b): Term(0, u @ v, u @ dv + du @ v) for (a, u, du), (b, v, dv) in pairs}
+        # Only a combination of the state has a derivative that we know.
+        points = {recipe.point(k): c.at for k, c in enumerate(recipe.calls) if c.oracle == "field"}
+        for name, row in {recipe.parts[0]: (Fraction(1),), **points}.items():
+            if self.on_functions and len(row) <= len(state):
+                change = self.field(s, e := combined(row, state)) - s.gradient(s.solution)
+                terms[f"D({name})"] = Term(1, self._bregman(s, e), change @ combined(row, step.results))
+        return terms
+
+
+def _product(a: str, b: str) -> str:
+    return f"|{a}|²" if a == b else f"⟨{a}, {b}⟩"
+
+
+def _decimal(number: Fraction) -> str:
+    return f"{float(number):.15g}" if Fraction(f"{float(number):.15g}") == number else str(number)
+
+
+def exponent_of(rate: Fraction, *, discrete: bool) -> float:
+    return -math.log(rate) if discrete else float(rate)
+
+
+@dataclass(frozen=True)
+class Lyapunov:
+    system: System
+    rate: Fraction
+    """The ρ of dV/dt ≤ −ρV, or the q of V⁺ ≤ qV."""
+    coefficients: Mapping[str, Fraction]
+
+    @property
+    def exponent(self) -> float:
+        return exponent_of(self.rate, discrete=self.system.recipe.discrete)
+
+    @property
+    def formula(self) -> str:
+        return combination(((c, name) for name, c in self.coefficients.items()), _decimal)
+
+    @property
+    def legend(self) -> str:
+        field = "∇f" if self.system.on_functions else "F"
+        meanings = {"D(": "D(z) = f(z) − f(x*) − ⟨∇f(x*), z − x*⟩", "Δ(": f"Δ(z) = {field}(z) − {field}(x*)"}
+        return " and ".join(words for mark, words in meanings.items() if mark in self.formula)
+
+    @property
+    def falls(self) -> str:
+        return f"V⁺ ≤ {_decimal(self.rate)} V" if self.system.recipe.discrete else f"dV/dt ≤ −{_decimal(self.rate)} V"
+
+    @property
+    def lines(self) -> list[str]:
+        """All that a proof states."""
+        V = f"V = {self.formula}" + f", where {self.legend}" * bool(self.legend)
+        return [*self.system.equations, f"{self.system.words}.", V, f"V ≥ r², and {self.falls}."]
+
+    def _values(self, s: Samples) -> tuple[Number, Number]:
+        terms, row = self.system.terms(s), tuple(self.coefficients.values())
+        chosen = [terms[name] for name in self.coefficients]
+        return combined(row, [term.now for term in chosen]), combined(row, [term.then for term in chosen])
+
+    def at_states(self, s: Samples) -> Inequalities:
+        V, then = self._values(s)
+        yield at_most("r² ≤ V", square(s.x - s.solution), V)
+        yield at_most("V falls", then, times(V, self.rate if self.system.recipe.discrete else -self.rate))
+
+    def along(self, s: Samples) -> Inequalities:
+        V, _ = self._values(s)
+        yield under_envelope("V keeps to its rate", V, V.first * exp(-self.exponent * s.time))

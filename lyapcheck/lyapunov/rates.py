@@ -1,0 +1,74 @@
+"""One method at one value of its parameters: its figures alone, or with the proof and the check on real runs."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import TypedDict
+
+from generators.numerics.errors import InputError
+from lyapcheck.lyapunov import proof
+from lyapcheck.lyapunov.functions import Lyapunov, Rated, System
+from lyapcheck.lyapunov.inequality import greatest
+from lyapcheck.lyapunov.reading import Code, read
+from lyapcheck.lyapunov.runs import Runs
+from lyapcheck.lyapunov.slowest import Slowest, slowest
+from methods.flows.method import Method
+from theorems.classes.monotone import Monotone
+from theorems.classes.smooth_convex import SmoothConvex
+
+ACCURATE, ROUGH = 1e-6, 1e-3
+_STILL = 1e-12  # an exponent that rounding could give to a method that stands still
+
+
+@dataclass(frozen=True)
+class Question:
+    code: Code
+    on_functions: bool | None = None
+    """None leaves it to what the method calls."""
+    projects: bool = True
+
+    def system(self, kappa: float, values: Mapping[str, float]) -> System:
+        if not 1 < kappa <= 1e9:
+            raise InputError(f"kappa is L/ℓ, and must be above 1 and at most 1e9, not {kappa:g}")
+        recipe, is_for_operators = read(self.code, values, kappa, projects=self.projects)
+        on_functions = not is_for_operators if self.on_functions is None else self.on_functions
+        if recipe.uses("resolvent", "implicit") if on_functions else recipe.uses("prox"):
+            has, needs = ("functions", "a resolvent") if on_functions else ("operators", "prox")
+            raise InputError(f"{self.code.name} calls {needs}, which the class of {has} does not have")
+        on_set, composite = recipe.uses("project", "implicit"), recipe.uses("prox")
+        if on_set and composite:
+            raise InputError(f"{self.code.name} calls both project and prox: use prox alone, whose h can hold a set")
+        problems: Rated = SmoothConvex(kappa=kappa, composite=composite) if on_functions else Monotone(kappa=kappa)
+        return System(recipe, replace(problems, on_set=on_set))
+
+
+class Figures(TypedDict):
+    exponent: float | None
+    limit: float
+
+
+def figures(system: System) -> Figures:
+    """Roughly, and with no proof."""
+    limit = slowest(system).exponent
+    found = greatest(system, limit, ROUGH) if limit > _STILL else None
+    return Figures(exponent=found[1].exponent if found else None, limit=limit)
+
+
+def computed(method: Method, kappa: float, values: Mapping[str, float]) -> tuple[float | None, float]:
+    """The same for a theorem's picture."""
+    found = figures(Question(Code.of(method, method.name)).system(kappa, values))
+    return found["exponent"], found["limit"]
+
+
+def certified(runs: Runs) -> tuple[Lyapunov | None, proof.Proved | None, Slowest]:
+    """If no V can be proved, the first that floats allow."""
+    limit, first = slowest(runs.system), None
+    if limit.exponent <= _STILL:
+        return None, None, limit
+    found = greatest(runs.system, limit.exponent, ACCURATE)
+    for lyapunov in proof.candidates(runs.system, *found) if found else ():
+        if proved := proof.proved(runs.code.name, lyapunov):
+            return lyapunov, proved, limit
+        first = first or lyapunov
+    return first, None, limit if first else runs.cycle() or limit

@@ -1,0 +1,46 @@
+"""The least exponent that a linear problem shows. No Lyapunov function can certify more."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from generators.numerics.precise import Array, Number
+from lyapcheck.lyapunov.functions import System
+from lyapcheck.lyapunov.state_space import Call
+
+
+class Slowest(NamedTuple):
+    exponent: float
+    problem: str
+
+
+def _exponents(system: System, values: Array, *, is_pinned: bool) -> Array:
+    """Where the field multiplies by each value. A set that pins x projects on x*."""
+    recipe, values = system.recipe, values[:, None]
+
+    def ask(call: Call, point: Array) -> Number:
+        if call.oracle == "field":
+            return values * point
+        moved = point / (1 + float(call.step) * values * (call.oracle != "prox"))
+        return 0 * point if is_pinned and call.oracle != "resolvent" else moved
+
+    state = [unit + 0 * values for unit in np.eye(len(recipe.parts))]
+    modes = np.linalg.eigvals(np.stack(recipe.run(ask, state).results, axis=1))
+    return np.asarray(-2 * (np.log(np.abs(modes) + 1e-16) if recipe.discrete else modes.real).max(axis=1))
+
+
+def slowest(system: System) -> Slowest:
+    found = []
+    for is_pinned in (False, True)[: 1 + system.recipe.uses("project", "prox", "implicit")]:
+        shares = np.linspace(0, 1, 401)
+        for _ in range(4):
+            values = system.problems.eigenvalues(shares)
+            best = int((exponents := _exponents(system, values, is_pinned=is_pinned)).argmin())
+            shares = np.linspace(shares[max(best - 1, 0)], shares[min(best + 1, len(shares) - 1)], 41)
+        a, b = values[best].real, values[best].imag
+        field = f"F(u, v) = ({a:.6g} u − {b:.6g} v, {b:.6g} u + {a:.6g} v)" if b > 1e-7 else f"F(x) = {a:.6g} x"
+        words = f"f(x) = {a / 2:.6g} x²" if system.on_functions else field
+        found.append(Slowest(float(exponents[best]), words + ", with x held to the set {0}" * is_pinned))
+    return min(found, key=lambda one: one.exponent)

@@ -1,0 +1,124 @@
+"""For each value of a claim's parameters: its worst ratio over the class, what a real run attains, and a proof."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from contextlib import suppress
+from fractions import Fraction
+
+from lyapcheck.counterexamples.worst import Cleared, Worst, is_confirmed
+from lyapcheck.proving import document, replaying
+from lyapcheck.proving.written import written
+from lyapcheck.sampling.trial import Run
+from lyapcheck.sdp import blank, rounding
+from lyapcheck.sdp.posed import Posed
+from lyapcheck.sdp.program import ACCURACY, Program
+from lyapcheck.symbolic import guard
+from lyapcheck.symbolic.tracer import OutsideError, Setting, Trace, traced
+from lyapcheck.symbolic.values import UntraceableError
+from lyapcheck.usercode import explain
+from reports.record import Case, Proof
+from theorems.language.claim import Claim
+from theorems.short import Short
+
+
+def solved(claim: Claim, parameters: dict[str, float]) -> tuple[Case | None, Cleared | None]:
+    """No case, if they are outside its hypotheses. What is cleared, the adversary need not solve again."""
+    cleared = no_ratio = None
+    case = Case(
+        parameters=parameters,
+        worst=None,
+        attained=None,
+        violated=False,
+        proved_factor=None,
+        proved=False,
+        reason=None,
+        written=[],
+        text=None,
+        file=None,
+        asserts={},
+    )
+    try:
+        replaying.require_repeatable(setting := Setting.of(claim, parameters))
+        try:
+            trace = traced(setting)
+        except OutsideError:
+            guard.confirm_outside(setting)
+            return None, None
+        case["asserts"], posed = dict(trace.asserts), Posed(trace)
+        worsts = [Worst(claim, claim.experiments[0], Program(posed, goal)) for goal in (posed.goals)]
+        cleared = _measure(case, claim, trace, worsts)
+        if not trace.is_cut:
+            blanks = [blank.why(worst.program) for worst in worsts if worst.program.worst is None]
+            no_ratio = blank.UNBOUNDED if blank.UNBOUNDED in blanks else next(iter(blanks), None)
+            _prove(case, claim, posed, worsts)
+    except UntraceableError as reason:
+        case["reason"] = f"it cannot be traced, since {reason}"
+    except Exception as error:  # a user's statement may raise anything, and their verdicts must not be lost
+        case |= {"proved": False, "reason": f"on its worst case it raised {explain(error)}"}
+    if no_ratio:
+        case["reason"] = f"{case['reason'] or 'it is proved'}; {no_ratio}"
+    return case, cleared
+
+
+def _measure(case: Case, claim: Claim, trace: Trace, worsts: list[Worst]) -> Cleared | None:
+    runs: Iterable[tuple[Worst, Run]] = ((worst, run) for worst in worsts for run in worst.runs())
+    if not trace.is_cut:  # or else there is no ratio, and the first violation says all
+        runs = list(runs)
+        if None not in (ratios := [worst.program.worst for worst in worsts]):
+            case["worst"] = max(ratio or 0.0 for ratio in ratios)
+            case["attained"] = max(filter(None, (worst.attained(run) for worst, run in runs)), default=None)
+    case["violated"] = any(is_confirmed(claim, run) for _, run in runs if run.violated)
+    case["reason"] = "it is false" if case["violated"] else trace.limit
+    return Cleared.of(trace, worsts, [run for _, run in runs]) if claim.at_states and not trace.is_cut else None
+
+
+def _prove(case: Case, claim: Claim, posed: Posed, worsts: list[Worst]) -> None:
+    trace, proofs = posed.trace, [proof for worst in worsts for proof in rounding.proofs(worst.program)]
+    try:
+        if (factors := document.factors(posed, proofs)) and not (case["violated"] and 1 in factors):
+            proofs += document.radicands(posed)
+            guard.confirm(trace)
+            with suppress(ValueError):  # a number is too long to write
+                found = document.about(claim, posed) | document.checked(posed, proofs)
+                case |= {"text": document.text(found), "written": written(found), "assumes": found["assumes"]}
+                case["proved_factor"] = _at_least(factors[0])
+                case["proved"] = 1 in factors and not (trace.limit or any(goal.is_strict for goal in trace.goals))
+    except UntraceableError as reason:
+        case["worst"] = case["attained"] = None
+        case["reason"] = case["reason"] if case["violated"] else f"no proof is accepted, since {reason}"
+    case["reason"] = case["reason"] or (None if case["proved"] else _shortfall(case, worsts))
+
+
+def _at_least(factor: Fraction) -> float:
+    return float(factor) if float(factor) >= factor else math.nextafter(float(factor), math.inf)
+
+
+def _shortfall(case: Case, worsts: list[Worst]) -> str:
+    if any(worst.holds is False for worst in worsts):
+        return "it does not follow from the class's inequalities, but their worst case gave no counterexample"
+    if any(worst.holds is None for worst in worsts):
+        return "the solver was not sure of its worst case"
+    if any(goal.is_strict for goal in worsts[0].traced.goals):
+        return "a strict inequality is proved only with ≤"
+    holds = "it is tight, and" if (case["worst"] or 0) >= 1 - ACCURACY else "it holds in floating point, but"
+    return f"{holds} no exact proof {'with the factor 1 ' * bool(case['text'])}was found"
+
+
+def summary(short: Short, found: list[Case]) -> Proof:
+    """Returns what the cases show of the whole claim. That one of them is false comes before any other reason."""
+    asserts = [(label, is_asserted) for case in found for label, is_asserted in case["asserts"].items()]
+    reasons = [case["reason"] for case in sorted(found, key=lambda case: not case["violated"]) if not case["proved"]]
+    reasons += [f"the `where` of “{label}” leaves no step" for label, _ in asserts if (label, True) not in asserts]
+    reason = [*reasons, short.beyond_cases][0] if found else "no value of the parameters meets its hypotheses"
+    labels = (one["label"] for case in found for one in case["written"])
+    return Proof(
+        proved=reason is None,
+        whole=reason is None,
+        inequalities=list(dict.fromkeys(labels)),
+        range="; ".join(one.text(name) for name, one in short.ranges.items()) or "it has none",
+        uses=list(dict.fromkeys(rule["words"] for case in found for one in case["written"] for rule in one["rules"])),
+        assumes=list(dict.fromkeys(text for case in found for text in case.get("assumes", ()))),
+        reason=reason,
+    )

@@ -1,0 +1,63 @@
+"""Tasks for the commands that write no run folder, with their results kept until the command has finished."""
+
+from __future__ import annotations
+
+import hashlib
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeVar
+
+from generators.numerics.errors import InputError
+from lyapcheck.runner import pool
+from lyapcheck.runner.job import Job
+from lyapcheck.runner.pool import Pool, PoolError
+from lyapcheck.runner.schedule import Progress
+from lyapcheck.runner.tasks import Task
+from lyapcheck.runner.worker import Parcel
+from reports.folder import FORMAT, Journal
+
+Result = TypeVar("Result")
+
+
+@dataclass
+class Kept:
+    job: Job
+    workers: Pool
+    journal: Journal
+    progress: Progress
+    _done: int = 0
+
+    def __post_init__(self) -> None:
+        self._code = self.job.code()
+        if self.job.own_claims:  # which may be in no file
+            self._code["claims"] = hashlib.sha256(Parcel.of(self.job, remote=False).job).hexdigest()
+
+    def _key(self, task: Task[object]) -> str:
+        """A digest of all that a result depends on, so that one from other code or another release is not used."""
+        return f"format {FORMAT}: {hashlib.sha256(ascii((self._code, task)).encode()).hexdigest()}"
+
+    def results(self, tasks: Sequence[Task[Result]], later: int = 0) -> list[Result]:
+        """So many tasks will follow `later`."""
+        total, new = self._done + len(tasks) + later, [task for task in tasks if self._key(task) not in self.journal]
+        self._done += len(tasks) - len(new)
+        for task, reply in self.workers.map(new):
+            if reply.status == "lost" and not reply.is_accident(self.job):
+                raise InputError(reply.reason)
+            if reply.status != "done":
+                raise PoolError(reply.trouble)
+            self.journal.add(self._key(task), reply.result)
+            self._done += 1
+            self.progress(self._done, total)
+        return [self.journal[self._key(task)] for task in tasks]
+
+
+@contextmanager
+def kept(job: Job, file: Path | None, jobs: int | None, scheduler: str | None, progress: Progress) -> Iterator[Kept]:
+    """The caller removes the file, once all else is written."""
+    with pool.connected(scheduler, jobs) as start, tempfile.TemporaryDirectory() as scratch, start(job) as workers:
+        (file := file or Path(scratch, "journal")).parent.mkdir(parents=True, exist_ok=True)
+        with closing(Journal(file.parent, file.name)) as journal:
+            yield Kept(job, workers, journal, progress)

@@ -1,0 +1,201 @@
+"""A run's settings, and everything that a worker needs to do any part of it."""
+
+from __future__ import annotations
+
+import hashlib
+import marshal
+import platform
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from generators.data import Encoded
+from generators.numerics.errors import InputError
+from generators.source import Source
+from lyapcheck._folders import FOLDERS
+from lyapcheck.counterexamples.witness import instance_from
+from lyapcheck.runner import imports
+from lyapcheck.sampling.trial import Subject, Trial
+from lyapcheck.selection import experiments_of
+from lyapcheck.usercode import File, Guarded
+from reports.record import Settings
+from theorems import catalogue
+from theorems.language.claim import Claim, Experiment
+
+if TYPE_CHECKING:
+    from lyapcheck.problems.study import Study
+
+LARGEST_DIMENSION = 2000
+COARSEST = 1e-2
+"""Of the accuracies. Beyond it, no check could be informative."""
+
+_LIBRARIES: tuple[str, ...] = (
+    "lyapcheck",
+    "numpy",
+    "scipy",
+    "daqp",
+    "numba",
+    "mpmath",
+    "python-flint",
+    "cvxpy",
+    "matplotlib",
+    "typst",
+)
+_LIBRARIES += ("clarabel", "highspy")
+
+
+@dataclass(frozen=True)
+class Job:
+    ids: Sequence[str]
+    seed: int = 0
+    instances: int = 32
+    dimension: int | None = None
+    own_claims: Sequence[Claim] = ()
+    functions: Mapping[str, Guarded] = field(default_factory=dict)
+    accuracy: float = 0.0
+    timeout: float = 10.0
+    """How long one call of a user's function may last."""
+    problem: Study | None = None
+    files: Sequence[File] = ()
+    """The users' files that the claims, the functions and the problem come from."""
+    homes: Sequence[Path] = ()
+    """The files in which the claims and the functions that were given as objects are written."""
+    options: Sequence[str] = ()
+    """The command line's options that name those files, for the commands that a run suggests."""
+    stored: Mapping[tuple[str, int], bytes] | None = None
+    """Instances to use in place of drawn ones, by their experiment and their number. Each is `packed`."""
+    store: bool = False
+    illustrated: bool = True
+    """Whether to compute the pictures, proofs and worst cases that only the report needs."""
+
+    def __post_init__(self) -> None:
+        if self.instances < 1:
+            raise InputError(f"--instances must be at least 1, not {self.instances}")
+        if self.dimension is not None and not 1 <= self.dimension <= LARGEST_DIMENSION:
+            raise InputError(f"--dimension must be from 1 to {LARGEST_DIMENSION}, not {self.dimension}")
+        if self.dimension is not None and self.problem:
+            raise InputError("--dimension cannot go with --problem, which has a dimension of its own")
+        if not 0 <= self.accuracy <= COARSEST:
+            raise InputError(f"--accuracy must be from 0 to {COARSEST:g}, not {self.accuracy}")
+
+    @property
+    def known(self) -> list[Claim]:
+        return [*catalogue.claims(), *self.own_claims]
+
+    @cached_property
+    def claims(self) -> list[Claim]:
+        known = {claim.id: claim for claim in self.known}
+        return [known[name] for name in self.ids]
+
+    @cached_property
+    def experiments(self) -> dict[str, Experiment]:
+        """With a user's function, only those that run it; and with their problem, only those that apply to it."""
+        applying = {e.name for claim in self.claims for e in claim.experiments if not self.obstacle(claim, e)}
+        return {e.name: e for e in experiments_of(self.claims) if e.name in applying and self._runs(e)}
+
+    def _runs(self, experiment: Experiment) -> bool:
+        return not self.functions or bool(experiment.method and experiment.method.name in self.functions)
+
+    def obstacle(self, claim: Claim, experiment: Experiment) -> str | None:
+        """A hypothesis that the user's problem fails, whatever is drawn for it."""
+        return self.problem.unmet(claim, experiment) if self.problem else None
+
+    def why_not(self, claim: Claim) -> str | None:
+        """The same, if there is one for each of the claim's experiments."""
+        obstacles = [self.obstacle(claim, e) for e in claim.experiments if self._runs(e)]
+        return obstacles[0] if obstacles and all(obstacles) else None
+
+    @property
+    def has_user_code(self) -> bool:
+        return bool(self.functions or self.own_claims or self.files or (self.problem and self.problem.is_code))
+
+    def claims_on(self, experiment: str) -> list[Claim]:
+        return self._claims_on.get(experiment, [])
+
+    @cached_property
+    def _claims_on(self) -> dict[str, list[Claim]]:
+        found: dict[str, list[Claim]] = {}
+        for claim in self.claims:
+            for name in {experiment.name for experiment in claim.experiments}:
+                found.setdefault(name, []).append(claim)
+        return found
+
+    def subject(self, experiment: Experiment) -> Subject:
+        if not self.problem or isinstance(view := self.problem.view(experiment), str):
+            return Subject(self.functions, self.accuracy)
+        return Subject(self.functions, self.accuracy, view, self.problem.noise)
+
+    def trial(self, name: str, index: int) -> Trial:
+        experiment = self.experiments[name]
+        subject = self.subject(experiment)
+        instance = instance_from(numbers, subject.problem) if (numbers := self.numbers(name, index)) else None
+        source = Source.seeded(self.seed, name, index, size=self.dimension)
+        return Trial(experiment, instance or experiment.draw(source, subject.problem), subject)
+
+    def numbers(self, name: str, index: int) -> Encoded:
+        """Those of a stored instance, or None."""
+        return marshal.loads(self.stored[name, index]) if self.stored and (name, index) in self.stored else None
+
+    def settings(self) -> Settings:
+        """What decides the results, apart from the code."""
+        return {
+            "claims": list(self.ids),
+            "seed": self.seed,
+            "instances": self.instances,
+            "dimension": self.dimension,
+            "methods": sorted(self.functions),
+            "accuracy": self.accuracy,
+            "problem": f"{self.problem.problem.name} {self.problem.digest}" if self.problem else None,
+            "options": list(self.options),
+            "store-instances": self.store,
+            "instances-from": self._stored_digest,
+        }
+
+    @cached_property
+    def _stored_digest(self) -> str | None:
+        return hashlib.sha256(packed(dict(self.stored))).hexdigest()[:16] if self.stored else None
+
+    def code(self) -> dict[str, str]:
+        """A digest or a version of each thing that computes."""
+        reached = imports.digests([*(file.path for file in self.files), *self.homes])
+        for file in self.files:  # it may have changed since it was loaded
+            reached[file.path.name] = reached.get(file.path.name, "") + file.digest
+        return {"lyapcheck's source": source_digest(), **reached, **versions()}  # a library's version is enough
+
+    def __reduce__(self) -> tuple[type[Job], tuple[object, ...]]:
+        """Without the cached claims, which each worker finds in its own catalogue."""
+        return Job, tuple(vars(replace(self)).values())
+
+
+def packed(plain: Encoded) -> bytes:
+    """Smaller than the objects, and quicker than their text. Version 2 of marshal depends on the values alone."""
+    return marshal.dumps(plain, 2)
+
+
+def file_name(claim: str) -> str:
+    """A user's id may hold anything. One that had to change gets a digest, which keeps it apart from others."""
+    safe = re.sub(r"[^A-Za-z0-9.-]", "_", claim)[:100].lstrip(".-")
+    return safe if safe == claim else f"{safe}_{hashlib.sha256(claim.encode(errors='replace')).hexdigest()[:6]}"
+
+
+def versions() -> dict[str, str]:
+    from importlib import metadata
+
+    def version(name: str) -> str:
+        try:
+            return metadata.version(name)
+        except metadata.PackageNotFoundError:
+            return "not installed"
+
+    return {"python": platform.python_version()} | {name: version(name) for name in _LIBRARIES}
+
+
+def source_digest() -> str:
+    digest = hashlib.sha256()
+    for folder in FOLDERS:
+        for path in sorted(p for p in folder.rglob("*") if p.suffix in (".py", ".json")):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]

@@ -1,0 +1,251 @@
+"""Decides which tasks a run needs, and puts their results in the journal. What is there already is not redone."""
+
+from __future__ import annotations
+
+import itertools
+from collections import Counter
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import TypeVar, cast
+
+from generators.numerics.errors import InputError
+from lyapcheck.counterexamples.worst import Cleared
+from lyapcheck.runner.attacks import Attack, Granted, Piece, attacked
+from lyapcheck.runner.job import Job
+from lyapcheck.runner.pool import Pool, PoolError
+from lyapcheck.runner.tasks import (
+    ACCURACIES,
+    ADVERSARY,
+    Again,
+    Certify,
+    Check,
+    Compare,
+    Compile,
+    Illustrate,
+    Refute,
+    Refuted,
+    StoredWitness,
+    Task,
+)
+from lyapcheck.runner.vetting import Vet
+from lyapcheck.runner.worker import Reply
+from lyapcheck.sampling.verdict import Tally
+from reports import record
+from reports.folder import Journal
+from reports.record import unattacked
+from theorems import catalogue
+from theorems.language.claim import Claim
+from theorems.short import Short
+
+Progress = Callable[[int, int], None]
+Result = TypeVar("Result")
+
+_TOP_UP, _MOST_TOP_UPS = 4, 8  # further instances, a few at a time, for a claim that lacks evidence
+_TOLERATED_FAILURES = 2  # of a user's function, on one experiment's trajectories
+
+
+@dataclass
+class Schedule:
+    job: Job
+    journal: Journal
+    pool: Pool
+    progress: Progress
+    counts: dict[str, int] = field(default_factory=dict)
+    """How many instances each experiment has had."""
+    tallies: dict[str, Tally] = field(default_factory=dict)
+    refuted: dict[str, Refuted | None] = field(default_factory=dict)
+    by_adversary: dict[str, Refuted | None] = field(default_factory=dict)
+    attacks: dict[str, record.Attack] = field(default_factory=dict)
+    _failures: Counter[str] = field(default_factory=Counter)
+    _fatal: dict[str, str] = field(default_factory=dict)
+    """How a user's code ended a worker."""
+    _unproved: set[str] = field(default_factory=set)
+    """The claims that a piece of a proof has failed for."""
+    _done: int = 0
+    _total: int = 0
+
+    def run(self) -> None:
+        job = self.job
+        self.tallies = {claim.id: Tally(claim) for claim in job.claims}
+        self.counts = dict.fromkeys(job.experiments, 0)
+        solvers = {name: e.method.compiled if e.method else () for name, e in job.experiments.items()}
+        compiling = [Compile(module) for module in sorted(set(itertools.chain(*solvers.values())))]
+        self._check(list(solvers), job.instances, compiling, self._fixed_tasks(), {n for n in solvers if solvers[n]})
+        for _ in range(job.problem.top_ups if job.problem else _MOST_TOP_UPS):
+            lacking = [t.claim for t in self.tallies.values() if t.lacks_evidence and not self._has_witness(t.claim)]
+            names = {experiment.name for claim in lacking for experiment in claim.experiments}
+            self._check([name for name in job.experiments if name in names], _TOP_UP)
+        self._confirm()
+        self._attack()
+        own = [claim for claim in job.claims if claim in job.own_claims and not self.tallies[claim.id].counts["error"]]
+        self._do(vets := Vet.of(own), len(vets))
+        self._forgive()
+
+    def result(self, task: Task[Result]) -> Result:
+        return cast(Result, self.journal[repr(task)])
+
+    def result_if_any(self, task: Task[Result]) -> Result | None:
+        return self.result(task) if repr(task) in self.journal else None
+
+    @property
+    def _is_ours(self) -> bool:
+        return not self.job.functions and self.job.problem is None
+
+    def _has_witness(self, claim: Claim) -> bool:
+        is_false = claim.expected == "refuted" and claim in catalogue.claims()
+        return self._is_ours and is_false and catalogue.stored_witness(claim).exists()
+
+    def _fixed_tasks(self) -> list[Task[object]]:
+        """Those that no instance affects."""
+        sections = [(p, s) for p in catalogue.papers() for s in p.sections if {*s.claims} & {*self.job.claims}]
+        witnesses = [StoredWitness(claim.id) for claim in self.job.claims if self._has_witness(claim)]
+        if not (self._is_ours and self.job.illustrated and sections):
+            return [*witnesses]
+        compared = [Compare(claim.id) for claim in self.job.claims if claim.headline]
+        return [*witnesses, *compared, *(Illustrate(p.key, s.name) for p, s in sections if s.picture)]
+
+    def _check(
+        self,
+        names: list[str],
+        count: int,
+        first: Sequence[Task[object]] = (),
+        then: Sequence[Task[object]] = (),
+        late: Container[str] = (),
+    ) -> None:
+        """The `first` tasks, most of the checks, `then` some more tasks, and the checks that need the first ones."""
+
+        def checks(chosen: list[str] = names) -> Iterator[Check]:
+            for i, name in itertools.product(range(count), chosen):
+                yield Check(name, self.counts[name] + i, self._failures[name] >= _TOLERATED_FAILURES)
+
+        early, last = [name for name in names if name not in late], [name for name in names if name in late]
+        self._do(itertools.chain(first, checks(early), then, checks(last)), len(first) + len(then) + count * len(names))
+        for check in checks():
+            for claim, outcome in self.result(check)["claims"].items():
+                self.tallies[claim].add(check.experiment, check.index, outcome)
+        for name in names:
+            self.counts[name] += count
+
+    def _confirm(self) -> None:
+        found = self.refuted = {claim.id: self.result_if_any(StoredWitness(claim.id)) for claim in self.job.claims}
+        queues = {name: list(tally.suspects) for name, tally in self.tallies.items()}
+
+        def is_open(name: str) -> bool:
+            return bool(queues[name]) and not ((one := found[name]) and one["counterexample"]["confirmed"])
+
+        while batch := [Refute(name, queues[name].pop(0)) for name in queues if is_open(name)]:
+            proofs = self._proofs([task.claim for task in batch])  # for the workers that would wait
+            self._do([*batch, *proofs], len(batch) + len(proofs))
+            found |= {task.claim: self.result(task) or found[task.claim] for task in batch}
+
+    def _proofs(self, names: Iterable[str]) -> list[Certify]:
+        """Those still to do. A claim's last cases tend to be its longest, so they go first."""
+        sound = [self.tallies[name].claim for name in names if not self.tallies[name].counts["error"]]
+        # Where no drawn instance meets the hypotheses, a proof can still decide.
+        wanted = [
+            c for c in sound if self.job.illustrated or (c in self.job.own_claims and self.tallies[c.id].lacks_evidence)
+        ]
+        tasks = [task for claim in wanted if self._is_ours for task in Certify.of(claim)[::-1]]
+        return [task for task in tasks if repr(task) not in self.journal]
+
+    def _spared(self, claim: Claim) -> str | None:
+        """Why the adversary leaves a claim alone, if it does."""
+        found = self.refuted[claim.id]
+        reasons = {
+            "it was refuted already": found and found["counterexample"]["confirmed"],
+            "only the stored instances run": self.job.stored,
+            "the problem is fixed: lyapcheck search moves its parameters and states": self.job.problem,
+            "its instances could not be computed": self.tallies[claim.id].counts["error"],
+        }
+        return next((reason for reason, applies in reasons.items() if applies), None)
+
+    def _attack(self) -> None:
+        job, spared = self.job, {claim.id: self._spared(claim) for claim in self.job.claims}
+        self.attacks = {name: unattacked(reason) for name, reason in spared.items() if reason}
+        again = [Again(name) for name in spared if (name, ADVERSARY) in (job.stored or {}) and not self.refuted[name]]
+
+        def do(tasks: Sequence[Attack]) -> list[Piece]:
+            batch = [*tasks, *(task for task in again if repr(task) not in self.journal), *self._proofs(self.tallies)]
+            self._do(batch, len(batch))
+            return [self.result(task) for task in tasks]
+
+        names = [name for name, reason in spared.items() if not reason]
+        first = self._proofs(name for name in names if isinstance(self.tallies[name].claim.at_states, Short))
+        self._do(first, len(first))
+        results = attacked(job, [Attack(name, cleared=self._cleared(name)) for name in names], do)
+        self.by_adversary = {task.claim: self.result(task) for task in again}
+        for name, result in results.items():
+            self.attacks[name], self.by_adversary[name] = result.record(), result.refuted
+            self.tallies[name].add_attack(result.closest, result.error)
+        self.refuted |= {name: found for name, found in self.by_adversary.items() if found}
+
+    def _cleared(self, name: str) -> dict[int, Cleared]:
+        pieces = {task.piece: self.result_if_any(task) for task in Certify.of(self.tallies[name].claim)}
+        return {place: Cleared(*piece["cleared"]) for place, piece in pieces.items() if piece and piece["cleared"]}
+
+    def _forgive(self) -> None:
+        """An inexact solver is a fair explanation only if one accuracy explains every violation."""
+        found = [one["counterexample"] for one in self.refuted.values() if one]
+        records = [one for one in found if "passes_at_accuracy" in one]
+        accuracies = [one["passes_at_accuracy"] or 0 for one in records]
+        tried = [a for a in ACCURACIES if records and all(accuracies) and a >= max(accuracies)]
+        enough = next(filter(self._passes_at, tried), None)
+        for one in records:
+            one["passes_at_accuracy"] = enough
+
+    def _passes_at(self, accuracy: float) -> bool:
+        """The whole run again, as far as its first fault, so that the advice holds when it is followed."""
+        most = max(self.counts.values())
+        rounds = [[Check(name, i) for name, count in self.counts.items() if i < count] for i in range(most)]
+        attacks = [] if self.job.problem or self.job.stored else [Attack(name) for name in self.tallies]
+        batches: list[Sequence[Check | Attack]] = [*rounds, attacks]
+        for tasks in batches:
+            self._do(batch := [Granted(task, accuracy) for task in tasks], len(batch))
+            if not all(map(self.result, batch)):
+                return False
+        return True
+
+    def _do(self, batch: Iterable[Task[object]], count: int) -> None:
+        self._total += count
+        for task, reply in self.pool.map(task for task in batch if not self._is_settled(task)):
+            if reply.is_accident(self.job):  # so the task gets another worker
+                ((_, reply),) = self.pool.map([task])
+            self._finish(task, reply.result if reply.status == "done" else self._without_result(task, reply))
+
+    def _is_settled(self, task: Task[object]) -> bool:
+        """Whether the task is in the journal, or is spared because the user's function has already ended a worker."""
+        if repr(task) in self.journal:
+            self._advance()
+        elif isinstance(task, Check) and (cause := self._fatal.get(self._culprit(task))):
+            self._finish(task, task.failed(self.job, f"not run, since on {cause}"))
+        elif isinstance(task, Certify) and task.claim in self._unproved:
+            self._finish(task, None)
+        return repr(task) in self.journal
+
+    def _culprit(self, task: Check) -> str:
+        """What would end the next worker too: the user's function, or else something on this experiment."""
+        method = self.job.experiments[task.experiment].method
+        return method.name if method and method.name in self.job.functions else task.experiment
+
+    def _without_result(self, task: Task[object], reply: Reply) -> object:
+        if reply.status == "refused":
+            raise InputError(reply.reason)
+        if isinstance(task, Refute | Again | Certify | Granted | Vet) and not reply.is_accident(self.job):
+            self._unproved |= {task.claim} if isinstance(task, Certify) else set()
+            return None
+        if not isinstance(task, Check | Attack) or reply.status == "failed" or reply.is_accident(self.job):
+            raise PoolError(f"{reply.trouble}, on {task}")
+        if isinstance(task, Attack):
+            return task.failed(reply.reason)
+        self._fatal.setdefault(self._culprit(task), f"instance {task.index} of {task.experiment} {reply.reason}")
+        return task.failed(self.job, reply.reason)
+
+    def _finish(self, task: Task[object], result: object) -> None:
+        self.journal.add(repr(task), result)
+        if isinstance(task, Check) and self.job.functions:
+            self._failures[task.experiment] += any(o["status"] == "error" for o in self.result(task)["claims"].values())
+        self._advance()
+
+    def _advance(self) -> None:
+        self._done += 1
+        self.progress(self._done, self._total)

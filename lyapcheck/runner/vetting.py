@@ -1,0 +1,104 @@
+"""Looks at a user's claim for what would make its verdict mean less than it seems to."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import TypedDict
+
+from generators.source import Source
+from lyapcheck.runner.job import Job
+from lyapcheck.runner.tasks import Task
+from lyapcheck.sampling.finding import Judgement
+from lyapcheck.sampling.trial import Trial, parts
+from lyapcheck.sdp.posed import Posed
+from lyapcheck.sdp.program import Program
+from lyapcheck.selection import claim_named
+from lyapcheck.symbolic.repeatable import difference
+from lyapcheck.symbolic.tracer import Setting
+from lyapcheck.symbolic.values import UntraceableError
+from theorems.language.approx import square
+from theorems.language.claim import Claim
+from theorems.language.inequality import BUILT, Inequalities, at_most
+from theorems.language.samples import Samples
+from theorems.short import Short
+
+_FEW = 50  # evaluations of a method tell as much as its whole run
+_ZERO = 1e-8  # of |x − x*|², where the squares of all unknown vectors add up to 1
+
+
+class Vetted(TypedDict):
+    differs: str | None
+    """That its code differs from call to call, if it does."""
+    vacuous: str | None
+    """That only x = x* meets its hypotheses, if that is so."""
+    unused: str | None
+    """That it builds an inequality which it never yields, if it does."""
+
+
+SOUND = Vetted(differs=None, vacuous=None, unused=None)
+
+
+@dataclass(frozen=True)
+class Vet(Task[Vetted]):
+    claim: str
+
+    def run(self, job: Job) -> Vetted:
+        claim = claim_named(self.claim, job.known)
+        return Vetted(differs=_differs(claim), vacuous=_vacuous(claim), unused=_unused(claim))
+
+    @staticmethod
+    def of(claims: list[Claim]) -> list[Vet]:
+        return [Vet(claim.id) for claim in claims if isinstance(claim.at_states or claim.along, Short)]
+
+
+def _judged(claim: Claim) -> Judgement:
+    (experiment,), (part,) = claim.experiments, parts(claim)
+    trial = Trial(experiment, experiment.draw(Source.seeded("vet", size=2, samples=2)))
+    trial.unmet(claim)
+    if trial.process:
+        trial.process.budget = _FEW
+    return trial.judged(claim, part)
+
+
+def _differs(claim: Claim) -> str | None:
+    with suppress(Exception):  # the checks of its instances report a mistake
+        return difference(lambda: repr([(finding.lhs, finding.rhs) for finding in _judged(claim).findings]))
+    return None
+
+
+def _unused(claim: Claim) -> str | None:
+    token = BUILT.set(built := list[tuple[str, str]]())
+    try:
+        judgement = _judged(claim)
+    except Exception:
+        return None
+    finally:
+        BUILT.reset(token)
+    yielded = {*judgement.unasserted, *(finding.label for finding in judgement.findings)}
+    unused = (
+        f"“{label}”{line} is never yielded, so it is not checked" for label, line in built if label not in yielded
+    )
+    return next(unused, None) if judgement.findings else None
+
+
+def _at_the_solution(s: Samples) -> Inequalities:
+    yield at_most("x = x*", square(s.e), 0)
+
+
+def _vacuous(claim: Claim) -> str | None:
+    short = claim.at_states or claim.along
+    assert isinstance(short, Short)
+    found = []
+    for case in short.cases if short.given else ():
+        setting = Setting.of(claim, case)
+        with suppress(UntraceableError):
+            posed = Posed.of(
+                replace(setting, statement=_at_the_solution, method=None, short=replace(short, dynamics=None))
+            )
+            program = Program(posed, posed.goals[0])
+            found += [case] if any(posed.trace.assumed) and program.gap.value + program.gap.error < _ZERO else []
+    if not found:
+        return None
+    values = ", ".join(f"{name} = {value:g}" for name, value in found[0].items())
+    return "only x = x* meets its hypotheses" + f", for {values}" * (len(found) < len(short.cases))

@@ -1,0 +1,1 @@
+"""Poses a traced inequality as a semidefinite program, solves it, and rounds the solution. Nothing here is trusted."""

@@ -1,0 +1,110 @@
+"""Vectors and numbers as arrays of coefficients, with a row for each of a batch of points, in floats or in fractions."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from generators.numerics.precise import Array
+
+
+def wide(rows: Array, width: int) -> Array:
+    """Returns coefficients cut or padded to this many unknowns."""
+    if rows.shape[1] >= width:
+        return rows[:, :width]
+    return np.concatenate([rows, np.zeros((len(rows), width - rows.shape[1]), rows.dtype)], axis=1)
+
+
+class _Linear:
+    def __sub__(self, other: Any) -> Any:
+        return self + -other
+
+    def __add__(self, other: Any) -> Any:
+        raise NotImplementedError
+
+    def __mul__(self, c: Any) -> Any:
+        raise NotImplementedError
+
+    def __radd__(self, zero: Any) -> Any:
+        return self
+
+    def __rsub__(self, zero: Any) -> Any:
+        return -self
+
+    def __rmul__(self, c: Any) -> Any:
+        return self * c
+
+    def __neg__(self) -> Any:
+        return self * -1
+
+    def __truediv__(self, c: Any) -> Any:
+        return self * (1 / c)
+
+
+def _like(c: Any, array: Array) -> Any:
+    return c if array.dtype.hasobject else float(c)
+
+
+@dataclass(frozen=True, eq=False)
+class Vectors(_Linear):
+    parts: Array
+
+    def __add__(self, other: Any) -> Vectors:
+        return Vectors(self.parts + other.parts) if isinstance(other, Vectors) else self
+
+    def __mul__(self, c: Any) -> Vectors:
+        return Vectors(self.parts * _like(c, self.parts))
+
+    def __matmul__(self, other: Vectors) -> Numbers:
+        none = np.zeros((max(len(self.parts), len(other.parts)), self.parts.shape[1]), self.parts.dtype)
+        return Numbers(none, ((self.parts, other.parts),) if self.parts.any() and other.parts.any() else ())
+
+    def rows(self, chosen: Any) -> Vectors:
+        return Vectors(self.parts[chosen])
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers(_Linear):
+    """Combinations of the unknown numbers, plus scalar products."""
+
+    linear: Array
+    products: tuple[tuple[Array, Array], ...] = ()
+
+    def __add__(self, other: Any) -> Numbers:
+        return Numbers(self.linear + other.linear, self.products + other.products) if isinstance(other, Numbers) else self
+
+    def __mul__(self, c: Any) -> Numbers:
+        c = _like(c, self.linear)
+        return Numbers(c * self.linear, tuple((c * a, b) for a, b in self.products if c))
+
+    def rows(self, chosen: Any) -> Numbers:
+        def some(parts: Array) -> Array:
+            return np.asarray(np.broadcast_to(parts, self.linear.shape)[chosen])
+
+        return Numbers(some(self.linear), tuple((some(a), some(b)) for a, b in self.products))
+
+    def at(self, gram: Array, numbers: Array) -> Array:
+        """Returns its rows' values, given the first unknowns."""
+        n = len(numbers)
+        products = (((wide(a, n) @ gram) * wide(b, n)).sum(axis=1) for a, b in self.products)
+        return np.asarray(wide(self.linear, n) @ numbers + sum(products))
+
+    @property
+    def unknowns(self) -> set[int]:
+        arrays = [self.linear, *(part for product in self.products for part in product)]
+        return {index for array in arrays for index in np.nonzero(array)[1].tolist()}
+
+
+class Arithmetic:
+    """How the kernel's formulas are evaluated on batches. Their constants stay exact until they multiply one."""
+
+    whole = Fraction
+
+    def divisor(self, value: Any) -> Any:
+        return value
+
+    def call(self, function: str, arguments: list[Any]) -> Any:
+        raise NotImplementedError

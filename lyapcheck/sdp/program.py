@@ -1,0 +1,207 @@
+"""One traced inequality as a semidefinite program, whose constraints are added as they turn out to be needed."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from generators.numerics.precise import Array
+from lyapcheck.sdp.batches import Numbers, wide
+from lyapcheck.sdp.linear import Face, Forms, Solution
+from lyapcheck.sdp.posed import Fact, Goal, Posed
+from lyapcheck.sdp.solver import greatest
+
+ACCURACY = 1e-6
+"""A worst ratio is given only if its error is below this share of it, or of 1/100."""
+
+_ALL_AT_ONCE, _NEGLIGIBLE = 80, 1e-13
+BOX = 100.0
+"""The most that an unknown number may be in `gap`, where it has no other bound."""
+
+
+class Program:
+    def __init__(self, posed: Posed, goal: Goal, *, substituting: bool = False) -> None:
+        """`substituting` removes an unknown for each hypothesis that a vector is 0, which leaves no interior."""
+        self.posed, self.goal, self.needed = posed, goal, posed.needed(goal.lhs, goal.rhs)
+        self.unknowns = max(self.needed) + 1
+        groups = [(label, pairs) for label in (*posed.axioms, *posed.given) if (pairs := posed.pairs(label, self.needed))]
+        self.facts = [Fact(label, pair) for label, pairs in groups for pair in pairs]
+        self._batches = [posed.facts(label, pairs) for label, pairs in groups]
+        # A random point tells which facts are empty or repeated, as those of a symmetric rule are.
+        rng, n = np.random.default_rng(0), self.unknowns
+        self._substitution = self._eliminated() if substituting else None
+        root = rng.normal(size=(n, n))
+        root = root if self._substitution is None else self._substitution @ root
+        probe = self._slacks(root @ root.T / n, rng.normal(size=n))
+        distinct = np.unique(probe.round(11), return_index=True)[1]
+        self._is_open = np.isin(np.arange(len(probe)), distinct) & (np.abs(probe) > _NEGLIGIBLE)
+        opposite = {value: k for k, value in enumerate(-probe.round(11)) if self._is_open[k]}
+        self._opposites = {k: opposite[value] for k, value in enumerate(probe.round(11)) if value in opposite}
+        is_near = np.array([fact.is_near for fact in self.facts], dtype=bool)
+        self.active = np.flatnonzero(self._is_open & (is_near | (self._is_open.sum() <= _ALL_AT_ONCE)))
+        sides = Forms.joined(self._whole(goal.lhs), self._whole(goal.rhs))
+        used = Forms.joined(*(1 / float(sides.sizes[k] or 1) * sides[k : k + 1] for k in (0, 1)), self._chosen())
+        self.vectors = np.flatnonzero(np.abs(used.matrices).max(axis=(0, 1)) > _NEGLIGIBLE)
+        self.numbers = np.flatnonzero(used.rows.any(axis=0))
+        """The places of the unknowns that matter."""
+        self.lhs, self.rhs = self._cut(sides[:1]), self._cut(sides[1:])
+
+    def _eliminated(self) -> Array:
+        """Returns the matrix that gives all unknown vectors in terms of those that the hypotheses leave free."""
+        matrix = np.eye(self.unknowns)
+        for vector in self._vanishing:
+            if np.abs(row := (wide(vector, self.unknowns) @ matrix)[0]).max() > _NEGLIGIBLE:
+                pivot = np.abs(row).argmax()
+                matrix = matrix - np.outer(matrix[:, pivot], row / row[pivot])
+        return matrix
+
+    @property
+    def _vanishing(self) -> list[Array]:
+        """The vectors v of the hypotheses |v|² ≤ 0."""
+        given = [fact for fact in self.posed.given.values() if not fact.linear.any()]
+        products = [[(a, b) for a, b in fact.products if a.any() and b.any()] for fact in given]
+        pairs = [(wide(a, self.unknowns), wide(b, self.unknowns)) for one in products if len(one) == 1 for a, b in one]
+        return [b for a, b in pairs if np.allclose(a / np.linalg.norm(a), -b / np.linalg.norm(b))]
+
+    def slacks(self, gram: Array, numbers: Array) -> Array:
+        """Returns the value of every fact that says anything, active or not."""
+        return np.asarray(self._slacks(*self.whole(Solution(gram, numbers, np.zeros(0), 0, 0)))[self._is_open])
+
+    def _slacks(self, gram: Array, numbers: Array) -> Array:
+        return np.concatenate([np.zeros(0), *(batch.at(gram, numbers) for batch in self._batches)])
+
+    def _whole(self, number: Numbers) -> Forms:
+        n, count = self.unknowns, len(number.linear)
+        if not number.products:
+            return Forms(np.zeros((count, n, n)), wide(number.linear, n))
+        a, b = (
+            np.stack([np.broadcast_to(wide(product[side], n), (count, n)) for product in number.products], axis=1)
+            for side in (0, 1)
+        )
+        a, b = (a, b) if self._substitution is None else (a @ self._substitution, b @ self._substitution)
+        half = a.swapaxes(1, 2) @ b / 2
+        return Forms(half + half.swapaxes(1, 2), wide(number.linear, n))
+
+    def _chosen(self) -> Forms:
+        n, ends = self.unknowns, np.cumsum([0, *(len(batch.linear) for batch in self._batches)])
+        parts = [Forms(np.zeros((0, n, n)), np.zeros((0, n)))]
+        for batch, first, end in zip(self._batches, ends, ends[1:], strict=False):
+            parts.append(self._whole(batch.rows(self.active[(first <= self.active) & (self.active < end)] - first)))
+        return Forms.joined(*parts)
+
+    def _cut(self, forms: Forms) -> Forms:
+        return Forms(forms.matrices[:, self.vectors[:, None], self.vectors], forms.rows[:, self.numbers])
+
+    def forms(self, number: Numbers) -> Forms:
+        return self._cut(self._whole(number))
+
+    @property
+    def known(self) -> Forms:
+        """The active facts."""
+        return self._cut(self._chosen())
+
+    @property
+    def trace(self) -> Forms:
+        return Forms.of_matrix(np.eye(len(self.vectors)), len(self.numbers))
+
+    @property
+    def boxed(self) -> Forms:
+        """Each unknown number and its negative. Some have no bound, such as h where no proximal step has been."""
+        units = np.eye(len(self.numbers))
+        return Forms(np.zeros((2 * len(units), len(self.vectors), len(self.vectors))), np.vstack([units, -units]))
+
+    @property
+    def has_levels(self) -> bool:
+        """Whether a side changes when a constant is added to a function."""
+        levels = np.isin(self.numbers, self.posed.levels)
+        return bool(self.lhs.rows[:, levels].any() or self.rhs.rows[:, levels].any())
+
+    def whole(self, solution: Solution) -> tuple[Array, Array]:
+        """Its matrix and numbers, with a place for every unknown."""
+        gram, numbers = np.zeros((self.unknowns, self.unknowns)), np.zeros(self.unknowns)
+        gram[self.vectors[:, None], self.vectors], numbers[self.numbers] = solution.gram, solution.numbers
+        return gram if self._substitution is None else self._substitution @ gram @ self._substitution.T, numbers
+
+    def activate_all(self) -> None:
+        self.active = np.flatnonzero(self._is_open)
+
+    def greatest(
+        self, aim: Forms, bounded: Forms, limits: list[float], accuracy: float = 1e-9, face: Face | None = None
+    ) -> Solution:
+        """Over the class."""
+        face = face or Face.of_axes(len(self.vectors), np.arange(0))
+        while True:
+            # Two opposite facts leave no interior, so they go to the solver as one equation.
+            twins: Array = np.array([self._opposites.get(int(k), -1) for k in self.active], dtype=np.intp)
+            known, is_paired = -1.0 * self.known, np.isin(twins, self.active)
+            equations = known[is_paired & (twins > self.active)]
+            forms = face.of(Forms.joined(aim, equations, bounded, known[~is_paired]))
+            limited = np.concatenate([np.zeros(len(equations.rows)), limits, np.zeros((~is_paired).sum())])
+            solution = face.lifted(greatest(forms[:1], forms[1:], limited, accuracy, len(equations.rows)))
+            slacks = np.where(self._is_open, self._slacks(*self.whole(solution)), 0)
+            noise = max(-slacks[self.active].min(initial=0), accuracy * abs(solution.value) / (aim.sizes[0] or 1))
+            slacks[self.active] = 0
+            violated = np.argsort(slacks)[: min(int((slacks < -10 * noise).sum()), max(len(self.active), 100))]
+            if not len(violated):
+                return solution
+            self.active = np.union1d(self.active, violated)
+
+    @cached_property
+    def ratio(self) -> Solution | None:
+        """The greatest lhs/rhs, unless that has no bound or no meaning, or the solver is not sure of it."""
+        if not ((size := float(self.rhs.sizes[0])) and len(self.vectors)) or self.has_levels:
+            return None
+        lhs, rhs = 1 / size * self.lhs, 1 / size * self.rhs
+        for face in self._faces(lhs, rhs):
+            found = self.greatest(lhs, rhs, [1], face=face)
+            if found.error <= ACCURACY * max(found.value, 0.01):
+                return found
+            if found.error > 1000 * ACCURACY * max(found.value, 1) or found.value > 1 / ACCURACY:
+                break
+        if self._substitution is not None or not self._vanishing:
+            return None
+        reduced = Program(self.posed, self.goal, substituting=True)
+        if not reduced.ratio:
+            return None
+        gram, numbers = reduced.whole(reduced.ratio)
+        return replace(reduced.ratio, gram=gram[self.vectors[:, None], self.vectors], numbers=numbers[self.numbers])
+
+    def _faces(self, lhs: Forms, rhs: Forms) -> Iterator[Face]:
+        """Some vectors can be infinitely long at no cost, such as ∇f(x*) on a set, and that stalls a solver.
+
+        First come those whose length appears nowhere, and then any along which both sides stay 0.
+        """
+        lengths = np.abs(np.diagonal(Forms.joined(lhs, rhs, self.known).matrices, axis1=1, axis2=2)).max(axis=0)
+        yield Face.of_axes(len(lengths), np.flatnonzero((lengths <= _NEGLIGIBLE) & lengths.any()))
+        ray = self.greatest(self.trace + -1.0 * rhs, self.trace, [1], 1e-11)
+        face = Face.of_axes(len(lengths), np.arange(0)).widened(ray.gram)
+        if len(face.rest) and max(abs(side.at(ray.gram, ray.numbers)[0]) for side in (lhs, rhs)) < ACCURACY / 10:
+            yield face
+
+    @property
+    def worst(self) -> float | None:
+        """The same for the statement's own sides. The root of a ratio near 0 is too uncertain."""
+        if not self.ratio or (self.goal.power > 1 and self.ratio.error > ACCURACY * self.ratio.value):
+            return None
+        return float(max(self.ratio.value, 0) ** (1 / self.goal.power))
+
+    def excess(self, factor: float = 1.0) -> Forms:
+        """lhs − factor·rhs, at a size of 1."""
+        difference = self.lhs + -factor * self.rhs
+        is_zero = difference.sizes[0] <= _NEGLIGIBLE * self.lhs.sizes[0]
+        return (0.0 if is_zero else 1 / float(difference.sizes[0])) * difference
+
+    @cached_property
+    def gap(self) -> Solution:
+        """The greatest `excess` where the unknown vectors' squares add up to 1, or −1 if that is more."""
+        if not len(self.vectors):
+            return Solution(np.zeros((0, 0)), np.zeros(len(self.numbers)), np.zeros(0), 0.0, 0.0)
+        found = self.greatest(self.excess() + self.trace, self.trace, [1], 1e-10)
+        if not found.error < 1:  # a number may have no bound
+            limited = Forms.joined(self.trace, self.boxed)
+            boxed = self.greatest(self.excess() + self.trace, limited, [1, *[BOX] * len(self.boxed.rows)], 1e-10)
+            found = boxed if boxed.value > 1 + boxed.error else found
+        return replace(found, value=found.value - 1)

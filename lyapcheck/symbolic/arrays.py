@@ -1,0 +1,159 @@
+"""An `s` of plain NumPy arrays, on which a claim's code does what NumPy does, with none of our arithmetic."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Callable, Mapping
+from types import SimpleNamespace
+
+import numpy as np
+
+from generators.numerics.precise import Array, Number
+from generators.numerics.tolerance import ROUNDING
+from generators.problem import Problem
+from lyapcheck.symbolic.tracer import Setting
+from methods.flows.process import Process
+from theorems.language.dynamics import plain_samples
+
+
+class Rows(np.ndarray):
+    """An array with a row for each step of a trajectory, in two or more dimensions. A number is one column wide.
+
+    The result of a comparison remembers what was compared.
+    """
+
+    compared: tuple[Number, str, Number] | None = None
+
+    def __matmul__(self, other: Number) -> Number:
+        return (self * other).sum(axis=1, keepdims=True)
+
+    dot = __matmul__  # type: ignore[assignment]
+
+    def __array_function__(self, function: Number, types: Number, inputs: Number, options: Number) -> Number:
+        if function in (np.dot, np.linalg.norm):
+            return inputs[0] @ inputs[1] if function is np.dot else np.sqrt(inputs[0] @ inputs[0])
+        return super().__array_function__(function, types, inputs, options)
+
+    def rows(self, samples: Number) -> Number:
+        return self[samples].copy()
+
+    first = property(lambda self: self.rows(slice(1)))
+    last = property(lambda self: self.rows(slice(-1, None)))
+
+    def sum_so_far(self) -> Number:
+        return self.cumsum(axis=0)
+
+    def least_so_far(self) -> Number:
+        return np.minimum.accumulate(self)
+
+    def greatest_so_far(self) -> Number:
+        return np.maximum.accumulate(self)
+
+
+def _comparison(name: str, relation: str, *, is_reversed: bool) -> Callable[[Rows, Number], Rows]:
+    def compare(self: Rows, other: Number) -> Rows:
+        result: Rows = getattr(np.ndarray, name)(self, other)
+        result.compared = (other, relation, self) if is_reversed else (self, relation, other)
+        return result
+
+    return compare
+
+
+def _in_place(name: str) -> Callable[[Rows, Number], Number]:
+    """Returns `+=` or its like. It changes a vector, and replaces a number, as it does outside a trajectory."""
+
+    def update(self: Rows, other: Number) -> Number:
+        is_number = self.shape[1] == 1
+        return getattr(operator, name)(self, other) if is_number else getattr(np.ndarray, f"__i{name}__")(self, other)
+
+    return update
+
+
+for _name, _relation in {"le": "≤", "lt": "<", "ge": "≤", "gt": "<", "eq": "="}.items():
+    setattr(Rows, f"__{_name}__", _comparison(f"__{_name}__", _relation, is_reversed=_name[0] == "g"))
+for _name in ("add", "sub", "mul", "truediv", "pow"):
+    setattr(Rows, f"__i{_name}__", _in_place(_name))
+
+
+class Arrays:
+    """What a statement gets as `s`. Each vector is a new array whenever it is read."""
+
+    def __init__(self, names: Mapping[str, Number], parts: tuple[str, ...]) -> None:
+        self._names, self._parts = names, parts
+
+    def __getattr__(self, name: str) -> Number:
+        if name not in self._names:
+            raise AttributeError(f"s has no {name}")
+        return found.copy() if isinstance(found := self._names[name], np.ndarray) else found
+
+    @property
+    def e(self) -> Number:
+        return self.x - self.solution
+
+    @property
+    def state(self) -> list[Array]:
+        return [getattr(self, name) for name in self._parts]
+
+    def initial(self, quantity: Number) -> Number:
+        return quantity.first if isinstance(quantity, Rows) else quantity
+
+
+class Member:
+    """A real problem with its points, and with the parameters of one case of a claim in the short form."""
+
+    def __init__(self, setting: Setting, problem: Problem, L: float, points: Mapping[str, Array]) -> None:
+        assert setting.short
+        self.setting, self.problem, self.points = setting, problem, points
+        self._parameters = {**setting.parameters, "L": L}
+        self._constants = setting.short.constants(self._parameters)
+        self.oracles: SimpleNamespace = plain_samples(problem, self._constants)
+        if setting.problems.bounded:
+            self.oracles.diameter = problem.region.diameter
+            self.oracles.linear_minimiser = _breaking_ties_alike(self.oracles.linear_minimiser)
+
+    def at_start(self, *, by_rows: bool) -> Arrays:
+        """Returns the `s` of a plain loop, and that of a hypothesis."""
+        if by_rows:
+            return self._by_rows({name: [x] for name, x in self.points.items()}, ("x",))
+        return Arrays({**vars(self.oracles), **self.points}, ("x",))
+
+    def along(self) -> Arrays:
+        """Returns the `s` of a statement about an iteration's whole run."""
+        method, dynamics = self.setting.method, self.setting.short and self.setting.short.dynamics
+        if not (method and method.begin and dynamics):
+            raise ValueError("only an Iteration has a run")
+        process = Process(method, self.problem, self._parameters)
+        states = [tuple(method.begin(self.problem, self.points["x"], self._parameters))]
+        for k in range(math.ceil(dynamics.horizon(self.problem, self._constants))):
+            states.append(tuple(process.advanced(k, states[-1])))
+        vectors: dict[str, Number] = {name: [x] for name, x in self.points.items()}
+        return self._by_rows(vectors | dict(zip(method.state, zip(*states, strict=True), strict=True)), method.state)
+
+    def _by_rows(self, vectors: Mapping[str, Number], parts: tuple[str, ...]) -> Arrays:
+        def by_rows(oracle: Callable[..., Number]) -> Callable[..., Rows]:
+            return lambda x, *rest, **keywords: _rows([oracle(row, *rest, **keywords) for row in np.asarray(x)])
+
+        names = {name: by_rows(one) if callable(one) else one for name, one in vars(self.oracles).items()}
+        clocks = dict.fromkeys({"k", "t", "time"} - self._constants.keys(), _rows(np.arange(1.0 * len(vectors["x"]))))
+        vectors = {**vectors, "solution": [self.problem.solution]}
+        return Arrays(names | clocks | {name: _rows(rows) for name, rows in vectors.items()}, parts)
+
+
+def _rows(values: Number) -> Rows:
+    return np.array(values).reshape(len(values), -1).view(Rows)
+
+
+def _breaking_ties_alike(minimiser: Callable[[Array], Array]) -> Callable[[Array], Array]:
+    """Returns a linear minimiser that gives one answer for directions that agree to rounding, though corners tie."""
+    answers: list[tuple[Array, Array]] = []
+
+    def minimise(slope: Array) -> Array:
+        direction = slope / (np.linalg.norm(slope) or 1)
+        for asked, answer in answers:
+            if np.linalg.norm(asked - direction) < ROUNDING**0.5:
+                return answer.copy()
+        answers.append((direction, minimiser(slope)))
+        return answers[-1][1].copy()
+
+    return minimise

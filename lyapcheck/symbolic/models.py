@@ -1,0 +1,150 @@
+"""Traces a paper's claim with its parameters as symbols, on the classes that the paper's model declares."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import partial
+from types import SimpleNamespace
+from typing import Any, cast
+
+from generators.problem import Instance
+from lyapcheck.kernel.algebra import INDEX
+from lyapcheck.kernel.scope import SORTS, Point
+from lyapcheck.symbolic.tape import Tape
+from lyapcheck.symbolic.tracer import Symbols
+from lyapcheck.symbolic.values import Formula, Matrix, Scalar, Undecided, UntraceableError, Vector
+from methods.flows.method import Method
+from methods.flows.process import Process
+from theorems.language.claim import Claim, Condition
+from theorems.language.inequality import Inequality, asserted
+from theorems.language.model import Declared, Function, Model
+
+_SORTS: dict[str, type[Formula]] = {"number": Scalar, "vector": Vector}
+
+
+@dataclass
+class Modelled(Symbols):
+    """The `s` of a paper's claim. It also lets the paper's model call functions, add points and suppose things."""
+
+    def call(self, function: Function, *arguments: Any) -> Any:
+        """Returns a declared function's result. With no arguments, the function is a constant."""
+        tape, sort = self.tape, _SORTS[function.gives]
+        if not arguments:
+            if function.name not in tape.scope.names:
+                tape.declare(sort, function.name)
+            return sort(tape, function.name, is_indexed=function.name.endswith(INDEX))
+        if function.name not in tape.scope.functions:
+            linear = {"linear": True} if function.is_linear else {}
+            tape.add({"function": function.name, "gives": function.gives, "words": function.words, **linear})
+        text = f"{function.name}({', '.join(map(tape.text, arguments))})"
+        return sort(tape, text, is_indexed=function.name.endswith(INDEX))
+
+    def matrix(self, function: Function, *first: Any) -> Matrix:
+        """Returns a declared function as a matrix, which multiplies its last argument."""
+        return Matrix(partial(self.call, function, *first))
+
+    def apply(self, function: Any, *points: Any, **_: object) -> Any:
+        return function(*points)
+
+    def found(self, part: str, **fields: Formula) -> str | None:
+        """Returns the name of a point of the part that has these fields."""
+        scope, wanted = self.tape.scope, {name: value.exact for name, value in fields.items()}
+        points = ((name, one) for name, one in scope.names.items() if isinstance(one, Point) and one.part == part)
+        return next((name for name, one in points if all(k in one and scope.same(one[k], v) for k, v in wanted.items())), None)
+
+    def point(self, part: str, **fields: Formula) -> None:
+        """Supposes that these values belong to a part together."""
+        if not (self.tape.is_template or self.found(part, **fields)):
+            self.tape.point(part, **fields)
+
+    def suppose(self, *inequalities: Inequality) -> None:
+        for inequality in inequalities:
+            self.tape.assume(inequality.label, inequality)
+
+    def trust(self, words: str) -> None:
+        """Notes what the statement takes for granted, beyond its classes and its hypotheses."""
+        self.tape.assumes[words] = None
+
+
+class _Problem:
+    """What a paper's claim gets as `s.problem`: its model's constants and oracles."""
+
+    is_symbolic = True
+
+    def __init__(self, model: Model) -> None:
+        self.model, self.s = model, cast(Modelled, None)
+
+    def __getattr__(self, name: str) -> Any:
+        if name in self.model.constants:
+            given = self.model.constants[name]
+            return self.s.matrix(given) if given.is_linear else self.s.call(given)
+        if name in self.model.oracles:
+            return partial(self.model.oracles[name], self.s)
+        raise UntraceableError(f"it reads the problem's {name}")
+
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        raise UntraceableError("it asks what kind of problem it has")
+
+    def call(self, function: Function) -> Any:
+        return self.s.call(function)
+
+
+def stated(tape: Tape, claim: Claim, model: Model, method: Method | None, example: Instance) -> tuple[Modelled, list[Inequality]] | None:
+    """Writes a claim's classes and hypotheses on the tape. Returns `s` and the inequalities, or None outside them.
+
+    Only the names of the example are read, to tell the parameters from the vectors.
+    """
+    problem = _Problem(model)
+    parameters = {name: tape.declare(Scalar, name) for name in example.parameters}
+    vectors: dict[str, Formula] = {
+        name: tape.declare(Scalar, name + INDEX) if name in model.per_constraint else tape.declare(Vector, name)
+        for name in example.vectors
+        if name != "t"
+    }
+    time = tape.declare(Scalar, "t") if "t" in example.vectors else 0 * tape.constant(1)  # type: ignore[arg-type]
+    process = Process(method, cast(Any, problem), parameters) if method else None
+    names = {**parameters, "problem": problem}
+    s = problem.s = Modelled(tape, names, vectors, time, process, model.results)
+    names |= {name: partial(oracle, s) for name, oracle in model.oracles.items()}
+    meant = [model.meanings[one.text] for one in claim.hypotheses if one.text in model.meanings]
+    for declared in dict.fromkeys([*meant, *model.classes]):
+        _declare(s, declared)
+    if not all(_may_hold(s, condition) for condition in claim.hypotheses):
+        return None
+    assert claim.at_states
+    return s, list(asserted(claim.at_states(cast(Any, s))))
+
+
+def _declare(s: Modelled, declared: Declared) -> None:
+    """Adds a class's axioms, save those that a wider one of the same name has brought."""
+    s.tape.add({"part": declared.name, "words": declared.words.replace("$", "")})
+    declared.given(s)
+    for axiom in declared.axioms:
+        with s.tape.template():
+            inequality = axiom.states(s, *(_variable(s.tape, name, sort) for name, sort in axiom.at.items()))
+        if inequality.label not in s.tape.scope.axioms:
+            s.tape.axiom(inequality.label, {f"{name}_": sort.partition(":")[0] for name, sort in axiom.at.items()}, inequality)
+
+
+def _variable(tape: Tape, name: str, sort: str) -> Any:
+    """A point of a part stands for its x, unless the sort names its fields, as in "Q:x g"."""
+    if sort in SORTS:
+        return _SORTS[sort](tape, f"{name}_")
+    fields = {field: Vector(tape, f"{name}_.{field}") for field in sort.partition(":")[2].split()}
+    return SimpleNamespace(**fields) if fields else Vector(tape, f"{name}_.x")
+
+
+def _may_hold(s: Modelled, condition: Condition) -> bool:
+    """Tests a hypothesis, which may divide the statement into cases. One that is not algebra is left out."""
+    s.tape.is_hypothesis = True
+    try:
+        result = condition.test(cast(Any, s))
+        if isinstance(result, Undecided) and result.relation in "≤<":
+            s.tape.assume(condition.text.replace("$", ""), result)
+            return True
+        return bool(result)
+    except (UntraceableError, TypeError, AttributeError):
+        return True
+    finally:
+        s.tape.is_hypothesis = False

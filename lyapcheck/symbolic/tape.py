@@ -1,0 +1,247 @@
+"""The tape holds the lines of one statement as they are traced. The kernel reads each line as soon as it is written."""
+
+from __future__ import annotations
+
+import keyword
+import re
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Any, NamedTuple, TypeVar
+
+from lyapcheck.kernel.algebra import INDEX, RejectedError
+from lyapcheck.kernel.box import signs
+from lyapcheck.kernel.lines import apply
+from lyapcheck.kernel.scope import Fact, Json, Scope
+from lyapcheck.symbolic.values import ATOM, PRODUCT, Formula, Scalar, UntraceableError, Vector, fraction
+from theorems.language.approx import Comparison
+
+F = TypeVar("F", bound=Formula)
+Prover = Callable[["Tape", str, bool], Json]
+"""Returns a term which derives that a formula is at least 0, or above 0 if the flag says so; or None."""
+
+_LONGEST = 240  # characters; a longer formula gets a name
+_SIGNS = {"≤": "<=", "<": "<", "=": "=="}
+
+
+class Unknown(NamedTuple):
+    """A vector, a number or both, which the statement declares together. The search measures each from its base."""
+
+    title: str
+    vector: str | None
+    number: str | None
+    bases: tuple[str, str]
+    real: Callable[[Any], tuple[Any, Any]] | None
+    """Returns the vector and the number on a real problem, given a `Valuation`."""
+
+
+@dataclass
+class Tape:
+    prover: Prover | None = None
+    """With one, the statement may be any algebra, and may branch. Without one, it must be a semidefinite program."""
+    answers: list[bool] = field(default_factory=list)
+    """To the comparisons that divide it into cases, in the order that they are asked."""
+    lines: list[Json] = field(default_factory=list)
+    scope: Scope = field(default_factory=Scope)
+    unknowns: list[Unknown] = field(default_factory=list)
+    radicands: list[tuple[str, Scalar]] = field(default_factory=list)
+    """The numbers whose roots were taken, and which are not plainly squares, each with the line that took it."""
+    assumes: dict[str, None] = field(default_factory=dict)
+    """What the statement takes on trust, in words."""
+    is_proof: bool = False
+    is_template: bool = False
+    """Whether an axiom is being traced, whose variables have no values."""
+    is_hypothesis: bool = False
+    memory: dict[object, Any] = field(default_factory=dict)
+    """What the prover keeps from one question to the next."""
+    _values: dict[str, Any] = field(default_factory=dict)
+    _asked: int = 0
+
+    def __post_init__(self) -> None:
+        (self.solution, _) = self.unknown("x*", "x_star", None, real=lambda on: (on.origin, 0))
+        self.solution.weight = Fraction(1)
+
+    @property
+    def is_general(self) -> bool:
+        return self.prover is not None
+
+    def add(self, line: Json) -> None:
+        try:
+            apply(self.scope, line, is_proof=self.is_proof)
+        except RejectedError as fault:
+            raise UntraceableError(f"at “{next(iter(line.values()))}”, {fault}") from None
+        self.lines.append(line)
+
+    def value(self, text: str) -> Any:
+        if text not in self._values:
+            self._values[text] = self.scope.value(text)
+        return self._values[text]
+
+    def name(self, wanted: str) -> str:
+        """Returns a name that is not in use, and is as near to the wanted one as the kernel allows."""
+        index = INDEX * (self.is_general and wanted.endswith(INDEX))
+        stem = re.sub(r"[^A-Za-z0-9_]", "_", wanted.removesuffix(index)).replace(INDEX, "_I")
+        name = stem + "_" * (stem in ("a", "b") or keyword.iskeyword(stem))
+        while name + index in self.scope.names:
+            name += "_"
+        return name + index
+
+    def label(self, wanted: str, taken: Any) -> str:
+        return next(one for one in (wanted, *(f"{wanted} ({k})" for k in range(2, len(taken) + 3))) if one not in taken)
+
+    def declare(self, sort: type[F], wanted: str) -> F:
+        self.add({"vectors" if sort is Vector else "numbers": (name := self.name(wanted))})
+        return sort(self, name, is_indexed=name.endswith(INDEX))
+
+    def unknown(
+        self,
+        title: str,
+        vector: str | None,
+        number: str | None,
+        bases: Callable[[Any], tuple[str, str]] = lambda _: ("0", "0"),
+        real: Callable[[Any], tuple[Any, Any]] | None = None,
+    ) -> tuple[Any, Any]:
+        """Declares an unknown, and returns its vector and its number. `bases` gets the vector."""
+        v, n = vector and self.declare(Vector, vector), number and self.declare(Scalar, number)
+        self.unknowns.append(Unknown(title, vector and v.text, number and n.text, bases(v), real))
+        return v, n
+
+    def constant(self, number: Fraction) -> Scalar:
+        return Scalar(self, str(number), ATOM if number >= 0 and number.denominator == 1 else PRODUCT, is_zero=not number)
+
+    def named(self, value: F, wanted: str) -> F:
+        """Gives a formula a name, unless it is one."""
+        if not value.text.isidentifier():
+            self.add({"let": (name := self.name(wanted)), "be": value.text})
+            value.text, value.binding = name, ATOM
+        return value
+
+    def shortened(self, value: F) -> F:
+        is_long = len(value.text) > _LONGEST and not self.is_general and not self.is_template
+        return self.named(value, f"{'v' if isinstance(value, Vector) else 'c'}{len(self.lines)}") if is_long else value
+
+    def least(self, a: Scalar, b: Scalar) -> Scalar:
+        self.add({"least": (name := self.name("least")), "of": [a.text, b.text]})
+        title = "minimum" if all(one.title != "minimum" for one in self.unknowns) else f"minimum#{len(self.unknowns)}"
+        self.unknowns.append(Unknown(title, None, name, ("0", "0"), lambda on: (0, min(on.at(a)[0], on.at(b)[0]))))
+        return Scalar(self, name, degree=(a + b).degree)
+
+    def text(self, side: Any) -> str:
+        return str(side.text if isinstance(side, Formula) or hasattr(side, "elementary") else fraction(side))
+
+    def states(self, compared: Any) -> str:
+        """Returns the text of an inequality or a comparison."""
+        return f"{self.text(compared.lhs)} {_SIGNS[compared.relation]} {self.text(compared.rhs)}"
+
+    def assume(self, label: str, compared: Any) -> None:
+        """Adds a hypothesis, unless it is known."""
+        if not self.is_template and self.known(self.scope.stated(text := self.states(compared))) is None:
+            self.add({"assume": self.label(label, self.scope.facts), "states": text})
+
+    def known(self, wanted: Fact) -> str | None:
+        """Returns the name of a fact that says as much."""
+        facts = (pair for pair in self.scope.facts.items() if wanted.relation in (pair[1].relation, "≥"))
+        return next((name for name, fact in facts if self.scope.same(fact.value, wanted.value)), None)
+
+    def point(self, part: str, **fields: Formula) -> str:
+        """Supposes that these values belong to a part together, and returns the name of that point."""
+        self.add({"point": (name := self.name(f"P{len(self.lines)}")), "of": part, "fields": {k: v.text for k, v in fields.items()}})
+        return name
+
+    def axiom(self, label: str, at: dict[str, str], compared: Any) -> None:
+        self.add({"axiom": label, "at": at, "states": self.states(compared)})
+
+    @contextmanager
+    def template(self) -> Iterator[None]:
+        before, self.is_template = self.is_template, True
+        try:
+            yield
+        finally:
+            self.is_template = before
+
+    # The rest serves a statement that may be any algebra.
+
+    def shows(self, value: Scalar, *, strictly: bool) -> bool:
+        """Returns whether a value is found to be positive, or not negative. The kernel has then been shown that."""
+        assert self.prover
+        if signs(value.exact, self.scope.box) <= ({1} if strictly else {0, 1}):
+            return True
+        if not self.is_hypothesis and (term := self.prover(self, value.text, strictly)):
+            states = f"0 {'<' if strictly else '<='} {value.text}"
+            self.add({"show": self.label("a sign", self.scope.facts), "states": states, "by": term})
+            return True
+        return False
+
+    def decide(self, compared: Comparison) -> bool:
+        """Returns whether a comparison holds. If it may go either way, this tape takes one of the two cases."""
+        if not self.is_general or self.is_template:
+            raise UntraceableError("it branches on a value")
+        if compared.relation in ("=", "≠"):
+            is_equal = compared.lhs <= compared.rhs and compared.rhs <= compared.lhs
+            return bool(is_equal) == (compared.relation == "=")
+        gap, is_strict = self.constant(Fraction(0)) + compared.rhs - compared.lhs, compared.relation == "<"
+        if self.shows(gap, strictly=is_strict):
+            return True
+        if self.shows(-gap, strictly=not is_strict):
+            return False
+        if gap.is_indexed:
+            raise UntraceableError("a comparison differs from constraint to constraint")
+        self.answers += [True] * (self._asked == len(self.answers))
+        answer, self._asked = self.answers[self._asked], self._asked + 1
+        line = {"if": self.states(compared), "name": self.label("this case", self.scope.facts)}
+        self.scope.learn(line["name"], self.scope.stated(states := self.states(compared if answer else ~compared)))
+        self.lines.append(line | {"answer": answer, "states": states})
+        return answer
+
+    def require_nonzero(self, divisor: Scalar) -> None:
+        with self._proving():
+            if not (self.is_template or self.shows(divisor, strictly=True) or self.shows(-divisor, strictly=True)):
+                raise UntraceableError(f"the divisor {divisor.text} may be 0")
+
+    def require_root(self, radicand: Scalar) -> None:
+        with self._proving():
+            if not (self.is_template or self.shows(radicand, strictly=True) or self.shows(radicand, strictly=False)):
+                raise UntraceableError(f"the radicand {radicand.text} may be negative")
+
+    @contextmanager
+    def _proving(self) -> Iterator[None]:
+        before, self.is_hypothesis = self.is_hypothesis, False
+        try:
+            yield
+        finally:
+            self.is_hypothesis = before
+
+    def greatest(self, family: Scalar) -> Scalar:
+        """Returns the greatest of a number over the constraints, of which is known only that it bounds them."""
+        if (key := f"greatest({family.text})") not in self._values:
+            self._values[key] = self.declare(Scalar, "greatest")
+            self.assume("no constraint is above the greatest", family <= self._values[key])
+        return replace(self._values[key])  # type: ignore[no-any-return]
+
+
+def cases(prover: Prover) -> Iterator[Tape]:
+    """Yields a tape for each case. Run the same code on each: every open comparison then gets both answers."""
+    answers: list[bool] = []
+    while True:
+        yield Tape(prover, answers)
+        while answers and not answers[-1]:
+            answers.pop()
+        if not answers:
+            return
+        answers[-1] = False
+
+
+def nested(tapes: Sequence[Sequence[Json]], *, is_proof: bool = False) -> list[Json]:
+    """Returns one statement, from the lines of all its cases. A case that asserts nothing makes the other a hypothesis."""
+    for index, line in enumerate(first := tapes[0]):
+        if "proof" in line:
+            return [*first[:index], {"proof": nested([tape[index + 1 :] for tape in tapes], is_proof=True)}]
+        if "if" in line:
+            ways = {way: [tape[index:] for tape in tapes if tape[index]["answer"] is way] for way in (True, False)}
+            live = [way for way, own in ways.items() if is_proof or any("proof" in one for tape in own for one in tape)]
+            rest = {way: nested([tape[1:] for tape in own], is_proof=is_proof) for way, own in ways.items()}
+            if len(live) == 1:
+                return [*first[:index], {"assume": line["name"], "states": ways[live[0]][0][0]["states"]}, *rest[live[0]]]
+            return [*first[:index], {"if": line["if"], "name": line["name"], "then": rest[True], "else": rest[False]}]
+    return list(first)

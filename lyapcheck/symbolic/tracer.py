@@ -1,0 +1,269 @@
+"""Runs a claim's own code on symbols, for given parameters, and gives the inequalities that it asserts."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, NamedTuple, cast
+
+import numpy as np
+
+from generators.numerics.precise import Number
+from lyapcheck.symbolic.parts import Problem
+from lyapcheck.symbolic.tape import Tape
+from lyapcheck.symbolic.values import Constant, Root, Rows, Scalar, Undecided, UntraceableError, Vector, entries
+from lyapcheck.usercode import place
+from methods.flows.method import Method
+from methods.flows.process import Process
+from theorems.classes.base import ProblemClass
+from theorems.language.approx import Approx, square
+from theorems.language.claim import Claim, Condition, Statement
+from theorems.language.inequality import Inequality, asserted
+from theorems.language.marks import KNOWN
+from theorems.language.mistakes import UsageError
+from theorems.language.samples import Samples
+from theorems.short import Short
+
+FIRST_STEPS = 12
+"""Of a long run, each of which is a program of its own."""
+
+Role = Literal["point", "inside", "offset", "zero"]
+
+
+@dataclass(frozen=True)
+class Setting:
+    """All that is fixed in a worst case."""
+
+    problems: ProblemClass
+    statement: Statement
+    parameters: Mapping[str, Number]
+    roles: Mapping[str, Role]
+    ties: Mapping[str, str] = field(default_factory=dict)
+    """Vectors that are equal to an earlier one."""
+    method: Method | None = None
+    steps: int | None = None
+    """The horizon, for a statement about a trajectory."""
+    L: float = 1.0
+    time: float = 0.0
+    given: Sequence[Condition] = ()
+    """Hypotheses beyond the class. One that compares formal values is a further fact."""
+    short: Short | None = None
+
+    @property
+    def beyond(self) -> str | None:
+        """Why other settings may be worse."""
+        return self.short.beyond_cases if self.short else "only drawn values of its parameters and constants are traced"
+
+    @staticmethod
+    def of(claim: Claim, parameters: Mapping[str, float]) -> Setting:
+        """Of a claim in the short form."""
+        short, method = cast(Short, claim.at_states or claim.along), claim.experiments[0].method
+        roles: dict[str, Role] = {name: "inside" if name == "x" else "point" for name in short.points}
+        values = {"L": 1.0, **parameters}
+        return Setting(short.problems, short.statement, values, roles, method=method, given=short.given, short=short)
+
+
+class OutsideError(UntraceableError):
+    """The parameters break a hypothesis."""
+
+
+class Goal(NamedTuple):
+    """lhs ≤ rhs."""
+
+    label: str
+    lhs: Scalar
+    rhs: Scalar
+    power: int = 1
+    """2 if the statement compares their roots."""
+    is_strict: bool = False
+    origin: tuple[int, int, bool] = (0, 0, False)
+    """The index of the statement's inequality, the step, and whether its sides have been exchanged."""
+
+
+@dataclass(frozen=True)
+class Trace:
+    setting: Setting
+    problem: Problem
+    vectors: Mapping[str, Vector]
+    goals: list[Goal]
+    assumed: Sequence[list[Goal]]
+    """For each hypothesis, what it says of the unknowns; or nothing, if the parameters meet it."""
+    asserts: Mapping[str, bool]
+    """By the label of each inequality, whether its `where` leaves any step."""
+    limit: str | None = None
+    """What of the claim the goals leave out."""
+    is_cut: bool = False
+    """Whether that is the later steps of a long run."""
+
+    @property
+    def radicands(self) -> list[Goal]:
+        """The goals that make its roots defined."""
+        found = enumerate(self.problem.tape.radicands, start=1)
+        return [Goal(f"radicand {k} is not negative", 0 * one, one) for k, (_, one) in found]
+
+
+@dataclass
+class Symbols:
+    """What a statement gets as `s` when it is traced."""
+
+    is_symbolic = True
+    tape: Tape
+    names: Mapping[str, Any]
+    """The constants, the parameters, the oracles, and anything else that `s` offers."""
+    vectors: Mapping[str, Any]
+    time: Any
+    process: Process | None = None
+    results: Mapping[Method, Any] = field(default_factory=dict)
+    """For a method that calls a solver, the function of `s`, the state and the parameters that says what it gives."""
+
+    def __getattr__(self, name: str) -> Any:
+        if name in self.vectors:
+            return self.vectors[name].copy()
+        if name in self.names:
+            return self.names[name]
+        if name in ("t", "k"):
+            return self.time
+        raise AttributeError(name) if name.startswith("_") else UntraceableError(f"it reads s.{name}")
+
+    @property
+    def solution(self) -> Any:
+        return self.tape.solution.copy()
+
+    @property
+    def state(self) -> list[Any]:
+        return [getattr(self, name) for name in (self.process.method.state if self.process else "x")]
+
+    @property
+    def e(self) -> Any:
+        return self.state[0] - self.solution
+
+    @property
+    def output(self) -> Any:
+        return self.result(*self.state)
+
+    def result(self, *state: Any, method: Method | None = None, **parameters: Any) -> Any:
+        if not self.process or (len(entries(self.time)) > 1 and self.process.method.clock in self.process.method.keywords):
+            raise UntraceableError("it reads the method's result at every step")
+        process = replace(self.process, method=method or self.process.method, parameters={**self.process.parameters, **parameters})
+        if process.method in self.results:
+            return self.results[process.method](self, *state, **process.parameters)
+        result = process(entries(self.time)[0], *state)
+        return result[0] if process.method.begin else result
+
+    def initial(self, quantity: Any) -> Any:
+        return quantity.first
+
+
+def _symbols(setting: Setting, problem: Problem, vectors: Mapping[str, Vector]) -> tuple[Symbols, int]:
+    """Returns `s` at the start, or along the first steps of a run; and how many steps the whole run has."""
+    short, method, steps = setting.short, setting.method, setting.steps
+    parameters = {**setting.parameters, "L": problem.lipschitz} if short else setting.parameters
+    constants = short.constants(parameters) if short else setting.problems.constants(setting.L) | dict(parameters)
+    offered = [name for name in (*setting.problems.offered, *["project"] * (not short)) if name not in ("L", "ell")]
+    names = {name: getattr(problem, name) for name in offered} | constants | ({} if short else {"problem": problem})
+    process = Process(method, cast(Any, problem), parameters) if method else None
+    if short and short.dynamics:
+        steps = math.ceil(short.dynamics.horizon(cast(Any, problem), constants))
+    times = setting.time + np.arange(min(steps or 0, FIRST_STEPS) + 1)
+    if steps is not None and process:
+        begin, parts = process.method.begin, process.method.state
+        states = [tuple(begin(problem, vectors["x"].copy(), parameters) if begin else (vectors[name] for name in parts))]
+        for k in times[:-1]:
+            states.append(process.advanced(int(k), cast(Any, states[-1])))
+        vectors = {**vectors, **{name: cast(Any, Rows([state[k] for state in states])) for k, name in enumerate(parts)}}
+    return Symbols(problem.tape, names, vectors, Approx(times[:, None], marks=KNOWN), process), steps or 0
+
+
+def traced(setting: Setting) -> Trace:
+    """Raises UntraceableError with the reason, whatever went wrong: a real run is what shows a mistake."""
+    if setting.method and not setting.method.discrete and (setting.short or setting.steps is not None):
+        raise UntraceableError("it follows a flow")
+    if not setting.short or setting.problems.fixed_constant:
+        return _traced(setting, setting.L)
+    try:
+        return _traced(setting, Constant(1.0, 1))
+    except OutsideError:
+        raise
+    except UntraceableError:
+        pass
+    try:
+        result = _traced(setting, 1.0)
+    except OutsideError as error:
+        raise UntraceableError(f"{error} for L = 1, and perhaps not for every L") from None
+    return replace(result, limit=result.limit or "only L = 1 is covered, since its code was not seen to scale with L")
+
+
+@np.errstate(all="ignore")
+def _traced(setting: Setting, L: Any) -> Trace:
+    raised = UntraceableError.raised
+    try:
+        problem, vectors = Problem(setting.problems, L), dict[str, Vector]()
+        for name, role in setting.roles.items():
+            if role in ("point", "inside"):
+                vectors[name] = problem.point(name, inside=role == "inside")
+            else:
+                vectors[name] = problem.tape.unknown(name, name, None)[0] if role == "offset" else 0 * problem.solution
+        vectors |= {name: vectors[twin] for name, twin in setting.ties.items()}
+        start = replace(setting, steps=None, short=setting.short and replace(setting.short, dynamics=None))
+        assumed = [_assumed(one, _symbols(start, problem, vectors)[0]) for one in setting.given]
+        s, steps = _symbols(setting, problem, vectors)
+        stated = enumerate(asserted(setting.statement(cast(Samples, s))))
+        found = [(one.label, list(_goals(one, s, index))) for index, one in stated]
+    except UntraceableError as error:
+        raise type(error)(f"{error}{place(error) * (', line ' not in str(error))}") from None
+    except UsageError as error:
+        raise UntraceableError(str(error)) from None
+    except Exception as error:
+        raise UntraceableError(f"formal vectors cannot take one of its steps{place(error)}") from error
+    if UntraceableError.raised != raised:
+        raise UntraceableError("it catches an exception")
+    if not (goals := [goal for _, own in found for goal in own]):
+        raise UntraceableError("it asserts nothing")
+    labels = [goal.label for goal in goals]
+    goals = [g._replace(label=f"{g.label} ({k + 1})") if labels.count(g.label) > 1 else g for k, g in enumerate(goals)]
+    if len({goal.label for goal in goals}) < len(goals):
+        raise UntraceableError("two of its inequalities have one label")
+    asserts = {label: bool(own) for label, own in sorted(found, key=lambda pair: bool(pair[1]))}
+    limit = f"only the first {FIRST_STEPS} steps are traced" if steps > FIRST_STEPS else None
+    return Trace(setting, problem, vectors, goals, assumed, asserts, limit, is_cut=bool(limit))
+
+
+def _assumed(condition: Condition, s: Symbols) -> list[Goal]:
+    """Adds a hypothesis to the tape. One that cannot be traced stops the tracing: the worst case might lie outside it."""
+    raised, result = UntraceableError.raised, condition.test(cast(Samples, s))
+    if UntraceableError.raised != raised:
+        raise UntraceableError("it catches an exception")
+    if not isinstance(result, Undecided):
+        if not result:
+            raise OutsideError(f"the parameters break “{condition.text}”")
+        return []
+    if result.relation == "≠":
+        raise UntraceableError(f"the hypothesis “{condition.text}” has !=")
+    facts = list(_goals(Inequality(condition.text, result.lhs, result.relation, result.rhs), s, 0))
+    for fact in facts:
+        s.tape.add({"assume": s.tape.label(condition.text, s.tape.scope.facts), "states": s.tape.states(fact.lhs <= fact.rhs)})
+    return facts
+
+
+def _goals(inequality: Inequality, s: Symbols, index: int) -> Iterator[Goal]:
+    """Yields a goal for each step that the inequality is asserted at, and two for an equation between numbers."""
+    zero, where = 0 * square(s.solution), np.asarray(inequality.where, dtype=bool).reshape(-1).tolist()
+    rows = Rows.each(lambda *row: row, *(Rows(list(one)) for one in (entries(inequality.lhs), entries(inequality.rhs), where)))
+    for step, (*sides, is_asserted) in enumerate(rows.entries):
+        if not is_asserted:
+            continue
+        relation, power = inequality.relation, 1
+        if any(isinstance(side, Vector) for side in sides):
+            if relation != "=":
+                raise UntraceableError("it compares vectors, coordinate by coordinate")
+            sides, relation = [square(sides[0] - sides[1]), 0], "≤"
+        elif any(isinstance(side, Root) for side in sides) and not any(isinstance(side, Scalar) for side in sides):
+            sides, power = [side.square if isinstance(side, Root) else side for side in sides], 2
+        lhs, rhs = (zero + side for side in sides)
+        if not isinstance(difference := lhs - rhs, Scalar) or not isinstance(lhs, Scalar) or not isinstance(rhs, Scalar):
+            raise UntraceableError(getattr(difference, "reason", "it compares a norm with a number"))
+        label = f"{inequality.label}, check {step + 1}" if len(rows.entries) > 1 else inequality.label
+        yield Goal(label, lhs, rhs, power, relation == "<", (index, step, False))
+        if relation == "=":
+            yield Goal(f"{label}, reversed", rhs, lhs, power, origin=(index, step, True))

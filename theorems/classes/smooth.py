@@ -1,0 +1,77 @@
+"""Functions with a Lipschitz gradient, which need not be convex."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from generators import functions, hard
+from generators.hard import Hull
+from generators.minimisation import Minimisation
+from generators.numerics.precise import Array, Number
+from generators.problem import Problem
+from generators.sets import Region
+from generators.source import Source
+from theorems.classes.base import INWARD, Point, Points, ProblemClass, nearly_at_most
+from theorems.classes.part import untilted
+from theorems.classes.smooth_convex import SmoothConvex
+from theorems.language.approx import square
+from theorems.language.inequality import Inequalities, at_most
+
+
+@dataclass(frozen=True, kw_only=True)
+class Smooth(ProblemClass):
+    """Functions with an L-Lipschitz gradient and a minimum, which need not be convex."""
+
+    oracles = ("value", "gradient", "L")
+    takes, name, value = Minimisation, "f", "f"
+    text = "f is L-smooth, and x* is a global minimum"
+
+    def contains(self, problem: Problem, L: Number) -> bool:
+        assert isinstance(problem, Minimisation)
+        return nearly_at_most(problem.lipschitz, L, L) and problem.solution_is_global
+
+    def member(self, source: Source, centre: Array, slope: Array, region: Region, L: float) -> Problem:
+        n, kind = len(centre), source.choice(["hull", "hull", "waves", "convex"])
+        if kind == "convex":
+            return SmoothConvex().member(source, centre, slope, region, L)
+        if kind == "waves":
+            return Minimisation(functions.nonconvex(source, centre, slope, L / 1.2), region)
+        # The lowest of some bowls, with its creases rounded off. None reaches below the one at x*.
+        bowls = hard.hull(source, n, -2 * L)
+        bowls = replace(bowls, costs=bowls.costs + (bowls.slopes**2).sum(axis=1) / 2)
+        return Minimisation(functions.Smooth(centre, slope, L * np.eye(n), bowls), region)
+
+    def between(self, a: Point, b: Point) -> Inequalities:
+        d = a.x - b.x
+        yield at_most("f is smooth", b.f + (a.g + b.g) @ d / 2 + (square(a.g - b.g) - square(d)) / 4, a.f)
+
+    def at_solution(self, a: Point, solution: Point) -> Inequalities:
+        if not self.on_set:
+            yield at_most("a gradient step ends above the minimum", solution.f, a.f - square(a.g) / 2)
+
+    @property
+    def is_interpolable(self) -> bool:
+        return not self.on_set
+
+    @property
+    def subclass(self) -> ProblemClass | None:
+        return SmoothConvex(on_set=True, bounded=self.bounded) if self.on_set else None
+
+    def eigenvalues(self, shares: Array) -> Array:
+        return shares
+
+    def linear(self, eigenvalue: complex, L: float) -> Problem:
+        return SmoothConvex().linear(eigenvalue, L)
+
+    def inward(self, problem: Problem, L: float) -> Problem:
+        assert isinstance(problem, Minimisation)
+        return problem.toward(0, INWARD)
+
+    def build(self, points: Points, centre: Array, region: Region, L: float) -> Problem:
+        """f = |e|²/2 − 2h, as in Drori and Shamir (2020). A bowl that would reach below f* is raised."""
+        x, g, f = untilted(points[self.name])
+        bowls = Hull.through(-2 * L, x, (x - g) / 2, (x * x).sum(axis=1) / 4 - f / 2)
+        bowls = replace(bowls, costs=np.maximum(bowls.costs, (bowls.slopes**2).sum(axis=1) / 2))
+        return Minimisation(functions.Smooth(centre, L * points[self.name].g[0], L * np.eye(len(centre)), bowls), region)

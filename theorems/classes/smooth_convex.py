@@ -1,0 +1,109 @@
+"""Convex functions with a Lipschitz gradient. The conditions are those of Taylor, Hendrickx and Glineur (2017)."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from generators import functions, hard
+from generators.composite import Absolute, Composite, penalised
+from generators.hard import Hull
+from generators.minimisation import Minimisation, condition_number
+from generators.numerics.precise import Array, Number, eigenvalues
+from generators.problem import Problem
+from generators.sets import Region, Space
+from generators.source import Source
+from theorems.classes.base import INWARD, Point, Points, ProblemClass, nearly_at_most, require_kappa
+from theorems.classes.convex import Convex
+from theorems.classes.part import Part, untilted
+from theorems.language.approx import square
+from theorems.language.inequality import Inequalities, at_most
+
+
+@dataclass(frozen=True, kw_only=True)
+class SmoothConvex(ProblemClass):
+    """Convex functions with an L-Lipschitz gradient and a minimum.
+
+    With `kappa` they are strongly convex, with L/ℓ = kappa. With `composite`, any closed convex function is added.
+    """
+
+    kappa: float | None = None
+    composite: bool = False
+
+    oracles = ("value", "gradient", "L", "ell")
+    takes, name, value = Minimisation, "f", "f"
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_kappa(self.kappa)
+
+    @property
+    def text(self) -> str:
+        convex = "convex" if self.kappa is None else f"ℓ-strongly convex, with L/ℓ = {self.kappa:g},"
+        composite = "; h is closed and convex, and the objective is f + h" * self.composite
+        qualified = "; at x*, a subgradient of h and a normal of the set cancel ∇f" * (self.composite and self.on_set)
+        return f"f is {convex} and L-smooth{composite}{qualified}"
+
+    def constants(self, L: Number) -> dict[str, Number]:
+        return {"L": L, "ell": 0 * L if self.kappa is None else L / self.kappa}
+
+    def contains(self, problem: Problem, L: Number) -> bool:
+        assert isinstance(problem, Minimisation)
+        is_curved = nearly_at_most(self.constants(L)["ell"], eigenvalues(problem.objective.hessian_bounds[0])[0][0], L)
+        return (
+            is_curved and nearly_at_most(problem.lipschitz, L, L) and isinstance(problem, Composite) == self.composite
+        )
+
+    def member(self, source: Source, centre: Array, slope: Array, region: Region, L: float) -> Problem:
+        ell, n = self.constants(L)["ell"], len(centre)
+        kind = source.choice(["pieces", "pieces", "hull", "hull", "smooth"] if ell < L else ["smooth"])
+        if kind == "smooth":
+            least = ell or L / condition_number(source) * source.chance(0.5)
+            objective = functions.convex(source, centre, slope, least, L)
+        else:
+            term = hard.pieces(source, n, L - ell) if kind == "pieces" else hard.hull(source, n, L - ell)
+            objective = functions.Smooth(centre, slope, ell * np.eye(n), term)
+        smooth = Minimisation(replace(objective, level=L * source.bell() * source.chance(0.3)), region)
+        return penalised(source, smooth, L) if self.composite else smooth
+
+    def eigenvalues(self, shares: Array) -> Array:
+        return np.asarray(shares + (1 - shares) * self.constants(1.0)["ell"])
+
+    def linear(self, eigenvalue: complex, L: float) -> Problem:
+        zero = np.zeros(1)
+        objective = functions.Smooth(zero, zero, np.array([[L * eigenvalue.real]]))
+        return (
+            Composite(objective, Space(), Absolute(zero), zero) if self.composite else Minimisation(objective, Space())
+        )
+
+    def inward(self, problem: Problem, L: float) -> Problem:
+        assert isinstance(problem, Minimisation)
+        return problem.toward((L + self.constants(L)["ell"]) / 2, 1 if self.kappa == 1 else INWARD)
+
+    def between(self, a: Point, b: Point) -> Inequalities:
+        d, change = a.x - b.x, a.g - b.g
+        if self.kappa is None:
+            yield at_most("f is convex and smooth", b.f + b.g @ d + square(change) / 2, a.f)
+        else:
+            curved = square(d) / self.kappa + square(change * self.kappa - d) / self.kappa / (self.kappa - 1)
+            yield at_most("f is strongly convex and smooth", b.f + b.g @ d + curved / 2, a.f)
+
+    @property
+    def offered(self) -> tuple[str, ...]:
+        return (*super().offered, *["prox", "objective"] * self.composite)
+
+    @property
+    def parts(self) -> list[Part]:
+        return [*super().parts, *[Convex()] * self.composite]
+
+    def build(self, points: Points, centre: Array, region: Region, L: float) -> Problem:
+        (x, g, f), ell = untilted(points[self.name]), self.constants(1.0)["ell"]
+        hull = Hull.through(
+            L * (1 - ell), x, (g - ell * x) / (1 - ell), (f - ell * (x * x).sum(axis=1) / 2) / (1 - ell)
+        )
+        objective = functions.Smooth(centre, L * points[self.name].g[0], L * ell * np.eye(len(centre)), hull)
+        if not self.composite:
+            return Minimisation(objective, region)
+        facets = Convex().through(points["h"], points["h's values"], L)
+        return Composite(objective, region, facets, L * points["h"].g[0])

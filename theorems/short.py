@@ -1,0 +1,281 @@
+"""The short form of a claim. It builds an ordinary `Claim`."""
+
+from __future__ import annotations
+
+import inspect
+import itertools
+import math
+import random
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property, partial, reduce
+from numbers import Integral, Real
+from types import CodeType, FunctionType, ModuleType
+
+import numpy as np
+
+from generators import planting
+from generators.numerics.errors import InputError
+from generators.numerics.precise import Number
+from generators.problem import Instance, Problem
+from generators.source import Source
+from theorems.classes.base import ProblemClass
+from theorems.language.approx import BranchError, Comparison
+from theorems.language.claim import Claim, Condition, Drawn, Experiment, Statement
+from theorems.language.dynamics import Flow, Iteration
+from theorems.language.inequality import Inequalities, Inequality
+from theorems.language.loop import shaken
+from theorems.language.mistakes import UsageError, line_of
+from theorems.language.oracles import ORACLES
+from theorems.language.samples import Samples
+from theorems.language.sides import between_numbers, located, require_numbers
+
+MOST_CASES = 128
+
+
+@dataclass(frozen=True)
+class Between:
+    """Every number strictly between the two."""
+
+    low: float
+    high: float
+
+    def __post_init__(self) -> None:
+        if not (_is_number(self.low) and _is_number(self.high) and self.low < self.high):
+            raise InputError(f"between needs two finite numbers, the lower first, not {self.low!r} and {self.high!r}")
+
+    def at(self, share: float) -> float:
+        """A wide range of positive numbers is divided by ratios."""
+        low, high = float(self.low), float(self.high)
+        return low * (high / low) ** share if 0 < 100 * low < high else low + (high - low) * share
+
+    def draw(self, source: Source) -> float:
+        return self.at(source.share())
+
+    def holds(self, value: Number) -> bool:
+        return bool(self.low < value < self.high)
+
+    def text(self, name: str) -> str:
+        return f"{float(self.low):g} < {name} < {float(self.high):g}"
+
+    @property
+    def cases(self) -> list[float]:
+        """The values at which the worst case is computed."""
+        return [float(f"{self.at(share):.6g}") for share in (0.001, 0.25, 0.5, 0.75, 0.999)]
+
+
+@dataclass(frozen=True)
+class Among:
+    cases: Sequence[float]
+
+    def draw(self, source: Source) -> float:
+        return source.choice(self.cases)
+
+    def holds(self, value: Number) -> bool:
+        return any(float(value) == case for case in self.cases)
+
+    def text(self, name: str) -> str:
+        return f"{name} = {', '.join(f'{case:g}' for case in self.cases)}"
+
+
+def between(low: float, high: float) -> Between:
+    """The range of a parameter: every number strictly between the two."""
+    return Between(low, high)
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+
+
+def _range(name: str, given: object) -> Between | Among:
+    if isinstance(given, Between):
+        return given
+    values: list[Number] = list(given) if hasattr(given, "__iter__") else [given]
+    if not values or not all(map(_is_number, values)):
+        raise InputError(
+            f"the parameter {name} must be a number, a list of numbers or between(low, high), not {given!r}"
+        )
+    return Among([int(value) if isinstance(value, Integral) else float(value) for value in values])
+
+
+@dataclass(frozen=True)
+class Short:
+    """What the short form was given. The adversary and the prover read it."""
+
+    problems: ProblemClass
+    ranges: Mapping[str, Between | Among]
+    points: Sequence[str]
+    statement: Statement
+    dynamics: Flow | Iteration | None
+    given: Sequence[Condition]
+
+    def constants(self, parameters: Mapping[str, Number]) -> dict[str, Number]:
+        """A parameter that was given as whole numbers is one, however a witness stores it."""
+        whole = [k for k, r in self.ranges.items() if isinstance(r, Among) and all(type(c) is int for c in r.cases)]
+        return {
+            **parameters,
+            **{k: int(float(parameters[k])) for k in whole},
+            **self.problems.constants(parameters["L"]),
+        }
+
+    @property
+    def cases(self) -> list[dict[str, float]]:
+        """The values of the parameters at which worst cases are computed."""
+        values = list(itertools.product(*(one.cases for one in self.ranges.values())))
+        chosen = sorted(random.Random(0).sample(range(len(values)), min(len(values), MOST_CASES)))
+        return [dict(zip(self.ranges, values[k], strict=True)) for k in chosen]
+
+    @property
+    def beyond_cases(self) -> str | None:
+        """What `cases` leave out."""
+        if names := [name for name, one in self.ranges.items() if isinstance(one, Between)]:
+            return f"only some values of {' and '.join(names)} are traced"
+        count = math.prod(len(one.cases) for one in self.ranges.values())
+        return f"only {MOST_CASES} of its {count} cases are traced" if count > MOST_CASES else None
+
+    def setup(self, source: Source, problem: Problem) -> Drawn:
+        parameters = {name: float(one.draw(source)) for name, one in self.ranges.items()}
+        vectors = {name: planting.points(source, problem, inside=name == "x") for name in self.points}
+        drawn = Instance(problem, {"L": source.constant or float(problem.lipschitz), **parameters}, vectors)
+        rows = self._admitted(Samples.at_states(drawn, None)) if self.given and not self.dynamics else []
+        return drawn.parameters, {name: points[rows] for name, points in vectors.items()} if rows else vectors
+
+    @np.errstate(all="ignore")
+    def _admitted(self, s: Samples) -> list[int]:
+        """Returns the drawn states that meet the hypotheses. A hypothesis about points is seldom met by all of them."""
+        count = len(s.time.value)
+        try:
+            met = [np.asarray(condition.test(s), dtype=bool).all(axis=-1) for condition in self._hypotheses]
+            return np.flatnonzero(reduce(np.logical_and, met, np.ones(count, dtype=bool))).tolist()
+        except Exception:  # the check of the instance meets the same mistake, and reports it
+            return []
+
+    def _viewed(self, s: Samples) -> Samples:
+        return replace(s, constants=self.constants(s.instance.parameters), offered=self.problems.offered)
+
+    def __call__(self, s: Samples) -> Inequalities:
+        s, statement = self._viewed(s), partial(located, self.statement)
+        return between_numbers(statement(s) if self.dynamics else shaken(statement, s))
+
+    def horizon(self, s: Samples) -> Number:
+        assert self.dynamics
+        return self.dynamics.horizon(s.problem, self.constants(s.instance.parameters))
+
+    @property
+    def hypotheses(self) -> list[Condition]:
+        def in_range(name: str) -> Condition:
+            return Condition(self.ranges[name].text(name), lambda s: self.ranges[name].holds(getattr(s, name)))
+
+        return [self.problems.hypothesis, *map(in_range, self.ranges), *self._hypotheses]
+
+    @cached_property
+    def _hypotheses(self) -> list[Condition]:
+        """The given hypotheses, as tests of an instance's own samples."""
+
+        def test(condition: Condition, s: Samples) -> Number:
+            try:
+                result = condition.test(self._viewed(s))
+            except BranchError:  # an `and` or an `or` goes its own way at each state
+                count = len(s.time.value)
+                return count > 1 and np.array(
+                    [[np.all(test(condition, s.rows(slice(k, k + 1))))] for k in range(count)]
+                )
+            if isinstance(result, Inequality):
+                raise UsageError(
+                    f"the hypothesis “{condition.text}” must be written lhs <= rhs", line_of(condition.test)
+                )
+            if isinstance(result, Comparison):
+                require_numbers(condition.text, result, line_of(condition.test))
+            return result
+
+        return [replace(condition, test=partial(test, condition)) for condition in self.given]
+
+
+def claim(
+    problems: ProblemClass,
+    method: Flow | Iteration | None = None,
+    /,
+    *,
+    points: Sequence[str] = (),
+    hypotheses: Sequence[Condition] = (),
+    source: str = "",
+    false: bool = False,
+    **parameters: float | Sequence[float] | Between,
+) -> Callable[[Statement], Claim]:
+    """Makes a claim of a function that yields inequalities. Its name is the id, and its docstring the statement.
+
+    With a `method`, they are asserted along its trajectories. `points` names further points beside `s.x`. A claim
+    that is marked `false` is expected to be refuted.
+    """
+    false = str(parameters.pop("kind")) == "control" if isinstance(parameters.get("kind"), str) else false
+    if not isinstance(problems, ProblemClass):
+        example = f"{problems.__name__}()" if inspect.isclass(problems) else "SmoothConvex()"
+        raise InputError(f"claim takes a class of problems first, as in @lc.claim(lc.{example})")
+    if not isinstance(method, Flow | Iteration | None):
+        raise InputError("claim takes a Flow or an Iteration second, or nothing; parameters go by keyword")
+    names = ["x", *(points.split() if isinstance(points, str) else points)]
+    words = [*names, *parameters, *(method.starts if method else ())]
+    for name in words:
+        if words.count(name) > 1 or name in ("L", "ell", *ORACLES) or hasattr(Samples, name) or name in Samples.__annotations__:
+            raise InputError(f"s.{name} has a meaning already: choose another name")
+    if method and method.clock in words:
+        meaning = "the step of an Iteration" if method.discrete else "the time of a Flow"
+        raise InputError(f"s.{method.clock} is {meaning}: choose another name")
+    if "t" in words and "t" not in parameters:
+        raise InputError("s.t can be the time or a parameter, but not a vector: choose another name")
+    ranges = {name: _range(name, given) for name, given in parameters.items()}
+
+    def build(statement: Statement) -> Claim:
+        name, code = statement.__name__, [statement, *(condition.test for condition in hypotheses)]
+        code += [method.function, method.until, *method.starts.values()] if method else []
+        is_bounded = problems.on_set and {"linear_minimiser", "diameter"} & _names_in(code)
+        members = replace(problems, bounded=True) if is_bounded else problems
+        short = Short(members, ranges, names, statement, method, hypotheses)
+        experiment = Experiment(
+            name,
+            method.method(name, ["L", *ranges], short.constants) if method else None,
+            short.problems.draw,
+            short.setup,
+            short.horizon if method else None,
+            about=f"Members of a class: {members.hypothesis.text}.",
+            takes=problems.takes,
+        )
+        made = Claim(
+            name,
+            " ".join((statement.__doc__ or name).split()),
+            [experiment],
+            kind="control" if false else "theorem",
+            source=source,
+            hypotheses=short.hypotheses,
+            at_states=None if method else short,
+            along=short if method else None,
+        )
+        vars(made)["pytestmark"] = getattr(statement, "pytestmark", [])
+        return made
+
+    return build
+
+
+def _names_in(functions: Sequence[object]) -> set[str]:
+    """Returns the names that these functions use, and those of the user's helpers that they call in turn."""
+    names, seen, queue = set[str](), set[FunctionType](), list(functions)
+    while queue:
+        function = queue.pop()
+        if not isinstance(function, FunctionType) or function in seen or "-packages" in function.__code__.co_filename:
+            continue
+        seen.add(function)
+        names.update(own := _names(function.__code__))
+        found = [function.__globals__.get(name) for name in own]
+        for cell in function.__closure__ or ():
+            with suppress(ValueError):  # it is not bound yet
+                found.append(cell.cell_contents)
+        queue += found + [vars(one).get(name) for one in found if isinstance(one, ModuleType | type) for name in own]
+    return names
+
+
+def _names(code: CodeType) -> list[str]:
+    return [
+        *code.co_names,
+        *(name for inner in code.co_consts if isinstance(inner, CodeType) for name in _names(inner)),
+    ]
