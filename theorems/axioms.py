@@ -76,7 +76,9 @@ def strong_tangent(s: Any, a: Any, b: Any) -> Inequality:
 
 @axiom(a="vector", b="vector")
 def parabola(s: Any, a: Any, b: Any) -> Inequality:
-    return at_most("f lies below its parabolas of curvature L", height(s, a, b), s.problem.lipschitz / 2 * square(a - b))
+    return at_most(
+        "f lies below its parabolas of curvature L", height(s, a, b), s.problem.lipschitz / 2 * square(a - b)
+    )
 
 
 @axiom(a="vector", b="vector")
@@ -89,7 +91,9 @@ def interpolation(s: Any, a: Any, b: Any) -> Inequality:
 
 def _ordered(s: Any) -> None:
     ell = s.problem.strong_convexity
-    s.suppose(at_most("ℓ ≥ 0", 0, ell), at_most("ℓ ≤ L", ell, s.problem.lipschitz), at_most("L ≥ 0", 0, s.problem.lipschitz))
+    s.suppose(
+        at_most("ℓ ≥ 0", 0, ell), at_most("ℓ ≤ L", ell, s.problem.lipschitz), at_most("L ≥ 0", 0, s.problem.lipschitz)
+    )
 
 
 SMOOTH_CONVEX = Declared(
@@ -129,6 +133,8 @@ def _kuhn_tucker(s: Any) -> None:
 
 CONVEX_PROGRAM = [
     SMOOTH_CONVEX,
-    Declared("g", "each constraint is convex, with the curvature L_i at most", [above_tangent, below_parabola], _kuhn_tucker),
+    Declared(
+        "g", "each constraint is convex, with the curvature L_i at most", [above_tangent, below_parabola], _kuhn_tucker
+    ),
     convex_set(lagrangian_slope),
 ]

@@ -40,7 +40,9 @@ def between_bounds(s: Samples, x: Number, y: Number, a: Number, below: Axiom = a
 
 def three_points(s: Samples, x1: Number, x2: Number, x3: Number) -> Lemma:
     change, bound = s.gradient(x1) - s.gradient(x3), s.problem.lipschitz / 4 * square(x1 - x2)
-    return Lemma(at_most("the three-point inequality", change @ (x3 - x2), bound), between_bounds(s, x1, x3, (x2 - x1) / 2))
+    return Lemma(
+        at_most("the three-point inequality", change @ (x3 - x2), bound), between_bounds(s, x1, x3, (x2 - x1) / 2)
+    )
 
 
 def gradient_change(s: Samples) -> Number:
@@ -49,7 +51,9 @@ def gradient_change(s: Samples) -> Number:
 
 
 def _both_ways(s: Samples, label: str, lhs: Number, rhs: Number, axiom: Axiom) -> Lemma:
-    return Lemma(at_most(label, lhs, rhs), [(1, axiom(s, s.state[0], s.solution)), (1, axiom(s, s.solution, s.state[0]))])
+    return Lemma(
+        at_most(label, lhs, rhs), [(1, axiom(s, s.state[0], s.solution)), (1, axiom(s, s.solution, s.state[0]))]
+    )
 
 
 def monotone(s: Samples) -> Lemma:
@@ -76,7 +80,9 @@ def curvature(s: Samples, alpha: Number, k: Number) -> Terms:
     """Adds up to α⟨Δ, e⟩ − kα²|Δ|² − αc(1 − kαc)r², with c = ℓ if kα(L + ℓ) < 1 and c = L otherwise."""
     yield k * alpha**2, two_points(s)
     room = 1 - k * alpha * (s.problem.lipschitz + s.problem.strong_convexity)
-    yield from either(surely_below(0, room), [(alpha * room, strongly_monotone(s))], [(-alpha * room, at_most_lipschitz(s))])
+    yield from either(
+        surely_below(0, room), [(alpha * room, strongly_monotone(s))], [(-alpha * room, at_most_lipschitz(s))]
+    )
 
 
 def feasible_solution(s: Samples, x: Number, multipliers: Number) -> Terms:

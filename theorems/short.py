@@ -217,7 +217,12 @@ def claim(
     names = ["x", *(points.split() if isinstance(points, str) else points)]
     words = [*names, *parameters, *(method.starts if method else ())]
     for name in words:
-        if words.count(name) > 1 or name in ("L", "ell", *ORACLES) or hasattr(Samples, name) or name in Samples.__annotations__:
+        if (
+            words.count(name) > 1
+            or name in ("L", "ell", *ORACLES)
+            or hasattr(Samples, name)
+            or name in Samples.__annotations__
+        ):
             raise InputError(f"s.{name} has a meaning already: choose another name")
     if method and method.clock in words:
         meaning = "the step of an Iteration" if method.discrete else "the time of a Flow"

@@ -65,4 +65,12 @@ def checked(output: Output, result: Checked) -> None:
         output.say(*(line for proof in result.written for line in ["", *proofs.lines(proof)]))
     factor = None if result.factor is None else str(result.factor)
     facts = {"fault": result.fault, "parameters": result.parameters, "factor": factor, "written": result.written}
-    output.document({"id": result.id, "confirmed": result.confirmed, **facts, "statement": result.statement, "assumes": result.assumes})
+    output.document(
+        {
+            "id": result.id,
+            "confirmed": result.confirmed,
+            **facts,
+            "statement": result.statement,
+            "assumes": result.assumes,
+        }
+    )

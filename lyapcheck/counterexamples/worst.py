@@ -158,7 +158,10 @@ class Worst:
     def _run(self, coordinates: Array, numbers: Array) -> Run | None:
         posed, setting = self.program.posed, self.traced.setting
         with suppress(SolverError, ArithmeticError, ValueError), np.errstate(all="ignore"):
-            vectors = {name: wide(posed.value(v.text).parts, len(numbers)) @ coordinates for name, v in self.traced.vectors.items()}
+            vectors = {
+                name: wide(posed.value(v.text).parts, len(numbers)) @ coordinates
+                for name, v in self.traced.vectors.items()
+            }
             vectors |= {"t": np.array([[setting.time]])} if setting.time else {}
             points = posed.located(self.program.needed, coordinates, numbers)
             problem = setting.problems.realise(points, coordinates[0], setting.L)

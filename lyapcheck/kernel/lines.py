@@ -36,7 +36,15 @@ def follow(scope: Scope, lines: Json, *, is_proof: bool) -> int:
             count += kind == "goal"
         except RejectedError as fault:
             raise RejectedError(str(fault) if str(fault).startswith("at ") else f"at {_name(line)}, {fault}") from None
-        except (LookupError, TypeError, AttributeError, ValueError, SyntaxError, RecursionError, StopIteration) as error:
+        except (
+            LookupError,
+            TypeError,
+            AttributeError,
+            ValueError,
+            SyntaxError,
+            RecursionError,
+            StopIteration,
+        ) as error:
             raise RejectedError(f"at {_name(line)}, something is missing or malformed ({error!r})") from None
     require(not scope.goals, f"“{next(iter(scope.goals), '')}” is not proved")
     return count

@@ -33,7 +33,9 @@ def _axiom(scope: Scope, label: str, *formulas: str) -> Fact:
     values = {name: scope.value(formula) for name, formula in zip(line["at"], formulas, strict=True)}
     for name, sort in line["at"].items():
         value = values[name]
-        fits = value.part == sort if isinstance(value, Point) else isinstance(value, SORTS[sort]) and not value.is_indexed
+        fits = (
+            value.part == sort if isinstance(value, Point) else isinstance(value, SORTS[sort]) and not value.is_indexed
+        )
         require(fits, f"the axiom “{label}” is not about that {name}")
     return scope.stated(line["states"], {**names, **values})
 

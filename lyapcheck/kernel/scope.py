@@ -88,7 +88,9 @@ class Scope:
         """Returns a function's result. All that is known of it is that equal arguments give equal results."""
         if function in BUILT_IN:
             (a,) = arguments
-            return a.total() if function == "total" else self._root(a @ a if function == "norm" else a, function == "norm")
+            return (
+                a.total() if function == "total" else self._root(a @ a if function == "norm" else a, function == "norm")
+            )
         line = self.functions[function]
         require(not any(one.is_indexed for one in arguments), "an argument depends on i")
         if not line.get("linear"):
@@ -109,7 +111,10 @@ class Scope:
         if radicand.is_zero:
             return radicand
         facts = [fact for fact in self.facts.values() if fact.is_indexed == radicand.is_indexed]
-        relations, found = {fact.relation for fact in facts if self.same(fact.value, radicand)}, signs(radicand, self.box)
+        relations, found = (
+            {fact.relation for fact in facts if self.same(fact.value, radicand)},
+            signs(radicand, self.box),
+        )
         require(is_square or relations or -1 not in found, "a radicand may be negative")
         root = self._result("sqrt", [radicand], "sqrt" + INDEX * radicand.is_indexed, "number")
         (symbol,), end = root.names, End(Fraction(0), ">" in relations or found == {1})

@@ -10,7 +10,9 @@ from .scope import SORTS, Json
 def statement(document: Json) -> list[str]:
     """Returns the lines of the statement of a document that has been checked."""
     assumed = [f"Taken on trust: {text}." for text in document.get("assumes", ())]
-    legend = "Vectors have any dimension, and a @ b is their scalar product. A name in _i is one for each i, and total sums."
+    legend = (
+        "Vectors have any dimension, and a @ b is their scalar product. A name in _i is one for each i, and total sums."
+    )
     return [*filter(None, [str(document.get("title", ""))]), legend, *_lines(document["statement"]), *assumed]
 
 
@@ -30,7 +32,10 @@ def _lines(lines: Json) -> Iterator[str]:
             case "part":
                 yield f"Let {line['part']} be of this class: {line['words']}."
             case "axiom":
-                places = [f"{sort} {name}" if sort in SORTS else f"point {name} of {sort}" for name, sort in line["at"].items()]
+                places = [
+                    f"{sort} {name}" if sort in SORTS else f"point {name} of {sort}"
+                    for name, sort in line["at"].items()
+                ]
                 yield f"  “{line['axiom']}”{', for any ' * bool(places)}{' and '.join(places)}: {line['states']}"
             case "point":
                 fields = ", ".join(f"{name} = {formula}" for name, formula in line["fields"].items())

@@ -50,7 +50,19 @@ class System:
     @property
     def names(self) -> list[str]:
         """Of the state's parts, in `s`."""
-        taken = {"x", "t", "k", "L", "ell", "until", "method", "parameters", *ORACLES, *dir(Samples), *Samples.__annotations__}
+        taken = {
+            "x",
+            "t",
+            "k",
+            "L",
+            "ell",
+            "until",
+            "method",
+            "parameters",
+            *ORACLES,
+            *dir(Samples),
+            *Samples.__annotations__,
+        }
         parts = enumerate(self.recipe.parts[1:], start=1)
         return ["x", *(f"part_{k}" if name in taken or name.startswith(("_", "part_")) else name for k, name in parts)]
 

@@ -108,7 +108,11 @@ def templates(system: System) -> list[Template]:
 
     posed, found = Posed.of(system.setting(statement)), []
     for level in (level for level in LEVELS if level in levels.values()):
-        goals = {one.label: goal for one, goal in zip(posed.trace.goals, posed.goals, strict=True) if levels[one.label] <= level}
+        goals = {
+            one.label: goal
+            for one, goal in zip(posed.trace.goals, posed.goals, strict=True)
+            if levels[one.label] <= level
+        }
         sides = [goal.lhs for goal in goals.values()], [goal.rhs for goal in goals.values()]
         found.append(Template(list(goals), system.recipe.discrete, posed, *sides))
     return found

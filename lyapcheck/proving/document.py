@@ -45,7 +45,10 @@ def radicands(posed: Posed) -> list[Multipliers]:
 def _goals(posed: Posed, wanted: Sequence[Fraction]) -> list[tuple[Goal, Fraction, Json]]:
     """Returns the goals of the statement, each with its factor and its line."""
     found = []
-    for goal, c in [*((goal, c) for c in wanted for goal in posed.trace.goals), *((goal, Fraction(1)) for goal in posed.trace.radicands)]:
+    for goal, c in [
+        *((goal, c) for c in wanted for goal in posed.trace.goals),
+        *((goal, Fraction(1)) for goal in posed.trace.radicands),
+    ]:
         name = goal.label if c == 1 else f"{goal.label}, with the factor {c}"
         line = {"goal": name, "states": f"{goal.lhs.text} <= {(goal.rhs * c**goal.power).text}"}
         found.append((goal, c, line | {"inequality": goal.label, "factor": str(c), "squared": goal.power > 1}))
@@ -65,7 +68,14 @@ def checked(posed: Posed, proofs: Sequence[Multipliers]) -> Json:
         assert proof
         lines.append({"prove": line["goal"], "by": _term(posed, proof, c)})
     statement = [*tape.lines, *(line for *_, line in goals), {"proof": lines}]
-    check(document := {"format": FORMAT, "factors": list(map(str, wanted)), "assumes": list(tape.assumes), "statement": statement})
+    check(
+        document := {
+            "format": FORMAT,
+            "factors": list(map(str, wanted)),
+            "assumes": list(tape.assumes),
+            "statement": statement,
+        }
+    )
     return document
 
 
@@ -76,12 +86,19 @@ def _term(posed: Posed, proof: Multipliers, factor: Fraction) -> Json:
 
     terms = []
     for weight, (label, pair) in sorted(proof.facts, key=lambda term: term[1]):
-        points = [posed.calls(label)[k].name for k in pair[: len(posed.axioms[label]["at"])]] if label in posed.axioms else None
+        points = (
+            [posed.calls(label)[k].name for k in pair[: len(posed.axioms[label]["at"])]]
+            if label in posed.axioms
+            else None
+        )
         terms.append(["times", str(weight), ["axiom", label, *points] if points else label])
     if more := factor**proof.goal.power - proof.factor**proof.goal.power:  # times the squares of the right side
         pairs = [(sparse(a), sparse(b)) for a, b in proof.goal.rhs.products]
         proof = replace(proof, squares=[*proof.squares, *((more * a[min(b)] / b[min(b)], b) for a, b in pairs)])
-        terms += [["times", str(more * c), ["axiom", "D2 is the diameter's square"]] for c in sparse(proof.goal.rhs.linear).values()]
+        terms += [
+            ["times", str(more * c), ["axiom", "D2 is the diameter's square"]]
+            for c in sparse(proof.goal.rhs.linear).values()
+        ]
     return ["sum", *terms, *squares(proof.squares), *[["sum", *squares(proof.further)]] * bool(proof.further)]
 
 
@@ -89,8 +106,20 @@ def about(claim: Claim, posed: Posed) -> Json:
     """Returns the keys of a proof's file that say which claim it is about. The kernel does not read them."""
     parameters = {name: value for name, value in posed.setting.parameters.items() if name != "L"}
     values = "".join(f", {name} = {value:g}" for name, value in parameters.items())
-    scope = "" if posed.setting.problems.fixed_constant else " and for L = 1" if posed.trace.limit else " and for every L; here L = 1"
-    return {"format": FORMAT, "title": f"{claim.id}{values}.", "claim": claim.id, "parameters": parameters, "scope": scope}
+    scope = (
+        ""
+        if posed.setting.problems.fixed_constant
+        else " and for L = 1"
+        if posed.trace.limit
+        else " and for every L; here L = 1"
+    )
+    return {
+        "format": FORMAT,
+        "title": f"{claim.id}{values}.",
+        "claim": claim.id,
+        "parameters": parameters,
+        "scope": scope,
+    }
 
 
 def of(posed: Posed, document: Json) -> Json:
@@ -101,21 +130,38 @@ def of(posed: Posed, document: Json) -> Json:
         ours = [*tape.lines, *(line for *_, line in _goals(posed, wanted))]
     if not wanted or _meaning(document["statement"][:-1]) != _meaning(ours) or "proof" not in document["statement"][-1]:
         raise RejectedError("it proves another statement than the claim's")
-    return {**document, "factors": list(map(str, wanted)), "assumes": list(tape.assumes), "statement": [*ours, document["statement"][-1]]}
+    return {
+        **document,
+        "factors": list(map(str, wanted)),
+        "assumes": list(tape.assumes),
+        "statement": [*ours, document["statement"][-1]],
+    }
 
 
 def _meaning(lines: Json) -> object:
     """Returns what a statement's lines say, however their formulas are spelt."""
 
     def plain(value: Json) -> object:
-        return {atom: c.above for atom, c in value.parts.items()} if hasattr(value, "parts") else (value.above, value.below)
+        return (
+            {atom: c.above for atom, c in value.parts.items()}
+            if hasattr(value, "parts")
+            else (value.above, value.below)
+        )
 
     scope = Scope()
     for line in lines:
         apply(scope, line, is_proof=False)
-    points = [(one.part, {k: plain(v) for k, v in one.items()}) for one in scope.names.values() if isinstance(one, dict)]
-    facts = [{name: (plain(one.value), one.relation) for name, one in held.items()} for held in (scope.facts, scope.goals)]
-    symbols = {name: plain(scope.names[name]) for line in lines for name in (line.get("numbers") or line.get("vectors") or "").split()}
+    points = [
+        (one.part, {k: plain(v) for k, v in one.items()}) for one in scope.names.values() if isinstance(one, dict)
+    ]
+    facts = [
+        {name: (plain(one.value), one.relation) for name, one in held.items()} for held in (scope.facts, scope.goals)
+    ]
+    symbols = {
+        name: plain(scope.names[name])
+        for line in lines
+        for name in (line.get("numbers") or line.get("vectors") or "").split()
+    }
     return points, facts, symbols, [line for line in lines if {"axiom", "part", "function"} & line.keys()]
 
 
@@ -129,6 +175,10 @@ def text(document: Json) -> str:
         indent = "\n" + " " * (depth + 1)
         if isinstance(node, list):
             return "[" + ",".join(indent + spread(one, depth + 1) for one in node) + "]"
-        return "{" + ",".join(f"{indent}{json.dumps(k, ensure_ascii=False)}: {spread(v, depth + 1)}" for k, v in node.items()) + "}"
+        return (
+            "{"
+            + ",".join(f"{indent}{json.dumps(k, ensure_ascii=False)}: {spread(v, depth + 1)}" for k, v in node.items())
+            + "}"
+        )
 
     return spread(document, 0) + "\n"

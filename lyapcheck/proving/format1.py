@@ -55,4 +55,6 @@ def _proof(exact: Posed, entry: Json) -> Multipliers:
         [(read_fraction(term["multiplier"]), fact(term["rule"], term["says"], term["at"])) for term in entry["facts"]],
         [(read_fraction(term["weight"]), vector(term["of"])) for term in entry["squares"]],
     )
-    return completed(proof, exact, [(_index(term["strikes"], titles), vector(term["vector"])) for term in entry["kernel"]])
+    return completed(
+        proof, exact, [(_index(term["strikes"], titles), vector(term["vector"])) for term in entry["kernel"]]
+    )

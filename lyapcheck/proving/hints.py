@@ -123,7 +123,9 @@ class _Hints:
         tape = self.tape
         if isinstance(fact, Square):
             texts = [tape.text(one) for one in (fact.of, fact.beside) if one is not None]
-            is_positive = not isinstance(fact.of, Vector) and (found := signs.derived(tape, texts[0])) and found.is_strict
+            is_positive = (
+                not isinstance(fact.of, Vector) and (found := signs.derived(tape, texts[0])) and found.is_strict
+            )
             return ["product", found.term, found.term] if is_positive else ["square", *texts]  # type: ignore[union-attr]
         if isinstance(fact, Cited):
             return self._cited(fact)
@@ -138,7 +140,9 @@ class _Hints:
             term = self._sign(gap)
             term = ["vanishes", gap.text, ["product", term, self._sign(-gap)]] if stated.relation == "=" else term
         # The kernel checks the line with the whole document. Until then it is taken as shown.
-        tape.lines.append({"show": (name := tape.label(stated.label, tape.scope.facts)), "states": tape.states(stated), "by": term})
+        tape.lines.append(
+            {"show": (name := tape.label(stated.label, tape.scope.facts)), "states": tape.states(stated), "by": term}
+        )
         tape.scope.learn(name, tape.scope.stated(tape.states(stated)))
         return name
 

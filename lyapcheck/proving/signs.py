@@ -71,9 +71,12 @@ class _Search:
             return
         above, below = self._quotient(ast.BinOp(right, ast.Sub(), left))
         sure = math.prod((f**k for f, k in above.factor()[1] if self._on_the_box(f) == {1}), start=_ONE)
+        sure = _ONE if (above / sure).is_constant() else sure
         for sign in (1, -1):
             if (multiplier := self.of_quotient(sign * below, sure)) and multiplier.is_strict:
-                self.facts.append(Signed(sign * above / sure, relation == ">", ["product", name, multiplier.term], fact.is_indexed))
+                self.facts.append(
+                    Signed(sign * above / sure, relation == ">", ["product", name, multiplier.term], fact.is_indexed)
+                )
                 return
 
     def _quotient(self, node: ast.expr) -> tuple[Any, Any]:
@@ -99,7 +102,11 @@ class _Search:
         if (index := next(same, None)) is not None:
             return _RING.gen(index)
         self.variables.append(text)
-        variable, found, is_indexed = _RING.gen(len(self.variables) - 1), signs(tape.value(text), tape.scope.box), tape.value(text).is_indexed
+        variable, found, is_indexed = (
+            _RING.gen(len(self.variables) - 1),
+            signs(tape.value(text), tape.scope.box),
+            tape.value(text).is_indexed,
+        )
         match node:
             case ast.BinOp(a, ast.MatMult(), b) if ast.unparse(a) == ast.unparse(b):
                 self.facts.append(Signed(variable, False, ["square", ast.unparse(a)], is_indexed))
@@ -136,14 +143,18 @@ class _Search:
         if c < 0 or not rest.is_one():
             # Only the product of the factors that have no sign of their own may have one.
             if not (last := self._of_polynomial(c * rest) if len((rest).factor()[1]) > 1 else None):
-                return self._of_polynomial(above) if below.is_one() and len(upper) > 1 else self._cleared(above, below)
+                return self._of_polynomial(above) if below.is_one() else self._cleared(above, below)
             return Signed(None, is_strict and last.is_strict, ["product", last.term, *terms])
         return Signed(None, is_strict, ["product", ["sign", str(c)], *terms])
 
     def _cleared(self, above: Any, below: Any) -> Signed | None:
         """Tries the numerator whole, as when it is itself a fact, though one of its factors may be 0."""
         for sign in () if below.is_one() else (1, -1):
-            if (divisor := self.of_quotient(sign * below, _ONE)) and divisor.is_strict and (whole := self._of_polynomial(sign * above)):
+            if (
+                (divisor := self.of_quotient(sign * below, _ONE))
+                and divisor.is_strict
+                and (whole := self._of_polynomial(sign * above))
+            ):
                 return Signed(None, whole.is_strict, ["product", whole.term, ["inverse", divisor.term]])
         return None
 
@@ -155,16 +166,28 @@ class _Search:
         names = _names(target)
         is_indexed = any(self.tape.value(self.variables[k]).is_indexed for k in names)
         usable = [fact for fact in self.facts if is_indexed or not fact.is_indexed]
+        for fact in usable:
+            if (
+                fact.is_strict
+                and (c := target.leading_coefficient() / fact.polynomial.leading_coefficient()) > 0
+                and target == c * fact.polynomial
+            ):
+                return Signed(target, True, ["times", str(c), fact.term])
         wider = names.union(*(_names(fact.polynomial) for fact in usable if _names(fact.polynomial) & names))
         best = Signed(target, False, ["sign", self._text(target)]) if -1 not in found else None
         for allowed, extra in [(names, 0), (wider, 0), (names, 2), (wider, 1)]:
-            facts = list({(str(f.polynomial), f.is_strict): f for f in usable if _names(f.polynomial) <= allowed}.values())
+            facts = list(
+                {(str(f.polynomial), f.is_strict): f for f in usable if _names(f.polynomial) <= allowed}.values()
+            )
             key = str(target), tuple((str(f.polynomial), f.is_strict) for f in facts), extra
             if key not in _SOLVED:
                 _SOLVED[key] = _combination(target, facts, extra)
             if _SOLVED[key] and (_SOLVED[key][0] or not best):
                 is_strict, *sums = _SOLVED[key]
-                above, below = (["sum", *(["times", str(c), ["product", *(facts[k].term for k in ks)]] for c, ks in one)] for one in sums)
+                above, below = (
+                    ["sum", *(["times", str(c), ["product", *(facts[k].term for k in ks)]] for c, ks in one)]
+                    for one in sums
+                )
                 best = Signed(target, is_strict, ["product", above, ["inverse", below]])
             if best and (best.is_strict or allowed is wider):
                 break
@@ -192,13 +215,17 @@ def _combination(target: Any, facts: list[Signed], extra: int) -> Any:
     below = list(_products(facts, extra))
     columns = [p for _, p in above] + [-target * p for _, p in below]
     rows: dict[Any, int] = {}
-    entries = [(rows.setdefault(powers, len(rows)), k, float(c)) for k, p in enumerate(columns) for powers, c in p.terms()]
+    entries = [
+        (rows.setdefault(powers, len(rows)), k, float(c)) for k, p in enumerate(columns) for powers, c in p.terms()
+    ]
     matrix, is_above = np.zeros((len(rows), len(columns))), np.arange(len(columns)) < len(above)
     for row, column, c in entries:
         matrix[row, column] = c
     is_strict = np.array([all(facts[k].is_strict for k in ks) for ks, _ in above + below])
     sums = -1.0 * np.array([is_strict & ~is_above, is_strict & is_above])
-    for count in (1, 2)[::-1] if linprog(np.ones(len(columns)), sums[:1], [-1], matrix, np.zeros(len(rows))).success else ():
+    for count in (
+        (1, 2)[::-1] if linprog(np.ones(len(columns)), sums[:1], [-1], matrix, np.zeros(len(rows))).success else ()
+    ):
         if (found := linprog(np.ones(len(columns)), sums[:count], [-1] * count, matrix, np.zeros(len(rows)))).success:
             weights = {k: Fraction(x).limit_denominator(10**5) for k, x in enumerate(found.x) if x > 1e-9}
             if sum((fmpq(c.numerator, c.denominator) * columns[k] for k, c in weights.items()), 0 * _ONE).is_zero():

@@ -81,8 +81,12 @@ def _picture(claim: Claim, sweep: Sweep, rows: list[Row], *, sharp: bool) -> Pic
 
     floor = min(0, *(one.worst for one in rows))
     curves = [
-        Series(*series("the rate as stated", [(r, r.paper[claim.id]) for r in rows if r.paper[claim.id] >= floor]), "bound"),
-        Series(*series("the worst case" if sharp else "a bound on the worst case", [(r, r.worst) for r in rows]), "line"),
+        Series(
+            *series("the rate as stated", [(r, r.paper[claim.id]) for r in rows if r.paper[claim.id] >= floor]), "bound"
+        ),
+        Series(
+            *series("the worst case" if sharp else "a bound on the worst case", [(r, r.worst) for r in rows]), "line"
+        ),
         Series(*series("slowest on a drawn problem", [(r, rate) for r in rows for rate in r.observed]), "points"),
     ]
     return Picture(sweep.caption, [Panel("αL", sweep.quantity, curves)])

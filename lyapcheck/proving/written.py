@@ -73,7 +73,9 @@ def written(document: Json) -> list[Written]:
 
 
 def _written(document: Json, goal: Json, proof: Json) -> Written:
-    lines = {value: line for line in document["statement"] for value in list(line.values())[:1] if isinstance(value, str)}
+    lines = {
+        value: line for line in document["statement"] for value in list(line.values())[:1] if isinstance(value, str)
+    }
     terms, rules, has_more = [], {}, False
     for term in proof[1:] if proof[0] == "sum" else [proof]:
         match term:
@@ -83,18 +85,32 @@ def _written(document: Json, goal: Json, proof: Json) -> Written:
                 axiom = lines[words]
                 at = zip(axiom["at"], points, strict=True)
                 formula = ", ".join(f"{name} = {_formula(parsed(lines[point]['fields']['x']))}" for name, point in at)
-                left, _, right = (side if isinstance(side, str) else _formula(side, axiom["at"].get("a", "")) for side in sides(axiom["states"]))
+                left, _, right = (
+                    side if isinstance(side, str) else _formula(side, axiom["at"].get("a", ""))
+                    for side in sides(axiom["states"])
+                )
                 rules[words] = Term(multiplier="", words=words, formula=f"{left} ≤ {right}")
             case ["times", weight, str(words)]:
                 formula = ""
             case _:
                 has_more = True
                 continue
-        terms.append(Term(multiplier=_formula(parsed(weight)) if not re.fullmatch("[0-9]+(/[0-9]+)?", weight) else number(Fraction(weight)), words=words, formula=formula))
+        terms.append(
+            Term(
+                multiplier=_formula(parsed(weight))
+                if not re.fullmatch("[0-9]+(/[0-9]+)?", weight)
+                else number(Fraction(weight)),
+                words=words,
+                formula=formula,
+            )
+        )
     values = "".join(f", {name} = {value:g}" for name, value in document.get("parameters", {}).items())
     rhs = "rhs" if goal["factor"] == "1" else f"{number(Fraction(goal['factor']))}·rhs"
     parts = [line for line in lines.values() if "part" in line]
-    legend = [_LEGEND.get(line["part"]) or "g is " + line["words"].partition(" g is ")[2].partition("(x)")[0] for line in parts]
+    legend = [
+        _LEGEND.get(line["part"]) or "g is " + line["words"].partition(" g is ")[2].partition("(x)")[0]
+        for line in parts
+    ]
     remainder = ["and further squares, which take up what these leave."] * has_more
     if any("…" in term["formula"] + term["multiplier"] for term in terms):
         remainder.append("The proof's file has the numbers in full.")

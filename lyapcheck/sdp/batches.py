@@ -74,7 +74,9 @@ class Numbers(_Linear):
     products: tuple[tuple[Array, Array], ...] = ()
 
     def __add__(self, other: Any) -> Numbers:
-        return Numbers(self.linear + other.linear, self.products + other.products) if isinstance(other, Numbers) else self
+        return (
+            Numbers(self.linear + other.linear, self.products + other.products) if isinstance(other, Numbers) else self
+        )
 
     def __mul__(self, c: Any) -> Numbers:
         c = _like(c, self.linear)

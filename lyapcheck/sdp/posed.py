@@ -86,7 +86,9 @@ class Posed:
             case "numbers" | "least":
                 base = self.value(self.unknowns[index := self._indices[line[kind]]].bases[1])
                 number = self._names[line[kind]] = Numbers(self._units[[index]]) + base
-                terms = {f"{line[kind]} {k}": self.value(text) - number for k, text in enumerate(line.get("of", ()), start=1)}
+                terms = {
+                    f"{line[kind]} {k}": self.value(text) - number for k, text in enumerate(line.get("of", ()), start=1)
+                }
                 self.given |= terms
                 self._defined |= terms.keys()
             case "assume":
@@ -130,7 +132,9 @@ class Posed:
         defining = [(max(fact.unknowns, default=0), fact.unknowns) for fact in self.given.values()]
         for name, part in self.trace.problem.parts.items():
             used = (self._points[name]["x"].parts != 0) | (self._points[name]["g"].parts != 0)
-            defining += [(call.index, set(np.flatnonzero(row).tolist())) for call, row in zip(part.calls, used, strict=True)]
+            defining += [
+                (call.index, set(np.flatnonzero(row).tolist())) for call, row in zip(part.calls, used, strict=True)
+            ]
         for index, unknowns in sorted(defining, key=lambda pair: -pair[0]):
             needed |= unknowns if index in needed else set()
         return needed
@@ -141,7 +145,9 @@ class Posed:
             index = list(self.given).index(label)
             return [(index, index)] if max(self.given[label].unknowns, default=0) in needed else []
         line, calls = self.axioms[label], {k: call for k, call in enumerate(self.calls(label)) if call.index in needed}
-        a, b = ([k for k, call in calls.items() if call.g is not None or f"{name}.g" not in line["states"]] for name in "ab")
+        a, b = (
+            [k for k, call in calls.items() if call.g is not None or f"{name}.g" not in line["states"]] for name in "ab"
+        )
         return [(i, j) for i in a for j in (b if "b" in line["at"] else [0]) if i != j]
 
     def facts(self, label: str, pairs: Sequence[Pair]) -> Numbers:
@@ -150,13 +156,19 @@ class Posed:
             return self.given[label]
         fields = self._points[self.axioms[label]["at"]["a"]]
         rows = dict(zip("ab", map(list, zip(*pairs, strict=True)), strict=True))
-        slack = self._slack(self.axioms[label]["states"], {k: {f: v.rows(r) for f, v in fields.items()} for k, r in rows.items()})
+        slack = self._slack(
+            self.axioms[label]["states"], {k: {f: v.rows(r) for f, v in fields.items()} for k, r in rows.items()}
+        )
         return slack + Numbers(np.zeros((len(pairs), 1), self._units.dtype))
 
     @property
     def levels(self) -> list[int]:
         """The indices of the parts' values at x*."""
-        return [self._indices[part.calls[0].f.text] for part in self.trace.problem.parts.values() if part.calls[0].f is not None and part.part.value]
+        return [
+            self._indices[part.calls[0].f.text]
+            for part in self.trace.problem.parts.values()
+            if part.calls[0].f is not None and part.part.value
+        ]
 
     def located(self, needed: Container[int], coordinates: Array, numbers: Array) -> dict[str, Point]:
         """Returns each part's points in a worst case, given coordinates and a number for each of the first unknowns."""
@@ -165,8 +177,16 @@ class Posed:
             x, g, f = self._points[name].values()
             x, f = x - x.rows([0]), f - f.rows([0])
             for key, has_slope in [(name, True), (f"{name}'s values", False)]:
-                rows = [k for k, c in enumerate(part.calls) if c.index in needed and (c.g is not None or c.f is None) == has_slope]
-                found[key] = Point(wide(x.parts[rows], n) @ coordinates, wide(g.parts[rows], n) @ coordinates, f.rows(rows).at(gram, numbers))
+                rows = [
+                    k
+                    for k, c in enumerate(part.calls)
+                    if c.index in needed and (c.g is not None or c.f is None) == has_slope
+                ]
+                found[key] = Point(
+                    wide(x.parts[rows], n) @ coordinates,
+                    wide(g.parts[rows], n) @ coordinates,
+                    f.rows(rows).at(gram, numbers),
+                )
         return found
 
     @cached_property

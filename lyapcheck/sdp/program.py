@@ -27,7 +27,9 @@ class Program:
         """`substituting` removes an unknown for each hypothesis that a vector is 0, which leaves no interior."""
         self.posed, self.goal, self.needed = posed, goal, posed.needed(goal.lhs, goal.rhs)
         self.unknowns = max(self.needed) + 1
-        groups = [(label, pairs) for label in (*posed.axioms, *posed.given) if (pairs := posed.pairs(label, self.needed))]
+        groups = [
+            (label, pairs) for label in (*posed.axioms, *posed.given) if (pairs := posed.pairs(label, self.needed))
+        ]
         self.facts = [Fact(label, pair) for label, pairs in groups for pair in pairs]
         self._batches = [posed.facts(label, pairs) for label, pairs in groups]
         # A random point tells which facts are empty or repeated, as those of a symmetric rule are.

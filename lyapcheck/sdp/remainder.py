@@ -79,7 +79,9 @@ def completed(proof: Multipliers, exact: Posed, null: Sequence[tuple[int, Combin
         _add_product(rest, -weight, vector, vector)
     if any(value for key, value in rest.items() if len(key) == 1):
         raise RejectedError("the function's values do not cancel")
-    axes: dict[int, Combination] = {i: {i: Fraction(1)} for i in sorted({key[0] for key, value in rest.items() if value})}
+    axes: dict[int, Combination] = {
+        i: {i: Fraction(1)} for i in sorted({key[0] for key, value in rest.items() if value})
+    }
     indices = list(axes)
     for pivot, vector in null:
         if not vector.get(pivot) or any(sum(rest[i, j] * vector.get(j, 0) for j in axes) for i in axes):

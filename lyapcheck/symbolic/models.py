@@ -50,7 +50,9 @@ class Modelled(Symbols):
         """Returns the name of a point of the part that has these fields."""
         scope, wanted = self.tape.scope, {name: value.exact for name, value in fields.items()}
         points = ((name, one) for name, one in scope.names.items() if isinstance(one, Point) and one.part == part)
-        return next((name for name, one in points if all(k in one and scope.same(one[k], v) for k, v in wanted.items())), None)
+        return next(
+            (name for name, one in points if all(k in one and scope.same(one[k], v) for k, v in wanted.items())), None
+        )
 
     def point(self, part: str, **fields: Formula) -> None:
         """Supposes that these values belong to a part together."""
@@ -90,7 +92,9 @@ class _Problem:
         return self.s.call(function)
 
 
-def stated(tape: Tape, claim: Claim, model: Model, method: Method | None, example: Instance) -> tuple[Modelled, list[Inequality]] | None:
+def stated(
+    tape: Tape, claim: Claim, model: Model, method: Method | None, example: Instance
+) -> tuple[Modelled, list[Inequality]] | None:
     """Writes a claim's classes and hypotheses on the tape. Returns `s` and the inequalities, or None outside them.
 
     Only the names of the example are read, to tell the parameters from the vectors.
@@ -124,7 +128,9 @@ def _declare(s: Modelled, declared: Declared) -> None:
         with s.tape.template():
             inequality = axiom.states(s, *(_variable(s.tape, name, sort) for name, sort in axiom.at.items()))
         if inequality.label not in s.tape.scope.axioms:
-            s.tape.axiom(inequality.label, {f"{name}_": sort.partition(":")[0] for name, sort in axiom.at.items()}, inequality)
+            s.tape.axiom(
+                inequality.label, {f"{name}_": sort.partition(":")[0] for name, sort in axiom.at.items()}, inequality
+            )
 
 
 def _variable(tape: Tape, name: str, sort: str) -> Any:
@@ -141,6 +147,8 @@ def _may_hold(s: Modelled, condition: Condition) -> bool:
     try:
         result = condition.test(cast(Any, s))
         if isinstance(result, Undecided) and result.relation in "≤<":
+            if s.tape.known(s.tape.scope.stated(s.tape.states(~result))):  # `a and b` returns a, where a fails
+                return False
             s.tape.assume(condition.text.replace("$", ""), result)
             return True
         return bool(result)

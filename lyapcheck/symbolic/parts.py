@@ -93,7 +93,9 @@ class Problem:
 
     def any_point(self, title: str, real: Callable[[Any], Any] | None) -> Vector:
         bases = (self.solution.text, "0")
-        x: Vector = self.tape.unknown(f"({title} − x*)", _plain(title), None, lambda _: bases, lambda on: (real and real(on), 0))[0]
+        x: Vector = self.tape.unknown(
+            f"({title} − x*)", _plain(title), None, lambda _: bases, lambda on: (real and real(on), 0)
+        )[0]
         x.weight = Fraction(1)
         return x
 
@@ -115,7 +117,7 @@ class Problem:
         a, b = map(self.parts["Q"].variable, "ab")
         with self.tape.template():
             self.tape.axiom("the diameter", {"a": "Q", "b": "Q"}, at_most("", square(a.x - b.x), width))
-        self.tape.axiom("D2 is the diameter's square", {}, 0 <= width)
+        self.tape.axiom("D2 is the diameter's square", {}, width >= 0)
 
 
 @dataclass

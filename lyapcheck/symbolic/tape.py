@@ -108,7 +108,9 @@ class Tape:
         return v, n
 
     def constant(self, number: Fraction) -> Scalar:
-        return Scalar(self, str(number), ATOM if number >= 0 and number.denominator == 1 else PRODUCT, is_zero=not number)
+        return Scalar(
+            self, str(number), ATOM if number >= 0 and number.denominator == 1 else PRODUCT, is_zero=not number
+        )
 
     def named(self, value: F, wanted: str) -> F:
         """Gives a formula a name, unless it is one."""
@@ -146,7 +148,13 @@ class Tape:
 
     def point(self, part: str, **fields: Formula) -> str:
         """Supposes that these values belong to a part together, and returns the name of that point."""
-        self.add({"point": (name := self.name(f"P{len(self.lines)}")), "of": part, "fields": {k: v.text for k, v in fields.items()}})
+        self.add(
+            {
+                "point": (name := self.name(f"P{len(self.lines)}")),
+                "of": part,
+                "fields": {k: v.text for k, v in fields.items()},
+            }
+        )
         return name
 
     def axiom(self, label: str, at: dict[str, str], compared: Any) -> None:
@@ -167,6 +175,8 @@ class Tape:
         assert self.prover
         if signs(value.exact, self.scope.box) <= ({1} if strictly else {0, 1}):
             return True
+        if self.known(Fact(value.exact, ">" if strictly else "≥")):
+            return True
         if not self.is_hypothesis and (term := self.prover(self, value.text, strictly)):
             states = f"0 {'<' if strictly else '<='} {value.text}"
             self.add({"show": self.label("a sign", self.scope.facts), "states": states, "by": term})
@@ -181,6 +191,8 @@ class Tape:
             is_equal = compared.lhs <= compared.rhs and compared.rhs <= compared.lhs
             return bool(is_equal) == (compared.relation == "=")
         gap, is_strict = self.constant(Fraction(0)) + compared.rhs - compared.lhs, compared.relation == "<"
+        if self.known(Fact(-gap.exact, "≥" if is_strict else ">")):  # first, since a case may be contradictory
+            return False
         if self.shows(gap, strictly=is_strict):
             return True
         if self.shows(-gap, strictly=not is_strict):
@@ -242,6 +254,10 @@ def nested(tapes: Sequence[Sequence[Json]], *, is_proof: bool = False) -> list[J
             live = [way for way, own in ways.items() if is_proof or any("proof" in one for tape in own for one in tape)]
             rest = {way: nested([tape[1:] for tape in own], is_proof=is_proof) for way, own in ways.items()}
             if len(live) == 1:
-                return [*first[:index], {"assume": line["name"], "states": ways[live[0]][0][0]["states"]}, *rest[live[0]]]
+                return [
+                    *first[:index],
+                    {"assume": line["name"], "states": ways[live[0]][0][0]["states"]},
+                    *rest[live[0]],
+                ]
             return [*first[:index], {"if": line["if"], "name": line["name"], "then": rest[True], "else": rest[False]}]
     return list(first)

@@ -143,9 +143,13 @@ class Symbols:
         return self.result(*self.state)
 
     def result(self, *state: Any, method: Method | None = None, **parameters: Any) -> Any:
-        if not self.process or (len(entries(self.time)) > 1 and self.process.method.clock in self.process.method.keywords):
+        if not self.process or (
+            len(entries(self.time)) > 1 and self.process.method.clock in self.process.method.keywords
+        ):
             raise UntraceableError("it reads the method's result at every step")
-        process = replace(self.process, method=method or self.process.method, parameters={**self.process.parameters, **parameters})
+        process = replace(
+            self.process, method=method or self.process.method, parameters={**self.process.parameters, **parameters}
+        )
         if process.method in self.results:
             return self.results[process.method](self, *state, **process.parameters)
         result = process(entries(self.time)[0], *state)
@@ -168,7 +172,9 @@ def _symbols(setting: Setting, problem: Problem, vectors: Mapping[str, Vector]) 
     times = setting.time + np.arange(min(steps or 0, FIRST_STEPS) + 1)
     if steps is not None and process:
         begin, parts = process.method.begin, process.method.state
-        states = [tuple(begin(problem, vectors["x"].copy(), parameters) if begin else (vectors[name] for name in parts))]
+        states = [
+            tuple(begin(problem, vectors["x"].copy(), parameters) if begin else (vectors[name] for name in parts))
+        ]
         for k in times[:-1]:
             states.append(process.advanced(int(k), cast(Any, states[-1])))
         vectors = {**vectors, **{name: cast(Any, Rows([state[k] for state in states])) for k, name in enumerate(parts)}}
@@ -242,14 +248,18 @@ def _assumed(condition: Condition, s: Symbols) -> list[Goal]:
         raise UntraceableError(f"the hypothesis “{condition.text}” has !=")
     facts = list(_goals(Inequality(condition.text, result.lhs, result.relation, result.rhs), s, 0))
     for fact in facts:
-        s.tape.add({"assume": s.tape.label(condition.text, s.tape.scope.facts), "states": s.tape.states(fact.lhs <= fact.rhs)})
+        s.tape.add(
+            {"assume": s.tape.label(condition.text, s.tape.scope.facts), "states": s.tape.states(fact.lhs <= fact.rhs)}
+        )
     return facts
 
 
 def _goals(inequality: Inequality, s: Symbols, index: int) -> Iterator[Goal]:
     """Yields a goal for each step that the inequality is asserted at, and two for an equation between numbers."""
     zero, where = 0 * square(s.solution), np.asarray(inequality.where, dtype=bool).reshape(-1).tolist()
-    rows = Rows.each(lambda *row: row, *(Rows(list(one)) for one in (entries(inequality.lhs), entries(inequality.rhs), where)))
+    rows = Rows.each(
+        lambda *row: row, *(Rows(list(one)) for one in (entries(inequality.lhs), entries(inequality.rhs), where))
+    )
     for step, (*sides, is_asserted) in enumerate(rows.entries):
         if not is_asserted:
             continue
@@ -261,7 +271,11 @@ def _goals(inequality: Inequality, s: Symbols, index: int) -> Iterator[Goal]:
         elif any(isinstance(side, Root) for side in sides) and not any(isinstance(side, Scalar) for side in sides):
             sides, power = [side.square if isinstance(side, Root) else side for side in sides], 2
         lhs, rhs = (zero + side for side in sides)
-        if not isinstance(difference := lhs - rhs, Scalar) or not isinstance(lhs, Scalar) or not isinstance(rhs, Scalar):
+        if (
+            not isinstance(difference := lhs - rhs, Scalar)
+            or not isinstance(lhs, Scalar)
+            or not isinstance(rhs, Scalar)
+        ):
             raise UntraceableError(getattr(difference, "reason", "it compares a norm with a number"))
         label = f"{inequality.label}, check {step + 1}" if len(rows.entries) > 1 else inequality.label
         yield Goal(label, lhs, rhs, power, relation == "<", (index, step, False))

@@ -51,7 +51,10 @@ class Valuation:
         for ((name, _),), exact in number.exact.above.items():
             c = float(exact)
             if name in self.values:
-                value, error = value + c * self.values[name], error + abs(c) * _ACCURACY * (reach**2 + abs(self.values[name]))
+                value, error = (
+                    value + c * self.values[name],
+                    error + abs(c) * _ACCURACY * (reach**2 + abs(self.values[name])),
+                )
                 continue
             a, b = name[1:-1].split(", ")
             value, error = value + c * (self.values[a] @ self.values[b]), error + abs(c) * _NOISE * reach**2

@@ -99,7 +99,9 @@ class Formal:
             if other.value.shape[1] > 1:
                 raise UntraceableError("it has a vector of plain numbers")
             numbers = zip(other.value[:, 0], other.error[:, 0], strict=True)
-            other = Rows([value if error < np.inf else opaque("it has a number that is not known") for value, error in numbers])
+            other = Rows(
+                [value if error < np.inf else opaque("it has a number that is not known") for value, error in numbers]
+            )
         if isinstance(other, Rows) and not isinstance(self, Rows):
             return Rows([self]).combined(name, other)
         return other if isinstance(other, Opaque) else self.combined(name, other)
@@ -210,7 +212,9 @@ class Rows(Formal):
         """Returns the function's results at each step."""
         lists = [value.entries if isinstance(value, Rows) else [value] for value in values]
         count = max(map(len, lists))
-        return Rows([function(*row) for row in zip(*(one * count if len(one) == 1 else one for one in lists), strict=True)])
+        return Rows(
+            [function(*row) for row in zip(*(one * count if len(one) == 1 else one for one in lists), strict=True)]
+        )
 
     def combined(self, name: str, other: Any) -> Rows:
         return Rows.each(getattr(operator, name), self, other)
@@ -261,7 +265,11 @@ class Constant(Formal):
         return Constant.of(self.number + number, self.degree if self.number else degree)
 
     def __rtruediv__(self, other: Any) -> Any:
-        return other * Constant(1 / self.number, -self.degree) if isinstance(other, Approx) else Constant(other / self.number, -self.degree)
+        return (
+            other * Constant(1 / self.number, -self.degree)
+            if isinstance(other, Approx)
+            else Constant(other / self.number, -self.degree)
+        )
 
     def elementary(self, name: str, *others: Any) -> Any:
         if name in ("sqrt", "inverse", "power") and self.number >= 0:
@@ -299,7 +307,10 @@ class Formula(Formal):
 
     def made(self, text: str, binding: int, other: Formula | None = None, **fields: Any) -> Self:
         """Returns a value of the same sort that is computed from this one, and perhaps from another."""
-        fields = {"degree": self.degree, "is_indexed": self.is_indexed or bool(other is not None and other.is_indexed)} | fields
+        fields = {
+            "degree": self.degree,
+            "is_indexed": self.is_indexed or bool(other is not None and other.is_indexed),
+        } | fields
         result: Self = self.tape.shortened(type(self)(self.tape, text, binding, **fields))
         return result
 
@@ -308,12 +319,19 @@ class Formula(Formal):
             return self.copy()
         text = self.within(PRODUCT)
         text, c = (text[1:], -c) if text[0] == "-" else (text, c)
-        text = "-" * (c < 0) + f"{abs(c.numerator)}*" * (abs(c.numerator) != 1) + text + f"/{c.denominator}" * (c.denominator > 1)
+        text = (
+            "-" * (c < 0)
+            + f"{abs(c.numerator)}*" * (abs(c.numerator) != 1)
+            + text
+            + f"/{c.denominator}" * (c.denominator > 1)
+        )
         return self.made(text, PRODUCT, is_zero=not c)
 
     def plus(self, other: Self) -> Self:
         is_negative = other.text[0] == "-" and other.binding == PRODUCT
-        return self.made(f"{self.text} - {other.text[1:]}" if is_negative else f"{self.text} + {other.text}", SUM, other)
+        return self.made(
+            f"{self.text} - {other.text[1:]}" if is_negative else f"{self.text} + {other.text}", SUM, other
+        )
 
     def combined(self, name: str, other: Any) -> Any:
         if isinstance(other, Root | Formula) or name == "matmul":
@@ -329,7 +347,7 @@ class Formula(Formal):
         return self._add(self.tape.constant(c)) if self.tape.is_general else opaque("it adds a constant to a value")
 
     def _add(self, other: Any) -> Any:
-        if isinstance(other, Formula) and other.is_zero or self.is_zero:
+        if (isinstance(other, Formula) and other.is_zero) or self.is_zero:
             return (other if self.is_zero and type(other) is type(self) else self if other.is_zero else other).copy()
         if type(other) is not type(self):
             return opaque("it adds a norm or a vector to a number")
@@ -376,7 +394,9 @@ class Vector(Formula):
         """Weights such as a and 1 − a, for an irrational a, must not leave their rounding as a multiple of x*."""
         result, weight, rounding = super().plus(other), self.weight + other.weight, self.rounding + other.rounding
         if 0 < abs(weight) <= min(rounding, 16 * READING * abs(self.weight)):
-            self.tape.assumes["weights that add up to 1, but for the rounding of floats, are meant to do so exactly"] = None
+            self.tape.assumes[
+                "weights that add up to 1, but for the rounding of floats, are meant to do so exactly"
+            ] = None
             return Formula.plus(result, self.tape.solution.times(-weight))  # type: ignore[no-any-return]
         result.weight, result.rounding = weight, rounding * bool(weight)
         return result
@@ -385,7 +405,9 @@ class Vector(Formula):
         if not isinstance(other, Vector):
             raise UntraceableError("it has a vector or a matrix of plain numbers")
         text, is_indexed = f"{self.within(ATOM)} @ {other.within(ATOM)}", self.is_indexed or other.is_indexed
-        product = Scalar(self.tape, text, PRODUCT, self.degree + other.degree, is_indexed, self.is_zero or other.is_zero)
+        product = Scalar(
+            self.tape, text, PRODUCT, self.degree + other.degree, is_indexed, self.is_zero or other.is_zero
+        )
         product.is_square, product.of = self.text == other.text, self.text
         return product
 
@@ -448,7 +470,11 @@ class Scalar(Formula):
         if name == "sqrt":
             self.tape.radicands += [] if self.is_square else [(calling_line(), self)]
             return Root(self)
-        if name in ("minimum", "maximum") and isinstance(other := 0 * self + others[0], Scalar) and isinstance(self + other, Scalar):
+        if (
+            name in ("minimum", "maximum")
+            and isinstance(other := 0 * self + others[0], Scalar)
+            and isinstance(self + other, Scalar)
+        ):
             return self.tape.least(self, other) if name == "minimum" else -self.tape.least(-self, -other)
         return super().elementary(name)
 
@@ -478,7 +504,9 @@ class Root(Formal):
         if name == "mul" and isinstance(other, Root) and other.square.text == self.square.text:
             return self**2
         if isinstance(number, Formal) or name == "matmul":
-            return self.copy() if name == "add" and getattr(other, "is_zero", False) else opaque("it computes with a norm")
+            return (
+                self.copy() if name == "add" and getattr(other, "is_zero", False) else opaque("it computes with a norm")
+            )
         if name == "mul":
             return Root(self.square * other * other) if number >= 0 else opaque("it subtracts a norm")
         return opaque("it adds a constant to a norm") if number else self.copy()
@@ -493,4 +521,6 @@ class Root(Formal):
 
 def entries(value: Any) -> Sequence[Any]:
     """Returns a value's rows. A plain column of numbers has them too."""
-    return value.entries if isinstance(value, Rows) else list(value.value[:, 0]) if isinstance(value, Approx) else [value]
+    return (
+        value.entries if isinstance(value, Rows) else list(value.value[:, 0]) if isinstance(value, Approx) else [value]
+    )

@@ -18,8 +18,8 @@ from generators.numerics.tolerance import ROUNDING
 from generators.planting import points
 from generators.sets import Ball, Box, Polyhedron, Space
 from generators.source import Source, strategy
-from lyapcheck.sampling.trial import Subject, Trial, parts
 from lyapcheck.counterexamples import witness
+from lyapcheck.sampling.trial import Subject, Trial, parts
 from theorems import catalogue
 from theorems.prediction import PAPER, experiments, theorem2
 from theorems.prediction.common import MINIMA

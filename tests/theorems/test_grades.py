@@ -8,8 +8,8 @@ from generators.functions import Smooth
 from generators.kuhn_tucker.problems import PlantedKuhnTucker
 from generators.sets import Space
 from generators.source import Source
-from lyapcheck.sampling.trial import Trial
 from lyapcheck.counterexamples import witness
+from lyapcheck.sampling.trial import Trial
 from methods import barrier
 from methods.interior import subproblem
 from reports import standing

@@ -9,8 +9,8 @@ from scipy.optimize import brentq
 
 from generators.convex_program.whirl import CENTRE, QUARTER
 from generators.source import Source
-from lyapcheck.sampling.trial import Trial
 from lyapcheck.lyapunov.rates import computed
+from lyapcheck.sampling.trial import Trial
 from methods import projection
 from theorems.fourth_order import cycle
 from theorems.fourth_order.region import Limits, limits_at

@@ -109,7 +109,9 @@ class ProblemClass(Part):
     @property
     def words(self) -> str:  # type: ignore[override]
         unit = "" if self.fixed_constant else ", with L = 1"
-        return f"{self.text.partition(';')[0]}{unit}. At each point x, g is {self.symbol}(x)" + " and f is f(x)" * bool(self.value)
+        return f"{self.text.partition(';')[0]}{unit}. At each point x, g is {self.symbol}(x)" + " and f is f(x)" * bool(
+            self.value
+        )
 
     @property
     def hypothesis(self) -> Condition:

@@ -57,5 +57,3 @@ class Cocoercive(ProblemClass):
         x, g, _ = points[self.name]
         warp = operators.warp_through(self._half * L, x, (g - g[0]) / self._half - x)
         return self.takes(centre, L * g[0], self._half * L * np.eye(len(centre)), region, warp)
-
-

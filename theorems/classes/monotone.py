@@ -120,5 +120,3 @@ def rotation(kind: type[Operator], eigenvalue: complex) -> Operator:
     a, b = eigenvalue.real, eigenvalue.imag
     matrix = np.array([[a, -b], [b, a]] if abs(b) > ROUNDING * abs(eigenvalue) else [[a]])
     return kind(np.zeros(len(matrix)), np.zeros(len(matrix)), matrix, Space())
-
-

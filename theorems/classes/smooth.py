@@ -74,4 +74,6 @@ class Smooth(ProblemClass):
         x, g, f = untilted(points[self.name])
         bowls = Hull.through(-2 * L, x, (x - g) / 2, (x * x).sum(axis=1) / 4 - f / 2)
         bowls = replace(bowls, costs=np.maximum(bowls.costs, (bowls.slopes**2).sum(axis=1) / 2))
-        return Minimisation(functions.Smooth(centre, L * points[self.name].g[0], L * np.eye(len(centre)), bowls), region)
+        return Minimisation(
+            functions.Smooth(centre, L * points[self.name].g[0], L * np.eye(len(centre)), bowls), region
+        )

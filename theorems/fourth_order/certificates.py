@@ -118,7 +118,9 @@ _PROOFS: dict[str, Sequence[Proof]] = {
     "eq27": [expanded],
     "frequency.lyapunov": [key],
 }
-CERTIFICATES = [Certificate(f"fourth-order.{k}", one, model.MODEL, k == "frequency.lyapunov") for k, one in _PROOFS.items()]
+CERTIFICATES = [
+    Certificate(f"fourth-order.{k}", one, model.MODEL, k == "frequency.lyapunov") for k, one in _PROOFS.items()
+]
 
 UNPROVED = {
     TRAJECTORIES: ["fourth-order.thm.integral", "fourth-order.eq26"],

@@ -40,7 +40,9 @@ def _solved(s: Any) -> tuple[Any, Any]:
 
 
 def _flow(s: Any, *state: Any, **parameters: Any) -> Any:
-    if [part.text for part in (*state, *parameters.values())] != [part.text for part in (*s.state, *s.process.parameters.values())]:
+    if [part.text for part in (*state, *parameters.values())] != [
+        part.text for part in (*s.state, *s.process.parameters.values())
+    ]:
         raise TypeError("the flow is declared only at the state")
     return _solved(s)[0]
 
@@ -68,12 +70,17 @@ def _weight(s: Any) -> Any:
 @axiom(a="vector", b="vector")
 def bends_across(s: Any, a: Any, b: Any) -> Inequality:
     bend = growth_across(s) / 2 * square(across(s, a - b))
-    return at_most("J is strongly convex across its solutions, with a constant that may be 0", bend, axioms.height(s, a, b))
+    return at_most(
+        "J is strongly convex across its solutions, with a constant that may be 0", bend, axioms.height(s, a, b)
+    )
 
 
 def _common_constant(s: Any) -> None:
     L = lipschitz(s.problem)
-    s.suppose(at_most("J′ has the constant", s.problem.lipschitz, L), at_most("each g′ has it", s.problem.constraint_lipschitz, L))
+    s.suppose(
+        at_most("J′ has the constant", s.problem.lipschitz, L),
+        at_most("each g′ has it", s.problem.constraint_lipschitz, L),
+    )
 
 
 def _slater(s: Any) -> None:
@@ -86,7 +93,10 @@ def is_feasible(s: Any) -> Inequality:
 
 
 MODEL = Model(
-    [*axioms.CONVEX_PROGRAM, Declared("f", "Lmax is a Lipschitz constant of all the gradients", [bends_across], _common_constant)],
+    [
+        *axioms.CONVEX_PROGRAM,
+        Declared("f", "Lmax is a Lipschitz constant of all the gradients", [bends_across], _common_constant),
+    ],
     {
         "Slater's condition holds": Declared("g", "Slater's condition holds", given=_slater),
         POSITIVE.text: Declared("alpha", "the step is positive", given=lambda s: s.suppose(less("α > 0", 0, s.alpha))),

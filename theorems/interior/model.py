@@ -11,8 +11,14 @@ from theorems.language.approx import approx, square
 from theorems.language.inequality import Inequality, at_most, equal, less
 from theorems.language.model import Declared, Function, Model
 
-_DIRECTION, _MULTIPLIERS = Function("d", "vector", "the subproblem's solution"), Function("p_i", "number", "its multiplier")
-_DUAL_DIRECTION, _MAXIMISER = Function("dual", "vector", "the dual direction"), Function("q_i", "number", "Ψ's maximiser")
+_DIRECTION, _MULTIPLIERS = (
+    Function("d", "vector", "the subproblem's solution"),
+    Function("p_i", "number", "its multiplier"),
+)
+_DUAL_DIRECTION, _MAXIMISER = (
+    Function("dual", "vector", "the dual direction"),
+    Function("q_i", "number", "Ψ's maximiser"),
+)
 
 
 def balls(s: Any, alpha: Any, d: Any) -> Any:

@@ -204,7 +204,7 @@ class Approx:
 
     def __getitem__(self, columns: Number) -> Approx:
         """Some of the coordinates. As in NumPy, `x[:]` is x itself, and no copy."""
-        if isinstance(columns, slice) and columns == slice(None) or columns is ...:
+        if (isinstance(columns, slice) and columns == slice(None)) or columns is ...:
             return self
         columns, marks = ([columns], self._scalar) if isinstance(columns, int) else (columns, self.marks)
         part = self._of(self.value[:, columns], self.error[:, columns], marks)

@@ -46,7 +46,6 @@ a vector as its multiplier. To prove one, the terms add up to −|right side −
 Proof = Callable[[Samples], Terms]
 
 
-
 def times(factor: Number, terms: Terms) -> Terms:
     return ((factor * multiplier, fact) for multiplier, fact in terms)
 

@@ -51,7 +51,9 @@ def _plain_objective(problem: Any) -> Callable[..., Any]:
 
 def _prox(s: Any, x: Approx, step: Any) -> Any:
     problem, step = s.problem, _positive(step)
-    return s.apply(lambda y, h: problem.prox(y, h[0]), x, step, steepness=1, size=step.size * floats(_steepest(problem)))
+    return s.apply(
+        lambda y, h: problem.prox(y, h[0]), x, step, steepness=1, size=step.size * floats(_steepest(problem))
+    )
 
 
 def _resolvent(s: Any, x: Approx, step: Any) -> Any:
@@ -71,7 +73,11 @@ def _projected(p: Any, x: Any) -> Any:
     return p.parts["Q"].with_normal("project", z, lambda y: z - y) if "Q" in p.parts else x
 
 
-_FUNCTIONS, _OPERATORS, _COMPOSITE = "a class of functions", "a class of operators, such as Monotone()", "SmoothConvex(composite=True)"
+_FUNCTIONS, _OPERATORS, _COMPOSITE = (
+    "a class of functions",
+    "a class of operators, such as Monotone()",
+    "SmoothConvex(composite=True)",
+)
 BOUNDED = "a class with on_set=True, bounded=True"
 
 ORACLES = {
@@ -89,7 +95,10 @@ ORACLES = {
         lambda p, x: p.problems.shown(x, p.lipschitz * p.main.at(x).g),
     ),
     "resolvent": Oracle(
-        _OPERATORS, lambda p: _copying(p.resolvent), _resolvent, lambda p, x, step: p.main.implicit("resolvent", x, step)
+        _OPERATORS,
+        lambda p: _copying(p.resolvent),
+        _resolvent,
+        lambda p, x, step: p.main.implicit("resolvent", x, step),
     ),
     "objective": Oracle(
         _COMPOSITE, _plain_objective, _objective, lambda p, x: p.lipschitz * (p.main.at(x).f + p.parts["h"].at(x).f)

@@ -131,7 +131,9 @@ class Samples:
             if name in (self.offered or [name]):
                 lookup(self.problem)
                 return
-        raise AttributeError(f"s.{name} needs {needs}" + f"; this class has {', '.join(self.offered)}" * bool(self.offered))
+        raise AttributeError(
+            f"s.{name} needs {needs}" + f"; this class has {', '.join(self.offered)}" * bool(self.offered)
+        )
 
     @property
     def problem(self) -> AnyProblem:
@@ -179,7 +181,8 @@ class Samples:
         sizes = [part.size for part in (self.e, *self.state[1:])]
         # No part may move far beside its own size, nor the time beside itself: the start may be singular.
         spans = [
-            (lengths_of(size) + lengths_of(sizes[0]) / 1000) / lengths_of(r.size) for size, r in zip(sizes, rates, strict=True)
+            (lengths_of(size) + lengths_of(sizes[0]) / 1000) / lengths_of(r.size)
+            for size, r in zip(sizes, rates, strict=True)
         ]
         span = np.fmin.reduce([*spans, np.where(self.time.size > 0, self.time.size, np.inf)])
         h = like(

@@ -78,10 +78,10 @@ GAME = Condition("the problem is the game (3.7)", lambda s: isinstance(s.problem
 ISOLATED = Condition("$v*$ is the only solution", is_isolated)
 SET_GROWTH = Condition("$Φ$ meets (2.14) with $ν = 1$", lambda s: s.problem.set_growth > 0)
 FLAT_SOLUTIONS = Condition(
-                "$Ω*$ is a point; or $Φ$ has the form (3.1), and $Ω*$ is a box of variables that $F$ ignores",
-                lambda s: s.problem.growth > 0 or (isinstance(s.problem, Affine) and s.problem.free.any()),
-                ours=True,
-            )
+    "$Ω*$ is a point; or $Φ$ has the form (3.1), and $Ω*$ is a box of variables that $F$ ignores",
+    lambda s: s.problem.growth > 0 or (isinstance(s.problem, Affine) and s.problem.free.any()),
+    ours=True,
+)
 INSIDE = Condition(
     "the points lie in $Ω$", lambda s: all(s.problem.region.contains(p.value) for p in s.vectors.values())
 )

@@ -104,7 +104,9 @@ def of_saddle(s: Any, v: Any, w: Any) -> Inequality:
 
 @axiom(v="Q", w="Q")
 def saddle_point(s: Any, v: Any, w: Any) -> Inequality:
-    return at_most("v* is a saddle point of L", payoff(s, s.solution, v), payoff(s, w, s.solution), scale=_size(s, v, w))
+    return at_most(
+        "v* is a saddle point of L", payoff(s, s.solution, v), payoff(s, w, s.solution), scale=_size(s, v, w)
+    )
 
 
 @axiom(w="Q")
@@ -171,7 +173,12 @@ _PROPERTIES = {
 MODEL = Model(
     [
         axioms.convex_set(lambda s: s.operator(s.solution)),
-        Declared("Phi", "Φ is convex in w, and F is Lipschitz on Q", [convex, solves, lipschitz.only(v="Q", w="Q")], _constants),
+        Declared(
+            "Phi",
+            "Φ is convex in w, and F is Lipschitz on Q",
+            [convex, solves, lipschitz.only(v="Q", w="Q")],
+            _constants,
+        ),
     ],
     {text: Declared("Phi", text, held) for text, held in _PROPERTIES.items()}
     | {classes.INSIDE.text: axioms.inside("the points lie in Q"), "$v⁰ ∈ Ω$": axioms.inside("x lies in Q", "x")},
@@ -185,5 +192,8 @@ MODEL = Model(
         "operator": lambda s, v: s.call(_OPERATOR, v),
         "nearest_solution": lambda s, v: _solution(s, s.call(_NEAREST, v)),
     },
-    {methods.IMPLICIT_STEP: _implicit_step, methods.IMPLICIT_FLOW: lambda s, x, alpha: _implicit_step(s, x, alpha=alpha) - x},
+    {
+        methods.IMPLICIT_STEP: _implicit_step,
+        methods.IMPLICIT_FLOW: lambda s, x, alpha: _implicit_step(s, x, alpha=alpha) - x,
+    },
 )

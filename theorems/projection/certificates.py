@@ -187,6 +187,7 @@ def decay(s: Samples) -> Terms:
     yield from times(2, second_order_rate(s))
     yield square(s.velocity), at_most("the theorem's condition on μ", 2 * mu * (1 + beta * mu), beta**2)
     a, b = 2 * rate + mu**3, mu * beta
+    yield 0, Lemma(less("a² + ab + b² > 0", 0, a**2 + a * b + b**2), [(1, Square(a + b / 2)), (3 / 4, Square(b))])
     share = 1 / (a**2 + a * b + b**2)
     yield share * mu**3 * square(s.e), at_most("the theorem's condition on β", beta**3, 27 * rate**2)
     yield share * (8 * rate + mu**3), Square((rate - mu**3) * s.e)

@@ -9,8 +9,8 @@ import pytest
 import lyapcheck as lc
 from generators.data import decode
 from generators.source import Source
-from lyapcheck.sampling.trial import Trial
 from lyapcheck.counterexamples.witness import Witness
+from lyapcheck.sampling.trial import Trial
 
 CLASSES = [
     lc.SmoothConvex(on_set=True),

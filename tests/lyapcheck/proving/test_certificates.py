@@ -5,11 +5,11 @@ from collections import Counter
 from dataclasses import replace
 
 import pytest
+from lyapcheck.proving.by_hand import proved
+from lyapcheck.proving.by_hand.symbols import Symbols
 
 from lyapcheck import proving as certify
 from lyapcheck.sampling.finding import judge
-from lyapcheck.proving.by_hand import proved
-from lyapcheck.proving.by_hand.symbols import Symbols
 from theorems.barrier import certificates as barrier
 from theorems.barrier.common import lagrange
 from theorems.catalogue import claims, modules, papers

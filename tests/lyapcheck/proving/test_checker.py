@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import pytest
 import sympy
-
 from lyapcheck.proving.by_hand.proved import prove
 from lyapcheck.proving.by_hand.signs import ANY, Case, cases
+
+from theorems import facts
 from theorems.barrier import certificates as barrier
 from theorems.barrier.common import diagonal
 from theorems.catalogue import claims
 from theorems.interior import certificates as interior
 from theorems.interior import estimates
 from theorems.interior.common import multipliers
-from theorems import facts
 from theorems.language.approx import exp, maximum, minimum, norm, sqrt, square, surely_below
 from theorems.language.certificate import Certificate, Lemma, Setting, Square, by_squares, either
 from theorems.language.claim import Condition

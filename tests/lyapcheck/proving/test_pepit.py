@@ -18,9 +18,9 @@ from PEPit.primitive_steps import proximal_step
 
 import lyapcheck as lc
 from lyapcheck import proving
-from lyapcheck.selection import claim_named
 from lyapcheck.sdp.posed import Posed
 from lyapcheck.sdp.program import Program
+from lyapcheck.selection import claim_named
 from lyapcheck.symbolic.tracer import Setting
 from theorems import catalogue
 

@@ -5,10 +5,10 @@ import pytest
 
 import lyapcheck as lc
 from lyapcheck.sdp import program
-from lyapcheck.symbolic.values import UntraceableError
 from lyapcheck.sdp.linear import Face
 from lyapcheck.sdp.program import Program
 from lyapcheck.symbolic.tracer import OutsideError, Setting, traced
+from lyapcheck.symbolic.values import UntraceableError
 
 
 def trace(statement, problems=None, **options):

@@ -152,7 +152,7 @@ def test_a_whole_slice_is_the_vector_itself_and_a_part_cannot_change_in_place():
     ("statement", "hypothesis"),
     [
         (lambda s: lc.at_most("a", 1, 0) and lc.at_most("b", 0, gap(s)), lambda s: True),
-        (lambda s: 0 <= gap(s), lambda s: lc.at_most("a", 1, 0)),
+        (lambda s: gap(s) >= 0, lambda s: lc.at_most("a", 1, 0)),
     ],
 )
 def test_an_inequality_is_not_taken_for_true(statement, hypothesis):
@@ -162,7 +162,7 @@ def test_an_inequality_is_not_taken_for_true(statement, hypothesis):
 
 def test_a_returned_inequality_is_checked_and_a_forgotten_one_gets_a_warning():
     def statement(s):
-        yield 0 <= gap(s)
+        yield gap(s) >= 0
         lc.at_most("forgotten", 0, gap(s))
         return lc.at_most("returned", gap(s), 0)
 
@@ -173,5 +173,5 @@ def test_a_returned_inequality_is_checked_and_a_forgotten_one_gets_a_warning():
 
 def test_a_hypothesis_may_join_comparisons_of_values():
     either = lc.Condition("it is near or far", lambda s: lc.norm(s.e) <= 0.1 or lc.norm(s.e) >= 1)
-    (found,) = findings(lc.claim(lc.SmoothConvex(), hypotheses=[either])(lambda s: 0 <= gap(s)), 2)
+    (found,) = findings(lc.claim(lc.SmoothConvex(), hypotheses=[either])(lambda s: gap(s) >= 0), 2)
     assert 0 < found.checks < 24

@@ -5,9 +5,9 @@ import pytest
 
 import lyapcheck as lc
 from generators.source import Source
+from lyapcheck.counterexamples.refutation import refute
 from lyapcheck.sampling.outcome import checked
 from lyapcheck.sampling.trial import Trial
-from lyapcheck.counterexamples.refutation import refute
 
 
 def trial(claim, index=0, size=2):

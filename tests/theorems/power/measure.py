@@ -4,8 +4,8 @@ import importlib
 from contextlib import suppress
 
 from generators.numerics.errors import SolverError
-from lyapcheck.sampling.trial import parts
 from lyapcheck.runner.job import Job
+from lyapcheck.sampling.trial import parts
 from lyapcheck.selection import choose, claim_named, method_named
 from lyapcheck.usercode import Guarded
 from theorems import catalogue

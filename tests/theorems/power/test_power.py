@@ -1,7 +1,7 @@
 import pytest
 
-from lyapcheck.sampling.trial import parts
 from lyapcheck.counterexamples.search import hunt
+from lyapcheck.sampling.trial import parts
 from tests.theorems.power import projection
 from tests.theorems.power.measure import BUGS, PAPERS, caught_by, trials
 from theorems import catalogue
