@@ -43,6 +43,8 @@ class Source:
     """Multiplies the states that `planting.offsets` draws."""
     constant: float | None = None
     """The L that a class drew its member for. The member's own may be less."""
+    parameters: dict[str, float] = field(default_factory=dict)
+    """The other constants that a class drew for it."""
     free: list[Array] = field(default_factory=list)
     """The states that were drawn with no tie to any other."""
     drawn: list[tuple[Array, bool]] = field(default_factory=list)

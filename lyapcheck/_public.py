@@ -23,7 +23,8 @@ from theorems.language.approx import exp, log, maximum, minimum, norm, sqrt, squ
 from theorems.language.claim import Claim, Condition, Experiment
 from theorems.language.dynamics import Flow, Iteration
 from theorems.language.inequality import at_most, converged, equal, less, never_increases, under_envelope
-from theorems.short import between, claim
+from theorems.language.ranges import between
+from theorems.short import claim
 
 __all__ = [
     "Claim",

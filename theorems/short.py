@@ -10,7 +10,6 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial, reduce
-from numbers import Integral, Real
 from types import CodeType, FunctionType, ModuleType
 
 import numpy as np
@@ -28,75 +27,11 @@ from theorems.language.inequality import Inequalities, Inequality
 from theorems.language.loop import shaken
 from theorems.language.mistakes import UsageError, line_of
 from theorems.language.oracles import ORACLES
+from theorems.language.ranges import Among, Between, range_of
 from theorems.language.samples import Samples
 from theorems.language.sides import between_numbers, located, require_numbers
 
 MOST_CASES = 128
-
-
-@dataclass(frozen=True)
-class Between:
-    """Every number strictly between the two."""
-
-    low: float
-    high: float
-
-    def __post_init__(self) -> None:
-        if not (_is_number(self.low) and _is_number(self.high) and self.low < self.high):
-            raise InputError(f"between needs two finite numbers, the lower first, not {self.low!r} and {self.high!r}")
-
-    def at(self, share: float) -> float:
-        """A wide range of positive numbers is divided by ratios."""
-        low, high = float(self.low), float(self.high)
-        return low * (high / low) ** share if 0 < 100 * low < high else low + (high - low) * share
-
-    def draw(self, source: Source) -> float:
-        return self.at(source.share())
-
-    def holds(self, value: Number) -> bool:
-        return bool(self.low < value < self.high)
-
-    def text(self, name: str) -> str:
-        return f"{float(self.low):g} < {name} < {float(self.high):g}"
-
-    @property
-    def cases(self) -> list[float]:
-        """The values at which the worst case is computed."""
-        return [float(f"{self.at(share):.6g}") for share in (0.001, 0.25, 0.5, 0.75, 0.999)]
-
-
-@dataclass(frozen=True)
-class Among:
-    cases: Sequence[float]
-
-    def draw(self, source: Source) -> float:
-        return source.choice(self.cases)
-
-    def holds(self, value: Number) -> bool:
-        return any(float(value) == case for case in self.cases)
-
-    def text(self, name: str) -> str:
-        return f"{name} = {', '.join(f'{case:g}' for case in self.cases)}"
-
-
-def between(low: float, high: float) -> Between:
-    """The range of a parameter: every number strictly between the two."""
-    return Between(low, high)
-
-
-def _is_number(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
-
-
-def _range(name: str, given: object) -> Between | Among:
-    if isinstance(given, Between):
-        return given
-    values: list[Number] = list(given) if hasattr(given, "__iter__") else [given]
-    if not values or not all(map(_is_number, values)):
-        raise InputError(
-            f"the parameter {name} must be a number, a list of numbers or between(low, high), not {given!r}"
-        )
-    return Among([int(value) if isinstance(value, Integral) else float(value) for value in values])
 
 
 @dataclass(frozen=True)
@@ -109,6 +44,8 @@ class Short:
     statement: Statement
     dynamics: Flow | Iteration | None
     given: Sequence[Condition]
+    potential: Callable[[Samples], Number] | None = None
+    """A hint for the proof, which is never trusted."""
 
     def constants(self, parameters: Mapping[str, Number]) -> dict[str, Number]:
         """A parameter that was given as whole numbers is one, however a witness stores it."""
@@ -116,8 +53,17 @@ class Short:
         return {
             **parameters,
             **{k: int(float(parameters[k])) for k in whole},
-            **self.problems.constants(parameters["L"]),
+            **self.problems.at(parameters).constants(parameters["L"]),
         }
+
+    @cached_property
+    def sequences(self) -> Sequence[str]:
+        """The parts of the state that are numbers, such as FISTA's t, and not vectors."""
+        if not self.dynamics:
+            return ()
+        values = {"L": 1.0} | {name: one.cases[len(one.cases) // 2] for name, one in self.ranges.items()}
+        problem = self.problems.at(values).draw(Source.seeded("sequences", size=2), 1.0)
+        return self.dynamics.numbers(problem, self.constants(values))
 
     @property
     def cases(self) -> list[dict[str, float]]:
@@ -134,8 +80,12 @@ class Short:
         count = math.prod(len(one.cases) for one in self.ranges.values())
         return f"only {MOST_CASES} of its {count} cases are traced" if count > MOST_CASES else None
 
+    def draw(self, source: Source) -> Problem:
+        source.parameters = {name: float(one.draw(source)) for name, one in self.problems.ranges.items()}
+        return self.problems.at(source.parameters).draw(source)
+
     def setup(self, source: Source, problem: Problem) -> Drawn:
-        parameters = {name: float(one.draw(source)) for name, one in self.ranges.items()}
+        parameters = {name: source.parameters.get(name) or float(one.draw(source)) for name, one in self.ranges.items()}
         vectors = {name: planting.points(source, problem, inside=name == "x") for name in self.points}
         drawn = Instance(problem, {"L": source.constant or float(problem.lipschitz), **parameters}, vectors)
         rows = self._admitted(Samples.at_states(drawn, None)) if self.given and not self.dynamics else []
@@ -152,7 +102,8 @@ class Short:
             return []
 
     def _viewed(self, s: Samples) -> Samples:
-        return replace(s, constants=self.constants(s.instance.parameters), offered=self.problems.offered)
+        vectors = {name: one[0] if name in self.sequences else one for name, one in s.vectors.items()}
+        return replace(s, vectors=vectors, constants=self.constants(s.instance.parameters), offered=self.problems.offered)
 
     def __call__(self, s: Samples) -> Inequalities:
         s, statement = self._viewed(s), partial(located, self.statement)
@@ -201,19 +152,26 @@ def claim(
     hypotheses: Sequence[Condition] = (),
     source: str = "",
     false: bool = False,
+    potential: Callable[[Samples], Number] | None = None,
     **parameters: float | Sequence[float] | Between,
 ) -> Callable[[Statement], Claim]:
     """Makes a claim of a function that yields inequalities. Its name is the id, and its docstring the statement.
 
     With a `method`, they are asserted along its trajectories. `points` names further points beside `s.x`. A claim
-    that is marked `false` is expected to be refuted.
+    that is marked `false` is expected to be refuted. `potential`, a function of `s`, is a hint for its proof.
     """
+    if potential is not None and not callable(potential):  # a parameter may have this name
+        potential, parameters = None, {**parameters, "potential": potential}
     false = str(parameters.pop("kind")) == "control" if isinstance(parameters.get("kind"), str) else false
     if not isinstance(problems, ProblemClass):
         example = f"{problems.__name__}()" if inspect.isclass(problems) else "SmoothConvex()"
         raise InputError(f"claim takes a class of problems first, as in @lc.claim(lc.{example})")
     if not isinstance(method, Flow | Iteration | None):
         raise InputError("claim takes a Flow or an Iteration second, or nothing; parameters go by keyword")
+    if potential and not method:
+        raise InputError("a potential needs a Flow or an Iteration, as in lc.claim(problems, lc.Iteration(step, until=50))")
+    if twice := problems.ranges.keys() & parameters.keys():
+        raise InputError(f"{min(twice)} has a range in the class already: choose another name")
     names = ["x", *(points.split() if isinstance(points, str) else points)]
     words = [*names, *parameters, *(method.starts if method else ())]
     for name in words:
@@ -227,20 +185,20 @@ def claim(
     if method and method.clock in words:
         meaning = "the step of an Iteration" if method.discrete else "the time of a Flow"
         raise InputError(f"s.{method.clock} is {meaning}: choose another name")
-    if "t" in words and "t" not in parameters:
-        raise InputError("s.t can be the time or a parameter, but not a vector: choose another name")
-    ranges = {name: _range(name, given) for name, given in parameters.items()}
+    ranges = {name: range_of(name, given) for name, given in {**problems.ranges, **parameters}.items()}
 
     def build(statement: Statement) -> Claim:
         name, code = statement.__name__, [statement, *(condition.test for condition in hypotheses)]
-        code += [method.function, method.until, *method.starts.values()] if method else []
+        code += [method.function, method.until, potential, *method.starts.values()] if method else []
         is_bounded = problems.on_set and {"linear_minimiser", "diameter"} & _names_in(code)
         members = replace(problems, bounded=True) if is_bounded else problems
-        short = Short(members, ranges, names, statement, method, hypotheses)
+        short = Short(members, ranges, names, statement, method, hypotheses, potential)
+        if "t" in words and "t" not in parameters and "t" not in short.sequences:
+            raise InputError("s.t can be the time, a parameter or a sequence of numbers, but not a vector: rename it")
         experiment = Experiment(
             name,
-            method.method(name, ["L", *ranges], short.constants) if method else None,
-            short.problems.draw,
+            method.method(name, ["L", *ranges], short.constants, lambda: short.sequences) if method else None,
+            short.draw,
             short.setup,
             short.horizon if method else None,
             about=f"Members of a class: {members.hypothesis.text}.",

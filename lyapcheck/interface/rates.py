@@ -10,12 +10,12 @@ from typing import cast
 
 from generators.numerics.errors import InputError
 from lyapcheck.interface.inputs import Place, printing_here, resumable, written
-from lyapcheck.lyapunov import ranges
-from lyapcheck.lyapunov.functions import Rated
-from lyapcheck.lyapunov.ranges import Row, Value, Values
-from lyapcheck.lyapunov.rates import Question, certified
-from lyapcheck.lyapunov.reading import Code, Given
-from lyapcheck.lyapunov.runs import Runs
+from lyapcheck.rating import ranges
+from lyapcheck.rating.functions import Rated
+from lyapcheck.rating.ranges import Row, Value, Values
+from lyapcheck.rating.rates import Question, certified
+from lyapcheck.rating.reading import Code, Given
+from lyapcheck.rating.runs import Runs
 from lyapcheck.runner import tasks
 from lyapcheck.runner.checkpoint import Kept, kept
 from lyapcheck.runner.job import Job

@@ -17,7 +17,7 @@ from lyapcheck.interface.exports import export
 from lyapcheck.interface.inputs import Claims, Methods, Place, brought
 from lyapcheck.kernel.algebra import RejectedError
 from lyapcheck.kernel.words import statement
-from lyapcheck.lyapunov import proof as rating
+from lyapcheck.rating import proof as rating
 from lyapcheck.proving import replaying
 from lyapcheck.proving.written import written
 from lyapcheck.runner.job import Job

@@ -7,8 +7,8 @@ Read it in this order:
 - `box.py` finds the sign of a polynomial on a box.
 - `scope.py` holds what is known at one place in a proof.
 - `rules.py` derives facts from axioms, hypotheses, squares and signs.
+- `runs.py` has iterations and flows: induction, the derivative, and the premises of the classical lemmas.
 - `lines.py` checks a statement and its proof, line by line.
-- `runs.py` has induction over an iteration, and the derivative along a flow.
 - `words.py` prints the statement.
 
 Copy this folder anywhere, and run `python -S -m kernel PROOF.json` beside it.

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import ast
 import operator
+import re
 from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any, Protocol
@@ -17,6 +18,7 @@ from .algebra import RejectedError
 _OPERATORS = {ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.MatMult: operator.matmul}
 _RELATIONS = {ast.Eq: "=", ast.LtE: "≥", ast.Lt: ">"}
 _HIGHEST_POWER = 64
+_NAME = re.compile(r"(?<![\w.])[A-Za-z_]\w*\b(?!\()")  # neither a field nor a function
 
 
 @lru_cache(maxsize=4096)
@@ -64,3 +66,14 @@ def sides(text: str) -> tuple[ast.expr, str, ast.expr]:
         case ast.Compare(left, [relation], [right]) if type(relation) in _RELATIONS:
             return left, _RELATIONS[type(relation)], right
     raise RejectedError(f"{text[:40]} is no inequality")
+
+
+def names_in(text: str) -> set[str]:
+    """Returns the names of the values that a formula reads."""
+    return set(_NAME.findall(ast.unparse(parsed(text))))
+
+
+def substituted(text: str, formulas: Mapping[str, str]) -> str:
+    """Returns a formula with some of its names replaced by other formulas."""
+    bracketed = {name: f"({ast.unparse(parsed(formula))})" for name, formula in formulas.items()}
+    return ast.unparse(parsed(_NAME.sub(lambda name: bracketed.get(name[0], name[0]), ast.unparse(parsed(text)))))

@@ -1,19 +1,24 @@
 """Checks a statement and its proof, line by line.
 
 A line is an object whose first key gives its kind. The lines of a statement declare numbers, vectors, functions and
-parts, state their classes' axioms and the hypotheses, and set goals. Its last line is the `proof`. A proof may only add what assumes nothing, and must establish
-every goal.
+parts, state their classes' axioms and the hypotheses, and set goals. Its last line is the `proof`. A proof may only add
+what assumes nothing, and must establish every goal.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
+from . import runs
 from .algebra import INDEX, RejectedError
-from .rules import establish
+from .box import signs
+from .expressions import names_in, substituted
+from .rules import establish, instance
 from .scope import BUILT_IN, SORTS, Fact, Json, Point, Scope, require
 
 FORMAT = 2
+_OF_PROOFS = ("let", "least", "call", "show", "invariant", "stays", "prove")
+_MALFORMED = (LookupError, TypeError, AttributeError, ValueError, SyntaxError, RecursionError, StopIteration)
 
 
 def check(document: Json) -> None:
@@ -29,22 +34,14 @@ def follow(scope: Scope, lines: Json, *, is_proof: bool) -> int:
     for line in lines:
         try:
             kind = next(iter(line))
-            if kind in ("if", "proof", "run"):
+            if kind in ("if", "proof"):
                 require(line is lines[-1], "lines follow it")
                 return count + _branch(scope, line, is_proof=is_proof)
             apply(scope, line, is_proof=is_proof)
             count += kind == "goal"
         except RejectedError as fault:
             raise RejectedError(str(fault) if str(fault).startswith("at ") else f"at {_name(line)}, {fault}") from None
-        except (
-            LookupError,
-            TypeError,
-            AttributeError,
-            ValueError,
-            SyntaxError,
-            RecursionError,
-            StopIteration,
-        ) as error:
+        except _MALFORMED as error:
             raise RejectedError(f"at {_name(line)}, something is missing or malformed ({error!r})") from None
     require(not scope.goals, f"“{next(iter(scope.goals), '')}” is not proved")
     return count
@@ -58,18 +55,15 @@ def _name(line: Json) -> str:
 def apply(scope: Scope, line: Json, *, is_proof: bool) -> None:
     """Checks one line that does not branch, and adds what it says to the scope."""
     kind = next(iter(line))
-    require(not is_proof or kind in ("let", "least", "show", "prove"), "a proof may not assume")
+    require(not is_proof or kind in _OF_PROOFS, "a proof may not assume")
     _KINDS[kind](scope, line)
 
 
 def _branch(scope: Scope, line: Json, *, is_proof: bool) -> int:
     if "proof" in line:
         return follow(scope, line["proof"], is_proof=True)
-    if "run" in line:
-        from .runs import run
-
-        require(not (is_proof or scope.goals), "a run must come before any goal")
-        return run(scope, line)
+    if "constants" in scope.run and not names_in(line["if"]) <= scope.run["constants"]:
+        scope.run["is_narrowed"] = True
     condition, other = scope.stated(line["if"]), scope.copy()
     require(condition.relation != "=" and not condition.is_indexed, "cases need one inequality")
     scope.learn(line["name"], condition)
@@ -88,10 +82,23 @@ def _function(scope: Scope, line: Json) -> None:
     scope.functions[line["function"]] = line
 
 
+def _part(scope: Scope, line: Json) -> None:
+    require(line["part"] not in SORTS, "it is misdeclared")
+    scope.convex |= {line["part"]} if line.get("convex") else set()
+
+
 def _axiom(scope: Scope, line: Json) -> None:
-    """Declares what holds for any values of some variables. Its other names keep the values that they have now."""
-    require(line["axiom"] not in scope.axioms, "two axioms have this name")
-    scope.axioms[line["axiom"]] = line, dict(scope.names)
+    """Declares an inequality, or an oracle's point, for any values of some variables. Other names stay as they are."""
+    require(len({"axiom", "oracle"} & line.keys()) == 1, "it is misdeclared")
+    require((label := next(iter(line.values()))) not in scope.axioms, "two axioms have this name")
+    scope.axioms[label] = line, dict(scope.names)
+
+
+def _call(scope: Scope, line: Json) -> None:
+    """Names the point that an oracle gives for some arguments."""
+    oracle, names = instance(scope, line["of"], line["at"])
+    require("oracle" in oracle and oracle["of"] not in SORTS, "it calls no oracle")
+    scope.bind(line["call"], Point(oracle["of"], {k: scope.value(one, names) for k, one in oracle["fields"].items()}))
 
 
 def _point(scope: Scope, line: Json) -> None:
@@ -115,8 +122,43 @@ def _show(scope: Scope, line: Json) -> None:
 
 
 def _goal(scope: Scope, line: Json) -> None:
+    """Sets a goal. It is evaluated only where it is proved, since its divisors may need what the proof shows."""
     require(line["goal"] not in scope.goals, "two goals have this name")
-    scope.goals[line["goal"]] = scope.stated(line["states"])
+    require(line.keys() - {"goal", "inequality", "factor", "squared"} in runs.GOALS, "it is misdeclared")
+    formulas = [line[key] for key in line.keys() & set().union(*runs.GOALS)]
+    require(all(names_in(one) <= scope.names.keys() for one in formulas), "it reads an unknown name")
+    scope.goals[line["goal"]] = line
+
+
+def premise_scope(scope: Scope, premise: runs.Premise) -> Scope:
+    """Returns the scope in which a premise is the only goal. There is none if what it is given is plainly false."""
+    inner = scope.copy()
+    inner.goals, inner.run["is_narrowed"] = {premise.label: {"states": premise.states}}, True
+    if premise.given:
+        inner.learn("given", given := inner.stated(premise.given))
+        inner.goals = {} if not given.value.names and signs(given.value, {}) == {-1} else inner.goals
+    return inner
+
+
+def _premises(scope: Scope, premises: Iterable[runs.Premise], proofs: Json) -> None:
+    for premise in premises:
+        follow(premise_scope(scope, premise), proofs[premise.label], is_proof=True)
+
+
+def _invariant(scope: Scope, line: Json) -> None:
+    _premises(scope, runs.invariant(scope, line), line["premises"])
+    scope.learn(line["invariant"], scope.stated(line["states"]))
+    if "next" in line:  # it holds at every state, and so at the next
+        require(not scope.run["is_flow"], "a flow has no next state")
+        scope.learn(line["next"], scope.stated(substituted(line["states"], scope.nexts)))
+
+
+def _prove(scope: Scope, line: Json) -> None:
+    goal = scope.goals.pop(line["prove"])
+    if "by" in line:
+        establish(scope, scope.stated(goal["states"]), line["by"])
+    else:
+        _premises(scope, runs.of_goal(scope, goal, line), line["premises"])
 
 
 _KINDS: dict[str, Callable[[Scope, Json], None]] = {
@@ -124,12 +166,19 @@ _KINDS: dict[str, Callable[[Scope, Json], None]] = {
     "vectors": _declare,
     "let": lambda scope, line: scope.bind(line["let"], scope.value(line["be"])),
     "function": _function,
-    "part": lambda scope, line: require(line["part"] not in SORTS, "it is misdeclared"),
+    "part": _part,
     "axiom": _axiom,
+    "oracle": _axiom,
+    "call": _call,
     "point": _point,
     "least": _least,
     "assume": lambda scope, line: scope.learn(line["assume"], scope.stated(line["states"])),
     "show": _show,
     "goal": _goal,
-    "prove": lambda scope, line: establish(scope, scope.goals.pop(line["prove"]), line["by"]),
+    "prove": _prove,
+    "run": runs.begin,
+    "state": runs.state,
+    "next": runs.moves,
+    "invariant": _invariant,
+    "stays": runs.stays,
 }

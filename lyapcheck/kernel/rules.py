@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from typing import Any
 
 from .algebra import ONE, ZERO, Scalar, Vector
 from .box import signs
@@ -27,17 +28,22 @@ def derive(scope: Scope, term: Json) -> Fact:
     return fact._replace(is_indexed=fact.is_indexed or fact.value.is_indexed)
 
 
-def _axiom(scope: Scope, label: str, *formulas: str) -> Fact:
-    """An axiom holds for any values of its variables."""
+def instance(scope: Scope, label: str, formulas: Sequence[str]) -> tuple[Json, dict[str, Any]]:
+    """Returns the line of an axiom or an oracle, and its names once these formulas stand for its variables."""
     line, names = scope.axioms[label]
     values = {name: scope.value(formula) for name, formula in zip(line["at"], formulas, strict=True)}
     for name, sort in line["at"].items():
-        value = values[name]
-        fits = (
-            value.part == sort if isinstance(value, Point) else isinstance(value, SORTS[sort]) and not value.is_indexed
-        )
-        require(fits, f"the axiom “{label}” is not about that {name}")
-    return scope.stated(line["states"], {**names, **values})
+        one = values[name]
+        fits = one.part == sort if isinstance(one, Point) else isinstance(one, SORTS[sort]) and not one.is_indexed
+        require(fits, f"“{label}” is not about that {name}")
+    return line, {**names, **values}
+
+
+def _axiom(scope: Scope, label: str, *formulas: str) -> Fact:
+    """An axiom holds for any values of its variables."""
+    line, names = instance(scope, label, formulas)
+    require("axiom" in line, f"“{label}” is no axiom")
+    return scope.stated(line["states"], names)
 
 
 def _square(scope: Scope, formula: str, other: str | None = None) -> Fact:

@@ -1,138 +1,161 @@
-"""Proves that goals hold at every step of an iteration, or at every time of a flow, by way of an invariant.
+"""Iterations and flows: induction, the derivative along a flow, and the premises of the classical lemmas.
 
-A run has a `clock`, a state with its `start`, the lines of one `step`, and the state's `next` value or derivative. The
-lines that it `claims` speak of any one state that it reaches. The `invariant` belongs to the proof. Its inequalities are
-proved at the start and along the run, and may then be used for the claims.
+After a `run` line, the clock and the parts of the state stand for any one state that the run reaches, and a hypothesis
+is supposed at each such state. The names that came before it are constants. docs/proofs.md states the lemmas.
 """
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any
+import ast
+from collections.abc import Iterator
+from typing import NamedTuple
 
-from .algebra import ONE, ZERO, Scalar, Value, Vector
-from .expressions import evaluate, sides
-from .lines import apply, follow
-from .scope import Fact, Json, Scope, require
+from .algebra import ONE, RejectedError, Vector
+from .box import signs
+from .expressions import names_in, parsed, sides, substituted
+from .scope import Fact, Json, Point, Scope, require
 
-
-def run(scope: Scope, line: Json) -> int:
-    """Checks a run, and returns how many goals it sets."""
-    start = {line["clock"]: ZERO} | {name: scope.value(formula) for name, formula in line["start"].items()}
-    require(not any(value.is_indexed for value in start.values()), "its state depends on i")
-    require(line["next"].keys() == line["start"].keys() and len(start) > len(line["start"]), "its state is misnamed")
-    first = scope.copy()
-    for name, value in start.items():
-        first.bind(name, value)
-    first.goals = _invariant(first, line)
-    follow(first, line["invariant"]["at the start"], is_proof=True)
-    {"iteration": _induction, "flow": _derivative}[line["run"]](scope, line, start)
-    reached = _any_state(scope, line, start, "≥")
-    for name, fact in _invariant(reached, line).items():
-        reached.learn(name, fact)
-    return follow(reached, line["claims"], is_proof=False)
+GOALS = ({"states"}, {"states", "where"}, {"eventually"}, {"vanishes"}, {"vanishes", "to"})
+"""The keys that a goal may have. The last three are about the end of a run."""
 
 
-def _any_state(outer: Scope, line: Json, start: dict[str, Value], relation: str) -> Scope:
-    scope = outer.copy()
-    for name, value in start.items():
-        scope.bind(name, scope.fresh(name, "vector" if isinstance(value, Vector) else "number"))
-    scope.learn(line["clock"], Fact(scope.names[line["clock"]], relation))
-    return scope
+class Premise(NamedTuple):
+    """What a lemma needs proved at any state, perhaps under one more fact, which is called `given`."""
+
+    label: str
+    states: str
+    given: str | None = None
 
 
-def _invariant(scope: Scope, line: Json, names: dict[str, Value] | None = None) -> dict[str, Fact]:
-    """Returns what the invariant says of the scope's state, or of the one that has these values."""
-    facts = {name: scope.stated(text, names) for name, text in line["invariant"]["states"].items()}
-    require(not any(fact.is_indexed for fact in facts.values()), "an invariant depends on i")
-    return facts
+def begin(scope: Scope, line: Json) -> None:
+    require(not scope.run and line["run"] in ("iteration", "flow"), "it is no first iteration or flow")
+    scope.run = {"is_flow": line["run"] == "flow", "clock": (clock := line["clock"]), "constants": set(scope.names)}
+    scope.bind(clock, scope.fresh(clock, "number"))
+    scope.learn(clock, Fact(scope.names[clock], "≥"))
+    scope.starts[clock], scope.nexts[clock] = "0", "1" if scope.run["is_flow"] else f"{clock} + 1"
 
 
-def _step(scope: Scope, line: Json) -> dict[str, Value]:
-    """Follows the lines of one step, and returns the next state or its derivative."""
-    for one in line["step"]:
-        require(next(iter(one)) != "goal", "a step sets no goal")
-        apply(scope, one, is_proof=False)
-    result = {name: scope.value(formula) for name, formula in line["next"].items()}
-    require(not any(value.is_indexed for value in result.values()), "its state depends on i")
-    require(all(type(value) is type(scope.names[name]) for name, value in result.items()), "its state changes kind")
-    return result
+def state(scope: Scope, line: Json) -> None:
+    start = scope.value(_constant(scope, line["starts"]))
+    scope.bind(name := line["state"], scope.fresh(name, "vector" if isinstance(start, Vector) else "number"))
+    require(not (start.is_indexed or scope.names[name].is_indexed), "it depends on i")
+    scope.starts[name] = line["starts"]
 
 
-def _induction(outer: Scope, line: Json, start: dict[str, Value]) -> None:
-    """Checks that a step from any state that meets the invariant ends in one that does."""
-    scope = _any_state(outer, line, start, "≥")
-    for name, fact in _invariant(scope, line).items():
-        scope.learn(name, fact)
-    following = _step(scope, line) | {line["clock"]: scope.names[line["clock"]] + ONE}
-    scope.goals = _invariant(scope, line, outer.names | following)
-    follow(scope, line["invariant"]["along the run"], is_proof=True)
+def moves(scope: Scope, line: Json) -> None:
+    require(line["next"] in scope.starts.keys() - scope.nexts.keys(), "it is no part that lacks its next value")
+    require(names_in(line["is"]) <= scope.names.keys(), "it reads an unknown name")
+    scope.nexts[line["next"]] = line["is"]
 
 
-def _derivative(outer: Scope, line: Json, start: dict[str, Value]) -> None:
-    """Checks dI/dt ≥ λI for t > 0, for each inequality I ≥ 0 or I > 0 of the invariant and a constant λ of its own.
-
-    Then I·exp(−λt) does not fall, so I keeps its sign. Each of these may use the inequalities before it.
-    """
-    invariant, scope = line["invariant"], _any_state(outer, line, start, ">")
-    facts, rates = _invariant(scope, line), _step(scope, line) | {line["clock"]: ONE}
-    moving = {name: _Moving(value, value * ZERO) for name, value in outer.names.items() if isinstance(value, Value)}
-    moving |= {name: _Moving(scope.names[name], rate) for name, rate in rates.items()}
-    for name, fact in facts.items():
-        left, relation, right = sides(invariant["states"][name])
-        rate = (evaluate(right, moving, _Calculus(scope)) - evaluate(left, moving, _Calculus(scope))).rate
-        exponent = scope.value(invariant.get("exponents", {}).get(name, "0"), outer.names)
-        require(relation != "=" and not exponent.is_indexed, "a flow's invariant is one inequality")
-        own = scope.copy()
-        own.goals = {name: Fact(rate - exponent * fact.value, "≥")}
-        follow(own, invariant["along the run"][name], is_proof=True)
-        scope.learn(name, fact)
+def _constant(scope: Scope, text: str) -> str:
+    require(names_in(text) <= scope.run["constants"], f"{text[:40]} is not constant")
+    return text
 
 
-class _Moving:
-    """A value with its derivative along the flow. Its operators follow the rules of differentiation."""
-
-    def __init__(self, value: Any, rate: Any) -> None:
-        self.value, self.rate = value, rate
-
-    def __add__(self, other: _Moving) -> _Moving:
-        return _Moving(self.value + other.value, self.rate + other.rate)
-
-    def __neg__(self) -> _Moving:
-        return _Moving(-self.value, -self.rate)
-
-    def __sub__(self, other: _Moving) -> _Moving:
-        return self + -other
-
-    def __mul__(self, other: _Moving) -> _Moving:
-        return _Moving(self.value * other.value, self.rate * other.value + self.value * other.rate)
-
-    def __matmul__(self, other: _Moving) -> _Moving:
-        return _Moving(self.value @ other.value, self.rate @ other.value + self.value @ other.rate)
-
-    def __truediv__(self, other: _Moving) -> _Moving:
-        quotient = self.value / other.value
-        return _Moving(quotient, (self.rate - quotient * other.rate) / other.value)
-
-    def __pow__(self, power: int) -> _Moving:
-        return self * self ** (power - 1) if power else _Moving(ONE, ZERO)
+def _of_state(scope: Scope, text: str) -> str:
+    """Returns a formula, if it is a function of the state, and if no case has left out some of the states."""
+    require(not scope.run.get("is_narrowed"), "it speaks of the whole run within a case")
+    require(names_in(text) <= scope.run["constants"] | scope.nexts.keys(), f"{text[:40]} is no function of the state")
+    return text
 
 
-@dataclass
-class _Calculus:
-    """The arithmetic of moving values. A function of one has a derivative only if it is declared with a gradient."""
+def derivative(scope: Scope, node: ast.expr) -> str:
+    """Returns the derivative of a formula along the flow. A function has one only if it is declared with one."""
+    if (text := ast.unparse(node)) in scope.nexts:
+        return f"({ast.unparse(parsed(scope.nexts[text]))})"
+    if names_in(text) <= scope.run["constants"]:
+        return f"(0*({text}))"
+    match node:
+        case ast.UnaryOp(ast.USub(), operand):
+            return f"(-{derivative(scope, operand)})"
+        case ast.BinOp(base, ast.Pow(), ast.Constant(int(n))) if n > 0:
+            return f"({n}*({ast.unparse(base)})**{n - 1}*{derivative(scope, base)})"
+        case ast.BinOp(left, operation, right):
+            a, b, da, db = ast.unparse(left), ast.unparse(right), derivative(scope, left), derivative(scope, right)
+            rules = {ast.Add: f"{da} + {db}", ast.Sub: f"{da} - {db}", ast.Div: f"({da} - ({text})*{db})/({b})"}
+            rules |= {ast.Mult: f"{da}*({b}) + ({a})*{db}", ast.MatMult: f"{da}@({b}) + ({a})@{db}"}
+            return f"({rules[type(operation)]})"
+        case ast.Call(ast.Name("sqrt"), [argument]):
+            return f"({derivative(scope, argument)}/(2*{text}))"
+        case ast.Call(ast.Name(function), [argument]) if "derivative" in scope.functions.get(function, ()):
+            formula = scope.functions[function]["derivative"]
+            require(names_in(formula) <= {"z", "dz"}, "a function's derivative reads more than z and dz")
+            return f"({substituted(formula, {'z': ast.unparse(argument), 'dz': derivative(scope, argument)})})"
+    raise RejectedError(f"{text[:40]} has no known derivative")
 
-    scope: Scope
 
-    def whole(self, number: int) -> _Moving:
-        return _Moving(Scalar.of(number), ZERO)
+def change(scope: Scope, text: str) -> str:
+    """Returns the derivative of a function of the state, or by how much a step raises it."""
+    text = _of_state(scope, text)
+    return derivative(scope, parsed(text)) if scope.run["is_flow"] else f"({substituted(text, scope.nexts)} - ({text}))"
 
-    def divisor(self, value: _Moving) -> _Moving:
-        return value  # the invariant has been read once already, with its divisors
 
-    def call(self, function: str, arguments: list[_Moving]) -> _Moving:
-        value = self.scope.call(function, [one.value for one in arguments])
-        if all(one.rate.is_zero for one in arguments):
-            return _Moving(value, value * ZERO)
-        (x,) = arguments
-        return _Moving(value, self.scope.call(self.scope.functions[function]["gradient"], [x.value]) @ x.rate)
+def invariant(scope: Scope, line: Json) -> Iterator[Premise]:
+    """Yields the premises of induction, or of Grönwall's lemma: I keeps its sign if dI/dt ≥ λI, for a constant λ."""
+    yield Premise("at the start", substituted(text := _of_state(scope, line["states"]), scope.starts))
+    if not scope.run["is_flow"]:
+        yield Premise("along the run", substituted(text, scope.nexts), text)
+        return
+    left, relation, right = sides(text)
+    require(relation != "=", "a flow's invariant is no equation")
+    value, exponent = f"{ast.unparse(right)} - ({ast.unparse(left)})", _constant(scope, line.get("exponent", "0"))
+    states = f"({ast.unparse(parsed(exponent))})*({value}) <= {change(scope, value)}"
+    yield Premise("along the run", states, f"0 < {scope.run['clock']}")
+
+
+def stays(scope: Scope, line: Json) -> None:
+    """A part that starts in a convex set, and moves towards a point of it without passing that, stays there."""
+    name, start, target = _of_state(scope, line["stays"]), scope.names[line["from"]], scope.names[line["towards"]]
+    require(start.part == target.part and start.part in scope.convex, "its points are not of one convex set")
+    require(scope.same(start["x"], scope.value(scope.starts[name])), "it does not start there")
+    weight, x = scope.value(line["by"]), scope.names[name]
+    require(not (weight.is_indexed or target["x"].is_indexed), "it depends on i")
+    moved = scope.value(change(scope, name))
+    require(scope.same(moved, weight * (target["x"] - x)), "it does not move so")
+    weights = [weight] if scope.run["is_flow"] else [weight, ONE - weight]
+    require(all(-1 not in signs(one, scope.box) for one in weights), "it may move away, or too far")
+    scope.bind(line["point"], Point(start.part, {"x": x}))
+    if not scope.run["is_flow"]:
+        scope.bind(f"{line['point']}_next", Point(start.part, {"x": x + moved}))
+
+
+def of_goal(scope: Scope, goal: Json, line: Json) -> Iterator[Premise]:
+    """Yields the premises of a goal. Every state of an iteration is its start, or follows another state."""
+    if "states" not in goal:
+        yield from _limit(scope, goal, line)
+    elif "after a step" not in line["premises"]:
+        yield Premise("at any state", goal["states"], goal.get("where"))
+    else:
+        require(not scope.run["is_flow"], "a flow takes no step")
+        texts = [_of_state(scope, goal[key]) for key in ("states", "where") if key in goal]
+        yield Premise("at the start", *(substituted(text, scope.starts) for text in texts))
+        yield Premise("after a step", *(substituted(text, scope.nexts) for text in texts))
+
+
+def _limit(scope: Scope, goal: Json, line: Json) -> Iterator[Premise]:
+    """Yields the premises of the lemma that gives a goal about the end of the run, for a Lyapunov function V."""
+    V, c, level = (f"({ast.unparse(parsed(line[key]))})" for key in ("V", "rate", "level"))
+    clock, falls = scope.run["clock"], change(scope, V)
+    parts = [name for name in scope.starts if name != clock]
+    require(not any(scope.value(one).is_indexed for one in (V, c, level)), "it depends on i")
+    yield Premise("the rate", f"0 < {_constant(scope, c)}")
+    if "eventually" in goal:
+        yield Premise("V falls", f"{falls} <= -{c}", f"{_constant(scope, level)} < {V}")
+        yield Premise("V has arrived", goal["eventually"], f"{V} <= {level}")
+        if not scope.run["is_flow"]:
+            yield Premise("V stays", f"{V} + {falls} <= {level}", f"{V} <= {level}")
+        return
+    W = f"({ast.unparse(parsed(goal['vanishes']))})"
+    used = (_of_state(scope, one) for one in (V, W, *(scope.nexts[name] for name in parts)))
+    require(all(clock not in names_in(one) for one in used), "it depends on the clock")
+    yield Premise("W is not negative", f"0 <= {W}")
+    yield Premise("V falls", f"{falls} + {c}*{W} <= 0")
+    rest = {name: f"0*{name}" for name in parts} | ({parts[0]: _constant(scope, goal["to"])} if "to" in goal else {})
+    size = " + ".join(f"({name} - ({at})) @ ({name} - ({at}))" for name, at in rest.items())
+    if "to" not in goal:  # Barbalat
+        yield Premise("the run is bounded", f"{size} <= {_constant(scope, level)}")
+        return
+    yield Premise("the level", f"0 < {_constant(scope, level)}")  # Opial
+    yield Premise("V bounds the distance", f"{level}*({size}) <= {V}")
+    yield Premise("V is 0 at rest", f"{substituted(V, rest)} == 0")

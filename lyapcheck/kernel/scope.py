@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -47,13 +48,20 @@ class Scope:
     """Each function that has been called, with its arguments and its result."""
     axioms: dict[str, tuple[Json, Mapping[str, Any]]] = field(default_factory=dict)
     facts: dict[str, Fact] = field(default_factory=dict)
-    goals: dict[str, Fact] = field(default_factory=dict)
-    """What is still to be proved."""
+    goals: dict[str, Json] = field(default_factory=dict)
+    """The lines that are still to be proved."""
     box: dict[str, Interval] = field(default_factory=dict)
     nonzero: set[Factor] = field(default_factory=set)
     radicands: dict[str, Scalar] = field(default_factory=dict)
     """The square of each root."""
     symbols: set[str] = field(default_factory=set)
+    convex: set[str] = field(default_factory=set)
+    """The parts that are closed convex sets."""
+    run: dict[str, Any] = field(default_factory=dict)
+    """Of an iteration or a flow: its kind, its clock, and the names that are constant along it."""
+    starts: dict[str, str] = field(default_factory=dict)
+    nexts: dict[str, str] = field(default_factory=dict)
+    """For each part of its state, the formula of its start, and of its next value or its derivative."""
 
     def copy(self) -> Scope:
         return Scope(**{name: held.copy() for name, held in vars(self).items()})
@@ -88,35 +96,38 @@ class Scope:
         """Returns a function's result. All that is known of it is that equal arguments give equal results."""
         if function in BUILT_IN:
             (a,) = arguments
-            return (
-                a.total() if function == "total" else self._root(a @ a if function == "norm" else a, function == "norm")
-            )
+            return a.total() if function == "total" else self._root(a @ a if function == "norm" else a, function)
         line = self.functions[function]
         require(not any(one.is_indexed for one in arguments), "an argument depends on i")
-        if not line.get("linear"):
-            return self._result(function, arguments, function, line["gives"])
-        (a,) = arguments
-        results = (c * self._result(function, [Vector({atom: ONE})], function, "vector") for atom, c in a.parts.items())
-        return sum(results, Vector({}))
+        if line.get("linear"):
+            (a,) = arguments
+            results = (c * self._result(function, [Vector({atom: ONE})], "vector") for atom, c in a.parts.items())
+            return sum(results, Vector({}))
+        names, count = dict(zip(line.get("at", ()), arguments, strict="at" in line)), len(self.calls)
+        for name in line.get("positive", ()):
+            require(signs(names[name], self.box) == {1}, f"the {name} of {function} may not be positive")
+        result = self._result(function, arguments, line["gives"])
+        for other, formula in line.get("where", {}).items() if len(self.calls) > count else ():
+            self.calls.append((other, [result], self.value(formula, names)))  # an implicit step: F(result) = …
+        return result
 
-    def _result(self, function: str, arguments: list[Value], name: str, sort: str) -> Any:
+    def _result(self, function: str, arguments: list[Value], sort: str, suffix: str = "") -> Any:
         for called, given, result in self.calls:
             if called == function and len(given) == len(arguments) and all(map(self.same, given, arguments)):
                 return result
-        self.calls.append((function, arguments, result := self.fresh(name, sort)))
+        self.calls.append((function, arguments, result := self.fresh(function + suffix, sort)))
         return result
 
-    def _root(self, radicand: Scalar, is_square: bool) -> Any:
+    def _root(self, radicand: Scalar, function: str) -> Any:
         """Returns the root of a square, of what is not negative on the box, or of a known fact."""
-        if radicand.is_zero:
-            return radicand
+        c = abs(radicand.above.get((), Fraction(0)))
+        if self.same(radicand, (rational := Scalar.of(Fraction(*map(math.isqrt, c.as_integer_ratio())))) ** 2):
+            return rational
         facts = [fact for fact in self.facts.values() if fact.is_indexed == radicand.is_indexed]
-        relations, found = (
-            {fact.relation for fact in facts if self.same(fact.value, radicand)},
-            signs(radicand, self.box),
-        )
-        require(is_square or relations or -1 not in found, "a radicand may be negative")
-        root = self._result("sqrt", [radicand], "sqrt" + INDEX * radicand.is_indexed, "number")
+        relations = {fact.relation for fact in facts if self.same(fact.value, radicand)}
+        found = signs(radicand, self.box)
+        require(function == "norm" or relations or -1 not in found, "a radicand may be negative")
+        root = self._result("sqrt", [radicand], "number", INDEX * radicand.is_indexed)
         (symbol,), end = root.names, End(Fraction(0), ">" in relations or found == {1})
         self.radicands[symbol], self.box[symbol] = radicand, self.box.get(symbol, Interval()).narrowed(end, is_low=True)
         return root

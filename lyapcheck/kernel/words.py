@@ -6,17 +6,40 @@ from collections.abc import Iterator
 
 from .scope import SORTS, Json
 
+_LEGEND = "Vectors have any dimension, and a @ b is their scalar product. A name in _i is one for each i; total sums."
+_CONTINUOUS = "the functions that it calls are continuous"
+LEMMAS = {
+    "flow": ["the flow has a solution for all t ≥ 0, which is continuous, and has a continuous derivative for t > 0"],
+    "invariant": ["Grönwall's lemma holds"],
+    "stays": ["Nagumo's lemma holds"],
+    "eventually": ["the lemma on arrival in a finite time holds"],
+    "vanishes": ["Barbalat's lemma holds", _CONTINUOUS],
+    "to": ["Opial's lemma holds", "a state at which the residual is 0 is at rest at a solution"],
+}
+"""What the kernel takes on trust where a file has such a line. An iteration's invariants need no lemma."""
+
+
+def trusted(document: Json) -> list[str]:
+    """Returns what a document takes on trust beyond its statement: what it lists, and the lemmas that it uses."""
+
+    def keys(node: Json) -> set[str]:
+        if isinstance(node, dict):
+            return {*node, *["flow"] * (node.get("run") == "flow")}.union(*map(keys, node.values()))
+        return set[str]().union(*map(keys, node)) if isinstance(node, list) else set()
+
+    used = keys(document["statement"])
+    used -= set() if "flow" in used else {"invariant", "stays"}
+    lemmas = [text for key, texts in LEMMAS.items() if key in used for text in texts]
+    return list(dict.fromkeys([*map(str, document.get("assumes", ())), *lemmas]))
+
 
 def statement(document: Json) -> list[str]:
     """Returns the lines of the statement of a document that has been checked."""
-    assumed = [f"Taken on trust: {text}." for text in document.get("assumes", ())]
-    legend = (
-        "Vectors have any dimension, and a @ b is their scalar product. A name in _i is one for each i, and total sums."
-    )
-    return [*filter(None, [str(document.get("title", ""))]), legend, *_lines(document["statement"]), *assumed]
+    assumed = [f"Taken on trust: {text}." for text in trusted(document)]
+    return [*filter(None, [str(document.get("title", ""))]), _LEGEND, *_lines(document["statement"]), *assumed]
 
 
-def _lines(lines: Json) -> Iterator[str]:
+def _lines(lines: Json, is_flow: bool = False) -> Iterator[str]:
     for line in lines:
         match kind := next(iter(line)):
             case "numbers" | "vectors":
@@ -26,41 +49,54 @@ def _lines(lines: Json) -> Iterator[str]:
             case "least":
                 yield f"Let {line['least']} be the lesser of {' and '.join(line['of'])}."
             case "function":
-                linear = " It is linear." * bool(line.get("linear"))
-                gradient = f" It is differentiable, with the gradient {line['gradient']}." if "gradient" in line else ""
-                yield f"Let {line['function']} be a function that gives a {line['gives']}: {line['words']}.{linear}{gradient}"
+                yield from _function(line)
             case "part":
-                yield f"Let {line['part']} be of this class: {line['words']}."
+                convex = " It is a closed convex set." * bool(line.get("convex"))
+                yield f"Let {line['part']} be of this class: {line.get('words')}.{convex}"
             case "axiom":
-                places = [
-                    f"{sort} {name}" if sort in SORTS else f"point {name} of {sort}"
-                    for name, sort in line["at"].items()
-                ]
-                yield f"  “{line['axiom']}”{', for any ' * bool(places)}{' and '.join(places)}: {line['states']}"
+                yield f"  “{line['axiom']}”{_variables(line)}: {line['states']}"
+            case "oracle":
+                yield f"  “{line['oracle']}”{_variables(line)}: {line['of']} has the point {_fields(line)}"
             case "point":
-                fields = ", ".join(f"{name} = {formula}" for name, formula in line["fields"].items())
-                yield f"Let {line['of']} have the point ({fields})."
+                yield f"Let {line['of']} have the point {line['point']} = {_fields(line)}."
             case "assume":
                 yield f"Suppose “{line['assume']}”: {line['states']}."
-            case "goal":
-                yield f"Then “{line['goal']}” holds: {line['states']}."
-            case "if":
-                yield from _indented(f"If {line['if']}:", line["then"])
-                yield from _indented("Otherwise:", line["else"])
             case "run":
-                yield from _run(line)
+                is_flow = line["run"] == "flow"
+                yield f"Follow this {line['run']}. All that is said below is said of every {line['clock']} ≥ 0."
+            case "state":
+                yield f"  {line['state']} starts at {line['starts']}."
+            case "next":
+                yield f"  The {'derivative' if is_flow else 'next value'} of {line['next']} is {line['is']}."
+            case "goal":
+                yield f"Then “{line['goal']}” holds: {_goal(line)}."
+            case "if":
+                for head, key in ((f"If {line['if']}:", "then"), ("Otherwise:", "else")):
+                    yield from (head, *(f"  {text}" for text in _lines(line[key], is_flow)))
 
 
-def _indented(head: str, lines: Json) -> Iterator[str]:
-    yield head
-    yield from (f"  {text}" for text in _lines(lines))
+def _function(line: Json) -> Iterator[str]:
+    name = line["function"] + (f"({', '.join(line['at'])})" if "at" in line else "")
+    yield f"Let {name} be a function that gives a {line['gives']}: {line.get('words')}."
+    yield from ["  It is linear."] * bool(line.get("linear"))
+    yield from (f"  At its result, {other} is {formula}." for other, formula in line.get("where", {}).items())
+    if "derivative" in line:
+        yield f"  It is locally Lipschitz. As z moves at the velocity dz, it changes at the rate {line['derivative']}."
 
 
-def _run(line: Json) -> Iterator[str]:
-    clock, is_flow = line["clock"], line["run"] == "flow"
-    start = ", ".join(f"{name} = {value}" for name, value in line["start"].items())
-    kind = f"a flow that is continuous, and for {clock} > 0 differentiable," if is_flow else "an iteration"
-    yield from _indented(f"Let {kind} start at {clock} = 0 from {start}. From a state:", line["step"])
-    for name, value in line["next"].items():
-        yield f"  d{name}/d{clock} = {value}." if is_flow else f"  The next {name} is {value}."
-    yield from _indented(f"At every {clock} ≥ 0:", line["claims"])
+def _variables(line: Json) -> str:
+    named = [f"{sort} {name}" if sort in SORTS else f"point {name} of {sort}" for name, sort in line["at"].items()]
+    return ", for any " * bool(named) + " and ".join(named)
+
+
+def _fields(line: Json) -> str:
+    return f"({', '.join(f'{name} = {formula}' for name, formula in line['fields'].items())})"
+
+
+def _goal(line: Json) -> str:
+    if "states" in line:
+        return str(line["states"]) + (f", where {line['where']}" if "where" in line else "")
+    if "eventually" in line:
+        return f"from some time on, {line['eventually']}"
+    end = f"the run comes to rest at a point that {line['to']} may stand for" if "to" in line else "the run is bounded"
+    return f"the residual {line['vanishes']} tends to 0 and has a finite integral or sum, and {end}"

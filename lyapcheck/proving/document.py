@@ -18,6 +18,8 @@ from lyapcheck.symbolic.tracer import Goal
 from lyapcheck.symbolic.values import UntraceableError
 from theorems.language.claim import Claim
 
+_VERBATIM = {"axiom", "part", "function", "oracle", "run", "where"}
+
 
 def _least(goal: Goal, proofs: Sequence[Multipliers], factor: Fraction) -> Multipliers | None:
     """Returns a proof that serves for this factor. One with a lesser factor does if the right side is a square."""
@@ -154,15 +156,14 @@ def _meaning(lines: Json) -> object:
     points = [
         (one.part, {k: plain(v) for k, v in one.items()}) for one in scope.names.values() if isinstance(one, dict)
     ]
-    facts = [
-        {name: (plain(one.value), one.relation) for name, one in held.items()} for held in (scope.facts, scope.goals)
-    ]
+    goals = {name: scope.stated(line["states"]) for name, line in scope.goals.items()}
+    facts = [{name: (plain(one.value), one.relation) for name, one in held.items()} for held in (scope.facts, goals)]
     symbols = {
         name: plain(scope.names[name])
         for line in lines
         for name in (line.get("numbers") or line.get("vectors") or "").split()
     }
-    return points, facts, symbols, [line for line in lines if {"axiom", "part", "function"} & line.keys()]
+    return points, facts, symbols, [line for line in lines if line.keys() & _VERBATIM]
 
 
 def text(document: Json) -> str:

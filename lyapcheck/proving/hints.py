@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 from types import SimpleNamespace
 from typing import Any
 
@@ -12,9 +13,9 @@ from lyapcheck.kernel.algebra import RejectedError
 from lyapcheck.kernel.lines import FORMAT, check
 from lyapcheck.kernel.rules import derive
 from lyapcheck.kernel.scope import SORTS, Json
-from lyapcheck.proving import signs
+from lyapcheck.sdp import signs
 from lyapcheck.symbolic import models
-from lyapcheck.symbolic.tape import cases, nested
+from lyapcheck.symbolic.tape import Tape, cases, nested
 from lyapcheck.symbolic.values import Formula, UntraceableError, Vector
 from methods.flows.method import Method
 from reports.record import Proof
@@ -64,7 +65,7 @@ def _document(claim: Claim, certificate: Certificate, method: Method | None, exa
     if not claim.at_states:
         raise RejectedError("the claim asserts nothing at states")
     tapes, labels, uses = [], dict[str, None](), dict[str, None]()
-    for tape in cases(signs.derivation):
+    for tape in cases(partial(Tape, signs.derivation)):
         tapes.append(tape)
         if not (stated := models.stated(tape, claim, certificate.model, method, example)):
             continue

@@ -26,8 +26,8 @@ from theorems import catalogue
 from theorems.language.claim import Claim
 
 if TYPE_CHECKING:
-    from lyapcheck.lyapunov.functions import System
-    from lyapcheck.lyapunov.rates import Figures
+    from lyapcheck.rating.functions import System
+    from lyapcheck.rating.rates import Figures
 
 DRAWN_TRAJECTORIES = 10  # for each experiment, so many instances keep their curves for the report
 ADVERSARY = -1  # among stored instances, the number of one that refuted a claim, under that claim's id
@@ -189,7 +189,7 @@ class Compare(Task[Picture | None]):
     claim: str
 
     def run(self, job: Job) -> Picture | None:
-        from lyapcheck.lyapunov.rates import computed
+        from lyapcheck.rating.rates import computed
 
         headline = claim_named(self.claim, job.claims).headline
         return cast(Picture, asdict(headline.picture(computed))) if headline else None
@@ -200,7 +200,7 @@ class Rate(Task["Figures"]):
     system: System
 
     def run(self, job: Job) -> Figures:
-        from lyapcheck.lyapunov.rates import figures
+        from lyapcheck.rating.rates import figures
 
         return figures(self.system)
 

@@ -133,7 +133,7 @@ class Posed:
         for name, part in self.trace.problem.parts.items():
             used = (self._points[name]["x"].parts != 0) | (self._points[name]["g"].parts != 0)
             defining += [
-                (call.index, set(np.flatnonzero(row).tolist())) for call, row in zip(part.calls, used, strict=True)
+                (call.last, set(np.flatnonzero(row).tolist())) for call, row in zip(part.calls, used, strict=True)
             ]
         for index, unknowns in sorted(defining, key=lambda pair: -pair[0]):
             needed |= unknowns if index in needed else set()
@@ -144,7 +144,7 @@ class Posed:
         if label in self.given:
             index = list(self.given).index(label)
             return [(index, index)] if max(self.given[label].unknowns, default=0) in needed else []
-        line, calls = self.axioms[label], {k: call for k, call in enumerate(self.calls(label)) if call.index in needed}
+        line, calls = self.axioms[label], {k: call for k, call in enumerate(self.calls(label)) if call.last in needed}
         a, b = (
             [k for k, call in calls.items() if call.g is not None or f"{name}.g" not in line["states"]] for name in "ab"
         )

@@ -104,7 +104,7 @@ class Member:
 
     def __init__(self, setting: Setting, problem: Problem, L: float, points: Mapping[str, Array]) -> None:
         assert setting.short
-        self.setting, self.problem, self.points = setting, problem, points
+        self.setting, self.short, self.problem, self.points = setting, setting.short, problem, points
         self._parameters = {**setting.parameters, "L": L}
         self._constants = setting.short.constants(self._parameters)
         self.oracles: SimpleNamespace = plain_samples(problem, self._constants)
@@ -115,7 +115,7 @@ class Member:
     def at_start(self, *, by_rows: bool) -> Arrays:
         """Returns the `s` of a plain loop, and that of a hypothesis."""
         if by_rows:
-            return self._by_rows({name: [x] for name, x in self.points.items()}, ("x",))
+            return self.by_rows({name: [x] for name, x in self.points.items()}, ("x",))
         return Arrays({**vars(self.oracles), **self.points}, ("x",))
 
     def along(self) -> Arrays:
@@ -128,19 +128,28 @@ class Member:
         for k in range(math.ceil(dynamics.horizon(self.problem, self._constants))):
             states.append(tuple(process.advanced(k, states[-1])))
         vectors: dict[str, Number] = {name: [x] for name, x in self.points.items()}
-        return self._by_rows(vectors | dict(zip(method.state, zip(*states, strict=True), strict=True)), method.state)
+        vectors |= dict(zip(method.state, zip(*states, strict=True), strict=True))
+        return self.by_rows(vectors | {name: [v[0] for v in vectors[name]] for name in self.short.sequences}, method.state)
 
-    def _by_rows(self, vectors: Mapping[str, Number], parts: tuple[str, ...]) -> Arrays:
+    def by_rows(self, vectors: Mapping[str, Number], parts: tuple[str, ...], times: Number = None) -> Arrays:
+        """Returns an `s` with a row for each of these states."""
+
         def by_rows(oracle: Callable[..., Number]) -> Callable[..., Rows]:
-            return lambda x, *rest, **keywords: _rows([oracle(row, *rest, **keywords) for row in np.asarray(x)])
+            def at_each(x: Rows, *steps: Number, **named: Number) -> Rows:
+                each = np.broadcast_arrays(np.asarray(x)[:, :1], *steps, *named.values())
+                points = np.broadcast_to(np.asarray(x), (len(each[0]), x.shape[1]))
+                return rows([oracle(y.copy(), *(one[k, 0] for one in each[1:])) for k, y in enumerate(points)])
+
+            return at_each
 
         names = {name: by_rows(one) if callable(one) else one for name, one in vars(self.oracles).items()}
-        clocks = dict.fromkeys({"k", "t", "time"} - self._constants.keys(), _rows(np.arange(1.0 * len(vectors["x"]))))
+        times = np.arange(1.0 * len(vectors["x"])) if times is None else times
+        clocks = dict.fromkeys({"k", "t", "time"} - self._constants.keys(), rows(times))
         vectors = {**vectors, "solution": [self.problem.solution]}
-        return Arrays(names | clocks | {name: _rows(rows) for name, rows in vectors.items()}, parts)
+        return Arrays(names | clocks | {name: rows(one) for name, one in vectors.items()}, parts)
 
 
-def _rows(values: Number) -> Rows:
+def rows(values: Number) -> Rows:
     return np.array(values).reshape(len(values), -1).view(Rows)
 
 

@@ -37,7 +37,7 @@ class MismatchError(UntraceableError):
         super().__init__(f"on plain arrays, with L = {member.oracles.L:g}, {fault}")
 
 
-class _Stated(NamedTuple):
+class Stated(NamedTuple):
     """An inequality as the code gives it on arrays. Of a bare comparison of floats, only `holds` is left."""
 
     label: str
@@ -94,8 +94,8 @@ def _agrees(trace: Trace, member: Member) -> bool:
     for by_rows in (False, True):
         try:
             start = member.at_start(by_rows=by_rows)
-            met = [_stated(one.test(start), one.text) for one in setting.given]  # type: ignore[arg-type]
-            stated = _all_stated(setting, start if is_loop else member.along()) if is_loop or by_rows else None
+            met = [stated(one.test(start), one.text) for one in setting.given]  # type: ignore[arg-type]
+            every = all_stated(setting, start if is_loop else member.along()) if is_loop or by_rows else None
         except Exception as error:
             if not by_rows and isinstance(error, AttributeError) and hasattr(Rows, error.name or ""):
                 continue  # it reads `.first` or the like, which only a trajectory's arrays have
@@ -105,37 +105,39 @@ def _agrees(trace: Trace, member: Member) -> bool:
                 _compare([one], facts, values, member)
             elif not one.holds:
                 raise MismatchError(f"the hypothesis “{one.label}” fails, though not in its trace", member)
-        if stated is not None:
-            _compare(stated, trace.goals, values, member)
+        if every is not None:
+            _compare(every, trace.goals, values, member)
     return True
 
 
-def _all_stated(setting: Setting, s: Arrays) -> list[_Stated]:
+def all_stated(setting: Setting, s: Arrays) -> list[Stated]:
+    """Returns the inequalities that the statement gives on arrays."""
     given: Number = setting.statement(s)  # type: ignore[arg-type]
     given = with_returned(given) if isinstance(given, Generator) else given
     is_single = isinstance(given, np.ndarray) or not isinstance(given, Iterable)
-    return [_stated(one, f"inequality {k}") for k, one in enumerate([given] if is_single else given, start=1)]
+    return [stated(one, f"inequality {k}") for k, one in enumerate([given] if is_single else given, start=1)]
 
 
-def _stated(one: Number, label: str) -> _Stated:
+def stated(one: Number, label: str) -> Stated:
+    """Returns an inequality or a bare comparison of arrays in one form."""
     if isinstance(one, Inequality):
         where = np.asarray(one.where, dtype=bool).reshape(-1)
-        return _Stated(one.label, np.atleast_2d(one.lhs), one.relation, np.atleast_2d(one.rhs), where)
+        return Stated(one.label, np.atleast_2d(one.lhs), one.relation, np.atleast_2d(one.rhs), where)
     lhs, relation, rhs = getattr(one, "compared", None) or (None, "", None)
     lhs, rhs = (None if side is None else np.atleast_2d(np.asarray(side)) for side in (lhs, rhs))
-    return _Stated(label, lhs, relation, rhs, np.ones(1, dtype=bool), bool(np.all(np.asarray(one))))
+    return Stated(label, lhs, relation, rhs, np.ones(1, dtype=bool), bool(np.all(np.asarray(one))))
 
 
-def _compare(stated: Sequence[_Stated], goals: Sequence[Goal], values: Valuation, member: Member) -> None:
-    if any(goal.origin[0] >= len(stated) for goal in goals):
+def _compare(every: Sequence[Stated], goals: Sequence[Goal], values: Valuation, member: Member) -> None:
+    if any(goal.origin[0] >= len(every) for goal in goals):
         raise MismatchError("it yields fewer inequalities than its trace has", member)
-    for index, one in enumerate(stated):
+    for index, one in enumerate(every):
         own = [goal for goal in goals if goal.origin[0] == index]
         if fault := _fault_of_truth(one, own, values) if one.lhs is None else _fault(one, own, values):
             raise MismatchError(f"“{one.label}” {fault}", member)
 
 
-def _fault_of_truth(one: _Stated, goals: Sequence[Goal], values: Valuation) -> str | None:
+def _fault_of_truth(one: Stated, goals: Sequence[Goal], values: Valuation) -> str | None:
     sides = [(values.scaled(goal.lhs), values.scaled(goal.rhs)) for goal in goals]
     margins = [(rhs - lhs, lhs_error + rhs_error) for (lhs, lhs_error), (rhs, rhs_error) in sides]
     surely_fails, surely_holds = any(m < -error for m, error in margins), all(m > error for m, error in margins)
@@ -143,7 +145,7 @@ def _fault_of_truth(one: _Stated, goals: Sequence[Goal], values: Valuation) -> s
     return f"{'holds' if one.holds else 'fails'}, but not in its trace" if is_wrong or not goals else None
 
 
-def _fault(one: _Stated, goals: Sequence[Goal], values: Valuation) -> str | None:
+def _fault(one: Stated, goals: Sequence[Goal], values: Valuation) -> str | None:
     """Returns how the goals differ from the inequality that they were traced from, if they do."""
     lhs, rhs, where = np.broadcast_arrays(np.asarray(one.lhs), np.asarray(one.rhs), one.where[:, None])
     relation = one.relation

@@ -32,8 +32,8 @@ class Call(NamedTuple):
     x: Vector
     g: Vector | None
     f: Scalar | None
-    index: int
-    """That of the last unknown which it depends on."""
+    last: int
+    """The index of the last unknown that it depends on."""
 
 
 def _key(x: Vector) -> object:
@@ -57,7 +57,7 @@ class Problem:
 
     @property
     def solution(self) -> Vector:
-        return self.tape.solution.copy()  # type: ignore[no-any-return]
+        return self.tape.solution.copy()
 
     @property
     def strong_convexity(self) -> Any:
@@ -80,7 +80,10 @@ class Problem:
 
     def implicit(self, x: Vector, step: Any) -> Vector:
         """Returns the y with y = π(x − step·F(y))."""
-        return self.parts["Q"].with_normal(f"implicit {step}", x, lambda y: x - self.operator(y) * step - y).copy()
+        return self.parts["Q"].with_normal("implicit", self._implicit_normal, x, step).copy()
+
+    def _implicit_normal(self, y: Vector, x: Vector, step: Any) -> Any:
+        return x - self.operator(y) * step - y
 
     def point(self, variable: str, *, inside: bool) -> Vector:
         """Returns any point, or any of the set."""
@@ -191,6 +194,12 @@ class PartTrace:
         g, f = self._answer(title, lambda _: x, real, has_slope=part.is_single_valued)
         return self.add(x, g, f)
 
+    def slope(self, x: Vector) -> Any:
+        return self.problem.lipschitz * self.at(x).g
+
+    def value(self, x: Vector) -> Any:
+        return self.problem.lipschitz * self.at(x).f
+
     def implicit(self, oracle: str, z: Vector, step: Any) -> Vector:
         """Returns the x with x + step·g = z, where g is the part's slope at x."""
         z, step = self.problem.centred(z).copy(), step * self.problem.lipschitz
@@ -206,14 +215,14 @@ class PartTrace:
             self._known[question] = self.add(z - length * g, g, f).x
         return self._known[question]  # type: ignore[no-any-return]
 
-    def with_normal(self, oracle: str, argument: Vector, normal: Callable[[Vector], Vector]) -> Vector:
-        """Returns a new point of the set, which an oracle gives for an argument, with the normal that it has there."""
-        if (question := (oracle, _key(argument))) not in self._known:
+    def with_normal(self, oracle: str, normal: Callable[..., Vector], argument: Vector, *steps: Any) -> Vector:
+        """Returns the point of the set that an oracle gives. `normal` gets it and the oracle's arguments."""
+        if (question := (oracle, _key(argument), *steps)) not in self._known:
             given = argument.copy()
             y = self.problem.any_point(self.problem.title(), lambda on: getattr(on.oracles, oracle)(on.vector(given)))
             self.problem.title(y)
             index = len(self.problem.tape.unknowns) - 1
-            self._known[question] = self.add(y, normal(y), index=index).x
+            self._known[question] = self.add(y, normal(y, argument, *steps), index=index).x
         return self._known[question]  # type: ignore[no-any-return]
 
 

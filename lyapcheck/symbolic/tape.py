@@ -2,22 +2,25 @@
 
 from __future__ import annotations
 
+import copy
 import keyword
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, Self, TypeVar
 
 from lyapcheck.kernel.algebra import INDEX, RejectedError
 from lyapcheck.kernel.box import signs
-from lyapcheck.kernel.lines import apply
+from lyapcheck.kernel.lines import apply, premise_scope
+from lyapcheck.kernel.runs import Premise
 from lyapcheck.kernel.scope import Fact, Json, Scope
-from lyapcheck.symbolic.values import ATOM, PRODUCT, Formula, Scalar, UntraceableError, Vector, fraction
+from lyapcheck.symbolic.values import ATOM, PRODUCT, Formula, Scalar, UntraceableError, Vector, fraction, opaque
 from theorems.language.approx import Comparison
 
 F = TypeVar("F", bound=Formula)
+T = TypeVar("T", bound="Tape")
 Prover = Callable[["Tape", str, bool], Json]
 """Returns a term which derives that a formula is at least 0, or above 0 if the flag says so; or None."""
 
@@ -55,11 +58,12 @@ class Tape:
     is_hypothesis: bool = False
     memory: dict[object, Any] = field(default_factory=dict)
     """What the prover keeps from one question to the next."""
+    inherited: int = 0
     _values: dict[str, Any] = field(default_factory=dict)
     _asked: int = 0
 
     def __post_init__(self) -> None:
-        (self.solution, _) = self.unknown("x*", "x_star", None, real=lambda on: (on.origin, 0))
+        self.solution: Vector = self.unknown("x*", "x_star", None, real=lambda on: (on.origin, 0))[0]
         self.solution.weight = Fraction(1)
 
     @property
@@ -103,8 +107,9 @@ class Tape:
         real: Callable[[Any], tuple[Any, Any]] | None = None,
     ) -> tuple[Any, Any]:
         """Declares an unknown, and returns its vector and its number. `bases` gets the vector."""
-        v, n = vector and self.declare(Vector, vector), number and self.declare(Scalar, number)
-        self.unknowns.append(Unknown(title, vector and v.text, number and n.text, bases(v), real))
+        v = self.declare(Vector, vector) if vector else None
+        n = self.declare(Scalar, number) if number else None
+        self.unknowns.append(Unknown(title, None if v is None else v.text, None if n is None else n.text, bases(v), real))
         return v, n
 
     def constant(self, number: Fraction) -> Scalar:
@@ -168,7 +173,37 @@ class Tape:
         finally:
             self.is_template = before
 
+    def along(self, value: Formula, name: str) -> Any:
+        """Returns a value's first or last row, or an extreme or sum so far. Outside a run, that is the value itself."""
+        return value.copy()
+
     # The rest serves a statement that may be any algebra.
+
+    def elementary(self, value: Scalar, name: str, other: Any = None) -> Any:
+        """Returns a function of a number, such as its root. A minimum or a modulus divides the statement into cases."""
+        if name == "sqrt" and value.is_square and value.of:
+            return value.made(f"norm({value.of})", ATOM)
+        if name == "sqrt":
+            self.require_root(value)
+            return value.made(f"sqrt({value.text})", ATOM)
+        if name == "power" and isinstance(other, int) and other > 0:
+            return value.made(f"{value.within(ATOM)}**{other}", PRODUCT)
+        if name in ("minimum", "maximum", "modulus"):
+            other = -value if name == "modulus" else 0 * value + other
+            return value if (value <= other if name == "minimum" else other <= value) else other
+        return opaque(f"it takes the {name} of a value")
+
+    def within(self, premise: Premise) -> Self:
+        """Returns a tape for the proof of a premise. It has this one's lines first, and `own` gives the rest."""
+        inner = copy.copy(self)
+        inner.scope, inner.memory, inner._values, inner.is_proof = premise_scope(self.scope, premise), {}, {}, True
+        inner.lines = [*self.lines, *[{"assume": "given", "states": premise.given}] * bool(premise.given)]
+        inner.inherited = len(inner.lines)
+        return inner
+
+    @property
+    def own(self) -> list[Json]:
+        return self.lines[self.inherited :]
 
     def shows(self, value: Scalar, *, strictly: bool) -> bool:
         """Returns whether a value is found to be positive, or not negative. The kernel has then been shown that."""
@@ -232,11 +267,11 @@ class Tape:
         return replace(self._values[key])  # type: ignore[no-any-return]
 
 
-def cases(prover: Prover) -> Iterator[Tape]:
+def cases(blank: Callable[[list[bool]], T]) -> Iterator[T]:
     """Yields a tape for each case. Run the same code on each: every open comparison then gets both answers."""
     answers: list[bool] = []
     while True:
-        yield Tape(prover, answers)
+        yield blank(answers)
         while answers and not answers[-1]:
             answers.pop()
         if not answers:
@@ -245,7 +280,7 @@ def cases(prover: Prover) -> Iterator[Tape]:
 
 
 def nested(tapes: Sequence[Sequence[Json]], *, is_proof: bool = False) -> list[Json]:
-    """Returns one statement, from the lines of all its cases. A case that asserts nothing makes the other a hypothesis."""
+    """Returns one statement from the lines of its cases. A case that asserts nothing makes the other a hypothesis."""
     for index, line in enumerate(first := tapes[0]):
         if "proof" in line:
             return [*first[:index], {"proof": nested([tape[index + 1 :] for tape in tapes], is_proof=True)}]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, NamedTuple, cast
 
@@ -61,7 +62,7 @@ class Setting:
         short, method = cast(Short, claim.at_states or claim.along), claim.experiments[0].method
         roles: dict[str, Role] = {name: "inside" if name == "x" else "point" for name in short.points}
         values = {"L": 1.0, **parameters}
-        return Setting(short.problems, short.statement, values, roles, method=method, given=short.given, short=short)
+        return Setting(short.problems.at(parameters), short.statement, values, roles, method=method, given=short.given, short=short)
 
 
 class OutsideError(UntraceableError):
@@ -172,6 +173,8 @@ def _symbols(setting: Setting, problem: Problem, vectors: Mapping[str, Vector]) 
     times = setting.time + np.arange(min(steps or 0, FIRST_STEPS) + 1)
     if steps is not None and process:
         begin, parts = process.method.begin, process.method.state
+        if short and short.sequences:
+            raise UntraceableError(f"the part {short.sequences[0]} of its state is a number")
         states = [
             tuple(begin(problem, vectors["x"].copy(), parameters) if begin else (vectors[name] for name in parts))
         ]
@@ -200,10 +203,25 @@ def traced(setting: Setting) -> Trace:
     return replace(result, limit=result.limit or "only L = 1 is covered, since its code was not seen to scale with L")
 
 
-@np.errstate(all="ignore")
-def _traced(setting: Setting, L: Any) -> Trace:
+@contextmanager
+def refusing() -> Iterator[None]:
+    """Turns whatever a claim's code raises on symbols, or catches, into UntraceableError with the reason."""
     raised = UntraceableError.raised
     try:
+        yield
+    except UntraceableError as error:
+        raise type(error)(f"{error}{place(error) * (', line ' not in str(error))}") from None
+    except UsageError as error:
+        raise UntraceableError(str(error)) from None
+    except Exception as error:
+        raise UntraceableError(f"formal vectors cannot take one of its steps{place(error)}") from error
+    if UntraceableError.raised != raised:
+        raise UntraceableError("it catches an exception")
+
+
+@np.errstate(all="ignore")
+def _traced(setting: Setting, L: Any) -> Trace:
+    with refusing():
         problem, vectors = Problem(setting.problems, L), dict[str, Vector]()
         for name, role in setting.roles.items():
             if role in ("point", "inside"):
@@ -216,14 +234,6 @@ def _traced(setting: Setting, L: Any) -> Trace:
         s, steps = _symbols(setting, problem, vectors)
         stated = enumerate(asserted(setting.statement(cast(Samples, s))))
         found = [(one.label, list(_goals(one, s, index))) for index, one in stated]
-    except UntraceableError as error:
-        raise type(error)(f"{error}{place(error) * (', line ' not in str(error))}") from None
-    except UsageError as error:
-        raise UntraceableError(str(error)) from None
-    except Exception as error:
-        raise UntraceableError(f"formal vectors cannot take one of its steps{place(error)}") from error
-    if UntraceableError.raised != raised:
-        raise UntraceableError("it catches an exception")
     if not (goals := [goal for _, own in found for goal in own]):
         raise UntraceableError("it asserts nothing")
     labels = [goal.label for goal in goals]

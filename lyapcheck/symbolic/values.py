@@ -11,21 +11,35 @@ import operator
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, ClassVar, NoReturn, Self
+from typing import Any, ClassVar, NoReturn, Protocol, Self, TypeVar
 
 import numpy as np
 
 from theorems.language.approx import Approx, Comparison, Relation, maximum, minimum, numpy_function
 from theorems.language.mistakes import calling_line
 
-if TYPE_CHECKING:
-    from typing import Protocol
 
-    class Tape(Protocol):
-        """What a value needs of the tape that it belongs to."""
+class Tape(Protocol):
+    """What a value needs of the tape that it is written on."""
 
-        def __getattr__(self, name: str) -> Any: ...
+    solution: Vector
+    assumes: dict[str, None]
+    radicands: list[tuple[str, Scalar]]
 
+    @property
+    def is_general(self) -> bool: ...
+    def value(self, text: str) -> Any: ...
+    def constant(self, number: Fraction) -> Scalar: ...
+    def shortened(self, value: F) -> F: ...
+    def least(self, a: Scalar, b: Scalar) -> Scalar: ...
+    def greatest(self, family: Scalar) -> Scalar: ...
+    def decide(self, compared: Comparison) -> bool: ...
+    def require_nonzero(self, divisor: Scalar) -> None: ...
+    def elementary(self, value: Scalar, name: str, other: Any = None) -> Any: ...
+    def along(self, value: Formula, name: str) -> Any: ...
+
+
+F = TypeVar("F", bound="Formula")
 
 READING = 2e-15
 """A float stands for a fraction with a denominator of up to a million, if one lies this close. So 2/3 is exact."""
@@ -54,7 +68,7 @@ def fraction(number: Any) -> Fraction:
     return simple if abs(simple - Fraction(number)) <= READING * abs(number) else Fraction(number)
 
 
-def _refusal(reason: str) -> Callable[..., NoReturn]:
+def _refusal(reason: str) -> Callable[..., Any]:
     def refuse(*_: object) -> NoReturn:
         raise UntraceableError(reason)
 
@@ -136,7 +150,7 @@ class Formal:
         return self.elementary("power", power)
 
     def __rpow__(self, base: Any) -> Any:
-        return self.elementary("exponential")
+        return self.elementary("exponential", base)
 
     def __abs__(self) -> Any:
         return self.elementary("modulus")
@@ -170,7 +184,8 @@ class Undecided(Comparison):
     """A comparison of symbols. To ask whether it holds divides the statement into cases, where the tape allows that."""
 
     def __bool__(self) -> bool:
-        scalar = next((side for side in (self.lhs, self.rhs) if isinstance(side, Scalar)), None)
+        sides: list[object] = [self.lhs, self.rhs]
+        scalar = next((side for side in sides if isinstance(side, Scalar)), None)
         if scalar is None:
             raise UntraceableError("it branches on a value")
         return bool(scalar.tape.decide(self))
@@ -188,10 +203,11 @@ class Opaque(Formal):
 
     reason: str
 
-    def elementary(self, *_: object) -> Opaque:
+    def elementary(self, name: str, *others: Any) -> Opaque:
         return self
 
-    combined = elementary
+    def combined(self, name: str, other: Any) -> Opaque:
+        return self
 
     def __getattr__(self, name: str) -> Any:
         raise AttributeError(name) if name.startswith("_") else UntraceableError(self.reason)
@@ -278,6 +294,11 @@ class Constant(Formal):
         return super().elementary(name)
 
 
+def _along(name: str) -> Callable[..., Any]:
+    """Returns a method that reads a value at other times of a run, which only the value's tape can do."""
+    return lambda value: value.tape.along(value, name)
+
+
 @dataclass(eq=False)
 class Formula(Formal):
     """A number or a vector, as the text that the kernel reads."""
@@ -302,6 +323,9 @@ class Formula(Formal):
             raise UntraceableError("it needs a value as a plain number")
         return self
 
+    first, last = property(_along("first")), property(_along("last"))
+    sum_so_far, least_so_far, greatest_so_far = map(_along, ("sum", "minimum", "maximum"))
+
     def within(self, binding: int) -> str:
         return self.text if self.binding >= binding else f"({self.text})"
 
@@ -311,8 +335,7 @@ class Formula(Formal):
             "degree": self.degree,
             "is_indexed": self.is_indexed or bool(other is not None and other.is_indexed),
         } | fields
-        result: Self = self.tape.shortened(type(self)(self.tape, text, binding, **fields))
-        return result
+        return self.tape.shortened(type(self)(self.tape, text, binding, **fields))
 
     def times(self, c: Fraction, *, is_rounded: bool = False) -> Self:
         if c == 1 or self.is_zero:
@@ -397,7 +420,7 @@ class Vector(Formula):
             self.tape.assumes[
                 "weights that add up to 1, but for the rounding of floats, are meant to do so exactly"
             ] = None
-            return Formula.plus(result, self.tape.solution.times(-weight))  # type: ignore[no-any-return]
+            return Formula.plus(result, self.tape.solution.times(-weight))
         result.weight, result.rounding = weight, rounding * bool(weight)
         return result
 
@@ -466,7 +489,7 @@ class Scalar(Formula):
         if name == "power" and not isinstance(others[0], Formal) and others[0] in (0.5, 1):
             return self.elementary("sqrt") if others[0] == 0.5 else self.copy()
         if self.tape.is_general:
-            return self._in_general(name, *others)
+            return self.tape.elementary(self, name, *others)
         if name == "sqrt":
             self.tape.radicands += [] if self.is_square else [(calling_line(), self)]
             return Root(self)
@@ -476,19 +499,6 @@ class Scalar(Formula):
             and isinstance(self + other, Scalar)
         ):
             return self.tape.least(self, other) if name == "minimum" else -self.tape.least(-self, -other)
-        return super().elementary(name)
-
-    def _in_general(self, name: str, other: Any = None) -> Any:
-        if name == "sqrt" and self.is_square and self.of:
-            return self.made(f"norm({self.of})", ATOM)
-        if name == "sqrt":
-            self.tape.require_root(self)
-            return self.made(f"sqrt({self.text})", ATOM)
-        if name == "power" and isinstance(other, int) and other > 0:
-            return self.made(f"{self.within(ATOM)}**{other}", PRODUCT)
-        if name in ("minimum", "maximum", "modulus"):
-            other = -self if name == "modulus" else 0 * self + other
-            return self if (self <= other if name == "minimum" else other <= self) else other
         return super().elementary(name)
 
 

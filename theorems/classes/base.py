@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import ClassVar
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from numbers import Real
+from typing import Any, ClassVar, Self
 
 import numpy as np
 
@@ -19,6 +21,7 @@ from theorems.classes.convex_set import ConvexSet
 from theorems.classes.part import Part as Part
 from theorems.classes.part import Point as Point
 from theorems.language.claim import Condition
+from theorems.language.ranges import Among, Between, range_of
 from theorems.language.samples import Samples
 
 INWARD = 4 * ROUNDING
@@ -52,6 +55,16 @@ class ProblemClass(Part):
     def __post_init__(self) -> None:
         if self.bounded and not self.on_set:
             raise InputError("bounded=True describes the set, so it needs on_set=True")
+
+    @property
+    def ranges(self) -> dict[str, Between | Among]:
+        """Its constants that are given as a list or a range. Each is a parameter of a claim on the class."""
+        given = vars(self).items()
+        return {k: range_of(k, one) for k, one in given if isinstance(one, Between | list | tuple | range | np.ndarray)}
+
+    def at(self, parameters: Mapping[str, Any]) -> Self:
+        """Returns the class for one value of each such constant."""
+        return replace(self, **{name: parameters[name] for name in ranges}) if (ranges := self.ranges) else self
 
     @property
     def text(self) -> str:
@@ -116,11 +129,11 @@ class ProblemClass(Part):
     @property
     def hypothesis(self) -> Condition:
         def test(s: Samples) -> bool:
-            region = s.problem.region
+            region, own = s.problem.region, self.at(s.instance.parameters)
             fits = (not self.bounded or region.bounded) and (self.on_set or isinstance(region, Space))
             is_member = isinstance(s.problem, self.takes) and s.L > 0 and self.fixed_constant in (None, s.L)
             return bool(
-                fits and is_member and self.contains(s.problem, s.L) and region.contains(s.x.value, exactly=True)
+                fits and is_member and own.contains(s.problem, s.L) and region.contains(s.x.value, exactly=True)
             )
 
         kind = "a bounded, closed convex set" if self.bounded else "a closed convex set"
@@ -138,8 +151,18 @@ class ProblemClass(Part):
 
 
 def require_kappa(kappa: object) -> None:
-    if kappa is not None and not (isinstance(kappa, int | float) and 1 <= kappa < np.inf):
-        raise InputError(f"kappa is L/ℓ, so it must be one number of at least 1, not {kappa!r}")
+    if kappa is None or hasattr(type(kappa), "elementary"):
+        return
+    with suppress(InputError):
+        given = range_of("kappa", kappa)
+        if (given.low if isinstance(given, Between) else min(given.cases)) >= 1:
+            return
+    raise InputError(f"kappa is L/ℓ, so it must be a number of at least 1, or a list or a range of such, not {kappa!r}")
+
+
+def kappa_in_words(kappa: object) -> str:
+    """Returns the words that give L/ℓ."""
+    return f"with L/ℓ = {kappa:g}" if isinstance(kappa, Real) else "with L/ℓ = kappa"
 
 
 def nearly_at_most(a: Number, b: Number, size: Number) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from generators.operators import Operator
 from generators.problem import Problem
 from generators.sets import Region, Space
 from generators.source import Source
-from theorems.classes.base import INWARD, Point, Points, ProblemClass, nearly_at_most, require_kappa
+from theorems.classes.base import INWARD, Point, Points, ProblemClass, kappa_in_words, nearly_at_most, require_kappa
 from theorems.language.approx import square
 from theorems.language.inequality import Inequalities, at_most
 
@@ -25,7 +26,8 @@ GRADIENTS = 0.2  # the share of the members that are gradients of convex functio
 class Monotone(ProblemClass):
     """Monotone operators that are L-Lipschitz. With `kappa` they are strongly monotone, with L/ℓ = kappa."""
 
-    kappa: float | None = None
+    kappa: Any = None
+    """A number, a list of numbers or a range."""
 
     oracles = ("operator", "resolvent", "L", "ell")
     takes, name, symbol = Operator, "F", "F"
@@ -37,7 +39,7 @@ class Monotone(ProblemClass):
 
     @property
     def text(self) -> str:
-        monotone = "monotone" if self.kappa is None else f"ℓ-strongly monotone, with L/ℓ = {self.kappa:g},"
+        monotone = "monotone" if self.kappa is None else f"ℓ-strongly monotone, {kappa_in_words(self.kappa)},"
         return f"F is {monotone} and L-Lipschitz"
 
     def constants(self, L: Number) -> dict[str, Number]:

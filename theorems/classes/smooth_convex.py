@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from generators.numerics.precise import Array, Number, eigenvalues
 from generators.problem import Problem
 from generators.sets import Region, Space
 from generators.source import Source
-from theorems.classes.base import INWARD, Point, Points, ProblemClass, nearly_at_most, require_kappa
+from theorems.classes.base import INWARD, Point, Points, ProblemClass, kappa_in_words, nearly_at_most, require_kappa
 from theorems.classes.convex import Convex
 from theorems.classes.part import Part, untilted
 from theorems.language.approx import square
@@ -28,7 +29,8 @@ class SmoothConvex(ProblemClass):
     With `kappa` they are strongly convex, with L/ℓ = kappa. With `composite`, any closed convex function is added.
     """
 
-    kappa: float | None = None
+    kappa: Any = None
+    """A number, a list of numbers or a range."""
     composite: bool = False
 
     oracles = ("value", "gradient", "L", "ell")
@@ -40,7 +42,7 @@ class SmoothConvex(ProblemClass):
 
     @property
     def text(self) -> str:
-        convex = "convex" if self.kappa is None else f"ℓ-strongly convex, with L/ℓ = {self.kappa:g},"
+        convex = "convex" if self.kappa is None else f"ℓ-strongly convex, {kappa_in_words(self.kappa)},"
         composite = "; h is closed and convex, and the objective is f + h" * self.composite
         qualified = "; at x*, a subgradient of h and a normal of the set cancel ∇f" * (self.composite and self.on_set)
         return f"f is {convex} and L-smooth{composite}{qualified}"

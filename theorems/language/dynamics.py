@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import copy
 import inspect
-from collections.abc import Callable, Mapping
+import itertools
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from types import SimpleNamespace
 from typing import ClassVar
+
+import numpy as np
 
 from generators.numerics.errors import InputError
 from generators.numerics.precise import Array, Number
@@ -17,6 +21,8 @@ from theorems.language.oracles import ORACLES
 
 Constants = Callable[[Mapping[str, Number]], Mapping[str, Number]]
 """From an instance's parameters to the numbers that `s` offers."""
+Numbers = Callable[[], Sequence[str]]
+"""Gives the parts of the state that are numbers."""
 
 _NO_ARRAYS = {tuple, type(None)}
 _Views = dict[tuple[int, ...], tuple[dict[str, object], Array, object]]
@@ -27,7 +33,8 @@ class _Dynamics:
     """`function(s)` reads the parts of the state, and gives a dict with an entry for each; or one array, for x alone.
 
     The keywords name the parts other than x, with their starts: a number, which fills every coordinate; "x"; or a
-    function of `s`. They follow from x, so no shrinking can break them. `until` is a number, or a function of `s`.
+    function of `s`. They follow from x, so no shrinking can break them. A part that starts as a number, and for which
+    the function gives a number, is a sequence of numbers. `until` is a number, or a function of `s`.
     """
 
     discrete: ClassVar[bool]
@@ -45,9 +52,31 @@ class _Dynamics:
     def horizon(self, problem: Problem, constants: Mapping[str, Number]) -> Number:
         return self.until(plain_samples(problem, constants)) if callable(self.until) else self.until
 
-    def method(self, name: str, keywords: list[str], constants: Constants) -> Method:
+    def numbers(self, problem: Problem, constants: Mapping[str, Number]) -> list[str]:
+        """Returns the parts that start as a number and stay one, when the function runs on this problem."""
+        s = plain_samples(problem, constants)
+        s.x = problem.project(problem.solution + 1)
+        try:
+            state = {k: s.x if one == "x" else one(s) if callable(one) else one for k, one in self.starts.items()}
+        except Exception:  # the runs report the mistake
+            return []
+        vars(s).update(dict.fromkeys({"k", "t", "time"} - constants.keys(), 1))
+
+        def stay_numbers(names: Sequence[str]) -> bool:
+            vars(s).update({k: np.float64(v) if k in names else v + 0 * s.solution for k, v in state.items()})
+            with suppress(Exception), np.errstate(all="ignore"):  # it uses one of them as an array
+                result = self.function(SimpleNamespace(**{k: copy.copy(v) for k, v in vars(s).items()}))
+                return not any(np.ndim(result[name]) for name in names)
+            return False
+
+        plain = [name for name, start in state.items() if not np.ndim(start)]
+        subsets = (names for count in range(len(plain), 0, -1) for names in itertools.combinations(plain, count))
+        return list(next(filter(stay_numbers, subsets), ()))
+
+    def method(self, name: str, keywords: list[str], constants: Constants, numbers: Numbers = tuple) -> Method:
+        """Returns it as a method. A part that is a number is stored in every coordinate of a vector."""
         parts, function, starts = ["x", *self.starts], self.function, self.starts
-        clock, clocks = "k" if "t" in keywords else "t", {"t", "k", "time"} - {*keywords, *parts}
+        clock, clocks = "k" if "t" in (*keywords, *parts) else "t", {"t", "k", "time"} - {*keywords, *parts}
 
         def advance(problem: Problem, *state: Array, **parameters: Number) -> Array:
             now = parameters.pop(clock)
@@ -57,6 +86,7 @@ class _Dynamics:
             offered, zero, _ = views[key]
             s = SimpleNamespace(**offered)
             vars(s).update(zip(parts, [part.copy() for part in state], strict=True))  # it may work in place
+            vars(s).update({name: getattr(s, name)[0] for name in numbers()})
             vars(s).update(dict.fromkeys(clocks, now), solution=s.solution.copy())
             result = function(s)
             result = result if type(result) is dict or isinstance(result, Mapping) else {"x": result}

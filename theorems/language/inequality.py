@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable, Iterator
 from contextvars import ContextVar
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, cast
 
 import numpy as np
 
@@ -100,6 +100,8 @@ def under_envelope(label: str, value: Approx, envelope: Number) -> Inequality:
 
 def never_increases(label: str, value: Approx) -> Inequality:
     """Each sample of a trajectory is at most the one before."""
+    if falls := getattr(getattr(value, "tape", None), "never_increases", None):  # it is traced for every step
+        return cast(Inequality, falls(label, value))
     if isinstance(value, Computed) or not hasattr(value, "rows"):
         raise UsageError("never_increases needs the trajectory of an Iteration or a Flow: in a loop, use at_most")
     return at_most(label, value.rows(slice(1, None)), value.rows(slice(-1)))

@@ -13,7 +13,8 @@ from typing import Any, Literal, NamedTuple, ParamSpec, TypeVar
 from methods.flows.method import Method
 from theorems.language.inequality import Inequality
 
-Arguments, Result = ParamSpec("Arguments"), TypeVar("Result")
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 
 
 class Function(NamedTuple):
@@ -77,7 +78,7 @@ class Model:
     """The attributes of `s.problem`."""
     oracles: Mapping[str, Callable[..., Any]]
     results: Mapping[Method, Callable[..., Any]] = field(default_factory=dict)
-    """For a method that calls a solver, a function of `s`, the state and the parameters that supposes what it solves."""
+    """For a method that calls a solver: a function of `s`, the state and the parameters, which supposes its result."""
     per_constraint: Sequence[str] = ()
     """The drawn vectors that have an entry for each constraint."""
 
@@ -89,7 +90,8 @@ def on_symbols(stand_in: Callable[..., Any]) -> Callable[[Callable[Arguments, Re
         @functools.wraps(helper)
         def either(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> Result:
             is_symbolic = getattr(type(arguments[0]), "is_symbolic", False)
-            return (stand_in if is_symbolic else helper)(*arguments, **keywords)
+            result: Result = (stand_in if is_symbolic else helper)(*arguments, **keywords)
+            return result
 
         return either
 

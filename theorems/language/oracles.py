@@ -69,8 +69,7 @@ def _copying(function: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def _projected(p: Any, x: Any) -> Any:
-    z = p.centred(x)
-    return p.parts["Q"].with_normal("project", z, lambda y: z - y) if "Q" in p.parts else x
+    return p.parts["Q"].with_normal("project", lambda y, z: z - y, p.centred(x)) if "Q" in p.parts else x
 
 
 _FUNCTIONS, _OPERATORS, _COMPOSITE = (
@@ -81,18 +80,18 @@ _FUNCTIONS, _OPERATORS, _COMPOSITE = (
 BOUNDED = "a class with on_set=True, bounded=True"
 
 ORACLES = {
-    "value": Oracle(_FUNCTIONS, lambda p: p.value, _value, lambda p, x: p.lipschitz * p.main.at(x).f),
+    "value": Oracle(_FUNCTIONS, lambda p: p.value, _value, lambda p, x: p.main.value(x)),
     "gradient": Oracle(
         _FUNCTIONS,
         lambda p: p.gradient,
         lambda s, x: s.apply(s.oracle("gradient"), x, steepness=s.problem.lipschitz),
-        lambda p, x: p.lipschitz * p.main.at(x).g,
+        lambda p, x: p.main.slope(x),
     ),
     "operator": Oracle(
         _OPERATORS,
         lambda p: p.operator,
         lambda s, x: s.apply(s.oracle("operator"), x, steepness=s.problem.lipschitz),
-        lambda p, x: p.problems.shown(x, p.lipschitz * p.main.at(x).g),
+        lambda p, x: p.problems.shown(x, p.main.slope(x)),
     ),
     "resolvent": Oracle(
         _OPERATORS,
@@ -101,7 +100,7 @@ ORACLES = {
         lambda p, x, step: p.main.implicit("resolvent", x, step),
     ),
     "objective": Oracle(
-        _COMPOSITE, _plain_objective, _objective, lambda p, x: p.lipschitz * (p.main.at(x).f + p.parts["h"].at(x).f)
+        _COMPOSITE, _plain_objective, _objective, lambda p, x: p.main.value(x) + p.parts["h"].value(x)
     ),
     "prox": Oracle(_COMPOSITE, lambda p: p.prox, _prox, lambda p, x, step: p.parts["h"].implicit("prox", x, step)),
     "project": Oracle(
@@ -115,6 +114,6 @@ ORACLES = {
         BOUNDED,
         lambda p: _copying(p.region.linear_minimiser),
         lambda s, slope: s.apply(s.problem.region.linear_minimiser, slope, steepness=0),
-        lambda p, slope: p.parts["Q"].with_normal("linear_minimiser", slope, lambda _: -slope),
+        lambda p, slope: p.parts["Q"].with_normal("linear_minimiser", lambda _, z: -z, slope),
     ),
 }

@@ -199,7 +199,7 @@ class Samples:
 
         parts, time = [framed(p, r.value, like(p.error, h), like(r.error, h)) for p, r in pairs], framed(self.time, 1)
         others = {name: framed(v) if len(v.value) == len(h) else v for name, v in self.vectors.items()}
-        vectors = others | dict(zip(method.state, parts, strict=True)) | ({"t": time} if "t" in others else {})
+        vectors = others | ({"t": time} if "t" in others else {}) | dict(zip(method.state, parts, strict=True))
         found = approx(quantity(replace(self, vectors=vectors, time=time, known=None)) + 0 * time)
         at = {move: found.rows(slice(1 + k * len(h), 1 + (k + 1) * len(h))) for k, move in enumerate(moves)}
         central, shifted = ((at[1, shift] - at[-1, shift]) / (2 * Approx(h)) for shift in (0, 1))

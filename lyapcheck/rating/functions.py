@@ -14,7 +14,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from generators.numerics.precise import Number
-from lyapcheck.lyapunov.state_space import Call, Recipe, Step, combined, times
+from lyapcheck.rating.state_space import Call, Recipe, Step, combined, times
 from lyapcheck.proving.written import combination
 from lyapcheck.symbolic.tracer import Setting
 from methods.prediction import implicit_step

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from generators.numerics.precise import Array, Number
-from lyapcheck.lyapunov.functions import System
-from lyapcheck.lyapunov.state_space import Call
+from lyapcheck.rating.functions import System
+from lyapcheck.rating.state_space import Call
 
 
 class Slowest(NamedTuple):

@@ -10,7 +10,7 @@ from types import SimpleNamespace
 
 from generators.numerics.errors import InputError
 from generators.numerics.precise import Array, Number
-from lyapcheck.lyapunov.state_space import Call, Oracle, Recipe, Row
+from lyapcheck.rating.state_space import Call, Oracle, Recipe, Row
 from lyapcheck.symbolic.tape import Tape
 from lyapcheck.symbolic.values import READING, Opaque, UntraceableError, Vector, fraction
 from lyapcheck.usercode import explain, place

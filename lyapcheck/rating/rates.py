@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 from typing import TypedDict
 
 from generators.numerics.errors import InputError
-from lyapcheck.lyapunov import proof
-from lyapcheck.lyapunov.functions import Lyapunov, Rated, System
-from lyapcheck.lyapunov.inequality import greatest
-from lyapcheck.lyapunov.reading import Code, read
-from lyapcheck.lyapunov.runs import Runs
-from lyapcheck.lyapunov.slowest import Slowest, slowest
+from lyapcheck.rating import proof
+from lyapcheck.rating.functions import Lyapunov, Rated, System
+from lyapcheck.rating.inequality import greatest
+from lyapcheck.rating.reading import Code, read
+from lyapcheck.rating.runs import Runs
+from lyapcheck.rating.slowest import Slowest, slowest
 from methods.flows.method import Method
 from theorems.classes.monotone import Monotone
 from theorems.classes.smooth_convex import SmoothConvex

@@ -10,9 +10,9 @@ from fractions import Fraction
 import numpy as np
 
 from generators.numerics.errors import InputError
-from lyapcheck.lyapunov.rates import Figures
+from lyapcheck.rating.rates import Figures
 from reports.record import Panel, Series
-from theorems.short import Between
+from theorems.language.ranges import Between
 
 Value = float | str | Sequence[float] | Between
 Values = dict[str, float]
@@ -36,7 +36,7 @@ def _number(name: str, given: object) -> float:
 
 def _values(name: str, given: Value) -> list[float] | Between:
     if isinstance(given, Between):
-        return given
+        return Between(_number(name, given.low), _number(name, given.high))
     if not isinstance(given, str) or len(words := given.replace("..", ":").split(":")) == 1:
         if not (values := sorted({_number(name, one) for one in np.ravel(np.array(given, dtype=object))})):
             raise InputError(f"{name} has no value")

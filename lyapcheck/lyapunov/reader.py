@@ -1,0 +1,272 @@
+"""Reads a tape's formulas as rational functions, collects the facts about them, and writes results as formulas again.
+
+Each vector and each value is an atom, measured from its counterpart at x*.
+"""
+
+from __future__ import annotations
+
+import ast
+import itertools
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from lyapcheck.kernel import algebra
+from lyapcheck.kernel.algebra import RejectedError
+from lyapcheck.kernel.box import End, Interval
+from lyapcheck.kernel.expressions import evaluate, names_in, parsed, sides, substituted
+from lyapcheck.kernel.scope import SORTS, Json
+from lyapcheck.lyapunov.scaling import Scaling
+from lyapcheck.sdp.cones import Target, TooLargeError
+from lyapcheck.sdp.ratios import ATOMS, COEFFICIENTS, ONE, RING, ROOTS, Domain, Polynomial, Ratio, has_atoms, rational, variables
+from lyapcheck.symbolic.run_tape import RunTape
+
+
+class Call(NamedTuple):
+    function: str
+    arguments: list[Ratio]
+    texts: list[str]
+    value: Ratio
+    atom: int | None
+
+
+@dataclass(eq=False)
+class Point:
+    part: str
+    fields: Mapping[str, str]
+    name: str | None = None
+    """That on the tape. An oracle's point gets one only if a proof uses it."""
+    oracle: tuple[str, list[str]] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Fact:
+    """A fact of the tape, or an axiom at some points or formulas."""
+
+    label: str
+    at: Sequence[Point | str] | None
+    degree: Fraction
+    is_near: bool = True
+    """Whether its points are neighbours, or one is x*. Most proofs need no other."""
+
+
+class Reader(dict[str, Any]):
+    """The values of the names that it has read. `fixed` gives some coefficients, by their texts, a single value."""
+
+    def __init__(self, tape: RunTape, scaling: Scaling, fixed: Mapping[str, Fraction] = {}) -> None:
+        self.tape, self.scaling, self.fixed, self.domain = tape, scaling, fixed, Domain()
+        self.texts, self.vectors, self.calls = dict[int, str](), set[int](), list[Call]()
+        self._forms: dict[str, Ratio] = {}
+        self._lets = {line["let"]: line["be"] for line in tape.lines if "let" in line}
+        self.stated = {next(iter(line.values())): line["states"] for line in tape.lines if {"assume", "show", "invariant"} & line.keys()}
+        self.stated |= {line["name"]: line["states"] for line in tape.lines if "if" in line}
+        self.stated |= {line["next"]: tape.following(line["states"]) for line in tape.lines if {"invariant", "next"} <= line.keys()}
+        for states in filter(self.is_coefficient, self.stated.values()):
+            with suppress(RejectedError, TooLargeError):
+                self._narrow(self.form(states), is_strict=sides(states)[1] == ">")
+
+    def is_coefficient(self, text: str) -> bool:
+        names = self.tape.scope.names
+        return all(isinstance(names[one], algebra.Scalar) and one not in self.tape.linear for one in names_in(text))
+
+    def _narrow(self, fact: Ratio, *, is_strict: bool) -> None:
+        polynomial = self.domain.reduced(fact.above * (self.domain.oriented(fact.below) / fact.below))
+        if polynomial.total_degree() == 1 and len(used := variables(polynomial)) == 1:
+            slope, (index,) = polynomial.leading_coefficient(), used
+            end = End(Fraction(str(RING.gen(index) - polynomial / slope)), is_strict)
+            self.domain.box[index] = self.domain.box[index].narrowed(end, is_low=slope > 0)
+        elif variables(polynomial) and -1 in self.domain.signs(polynomial):
+            self.domain.constraints.append(polynomial)
+
+    def _variable(self, kind: range, text: str, *, is_vector: bool = False) -> Ratio:
+        if text in self.fixed:
+            return Ratio(rational(self.fixed[text]))
+        if (index := next((k for k in kind if k not in self.texts), None)) is None:
+            raise TooLargeError("it has too many points or parameters")
+        self.texts[index] = text
+        self.vectors |= {index} if is_vector else set()
+        if kind is not ATOMS and self.is_coefficient(text):
+            self.domain.box[index] = self.tape.scope.box.get(min(self.tape.value(text).names), Interval())
+        return Ratio(RING.gen(index))
+
+    def __missing__(self, name: str) -> Ratio:
+        tape = self.tape
+        if name in self._lets:
+            value = self.form(self._lets[name])
+            for call in (call for call in self.calls if call.atom is not None and not call.value - value):
+                self.texts[call.atom] = f"{name} - {tape.declared[call.function].base}"  # type: ignore[index]
+        elif name == "L" and self.scaling.exists:
+            value = Ratio(ONE)
+        elif name in tape.points:
+            value = self[tape.solution.text] + self._variable(ATOMS, f"{name} - {tape.solution.text}", is_vector=True)
+        elif not self.is_coefficient(name):
+            value = self._variable(ATOMS, name, is_vector=name not in tape.linear)
+        else:
+            value = self._variable(COEFFICIENTS, f"sqrt({name})") ** 2 if name in tape.rooted else self._variable(COEFFICIENTS, name)
+        return self.setdefault(name, value)  # type: ignore[no-any-return]
+
+    def form(self, text: str) -> Ratio:
+        """Returns the value of a formula, or the right side of an inequality less its left."""
+        if text not in self._forms:
+            self._register(node := parsed(text))
+            if isinstance(node, ast.Compare):
+                value = evaluate(node.comparators[0], self, self) - evaluate(node.left, self, self)
+            else:
+                value = evaluate(node, self, self)
+            self._forms[text] = Ratio(self.domain.reduced(value.above), self.domain.reduced(value.below))
+        return self._forms[text]
+
+    def _register(self, node: ast.AST) -> None:
+        """Makes the calls of a formula, the innermost first, so that each is known with its arguments' texts."""
+        if isinstance(node, ast.Call):
+            texts = [ast.unparse(one) for one in node.args]
+            self.call(ast.unparse(node.func), list(map(self.form, texts)), texts)
+        else:
+            for child in ast.iter_child_nodes(node):
+                self._register(child)
+
+    def whole(self, number: int) -> Ratio:
+        return Ratio(ONE * number)
+
+    def divisor(self, value: Ratio) -> Ratio:
+        if not value or has_atoms(value.above):
+            raise TooLargeError("it divides by 0, or by a value")
+        return value
+
+    def call(self, function: str, arguments: list[Ratio], texts: Sequence[str] = ()) -> Ratio:
+        for known in self.calls:
+            differences = ((a - b).above for a, b in zip(known.arguments, arguments, strict=True))
+            if known.function == function and all(self.domain.reduced(one).is_zero() for one in differences):
+                return known.value
+        text, atom = f"{function}({', '.join(texts)})", None
+        if function in ("sqrt", "norm"):
+            value = self._root(arguments[0] ** (1 + (function == "norm")), text)
+        elif function == "exp":
+            value = self._variable(COEFFICIENTS, text)
+        else:
+            base, line = self.tape.declared[function].base, self.tape.scope.functions[function]
+            base = None if text == base or (base or "0").startswith(("0", "-0")) else base
+            origin = self.form(base) if base else Ratio(0 * ONE)
+            new = self._variable(ATOMS, f"{text} - {base}" if base else text, is_vector=line["gives"] == "vector")
+            value, (atom,) = origin + new, new.variables
+        self.calls.append(Call(function, arguments, list(texts), value, atom))
+        for other, formula in self.tape.scope.functions.get(function, {}).get("where", {}).items():
+            there = self.form(substituted(formula, dict(zip(line["at"], texts, strict=True))))
+            self.calls.append(Call(other, [value], [text], there, None))
+        return value
+
+    def _root(self, radicand: Ratio, text: str) -> Ratio:
+        c, factors = radicand.factors()
+        whole = Fraction(*map(math.isqrt, (abs(int(c.p)), int(c.q))))
+        if rational(whole**2) == c and all(n % 2 == 0 and self.domain.signs(one) == {1} for one, n in factors):
+            return math.prod((Ratio(one) ** (n // 2) for one, n in factors), start=Ratio(rational(whole)))
+        if not (radicand.below.is_one() or has_atoms(radicand.above)):
+            raise TooLargeError("it takes the root of a quotient")
+        (index,) = (root := self._variable(ROOTS, text)).variables
+        self.domain.radicands[index] = radicand.above * radicand.below
+        return root / Ratio(radicand.below)
+
+    def target(self, base: Ratio, directions: Sequence[Ratio] = (), invariants: Iterable[str] = ()) -> Target:
+        """Returns what is to be proved, with every fact about the calls and the points that have been read."""
+        constants = self.tape.scope.run.get("constants", self.keys()) & self.keys() & {*self.tape.points, *self.tape.linear}
+        supposed = (line["assume"] for line in self.tape.lines if "assume" in line and not self.is_coefficient(line["states"]))
+        names = [*invariants, *(name for name in supposed if names_in(self.stated[name]) & constants)]
+        facts = {Fact(name, None, self.degree(self.stated[name])): self.form(self.stated[name]) for name in names}
+        points = self._points(facts)
+        for line in self.tape.lines:
+            if "axiom" in line and not set(line["at"].values()) & SORTS.keys():
+                facts |= self._between(line, [point for point in points if point.part == line["at"]["a"]])
+        distinct = {str(one.above / one.above.leading_coefficient() * (1 if one.above.leading_coefficient() > 0 else -1)): fact for fact, one in reversed(facts.items()) if one}
+        return Target(base, directions, {fact: one for fact, one in facts.items() if fact in distinct.values()}, self.domain, frozenset(self.vectors))
+
+    def _points(self, facts: dict[Fact, Ratio]) -> list[Point]:
+        """Returns the parts' points. An axiom about a function's arguments goes into `facts` at once."""
+        points = []
+        for line in self.tape.lines:
+            if "point" in line and "stays" not in line and ("g" in line["fields"] or line["fields"]["x"] in self):
+                points.append(Point(line["of"], line["fields"], line["point"]))
+            elif "stays" in line:
+                pairs = ((line["stays"] + end, line["point"] + end) for end in ("", "_next"))
+                points += [Point("Q", {"x": x}, name) for x, name in pairs if x in self]
+        seen = {(point.part, *map(self._key, point.fields.values())) for point in points}
+        lines = [line for line in self.tape.lines if {"oracle", "axiom"} & line.keys() and set(line["at"].values()) & SORTS.keys()]
+        for call in self.calls:  # which grows meanwhile
+            for line in lines:
+                if f"{call.function}({', '.join(line['at'])})" not in " ".join([line.get("states", ""), *line.get("fields", {}).values()]):
+                    continue
+                formulas = dict(zip(line["at"], call.texts, strict=True))
+                if "axiom" in line:
+                    states = substituted(line["states"], formulas)
+                    facts[Fact(line["axiom"], call.texts, self.degree(states))] = self.form(states)
+                    continue
+                fields = {name: substituted(one, formulas) for name, one in line["fields"].items()}
+                if (key := (line["of"], *map(self._key, fields.values()))) not in seen and (line["of"], key[1]) != self._at_solution(line):
+                    seen.add(key)
+                    points.append(Point(line["of"], fields, oracle=(line["oracle"], call.texts)))
+        return points
+
+    def _at_solution(self, line: Json) -> tuple[str, str]:
+        return line["of"], self._key(self.tape.solution.text)
+
+    def _key(self, text: str) -> str:
+        return f"{(value := self.form(text)).above}/{value.below}"
+
+    def _between(self, line: Json, points: Sequence[Point]) -> Iterator[tuple[Fact, Ratio]]:
+        left, _, right = sides(line["states"])
+        self._register(parsed(line["states"]))
+        for chosen in itertools.permutations(range(len(points)), len(line["at"])):
+            fields = {name: points[k].fields for name, k in zip(line["at"], chosen, strict=True)}
+            self.update({name: {k: self.form(text) for k, text in one.items()} for name, one in fields.items()})
+            with suppress(KeyError):  # a point has no subgradient, or no normal
+                value = evaluate(right, self, self) - evaluate(left, self, self)
+                degree = self.scaling.degree(line["states"], self.tape, fields)
+                is_near = 0 in chosen or max(chosen) - min(chosen) <= 1
+                yield Fact(line["axiom"], [points[k] for k in chosen], degree, is_near), Ratio(self.domain.reduced(value.above), value.below)
+
+    def degree(self, text: str) -> Fraction:
+        return self.scaling.degree(text, self.tape)
+
+    def text(self, value: Ratio, degree: Fraction | int = 0) -> str:
+        """Returns a coefficient as a formula in factors, with the powers of L that give it this degree."""
+        if not value:
+            return "0"
+        c, factors = value.factors()
+        above, below = list[str](), list[str]()
+        for factor, power in sorted(factors, key=lambda pair: len(pair[0])):
+            positive = self.domain.oriented(factor)
+            text, own = self._sum(positive)
+            c, degree = c * (1 if positive == factor else (-1) ** abs(power)), degree - own * power
+            (above if power > 0 else below).append(_power(f"({text})" if len(factor) > 1 else text, abs(power)))
+        (above if degree > 0 else below)[:0] = _powers_of_L(abs(degree))
+        above, below = [str(abs(c.p))] * (abs(c.p) != 1 or not above) + above, [str(c.q)] * (c.q != 1) + below
+        return "-" * (c < 0) + "*".join(above) + (f"/({'*'.join(below)})" if below[1:] else "".join(f"/{one}" for one in below))
+
+    def _sum(self, polynomial: Polynomial) -> tuple[str, Fraction]:
+        terms = [(c, [(self.texts[k], int(n)) for k, n in enumerate(powers) if n]) for powers, c in polynomial.terms()]
+        degrees = [sum((self.degree(text) * n for text, n in powers), Fraction()) for _, powers in terms]
+        texts = []
+        for (c, powers), degree in sorted(zip(terms, degrees, strict=True), key=lambda pair: pair[0][0] < 0):
+            factors = [*_powers_of_L(max(degrees) - degree), *itertools.starmap(_power, powers)]
+            texts.append(" - " if c < 0 else " + ")
+            texts.append("*".join([str(abs(c))] * (abs(c) != 1 or not factors) + factors))
+        return "-" * (texts[0] == " - ") + "".join(texts[1:]), max(degrees)
+
+    def combination(self, terms: Iterable[tuple[Ratio, str]], degree: Fraction | int) -> str:
+        """Returns a sum of formulas, each times a coefficient, that has this degree."""
+        texts = []
+        for c, formula in (pair for pair in terms if pair[0]):
+            text = self.text(c, degree - self.degree(formula))
+            factor = formula if isinstance(parsed(formula), ast.Name | ast.Call) else f"({formula})"
+            texts += [" - " if text[0] == "-" else " + ", f"{text.lstrip('-')}*{factor}".removeprefix("1*")]
+        return "-" * (texts[0] == " - ") + "".join(texts[1:]) if texts else "0"
+
+
+def _power(text: str, n: int) -> str:
+    return text if n == 1 else f"{text}**{n}"
+
+
+def _powers_of_L(degree: Fraction | int) -> list[str]:
+    return [_power("L", int(degree))] * (degree >= 1) + ["sqrt(L)"] * (degree % 1 != 0)

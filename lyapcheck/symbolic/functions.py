@@ -1,0 +1,177 @@
+"""A problem whose oracles are the kernel's functions, with L as a symbol. A statement on it can speak of any state.
+
+A part declares its class's interpolation conditions between points, and each oracle declares the point that it gives.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from lyapcheck.symbolic.parts import Problem
+from lyapcheck.symbolic.run_tape import Declared, RunTape
+from lyapcheck.symbolic.values import Formula, Scalar, Vector
+from theorems.classes.base import Part, Point, ProblemClass
+from theorems.language.approx import square
+from theorems.language.inequality import at_most
+
+_WORDS = {
+    "project": "the projection of z on Q",
+    "linear_minimiser": "a point of Q whose scalar product with z is least",
+    "implicit": "the projection of z − step·F(y) on Q, where y is that projection itself",
+    "prox": "the proximal point of z",
+    "resolvent": "the y with y + step·F(y) = z",
+}
+
+
+class FunctionProblem(Problem):
+    """Each oracle of the language is one of its attributes."""
+
+    tape: RunTape
+
+    def __init__(self, tape: RunTape, problems: ProblemClass, L: Any) -> None:
+        self.problems, self.lipschitz, self.tape, self.region = problems, L, tape, self
+        self.parts: dict[str, Any] = {}
+        for part in problems.parts:
+            self.parts[part.name] = FunctionPart(part, self)
+            self.parts[part.name].start(is_last=part.name == problems.parts[-1].name)
+        self.main = self.parts[problems.name]
+        if problems.bounded:
+            self._bound()
+
+    def centred(self, x: Vector) -> Vector:
+        return x
+
+    def point(self, variable: str, *, inside: bool) -> Vector:
+        x = self.tape.declare(Vector, "x0" if variable == "x" else variable)
+        x.weight = Fraction(1)
+        self.tape.points.add(x.text)
+        if inside and "Q" in self.parts:
+            self.tape.add({"point": self.tape.name("start"), "of": "Q", "fields": {"x": x.text}})
+        return x
+
+    def _bound(self) -> None:
+        width = self.tape.declare(Scalar, "D2")
+        self.tape.linear.add(width.text)
+        self.tape.assume("D2 is the diameter's square", width >= 0)
+        self.diameter: Any = Scalar(self.tape, f"sqrt({width.text})")
+        a, b = map(self.parts["Q"].variable, "ab")
+        self.tape.axiom("the diameter", {"a": "Q", "b": "Q"}, at_most("", square(a.x - b.x), width))
+
+
+@dataclass
+class FunctionPart:
+    part: Part
+    problem: FunctionProblem
+
+    def __post_init__(self) -> None:
+        self.tape, self.is_main = self.problem.tape, self.part is self.problem.problems
+        self.z, self.step = Vector(self.tape, "z"), Scalar(self.tape, "step")
+        self.f = self.part.value and ("psi" if self.part.value in self.tape.scope.names else self.part.value)
+        self.g = f"d{self.f}" if self.f else self.part.name
+        self.star: Any = None
+
+    def start(self, *, is_last: bool) -> None:
+        """Declares the part with its point at x*, and the axioms of its class."""
+        part, tape, x = self.part, self.tape, self.tape.solution
+        words = part.words.replace(", with L = 1", "").replace("h is closed", f"{self.f} is closed")
+        with tape.template():
+            tape.add({"part": part.name, "words": words} | ({"convex": True} if part.name == "Q" else {}))
+            self._declare_values()
+            others = [other.star for other in self.problem.parts.values() if other is not self]
+            if is_last:
+                self.star = -sum(others, 0 * x)
+            else:
+                self.star = self._call(Vector, self.g, x) if self.is_main else tape.declare(Vector, f"{part.slope}_star")
+            tape.declared |= {self.g: tape.declared[self.g]._replace(base=self.star.text)} if self.is_main else {}
+            fields = self._fields(x, self.star)
+            tape.add({"point": tape.name(f"{part.name}_at_solution"), "of": part.name, "fields": fields})
+            a, b = map(self.variable, "ab")
+            for one in part.between(a, b):
+                tape.axiom(one.label, {"a": part.name, "b": part.name}, one)
+            for one in part.at_solution(a, self._scaled(x, self.star, self.value(x) if self.f else None)):
+                tape.axiom(one.label, {"a": part.name}, one)
+            if self.is_main and tape.is_flow:
+                self._declare_curvature()
+
+    def _declare_values(self) -> None:
+        part, tape = self.part, self.tape
+        if self.f:
+            smooth = {"derivative": f"{self.g}(z) @ dz"} if part.is_single_valued and tape.is_flow else {}
+            real = Declared(1, lambda on, z: part.real_value(on.problem, z), f"{self.f}({tape.solution.text})")
+            tape.function(self.f, "number", ["z"], f"the value of {self.f} at z", real, **smooth)
+        if part.is_single_valued:
+            moving = {"derivative": "H(z, dz)"} if tape.is_flow else {}
+            real = Declared(1, lambda on, z: part.real_slope(on.problem, z))
+            tape.function(self.g, "vector", ["z"], f"{self.problem.problems.symbol}(z)", real, **moving)
+        if self.f or part.is_single_valued:
+            g = self._call(Vector, self.g, self.z) if part.is_single_valued else None
+            self._oracle(self.f or self.g, ["z"], self.z, g)
+
+    def _declare_curvature(self) -> None:
+        """Along a flow, g is Lipschitz in t. Its derivative obeys the limit of the conditions between near points."""
+        words = f"the derivative of {self.g} at z in the direction dz, which along a flow exists at almost every t"
+        declared = Declared(1, lambda on, z, dz: on.oracles.L * dz, at=[0, None], follows=1)
+        self.tape.function("H", "vector", ["z", "dz"], words, declared)
+        dz, zero = Vector(self.tape, "dz"), self.tape.constant(Fraction(0))
+        moved, still = self._scaled(dz, self._call(Vector, "H", self.z, dz), zero), Point(0 * dz, 0 * dz, zero)
+        for there, back in zip(self.part.between(moved, still), self.part.between(still, moved), strict=True):
+            both = at_most("", there.lhs + back.lhs, there.rhs + back.rhs)
+            self.tape.axiom(f"{there.label}, in the limit", {"z": "vector", "dz": "vector"}, both)
+
+    def _scaled(self, x: Any, g: Any, f: Any) -> Point:
+        """The conditions are written for L = 1."""
+        L = self.problem.lipschitz if self.is_main else 1
+        return Point(x, g / L, None if f is None else f / L)
+
+    def variable(self, name: str) -> Point:
+        tape = self.tape
+        return self._scaled(Vector(tape, f"{name}.x"), Vector(tape, f"{name}.g"), Scalar(tape, f"{name}.f"))
+
+    def _fields(self, x: Vector, g: Vector | None) -> dict[str, str]:
+        fields = {"x": x, "g": g, "f": self._call(Scalar, self.f, x) if self.f else None}
+        return {name: one.text for name, one in fields.items() if one is not None}
+
+    def _oracle(self, name: str, at: list[str], x: Vector, g: Vector | None) -> None:
+        sorts = {variable: "number" if variable == "step" else "vector" for variable in at}
+        self.tape.add({"oracle": name, "at": sorts, "of": self.part.name, "fields": self._fields(x, g)})
+
+    def _call(self, sort: type[Formula], function: str, *arguments: Any) -> Any:
+        return sort(self.tape, f"{function}({', '.join(map(self.tape.argument, arguments))})")
+
+    def slope(self, x: Vector) -> Any:
+        return self.star.copy() if x.text == self.tape.solution.text else self._call(Vector, self.g, x)
+
+    def value(self, x: Vector) -> Any:
+        return self._call(Scalar, self.f or "", x)
+
+    def _point(self, oracle: str, *arguments: Any) -> Vector:
+        y: Vector = self._call(Vector, oracle, *arguments)
+        y.weight = Fraction(1)
+        return y
+
+    def _declare_point(self, oracle: str, at: list[str], **keys: Any) -> None:
+        degrees = {"z": None if oracle == "linear_minimiser" else 0, "step": -1}
+        real = Declared(0, lambda on, *given: getattr(on.oracles, oracle)(*given), self.tape.solution.text)
+        keys |= {"positive": ["step"]} if "step" in at else {}
+        self.tape.function(oracle, "vector", at, _WORDS[oracle], real._replace(at=[degrees[k] for k in at]), **keys)
+
+    def implicit(self, oracle: str, z: Vector, step: Any) -> Vector:
+        """Returns the x with x + step·g = z, where g is the part's slope at x."""
+        if oracle not in self.tape.scope.functions:
+            with self.tape.template():
+                g = (self.z - (y := self._point(oracle, self.z, self.step))) / self.step
+                self._declare_point(oracle, ["z", "step"], **{"where": {self.g: g.text}} if self.is_main else {})
+                self._oracle(oracle, ["z", "step"], y, g)
+        return self._point(oracle, z, step)
+
+    def with_normal(self, oracle: str, normal: Callable[..., Vector], z: Vector, *steps: Any) -> Vector:
+        """Returns the point of the set that an oracle gives. `normal` gets it and the oracle's arguments."""
+        if oracle not in self.tape.scope.functions:
+            with self.tape.template():
+                variables = [self.z, *[self.step] * len(steps)]
+                self._declare_point(oracle, at := [one.text for one in variables])
+                self._oracle(oracle, at, y := self._point(oracle, *variables), normal(y, *variables))
+        return self._point(oracle, z, *steps)

@@ -1,0 +1,89 @@
+"""The values that a parameter takes: a list of them, or every number in an interval."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any
+
+from generators.numerics.errors import InputError
+from generators.source import Source
+
+_REACH = 100  # how far into an unbounded range values are drawn, in units of its end or of 1
+
+
+@dataclass(frozen=True)
+class Between:
+    """Every number strictly between the two."""
+
+    low: float
+    high: float
+
+    def __post_init__(self) -> None:
+        is_real = all(_is_number(end) or end in (-math.inf, math.inf) for end in (self.low, self.high))
+        if not (is_real and self.low < self.high):
+            raise InputError(f"between needs two numbers, the lower first, not {self.low!r} and {self.high!r}")
+
+    def at(self, share: float) -> float:
+        """Returns the number at this fraction of the range. A wide or unbounded range is divided by ratios."""
+        low, high = float(self.low), float(self.high)
+        if math.isinf(low) and math.isinf(high):
+            return math.sinh((2 * share - 1) * math.asinh(_REACH))
+        if math.isinf(low):
+            return -Between(-high, math.inf).at(1 - share)
+        if math.isinf(high):
+            return float(low + max(1, abs(low)) * ((1 + _REACH) ** share - 1))
+        return float(low * (high / low) ** share) if 0 < 100 * low < high else low + (high - low) * share
+
+    def draw(self, source: Source) -> float:
+        return self.at(source.share())
+
+    def holds(self, value: Any) -> bool:
+        return bool(self.low < value < self.high)
+
+    def text(self, name: str) -> str:
+        return f"{float(self.low):g} < {name} < {float(self.high):g}".replace("-inf <", "−∞ <").replace("< inf", "< ∞")
+
+    @property
+    def cases(self) -> list[float]:
+        """The values at which the worst case is computed."""
+        return [float(f"{self.at(share):.6g}") for share in (0.001, 0.25, 0.5, 0.75, 0.999)]
+
+
+@dataclass(frozen=True)
+class Among:
+    """Each number of a list."""
+
+    cases: Sequence[float]
+
+    def draw(self, source: Source) -> float:
+        return source.choice(self.cases)
+
+    def holds(self, value: Any) -> bool:
+        return any(float(value) == case for case in self.cases)
+
+    def text(self, name: str) -> str:
+        return f"{name} = {', '.join(f'{case:g}' for case in self.cases)}"
+
+
+def between(low: float, high: float) -> Between:
+    """Returns the range of every number strictly between the two. An end may be `math.inf` or `-math.inf`."""
+    return Between(low, high)
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+
+
+def range_of(name: str, given: object) -> Between | Among:
+    """Returns the range that a number, a list of numbers or `between` stands for."""
+    if isinstance(given, Between | Among):
+        return given
+    values: list[Any] = list(given) if hasattr(given, "__iter__") else [given]
+    if not values or not all(map(_is_number, values)):
+        raise InputError(
+            f"the parameter {name} must be a number, a list of numbers or between(low, high), not {given!r}"
+        )
+    return Among(tuple(int(value) if isinstance(value, Integral) else float(value) for value in values))
