@@ -4,6 +4,7 @@ import argparse
 import os
 import time
 import warnings
+from typing import Any
 
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["RAYON_NUM_THREADS"] = "1"
 
@@ -14,7 +15,6 @@ from PEPit import PEP
 from PEPit.functions import SmoothConvexFunction
 
 import lyapcheck as lc
-from generators.numerics.precise import Number
 from lyapcheck.sdp.posed import Posed
 from lyapcheck.sdp.program import Program
 from lyapcheck.symbolic.tracer import Setting
@@ -27,7 +27,7 @@ METHODS: dict[str, tuple[Callable[[int], tuple[float, float]], bool]] = {
 """The step and the momentum at step k, and whether the gradient is taken before the momentum is added."""
 
 
-def last(name: str, gradient: Callable[[Number], Number], x: Number, steps: int) -> Number:
+def last(name: str, gradient: Callable[[Any], Any], x: Any, steps: int) -> Any:
     (weights, is_heavy), previous = METHODS[name], x
     for step, momentum in map(weights, range(steps)):
         y = x + momentum * (x - previous)
@@ -37,7 +37,7 @@ def last(name: str, gradient: Callable[[Number], Number], x: Number, steps: int)
 
 def ours(name: str, steps: int) -> float | None:
     @lc.claim(lc.SmoothConvex())
-    def claim(s: Number) -> Number:
+    def claim(s: Any) -> Any:
         x = last(name, lambda x: s.gradient(x) / s.L, s.x, steps)
         yield s.value(x) - s.value(s.solution) <= s.L * lc.square(s.e)
 

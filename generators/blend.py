@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from generators.numerics.errors import SolverError
-from generators.numerics.precise import DIGITS, Array, Number, floats, is_precise, like, solve
+from generators.numerics.precise import DIGITS, Array, Real, floats, is_precise, like, solve
 from generators.numerics.stacks import dots, greatest
 from generators.numerics.tolerance import EPSILON
 from generators.numerics.warm import WELL_CONDITIONED, Faces, memory
@@ -40,7 +40,7 @@ class Blend:
             self._faces[used] = edges, solve(edges @ edges.T, like(np.eye(len(edges)), edges)), costs
         return self._faces[used]
 
-    def _best_on(self, used: Used, e: Array, step: Number) -> Array:
+    def _best_on(self, used: Used, e: Array, step: float) -> Array:
         """The best weights that add up to 1, of any sign."""
         edges, inverse, costs = self._face(used)
         rest = e - step * self.slopes[used[0]]
@@ -50,7 +50,7 @@ class Blend:
         weights = others.tolist()
         return np.array([1 - sum(weights), *weights], others.dtype)
 
-    def best(self, e: Array, step: Number = 1) -> tuple[Array, Number]:
+    def best(self, e: Array, step: float = 1) -> tuple[Array, Real]:
         """g, and the greatest value."""
         return self._solved(e, step)[:2]
 
@@ -61,13 +61,13 @@ class Blend:
         g = memory(self, Faces).image(e)
         return self._solved(e, 1)[0] if g is None else g
 
-    def value(self, e: Array) -> Number:
+    def value(self, e: Array) -> Real:
         """The greatest value, for a step of 1."""
         if e.ndim == 1:
             return self._solved(e, 1)[1]
         faces: Faces[Used] = memory(self, Faces)
 
-        def of_weights(points: Array, margins: Array) -> Number:
+        def of_weights(points: Array, margins: Array) -> Real:
             used = np.roll(faces.last or (), -1)  # as `_affine` orders them
             weights, slopes = margins[:, : len(used)], self.slopes[used]
             weights = weights / weights.sum(axis=1, keepdims=True)
@@ -88,7 +88,7 @@ class Blend:
         shortfalls = gains[:, used[:1]] - np.delete(gains, used, axis=1) + noise
         return np.hstack([g, others, one - others.sum(axis=1, keepdims=True), shortfalls])
 
-    def _solved(self, e: Array, step: Number) -> tuple[Array, Number, Used]:
+    def _solved(self, e: Array, step: float) -> tuple[Array, Real, Used]:
         """From the slopes that served last, which mostly serve again."""
         faces: Faces[Used] = memory(self, Faces)
         used = faces.last or (0,)
@@ -106,7 +106,7 @@ class Blend:
             used, weights = self._with(new, used, weights, e, step)
         raise SolverError("the best blend of some slopes was not found")
 
-    def _with(self, new: int, used: Used, w: Array, e: Array, step: Number) -> tuple[Used, Array]:
+    def _with(self, new: int, used: Used, w: Array, e: Array, step: float) -> tuple[Used, Array]:
         edges, inverse, _ = self._face(used)
         edge = self.slopes[new] - self.slopes[used[0]]
         shares = inverse.dot(edges.dot(edge))
@@ -123,7 +123,7 @@ class Blend:
             used, move = (*used[:first], *used[first + 1 :]), None
         return used, target
 
-    def derivative(self, e: Array, step: Number = 1) -> Array:
+    def derivative(self, e: Array, step: float = 1) -> Array:
         """Of g by e."""
         edges, inverse, _ = self._face(self._solved(e, step)[2])
         return np.asarray(edges.T @ inverse @ edges / step)

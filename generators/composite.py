@@ -11,7 +11,7 @@ from generators import planting
 from generators.blend import Blend
 from generators.data import Data
 from generators.minimisation import Minimisation
-from generators.numerics.precise import Array, Number, norm
+from generators.numerics.precise import Array, Real, norm
 from generators.numerics.tolerance import ROUNDING
 from generators.sets import Region
 from generators.source import Source
@@ -33,14 +33,14 @@ class Facets(Data):
     def _blend(self) -> Blend:
         return Blend(np.vstack([0 * self.slopes[:1], self.slopes]), np.append(0 * self.costs[:1], self.costs))
 
-    def value(self, e: Array) -> Number:
+    def value(self, e: Array) -> Real:
         return max((self.slopes.dot(e) - self.costs).max(), 0 * e[0])
 
-    def prox(self, e: Array, step: Number) -> Number:
+    def prox(self, e: Array, step: float) -> Array:
         return e - step * self._blend.best(e, step)[0]
 
     @property
-    def steepest(self) -> Number:
+    def steepest(self) -> Real:
         return abs(self.slopes).sum(axis=1).max()
 
 
@@ -49,14 +49,14 @@ class Absolute(Data):
     formula = "Σ|weightsᵢ·eᵢ|"
     weights: Array
 
-    def value(self, e: Array) -> Number:
+    def value(self, e: Array) -> Real:
         return abs(self.weights * e).sum()
 
-    def prox(self, e: Array, step: Number) -> Number:
+    def prox(self, e: Array, step: float) -> Array:
         return e - np.minimum(np.maximum(e, -step * abs(self.weights)), step * abs(self.weights))
 
     @property
-    def steepest(self) -> Number:
+    def steepest(self) -> Real:
         return norm(self.weights)
 
 
@@ -71,14 +71,14 @@ class Walls(Data):
         if not self.walls.contains(0 * self.push) or norm(self.walls.project(-direction)) > ROUNDING:
             raise ValueError("the walls and the push must have their least value at e = 0")
 
-    def value(self, e: Array) -> Number:
+    def value(self, e: Array) -> Real:
         return self.push.dot(e) + (0 if self.walls.contains(e) else np.inf)
 
-    def prox(self, e: Array, step: Number) -> Number:
+    def prox(self, e: Array, step: float) -> Array:
         return self.walls.project(e - step * self.push)
 
     @property
-    def steepest(self) -> Number:
+    def steepest(self) -> Real:
         return norm(self.push)
 
 
@@ -89,14 +89,14 @@ class Composite(Minimisation):
     """It is least, and 0, at e = 0."""
     tilt: Array
 
-    def penalty_at(self, x: Array) -> Number:
+    def penalty_at(self, x: Array) -> Real:
         """h(x)."""
         return self.tilt.dot(x - self.solution) + self.penalty.value(x - self.solution)
 
-    def prox(self, x: Array, step: Number) -> Number:
+    def prox(self, x: Array, step: float) -> Array:
         return self.solution + self.penalty.prox(x - self.solution - step * self.tilt, step)
 
-    def defect(self) -> Number:
+    def defect(self) -> Real:
         total = self.objective.slope + self.tilt
         return self.stationarity(total) * norm(total) / (norm(total) + norm(self.tilt) or 1)
 

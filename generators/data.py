@@ -17,7 +17,7 @@ from typing import Any, ClassVar, TypeAlias
 import numpy as np
 
 from generators.numerics.errors import InputError
-from generators.numerics.precise import Number, Precise
+from generators.numerics.precise import Precise, Real
 
 Encoded: TypeAlias = Any
 """Data as JSON holds it: a tree of dicts, lists, numbers and words."""
@@ -77,7 +77,7 @@ def encode(thing: Any) -> Encoded:
     return _encode_number(float(thing))
 
 
-def read_number(entry: Encoded, *, exact: bool = False) -> Number:
+def read_number(entry: Encoded, *, exact: bool = False) -> Real:
     """A stored number. A decimal means what it says: 0.1 is one tenth."""
     if entry in ("inf", "-inf"):
         return Precise(float(entry)) if exact else float(entry)

@@ -12,7 +12,7 @@ import numpy as np
 from generators import hard
 from generators.data import Data
 from generators.hard import Hull, Pieces
-from generators.numerics.precise import Array, Number, eigenvalues, like
+from generators.numerics.precise import Array, Real, eigenvalues, like
 from generators.numerics.tolerance import ROUNDING
 from generators.source import Source
 
@@ -71,7 +71,7 @@ class Ridges(Data):
         s = -self.rows @ self.peak
         return s, PROFILES[self.profile].value(s), PROFILES[self.profile].slope(s)
 
-    def value(self, e: Array) -> Number:
+    def value(self, e: Array) -> Real:
         (s, value, slope), along = self._at_zero, e.dot(self.rows.T)
         return self.weight * (PROFILES[self.profile].value(s + along) - value - slope * along).sum(axis=-1)
 
@@ -113,7 +113,7 @@ class Smooth(Data):
         if self.slope.shape != (n,) or self.hessian.shape != (n, n) or (self.hessian != self.hessian.T).any():
             raise ValueError("a function needs a slope and a symmetric hessian of its centre's size")
 
-    def value(self, x: Array) -> Number:
+    def value(self, x: Array) -> Real:
         e = x - self.centre
         quadratic = self.level + ((self.slope + e.dot(self.hessian) / 2) * e).sum(axis=-1)
         return quadratic if self.ridges is None else quadratic + self.ridges.value(e)
@@ -133,7 +133,7 @@ class Smooth(Data):
         return self.hessian + lower, self.hessian + upper
 
     @cached_property
-    def curvature(self) -> tuple[Number, Number]:
+    def curvature(self) -> tuple[Real, Real]:
         """The least and the greatest eigenvalue of the Hessian on ℝⁿ."""
         lower, upper = self.hessian_bounds
         least, greatest = eigenvalues(lower)[0][0], eigenvalues(upper)[0][-1]
@@ -141,7 +141,7 @@ class Smooth(Data):
         return (0 * least if is_rounded_zero else least), greatest
 
     @property
-    def lipschitz(self) -> Number:
+    def lipschitz(self) -> Real:
         return max(-self.curvature[0], self.curvature[1])
 
     @property

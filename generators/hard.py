@@ -12,7 +12,7 @@ import numpy as np
 
 from generators.blend import Blend
 from generators.data import Data
-from generators.numerics.precise import Array, Number, like
+from generators.numerics.precise import Array, Real, like
 from generators.numerics.warm import warm
 from generators.source import Source
 
@@ -40,7 +40,7 @@ class Pieces(Data):
     def _ends(self) -> tuple[Array, Array]:
         return self.breaks[:, ::2].copy(), self.breaks[:, 1::2].copy()
 
-    def _clipped(self, s: Number) -> Number:
+    def _clipped(self, s: Real) -> Array:
         return np.minimum(np.maximum(s, self._ends[0]), self._ends[1])
 
     @cached_property
@@ -50,21 +50,21 @@ class Pieces(Data):
         return rows.T, *(part.ravel() for part in (*self._ends, self._at_zero)), self.weight * rows
 
     @cached_property
-    def _at_zero(self) -> Number:
+    def _at_zero(self) -> Array:
         return self._clipped(0 * self.weight)
 
-    def value(self, e: Array) -> Number:
+    def value(self, e: Array) -> Real:
         s = e.dot(self.rows.T)[..., None]
         inside = self._clipped(s)
         return self.weight * ((inside - self._at_zero) * (s - (inside + self._at_zero) / 2)).sum(axis=(-2, -1))
 
-    def gradient(self, e: Array) -> Number:
+    def gradient(self, e: Array) -> Array:
         columns, low, high, at_zero, rows = self._by_piece
-        return (np.minimum(np.maximum(e.dot(columns), low), high) - at_zero).dot(rows)
+        return np.asarray((np.minimum(np.maximum(e.dot(columns), low), high) - at_zero).dot(rows))
 
-    def hessian(self, e: Array) -> Number:
+    def hessian(self, e: Array) -> Array:
         s = self.rows.dot(e)[:, None]
-        return self.weight * (self.rows.T * (1 * (self._clipped(s) == s).any(axis=1))) @ self.rows
+        return np.asarray(self.weight * (self.rows.T * (1 * (self._clipped(s) == s).any(axis=1))) @ self.rows)
 
     @property
     def bounds(self) -> tuple[Array, Array]:
@@ -98,16 +98,16 @@ class Hull(Data):
 
     @cached_property
     @warm()
-    def at_zero(self) -> tuple[Array, Number]:
+    def at_zero(self) -> tuple[Array, Real]:
         return self._blend.best(0 * self.slopes[0])
 
-    def value(self, e: Array) -> Number:
+    def value(self, e: Array) -> Real:
         return self.weight * (self._blend.value(e) - self.at_zero[1] - e.dot(self.at_zero[0]))
 
-    def gradient(self, e: Array) -> Number:
-        return self.weight * (self._blend.slope(e) - self.at_zero[0])
+    def gradient(self, e: Array) -> Array:
+        return np.asarray(self.weight * (self._blend.slope(e) - self.at_zero[0]))
 
-    def hessian(self, e: Array) -> Number:
+    def hessian(self, e: Array) -> Array:
         return self.weight * self._blend.derivative(e)
 
     @property
@@ -115,7 +115,7 @@ class Hull(Data):
         return _between(self.weight, like(np.diag(1 * (self.slopes != 0).any(axis=0)), self.slopes))
 
 
-def _between(weight: Number, matrix: Array) -> tuple[Array, Array]:
+def _between(weight: float, matrix: Array) -> tuple[Array, Array]:
     return min(weight, 0) * matrix, max(weight, 0) * matrix
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from generators import functions, planting
 from generators.functions import Ridges, Smooth
 from generators.hard import Hull
-from generators.numerics.precise import Array, Number, eigenvalues, floats, norm
+from generators.numerics.precise import Array, Real, eigenvalues, floats, norm
 from generators.numerics.stacks import stacking
 from generators.numerics.tolerance import ROUNDING
 from generators.problem import Problem
@@ -27,7 +27,7 @@ class Minimisation(Problem):
     objective: Smooth
     region: Region
 
-    def value(self, x: Array) -> Number:
+    def value(self, x: Array) -> Real:
         return self.objective.value(x)
 
     def gradient(self, x: Array) -> Array:
@@ -41,11 +41,11 @@ class Minimisation(Problem):
         return self.objective.centre
 
     @property
-    def lipschitz(self) -> Number:
+    def lipschitz(self) -> Real:
         return self.objective.lipschitz
 
     @property
-    def strong_convexity(self) -> Number:
+    def strong_convexity(self) -> Real:
         """Negative for a nonconvex objective."""
         return self.objective.curvature[0]
 
@@ -67,7 +67,7 @@ class Minimisation(Problem):
             return bool((bottoms >= -ROUNDING / 16 * abs(tops)).all())
         return isinstance(term, Ridges) and not term.peak.any() and bool(least >= -ROUNDING * self.lipschitz)
 
-    def defect(self) -> Number:
+    def defect(self) -> Real:
         return self.stationarity(self.objective.slope)
 
     def toward(self, middle: float, share: float) -> Minimisation:
@@ -85,7 +85,7 @@ class Minimisation(Problem):
         return np.asarray(ignored & isinstance(self.region, Space | Box))
 
     @cached_property
-    def growth(self) -> Number:
+    def growth(self) -> Real:
         """The strong convexity constant in the variables that matter: a planted error bound, if positive."""
         if self._free.all() or not self._free.any():
             return self.strong_convexity

@@ -13,7 +13,7 @@ from generators.numerics.errors import SolverError
 from generators.numerics.precise import (
     DIGITS,
     Array,
-    Number,
+    Real,
     eigenvalues,
     inexact,
     is_precise,
@@ -50,24 +50,24 @@ class Operator(Problem):
     bend: Pieces | Hull | None = None
     """A function whose gradient is added to F."""
 
-    def field(self, x: Array) -> Number:
+    def field(self, x: Array) -> Array:
         """F."""
         e = x - self.centre
-        linear = self.slope + e.dot(self.matrix.T)
+        linear: Array = self.slope + e.dot(self.matrix.T)
         linear = linear + self.bend.gradient(e) if self.bend else linear
         if not self.warp:
             return linear
-        return linear - 2 * self.warp.gradient(np.concatenate([e, 0 * e], -1))[..., e.shape[-1] :]
+        return np.asarray(linear - 2 * self.warp.gradient(np.concatenate([e, 0 * e], -1))[..., e.shape[-1] :])
 
-    def operator(self, x: Array) -> Number:
+    def operator(self, x: Array) -> Array:
         return self.field(x)
 
-    def _jacobian(self, x: Array) -> Number:
+    def _jacobian(self, x: Array) -> Array:
         n, e = len(x), x - self.centre
         warped = 2 * self.warp.hessian(np.concatenate([e, 0 * e]))[n:, :n] if self.warp else 0
-        return self.matrix - warped + (self.bend.hessian(e) if self.bend else 0)
+        return np.asarray(self.matrix - warped + (self.bend.hessian(e) if self.bend else 0))
 
-    def resolvent(self, x: Array, step: Number) -> Array:
+    def resolvent(self, x: Array, step: float) -> Array:
         """The y with y + step·F(y) = x, by Newton's method. F is linear in pieces, so that ends exactly."""
         n, y = len(x), x
         enough = (10.0 ** (10 - DIGITS) if is_precise(x) else ROUNDING / 64) * float(1 + step * self.lipschitz)
@@ -102,7 +102,7 @@ class Operator(Problem):
         return self.centre
 
     @cached_property
-    def _as_matrix(self) -> tuple[Array, Number]:
+    def _as_matrix(self) -> tuple[Array, Real]:
         """A matrix, and a Lipschitz constant of the difference between F and it."""
         size = abs(self.warp.weight) if self.warp else 0
         if not self.bend:
@@ -110,17 +110,17 @@ class Operator(Problem):
         low, high = eigenvalues(self.bend.bounds[0])[0][0], eigenvalues(self.bend.bounds[1])[0][-1]
         return self.matrix + (low + high) / 2 * like(np.eye(len(self.centre)), self.matrix), size + (high - low) / 2
 
-    def spread(self, middle: Number) -> Number:
+    def spread(self, middle: float) -> Real:
         """A Lipschitz constant of F − middle·I."""
         matrix, size = self._as_matrix
         return spectral_norm(matrix - middle * like(np.eye(len(matrix)), matrix)) + size
 
     @cached_property
-    def lipschitz(self) -> Number:
+    def lipschitz(self) -> Real:
         return self.spread(0)
 
     @property
-    def monotonicity(self) -> Number:
+    def monotonicity(self) -> Real:
         matrix, size = self._as_matrix
         return eigenvalues((matrix + matrix.T) / 2)[0][0] - size
 
@@ -130,7 +130,7 @@ class Operator(Problem):
         matrix = (1 - share) * self.matrix + share * middle * np.eye(len(self.matrix))
         return replace(self, matrix=matrix, warp=warp, bend=bend)  # type: ignore[arg-type]
 
-    def defect(self) -> Number:
+    def defect(self) -> Real:
         return self.stationarity(self.slope)
 
 
@@ -138,7 +138,7 @@ class Operator(Problem):
 class FixedPoint(Operator):
     formula = f"the operator is x − F(x), where {Operator.formula}"
 
-    def operator(self, x: Array) -> Number:
+    def operator(self, x: Array) -> Array:
         return x - self.field(x)
 
 

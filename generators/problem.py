@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from generators.data import Data
-from generators.numerics.precise import Array, Number, norm
+from generators.numerics.precise import Array, Real, norm
 from generators.numerics.stacks import by_rows
 from generators.set_data import SetData, set_data
 from generators.sets import Region
@@ -55,18 +55,18 @@ class Problem(Data):
         return 0.0
 
     @property
-    def lipschitz(self) -> Number:
+    def lipschitz(self) -> Real:
         """The Lipschitz constant of the gradient, or of the operator."""
         raise NotImplementedError
 
-    def defect(self) -> Number:
+    def defect(self) -> Real:
         """How far `solution` is from meeting the optimality conditions, relative to their terms.
 
         An instance counts only if this is at the level of rounding.
         """
         raise NotImplementedError
 
-    def stationarity(self, gradient: Array) -> Number:
+    def stationarity(self, gradient: Array) -> Real:
         """The `defect` of the condition that −`gradient` is normal to the simple set at the solution."""
         length, x = norm(gradient), self.solution
         return norm(self.project(x - gradient / length if length else x) - x) / (1 + norm(x))
@@ -75,7 +75,7 @@ class Problem(Data):
 @dataclass(frozen=True, eq=False)
 class Instance(Data):
     problem: Problem
-    parameters: dict[str, Number]
+    parameters: dict[str, Any]
     """Numbers, or `Data` such as a schedule."""
     vectors: dict[str, Array]
     """Arrays with a row for each sample: the method's state, under its arguments' names, and test points.

@@ -11,7 +11,7 @@ import numpy as np
 from generators.blend import Blend
 from generators.data import Data
 from generators.numerics.errors import EmptySetError, SolverError
-from generators.numerics.precise import Array, Number, floats, is_precise, norm, precise, solve
+from generators.numerics.precise import Array, Real, floats, is_precise, norm, precise, solve
 from generators.numerics.stacks import each, greatest, lengths
 from generators.numerics.tolerance import PRECISE, ROUNDING
 from generators.numerics.warm import WELL_CONDITIONED, Faces, memory
@@ -35,7 +35,7 @@ class Region(Data):
         raise SolverError(f"a {type(self).__name__} has no linear minimiser here")
 
     @property
-    def diameter(self) -> Number:
+    def diameter(self) -> Real:
         raise SolverError(f"a {type(self).__name__} has no diameter here")
 
     @property
@@ -87,7 +87,7 @@ class Box(Region):
         return np.where(slope > 0, self.lower, self.upper)
 
     @property
-    def diameter(self) -> Number:
+    def diameter(self) -> Real:
         return norm(self.upper - self.lower)
 
     @property
@@ -124,7 +124,7 @@ class Ball(Region):
         return self.centre - slope * (self.radius / norm(slope)) if slope.any() else self.centre
 
     @property
-    def diameter(self) -> Number:
+    def diameter(self) -> Real:
         return 2 * self.radius
 
 
@@ -155,7 +155,7 @@ class Simplex(Region):
         return np.asarray(self.corner + 1 * (np.arange(len(slope)) == slope.argmin()))
 
     @property
-    def diameter(self) -> Number:
+    def diameter(self) -> Real:
         return (0 * self.corner[0] + 2 * (len(self.corner) > 1)) ** 0.5
 
 
@@ -178,7 +178,7 @@ class Polytope(Region):
         return np.asarray(self.corners[self.corners.dot(slope).argmin()])
 
     @property
-    def diameter(self) -> Number:
+    def diameter(self) -> Real:
         return max(norm(a - b) for a in self.corners for b in self.corners)
 
 

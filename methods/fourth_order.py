@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from generators.convex_program.programs import ConvexProgram
-from generators.numerics.precise import Array, Number, floats
+from generators.numerics.precise import Array, Real, floats
 from generators.numerics.stacks import dots, lengths, stacking
 from generators.numerics.tolerance import DIFFERENCE_STEP
 from methods.flows.method import Method, Schedule, gradient_step_size
@@ -56,7 +56,7 @@ def projected_flow(
     return u4
 
 
-def step_size(problem: ConvexProgram, u: Array, alpha: Number) -> Number:
+def step_size(problem: ConvexProgram, u: Array, alpha: float) -> Real:
     """The size of the terms of D. Where the sides of U(u) meet at a sharp angle, they magnify the errors of g."""
     target, rows, offsets = -alpha * problem.gradient(u), problem.jacobian(u), problem.constraints(u)
     step, multipliers = map(floats, nearest.project(problem.region, u, target, rows, offsets, curved=False))
@@ -72,8 +72,8 @@ def step_size(problem: ConvexProgram, u: Array, alpha: Number) -> Number:
 
 @stacking
 def _size(
-    problem: ConvexProgram, u: Array, *derivatives: Array, alpha: Number, beta2: Number, beta3: Number, **_: object
-) -> Number:
+    problem: ConvexProgram, u: Array, *derivatives: Array, alpha: float, beta2: float, beta3: float, **_: object
+) -> Real:
     weights = floats([1, beta2, beta3])
     return step_size(problem, u, alpha) + weights @ lengths(np.array(derivatives))
 
@@ -108,10 +108,10 @@ class Settling(Schedule):
         if self.excess < 0:
             raise ValueError("a settling coefficient needs an excess of at least 0")
 
-    def at(self, t: Number) -> Number:
+    def at(self, t: float) -> Real:
         return self.limit * (1 + self.excess / (1 + t))
 
-    def derivative(self, order: int, t: Number) -> Number:
+    def derivative(self, order: int, t: float) -> Real:
         if not order:
             return self.at(t)
         return (-1) ** order * math.factorial(order) * self.limit * self.excess / (1 + t) ** (order + 1)
@@ -129,5 +129,5 @@ class Swinging(Schedule):
         if self.low > self.high:
             raise ValueError("a swinging step needs low ≤ high")
 
-    def at(self, t: Number) -> Number:
+    def at(self, t: float) -> Real:
         return self.low + (self.high - self.low) * (1 + np.cos(np.log1p(t))) / 2

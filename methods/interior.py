@@ -9,7 +9,7 @@ import numpy as np
 
 from generators.convex_program.programs import ConvexProgram
 from generators.numerics.errors import EmptySetError, InputError
-from generators.numerics.precise import Array, Number, floats, is_precise
+from generators.numerics.precise import Array, Real, floats, is_precise
 from generators.numerics.stacks import combined, each, lengths, stacking
 from generators.numerics.tolerance import CONVERGED, GLOBAL_ERROR, ROUNDING
 from generators.sets import Space
@@ -92,7 +92,7 @@ def _maximiser() -> Callable[..., Array]:
 
 
 @stacking
-def _size(problem: ConvexProgram, x: Array, *, alpha: float) -> Number:
+def _size(problem: ConvexProgram, x: Array, *, alpha: float) -> Real:
     """At an infeasible point S can be nearly empty. Errors then grow like 1/radius, and so does 1 + Σp."""
     slope = lengths(problem.jacobian(x)).max(axis=-1, initial=0)
     size = np.array(gradient_step_size(problem, x, alpha=alpha) + float(alpha) * slope, ndmin=1)
@@ -110,17 +110,18 @@ def _integrate(process: Process, start: Array, times: Array) -> Trajectory:
     There it is given a field that points back to the start, so that it rejects the step. A user's function is
     not called at such a point.
     """
-    is_inside = is_feasible(cast(ConvexProgram, process.problem), start[0])
+    first: Array = start[0]
+    is_inside = is_feasible(cast(ConvexProgram, process.problem), first)
 
-    def field(problem: ConvexProgram, x: Array, *, alpha: float) -> Number:
+    def field(problem: ConvexProgram, x: Array, *, alpha: float) -> Array:
         if is_inside and process.function and not is_defined(problem, x, alpha):
-            return start[0] - x
+            return first - x
         try:
             return process(0, x)
         except EmptySetError:
             if process.function or not is_inside:
                 raise
-            return start[0] - x
+            return first - x
 
     method = replace(process.method, function=field, integrator=None, jacobian=None if process.function else _jacobian)
     plain = replace(process, method=method, function=None)

@@ -6,7 +6,7 @@ import numpy as np
 
 from generators.equilibrium.goals import Equilibrium
 from generators.numerics.errors import SolverError
-from generators.numerics.precise import DIGITS, Array, Number, inexact, is_precise
+from generators.numerics.precise import DIGITS, Array, Real, inexact, is_precise
 from generators.numerics.stacks import lengths, stacking
 from generators.numerics.tolerance import EPSILON, ROUNDING
 from generators.numerics.warm import memory
@@ -96,7 +96,7 @@ def _learnt(inverse: Array | None, move: Array, fall: Array) -> Array:
 
 
 @stacking
-def _size(problem: Equilibrium, x: Array, *, alpha: float) -> Number:
+def _size(problem: Equilibrium, x: Array, *, alpha: float) -> Real:
     """The terms of v − αF(v), whose error passes through F again."""
     product = float(alpha * problem.lipschitz_everywhere)
     reach = 1 + lengths(x) + lengths(problem.solution)

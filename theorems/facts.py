@@ -2,18 +2,18 @@
 
 from generators.numerics.precise import Number
 from theorems import axioms
-from theorems.language.approx import norm, square, surely_below
+from theorems.language.approx import Approx, Quantity, norm, square, surely_below
 from theorems.language.certificate import Lemma, Square, Terms, by_squares, either
 from theorems.language.inequality import at_most
 from theorems.language.model import Axiom, Cited
 from theorems.language.samples import Samples
 
 
-def cauchy_schwarz(a: Number, b: Number) -> Lemma:
+def cauchy_schwarz(a: Approx, b: Approx) -> Lemma:
     return by_squares(a @ b, norm(a) * norm(b), [(1, Square(a, b))])
 
 
-def triangle(a: Number, b: Number) -> Lemma:
+def triangle(a: Approx, b: Approx) -> Lemma:
     """|a − b| ≤ |a| + |b|."""
     return by_squares(norm(a - b), norm(a) + norm(b), [(2, cauchy_schwarz(-a, b))])
 
@@ -45,7 +45,7 @@ def three_points(s: Samples, x1: Number, x2: Number, x3: Number) -> Lemma:
     )
 
 
-def gradient_change(s: Samples) -> Number:
+def gradient_change(s: Samples) -> Quantity:
     """Δ, between the state and the solution."""
     return s.gradient(s.state[0]) - s.gradient(s.solution)
 

@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial, reduce
 from numbers import Integral, Real
 from types import CodeType, FunctionType, ModuleType
+from typing import Any
 
 import numpy as np
 
@@ -21,7 +22,7 @@ from generators.numerics.precise import Number
 from generators.problem import Instance, Problem
 from generators.source import Source
 from theorems.classes.base import ProblemClass
-from theorems.language.approx import BranchError, Comparison
+from theorems.language.approx import BranchError, Comparison, Quantity
 from theorems.language.claim import Claim, Condition, Drawn, Experiment, Statement
 from theorems.language.dynamics import Flow, Iteration
 from theorems.language.inequality import Inequalities, Inequality
@@ -91,7 +92,7 @@ def _is_number(value: object) -> bool:
 def _range(name: str, given: object) -> Between | Among:
     if isinstance(given, Between):
         return given
-    values: list[Number] = list(given) if hasattr(given, "__iter__") else [given]
+    values: list[Any] = list(given) if hasattr(given, "__iter__") else [given]
     if not values or not all(map(_is_number, values)):
         raise InputError(
             f"the parameter {name} must be a number, a list of numbers or between(low, high), not {given!r}"
@@ -110,7 +111,7 @@ class Short:
     dynamics: Flow | Iteration | None
     given: Sequence[Condition]
 
-    def constants(self, parameters: Mapping[str, Number]) -> dict[str, Number]:
+    def constants(self, parameters: Mapping[str, Any]) -> dict[str, Any]:
         """A parameter that was given as whole numbers is one, however a witness stores it."""
         whole = [k for k, r in self.ranges.items() if isinstance(r, Among) and all(type(c) is int for c in r.cases)]
         return {
@@ -158,7 +159,7 @@ class Short:
         s, statement = self._viewed(s), partial(located, self.statement)
         return between_numbers(statement(s) if self.dynamics else shaken(statement, s))
 
-    def horizon(self, s: Samples) -> Number:
+    def horizon(self, s: Samples) -> Quantity:
         assert self.dynamics
         return self.dynamics.horizon(s.problem, self.constants(s.instance.parameters))
 
@@ -173,7 +174,7 @@ class Short:
     def _hypotheses(self) -> list[Condition]:
         """The given hypotheses, as tests of an instance's own samples."""
 
-        def test(condition: Condition, s: Samples) -> Number:
+        def test(condition: Condition, s: Samples) -> Any:
             try:
                 result = condition.test(self._viewed(s))
             except BranchError:  # an `and` or an `or` goes its own way at each state

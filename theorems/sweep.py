@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 
-from generators.numerics.precise import Number
 from methods.flows.method import Method
 from theorems.classes.base import ProblemClass
+from theorems.language.approx import Quantity
 from theorems.language.claim import Condition
 from theorems.language.samples import Samples
 
@@ -18,8 +18,8 @@ class Sweep:
 
     problems: ProblemClass
     method: Method
-    gain: Callable[[Samples], Number]
-    paper: Mapping[str, Callable[[Samples], Number]]
+    gain: Callable[[Samples], Quantity]
+    paper: Mapping[str, Callable[[Samples], Quantity]]
     """What each claim says that it is at least."""
     _: KW_ONLY
     quantity: str

@@ -10,7 +10,7 @@ import numpy as np
 from generators.data import Data
 from generators.functions import PROFILES, Smooth
 from generators.numerics.errors import InputError
-from generators.numerics.precise import Array, Number, eigenvalues, floats, is_precise, like
+from generators.numerics.precise import Array, Real, eigenvalues, floats, is_precise, like
 from generators.numerics.stacks import dots, each
 from generators.numerics.tolerance import ROUNDING
 from generators.problem import Problem
@@ -37,13 +37,13 @@ class ConstraintRidges(Data):
     def _at_zero(self) -> tuple[Array, Array]:
         return PROFILES[self.profile].value(self.shifts), PROFILES[self.profile].slope(self.shifts)
 
-    def values(self, e: Array) -> Number:
+    def values(self, e: Array) -> Array:
         (value, slope), along = self._at_zero, e.dot(self.rows.T)
-        return self.weights * (PROFILES[self.profile].value(self.shifts + along) - value - slope * along)
+        return np.asarray(self.weights * (PROFILES[self.profile].value(self.shifts + along) - value - slope * along))
 
-    def jacobian(self, e: Array) -> Number:
+    def jacobian(self, e: Array) -> Array:
         slopes = PROFILES[self.profile].slope(self.shifts + e.dot(self.rows.T)) - self._at_zero[1]
-        return (self.weights * slopes)[..., None] * self.rows
+        return np.asarray((self.weights * slopes)[..., None] * self.rows)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,9 +69,9 @@ class Constraints(Data):
     def _halves(self) -> Array:
         return self._columns / 2
 
-    def values(self, e: Array) -> Number:
+    def values(self, e: Array) -> Array:
         if self.hessians is None:
-            quadratic = self.levels + e.dot(self.slopes.T)
+            quadratic: Array = self.levels + e.dot(self.slopes.T)
         elif e.ndim == 1:
             quadratic = self.levels + (self.slopes + e.dot(self._halves).reshape(self.slopes.shape)).dot(e)
         else:
@@ -79,9 +79,9 @@ class Constraints(Data):
             quadratic = self.levels + np.einsum("kij,kj->ki", mean_slopes, e)
         return quadratic if self.bends is None else quadratic + self.bends.values(e)
 
-    def jacobian(self, e: Array) -> Number:
+    def jacobian(self, e: Array) -> Array:
         if self.hessians is not None:
-            linear = self.slopes + e.dot(self._columns).reshape(e.shape[:-1] + self.slopes.shape)
+            linear: Array = self.slopes + e.dot(self._columns).reshape(e.shape[:-1] + self.slopes.shape)
         else:
             linear = self.slopes.copy() if e.ndim == 1 else np.repeat([self.slopes], len(e), axis=0)
         return linear if self.bends is None else linear + self.bends.jacobian(e)
@@ -131,16 +131,16 @@ class ConvexProgram(Problem):
     def objective(self) -> Smooth:
         return replace(self.untilted, slope=self.untilted.slope - self.multipliers @ self.inequalities.slopes)
 
-    def value(self, x: Array) -> Number:
+    def value(self, x: Array) -> Real:
         return self.objective.value(x)
 
     def gradient(self, x: Array) -> Array:
         return self.objective.gradient(x)
 
-    def constraints(self, x: Array) -> Number:
+    def constraints(self, x: Array) -> Array:
         return self.inequalities.values(x - self.untilted.centre)
 
-    def jacobian(self, x: Array) -> Number:
+    def jacobian(self, x: Array) -> Array:
         """A row for each constraint."""
         return self.inequalities.jacobian(x - self.untilted.centre)
 
@@ -149,11 +149,11 @@ class ConvexProgram(Problem):
         return self.untilted.centre
 
     @property
-    def lipschitz(self) -> Number:
+    def lipschitz(self) -> Real:
         return self.untilted.lipschitz
 
     @property
-    def strong_convexity(self) -> Number:
+    def strong_convexity(self) -> Real:
         return self.untilted.curvature[0]
 
     @property
@@ -175,7 +175,7 @@ class ConvexProgram(Problem):
         values = each(self.constraints, x) if x.ndim > 1 and is_precise(x) else self.constraints(x)
         return self.region.contains(x) and bool((values < 0).all())
 
-    def defect(self) -> Number:
+    def defect(self) -> Real:
         """It is at least 1 unless the functions are convex and `slater` is a Slater point."""
         g, regular = self.inequalities, self.is_convex and self.is_strictly_feasible(self.slater)
         signs = (self.multipliers >= 0).all() and (g.levels <= 0).all()

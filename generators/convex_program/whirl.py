@@ -14,7 +14,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from generators.numerics.precise import Array, Number, floats, inexact, like
+from generators.numerics.precise import Array, Real, floats, inexact, like
 from generators.numerics.stacks import by_rows
 from generators.problem import Problem
 from generators.sets import Space
@@ -85,7 +85,7 @@ class Whirl(Problem):
     def constraint_lipschitz(self) -> Array:
         return np.full(4, STIFFNESS + 2 * abs(self._power) ** 2 / self._depth)
 
-    def value(self, x: Array) -> Number:
+    def value(self, x: Array) -> Real:
         return 0 * x.T[0]
 
     def gradient(self, x: Array) -> Array:
@@ -104,7 +104,7 @@ class Whirl(Problem):
     def is_strictly_feasible(self, x: Array) -> bool:
         return bool((self.constraints(x) < 0).all())
 
-    def defect(self) -> Number:
+    def defect(self) -> Real:
         return 0 if self.is_strictly_feasible(self.solution) else 1
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from generators.equilibrium.goals import Equilibrium, least_singular_value
 from generators.numerics.errors import SolverError
-from generators.numerics.precise import Array, Number, floats, like, spectral_norm
+from generators.numerics.precise import Array, Real, floats, like, spectral_norm
 from generators.numerics.stacks import dots
 from generators.numerics.tolerance import ROUNDING
 from generators.sets import Polyhedron, Product, Region, Simplex
@@ -44,10 +44,10 @@ class MatrixGame(Equilibrium):
     def operator(self, v: Array) -> Array:
         return v.dot(self._columns)  # type: ignore[no-any-return]
 
-    def goal(self, v: Array, w: Array) -> Number:
+    def goal(self, v: Array, w: Array) -> Real:
         return dots(self.operator(v), w)
 
-    def value(self, v: Array) -> Number:
+    def value(self, v: Array) -> Real:
         """What the row player wins."""
         k = len(self.payoff)
         return v[:k] @ self.payoff @ v[k:]
@@ -61,11 +61,11 @@ class MatrixGame(Equilibrium):
         return float(self.error)
 
     @cached_property
-    def lipschitz(self) -> Number:
+    def lipschitz(self) -> Real:
         return spectral_norm(self.payoff)
 
     @cached_property
-    def sharpness(self) -> Number:
+    def sharpness(self) -> Real:
         return self._corner()
 
     def regularity(self, radius: float) -> tuple[float, float]:
@@ -98,7 +98,7 @@ class MatrixGame(Equilibrium):
                 return np.asarray(self.equilibrium + like(step, v))
         return self.equilibrium
 
-    def defect(self) -> Number:
+    def defect(self) -> Real:
         """Against the payoffs, since F(v*) itself may be all rounding error."""
         v = self.equilibrium
         return abs(self.project(v - self.operator(v) / (abs(self.payoff).max() or 1)) - v).max()

@@ -19,7 +19,7 @@ import numpy as np
 
 from generators.functions import Smooth
 from generators.geometry import depth, least_slope
-from generators.numerics.precise import Array, Number, eigenvalues, floats, spectral_norm
+from generators.numerics.precise import Array, Real, eigenvalues, floats, spectral_norm
 from generators.numerics.stacks import by_rows, dots
 from generators.numerics.tolerance import ROUNDING
 from generators.problem import Problem
@@ -39,7 +39,7 @@ class Equilibrium(Problem):
     def operator(self, v: Array) -> Array:
         raise NotImplementedError
 
-    def goal(self, v: Array, w: Array) -> Number:
+    def goal(self, v: Array, w: Array) -> Real:
         """Φ(v, w), before any floor."""
         return dots(self.operator(v), w - v)
 
@@ -54,22 +54,22 @@ class Equilibrium(Problem):
         return self.floored or self.attains
 
     @property
-    def lipschitz_everywhere(self) -> Number:
+    def lipschitz_everywhere(self) -> Real:
         """The Lipschitz constant of F on ℝⁿ. `lipschitz` need hold on Ω only."""
         return self.lipschitz
 
     @property
-    def sharpness(self) -> Number:
+    def sharpness(self) -> Real:
         """The γ of (5.5): on Ω, the gap is at least γ|w − v*|."""
         return 0.0
 
     @property
-    def growth(self) -> Number:
+    def growth(self) -> Real:
         """The γ of (6.1): on Ω, the gap is at least γ|w − v*|²."""
         return 0.0
 
     @property
-    def set_growth(self) -> Number:
+    def set_growth(self) -> Real:
         """The γ of (2.14) with ν = 1: as `growth`, for the solution that is nearest to w."""
         return self.growth
 
@@ -100,7 +100,7 @@ class Equilibrium(Problem):
         """A solution; the nearest to v wherever one of the constants above is positive."""
         return self.solution
 
-    def defect(self) -> Number:
+    def defect(self) -> Real:
         return self.stationarity(self.operator(self.solution))
 
     def _corner(self) -> float:
@@ -109,7 +109,7 @@ class Equilibrium(Problem):
         noise = ROUNDING * float(np.abs(floats(self.operator(self.solution))).max())
         return slope if noise < slope < math.inf else 0.0
 
-    def _least(self, matrix: Array) -> Number:
+    def _least(self, matrix: Array) -> Real:
         """The least eigenvalue of the symmetric part, with rounding taken for 0."""
         least = eigenvalues((matrix + matrix.T) / 2)[0][0]
         return least if abs(least) > ROUNDING / 16 * self.lipschitz else 0 * least
@@ -140,7 +140,7 @@ class Saddle(Equilibrium):
     def region(self) -> Region:
         return Product(self.first_set, self.second_set, len(self.first.centre))
 
-    def lagrangian(self, x: Array, p: Array) -> Number:
+    def lagrangian(self, x: Array, p: Array) -> Real:
         bilinear = dots((p - self.second.centre).dot(self.coupling), x - self.first.centre)
         return self.first.value(x) - self.second.value(p) + bilinear
 
@@ -159,7 +159,7 @@ class Saddle(Equilibrium):
             value[..., k:] += self.second.ridges.gradient(e[..., k:])
         return value
 
-    def goal(self, v: Array, w: Array) -> Number:
+    def goal(self, v: Array, w: Array) -> Real:
         k = len(self.first.centre)
         return self.lagrangian(w[..., :k], v[..., k:]) - self.lagrangian(v[..., :k], w[..., k:])
 
@@ -173,7 +173,7 @@ class Saddle(Equilibrium):
         return np.concatenate([self.first.centre, self.second.centre])
 
     @cached_property
-    def lipschitz(self) -> Number:
+    def lipschitz(self) -> Real:
         """Exact for quadratic functions, and otherwise a bound."""
         f, h = self.first, self.second
         if f.ridges or h.ridges:
@@ -185,11 +185,11 @@ class Saddle(Equilibrium):
         return bool(min(self.first.curvature[0], self.second.curvature[0]) >= 0)
 
     @cached_property
-    def sharpness(self) -> Number:
+    def sharpness(self) -> Real:
         return self._corner() if self.convex else 0.0
 
     @property
-    def growth(self) -> Number:
+    def growth(self) -> Real:
         return max(min(self.first.curvature[0], self.second.curvature[0]) / 2, 0.0)
 
 
@@ -225,16 +225,16 @@ class Swirl(Equilibrium):
         return self.centre
 
     @cached_property
-    def lipschitz(self) -> Number:
+    def lipschitz(self) -> Real:
         """Both h(s) and the derivative of s·h(s) lie in [−1, 1]. Exact if the pull is 0, and otherwise a bound."""
         return abs(self.pull) + spectral_norm(self._rotation)
 
     @cached_property
-    def sharpness(self) -> Number:
+    def sharpness(self) -> Real:
         return self._corner() if self.pull >= 0 else 0.0
 
     @property
-    def growth(self) -> Number:
+    def growth(self) -> Real:
         return max(self.pull, 0.0)
 
     @property
@@ -268,7 +268,7 @@ class Extended(Equilibrium):
     def operator(self, v: Array) -> Array:
         return self.inner.operator(v) + (v - self.project(v)).dot(self.outside.T)  # type: ignore[no-any-return]
 
-    def goal(self, v: Array, w: Array) -> Number:
+    def goal(self, v: Array, w: Array) -> Real:
         return self.inner.goal(v, w) + dots((v - self.project(v)).dot(self.outside.T), w - v)
 
     @property
@@ -284,15 +284,15 @@ class Extended(Equilibrium):
         return self.inner.solution
 
     @property
-    def lipschitz(self) -> Number:
+    def lipschitz(self) -> Real:
         return self.inner.lipschitz
 
     @cached_property
-    def lipschitz_everywhere(self) -> Number:
+    def lipschitz_everywhere(self) -> Real:
         return self.inner.lipschitz_everywhere + spectral_norm(self.outside)
 
     @property
-    def growth(self) -> Number:
+    def growth(self) -> Real:
         return self.inner.growth
 
     @property
@@ -303,7 +303,7 @@ class Extended(Equilibrium):
     def stable(self) -> bool:
         return self.inner.stable
 
-    def defect(self) -> Number:
+    def defect(self) -> Real:
         return self.inner.defect()
 
 
@@ -332,9 +332,9 @@ class Kinked(Equilibrium):
         return np.array([0 * self.kink])
 
     @property
-    def lipschitz(self) -> Number:
+    def lipschitz(self) -> Real:
         return self.steep
 
     @property
-    def growth(self) -> Number:
+    def growth(self) -> Real:
         return self.gentle

@@ -10,7 +10,7 @@ import numpy as np
 
 from generators.equilibrium.goals import Equilibrium, least_singular_value
 from generators.geometry import depth, lowest, recedes
-from generators.numerics.precise import Array, Number, floats, like, spectral_norm
+from generators.numerics.precise import Array, Real, floats, like, spectral_norm
 from generators.numerics.stacks import dots
 from generators.numerics.tolerance import ROUNDING
 from generators.sets import Ball, Box, Polyhedron, Region, Space
@@ -43,7 +43,7 @@ class Affine(Equilibrium):
     def operator(self, v: Array) -> Array:
         return self.slope + (v - self.centre).dot(self._matrix.T)  # type: ignore[no-any-return]
 
-    def goal(self, v: Array, w: Array) -> Number:
+    def goal(self, v: Array, w: Array) -> Real:
         e = w - self.centre
         return dots(e.dot(self._hessian.T) / 2 + (v - self.centre).dot(self.coupling.T) + self.slope, e)
 
@@ -72,7 +72,7 @@ class Affine(Equilibrium):
         return self.centre
 
     @cached_property
-    def lipschitz(self) -> Number:
+    def lipschitz(self) -> Real:
         return spectral_norm(self._matrix)
 
     @cached_property
@@ -92,7 +92,7 @@ class Affine(Equilibrium):
         """The variables that F ignores, where the set lets each move on its own. They span the solutions."""
         return np.asarray(self._ignored & isinstance(self.region, Space | Box))
 
-    def _bend(self, variables: Array) -> Number:
+    def _bend(self, variables: Array) -> Real:
         """A bound from below on ⟨(M + N/2)e, e⟩/|e|², for the e into Ω that move only these variables."""
         form = (self.coupling + self.coupling.T + self._hessian) / 2
         forms = [form]
@@ -103,19 +103,19 @@ class Affine(Equilibrium):
         return max(self._least(f[np.ix_(variables, variables)]) for f in forms) if variables.any() else 0.0
 
     @cached_property
-    def _whole_bend(self) -> Number:
+    def _whole_bend(self) -> Real:
         return self._bend(np.ones(len(self.centre), dtype=bool))
 
     @cached_property
-    def sharpness(self) -> Number:
+    def sharpness(self) -> Real:
         return self._corner() if self._whole_bend >= 0 else 0.0
 
     @property
-    def growth(self) -> Number:
+    def growth(self) -> Real:
         return max(self._whole_bend, 0.0)
 
     @cached_property
-    def set_growth(self) -> Number:
+    def set_growth(self) -> Real:
         return max(self._bend(~self.free), 0.0) if self.free.any() else self.growth
 
     def regularity(self, radius: float) -> tuple[float, float]:
@@ -150,11 +150,11 @@ class Normalised(QuadraticEquilibrium):
     )
     level: float = 0.0
 
-    def goal(self, v: Array, w: Array) -> Number:
+    def goal(self, v: Array, w: Array) -> Real:
         return super().goal(v, w) - super().goal(v, v) + self.level
 
     @property
-    def greatest_level(self) -> Number:
+    def greatest_level(self) -> Real:
         """A level up to which (2.1) holds. Its left side is 2·level − ⟨M(w − v), w − v⟩."""
         if self.skew:
             return 0.0

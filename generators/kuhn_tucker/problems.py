@@ -11,7 +11,7 @@ import numpy as np
 from generators.data import Data
 from generators.functions import Ridges, Smooth
 from generators.kuhn_tucker.transforms import bounds
-from generators.numerics.precise import Array, Number, floats, like, norm
+from generators.numerics.precise import Array, Real, floats, like, norm
 from generators.numerics.stacks import by_rows, product
 from generators.problem import Problem
 from generators.sets import Box, Region, Space
@@ -31,7 +31,7 @@ class KuhnTuckerProblem(Problem):
         def multipliers(self) -> Array:
             """u*."""
 
-    def value(self, x: Array) -> Number:
+    def value(self, x: Array) -> Real:
         raise NotImplementedError
 
     def gradient(self, x: Array) -> Array:
@@ -168,7 +168,7 @@ class PlantedKuhnTucker(KuhnTuckerProblem):
             return np.asarray(self.rows + self.bends.jacobian(x - self.solution))
         return self.rows.copy() if x.ndim == 1 else self.rows[None].repeat(len(x), axis=0)
 
-    def value(self, x: Array) -> Number:
+    def value(self, x: Array) -> Real:
         return self.lagrangian.value(x) - self.constraints(x).dot(self.multipliers)
 
     @cached_property
@@ -222,7 +222,7 @@ class PlantedKuhnTucker(KuhnTuckerProblem):
     def jacobian_spread(self) -> float:
         return 0.0 if self.bends is None else self.bends.steepest
 
-    def defect(self) -> Number:
+    def defect(self) -> Real:
         """Of a weak Kuhn–Tucker point (Definition 3), so the sign of L_x on a side is left to the hypotheses."""
         x, u, g = self.solution, self.multipliers, self.constraints(self.solution)
         broken = (g > 0) | (u < 0) | (u * g != 0) if self.inequalities else g != 0
@@ -254,7 +254,7 @@ class WithSlacks(KuhnTuckerProblem):
         upper = np.append(upper, np.full(len(self._zeros), np.inf))
         return Box(like(np.append(lower, self._zeros), self._zeros), like(upper, self._zeros))
 
-    def value(self, x: Array) -> Number:
+    def value(self, x: Array) -> Real:
         return self.original.value(x[..., : self.split])
 
     def gradient(self, x: Array) -> Array:
@@ -281,7 +281,7 @@ class WithSlacks(KuhnTuckerProblem):
         return self.original.multipliers
 
     @property
-    def lipschitz(self) -> Number:
+    def lipschitz(self) -> Real:
         return self.original.lipschitz
 
     @property
@@ -308,7 +308,7 @@ class WithSlacks(KuhnTuckerProblem):
     def has_convex_lagrangian(self) -> bool:
         return self.original.has_convex_lagrangian
 
-    def defect(self) -> Number:
+    def defect(self) -> Real:
         return self.original.defect() if self.original.inequalities else 1
 
 
@@ -345,7 +345,7 @@ class Fading(KuhnTuckerProblem):
     def multipliers(self) -> Array:
         return self.solution[:1]
 
-    def value(self, x: Array) -> Number:
+    def value(self, x: Array) -> Real:
         return 0 * x.T[0]
 
     def gradient(self, x: Array) -> Array:
@@ -372,5 +372,5 @@ class Fading(KuhnTuckerProblem):
     def lagrangian_hessian(self) -> Array:
         return np.zeros((len(self.solution),) * 2)
 
-    def defect(self) -> Number:
+    def defect(self) -> Real:
         return 0

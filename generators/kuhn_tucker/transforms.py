@@ -14,7 +14,7 @@ import numpy as np
 
 from generators.data import Data
 from generators.numerics.errors import InputError
-from generators.numerics.precise import Array, Number, floats, like
+from generators.numerics.precise import Array, Real, floats, like
 from generators.sets import Box, Region, Space
 
 
@@ -101,7 +101,7 @@ class Transform(Data):
         return y
 
     @cached_property
-    def _pi(self) -> Number:
+    def _pi(self) -> Real:
         return 4 * np.arctan(like([1], self.lower))[0]
 
 

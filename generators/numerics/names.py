@@ -2,13 +2,14 @@
 
 from collections.abc import Callable
 from contextvars import ContextVar
+from typing import Any, TypeVar
 
-from generators.numerics.precise import Number
+_Named = TypeVar("_Named")
 
-NAMER = ContextVar[Callable[[str, Number, str], Number] | None]("namer", default=None)
+NAMER = ContextVar[Callable[[str, Any, str], Any] | None]("namer", default=None)
 """This is set only while a counterexample is written out."""
 
 
-def named(symbol: str, quantity: Number, meaning: str = "") -> Number:
+def named(symbol: str, quantity: _Named, meaning: str = "") -> _Named:
     """Gives the same quantity. A written calculation shows it on a line of its own, with its symbol and meaning."""
     return namer(symbol, quantity, meaning) if (namer := NAMER.get()) else quantity

@@ -11,7 +11,7 @@ import operator
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,10 +24,40 @@ if TYPE_CHECKING:
 Array = NDArray[Any]
 """An array of floats, or of `Precise`."""
 
-Number: TypeAlias = Any
-"""A value in whichever arithmetic a formula is run: a float, a `Precise`, an `Approx` or a symbol."""
+Real: TypeAlias = float | Any
+"""A number that a problem computes. Its users are checked as for a float, though a replay makes it a `Precise`, and a
+batch of points an array."""
 
-_Operator = Callable[[Number, Number], Number]
+
+class Number(Protocol):
+    """The arithmetic that floats, fractions, arrays, `Precise`, `Approx` and traced values share.
+
+    A formula that is written with it alone runs on any of them. Which operands a type accepts is its own affair, and
+    a comparison gives a bool, an array of them or an inequality.
+    """
+
+    def __add__(self, other: Any, /) -> Number: ...
+    def __radd__(self, other: Any, /) -> Number: ...
+    def __sub__(self, other: Any, /) -> Number: ...
+    def __rsub__(self, other: Any, /) -> Number: ...
+    def __mul__(self, other: Any, /) -> Number: ...
+    def __rmul__(self, other: Any, /) -> Number: ...
+    def __truediv__(self, other: Any, /) -> Number: ...
+    def __rtruediv__(self, other: Any, /) -> Number: ...
+    def __pow__(self, power: Any, /) -> Number: ...
+    def __neg__(self) -> Number: ...
+    def __abs__(self) -> Number: ...
+    def __float__(self) -> float: ...
+    def __lt__(self, other: Any, /) -> Any: ...
+    def __le__(self, other: Any, /) -> Any: ...
+    def __gt__(self, other: Any, /) -> Any: ...
+    def __ge__(self, other: Any, /) -> Any: ...
+
+
+_Bare: TypeAlias = Any
+"""A `Fraction`, or one of mpmath's numbers, which have no types."""
+
+_Operator = Callable[[Any, Any], Any]
 
 DIGITS = 50
 _LARGEST_SPECTRUM = 12
@@ -43,26 +73,26 @@ def _context() -> MPContext:
     return context
 
 
-def _rounded(number: Number) -> Number:
+def _rounded(number: _Bare) -> _Bare:
     if isinstance(number, Fraction):
         return _context().mpf(number.numerator) / number.denominator
     return _context().mpf(number)
 
 
-def _unwrap(number: Number) -> Number:
+def _unwrap(number: object) -> _Bare:
     if isinstance(number, Precise):
         return number.number
     if isinstance(number, int | np.integer | np.bool_):
         return Fraction(int(number))
     if isinstance(number, float):
-        # A literal such as 0.75 or 4 / 3 means that fraction. Number other float is not exact.
+        # A literal such as 0.75 or 4 / 3 means that fraction. Any other float is not exact.
         simple = Fraction(number).limit_denominator(10_000) if math.isfinite(number) else None
         return simple if simple is not None and float(simple) == number else _rounded(number)
     return number
 
 
 def _binary(operation: _Operator, *, swap: bool = False, wrap: bool = True) -> _Operator:
-    def method(self: Precise, other: Number) -> Number:
+    def method(self: Precise, other: object) -> Any:
         if not isinstance(other, Precise | int | float | Fraction | np.number | np.bool_):
             return NotImplemented
         a, b = self.number, _unwrap(other)
@@ -88,14 +118,14 @@ class Precise:
 
     __slots__ = ("number",)
 
-    def __init__(self, number: Number) -> None:
+    def __init__(self, number: _Bare) -> None:
         number = _unwrap(number)
         if isinstance(number, Fraction):
             if number.denominator.bit_length() + number.numerator.bit_length() > _LONGEST_FRACTION:
                 number = _rounded(number)
         elif not isinstance(number, _context().mpf):
             raise ArithmeticError(f"{number} is not a real number")
-        self.number: Number = number
+        self.number: _Bare = number
 
     @property
     def exact(self) -> bool:
@@ -123,7 +153,7 @@ class Precise:
                 return Precise(root)
         return Precise(_context().sqrt(_rounded(self.number)))
 
-    def __pow__(self, power: Number) -> Precise:
+    def __pow__(self, power: _Bare) -> Precise:
         power = _unwrap(power)
         if isinstance(power, Fraction) and power.denominator == 1 and abs(power) < _LONGEST_FRACTION:
             return Precise(self.number ** int(power))
@@ -153,7 +183,7 @@ class Precise:
         return str(self.number)
 
 
-def is_precise(numbers: Number) -> bool:
+def is_precise(numbers: object) -> bool:
     return np.asarray(numbers).dtype.hasobject
 
 
@@ -161,13 +191,13 @@ def _as_precise(number: Number) -> Precise:
     return number if isinstance(number, Precise) else Precise(number)
 
 
-def precise(numbers: Number) -> Array:
+def precise(numbers: Any) -> Array:
     """The same numbers, each one a `Precise`."""
     with np.errstate(invalid="ignore"):  # an infinite bound
         return np.asarray(np.frompyfunc(_as_precise, 1, 1)(numbers), dtype=object)
 
 
-def like(numbers: Number, model: Number) -> Array:
+def like(numbers: object, model: object) -> Array:
     """The numbers, in the arithmetic of `model`."""
     return precise(numbers) if is_precise(model) else floats(numbers)
 
@@ -177,16 +207,16 @@ def inexact(numbers: Array) -> Array:
     return numbers * Precise(_rounded(1)) if is_precise(numbers) else numbers
 
 
-def floats(numbers: Number) -> Array:
+def floats(numbers: object) -> Array:
     return np.asarray(numbers, dtype=float)
 
 
-def norm(vector: Array) -> Number:
+def norm(vector: Array) -> Real:
     return vector.dot(vector) ** 0.5
 
 
 @cache
-def _gesv() -> Callable[[Array, Array], Number]:
+def _gesv() -> Callable[[Array, Array], Any]:
     """At our sizes, NumPy's wrapper takes three times as long as LAPACK does."""
     from scipy.linalg.lapack import dgesv
 
@@ -226,7 +256,7 @@ def eigenvalues(matrix: Array) -> tuple[Array, Array]:
         values = np.linalg.eigvalsh(matrix) if symmetric else np.sort_complex(np.linalg.eigvals(matrix))
         return values.real, values.imag
     matrix = precise(matrix)
-    pairs: list[tuple[Number, Number]]
+    pairs: list[tuple[Real, Real]]
     if not np.tril(matrix, -1).any() or not np.triu(matrix, 1).any():
         pairs = [(entry, 0) for entry in matrix.diagonal()]
     elif len(matrix) > _LARGEST_SPECTRUM:  # rounded, which the error bounds of the policy allow for
@@ -248,5 +278,5 @@ def eigenvalues(matrix: Array) -> tuple[Array, Array]:
     return real, imaginary
 
 
-def spectral_norm(matrix: Array) -> Number:
+def spectral_norm(matrix: Array) -> Real:
     return abs(eigenvalues(matrix.T @ matrix)[0][-1]) ** 0.5 if matrix.size else 0.0

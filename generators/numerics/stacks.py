@@ -5,13 +5,13 @@ Every set's projection takes stacks of floats, and so do every problem's functio
 
 from collections.abc import Callable
 from functools import partial, wraps
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from generators.numerics.precise import Array, Number, floats
+from generators.numerics.precise import Array, Real, floats
 
-Function = TypeVar("Function", bound=Callable[..., Number])
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def stacking(function: Function) -> Function:
@@ -24,7 +24,7 @@ def stacks(function: object) -> bool:
     return getattr(function, "stacks", False) is True
 
 
-def each(function: Callable[..., Number], *points: Array) -> Number:
+def each(function: Callable[..., Any], *points: Array) -> Any:
     """A function of single points, for each row of these stacks. One that gives a tuple gives a tuple of stacks."""
     results = list(map(function, *points))
     return tuple(map(np.array, zip(*results, strict=True))) if isinstance(results[0], tuple) else np.array(results)
@@ -34,13 +34,13 @@ def by_rows(method: Function) -> Function:
     """Lets a method that is written for single points take stacks."""
 
     @wraps(method)
-    def of_either(self: object, x: Array, *others: Array) -> Number:
+    def of_either(self: object, x: Array, *others: Array) -> Any:
         return method(self, x, *others) if x.ndim == 1 else each(partial(method, self), x, *others)
 
     return stacking(cast(Function, of_either))
 
 
-def dots(a: Array, b: Array) -> Number:
+def dots(a: Array, b: Array) -> Real:
     """The scalar product of two points, or of each pair of rows."""
     return a.dot(b) if a.ndim == b.ndim == 1 else np.einsum("...j,...j->...", a, b)
 
@@ -60,12 +60,12 @@ def combined(weights: Array, rows: Array) -> Array:
     return weights.dot(rows) if rows.ndim == 2 else np.einsum("ki,kij->kj", weights, rows)  # type: ignore[no-any-return]
 
 
-def lengths(points: Array) -> Number:
+def lengths(points: Array) -> Any:
     """Along the last axis, as floats."""
     points = floats(points)
     return points.dot(points) ** 0.5 if points.ndim == 1 else np.sqrt(np.vecdot(points, points))
 
 
-def greatest(numbers: Array) -> Number:
+def greatest(numbers: Array) -> Real:
     """`numbers.max()`, which for a short vector takes several times as long."""
     return numbers[numbers.argmax()]

@@ -13,7 +13,7 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from generators.numerics.precise import Array, Number
+from generators.numerics.precise import Array, Real
 
 Kept = TypeVar("Kept")
 Face = TypeVar("Face", bound=Hashable)
@@ -61,7 +61,7 @@ class Faces(Generic[Face]):
         return found[: len(x)] if margins[margins.argmin()] >= 0 else None
 
     def images(
-        self, points: Array, solve: Callable[[Array], Number], read: Callable[[Array, Array], Array] | None = None
+        self, points: Array, solve: Callable[[Array], Real], read: Callable[[Array, Array], Real] | None = None
     ) -> Array:
         """Of a stack. `solve` maps one point and visits its face, whose piece then serves all the points in it.
 

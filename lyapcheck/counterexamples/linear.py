@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
 from generators.numerics.errors import SolverError
-from generators.numerics.precise import Number
 from generators.problem import Instance
 from lyapcheck.sampling.trial import Run, Trial, parts
 from theorems.language.claim import Claim, Experiment
@@ -17,7 +17,7 @@ from theorems.short import Short
 _SHARES = 17  # in each of two rounds, the second between the neighbours of the first one's worst
 
 
-def linear_runs(claim: Claim, experiment: Experiment, parameters: Mapping[str, Number]) -> list[Run]:
+def linear_runs(claim: Claim, experiment: Experiment, parameters: Mapping[str, Any]) -> list[Run]:
     """Returns runs of a claim in the short form on the edge of its class's linear members, the worst first."""
     if not isinstance(short := claim.at_states or claim.along, Short):
         return []

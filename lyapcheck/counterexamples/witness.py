@@ -9,13 +9,13 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
 from generators.data import Data, Encoded, decode, encode
 from generators.numerics.errors import EmptySetError, InputError, SolverError
-from generators.numerics.precise import DIGITS, Array, Number, floats, is_precise, precise
+from generators.numerics.precise import DIGITS, Array, floats, is_precise, precise
 from generators.problem import Instance, Problem
 from lyapcheck.counterexamples.repair import repaired
 from lyapcheck.explaining.calculation import Calculation
@@ -69,7 +69,7 @@ class Confirmation:
         return f"“{found.label}” asks for" + f" {lhs} {found.relation} {rhs}{bound}".replace(" -", " −")
 
 
-def _finite(number: Number) -> float | None:
+def _finite(number: Any) -> float | None:
     return float(number) if np.isfinite(float(number)) else None
 
 
@@ -241,7 +241,7 @@ def _named(condition: Condition, trial: Trial) -> str:
 def _in_floats(function: Callable[..., Array], instance: Instance) -> Callable[..., Array]:
     """A user's function, which knows only floats, for use among precise numbers."""
 
-    def rounded(_: Number, *state: Array, **keywords: Number) -> Array:
+    def rounded(_: Any, *state: Array, **keywords: Any) -> Array:
         fixed = {k: v for k, v in instance.parameters.items() if isinstance(v, Data) and not isinstance(v, Schedule)}
         keywords = {k: fixed[k] if k in fixed else float(v) for k, v in keywords.items()}
         return precise(function(instance.problem, *map(floats, state), **keywords))

@@ -6,19 +6,20 @@ import operator
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from generators.numerics.precise import Number, Precise, precise
+from generators.numerics.precise import Precise, precise
 from lyapcheck.explaining.traced import Step, Traced, key
 
-_ARITHMETIC: dict[str, Callable[..., Number]] = {
+_ARITHMETIC: dict[str, Callable[..., Any]] = {
     "+": operator.add,
     "-": operator.sub,
     "*": operator.mul,
     "/": operator.truediv,
 }
-_OPERATIONS: dict[str, Number] = {**_ARITHMETIC, "^": operator.pow, "dot": np.dot, "neg": operator.neg, "abs": abs}
+_OPERATIONS: dict[str, Any] = {**_ARITHMETIC, "^": operator.pow, "dot": np.dot, "neg": operator.neg, "abs": abs}
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +30,7 @@ class Tree:
     parts: tuple[Tree, ...] = ()
     width: int = 1
     """A vector's length. A number beside a vector stands for each coordinate."""
-    value: Number = None
+    value: Any = None
     """Of a number; or a name's step, with the place of its first entry."""
 
     @cached_property
@@ -64,7 +65,7 @@ def steps_in(trees: Sequence[Tree]) -> Iterator[Step]:
                 yield tree.value[0]
 
 
-def evaluated(tree: Tree) -> Number:
+def evaluated(tree: Tree) -> Any:
     parts = [evaluated(part) for part in tree.parts]
     match tree.op:
         case "number":
@@ -78,7 +79,7 @@ def evaluated(tree: Tree) -> Number:
     return operation(*parts) if operation else getattr(parts[0], tree.op)()
 
 
-def constant(number: Number) -> Tree:
+def constant(number: Any) -> Tree:
     return Tree("number", value=Precise(number))
 
 
@@ -142,8 +143,8 @@ class Builder:
             return combined(op, *parts) if len(parts) == 2 else _applied(op, parts[0])
         return constant(numbers[0]) if width == 1 else Tree("tuple", tuple(self([n]) for n in numbers), width)
 
-    def _scalar_product(self, number: Number) -> Tree | None:
-        terms: list[Number] = []
+    def _scalar_product(self, number: Any) -> Tree | None:
+        terms: list[Any] = []
         while isinstance(number, Traced) and number.op == "+":
             number, last = number.args
             terms.insert(0, last)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from generators.functions import PROFILES, Ridges, Smooth
 from generators.hard import Hull, Pieces
 from generators.minimisation import Minimisation
 from generators.numerics.errors import SolverError
-from generators.numerics.precise import Array, Number, precise
+from generators.numerics.precise import Array, precise
 from generators.operators import FixedPoint, Operator
 from generators.sets import Ball, Box, Polyhedron, Polytope, Product, Region, Simplex, Space
 from lyapcheck.explaining.notation import Letters, below, numeral
@@ -137,7 +138,7 @@ def _smooth(f: Smooth, names: list[str], notes: list[str]) -> str:
     return _plus(formula(rest.value, names), term.weight, calls)
 
 
-def _plus(first: str, weight: Number, calls: Sequence[str]) -> str:
+def _plus(first: str, weight: Any, calls: Sequence[str]) -> str:
     total = " + ".join(calls)
     scaled = f"({total})" if len(calls) > 1 and weight != 1 else total
     scaled = scaled if abs(weight) == 1 else f"{numeral(abs(weight))}·{scaled}"
@@ -204,7 +205,7 @@ def _region(region: Region, names: Sequence[str]) -> list[str]:
     raise NoFormulaError
 
 
-def _between(form: str, low: Number, high: Number) -> str:
+def _between(form: str, low: Any, high: Any) -> str:
     has_low, has_high = np.isfinite([float(low), float(high)])
     if has_low and not has_high:
         return f"{form} ≥ {numeral(low)}"

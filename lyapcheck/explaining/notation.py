@@ -6,11 +6,11 @@ import re
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
-from generators.numerics.precise import Number, Precise
+from generators.numerics.precise import Precise
 from lyapcheck.explaining.expressions import Tree
 from lyapcheck.explaining.traced import Step
 
@@ -83,7 +83,7 @@ class Letters:
             return {"x": self.point, "previous": f"{self.point}⁻", "ell": "ℓ"}.get(name, name)
 
 
-def numeral(numbers: Number, form: Literal["fraction", "decimal"] | None = None) -> str:
+def numeral(numbers: Any, form: Literal["fraction", "decimal"] | None = None) -> str:
     """A number that is cut short ends in dots. With no `form`, each number takes the one that is easier to read."""
     if (array := np.asarray(numbers, dtype=object).squeeze()).ndim:
         return f"({', '.join(numeral(entry, form) for entry in array)})"
@@ -99,12 +99,12 @@ def numeral(numbers: Number, form: Literal["fraction", "decimal"] | None = None)
     return re.sub(r"^(−?)1·", r"\1", text.replace("-", "−").replace("inf", "∞"))
 
 
-def are_fractions(numbers: Iterable[Number]) -> bool:
+def are_fractions(numbers: Iterable[Any]) -> bool:
     """Tells whether all of these numbers are exact, and short enough to be read as fractions."""
     return all(isinstance(n, Precise) and n.exact and len(str(n)) <= _LONGEST_FRACTION for n in numbers)
 
 
-def numerals(compared: Sequence[Number]) -> list[str]:
+def numerals(compared: Sequence[Any]) -> list[str]:
     """Writes numbers or vectors that a reader will compare, so that no fraction stands beside a decimal."""
     texts = [numeral(numbers) for numbers in compared]
     if "/" not in "".join(texts) or not re.search("[.⁻]", "".join(texts)):

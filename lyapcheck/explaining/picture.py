@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from generators.numerics.errors import SolverError
-from generators.numerics.precise import Array, Number, floats
+from generators.numerics.precise import Array, floats
 from lyapcheck.explaining.calculation import Calculation
 from lyapcheck.explaining.notation import below
 from lyapcheck.sampling.finding import Finding
@@ -24,7 +25,7 @@ from theorems.language.samples import Samples
 _MOST_MARKS, _MOST_SAMPLES, _LONGEST_NAME = 5, 300, 52
 
 
-def _series(label: str, x: Number, y: Number, style: str = "line") -> Series:
+def _series(label: str, x: Any, y: Any, style: str = "line") -> Series:
     x, y = ([float(f"{v:.5g}") if np.isfinite(v) else None for v in floats(side).ravel()] for side in (x, y))
     return {"label": label, "x": x, "y": y, "style": style}
 
@@ -76,7 +77,7 @@ def _view(marks: dict[str, Array], path: Array | None) -> tuple[Array, Array]:
     return points.min(axis=0) - margin, points.max(axis=0) + margin
 
 
-def _marked(marks: dict[str, Array], heights: dict[str, Number]) -> list[Series]:
+def _marked(marks: dict[str, Array], heights: dict[str, Any]) -> list[Series]:
     """Points that coincide share a label."""
     places: dict[tuple[float, float], list[str]] = {}
     for name, point in marks.items():
@@ -85,7 +86,7 @@ def _marked(marks: dict[str, Array], heights: dict[str, Number]) -> list[Series]
 
 
 def _line(trial: Trial, marks: dict[str, Array], path: Array | None, calculation: Calculation) -> Panel:
-    problem: Number = trial.instance.problem
+    problem: Any = trial.instance.problem
     is_operator, letters = hasattr(problem, "operator"), calculation.letters
     name, function = ("F", problem.operator) if is_operator else (letters.objective, problem.value)
     if hasattr(problem, "penalty_at"):
@@ -104,7 +105,7 @@ def _line(trial: Trial, marks: dict[str, Array], path: Array | None, calculation
 
 
 def _plane(trial: Trial, marks: dict[str, Array], path: Array | None, letter: str) -> Panel:
-    problem: Number = trial.instance.problem
+    problem: Any = trial.instance.problem
     (low, high), series = _view(marks, path), list[Series]()
     room = np.array([max(0, 2 * (high - low)[1] - (high - low)[0]) / 2, 0])  # a panel is twice as wide as it is high
     grid = np.stack(np.meshgrid(*np.linspace(low - room, high + room, 25).T), axis=-1)
@@ -118,7 +119,7 @@ def _plane(trial: Trial, marks: dict[str, Array], path: Array | None, letter: st
     return {"x_label": letter + below(1), "y_label": letter + below(2), "series": series, "axes": "equal"}
 
 
-def _field(problem: Number, grid: Array) -> list[Series]:
+def _field(problem: Any, grid: Array) -> list[Series]:
     """Strokes from their points along −F, the longest of which spans one gap."""
     points = grid[2::4, 1::2].reshape(-1, 2)
     strokes = -floats([*map(problem.operator, points)])
@@ -127,7 +128,7 @@ def _field(problem: Number, grid: Array) -> list[Series]:
     return [_series("−F", ends[:, 0], ends[:, 1], "arrows")]
 
 
-def _levels(problem: Number, points: Array) -> list[Series]:
+def _levels(problem: Any, points: Array) -> list[Series]:
     """Of the objective; or of the first constraint, if that is constant."""
     for name, function in (("the objective", "value"), ("g", "constraints")):
         z = floats([*map(getattr(problem, function, lambda x: 0), points)]).reshape(len(points), -1)[:, :1]

@@ -6,16 +6,17 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
-from generators.numerics.precise import Array, Number, Precise, precise
+from generators.numerics.precise import Array, Precise, precise
 from lyapcheck.explaining.expressions import Builder
 from lyapcheck.explaining.notation import numeral, written
 from lyapcheck.explaining.polynomials import Expander, NotPolynomialError
 from lyapcheck.explaining.traced import Ledger
 
-Function = Callable[[Array], Number]
+Function = Callable[[Array], Any]
 
 _FAR, _BEYOND = 10**9, Fraction(1, 10**20)
 _MOST_PIECES, _LONGEST = 200, 40

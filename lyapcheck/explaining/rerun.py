@@ -7,13 +7,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
 from generators.convex_program.programs import ConvexProgram
 from generators.numerics.names import NAMER, named
-from generators.numerics.precise import Array, Number, Precise, is_precise, precise
+from generators.numerics.precise import Array, Precise, is_precise, precise
 from generators.problem import Instance, Problem
 from generators.sets import Space
 from lyapcheck.explaining.notation import Letters, above
@@ -67,13 +67,13 @@ _INTERIOR = {
 class _Problem:
     """Stands in for a problem. What its functions give, and its constants, become steps."""
 
-    inner: Number
+    inner: Any
     ledger: Ledger
     letters: Letters
     variables: Variables | None = None
     """These are the variables of a user's loop, which are read whenever it calls one of the problem's functions."""
 
-    def __getattr__(self, name: str) -> Number:
+    def __getattr__(self, name: str) -> Any:
         found, letters = getattr(self.inner, name), self.letters
         if name == "solution":
             return self.ledger.given(f"{letters.point}*", found, "a solution", is_point=True)
@@ -90,7 +90,7 @@ class _Problem:
     def __class__(self) -> type:
         return type(self.inner)
 
-    def _called(self, name: str, function: Callable[..., Number], *points: Number) -> Number:
+    def _called(self, name: str, function: Callable[..., Any], *points: Any) -> Any:
         if not is_precise(points[0]):
             return function(*points)
         if self.variables:
@@ -109,14 +109,14 @@ class _Samples(Samples):
 
     @property
     def decay_rate(self) -> Approx:
-        return -cast(Approx, named("max Re λ", -super().decay_rate))
+        return -named("max Re λ", -super().decay_rate)
 
     @property
     def spectral_radius(self) -> Approx:
-        return cast(Approx, named("max |λ|", super().spectral_radius))
+        return named("max |λ|", super().spectral_radius)
 
 
-def _named(ledger: Ledger, symbol: str, quantity: Number, meaning: str) -> Number:
+def _named(ledger: Ledger, symbol: str, quantity: Any, meaning: str) -> Any:
     """Makes a step of a quantity, or one of each of its rows if it has a row for each sample."""
     if isinstance(quantity, Approx):
         rows = [_named(ledger, symbol, row, meaning) for row in quantity.value]
@@ -127,7 +127,7 @@ def _named(ledger: Ledger, symbol: str, quantity: Number, meaning: str) -> Numbe
 
 
 @contextmanager
-def _naming(namer: Callable[[str, Number, str], Number]) -> Iterator[None]:
+def _naming(namer: Callable[[str, Any, str], Any]) -> Iterator[None]:
     token = NAMER.set(namer)
     try:
         yield
@@ -141,7 +141,7 @@ class _Process(Process):
     letters: Letters = field(default_factory=Letters)
     is_iterating: bool = False
 
-    def __call__(self, t: Number, *state: Array) -> Number:
+    def __call__(self, t: Any, *state: Array) -> Any:
         method, args = self.method, [self.ledger.derived(part) for part in state]
         with self.ledger.watching() as branches:
             state = tuple(step.values.ravel().copy() for step in args)
@@ -166,10 +166,10 @@ class _Process(Process):
         return parts if method.begin else parts[0]
 
     @property
-    def _inner(self) -> Number:
+    def _inner(self) -> Any:
         return cast(_Problem, self.problem).inner
 
-    def _interior(self, t: Number, x: Array) -> Number:
+    def _interior(self, t: Any, x: Array) -> Any:
         """Writes the step of an interior method through the multipliers p of its subproblem, as the paper's (2.15)."""
         problem, alpha = cast(ConvexProgram, self.problem), self.keywords(t)["alpha"]
         gradient, jacobian = problem.gradient(x), problem.jacobian(x)
@@ -225,7 +225,7 @@ def premises(exact: Trial, claim: Claim) -> list[Step]:
         if letters.terms and re.search(f"{symbol}(?![₀ᵢ])", words) and f"{symbol} is" not in letters.terms:
             getattr(problem, name, None)
 
-    def noted(symbol: str, quantity: Number, meaning: str) -> Number:
+    def noted(symbol: str, quantity: Any, meaning: str) -> Any:
         if isinstance(quantity, float | Precise):
             ledger.given(symbol, quantity, meaning)
         return quantity

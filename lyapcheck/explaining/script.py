@@ -9,10 +9,11 @@ import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
-from generators.numerics.precise import Number, Precise
+from generators.numerics.precise import Precise
 from lyapcheck.explaining.calculation import Calculation
 from lyapcheck.explaining.expressions import Tree, constant
 from lyapcheck.explaining.notation import numeral
@@ -143,7 +144,7 @@ def _plain(text: str) -> str:
 
 def _chosen(calculation: Calculation) -> list[Branch]:
     """The statement's own comparisons, such as a maximum's, that have put a number into a side."""
-    stack: list[Number] = [side.source[0] for side in calculation.sides]
+    stack: list[Any] = [side.source[0] for side in calculation.sides]
     seen = set[object]()
     while stack:
         if isinstance(number := stack.pop(), Traced) and number.key not in seen:

@@ -6,11 +6,11 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from generators.numerics.precise import Array, Number, Precise, precise
+from generators.numerics.precise import Array, Precise, precise
 
 _DEEPEST = 60  # a deeper expression becomes a step, so that nothing recurses far
 
@@ -20,7 +20,7 @@ class Traced(Precise):
 
     __slots__ = ("args", "depth", "is_constant", "key", "ledger", "op")
 
-    def __init__(self, value: Precise, op: str, args: tuple[Number, ...], ledger: Ledger) -> None:
+    def __init__(self, value: Precise, op: str, args: tuple[Any, ...], ledger: Ledger) -> None:
         self.number, self.op, self.args, self.ledger = value.number, op, args, ledger
         operands = () if op == "name" else args
         self.depth: int = 1 + max((a.depth for a in operands if isinstance(a, Traced)), default=0)
@@ -29,14 +29,14 @@ class Traced(Precise):
         )
         self.key: int = ledger.keys.setdefault((op, *(map(key, operands) if operands else args)), len(ledger.keys))
 
-    def _gives(self, value: Number, op: str, *args: Number) -> Number:
+    def _gives(self, value: Any, op: str, *args: Any) -> Any:
         if value is NotImplemented:
             return value
         operands = (a if isinstance(a, Precise) else Precise(a) for a in args)
         made = Traced(value, op, tuple(self.ledger.names.get(key(a), a) for a in operands), self.ledger)
         return self.ledger.derived([made]).values[0] if made.depth > _DEEPEST else made
 
-    def __pow__(self, power: Number) -> Number:
+    def __pow__(self, power: Any) -> Any:
         value = Precise(self) ** power
         return self._gives(value, "sqrt", self) if 2 * Precise(power) == 1 else self._gives(value, "^", self, power)
 
@@ -51,16 +51,16 @@ def key(number: Precise) -> object:
     return number.key if isinstance(number, Traced) else (number.number,)
 
 
-def _traced(name: str, op: str) -> Callable[..., Number]:
-    def method(self: Traced, *other: Number) -> Number:
+def _traced(name: str, op: str) -> Callable[..., Any]:
+    def method(self: Traced, *other: Any) -> Any:
         args = (*other, self) if name.startswith("__r") else (self, *other)
         return self._gives(getattr(Precise, name)(Precise(self), *other), op, *args)
 
     return method
 
 
-def _compared(name: str, relation: str, opposite: str) -> Callable[..., Number]:
-    def method(self: Traced, other: Number) -> Number:
+def _compared(name: str, relation: str, opposite: str) -> Callable[..., Any]:
+    def method(self: Traced, other: Any) -> Any:
         result = getattr(Precise, name)(self, other)
         if result is not NotImplemented:
             other = other if isinstance(other, Precise) else Precise(other)
@@ -81,7 +81,7 @@ for _name, _relations in {"lt": ("<", ">="), "le": ("<=", ">"), "gt": (">", "<="
     setattr(Traced, f"__{_name}__", _compared(f"__{_name}__", *_relations))
 
 
-def _bare(number: Number) -> Number:
+def _bare(number: Any) -> Any:
     """Without a 0 that was added to a name."""
     is_sum = isinstance(number, Traced) and number.op == "+" and key(number.args[1]) == (0,)
     return number.args[0] if is_sum and getattr(number.args[0], "op", None) == "name" else number
@@ -145,11 +145,11 @@ class Ledger:
                     self.names.setdefault(number.key, entry)
         return self._known[identity]
 
-    def given(self, name: str, values: Number, about: str = "", *, is_point: bool = False) -> Number:
-        plain: Number = np.frompyfunc(Precise, 1, 1)(values)
+    def given(self, name: str, values: Any, about: str = "", *, is_point: bool = False) -> Any:
+        plain: Any = np.frompyfunc(Precise, 1, 1)(values)
         return self.add(Step("given", name, plain, about=about, is_point=is_point)).values.copy()[()]
 
-    def derived(self, values: Number) -> Step:
+    def derived(self, values: Any) -> Step:
         """The step that these are the values of."""
         first = (values := precise(np.frompyfunc(_bare, 1, 1)(values))).flat[0]
         step = first.args[0] if isinstance(first, Traced) and first.op == "name" else None

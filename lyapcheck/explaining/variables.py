@@ -7,8 +7,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache
+from typing import Any
 
-from generators.numerics.precise import Number
 from lyapcheck.explaining.notation import Letters, above
 from lyapcheck.explaining.traced import Ledger, Step, Traced
 from lyapcheck.watchdog import is_users
@@ -45,7 +45,7 @@ class Variables:
                     step.label = self.letters.symbol(name) + above(f"({k})") * (len(held) > 1)
 
 
-def _variables() -> Iterator[tuple[str, Number]]:
+def _variables() -> Iterator[tuple[str, Any]]:
     """Gives the local variables of the user's running functions, but not their arguments. A list gives its end."""
     frame = inspect.currentframe()
     while frame := frame and frame.f_back:

@@ -11,9 +11,8 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from generators.numerics.precise import Number
 from lyapcheck.lyapunov.state_space import Call, Recipe, Step, combined, times
 from lyapcheck.proving.written import combination
 from lyapcheck.symbolic.tracer import Setting
@@ -35,8 +34,8 @@ values at further points."""
 
 class Term(NamedTuple):
     level: int
-    now: Number
-    then: Number = None
+    now: Any
+    then: Any = None
     """Its value after a step, or its derivative."""
 
 
@@ -82,14 +81,14 @@ class System:
         rests = zip(self.names, self.recipe.rests, strict=True)
         return Setting(self.problems, statement, {}, {name: "point" if rest else "offset" for name, rest in rests})
 
-    def state(self, s: Samples) -> list[Number]:
+    def state(self, s: Samples) -> list[Any]:
         return [getattr(s, name) - rest * s.solution for name, rest in zip(self.names, self.recipe.rests, strict=True)]
 
-    def field(self, s: Samples, e: Number) -> Number:
+    def field(self, s: Samples, e: Any) -> Any:
         return (s.gradient if self.on_functions else s.operator)(s.solution + e)
 
-    def _step(self, s: Samples, state: Sequence[Number]) -> Step:
-        def ask(call: Call, e: Number) -> Number:
+    def _step(self, s: Samples, state: Sequence[Any]) -> Step:
+        def ask(call: Call, e: Any) -> Any:
             if call.oracle == "field":
                 return self.field(s, e)
             x, step = s.solution + e, float(call.step) if isinstance(s, Samples) else call.step
@@ -101,14 +100,14 @@ class System:
 
         return self.recipe.run(ask, state)
 
-    def _bregman(self, s: Samples, e: Number) -> Number:
+    def _bregman(self, s: Samples, e: Any) -> Any:
         return s.value(s.solution + e) - s.value(s.solution) - s.gradient(s.solution) @ e
 
-    def _vectors(self, state: Sequence[Number]) -> dict[str, Term]:
+    def _vectors(self, state: Sequence[Any]) -> dict[str, Term]:
         parts = zip(self.recipe.parts, self.recipe.rests, state, strict=True)
         return {f"{name} − x*" if rest else name: Term(0, vector) for name, rest, vector in parts}
 
-    def _at(self, s: Samples, state: Sequence[Number], step: Step) -> dict[str, Term]:
+    def _at(self, s: Samples, state: Sequence[Any], step: Step) -> dict[str, Term]:
         """An iteration's terms."""
         recipe, slope, vectors = self.recipe, self.field(s, 0 * state[0]), self._vectors(state)
         values: dict[str, Term] = {}
@@ -190,7 +189,7 @@ class Lyapunov:
         V = f"V = {self.formula}" + f", where {self.legend}" * bool(self.legend)
         return [*self.system.equations, f"{self.system.words}.", V, f"V ≥ r², and {self.falls}."]
 
-    def _values(self, s: Samples) -> tuple[Number, Number]:
+    def _values(self, s: Samples) -> tuple[Any, Any]:
         terms, row = self.system.terms(s), tuple(self.coefficients.values())
         chosen = [terms[name] for name in self.coefficients]
         return combined(row, [term.now for term in chosen]), combined(row, [term.then for term in chosen])

@@ -7,9 +7,10 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from types import SimpleNamespace
+from typing import Any
 
 from generators.numerics.errors import InputError
-from generators.numerics.precise import Array, Number
+from generators.numerics.precise import Array
 from lyapcheck.lyapunov.state_space import Call, Oracle, Recipe, Row
 from lyapcheck.symbolic.tape import Tape
 from lyapcheck.symbolic.values import READING, Opaque, UntraceableError, Vector, fraction
@@ -18,21 +19,21 @@ from methods import fourth_order, prediction
 from methods.flows.method import Method, signature
 from theorems.language.dynamics import Flow, Iteration
 
-Given = Method | Flow | Iteration | Callable[..., Number]
+Given = Method | Flow | Iteration | Callable[..., Any]
 
 MOST_PARTS, MOST_CALLS = 6, 8
 _TIME = Opaque("it depends on the time, or on the number of the step")
 
 
-def _implicit_step(problem: Number, x: Array, *, alpha: float) -> Number:
+def _implicit_step(problem: Any, x: Array, *, alpha: float) -> Any:
     return problem.implicit(x, alpha)
 
 
-def _implicit_flow(problem: Number, x: Array, *, alpha: float) -> Number:
+def _implicit_flow(problem: Any, x: Array, *, alpha: float) -> Any:
     return problem.implicit(x, alpha) - x
 
 
-_IN_ORACLES: dict[Method, Callable[..., Number]] = {
+_IN_ORACLES: dict[Method, Callable[..., Any]] = {
     prediction.IMPLICIT_STEP: _implicit_step,
     prediction.IMPLICIT_FLOW: _implicit_flow,
     fourth_order.FLOW: fourth_order.projected_flow,
@@ -45,7 +46,7 @@ class Code:
     """A method in one form, however it was given."""
 
     name: str
-    function: Callable[..., Number]
+    function: Callable[..., Any]
     parts: tuple[str, ...]
     discrete: bool | None
     """None if only its result can tell."""
@@ -78,7 +79,7 @@ class Code:
         if missing := [w.name for w in keywords if w.default is w.empty and w.name not in names]:
             raise InputError(f"{self.name} needs a value for {' and '.join(missing)}, as in --set {missing[0]}=0.5")
 
-    def __call__(self, oracles: Mapping[str, object], state: Sequence[Number], values: Mapping[str, float]) -> Number:
+    def __call__(self, oracles: Mapping[str, object], state: Sequence[Any], values: Mapping[str, float]) -> Any:
         """A result for each part, or for the last alone."""
         state = [part.copy() for part in state]
         if self.is_short:
@@ -92,7 +93,7 @@ class Code:
         return list(result) if isinstance(result, tuple | list) else [result]
 
 
-def whole(results: Sequence[Number], state: Sequence[Number], *, discrete: bool) -> list[Number]:
+def whole(results: Sequence[Any], state: Sequence[Any], *, discrete: bool) -> list[Any]:
     """From the next iterate or the highest derivative, a result for each part."""
     if len(results) == len(state):
         return list(results)
@@ -125,7 +126,7 @@ class _Recorder:
         return tuple(row)
 
     def oracle(self, name: str, kind: Oracle) -> Callable[..., Vector]:
-        def ask(x: Vector, step: Number = 0) -> Vector:
+        def ask(x: Vector, step: Any = 0) -> Vector:
             self.asked.add(name)
             if kind == "project" and not self.projects:
                 return x.copy()

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
 from generators import planting
-from generators.numerics.precise import Number
 from generators.numerics.tolerance import CONVERGED
 from generators.problem import Problem
 from generators.source import Source
@@ -42,7 +42,7 @@ class Runs:
     values: Mapping[str, float]
     system: System
 
-    def _advance(self, s: Number) -> dict[str, Number]:
+    def _advance(self, s: Any) -> dict[str, Any]:
         field = s.gradient if self.system.on_functions else s.operator
         oracles = {name: getattr(s, name) for name in ("project", "prox", "resolvent") if hasattr(s, name)}
         oracles |= {"gradient": field, "operator": field, **constants(self.system.problems.kappa or 1)}

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from generators.numerics.precise import Array, Number
+from generators.numerics.precise import Array
 from lyapcheck.lyapunov.functions import System
 from lyapcheck.lyapunov.state_space import Call
 
@@ -20,7 +20,7 @@ def _exponents(system: System, values: Array, *, is_pinned: bool) -> Array:
     """Where the field multiplies by each value. A set that pins x projects on x*."""
     recipe, values = system.recipe, values[:, None]
 
-    def ask(call: Call, point: Array) -> Number:
+    def ask(call: Call, point: Array) -> Any:
         if call.oracle == "field":
             return values * point
         moved = point / (1 + float(call.step) * values * (call.oracle != "prox"))

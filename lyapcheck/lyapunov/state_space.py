@@ -5,9 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
-from generators.numerics.precise import Number
 from lyapcheck.proving.written import combination, number
 from lyapcheck.symbolic.values import Formal
 
@@ -27,17 +26,17 @@ class Call(NamedTuple):
 
 
 class Step(NamedTuple):
-    points: list[Number]
-    answers: list[Number]
-    results: list[Number]
+    points: list[Any]
+    answers: list[Any]
+    results: list[Any]
 
 
-def times(thing: Number, c: Fraction) -> Number:
+def times(thing: Any, c: Fraction) -> Any:
     """Only formal values are exact."""
     return thing * (c if isinstance(thing, Formal) else float(c))
 
 
-def combined(row: Row, vectors: Sequence[Number]) -> Number:
+def combined(row: Row, vectors: Sequence[Any]) -> Any:
     return sum((times(vector, c) for c, vector in zip(row, vectors, strict=False) if c), 0 * vectors[0])
 
 
@@ -51,7 +50,7 @@ class Recipe:
     results: tuple[Row, ...]
     """Each part's next value, or its derivative."""
 
-    def run(self, ask: Callable[[Call, Number], Number], state: Sequence[Number]) -> Step:
+    def run(self, ask: Callable[[Call, Any], Any], state: Sequence[Any]) -> Step:
         known, points = list(state), []
         for call in self.calls:
             points.append(combined(call.at, known))

@@ -18,7 +18,7 @@ from generators.equilibrium.quadratic import QuadraticEquilibrium
 from generators.functions import Smooth
 from generators.kuhn_tucker.problems import KuhnTuckerProblem, WithSlacks
 from generators.minimisation import Minimisation
-from generators.numerics.precise import Array, Number
+from generators.numerics.precise import Array, Real
 from generators.numerics.stacks import by_rows
 from generators.numerics.tolerance import KINK
 from generators.sets import Region
@@ -44,7 +44,7 @@ class OwnSmooth(Smooth):
         return self.function.values(self.centre)[0], self.function.jacobian(self.centre)[0]
 
     @by_rows
-    def value(self, x: Array) -> Number:
+    def value(self, x: Array) -> Real:
         if not self.function:
             return super().value(x)
         return self.function.values(x)[0] + (self.slope - self._tangent[1]) @ (x - self.centre)
@@ -82,11 +82,11 @@ class OwnConstraints(Constraints):
         return self.sides.values(self.centre)
 
     @by_rows
-    def values(self, e: Array) -> Number:
+    def values(self, e: Array) -> Array:
         return self.sides.values(self.centre + e) - self._at_centre + self.levels if self.sides else super().values(e)
 
     @by_rows
-    def jacobian(self, e: Array) -> Number:
+    def jacobian(self, e: Array) -> Array:
         return self.sides.jacobian(self.centre + e) if self.sides else super().jacobian(e)
 
     @cached_property
@@ -132,7 +132,7 @@ class OwnKuhnTucker(KuhnTuckerProblem):
     hessian: Array
     is_quadratic: bool
 
-    def value(self, x: Array) -> Number:
+    def value(self, x: Array) -> Real:
         return self.objective.value(x)
 
     def gradient(self, x: Array) -> Array:
@@ -149,7 +149,7 @@ class OwnKuhnTucker(KuhnTuckerProblem):
         return self.objective.centre
 
     @property
-    def lipschitz(self) -> Number:
+    def lipschitz(self) -> Real:
         return self.objective.lipschitz
 
     @property
@@ -313,15 +313,15 @@ class OwnAffine(QuadraticEquilibrium):
     floored: bool = field(default=True, kw_only=True)
 
     @cached_property
-    def lipschitz(self) -> Number:
+    def lipschitz(self) -> Real:
         return max(self.declared.get("lipschitz", 0.0), float(np.linalg.norm(self.coupling, 2)))
 
     @cached_property
-    def sharpness(self) -> Number:
+    def sharpness(self) -> Real:
         return self.declared.get("sharpness") or (self._corner() if self._whole_bend >= 0 else 0.0)
 
     @property
-    def growth(self) -> Number:
+    def growth(self) -> Real:
         return self.declared.get("growth") or super().growth
 
 
@@ -348,7 +348,7 @@ class OwnEquilibrium(Equilibrium):
         return self.centre
 
     @property
-    def lipschitz(self) -> Number:
+    def lipschitz(self) -> Real:
         return self.constants.lipschitz.value
 
     @property
@@ -356,9 +356,9 @@ class OwnEquilibrium(Equilibrium):
         return bool(self.constants.convexity.value >= 0)
 
     @property
-    def sharpness(self) -> Number:
+    def sharpness(self) -> Real:
         return self.declared.get("sharpness", 0.0)
 
     @property
-    def growth(self) -> Number:
+    def growth(self) -> Real:
         return self.declared.get("growth", max(self.constants.convexity.value, 0.0))

@@ -9,12 +9,12 @@ from __future__ import annotations
 import itertools
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from generators.numerics.errors import InputError
-from generators.numerics.precise import Array, Number
+from generators.numerics.precise import Array
 from generators.numerics.tolerance import ROUNDING
 from lyapcheck.problems.differences import Map, UndefinedError
 from lyapcheck.problems.function import Function, scattered, show
@@ -42,7 +42,8 @@ class Extremes:
 
 @dataclass(frozen=True)
 class Constant:
-    value: Number
+    value: Any
+    """It is a float, or an array with an entry for each constraint."""
     basis: Basis
 
 

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from generators.numerics.errors import SolverError
-from generators.numerics.precise import Array, Number
+from generators.numerics.precise import Array
 from generators.sets import Box, Product, Region, Simplex
 from lyapcheck.problems.files.model import Game, Model
 from lyapcheck.problems.function import Function, Quadratic, show
 from lyapcheck.problems.polyhedron import as_rows, polyhedron, simple_set
 from lyapcheck.problems.units import balancing
 
-Declared = dict[str, Number]
+Declared = dict[str, Any]
 """Constants, by their keywords. `constraint_lipschitz` has an entry for each curved row."""
 
 

@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
 from generators.numerics.errors import SolverError
-from generators.numerics.precise import Array, Number, Precise, floats, like
+from generators.numerics.precise import Array, Precise, floats, like
 from generators.numerics.stacks import greatest
 from generators.numerics.tolerance import CONVERGED, INFORMATIVE
 from theorems.language.approx import Approx, approx
@@ -33,8 +33,8 @@ class Finding:
     score: float
     """The violation beyond the error bound, relative to the sides: what a search maximises."""
     row: int
-    lhs: Number
-    rhs: Number
+    lhs: Any
+    rhs: Any
     error: float
     sides: tuple[Approx, Approx, Array] | None
     """Of a scalar inequality, with where it is asserted."""
@@ -107,7 +107,7 @@ def judge(inequality: Inequality) -> Finding | None:
         ratios = np.where(informative & (error < INFORMATIVE * sides), excess / scale, -np.inf)
         tightness = 1 + highest if (highest := greatest(ratios.ravel())) > -np.inf else None
 
-    def at_worst(numbers: Array) -> Number:
+    def at_worst(numbers: Array) -> Any:
         return numbers[tuple(k % size for k, size in zip(worst[-numbers.ndim :], numbers.shape, strict=True))]
 
     return Finding(

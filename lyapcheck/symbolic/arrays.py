@@ -6,10 +6,11 @@ import math
 import operator
 from collections.abc import Callable, Mapping
 from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 
-from generators.numerics.precise import Array, Number
+from generators.numerics.precise import Array
 from generators.numerics.tolerance import ROUNDING
 from generators.problem import Problem
 from lyapcheck.symbolic.tracer import Setting
@@ -23,36 +24,36 @@ class Rows(np.ndarray):
     The result of a comparison remembers what was compared.
     """
 
-    compared: tuple[Number, str, Number] | None = None
+    compared: tuple[Any, str, Any] | None = None
 
-    def __matmul__(self, other: Number) -> Number:
+    def __matmul__(self, other: Any) -> Any:
         return (self * other).sum(axis=1, keepdims=True)
 
     dot = __matmul__  # type: ignore[assignment]
 
-    def __array_function__(self, function: Number, types: Number, inputs: Number, options: Number) -> Number:
+    def __array_function__(self, function: Any, types: Any, inputs: Any, options: Any) -> Any:
         if function in (np.dot, np.linalg.norm):
             return inputs[0] @ inputs[1] if function is np.dot else np.sqrt(inputs[0] @ inputs[0])
         return super().__array_function__(function, types, inputs, options)
 
-    def rows(self, samples: Number) -> Number:
+    def rows(self, samples: Any) -> Any:
         return self[samples].copy()
 
     first = property(lambda self: self.rows(slice(1)))
     last = property(lambda self: self.rows(slice(-1, None)))
 
-    def sum_so_far(self) -> Number:
+    def sum_so_far(self) -> Any:
         return self.cumsum(axis=0)
 
-    def least_so_far(self) -> Number:
+    def least_so_far(self) -> Any:
         return np.minimum.accumulate(self)
 
-    def greatest_so_far(self) -> Number:
+    def greatest_so_far(self) -> Any:
         return np.maximum.accumulate(self)
 
 
-def _comparison(name: str, relation: str, *, is_reversed: bool) -> Callable[[Rows, Number], Rows]:
-    def compare(self: Rows, other: Number) -> Rows:
+def _comparison(name: str, relation: str, *, is_reversed: bool) -> Callable[[Rows, Any], Rows]:
+    def compare(self: Rows, other: Any) -> Rows:
         result: Rows = getattr(np.ndarray, name)(self, other)
         result.compared = (other, relation, self) if is_reversed else (self, relation, other)
         return result
@@ -60,10 +61,10 @@ def _comparison(name: str, relation: str, *, is_reversed: bool) -> Callable[[Row
     return compare
 
 
-def _in_place(name: str) -> Callable[[Rows, Number], Number]:
+def _in_place(name: str) -> Callable[[Rows, Any], Any]:
     """Returns `+=` or its like. It changes a vector, and replaces a number, as it does outside a trajectory."""
 
-    def update(self: Rows, other: Number) -> Number:
+    def update(self: Rows, other: Any) -> Any:
         is_number = self.shape[1] == 1
         return getattr(operator, name)(self, other) if is_number else getattr(np.ndarray, f"__i{name}__")(self, other)
 
@@ -79,23 +80,23 @@ for _name in ("add", "sub", "mul", "truediv", "pow"):
 class Arrays:
     """What a statement gets as `s`. Each vector is a new array whenever it is read."""
 
-    def __init__(self, names: Mapping[str, Number], parts: tuple[str, ...]) -> None:
+    def __init__(self, names: Mapping[str, Any], parts: tuple[str, ...]) -> None:
         self._names, self._parts = names, parts
 
-    def __getattr__(self, name: str) -> Number:
+    def __getattr__(self, name: str) -> Any:
         if name not in self._names:
             raise AttributeError(f"s has no {name}")
         return found.copy() if isinstance(found := self._names[name], np.ndarray) else found
 
     @property
-    def e(self) -> Number:
+    def e(self) -> Any:
         return self.x - self.solution
 
     @property
     def state(self) -> list[Array]:
         return [getattr(self, name) for name in self._parts]
 
-    def initial(self, quantity: Number) -> Number:
+    def initial(self, quantity: Any) -> Any:
         return quantity.first if isinstance(quantity, Rows) else quantity
 
 
@@ -127,11 +128,11 @@ class Member:
         states = [tuple(method.begin(self.problem, self.points["x"], self._parameters))]
         for k in range(math.ceil(dynamics.horizon(self.problem, self._constants))):
             states.append(tuple(process.advanced(k, states[-1])))
-        vectors: dict[str, Number] = {name: [x] for name, x in self.points.items()}
+        vectors: dict[str, Any] = {name: [x] for name, x in self.points.items()}
         return self._by_rows(vectors | dict(zip(method.state, zip(*states, strict=True), strict=True)), method.state)
 
-    def _by_rows(self, vectors: Mapping[str, Number], parts: tuple[str, ...]) -> Arrays:
-        def by_rows(oracle: Callable[..., Number]) -> Callable[..., Rows]:
+    def _by_rows(self, vectors: Mapping[str, Any], parts: tuple[str, ...]) -> Arrays:
+        def by_rows(oracle: Callable[..., Any]) -> Callable[..., Rows]:
             return lambda x, *rest, **keywords: _rows([oracle(row, *rest, **keywords) for row in np.asarray(x)])
 
         names = {name: by_rows(one) if callable(one) else one for name, one in vars(self.oracles).items()}
@@ -140,7 +141,7 @@ class Member:
         return Arrays(names | clocks | {name: _rows(rows) for name, rows in vectors.items()}, parts)
 
 
-def _rows(values: Number) -> Rows:
+def _rows(values: Any) -> Rows:
     return np.array(values).reshape(len(values), -1).view(Rows)
 
 

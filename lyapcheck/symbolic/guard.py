@@ -8,13 +8,13 @@ must then have the value that the trace gives it.
 from __future__ import annotations
 
 from collections.abc import Generator, Iterable, Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from generators import planting
 from generators.numerics.errors import SolverError
-from generators.numerics.precise import Array, Number
+from generators.numerics.precise import Array
 from generators.source import Source
 from lyapcheck.symbolic.arrays import Arrays, Member, Rows
 from lyapcheck.symbolic.tracer import Goal, Setting, Trace
@@ -111,13 +111,13 @@ def _agrees(trace: Trace, member: Member) -> bool:
 
 
 def _all_stated(setting: Setting, s: Arrays) -> list[_Stated]:
-    given: Number = setting.statement(s)  # type: ignore[arg-type]
+    given: Any = setting.statement(s)  # type: ignore[arg-type]
     given = with_returned(given) if isinstance(given, Generator) else given
     is_single = isinstance(given, np.ndarray) or not isinstance(given, Iterable)
     return [_stated(one, f"inequality {k}") for k, one in enumerate([given] if is_single else given, start=1)]
 
 
-def _stated(one: Number, label: str) -> _Stated:
+def _stated(one: Any, label: str) -> _Stated:
     if isinstance(one, Inequality):
         where = np.asarray(one.where, dtype=bool).reshape(-1)
         return _Stated(one.label, np.atleast_2d(one.lhs), one.relation, np.atleast_2d(one.rhs), where)

@@ -9,7 +9,6 @@ from typing import Any, Literal, NamedTuple, cast
 
 import numpy as np
 
-from generators.numerics.precise import Number
 from lyapcheck.symbolic.parts import Problem
 from lyapcheck.symbolic.tape import Tape
 from lyapcheck.symbolic.values import Constant, Root, Rows, Scalar, Undecided, UntraceableError, Vector, entries
@@ -37,7 +36,7 @@ class Setting:
 
     problems: ProblemClass
     statement: Statement
-    parameters: Mapping[str, Number]
+    parameters: Mapping[str, Any]
     roles: Mapping[str, Role]
     ties: Mapping[str, str] = field(default_factory=dict)
     """Vectors that are equal to an earlier one."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from generators.kuhn_tucker.transforms import bounds
 from generators.numerics.errors import SolverError
-from generators.numerics.precise import Array, Number, floats, like, norm
+from generators.numerics.precise import Array, Real, floats, like, norm
 from generators.numerics.tolerance import ATOL, DRIFT, EPSILON, GLOBAL_ERROR, ROUNDING
 from generators.problem import Problem
 from methods.flows.integrate import integrate
@@ -19,7 +19,7 @@ from methods.flows.trajectory import Trajectory
 
 
 def follow(
-    field: Callable[[Number, Array], Array],
+    field: Callable[[Real, Array], Array],
     problem: Problem,
     start: Array,
     times: Array,
@@ -45,7 +45,7 @@ def follow(
         table[kept] = y
         return np.asarray((anchors + table)[np.abs(table).argmin(axis=0), columns])
 
-    def rates(y: Array, t: Number) -> Array:
+    def rates(y: Array, t: float) -> Array:
         velocity = field(t, state(y))
         if not velocity.dot(velocity) < np.inf:
             raise SolverError(f"the method's result is not finite (NaN or overflow) by t = {float(t):.3g}")

@@ -12,9 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from generators.numerics.errors import SolverError
-from generators.numerics.precise import Array, Number, Precise, floats, is_precise, precise
+from generators.numerics.precise import Array, Precise, Real, floats, is_precise, precise
 
-Field = Callable[[Array, Number], Array]
+Field = Callable[[Array, Real], Array]
 
 MOST_EVALUATIONS = 200_000
 MOST_PRECISE_WORK = 100_000  # evaluations times the size of y
@@ -32,7 +32,7 @@ def integrate(
     start: Array,
     times: Array,
     rtol: float,
-    atol: Number,
+    atol: Real,
     *,
     nudges: Callable[[Array], Array] | None = None,
     jacobian: Field | None = None,
@@ -87,7 +87,7 @@ class _Budget:
     spent_at: float = math.inf
     """The earliest time at which it did so."""
 
-    def __call__(self, y: Array, t: Number) -> Array:
+    def __call__(self, y: Array, t: float) -> Array:
         self.left -= 1
         if self.left >= 0:
             try:
@@ -127,7 +127,7 @@ def _differences(field: Field, nudges: Callable[[Array], Array]) -> Field:
     return jacobian
 
 
-def _odeint(field: _Budget, jacobian: Field | None, start: Array, times: Array, rtol: float, atol: Number) -> Array:
+def _odeint(field: _Budget, jacobian: Field | None, start: Array, times: Array, rtol: float, atol: Real) -> Array:
     from scipy.integrate import odeint
 
     _integrating.active = True
@@ -152,10 +152,10 @@ def _odeint(field: _Budget, jacobian: Field | None, start: Array, times: Array, 
     return np.asarray(path[: 1 + np.logical_and.accumulate(is_sound).sum()])
 
 
-def _radau(field: _Budget, jacobian: Field | None, start: Array, times: Array, rtol: float, atol: Number) -> Array:
+def _radau(field: _Budget, jacobian: Field | None, start: Array, times: Array, rtol: float, atol: Real) -> Array:
     from scipy.integrate import Radau
 
-    slopes = jacobian and (lambda t, y: jacobian(y, t))
+    slopes = (lambda t, y: jacobian(y, t)) if jacobian else None
     radau = Radau(lambda t, y: np.array(field(y, t)), times[0], start, times[-1], rtol=rtol / 10, atol=atol, jac=slopes)
     path = [start]
     while radau.status == "running" and not radau.step() and field.left >= 0:
@@ -163,7 +163,7 @@ def _radau(field: _Budget, jacobian: Field | None, start: Array, times: Array, r
     return np.array(path)
 
 
-def _extrapolate(field: _Budget, start: Array, times: Array, rtol: float, atol: Number) -> Array:
+def _extrapolate(field: _Budget, start: Array, times: Array, rtol: float, atol: Real) -> Array:
     """Gragg's midpoint rule with Richardson's extrapolation, halving a step until two orders agree."""
     path, y, t, step = [start], start, Precise(times[0]), Precise(1)
     for end in precise(times[1:]):
@@ -180,7 +180,7 @@ def _extrapolate(field: _Budget, start: Array, times: Array, rtol: float, atol: 
     return np.array(path)
 
 
-def _extrapolated_step(field: Field, y: Array, t: Precise, h: Precise, tolerance: Number) -> Array | None:
+def _extrapolated_step(field: Field, y: Array, t: Precise, h: Precise, tolerance: Real) -> Array | None:
     slope, row = np.array(field(y, t)), list[Array]()
     for order in range(1, 9):
         small = h / (2 * order)

@@ -8,10 +8,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 from generators.data import Data
 from generators.numerics.errors import SolverError
-from generators.numerics.precise import Array, Number
+from generators.numerics.precise import Array, Real
 from generators.numerics.stacks import lengths, stacking
 from methods.flows.trajectory import Trajectory
 
@@ -38,12 +39,12 @@ class MistakeError(SolverError):
 class Schedule(Data):
     """A parameter that varies with time. The method gets its current value."""
 
-    def at(self, t: Number) -> Number:
+    def at(self, t: float) -> Real:
         raise NotImplementedError
 
 
 @stacking
-def gradient_step_size(problem: Number, *state: Array, alpha: float = 1.0, **_: Number) -> Number:
+def gradient_step_size(problem: Any, *state: Array, alpha: float = 1.0, **_: object) -> Real:
     """The size of the terms of x − α∇f(x), or of x − αF(x), and of the rest of the state."""
     field = problem.gradient if hasattr(problem, "gradient") else problem.operator
     reach = 1 + lengths(state[0]) + lengths(problem.solution)
@@ -62,9 +63,9 @@ class Method:
     name: str
     function: Callable[..., Array]
     discrete: bool = False
-    size: Callable[..., Number] = gradient_step_size
+    size: Callable[..., Any] = gradient_step_size
     """Takes the function's arguments, and gives the size of its terms before they cancel, as floats."""
-    gain: Callable[[Mapping[str, Number]], Number] = lambda parameters: 1.0
+    gain: Callable[[Mapping[str, Any]], Real] = lambda parameters: 1.0
     """What the terms are multiplied by afterwards: 1/μ for a flow μẍ = ..., say."""
     integrator: Callable[..., Trajectory] | None = None
     """For a flow that needs other coordinates. It takes the process, the start and the times."""

@@ -7,12 +7,12 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
 from operator import itemgetter
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 
 from generators.numerics.errors import SolverError
-from generators.numerics.precise import Array, Number, floats, is_precise, like
+from generators.numerics.precise import Array, Real, floats, is_precise, like
 from generators.numerics.stacks import each, stacks
 from generators.numerics.tolerance import ATOL, COARSENESS, CONVERGED, DRIFT, GLOBAL_ERROR, ROUNDING, RTOL, STATED_ERROR
 from generators.numerics.warm import warm
@@ -31,7 +31,7 @@ MOST_NUMBERS = 10_000_000
 class Process:
     method: Method
     problem: Problem
-    parameters: Mapping[str, Number]
+    parameters: Mapping[str, Any]
     function: Callable[..., Array] | None = None
     """Takes the place of the method's own."""
     accuracy: float = 0.0
@@ -82,12 +82,12 @@ class Process:
         if not self.method.discrete and not np.isfinite(floats(result)).all():
             self.earliest = begin + _SINGULAR * (end - begin)
 
-    def keywords(self, t: Number) -> dict[str, Number]:
+    def keywords(self, t: float) -> dict[str, Any]:
         constant, varying = self._keywords
         return constant | {name: at(t) for name, at in varying} if varying else constant
 
     @cached_property
-    def _keywords(self) -> tuple[dict[str, Number], list[tuple[str, Callable[[Number], Number]]]]:
+    def _keywords(self) -> tuple[dict[str, Any], list[tuple[str, Callable[[Real], Real]]]]:
         clock = self.method.clock
         for name in (name for name in self.method.keywords if name not in (*self.parameters, clock)):
             raise MistakeError(self.method.function, f"takes a parameter {name}, which the experiment does not draw")
@@ -99,25 +99,25 @@ class Process:
         """Whether the method's function, or its size, can have all the samples at once."""
         return stacks(function) and not self._keywords[1]
 
-    def __call__(self, t: Number, *state: Array) -> Array:
+    def __call__(self, t: float, *state: Array) -> Array:
         self.evaluations += 1
         function, (constant, varying) = self.function or self.method.function, self._keywords
         return function(self.problem, *state, **(self.keywords(max(t, self.earliest)) if varying else constant))
 
-    def at_each(self, t: Number, *state: Array) -> Array:
+    def at_each(self, t: float, *state: Array) -> Array:
         """The results at a stack of states."""
         if is_precise(state[0]) or not self.takes_stacks(self.function or self.method.function):
             return np.asarray(each(partial(self, t), *state))
         self.evaluations += len(state[0]) - 1
         return self(t, *state)
 
-    def size(self, t: Number, *state: Array) -> Number:
+    def size(self, t: float, *state: Array) -> Real:
         return self.method.size(self.problem, *state, **self.keywords(t))
 
-    def gain(self, t: Number) -> float:
+    def gain(self, t: float) -> float:
         return float(self.method.gain(self.keywords(t)))
 
-    def error(self, t: Number, *state: Array) -> Number:
+    def error(self, t: float, *state: Array) -> Real:
         """A bound on the error of the result at an exact state."""
         size = self.size(t, *state)
         return self.gain(t) * (ROUNDING * size + 4 * self.accuracy * np.maximum(size, 1))
@@ -258,7 +258,7 @@ def _follow(process: Process, start: Array, times: Array, coarseness: float, mos
 
     arrival = _Arrival(0 if is_precise(start) else (floor_error[0] / 10) ** 2, times[0])
 
-    def first_order(y: Array, t: Number) -> Array:
+    def first_order(y: Array, t: float) -> Array:
         offset = y[:n]
         derivatives[given] = evaluate(t, offset + origin)
         rates[n] = energy = head.dot(head)
@@ -267,7 +267,7 @@ def _follow(process: Process, start: Array, times: Array, coarseness: float, mos
             arrival.stop(y, t)
         return rest if energy < speed_of_rest else rates if energy < math.inf else _not_finite(t)
 
-    def higher_order(y: Array, t: Number) -> Array:
+    def higher_order(y: Array, t: float) -> Array:
         state = y[:size] + origin
         lower[...] = state[n:]
         derivatives[given] = evaluate(t, *parts(state))
@@ -313,5 +313,5 @@ def _follow(process: Process, start: Array, times: Array, coarseness: float, mos
     return Trajectory(times, (offsets + origin).reshape(-1, order, n), error[:, :, None], energy, energy_error)
 
 
-def _not_finite(t: Number) -> Number:
+def _not_finite(t: float) -> NoReturn:
     raise SolverError(f"the method's result is not finite (NaN or overflow) by t = {float(t):.3g}")

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from generators.kuhn_tucker.problems import WithSlacks
-from generators.numerics.precise import Array, Number, floats, solve
+from generators.numerics.precise import Array, floats, solve
 from methods.subproblems.nonnegative import maximiser
 from theorems.barrier.common import (
     ANY_STEP,
@@ -23,7 +23,7 @@ from theorems.barrier.common import (
     row_lengths,
 )
 from theorems.barrier.experiments import INEQUALITY_STEPS, MULTIPLIERS, PROJECTED, SLACKS, STABLE, STEPS
-from theorems.language.approx import Approx, norm
+from theorems.language.approx import Approx, Quantity, norm
 from theorems.language.claim import Condition, Section
 from theorems.language.inequality import Inequalities, Inequality, at_most, equal
 from theorems.language.samples import Samples
@@ -78,7 +78,7 @@ def inequality_step(s: Samples) -> Inequalities:
 def maximises(s: Samples) -> Inequalities:
     f_x, g, g_x, theta = s.gradient(s.x), s.constraints(s.x), s.jacobian(s.x), diagonal(s, s.x)
 
-    def M(u: Approx) -> Number:
+    def M(u: Approx) -> Quantity:
         """Less f, which does not depend on u."""
         gradient = f_x + g_x.T @ u
         return u @ g - (theta * gradient) @ gradient / (2 * s.tau)

@@ -6,7 +6,7 @@
 import numpy as np
 
 from generators.kuhn_tucker.states import frequency
-from generators.numerics.precise import Number, floats
+from generators.numerics.precise import floats
 from theorems.barrier.common import (
     ANY_TAU,
     DEFINED,
@@ -19,7 +19,7 @@ from theorems.barrier.common import (
     sides,
 )
 from theorems.barrier.experiments import ON_X, PROJECTED, STABLE
-from theorems.language.approx import exp
+from theorems.language.approx import Approx, Quantity, exp
 from theorems.language.claim import Condition, Section
 from theorems.language.inequality import Inequalities, at_most, equal, never_increases
 from theorems.language.model import on_symbols
@@ -35,7 +35,7 @@ _CUT_OFF = (
 
 
 @on_symbols(lambda s, g_x: 1)
-def _pace(s: Samples, g_x: Number) -> Number:
+def _pace(s: Samples, g_x: Approx) -> Quantity:
     """Returns what a constraint's rate of change is large or small against."""
     return frequency(s.problem) * row_lengths(g_x)
 

@@ -6,7 +6,7 @@ from generators.data import decode, encode
 from generators.kuhn_tucker.states import frequency, regularity
 from generators.kuhn_tucker.transforms import Transform
 from generators.numerics.errors import SolverError
-from generators.numerics.precise import Array, Number, floats, is_precise, norm, solve
+from generators.numerics.precise import Array, Real, floats, is_precise, norm, solve
 from generators.numerics.tolerance import DRIFT, GLOBAL_ERROR, ROUGH_RTOL, ROUNDING
 from methods.barrier import flow, terms
 from methods.flows.boundary import follow
@@ -57,7 +57,7 @@ def envelope_falls(s: Samples) -> float:
     return _duration(near(s), step_length(s))
 
 
-def _duration(at: Local, alpha: Number) -> float:
+def _duration(at: Local, alpha: Real | None) -> float:
     """The envelopes hold at every step, so a slow iteration need not be followed to the end."""
     return min(time_to_converge(at.exponent(alpha), 4 / 3), np.inf if alpha is None else MOST_STEPS)
 

@@ -9,6 +9,7 @@ from generators.kuhn_tucker.problems import KuhnTuckerProblem
 from generators.kuhn_tucker.transforms import Transform
 from generators.numerics.precise import Array, Number, floats
 from generators.numerics.tolerance import ROUNDING
+from theorems.language.approx import Quantity
 
 
 class Point:
@@ -65,10 +66,10 @@ class Local(Point):
         """ρ."""
         return float(np.abs(1 - float(alpha) * self.roots).max())
 
-    def exponent(self, alpha: Number = None) -> float:
+    def exponent(self, alpha: Quantity = None) -> float:
         """The rate: the least root for the flow, and −ln ρ for steps of length α."""
         return float(self.roots.min() if alpha is None else -np.log(self.ratio(alpha)))
 
-    def slowest(self, alpha: Number = None) -> int:
+    def slowest(self, alpha: Quantity = None) -> int:
         """The mode that sets the rate: of the flow, or of steps of length α."""
         return int(np.argmin(self.roots) if alpha is None else np.argmax(np.abs(1 - float(alpha) * self.roots)))

@@ -10,9 +10,10 @@ import numpy as np
 from generators.kuhn_tucker.problems import KuhnTuckerProblem
 from generators.kuhn_tucker.states import DEPENDENT, frequency
 from generators.kuhn_tucker.transforms import Transform
-from generators.numerics.precise import Array, Number, floats
+from generators.numerics.precise import Array, floats
 from theorems.barrier.common import is_feasible, least_curvature
 from theorems.barrier.local import Local, Point
+from theorems.language.approx import Quantity
 
 _BALL = 0.1  # the greatest r for which `Neighbourhood` bounds anything
 
@@ -125,7 +126,7 @@ class Neighbourhood(Local):
         force_change = np.abs(self.slope[self.held]) * (self._l_xx + self._g_x * self._nu)
         return min(until(1 / alpha - self.side_roots, force_change), float(self.gaps[self.gaps > 0].min()))
 
-    def radius(self, alpha: Number = None) -> float:
+    def radius(self, alpha: Quantity = None) -> float:
         """A start with |z| below this is near enough: for the flow, or for steps of length α."""
         margin = self.roots.min() if alpha is None else self.ratio(alpha) * (1 - self.ratio(alpha)) / float(alpha)
         ball = self.ball

@@ -6,7 +6,7 @@ from generators.numerics.names import named
 from generators.numerics.precise import Array, Number, floats
 from theorems.barrier.common import CONDITION_1, CONDITIONS_2_3, REGULAR, SECOND_ORDER, STRICT
 from theorems.barrier.neighbourhood import Neighbourhood, neighbourhood
-from theorems.language.approx import Approx, exp, norm, square, surely_below, where
+from theorems.language.approx import Approx, Quantity, exp, norm, square, surely_below, where
 from theorems.language.claim import Condition
 from theorems.language.inequality import Inequalities, Inequality, at_most, under_envelope
 from theorems.language.samples import Samples
@@ -19,7 +19,7 @@ def near(s: Samples) -> Neighbourhood:
     return neighbourhood(s.problem, s.theta, float(s.tau))
 
 
-def step_length(s: Samples) -> Number:
+def step_length(s: Samples) -> Quantity:
     """None for the flow."""
     return s.instance.parameters.get("alpha")
 

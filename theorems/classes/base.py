@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -58,7 +58,7 @@ class ProblemClass(Part):
         """The hypothesis, in words."""
         raise NotImplementedError
 
-    def contains(self, problem: Problem, L: Number) -> bool:
+    def contains(self, problem: Problem, L: float) -> bool:
         raise NotImplementedError
 
     def member(self, source: Source, centre: Array, slope: Array, region: Region, L: float) -> Problem:
@@ -95,7 +95,7 @@ class ProblemClass(Part):
         """What `s.operator` gives, where the main part has this g."""
         return slope
 
-    def constants(self, L: Number) -> dict[str, Number]:
+    def constants(self, L: Number) -> dict[str, Any]:
         return {"L": L}
 
     @property

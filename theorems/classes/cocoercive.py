@@ -8,7 +8,7 @@ from typing import ClassVar
 import numpy as np
 
 from generators import operators
-from generators.numerics.precise import Array, Number
+from generators.numerics.precise import Array
 from generators.operators import Operator
 from generators.problem import Problem
 from generators.sets import Region
@@ -29,7 +29,7 @@ class Cocoercive(ProblemClass):
     name, symbol = "F", "F"
     _half: ClassVar[float] = 1 / 2
 
-    def contains(self, problem: Problem, L: Number) -> bool:
+    def contains(self, problem: Problem, L: float) -> bool:
         assert isinstance(problem, Operator)
         return nearly_at_most(problem.spread(self._half * L), self._half * L, L)
 

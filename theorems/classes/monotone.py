@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -40,10 +41,10 @@ class Monotone(ProblemClass):
         monotone = "monotone" if self.kappa is None else f"ℓ-strongly monotone, with L/ℓ = {self.kappa:g},"
         return f"F is {monotone} and L-Lipschitz"
 
-    def constants(self, L: Number) -> dict[str, Number]:
+    def constants(self, L: Number) -> dict[str, Any]:
         return {"L": L, "ell": 0 * L if self.kappa is None else L / self.kappa}
 
-    def contains(self, problem: Problem, L: Number) -> bool:
+    def contains(self, problem: Problem, L: float) -> bool:
         assert isinstance(problem, Operator)
         is_monotone = nearly_at_most(self.constants(L)["ell"], problem.monotonicity, L)
         return is_monotone and nearly_at_most(problem.lipschitz, L, L)

@@ -9,7 +9,7 @@ import numpy as np
 from generators import functions, hard
 from generators.hard import Hull
 from generators.minimisation import Minimisation
-from generators.numerics.precise import Array, Number
+from generators.numerics.precise import Array
 from generators.problem import Problem
 from generators.sets import Region
 from generators.source import Source
@@ -28,7 +28,7 @@ class Smooth(ProblemClass):
     takes, name, value = Minimisation, "f", "f"
     text = "f is L-smooth, and x* is a global minimum"
 
-    def contains(self, problem: Problem, L: Number) -> bool:
+    def contains(self, problem: Problem, L: float) -> bool:
         assert isinstance(problem, Minimisation)
         return nearly_at_most(problem.lipschitz, L, L) and problem.solution_is_global
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -45,10 +46,10 @@ class SmoothConvex(ProblemClass):
         qualified = "; at x*, a subgradient of h and a normal of the set cancel ∇f" * (self.composite and self.on_set)
         return f"f is {convex} and L-smooth{composite}{qualified}"
 
-    def constants(self, L: Number) -> dict[str, Number]:
+    def constants(self, L: Number) -> dict[str, Any]:
         return {"L": L, "ell": 0 * L if self.kappa is None else L / self.kappa}
 
-    def contains(self, problem: Problem, L: Number) -> bool:
+    def contains(self, problem: Problem, L: float) -> bool:
         assert isinstance(problem, Minimisation)
         is_curved = nearly_at_most(self.constants(L)["ell"], eigenvalues(problem.objective.hessian_bounds[0])[0][0], L)
         return (

@@ -1,25 +1,24 @@
 """The quantities that this paper's claims share."""
 
 from generators.convex_program.solution_set import SolutionSet
-from generators.numerics.precise import Number
 from generators.numerics.stacks import stacking
 from methods.fourth_order import linearised_step
-from theorems.language.approx import Approx, approx
+from theorems.language.approx import Approx, Quantity, approx
 from theorems.language.model import Function, on_symbols, unknown
 from theorems.language.samples import Samples
 
 
-def derivatives(s: Samples) -> list[Number]:
+def derivatives(s: Samples) -> list[Quantity]:
     """e, u′, u″, u‴ and u⁗."""
     return [s.e, s.u1, s.u2, s.u3, s.output]
 
 
-def terms(s: Samples) -> list[Number]:
+def terms(s: Samples) -> list[Quantity]:
     """u′, β₂u″, β₃u‴ and β₄u⁗."""
     return [s.u1, s.beta2 * s.u2, s.beta3 * s.u3, s.beta4 * s.output]
 
 
-def step(s: Samples) -> Number:
+def step(s: Samples) -> Quantity:
     """D."""
     first, second, third, fourth = terms(s)
     return first + second + third + fourth
@@ -33,6 +32,6 @@ def multipliers(s: Samples) -> Approx:
 
 
 @unknown(Function("growth"))
-def growth_across(s: Samples) -> Number:
+def growth_across(s: Samples) -> Quantity:
     """Returns J's constant of strong convexity across its solutions, which may be 0."""
     return SolutionSet.of(s.problem).growth

@@ -7,17 +7,18 @@ imaginary s. The construction needs p > 1, so it reaches only a part of that sli
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from generators.convex_program.whirl import Whirl
-from generators.numerics.precise import Number, like
+from generators.numerics.precise import Real, like
 from generators.source import Source
 from methods import fourth_order
 from methods.flows.process import Process
 from theorems.fourth_order.pictures import area
 from theorems.fourth_order.region import AS_PRINTED, BETAS, L0, Limits
-from theorems.language.approx import norm, square, surely_below
+from theorems.language.approx import Quantity, norm, square, surely_below
 from theorems.language.claim import Claim, Condition, Drawn, Experiment, Headline, Rater
 from theorems.language.inequality import Inequalities, at_most, equal
 from theorems.language.picture import Panel, Picture, Series
@@ -26,7 +27,7 @@ from theorems.language.samples import Samples
 EXAMPLE, KAPPA = Whirl(0.9999, 0.5923, 0.185, 0.5), 0.99999
 
 
-def _circles(s: Samples) -> Number:
+def _circles(s: Samples) -> Quantity:
     if not (isinstance(s.problem, Whirl) and all(getattr(s, name) == getattr(s.problem, name) for name in BETAS)):
         return False
     turn = s.problem.frequency * like([[0, -1], [1, 0]], s.u.value)
@@ -58,12 +59,12 @@ def _whirl(source: Source) -> Whirl:
     return Whirl(beta2, (beta2**2 + beta4) / 2 - source.uniform(2e-5, 6e-5), beta4, 0.5)
 
 
-def _on_the_circle(problem: Whirl, angles: Number) -> dict[str, Number]:
+def _on_the_circle(problem: Whirl, angles: Real) -> dict[str, Any]:
     rows = [np.exp(1j * angles) * (1j * problem.frequency) ** k for k in range(4)]
     return {name: np.column_stack([z.real, z.imag]) for name, z in zip(FLOW.state, rows, strict=True)}
 
 
-def _parameters(problem: Whirl) -> dict[str, Number]:
+def _parameters(problem: Whirl) -> dict[str, Any]:
     return {"alpha": float((1 - KAPPA) / L0(problem)), **{name: getattr(problem, name) for name in BETAS}}  # type: ignore[arg-type]
 
 

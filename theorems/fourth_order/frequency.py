@@ -12,7 +12,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from generators.numerics.precise import Number, floats
+from generators.numerics.precise import Array, Number, floats
 from methods import fourth_order
 from theorems.fourth_order import proof
 from theorems.fourth_order.common import derivatives
@@ -94,7 +94,7 @@ def _picture(rater: Rater) -> Picture:
     computed = [rater(fourth_order.FLOW, 1 / ell, one) for one in values]
     top = 1.15 * max(attained for _, attained in computed)
 
-    def band(label: str, inside: Number) -> Series:
+    def band(label: str, inside: Array) -> Series:
         return Series(label, fine[inside][[0, -1, -1, 0]], [0, 0, top, top], "area")
 
     series = [

@@ -18,10 +18,10 @@ from functools import lru_cache
 import numpy as np
 
 from generators.convex_program.solution_set import SolutionSet
-from generators.numerics.precise import Array, Number
+from generators.numerics.precise import Array
 from generators.numerics.tolerance import TAIL
 from theorems.fourth_order.region import Limits, limits, schedules, step_range
-from theorems.language.approx import norm
+from theorems.language.approx import Quantity, norm
 from theorems.language.claim import Condition
 from theorems.language.convergence import progress
 from theorems.language.inequality import Inequality, time_to_converge
@@ -122,7 +122,7 @@ def horizon(s: Samples) -> float:
     return proved if proved <= LONGEST else min(1e5 / (1 - float(limits(s).kappa) or 1), LONGEST)
 
 
-def size(s: Samples) -> Number:
+def size(s: Samples) -> Quantity:
     """What convergence is measured against: the greatest |e| + |u′| + β₂|u″| + β₃|u‴| in the first half of the run."""
     _, beta2, beta3, _ = limits(s)
     state = norm(s.e) + norm(s.u1) + norm(beta2 * s.u2) + norm(beta3 * s.u3)

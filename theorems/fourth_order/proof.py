@@ -16,7 +16,7 @@ from theorems.fourth_order.experiments import (
     VARYING_COEFFICIENTS,
 )
 from theorems.fourth_order.region import AS_PRINTED, CONSTANT, L0, THIRD_MENDED, limits, lipschitz, schedules
-from theorems.language.approx import Approx, approx, sqrt, square
+from theorems.language.approx import Approx, Quantity, approx, sqrt, square
 from theorems.language.claim import Claim, Erratum, Section, Statement
 from theorems.language.inequality import Inequalities, at_most
 from theorems.language.samples import Samples
@@ -25,11 +25,11 @@ Form = dict[tuple[int, int], Number]
 """The sum of cᵢⱼ⟨uᵢ, uⱼ⟩, as its coefficients. Index 0 stands for e."""
 
 
-def value(form: Form, u: Sequence[Number]) -> Number:
+def value(form: Form, u: Sequence[Approx]) -> Quantity:
     return sum(c * (u[i] @ u[j]) for (i, j), c in form.items())
 
 
-def rate(form: Form, u: Sequence[Number]) -> Number:
+def rate(form: Form, u: Sequence[Approx]) -> Quantity:
     """The derivative along the flow, by the product rule, with the coefficients held still."""
     return sum(c * (u[i + 1] @ u[j] + u[i] @ u[j + 1]) for (i, j), c in form.items())
 

@@ -1,11 +1,11 @@
 """The parameters that the theorem allows, and a map onto them."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from generators.convex_program.programs import ConvexProgram
-from generators.numerics.precise import Number, floats
+from generators.numerics.precise import Real, floats
 from methods.fourth_order import Settling, Swinging
 from theorems.language.claim import Condition
 from theorems.language.model import Function, on_symbols, unknown
@@ -15,16 +15,16 @@ BETAS = ("beta2", "beta3", "beta4")
 
 
 @unknown(Function("Lmax"))
-def lipschitz(problem: ConvexProgram) -> Number:
+def lipschitz(problem: ConvexProgram) -> Real:
     """The least L of (15)."""
     return max([problem.lipschitz, *problem.constraint_lipschitz])
 
 
-def L0(problem: ConvexProgram) -> Number:
+def L0(problem: ConvexProgram) -> Real:
     return lipschitz(problem) * (1 + 2 * problem.multipliers.sum())
 
 
-def step_range(s: Samples) -> tuple[Number, Number]:
+def step_range(s: Samples) -> tuple[Real, Real]:
     """α₀ and α₁."""
     alpha = s.instance.parameters["alpha"]
     return (alpha.low, alpha.high) if isinstance(alpha, Swinging) else (alpha, alpha)
@@ -40,13 +40,13 @@ def schedules(s: Samples) -> list[Settling]:
 class Limits(NamedTuple):
     """κ = 1 − α₁L₀ and the limits of the βᵢ: all that the five conditions read."""
 
-    kappa: Number
-    beta2: Number
-    beta3: Number
-    beta4: Number
+    kappa: Real
+    beta2: Real
+    beta3: Real
+    beta4: Real
 
     @property
-    def as_printed(self) -> Number:
+    def as_printed(self) -> Any:
         k, b2, b3, b4 = self
         return (
             (k - b2 > 0)
@@ -57,22 +57,22 @@ class Limits(NamedTuple):
         )
 
     @property
-    def third_mended(self) -> Number:
+    def third_mended(self) -> Any:
         return self.kappa * self.beta3**2 - 2 * self.beta2 * self.beta4 > 0
 
     @property
-    def k(self) -> Number:
+    def k(self) -> Real:
         """1 − α₁L₀/4, the key inequality's own constant."""
         return (3 + self.kappa) / 4
 
     @property
-    def dissipation(self) -> list[Number]:
+    def dissipation(self) -> list[Real]:
         """c₁ to c₄, for which k|D|² + ⟨D, e⟩ is a derivative plus Σcⱼ|uⱼ|²."""
         k, (_, b2, b3, b4) = self.k, self
         return [k - b2, k * (b2**2 - 2 * b3) + b4, k * (b3**2 - 2 * b2 * b4), k * b4**2]
 
     @property
-    def frequency(self) -> Number:
+    def frequency(self) -> Any:
         """Whether c₁ + c₂w + c₃w² + c₄w³ > 0 for all w ≥ 0. It is least at 0, or at its last turning point."""
         c1, c2, c3, c4 = map(floats, self.dissipation)
         far = np.sqrt(np.maximum(c3**2 - 3 * c2 * c4, 0)) + abs(c3) + np.finfo(float).tiny
@@ -80,7 +80,7 @@ class Limits(NamedTuple):
         return (c1 > 0) & (c1 + w * (c2 + w * (c3 + w * c4)) > 0)
 
     @property
-    def damping(self) -> Number:
+    def damping(self) -> Any:
         """By Hurwitz's test, β₄s⁴ + β₃s³ + β₂s² + s + 1 has only decaying modes where this is positive."""
         return self.beta2 * self.beta3 - self.beta4 - self.beta3**2
 

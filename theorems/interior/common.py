@@ -3,11 +3,11 @@
 import numpy as np
 
 from generators.convex_program.programs import ConvexProgram
-from generators.numerics.precise import Number, floats
+from generators.numerics.precise import Real, floats
 from generators.numerics.stacks import stacking
 from generators.sets import Space
 from methods.interior import DUAL_FLOW, DUAL_STEP, subproblem
-from theorems.language.approx import Approx
+from theorems.language.approx import Approx, Quantity
 from theorems.language.claim import Assumption, Condition
 from theorems.language.model import on_symbols
 from theorems.language.samples import Samples
@@ -39,7 +39,7 @@ HYPOTHESES = (INTERIOR_STEP, SMALL_STEP)
 
 
 @on_symbols(lambda s, alpha=None: s.multipliers(s.x, s.alpha if alpha is None else alpha))
-def multipliers(s: Samples, alpha: Number = None) -> Approx:
+def multipliers(s: Samples, alpha: Real = None) -> Approx:
     """p, from our own solver.
 
     It need not be unique or continuous, but meets the optimality conditions to rounding, which is all that a
@@ -49,7 +49,7 @@ def multipliers(s: Samples, alpha: Number = None) -> Approx:
     return s.apply(stacking(lambda x: subproblem(s.problem, x, alpha)[1]), s.x, steepness=0)
 
 
-def multiplier_sum(s: Samples, alpha: Number = None) -> Number:
+def multiplier_sum(s: Samples, alpha: Quantity = None) -> Quantity:
     """P."""
     return multipliers(s, alpha).sum()
 

@@ -2,12 +2,11 @@
 
 from dataclasses import replace
 
-from generators.numerics.precise import Number
 from methods.interior import is_defined
 from theorems.interior.common import ANY_STEP, FEASIBLE_START, INTERIOR_STEP, direction, multipliers
 from theorems.interior.experiments import DUAL_FLOW, DUAL_STEP, FLOW, GEOMETRY, STEP
 from theorems.interior.multipliers import are_bounded
-from theorems.language.approx import Approx, norm, square
+from theorems.language.approx import Approx, Quantity, norm, square
 from theorems.language.claim import Claim, Condition, Section
 from theorems.language.inequality import Inequalities, at_most, equal, less
 from theorems.language.samples import Samples
@@ -49,7 +48,7 @@ def spheres(s: Samples) -> Inequalities:
     g, jacobian = s.constraints(s.x), s.jacobian(s.x)
     radii = s.alpha * (s.alpha * squares(s, jacobian) - 2 * g)
 
-    def from_centres(z: Approx) -> Number:
+    def from_centres(z: Approx) -> Quantity:
         """|z − (x − α∇gᵢ)|² for each i."""
         d = z - s.x
         return squares(s, Approx(d.value[:, None], d.error[:, None]) + s.alpha * jacobian)

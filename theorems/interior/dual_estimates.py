@@ -6,19 +6,19 @@ complementary slackness. The direct process does by definition. The dual one doe
 
 from typing import NamedTuple
 
-from generators.numerics.precise import Number
 from methods import interior
 from theorems.interior.common import direction, multipliers
 from theorems.interior.duality import maximiser
 from theorems.interior.model import in_balls, is_pull, no_rising_slope, no_slope_along, pull, slackness
+from theorems.language.approx import Quantity
 from theorems.language.certificate import Lemma, Square, Terms
 from theorems.language.inequality import Inequality, equal
 from theorems.language.samples import Samples
 
 
 class Optimal(NamedTuple):
-    d: Number
-    p: Number
+    d: Quantity
+    p: Quantity
     is_pull: Inequality
     in_balls: Inequality | Lemma
     slackness: Inequality | Lemma

@@ -1,13 +1,12 @@
 """The dual processes: their agreement with the direct ones, and two other ways to write them."""
 
 from generators.numerics.names import named
-from generators.numerics.precise import Number
 from generators.numerics.stacks import stacking
 from methods import interior
 from theorems.interior.common import ANY_STEP, FEASIBLE_START, direction
 from theorems.interior.definitions import DEFINED, complementarity
 from theorems.interior.experiments import DUAL_FLOW, DUAL_STEP, SUBSTITUTION
-from theorems.language.approx import Approx, norm, sqrt, square
+from theorems.language.approx import Approx, Quantity, norm, sqrt, square
 from theorems.language.claim import Claim, Condition, Erratum, Section
 from theorems.language.inequality import Inequalities, at_most, equal
 from theorems.language.model import on_symbols
@@ -24,11 +23,11 @@ def lagrangian_gradient(s: Samples, y: Approx) -> Approx:
     return s.gradient(s.x) + s.jacobian(s.x).T @ y
 
 
-def psi(s: Samples, y: Approx) -> Number:
+def psi(s: Samples, y: Approx) -> Quantity:
     return y @ s.constraints(s.x) - s.alpha / 2 * square(lagrangian_gradient(s, y)) / (1 + y.sum())
 
 
-def direct_value(s: Samples, d: Approx) -> Number:
+def direct_value(s: Samples, d: Approx) -> Quantity:
     """The objective of (2.4), less its constant and over α, so that its least value is the greatest of Ψ."""
     return square(d) / (2 * s.alpha) + s.gradient(s.x) @ d
 
@@ -48,7 +47,7 @@ def feedback(s: Samples) -> Inequalities:
     yield equal("(4.2) with (4.3) and (4.4)", s.output, -beta * lagrangian_gradient(s, p), scale=norm(s.output))
 
 
-def quadratic(s: Samples, u: Approx, y: Approx) -> Number:
+def quadratic(s: Samples, u: Approx, y: Approx) -> Quantity:
     """The new objective at w = uy and v = u + Σw. Every feasible point with u > 0 has this form."""
     w = u * y
     v = u + w.sum()

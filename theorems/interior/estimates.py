@@ -8,14 +8,14 @@ from theorems.facts import gradient_change
 from theorems.interior import theorem2, theorem4
 from theorems.interior.common import direction, multiplier_sum, multipliers
 from theorems.interior.model import force, in_balls, slackness
-from theorems.language.approx import approx, minimum, norm, sqrt, surely_below
+from theorems.language.approx import Quantity, approx, minimum, norm, sqrt, surely_below
 from theorems.language.certificate import Square, Term, Terms, by_squares, either, times
 from theorems.language.inequality import at_most
 from theorems.language.samples import Samples
 from theorems.language.shared import squares
 
 
-def move(s: Samples, alpha: Number = None) -> tuple[Number, Number, Number]:
+def move(s: Samples, alpha: Quantity = None) -> tuple[Quantity, Quantity, Quantity]:
     """α, the direction d, and the multipliers p."""
     if alpha is None:
         return s.alpha, direction(s), multipliers(s)
@@ -23,7 +23,7 @@ def move(s: Samples, alpha: Number = None) -> tuple[Number, Number, Number]:
     return alpha, result - s.x if s.process and s.process.method.discrete else result, multipliers(s, alpha)
 
 
-def subproblem(s: Samples, z: Number, alpha: Number = None) -> Terms:
+def subproblem(s: Samples, z: Number, alpha: Quantity = None) -> Terms:
     """(2.14) and (2.15), for z = x + y in Q.
 
     Adds up to ⟨(1 + P)d + α∇f, y⟩ − (1 + P/2)|d|² − α⟨∇f, d⟩ + α⟨p, g(x) + ∇g(x)y⟩.
@@ -33,7 +33,7 @@ def subproblem(s: Samples, z: Number, alpha: Number = None) -> Terms:
     yield 1, slackness(s, alpha, d, p)
 
 
-def inside(s: Samples, alpha: Number = None) -> Terms:
+def inside(s: Samples, alpha: Quantity = None) -> Terms:
     """(2.19) and (3.9)."""
     alpha, d, _ = move(s, alpha)
     yield 1, axioms.below_parabola(s, s.x, d)
@@ -57,7 +57,7 @@ def planted_multipliers(s: Samples) -> Terms:
     yield from times(s.problem.multipliers, inside(s))
 
 
-def summed(s: Samples, alpha: Number = None) -> Terms:
+def summed(s: Samples, alpha: Quantity = None) -> Terms:
     """(A1.6) with (A1.7) and (A1.8). Adds up to −(1 + P)⟨d, e⟩ − (1 + P/2)|d|² − α⟨Δ, e + d⟩."""
     (step, d, p), planted = move(s, alpha), s.problem.multipliers
     yield from subproblem(s, s.solution, alpha)
@@ -83,7 +83,7 @@ def no_further(s: Samples) -> Terms:
     yield 1, by_squares(norm(s.output - s.solution), norm(s.e), monotone(s))
 
 
-def contraction(s: Samples, k: Number, alpha: Number = None) -> Terms:
+def contraction(s: Samples, k: Number, alpha: Quantity = None) -> Terms:
     """Adds up to −2⟨d, e⟩ − (2 + P − 1/(2k))|d|²/(1 + P) − 2αc(1 − kαc)r²/(1 + P), for the c of `facts.curvature`."""
     step, d, p = move(s, alpha)
     share = 2 / (1 + p.sum())
@@ -92,7 +92,7 @@ def contraction(s: Samples, k: Number, alpha: Number = None) -> Terms:
     yield share * k, Square(d / (2 * k) + step * gradient_change(s))
 
 
-def rate(s: Samples, alpha: Number = None) -> Terms:
+def rate(s: Samples, alpha: Quantity = None) -> Terms:
     _, d, p = move(s, alpha)
     yield from contraction(s, 1 / 4, alpha)
     yield p.sum() / (1 + p.sum()), Square(d)
@@ -114,7 +114,7 @@ def no_better_rate(s: Samples) -> Terms:
     yield theorem2.best_rate(s) / (1 + P) - theorem2.rate(s, s.alpha, P), Square(1)
 
 
-def ratio(s: Samples, alpha: Number = None) -> Terms:
+def ratio(s: Samples, alpha: Quantity = None) -> Terms:
     yield from contraction(s, 1 / 2, alpha)
 
 
@@ -168,7 +168,7 @@ def bounded(s: Samples) -> Terms:
     yield from times(-1 / (alpha * g.max()), times_depth())
 
 
-def lengths(s: Samples) -> Number:
+def lengths(s: Samples) -> Quantity:
     """|∇gᵢ(x)|."""
     return sqrt(squares(s, s.jacobian(s.x)))
 

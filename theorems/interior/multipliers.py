@@ -5,11 +5,11 @@ from collections.abc import Callable
 import numpy as np
 
 from generators.convex_program.programs import sides
-from generators.numerics.precise import Array, Number, floats, like
+from generators.numerics.precise import Array, floats, like
 from generators.numerics.tolerance import ROUNDING
 from generators.sets import Ball
 from theorems.interior.common import direction, multiplier_sum, multipliers
-from theorems.language.approx import Approx, approx, norm, square, surely_below, where
+from theorems.language.approx import Approx, Quantity, approx, norm, square, surely_below, where
 from theorems.language.inequality import Inequalities, Inequality, at_most, under_envelope
 from theorems.language.samples import Samples
 from theorems.language.shared import as_states
@@ -21,7 +21,7 @@ WHERE_UNIQUE = (
 )
 
 
-def ceiling(s: Samples, slope: Approx, distance: Approx) -> Number:
+def ceiling(s: Samples, slope: Approx, distance: Approx) -> Quantity:
     """A bound on P at feasible points where |∇f| ≤ G = slope, within `distance` of the Slater point.
 
     z = x in (2.15) gives (1 + P)|ẋ| ≤ 2αG. Then z = the Slater point, with (2.14) and convexity, gives this.
@@ -30,7 +30,7 @@ def ceiling(s: Samples, slope: Approx, distance: Approx) -> Number:
     return (3 * slope * distance + s.alpha / 4 * slope**2) / depth
 
 
-def ceiling_from_start(s: Samples) -> Number:
+def ceiling_from_start(s: Samples) -> Quantity:
     """A bound on P along the whole trajectory, since that stays feasible and never moves away from x*."""
     r = norm(s.e.first)
     return ceiling(s, norm(s.gradient(s.solution)) + s.problem.lipschitz * r, norm(s.solution - s.problem.slater) + r)

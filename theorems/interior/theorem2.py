@@ -13,14 +13,14 @@ from generators.numerics.precise import Number
 from theorems.interior.common import HYPOTHESES, INTERIOR_STEP, STRONGLY_CONVEX, multiplier_sum
 from theorems.interior.experiments import GENTLE, STRONG_DUAL_FLOW, STRONG_FLOW
 from theorems.interior.multipliers import SHARPEST, independence, under_rate
-from theorems.language.approx import exp, minimum, square
+from theorems.language.approx import Quantity, exp, minimum, square
 from theorems.language.claim import Claim, Condition, Erratum, Section
 from theorems.language.inequality import Inequalities, at_most
 from theorems.language.samples import Samples
 from theorems.language.shared import as_states
 
 
-def rate(s: Samples, alpha: Number, P: Number) -> Number:
+def rate(s: Samples, alpha: Number, P: Number) -> Quantity:
     """a(α), with P for ΣCᵢ."""
     L, ell = s.problem.lipschitz, s.problem.strong_convexity
     c = ell if alpha < 4 / (L + ell) else L
@@ -51,11 +51,11 @@ def contracts_for_longer_steps(s: Samples) -> Inequalities:
     yield from contracts(s)
 
 
-def best_step(s: Samples) -> Number:
+def best_step(s: Samples) -> Quantity:
     return 4 / (s.problem.lipschitz + s.problem.strong_convexity)
 
 
-def best_rate(s: Samples) -> Number:
+def best_rate(s: Samples) -> Quantity:
     return s.problem.lipschitz * s.problem.strong_convexity * best_step(s) ** 2 / 2
 
 

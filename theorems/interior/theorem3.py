@@ -5,14 +5,13 @@ Then, from a strictly feasible start, the iterations (3.1) and (3.3), (3.4) stay
 Here `s.e` is x − x* and `s.output` is x⁺. P is the sum of the multipliers.
 """
 
-from generators.numerics.precise import Number
 from theorems.interior import horizons
 from theorems.interior.common import FEASIBLE_START, HYPOTHESES, multiplier_sum
 from theorems.interior.experiments import ANY_FIRST_ITERATE, STEPS
 from theorems.interior.multipliers import SHARPEST, WHERE_UNIQUE, approach_theirs
 from theorems.interior.pictures import iterates
 from theorems.interior.theorem1 import converges, has_balls
-from theorems.language.approx import norm, square
+from theorems.language.approx import Quantity, norm, square
 from theorems.language.claim import Claim, Erratum, Section
 from theorems.language.inequality import Inequalities, at_most, less, never_increases
 from theorems.language.samples import Samples
@@ -47,7 +46,7 @@ def multipliers_converge(s: Samples) -> Inequalities:
     yield from approach_theirs(s.rows(slice(-LAST_STEPS, None)))
 
 
-def gain(s: Samples) -> Number:
+def gain(s: Samples) -> Quantity:
     """c|x⁺ − x|², with the printed c."""
     return (2 - s.alpha * s.problem.lipschitz) / (1 + multiplier_sum(s)) * square(s.output - s.x)
 

@@ -9,14 +9,14 @@ from generators.numerics.precise import Number
 from theorems.interior.common import HYPOTHESES, STRONGLY_CONVEX, multiplier_sum
 from theorems.interior.experiments import GENTLE_STEPS, STRONG_DUAL_STEPS, STRONG_STEPS
 from theorems.interior.multipliers import SHARPEST, under_rate
-from theorems.language.approx import exp, log, square
+from theorems.language.approx import Quantity, exp, log, square
 from theorems.language.claim import Claim, Condition, Section
 from theorems.language.inequality import Inequalities, at_most, equal
 from theorems.language.samples import Samples
 from theorems.language.shared import as_states
 
 
-def ratio(s: Samples, alpha: Number, P: Number) -> Number:
+def ratio(s: Samples, alpha: Number, P: Number) -> Quantity:
     """q(α), with P for ΣCᵢ."""
     L, ell = s.problem.lipschitz, s.problem.strong_convexity
     c = ell if alpha < 2 / (L + ell) else L
@@ -32,7 +32,7 @@ def has_contracted(s: Samples) -> Inequalities:
     yield from contracts(as_states(s))
 
 
-def best_step(s: Samples) -> Number:
+def best_step(s: Samples) -> Quantity:
     return 2 / (s.problem.lipschitz + s.problem.strong_convexity)
 
 

@@ -7,13 +7,14 @@ on paper. `a @ b` is the scalar product, or a matrix times a vector.
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, reduce
 from numbers import Real
-from typing import Literal, Self
+from typing import Any, Literal, Self, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from generators.numerics.precise import Array, Number, Precise, floats, precise
 from generators.numerics.tolerance import EPSILON, ROUNDING
@@ -31,7 +32,7 @@ class Approx:
     is_viewed = False
     """Whether it shares some of its coordinates with another vector, as a NumPy array does with a slice of it."""
 
-    def __init__(self, value: Number, error: Number = 0.0, marks: Marks = NUMBER) -> None:
+    def __init__(self, value: object, error: float | Array = 0.0, marks: Marks = NUMBER) -> None:
         """`error` is what is known beyond the rounding of the value itself."""
         value = np.asarray(value)
         value = precise(value) if value.dtype.hasobject else floats(value)
@@ -44,7 +45,7 @@ class Approx:
         return self
 
     @classmethod
-    def _of(cls, value: Number, error: Number, marks: Marks = NUMBER) -> Self:
+    def _of(cls, value: Array, error: Array, marks: Marks = NUMBER) -> Self:
         return cls.__new__(cls)._set(value, error, marks)
 
     @property
@@ -58,7 +59,7 @@ class Approx:
 
     __pos__ = copy
 
-    def _updated(self, result: Number) -> Number:
+    def _updated(self, result: Approx) -> Approx:
         """Completes `+=` and its like as NumPy does: a vector changes under all its names, and a number does not."""
         if self.is_viewed:
             raise UsageError("a vector that shares a slice with another cannot change in place: take a .copy() of it")
@@ -66,25 +67,25 @@ class Approx:
             return self._set(result.value, result.error, result.marks)
         return result
 
-    def __iadd__(self, other: Number) -> Number:
+    def __iadd__(self, other: Number) -> Approx:
         return self._updated(self + other)
 
-    def __isub__(self, other: Number) -> Number:
+    def __isub__(self, other: Number) -> Approx:
         return self._updated(self - other)
 
-    def __imul__(self, other: Number) -> Number:
+    def __imul__(self, other: Number) -> Approx:
         return self._updated(self * other)
 
-    def __itruediv__(self, other: Number) -> Number:
+    def __itruediv__(self, other: Number) -> Approx:
         return self._updated(self / other)
 
-    def __ipow__(self, other: Number) -> Number:
+    def __ipow__(self, other: Number) -> Approx:
         return self._updated(self**other)
 
-    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Number, **options: object) -> Number:
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Number, **options: object) -> Any:
         return numpy_function(ufunc.__name__ + " with options" * (method != "__call__" or bool(options)), inputs)
 
-    def __array_function__(self, function: Callable[..., object], _: object, inputs: Number, options: object) -> Number:
+    def __array_function__(self, function: Callable[..., object], _: object, inputs: Any, options: object) -> Any:
         return numpy_function(function.__name__ if not options else f"{function.__name__} with options", inputs)
 
     def __float__(self) -> float:
@@ -104,10 +105,10 @@ class Approx:
     def __gt__(self, other: Number) -> Comparison:
         return NotImplemented if hasattr(other, "elementary") else Comparison(approx(other), "<", self)
 
-    def __eq__(self, other: Number) -> Comparison:  # type: ignore[override]
+    def __eq__(self, other: object) -> Comparison:  # type: ignore[override]
         return Comparison(self, "=", approx(other)) if isinstance(other, _NUMBERS) else NotImplemented
 
-    def __ne__(self, other: Number) -> Comparison:  # type: ignore[override]
+    def __ne__(self, other: object) -> Comparison:  # type: ignore[override]
         return Comparison(self, "≠", approx(other)) if isinstance(other, _NUMBERS) else NotImplemented
 
     __hash__ = object.__hash__
@@ -202,7 +203,7 @@ class Approx:
         """A constant vector or matrix, times this."""
         return Approx(np.asarray(other)[None]) @ self
 
-    def __getitem__(self, columns: Number) -> Approx:
+    def __getitem__(self, columns: Any) -> Approx:
         """Some of the coordinates. As in NumPy, `x[:]` is x itself, and no copy."""
         if (isinstance(columns, slice) and columns == slice(None)) or columns is ...:
             return self
@@ -212,7 +213,7 @@ class Approx:
             self.is_viewed = part.is_viewed = True
         return part
 
-    def __setitem__(self, columns: Number, value: Number) -> None:
+    def __setitem__(self, columns: Any, value: Number) -> None:
         if self[columns] is not self or not self.is_vector:
             raise UsageError("only a whole vector can be assigned to, as in x[:] = y")
         self._updated(value if isinstance(value, Approx) and value.is_vector else 0 * self + value)
@@ -236,7 +237,7 @@ class Approx:
     def min(self) -> Approx:
         return -(-self).max()
 
-    def rows(self, samples: Number) -> Approx:
+    def rows(self, samples: slice | list[int] | Array) -> Approx:
         marks = self.marks.by_rows(lambda depth: depth[samples], len(self.value))
         return self._of(self.value[samples], self.error[samples], marks)
 
@@ -265,6 +266,10 @@ class Approx:
 
     def least_so_far(self) -> Approx:
         return -(-self).greatest_so_far()
+
+
+Quantity: TypeAlias = Approx | Any
+"""What a statement computes. Its users are checked as for an `Approx`, though it may be a plain or a traced value."""
 
 
 class Computed(Approx):
@@ -312,10 +317,10 @@ class Comparison:
     def __invert__(self) -> Comparison:
         return type(self)(self.rhs, _OPPOSITES[self.relation], self.lhs)
 
-    def __and__(self, other: Number) -> Array:
+    def __and__(self, other: object) -> Array:
         return np.asarray(np.asarray(self) & np.asarray(other))
 
-    def __or__(self, other: Number) -> Array:
+    def __or__(self, other: object) -> Array:
         return np.asarray(np.asarray(self) | np.asarray(other))
 
     __rand__, __ror__ = __and__, __or__
@@ -326,9 +331,9 @@ class Comparison:
         raise BranchError("an `if`, `and` or `or` differs from sample to sample: use where=, &, |, minimum or maximum")
 
 
-def approx(number: Number) -> Approx:
+def approx(number: object) -> Approx:
     if isinstance(number, Approx) or hasattr(number, "elementary"):
-        return number  # type: ignore[no-any-return]
+        return number  # type: ignore[return-value]
     return _constant(number + 0.0) if isinstance(number, int | float) else Approx(number, marks=KNOWN)
 
 
@@ -338,7 +343,7 @@ def _constant(number: float) -> Approx:
     return Approx(number, marks=KNOWN)
 
 
-def _elementary(name: str, *numbers: Number) -> Number:
+def _elementary(name: str, *numbers: Any) -> Any:
     """For plain numbers and arrays it is NumPy's, and a formal value has its own."""
     for place, number in enumerate(numbers):
         if hasattr(number, "elementary"):
@@ -346,12 +351,12 @@ def _elementary(name: str, *numbers: Number) -> Number:
     return getattr(np, name)(*numbers)
 
 
-def square(vector: Number) -> Number:
+def square(vector: Quantity | Array) -> Quantity:
     """|v|²."""
     return vector @ vector
 
 
-def norm(vector: Number) -> Number:
+def norm(vector: Quantity | Array) -> Quantity:
     if not isinstance(vector, Approx):
         return sqrt(square(vector))
     return type(vector)(
@@ -361,7 +366,7 @@ def norm(vector: Number) -> Number:
     )
 
 
-def sqrt(number: Number) -> Number:
+def sqrt(number: Any) -> Quantity:
     """Returns the square root. A radicand that only rounding has made negative counts as 0."""
     if isinstance(number, float) and number >= 0:
         return np.sqrt(number)
@@ -375,13 +380,13 @@ def sqrt(number: Number) -> Number:
     return type(x)(np.sqrt(x.value), np.sqrt(x.size + x.error) - np.sqrt(np.maximum(x.size - x.error, 0)), marks)
 
 
-def exp(number: Number) -> Number:
+def exp(number: Number) -> Quantity:
     if not isinstance(x := number, Approx):
         return _elementary("exp", x)
     return type(x)(np.exp(x.value), np.exp(floats(x.value) + x.error) - np.exp(floats(x.value)), x.marks)
 
 
-def log(number: Number) -> Number:
+def log(number: Number) -> Quantity:
     """Returns the logarithm. Where the argument may not be positive, the error is infinite."""
     if not isinstance(x := number, Approx):
         return _elementary("log", x)
@@ -391,14 +396,14 @@ def log(number: Number) -> Number:
     return type(x)(np.log(safe.value), np.where(room > 0, x.error / np.where(room > 0, room, 1), np.inf), marks)
 
 
-def where(condition: Number, a: Number, b: Number) -> Approx:
+def where(condition: ArrayLike, a: Number, b: Number) -> Approx:
     """`a` in the samples that meet the condition, and `b` in the others."""
     a, b = approx(a), approx(b)
     return Approx(np.where(condition, a.value, b.value), np.where(condition, a.error, b.error))
 
 
-def _extreme(name: str, numbers: tuple[Number, ...]) -> Number:
-    def of_two(a: Number, b: Number) -> Number:
+def _extreme(name: str, numbers: tuple[Any, ...]) -> Quantity:
+    def of_two(a: Number, b: Number) -> Quantity:
         if hasattr(a, "elementary") or hasattr(b, "elementary") or not (isinstance(a, Approx) or isinstance(b, Approx)):
             return _elementary(name, a, b)
         kind, a, b = Computed if Computed in (type(a), type(b)) else Approx, approx(a), approx(b)
@@ -407,16 +412,16 @@ def _extreme(name: str, numbers: tuple[Number, ...]) -> Number:
     return reduce(of_two, numbers[0] if len(numbers) == 1 else numbers)
 
 
-def maximum(*numbers: Number) -> Number:
+def maximum(*numbers: Number | Iterable[Number]) -> Quantity:
     """Of several numbers, or of one iterable of them; as is `minimum`."""
     return _extreme("maximum", numbers)
 
 
-def minimum(*numbers: Number) -> Number:
+def minimum(*numbers: Number | Iterable[Number]) -> Quantity:
     return _extreme("minimum", numbers)
 
 
-def numpy_function(name: str, inputs: Sequence[Number]) -> Number:
+def numpy_function(name: str, inputs: Sequence[Any]) -> Any:
     """What NumPy's function of this name does to the language's own numbers."""
     if name in _OPERATORS:  # `array * number` comes here too, so it must not be asked again
         first, second = inputs
@@ -444,7 +449,7 @@ _OPERATORS = {
 _OPERATORS |= {"less": ("__lt__", "__gt__"), "less_equal": ("__le__", "__ge__")}
 _OPERATORS |= {"equal": ("__eq__", "__eq__"), "not_equal": ("__ne__", "__ne__")}
 _OPERATORS |= {"greater": ("__gt__", "__lt__"), "greater_equal": ("__ge__", "__le__")}
-_FUNCTIONS: dict[str, Callable[..., Number]] = {f.__name__: f for f in (sqrt, exp, log, minimum, maximum, norm)}
+_FUNCTIONS: dict[str, Callable[..., Any]] = {f.__name__: f for f in (sqrt, exp, log, minimum, maximum, norm)}
 _FUNCTIONS |= {"absolute": abs, "negative": operator.neg, "square": lambda x: x * x, "zeros_like": lambda x: 0 * x}
 _FUNCTIONS |= {"sum": lambda x: x.sum(), "copy": lambda x: x.copy()}
 
@@ -454,7 +459,7 @@ def lengths_of(rows: Array) -> Array:
     return np.asarray(np.sqrt(np.vecdot(rows, rows)))[..., None]
 
 
-def surely_below(a: Number, b: Number) -> Number:
+def surely_below(a: Number, b: Number) -> Any:
     """Returns in which samples a < b, whatever their errors. On symbols, it divides the statement into cases."""
     if hasattr(a, "elementary") or hasattr(b, "elementary"):
         return bool(a < b)

@@ -8,9 +8,9 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
-from generators.numerics.precise import Array, Number
+from generators.numerics.precise import Array
 from theorems.language.inequality import Inequality, at_most
 from theorems.language.model import Cited, Model
 from theorems.language.samples import Samples
@@ -20,8 +20,8 @@ from theorems.language.samples import Samples
 class Square:
     """|of|², for a vector or a number; or, for two vectors, |of|²|beside|² − ⟨of, beside⟩²."""
 
-    of: Number
-    beside: Number = None
+    of: Any
+    beside: Any = None
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Lemma:
     """Whether they add up to the difference of the sides' squares. The right side must then not be negative."""
 
 
-Term: TypeAlias = tuple[Number, Cited | Inequality | Square | Lemma]
+Term: TypeAlias = tuple[Any, Cited | Inequality | Square | Lemma]
 Terms = Iterator[Term]
 """Multipliers, each with a cited axiom, an inequality that follows from the hypotheses, a square or a lemma.
 
@@ -46,11 +46,11 @@ a vector as its multiplier. To prove one, the terms add up to −|right side −
 Proof = Callable[[Samples], Terms]
 
 
-def times(factor: Number, terms: Terms) -> Terms:
+def times(factor: Any, terms: Terms) -> Terms:
     return ((factor * multiplier, fact) for multiplier, fact in terms)
 
 
-def by_squares(lhs: Number, rhs: Number, terms: Iterable[Term]) -> Lemma:
+def by_squares(lhs: Any, rhs: Any, terms: Iterable[Term]) -> Lemma:
     """lhs ≤ rhs, from terms that add up to rhs² − lhs²."""
     return Lemma(at_most("a lemma", lhs, rhs), terms, by_squares=True)
 

@@ -23,7 +23,7 @@ Statement = Callable[[Samples], Inequalities]
 Rater = Callable[[Method, float, Mapping[str, float]], tuple[float | None, float]]
 """From a method, L/ℓ and parameters, two exponents of r² that `rate` computes: the certified, and the attained."""
 
-Drawn = tuple[dict[str, Number], dict[str, Array]]
+Drawn = tuple[dict[str, Any], dict[str, Array]]
 """An instance's parameters and vectors."""
 
 
@@ -32,7 +32,7 @@ class Condition:
     """A hypothesis in words, and its test. The test reads the drawn states, as a statement does."""
 
     text: str
-    test: Callable[[Samples], Number]
+    test: Callable[[Samples], Any]
     _: KW_ONLY
     ours: bool = False
     """Whether we added it. It is then marked wherever it is shown."""

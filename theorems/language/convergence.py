@@ -3,9 +3,9 @@
 import numpy as np
 
 from generators.convex_program.solution_set import SolutionSet
-from generators.numerics.precise import Array, Number, floats, like
+from generators.numerics.precise import Array, floats, like
 from generators.numerics.tolerance import TAIL
-from theorems.language.approx import Approx, maximum, norm, sqrt
+from theorems.language.approx import Approx, Quantity, maximum, norm, sqrt
 from theorems.language.inequality import Inequalities, converged, settled
 from theorems.language.model import Function, unknown
 from theorems.language.samples import Samples
@@ -29,7 +29,7 @@ def across(s: Samples, offset: Approx) -> Approx:
     return offset if solutions.is_point else like(solutions.across, offset.value) @ offset
 
 
-def from_solutions(s: Samples, x: Approx) -> Number:
+def from_solutions(s: Samples, x: Approx) -> Quantity:
     """It is 0 only at a solution. Where a horizon is proved, it is at most the distance from the solutions."""
     solutions, e = SolutionSet.of(s.problem), x - s.solution
     aside = norm(e) if solutions.is_point else s.length_along(solutions.across, e)

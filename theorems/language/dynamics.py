@@ -6,16 +6,16 @@ import inspect
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from types import SimpleNamespace
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from generators.numerics.errors import InputError
-from generators.numerics.precise import Array, Number
+from generators.numerics.precise import Array
 from generators.numerics.warm import memory
 from generators.problem import Problem
 from methods.flows.method import Method, MistakeError, gradient_step_size
 from theorems.language.oracles import ORACLES
 
-Constants = Callable[[Mapping[str, Number]], Mapping[str, Number]]
+Constants = Callable[[Mapping[str, Any]], Mapping[str, Any]]
 """From an instance's parameters to the numbers that `s` offers."""
 
 _NO_ARRAYS = {tuple, type(None)}
@@ -34,7 +34,7 @@ class _Dynamics:
     clock: ClassVar[str]
     """The name under which `s` has the step or the time."""
 
-    def __init__(self, function: Callable[..., Number], /, *, until: Number, **starts: Number) -> None:
+    def __init__(self, function: Callable[..., Any], /, *, until: Any, **starts: Any) -> None:
         for name, start in {"until": until, **starts}.items():
             if name == "x" or not (callable(start) or isinstance(start, int | float) or start == "x" != name):
                 raise InputError(
@@ -42,14 +42,14 @@ class _Dynamics:
                 )
         self.function, self.until, self.starts = function, until, starts
 
-    def horizon(self, problem: Problem, constants: Mapping[str, Number]) -> Number:
+    def horizon(self, problem: Problem, constants: Mapping[str, Any]) -> Any:
         return self.until(plain_samples(problem, constants)) if callable(self.until) else self.until
 
     def method(self, name: str, keywords: list[str], constants: Constants) -> Method:
         parts, function, starts = ["x", *self.starts], self.function, self.starts
         clock, clocks = "k" if "t" in keywords else "t", {"t", "k", "time"} - {*keywords, *parts}
 
-        def advance(problem: Problem, *state: Array, **parameters: Number) -> Array:
+        def advance(problem: Problem, *state: Array, **parameters: Any) -> Array:
             now = parameters.pop(clock)
             views, key = memory(advance, _Views), (id(problem), *map(id, parameters.values()))
             if key not in views:
@@ -65,16 +65,16 @@ class _Dynamics:
                 raise MistakeError(function, f"must return dict({', '.join(f'{part}=…' for part in parts)})")
             return [part + zero for part in found]  # type: ignore[return-value]
 
-        def begin(problem: Problem, x: Array, parameters: Mapping[str, Number]) -> list[Array]:
+        def begin(problem: Problem, x: Array, parameters: Mapping[str, Any]) -> list[Array]:
             s = plain_samples(problem, constants(parameters))
 
-            def first(start: Number) -> Array:
+            def first(start: Any) -> Array:
                 s.x, s.solution = x.copy(), problem.solution.copy()
                 return x if start == "x" else (start(s) if callable(start) else start) + 0 * x
 
             return [x, *map(first, starts.values())]
 
-        def size(problem: Problem, *state: Array, L: Number, **_: Number) -> Number:
+        def size(problem: Problem, *state: Array, L: Any, **_: Any) -> Any:
             return gradient_step_size(problem, *state, alpha=1 / L if self.discrete else 1)
 
         kinds = [
@@ -98,7 +98,7 @@ class Flow(_Dynamics):
     discrete, clock = False, "t"
 
 
-def plain_samples(problem: Problem, numbers: Mapping[str, Number]) -> SimpleNamespace:
+def plain_samples(problem: Problem, numbers: Mapping[str, Any]) -> SimpleNamespace:
     """Returns an `s` whose oracles take and give plain arrays. It has the solution and the numbers, but no state."""
     oracles: dict[str, object] = {}
     for name, oracle in ORACLES.items():

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable, Iterator
 from contextvars import ContextVar
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -24,12 +24,12 @@ class Inequality:
     """One check for each sample, and for each coordinate if the sides are vectors."""
 
     label: str
-    lhs: Number
+    lhs: Any
     relation: Literal["≤", "<", "="]
-    rhs: Number
-    scale: Number = None
+    rhs: Any
+    scale: Number | None = None
     """What a difference between the sides is large or small against, where the sides themselves may be 0."""
-    where: Number = True
+    where: Any = True
     """The samples that it is asserted for."""
     is_rate: bool = False
     resolution: float = INFORMATIVE
@@ -74,22 +74,22 @@ def asserted(statement: Iterable[Inequality | Comparison] | Inequality | Compari
             raise UsageError(fault, line_of(statement))
 
 
-def with_returned(given: Number) -> Iterator[object]:
+def with_returned(given: Any) -> Iterator[object]:
     """Yields what a generator yields, and then what it returns, if that is an inequality too."""
     if isinstance(last := (yield from given), Inequality | Comparison | np.bool_ | np.ndarray):
         yield last
 
 
-def at_most(label: str, lhs: Number, rhs: Number, *, scale: Number = None, where: Number = True) -> Inequality:
+def at_most(label: str, lhs: Number, rhs: Number, *, scale: Number | None = None, where: Any = True) -> Inequality:
     return Inequality(label, lhs, "≤", rhs, scale, where)
 
 
-def less(label: str, lhs: Number, rhs: Number, *, scale: Number = None, where: Number = True) -> Inequality:
+def less(label: str, lhs: Number, rhs: Number, *, scale: Number | None = None, where: Any = True) -> Inequality:
     """A strict inequality. Sides that are equal to rounding decide nothing; exactly equal ones violate it."""
     return Inequality(label, lhs, "<", rhs, scale, where)
 
 
-def equal(label: str, lhs: Number, rhs: Number, *, scale: Number = None, where: Number = True) -> Inequality:
+def equal(label: str, lhs: Number, rhs: Number, *, scale: Number | None = None, where: Any = True) -> Inequality:
     return Inequality(label, lhs, "=", rhs, scale, where)
 
 
@@ -105,7 +105,7 @@ def never_increases(label: str, value: Approx) -> Inequality:
     return at_most(label, value.rows(slice(1, None)), value.rows(slice(-1)))
 
 
-def converged(label: str, distance: Approx, initial: Number = None) -> Inequality:
+def converged(label: str, distance: Approx, initial: Number | None = None) -> Inequality:
     """By the horizon, the distance is a small share of the `initial` one, which is its first unless given."""
     threshold = _threshold(distance.first if initial is None else initial)
     # The threshold is a small share already: an error below it still tells convergence from its absence.

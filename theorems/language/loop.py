@@ -8,10 +8,11 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from generators.numerics.precise import Number, floats, is_precise
+from generators.numerics.precise import floats, is_precise
 from generators.numerics.tolerance import ROUNDING, SHAKEN
 from theorems.language.approx import Approx, BranchError, Comparison, approx
 from theorems.language.claim import Statement
@@ -39,7 +40,7 @@ def _together(statement: Statement, s: Samples) -> list[list[Inequality]] | None
     if is_precise(s.problem.solution) or any(is_precise(v.value) or v.value.size > _SMALL for v in s.vectors.values()):
         return None
 
-    def part(side: Number, run: int) -> Number:
+    def part(side: Any, run: int) -> Any:
         side = np.asarray(side) if isinstance(side, Comparison) else side
         values = side.value if isinstance(side, Approx) else side
         if np.ndim(values) < 2 or len(values) == 1:
@@ -58,7 +59,7 @@ def _together(statement: Statement, s: Samples) -> list[list[Inequality]] | None
     return None
 
 
-def _bounded(side: Number, twins: list[Number], s: Samples, is_steady: bool) -> Approx:
+def _bounded(side: Any, twins: list[Any], s: Samples, is_steady: bool) -> Approx:
     side = approx(side)
     moves = [np.abs(floats(approx(twin).value) - floats(side.value)) for twin in twins]
     marks = side.marks

@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from generators.numerics import precise
-from generators.numerics.precise import Array, Number, floats, inexact, is_precise, like
+from generators.numerics.precise import Array, Number, Real, floats, inexact, is_precise, like
 from generators.numerics.stacks import lengths, stacking, stacks
 from generators.numerics.tolerance import DIFFERENCE_STEP, PRECISE, ROUNDING, SHAKEN
 from generators.numerics.warm import warm
@@ -28,7 +28,7 @@ from theorems.language.oracles import BOUNDED, ORACLES
 AnyProblem: TypeAlias = Any
 """Each paper reads the attributes of its own kind of problem."""
 
-Known = dict[Hashable, dict[bytes, Number]]
+Known = dict[Hashable, dict[bytes, Any]]
 
 _STACK = 256  # samples at once
 _SHAKES = np.array([-1, -0.6, 0.7, 0.9])  # shares of an error bound
@@ -49,7 +49,7 @@ class Samples:
     trajectory: Trajectory | None = None
     known: Known | None = None
     """What functions gave at points of this trajectory before, since each claim looks at it several times."""
-    constants: Mapping[str, Number] = field(default_factory=dict)
+    constants: Mapping[str, Any] = field(default_factory=dict)
     offered: Sequence[str] = ()
     """In the short form, what the class of problems has."""
     shaker: np.random.Generator | None = None
@@ -75,7 +75,7 @@ class Samples:
         time = Approx(like(path.times[:, None], path.states), marks=KNOWN)
         return Samples(instance, process, vectors, time, path, known)
 
-    def __getattr__(self, name: str) -> Number:
+    def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or hasattr(Samples, name):  # the latter: a property raised AttributeError
             return object.__getattribute__(self, name)
         if name in self.vectors:
@@ -114,7 +114,7 @@ class Samples:
         vectors = {name: v.rows(every % len(v.value)) if len(runs) > 1 else v for name, v in self.vectors.items()}
         return replace(s, vectors={name: s._made(v.value, v.error, v.marks) for name, v in vectors.items()})
 
-    def _made(self, value: Array, error: Number, marks: Marks) -> Approx:
+    def _made(self, value: Array, error: float | Array, marks: Marks) -> Approx:
         is_shared = self._runs > 1 and len(value) == 1  # but each run is to shake it in its own way
         made = Approx(value.repeat(len(self.time.value), axis=0) if is_shared else value, error, marks)
         if self.shaker is None:
@@ -192,7 +192,9 @@ class Samples:
         # Each move is a number of steps, and whether everything is also shifted by its error. One call serves them all.
         moves = [(-2, 0), (-1, 0), (0, 0), (1, 0), (2, 0), (-1, 1), (1, 1)]
 
-        def framed(part: Approx, rate: Number = 0, error: Number = 0, rate_error: Number = 0) -> Approx:
+        def framed(
+            part: Approx, rate: float | Array = 0, error: float | Array = 0, rate_error: float | Array = 0
+        ) -> Approx:
             """Between the trajectory's own ends, so that `first` and `last` stay what they are."""
             moved = [part.value + (steps * h * (rate + shift * rate_error) + shift * error) for steps, shift in moves]
             return Approx(np.vstack([part.first.value, *moved, part.last.value]), marks=part.marks)
@@ -214,7 +216,7 @@ class Samples:
 
     def energy(self, order: int = 1) -> Approx:
         """On a flow's trajectory, the integral so far of the squared derivative of this order."""
-        if self.trajectory is None or self.trajectory.energy is None:
+        if self.trajectory is None or self.trajectory.energy is None or self.trajectory.energy_error is None:
             raise ValueError("only a flow's trajectory has an energy")
         return Approx(self.trajectory.energy, self.trajectory.energy_error)[order - 1]
 
@@ -250,8 +252,8 @@ class Samples:
     def _results(self, state: Sequence[Approx], process: Process) -> list[Approx]:
         """One for each part of the state, if the method gives them all."""
 
-        def at_each(name: str, call: Callable[..., Number], inner: object) -> Array:
-            def timed(t: Array, *row: Array) -> Number:
+        def at_each(name: str, call: Callable[..., Any], inner: object) -> Array:
+            def timed(t: Array, *row: Array) -> Any:
                 process.evaluations += (len(t) - 1) * (call is process)  # a stack counts for all its rows
                 return call(t.flat[0], *row)
 
@@ -280,7 +282,9 @@ class Samples:
     def _least_reach(self) -> Array:
         return 1 + lengths_of(self.solution.size)
 
-    def apply(self, function: Callable[..., Number], *points: Approx, steepness: Number, size: Number = 0.0) -> Approx:
+    def apply(
+        self, function: Callable[..., Any], *points: Approx, steepness: float | Array, size: float | Array = 0.0
+    ) -> Approx:
         """A function of points, at each sample.
 
         `steepness` bounds how fast it changes with them, and `size` any terms that cancel in it beyond those.
@@ -294,7 +298,7 @@ class Samples:
         error = floats(steepness) * moved + ROUNDING * floats(size)
         return self._made(value, error.reshape(error.shape + (1,) * (value.ndim - 2)), marks)
 
-    def _at_each(self, function: Callable[..., Number], points: Sequence[Approx], name: Hashable) -> Array:
+    def _at_each(self, function: Callable[..., Any], points: Sequence[Approx], name: Hashable) -> Array:
         columns = _columns(points)
         if stacks(function) and not any(map(is_precise, columns)):
             if len(columns[0]) <= _STACK:
@@ -310,12 +314,12 @@ class Samples:
             results.append(known[key])
         return np.array(results)
 
-    def oracle(self, name: str) -> Callable[..., Number]:
+    def oracle(self, name: str) -> Callable[..., Any]:
         """One of the problem's functions, which take stacks."""
         return stacking(partial(getattr(self.problem, name)))
 
     @property
-    def diameter(self) -> Number:
+    def diameter(self) -> Real:
         self._require("diameter", BOUNDED, lambda problem: problem.region)
         return self.problem.region.diameter
 
@@ -327,10 +331,10 @@ class Samples:
         """Of the part of x along these orthonormal rows."""
         return self.length(stacking(lambda y: y.dot(like(rows, y).T)), x, steepness=1)
 
-    def length(self, function: Callable[[Array], Array], x: Approx, *, steepness: Number) -> Approx:
+    def length(self, function: Callable[[Array], Array], x: Approx, *, steepness: float | Array) -> Approx:
         """Of a function of x. A vector's error is kept by coordinate, so its `norm` would be √n times less sure."""
 
-        def length(y: Array) -> Number:
+        def length(y: Array) -> Any:
             return precise.norm(function(y)) if y.ndim == 1 else lengths(function(y))
 
         return self.apply(stacking(length) if stacks(function) else length, x, steepness=2 * steepness)
@@ -348,7 +352,7 @@ class Samples:
         self.calls["apply"] += 1
         return self.level(self.oracle("constraints"), x, slopes, self.problem.constraint_lipschitz)
 
-    def level(self, function: Callable[[Array], Number], x: Approx, slope: Array, curvature: Number) -> Approx:
+    def level(self, function: Callable[[Array], Real], x: Approx, slope: Array, curvature: float | Array) -> Approx:
         """Returns the value of a function that has this slope at x, and at most this curvature."""
         curvature = floats(curvature)
         steepness, size = slope + curvature * lengths_of(x.error), curvature * self.reach(x) ** 2

@@ -11,8 +11,8 @@ from generators.equilibrium.games import MatrixGame
 from generators.equilibrium.goals import Saddle
 from generators.equilibrium.quadratic import Affine, LinearGame, Normalised
 from generators.numerics.names import named
-from generators.numerics.precise import Number, eigenvalues
-from theorems.language.approx import Approx, norm, square, surely_below
+from generators.numerics.precise import eigenvalues
+from theorems.language.approx import Approx, Quantity, norm, square, surely_below
 from theorems.language.claim import Claim, Condition, Erratum, Section
 from theorems.language.inequality import Inequalities, at_most, equal, less
 from theorems.language.model import Function, unknown
@@ -29,14 +29,14 @@ def is_isolated(s: Samples) -> bool:
 
 
 @unknown(Function("least_eigenvalue"))
-def least_eigenvalue(s: Samples) -> Number:
+def least_eigenvalue(s: Samples) -> Quantity:
     """Of sym M + N/2."""
     M, N = s.problem.coupling, s.problem.hessian
     return eigenvalues((M + M.T + (0 if N is None else N)) / 2)[0][0]
 
 
 @unknown(Function("least_nonzero_eigenvalue"))
-def least_nonzero_eigenvalue(s: Samples) -> Number:
+def least_nonzero_eigenvalue(s: Samples) -> Quantity:
     """μ, if the free variables span the kernel of a symmetric M; otherwise at most 0."""
     M, used = s.problem.coupling, ~s.problem.free
     return eigenvalues(M[np.ix_(used, used)])[0][0] if used.any() and (M == M.T).all() else 0
@@ -92,7 +92,7 @@ def skewness(s: Samples, v: Approx) -> Approx:
     return gap(s, s.w, v) - goal(s, v, s.w) + goal(s, v, v)
 
 
-def _scale(s: Samples, v: Approx) -> Number:
+def _scale(s: Samples, v: Approx) -> Quantity:
     """What the gap would be if F pointed along w − v."""
     return (norm(s.operator(s.w)) + s.problem.lipschitz * norm(s.w - v)) * norm(s.w - v)
 

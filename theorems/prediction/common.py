@@ -1,7 +1,6 @@
 """The hypotheses and quantities that several of this paper's theorems share."""
 
-from generators.numerics.precise import Number
-from theorems.language.approx import Approx, norm
+from theorems.language.approx import Approx, Quantity, norm
 from theorems.language.claim import Assumption, Condition
 from theorems.language.model import Function, on_symbols, unknown
 from theorems.language.samples import Samples
@@ -20,7 +19,7 @@ SMALL_STEP = Condition("$0 < α < 1/(√2 L)$", lambda s: s.alpha > 0 and margin
 OF_EVERY_THEOREM = [LIPSCHITZ, SMALL_STEP]
 
 
-def margin(s: Samples) -> Number:
+def margin(s: Samples) -> Quantity:
     """d."""
     return (1 - 2 * (s.alpha * s.problem.lipschitz) ** 2) / 2
 

@@ -10,7 +10,7 @@ import math
 from generators.equilibrium.goals import Equilibrium
 from generators.numerics.precise import Number
 from generators.numerics.tolerance import TAIL
-from theorems.language.approx import Approx, approx, log, maximum, minimum, norm
+from theorems.language.approx import Approx, Quantity, approx, log, maximum, minimum, norm
 from theorems.language.claim import Condition
 from theorems.language.inequality import time_to_converge
 from theorems.language.samples import Samples
@@ -37,7 +37,7 @@ def arrival_time(problem: Equilibrium, alpha: Number, r0: Approx) -> Approx:
     return approx(maximum(r0 - r1, 0) / rho + log(maximum(minimum(r0, r1) / rho, 1)) / slowest)
 
 
-def implicit_arrival_time(problem: Equilibrium, alpha: Number, r0: Approx) -> Number:
+def implicit_arrival_time(problem: Equilibrium, alpha: Number, r0: Approx) -> Quantity:
     """The same for (4.5), where v + v̇ is within max(0, r − αγ) of v*."""
     return maximum(r0 / (alpha * problem.sharpness) - 1, 0)
 

@@ -4,13 +4,14 @@
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from generators.equilibrium.goals import Kinked
 from generators.numerics.precise import Array, Number
 from methods import prediction as methods
-from theorems.language.approx import exp, square
+from theorems.language.approx import Quantity, exp, square
 from theorems.language.claim import Claim, Condition, Headline, Rater
 from theorems.language.inequality import Inequalities, at_most, equal, time_to_converge, under_envelope
 from theorems.language.picture import Panel, Picture, Series
@@ -24,12 +25,12 @@ SHORT_STEP = Condition("$0 < α L < 1$", lambda s: s.alpha > 0 and 0 < s.alpha *
 HYPOTHESES = [theorem2.HYPOTHESES[0], LIPSCHITZ, SHORT_STEP]
 
 
-def rate(alpha: Number, L: Number, gamma: Number) -> Number:
+def rate(alpha: Number, L: Number, gamma: Number) -> Any:
     """σ(α)."""
     return alpha * gamma * (1 - alpha * L) / (1 - alpha * L + alpha * gamma)
 
 
-def _rate(s: Samples) -> Number:
+def _rate(s: Samples) -> Quantity:
     return rate(s.alpha, s.problem.lipschitz, s.problem.growth)
 
 
@@ -42,7 +43,7 @@ def has_contracted(s: Samples) -> Inequalities:
     yield under_envelope("r² ≤ r₀² exp(−2σ(α)t)", r2, r2.first * exp(-2 * _rate(s) * s.time))
 
 
-def slowest(alpha: Number, L: Number, gamma: Number) -> tuple[Kinked, Array]:
+def slowest(alpha: float, L: float, gamma: float) -> tuple[Kinked, Array]:
     """From v = 1, the prediction lands on the kink."""
     return Kinked(gamma, L, (1 - alpha * L) / (1 - alpha * L + alpha * gamma)), np.array([1 + 0 * L])
 

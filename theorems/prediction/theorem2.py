@@ -7,9 +7,8 @@ from dataclasses import replace
 
 from generators.equilibrium import families
 from generators.equilibrium.goals import Equilibrium
-from generators.numerics.precise import Number
 from methods import prediction as methods
-from theorems.language.approx import exp, square
+from theorems.language.approx import Quantity, exp, square
 from theorems.language.claim import Claim, Condition, Experiment, Section
 from theorems.language.inequality import Inequalities, at_most, time_to_converge, under_envelope
 from theorems.language.samples import Samples
@@ -19,7 +18,7 @@ from theorems.prediction.experiments import IMPLICIT_DIMENSION, allowed, states
 HYPOTHESES = [Condition("$v*$ is quadratic, as in (6.1)", lambda s: s.problem.growth > 0), *OF_EVERY_THEOREM]
 
 
-def rate(s: Samples) -> Number:
+def rate(s: Samples) -> Quantity:
     """s(α)."""
     d, pull = margin(s), s.alpha * s.problem.growth
     return pull * d / (d + pull)

@@ -5,7 +5,7 @@ from methods import projection
 from theorems import axioms, facts
 from theorems.classes.smooth_convex import SmoothConvex
 from theorems.facts import gradient_change, identity
-from theorems.language.approx import norm, sqrt, square
+from theorems.language.approx import Quantity, norm, sqrt, square
 from theorems.language.certificate import (
     EXAMPLE,
     RESTATES,
@@ -27,7 +27,7 @@ from theorems.projection.model import MODEL, hessian_bound, hessian_norm
 from theorems.sweep import Sweep
 
 
-def displacement(s: Samples) -> Number:
+def displacement(s: Samples) -> Quantity:
     """d, from x to the projection: ẋ, or μẍ + βẋ."""
     return s.output if len(s.state) == 1 else s.mu * s.output + s.beta * s.velocity
 
@@ -255,7 +255,7 @@ UNPROVED = {
 }
 
 
-def _room(inequality: Inequality) -> Number:
+def _room(inequality: Inequality) -> Quantity:
     return inequality.rhs - inequality.lhs
 
 

@@ -2,7 +2,7 @@
 
 from generators.numerics.precise import Number
 from theorems.facts import gradient_change
-from theorems.language.approx import Approx, square
+from theorems.language.approx import Approx, Quantity, square
 from theorems.language.claim import Assumption, Condition
 from theorems.language.inequality import Inequalities, converged, settled
 from theorems.language.samples import Samples
@@ -24,22 +24,22 @@ def bregman(s: Samples) -> Approx:
     return s.value(s.x) - s.value(s.solution) - s.gradient(s.solution) @ s.e
 
 
-def potential(s: Samples) -> Number:
+def potential(s: Samples) -> Quantity:
     """This is the paper's φ = r²/2 + αD."""
     return square(s.e) / 2 + s.alpha * bregman(s)
 
 
-def potential_slope(s: Samples) -> Number:
+def potential_slope(s: Samples) -> Quantity:
     """This is the gradient of φ, which is e + αΔ."""
     return s.e + s.alpha * gradient_change(s)
 
 
-def off_solutions(s: Samples, x: Approx) -> Number:
+def off_solutions(s: Samples, x: Approx) -> Quantity:
     """0 only on X*. Under `ERROR_BOUND`, it is from one to two times the distance from X*."""
     return s.distance(x) + s.length_along(s.problem.across, x - s.solution)
 
 
-def reaches_solutions(s: Samples, initial: Number = None) -> Inequalities:
+def reaches_solutions(s: Samples, initial: Quantity = None) -> Inequalities:
     initial = off_solutions(s, s.x.first) if initial is None else initial
     yield converged("the distance from X* at the horizon", off_solutions(s, s.x.last), initial)
 

@@ -5,6 +5,7 @@ Theorem 3 follows r, which can rise when the step is long, and so its rate ends 
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from generators.planting import points
 from generators.source import Source
 from methods import projection
 from theorems.facts import gradient_change
-from theorems.language.approx import exp, square
+from theorems.language.approx import Quantity, exp, square
 from theorems.language.claim import Claim, Condition, Drawn, Headline, Rater
 from theorems.language.inequality import Inequalities, at_most, time_to_converge, under_envelope
 from theorems.language.picture import Panel, Picture, Series
@@ -24,12 +25,12 @@ from theorems.projection.common import STRONGLY_CONVEX, potential, potential_slo
 from theorems.projection.experiments import first_order, flow_decay
 
 
-def exponent(alpha: Number, ell: Number) -> Number:
+def exponent(alpha: Number, ell: Number) -> Any:
     """This is the exponent with which φ falls, min(1, αℓ)."""
     return alpha * ell if alpha * ell < 1 else 1
 
 
-def _exponent(s: Samples) -> Number:
+def _exponent(s: Samples) -> Quantity:
     return exponent(s.alpha, s.problem.strong_convexity)
 
 

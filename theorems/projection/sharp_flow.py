@@ -6,6 +6,7 @@ The new point x + ẋ − x* lies in the disc on the diameter from 0 to e − α
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from generators.minimisation import Minimisation
 from generators.numerics.precise import Array, Number, like
 from generators.sets import Box
 from methods import projection
-from theorems.language.approx import exp, square
+from theorems.language.approx import Quantity, exp, square
 from theorems.language.claim import Claim, Headline, Rater
 from theorems.language.inequality import Inequalities, at_most, equal, under_envelope
 from theorems.language.picture import Panel, Picture, Series
@@ -25,14 +26,14 @@ from theorems.projection.common import STRONGLY_CONVEX
 from theorems.projection.experiments import first_order
 
 
-def rate(alpha: Number, L: Number, ell: Number) -> Number:
+def rate(alpha: Number, L: Number, ell: Number) -> Any:
     """σ(α)."""
     if alpha * (L + 3 * ell) <= 4:
         return alpha * ell
     return 1 - (alpha * (L - ell)) ** 2 / (8 * (alpha * (L + ell) - 2))
 
 
-def _rate(s: Samples) -> Number:
+def _rate(s: Samples) -> Quantity:
     return rate(s.alpha, s.problem.lipschitz, s.problem.strong_convexity)
 
 
@@ -45,7 +46,7 @@ def has_contracted(s: Samples) -> Inequalities:
     yield under_envelope("r² ≤ r₀² exp(−2σ(α)t)", r2, r2.first * exp(-2 * _rate(s) * s.time))
 
 
-def slowest(alpha: Number, L: Number, ell: Number) -> tuple[Minimisation, Array]:
+def slowest(alpha: float, L: float, ell: float) -> tuple[Minimisation, Array]:
     """A quadratic with the curvatures ℓ and L on a line in the plane, and a state at the angle arccos c to it."""
     c = 1 + 0 * L if alpha * (L + 3 * ell) <= 4 else alpha * (L - ell) / (2 * alpha * (L + ell) - 4)
     x = np.array([c, max(1 - c**2, 0 * c) ** 0.5])

@@ -12,7 +12,7 @@ from generators.minimisation import Minimisation
 from generators.numerics.precise import Number
 from generators.source import Source
 from methods import projection
-from theorems.language.approx import exp, sqrt, square
+from theorems.language.approx import Quantity, exp, sqrt, square
 from theorems.language.claim import Claim, Condition, Drawn, Experiment, Headline, Rater
 from theorems.language.inequality import Inequalities, at_most, time_to_converge, under_envelope
 from theorems.language.picture import Panel, Picture, Series
@@ -22,11 +22,11 @@ from theorems.projection.common import STRONGLY_CONVEX
 from theorems.projection.experiments import second_order_states, step_length
 
 
-def b_squared(s: Samples) -> Number:
+def b_squared(s: Samples) -> Quantity:
     return s.beta**2 - 4 * s.mu * s.c
 
 
-def room(s: Samples) -> Number:
+def room(s: Samples) -> Quantity:
     return b_squared(s) * (4 - 3 * s.c - s.alpha * s.problem.lipschitz) - 4 * s.mu * (1 - s.c) ** 2
 
 
@@ -43,7 +43,7 @@ HYPOTHESES = [
 ]
 
 
-def lyapunov(s: Samples) -> Number:
+def lyapunov(s: Samples) -> Quantity:
     return square(s.e) + square(s.beta * s.e + 2 * s.mu * s.velocity) / b_squared(s)
 
 

@@ -6,9 +6,8 @@
 
 from dataclasses import replace
 
-from generators.numerics.precise import Number
 from theorems.facts import gradient_change
-from theorems.language.approx import norm, sqrt, square
+from theorems.language.approx import Quantity, norm, sqrt, square
 from theorems.language.claim import Claim, Condition, Erratum, Section
 from theorems.language.inequality import Inequalities, at_most, never_increases
 from theorems.language.samples import Samples
@@ -73,7 +72,7 @@ def whole_chain(s: Samples) -> Inequalities:
     yield at_most("(2.19), second part", 0, slope @ (s.e + s.output), scale=norm(slope) * norm(s.e))
 
 
-def lever(s: Samples) -> Number:
+def lever(s: Samples) -> Quantity:
     """The C of (2.21) bounds the length of this vector along the trajectory."""
     return (s.e + s.output) / s.alpha + s.gradient(s.x)
 

@@ -2,12 +2,14 @@
 s(α) of (2.24). The proof gives C = r₀², and the best step, 4/(L + ℓ).
 """
 
+from typing import Any
+
 from generators import minimisation
 from generators.minimisation import Minimisation
 from generators.numerics.precise import Number
 from generators.source import Source
 from methods import projection
-from theorems.language.approx import exp, square
+from theorems.language.approx import Quantity, exp, square
 from theorems.language.claim import Claim, Experiment, Section
 from theorems.language.inequality import Inequalities, at_most, equal, time_to_converge, under_envelope
 from theorems.language.samples import Samples
@@ -15,13 +17,13 @@ from theorems.projection.common import STRONGLY_CONVEX
 from theorems.projection.experiments import any_product, first_order, flow_decay
 
 
-def rate(alpha: Number, L: Number, ell: Number) -> Number:
+def rate(alpha: Number, L: Number, ell: Number) -> Any:
     """s(α) of (2.24)."""
     c = ell if alpha < 4 / (L + ell) else L
     return alpha * c * (1 - alpha * c / 4)
 
 
-def _rate(s: Samples) -> Number:
+def _rate(s: Samples) -> Quantity:
     return rate(s.alpha, s.problem.lipschitz, s.problem.strong_convexity)
 
 

@@ -11,7 +11,7 @@ from generators.numerics.precise import Number, spectral_norm
 from generators.source import Source
 from methods import projection
 from theorems.facts import gradient_change
-from theorems.language.approx import exp, maximum, norm, square
+from theorems.language.approx import Quantity, exp, maximum, norm, square
 from theorems.language.claim import Claim, Condition, Drawn, Experiment, Section
 from theorems.language.inequality import Inequalities, at_most
 from theorems.language.model import Function, on_symbols
@@ -25,7 +25,7 @@ N_IS_L = (
 )
 
 
-def damping(s: Samples) -> Number:
+def damping(s: Samples) -> Quantity:
     """β² − μ(1 + αN)."""
     return s.beta**2 - s.mu * (1 + s.alpha * s.problem.lipschitz)
 
@@ -60,7 +60,7 @@ def lyapunov_falls(s: Samples) -> Inequalities:
 
 
 @on_symbols(lambda s: s.call(Function("N", "number", "the norm of the Hessian"), s.x))
-def local_curvature(s: Samples) -> Number:
+def local_curvature(s: Samples) -> Quantity:
     """This is |∇²f(x)|, the least N that any set around the state allows."""
     return s.apply(lambda x: spectral_norm(s.problem.hessian(x)), s.x, steepness=s.problem.lipschitz)
 
@@ -69,7 +69,7 @@ def lyapunov_falls_for_any_bound(s: Samples) -> Inequalities:
     yield from _lyapunov_falls(s, s.beta**2 - s.mu * (1 + s.alpha * local_curvature(s)))
 
 
-def lyapunov(s: Samples) -> Number:
+def lyapunov(s: Samples) -> Quantity:
     """Φ = μ dφ/dt + βφ + μβ|ẋ|²."""
     phi, slope = potential(s), potential_slope(s)
     return s.mu * (slope @ s.velocity) + s.beta * phi + s.mu * s.beta * square(s.velocity)

@@ -4,6 +4,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from generators.numerics.names import named
 from generators.numerics.precise import Number
 from generators.source import Source
 from methods import projection
-from theorems.language.approx import Approx, exp, maximum, square
+from theorems.language.approx import Approx, Quantity, exp, maximum, square
 from theorems.language.claim import Claim, Condition, Drawn, Erratum, Experiment, Section
 from theorems.language.inequality import Inequalities, at_most, time_to_converge, under_envelope
 from theorems.language.picture import Panel, Picture, Series
@@ -23,22 +24,22 @@ from theorems.projection.common import STRONGLY_CONVEX
 from theorems.projection.experiments import second_order_states, step_length
 
 
-def rate(alpha: Number, L: Number, ell: Number) -> Number:
+def rate(alpha: Number, L: Number, ell: Number) -> Any:
     """s(α) of (3.20)."""
     c = ell if 3 * alpha * (L + ell) < 4 else L
     return alpha * c * (1 - 3 * alpha * c / 4)
 
 
-def _rate(s: Samples) -> Number:
+def _rate(s: Samples) -> Quantity:
     return named("s(α)", rate(s.alpha, s.problem.lipschitz, s.problem.strong_convexity))
 
 
-def _below_limit(s: Samples, k: int) -> Number:
+def _below_limit(s: Samples, k: int) -> Quantity:
     """μ < min((√(1 + kβ³) − 1)/(2β), √(β/2)), without the roots."""
     return 4 * s.mu * (1 + s.beta * s.mu) < k * s.beta**2 and 2 * s.mu**2 < s.beta
 
 
-def _meets_3_26(rate: Number, beta: Number, mu: Number) -> Number:
+def _meets_3_26(rate: Number, beta: Number, mu: Number) -> Any:
     return mu**2 < beta and (beta - mu**2) * mu < 2 * rate and 2 * mu * (1 + beta * mu) < beta**2
 
 
@@ -65,18 +66,18 @@ def differential_inequality(s: Samples) -> Inequalities:
     yield at_most("(3.23)", _rate(s) * square(e), -of_r2 - of_speed)
 
 
-def lyapunov(e: Approx, velocity: Approx, beta: Number, mu: Number) -> Number:
+def lyapunov(e: Approx, velocity: Approx, beta: Number, mu: Number) -> Quantity:
     """V = μ(r²)′ + (β − μ²)r² + 2μβ|ẋ|². (3.25) and (3.26) say that V·exp(μt) falls, so V₀ is the 2C of (3.27)."""
     return 2 * mu * (e @ velocity) + (beta - mu**2) * square(e) + 2 * mu * beta * square(velocity)
 
 
-def lyapunov_fall(e: Approx, velocity: Approx, acceleration: Approx, beta: Number, mu: Number) -> Number:
+def lyapunov_fall(e: Approx, velocity: Approx, acceleration: Approx, beta: Number, mu: Number) -> Quantity:
     """−dV/dt."""
     of_r2 = mu * (square(velocity) + e @ acceleration) + (beta - mu**2) * (e @ velocity)
     return -2 * of_r2 - 4 * mu * beta * (velocity @ acceleration)
 
 
-def _first_lyapunov(s: Samples) -> Number:
+def _first_lyapunov(s: Samples) -> Quantity:
     return s.initial(lyapunov(s.e, s.velocity, s.beta, s.mu))
 
 
@@ -86,7 +87,7 @@ def lyapunov_decays(s: Samples) -> Inequalities:
     yield at_most("dV/dt ≤ −μV", s.mu * lyapunov(s.e, s.velocity, s.beta, s.mu), fall)
 
 
-def _left_of_3_27(s: Samples) -> Number:
+def _left_of_3_27(s: Samples) -> Quantity:
     return 2 * s.mu * (s.e @ s.velocity) + (s.beta - s.mu**2) * square(s.e)
 
 
@@ -101,7 +102,7 @@ def has_contracted(s: Samples) -> Inequalities:
     yield from exponent_is_mu(s)
 
 
-def _left_of_3_28(s: Samples, coefficient: Number) -> Number:
+def _left_of_3_28(s: Samples, coefficient: Number) -> Quantity:
     mu, epsilon = s.mu, s.epsilon
     weight = exp((mu - epsilon) * s.time)
     psi, psi_dot = weight * square(s.e), weight * ((mu - epsilon) * square(s.e) + 2 * (s.e @ s.velocity))
