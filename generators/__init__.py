@@ -1,1 +1,1 @@
-"""Functions, sets and problems with known constants and planted solutions, and users' problem files."""
+"""Generates functions, sets and problems whose constants are known and whose solutions are planted."""

@@ -1,4 +1,4 @@
-"""The minimisation of a smooth function plus a closed convex one, which is known through its proximal step."""
+"""Defines the minimisation of a smooth function plus a nonsmooth convex term, which has a proximal step."""
 
 from __future__ import annotations
 
@@ -8,18 +8,18 @@ from functools import cached_property
 import numpy as np
 
 from generators import planting
-from generators.blend import Blend
 from generators.data import Data
 from generators.minimisation import Minimisation
 from generators.numerics.precise import Array, Real, norm
 from generators.numerics.tolerance import ROUNDING
 from generators.sets import Region
+from generators.simplex_qp import SimplexQP
 from generators.source import Source
 
 
 @dataclass(frozen=True, eq=False)
 class Facets(Data):
-    """Such functions are dense among the convex ones."""
+    """This nonsmooth term is a maximum of affine functions. Such functions are dense among the convex ones."""
 
     formula = "the greatest of 0 and every ⟨slopesᵢ, e⟩ − costsᵢ"
     slopes: Array
@@ -30,14 +30,14 @@ class Facets(Data):
             raise ValueError("facets need costs of at least 0")
 
     @cached_property
-    def _blend(self) -> Blend:
-        return Blend(np.vstack([0 * self.slopes[:1], self.slopes]), np.append(0 * self.costs[:1], self.costs))
+    def _qp(self) -> SimplexQP:
+        return SimplexQP(np.vstack([0 * self.slopes[:1], self.slopes]), np.append(0 * self.costs[:1], self.costs))
 
     def value(self, e: Array) -> Real:
         return max((self.slopes.dot(e) - self.costs).max(), 0 * e[0])
 
     def prox(self, e: Array, step: float) -> Array:
-        return e - step * self._blend.best(e, step)[0]
+        return e - step * self._qp.maximise(e, step)[0]
 
     @property
     def steepest(self) -> Real:
@@ -86,11 +86,12 @@ class Walls(Data):
 class Composite(Minimisation):
     formula = "minimise the objective plus h on the region, where h = ⟨tilt, e⟩ + the penalty; x* is the centre"
     penalty: Facets | Absolute | Walls
-    """It is least, and 0, at e = 0."""
+    """This is the nonsmooth term, as a function of e = x − x*. It is least, and 0, at e = 0."""
     tilt: Array
+    """This is the subgradient of h at x* that balances the objective's gradient there."""
 
-    def penalty_at(self, x: Array) -> Real:
-        """h(x)."""
+    def nonsmooth_value(self, x: Array) -> Real:
+        """Returns h(x), the nonsmooth part of the objective."""
         return self.tilt.dot(x - self.solution) + self.penalty.value(x - self.solution)
 
     def prox(self, x: Array, step: float) -> Array:
@@ -101,8 +102,8 @@ class Composite(Minimisation):
         return self.stationarity(total) * norm(total) / (norm(total) + norm(self.tilt) or 1)
 
 
-def penalised(source: Source, smooth: Minimisation, scale: float) -> Composite:
-    """With the same solution."""
+def with_nonsmooth_term(source: Source, smooth: Minimisation, scale: float) -> Composite:
+    """Adds a random nonsmooth term to a smooth problem, and keeps its solution."""
     n, kind = len(smooth.solution), source.choice(["absolute", "walls", "facets"])
     tilt = scale * source.bell(n) * source.chance(0.5)
     penalty: Facets | Absolute | Walls

@@ -1,6 +1,6 @@
-"""Problems as plain numbers: to JSON and back, as floats or as exact fractions.
+"""Converts problems to JSON and back, as floats or as exact fractions.
 
-A witness stores the fields of a `Data` class under their own names, and the class under its name. Both are
+A witness stores the fields of a `Data` class under their own names, and the class under `stored_as`. Both are
 therefore part of the stored format. Fields hold independent numbers; whatever follows from them (a Lipschitz
 constant, say) is a property, so that no edit of a witness can make it lie.
 """
@@ -20,25 +20,29 @@ from generators.numerics.errors import InputError
 from generators.numerics.precise import Precise, Real
 
 Encoded: TypeAlias = Any
-"""Data as JSON holds it: a tree of dicts, lists, numbers and words."""
+"""This is data as JSON holds it: a tree of dicts, lists, numbers and words."""
 
 _CLASSES: dict[str, type[Data]] = {}
 
 
 @dataclasses.dataclass(frozen=True, eq=False)
 class Data:
-    """A frozen dataclass whose fields are numbers, arrays, words, other `Data`, or tuples and dicts of them.
+    """This is a frozen dataclass of numbers, arrays, words, other `Data`, or tuples and dicts of them.
 
     A field annotated `int` is structure, such as a size, and stays an integer.
     """
 
     formula: ClassVar[str] = ""
-    """What the fields mean, for a reader of a witness."""
+    """This says what the fields mean, for a reader of a witness."""
+
+    stored_as: ClassVar[str]
+    """This is the name of the class in a witness. It is the class's own name, unless the class sets another."""
 
     def __init_subclass__(cls) -> None:
-        if _CLASSES.get(cls.__name__, cls).__module__ != cls.__module__:
-            raise TypeError(f"a witness could not tell two classes called {cls.__name__} apart")
-        _CLASSES[cls.__name__] = cls  # a user's file may be run again
+        cls.stored_as = vars(cls).get("stored_as", cls.__name__)
+        if _CLASSES.get(cls.stored_as, cls).__module__ != cls.__module__:
+            raise TypeError(f"a witness could not tell two classes called {cls.stored_as} apart")
+        _CLASSES[cls.stored_as] = cls  # a user's file may be run again
 
 
 def simple_fraction(number: float) -> Fraction | None:
@@ -56,9 +60,9 @@ def _encode_number(number: float) -> int | float | str:
 
 
 def encode(thing: Any) -> Encoded:
-    """JSON-ready data. Simple fractions are written as "1/3", and fields at their default are left out."""
+    """Returns data that JSON can hold. Simple fractions become "1/3", and fields at their default are left out."""
     if isinstance(thing, Data):
-        tree = {"type": type(thing).__name__}
+        tree = {"type": thing.stored_as}
         for field in dataclasses.fields(thing):
             value = encode(getattr(thing, field.name))
             if field.default is dataclasses.MISSING or value != encode(field.default):
@@ -78,7 +82,7 @@ def encode(thing: Any) -> Encoded:
 
 
 def read_number(entry: Encoded, *, exact: bool = False) -> Real:
-    """A stored number. A decimal means what it says: 0.1 is one tenth."""
+    """Returns a stored number. A decimal means what it says: 0.1 is one tenth."""
     if entry in ("inf", "-inf"):
         return Precise(float(entry)) if exact else float(entry)
     try:
@@ -92,7 +96,7 @@ def read_number(entry: Encoded, *, exact: bool = False) -> Real:
 
 
 def decode(tree: Encoded, *, exact: bool = False) -> Any:
-    """The inverse of `encode`. With `exact`, every number becomes a `Precise`."""
+    """Rebuilds what `encode` was given. With `exact`, every number becomes a `Precise`."""
     if isinstance(tree, dict) and tree.get("type") == "empty":
         return np.zeros([int(size) for size in tree["shape"].split("x")], dtype=object if exact else float)
     if isinstance(tree, dict) and "type" in tree:
@@ -121,7 +125,7 @@ def _decode_class(tree: dict[str, Encoded], exact: bool) -> Data:
 
 
 def describe(tree: Encoded, name: str) -> list[str]:
-    """Encoded data in words and numbers, a line for each part."""
+    """Describes encoded data in words and numbers, with a line for each part."""
     if isinstance(tree, list):
         return [line for part in tree for line in describe(part, name)]
     parts = {key: value for key, value in tree.items() if _is_part(value)}

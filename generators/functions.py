@@ -1,4 +1,4 @@
-"""Smooth functions whose curvature is known by construction."""
+"""Defines smooth functions whose curvature is known by construction."""
 
 from __future__ import annotations
 
@@ -11,18 +11,18 @@ import numpy as np
 
 from generators import hard
 from generators.data import Data
-from generators.hard import Hull, Pieces
+from generators.hard import ConvexInterpolant, Pieces
 from generators.numerics.precise import Array, Real, eigenvalues, like
 from generators.numerics.tolerance import ROUNDING
 from generators.source import Source
 
 
 class Profile(NamedTuple):
-    """A function of one variable whose second derivative is greatest, and 1, at 0."""
+    """This is a function of one variable whose second derivative is greatest, and 1, at 0."""
 
     value: Callable[[Array], Array]
-    slope: Callable[[Array], Array]
-    bend: Callable[[Array], Array]
+    derivative: Callable[[Array], Array]
+    second_derivative: Callable[[Array], Array]
     least_curvature: int
 
 
@@ -34,7 +34,7 @@ def _clip(s: Array) -> Array:
 
 
 def _log_cosh(s: Array) -> Array:
-    """Up to a constant, and without overflow."""
+    """Returns log cosh s, up to a constant and without overflow."""
     return (size := abs(s)) + np.log1p(np.exp(-2 * size))  # type: ignore[no-any-return]
 
 
@@ -53,14 +53,14 @@ PROFILES = {
 
 @dataclass(frozen=True, eq=False)
 class Ridges(Data):
-    """A sum of profiles along directions, with value and gradient 0 at e = 0."""
+    """This is a sum of profiles along directions, with value and gradient 0 at e = 0."""
 
     formula = "add weight·Σ φ(rows·(e − peak)) less its tangent at e = 0, for the profile φ with φ″(0) = 1"
     profile: str
     weight: float
     rows: Array
     peak: Array
-    """Where every ridge is most curved at once."""
+    """This is the point at which every ridge is most curved at once."""
 
     def __post_init__(self) -> None:
         if self.weight < 0 or self.profile not in PROFILES:
@@ -69,7 +69,7 @@ class Ridges(Data):
     @cached_property
     def _at_zero(self) -> tuple[Array, Array, Array]:
         s = -self.rows @ self.peak
-        return s, PROFILES[self.profile].value(s), PROFILES[self.profile].slope(s)
+        return s, PROFILES[self.profile].value(s), PROFILES[self.profile].derivative(s)
 
     def value(self, e: Array) -> Real:
         (s, value, slope), along = self._at_zero, e.dot(self.rows.T)
@@ -81,16 +81,16 @@ class Ridges(Data):
 
     def gradient(self, e: Array) -> Array:
         s, _, slope = self._at_zero
-        slopes = PROFILES[self.profile].slope(s + e.dot(self.rows.T)) - slope
+        slopes = PROFILES[self.profile].derivative(s + e.dot(self.rows.T)) - slope
         return slopes.dot(self._weighted)  # type: ignore[no-any-return]
 
     def hessian(self, e: Array) -> Array:
-        bends = PROFILES[self.profile].bend(self._at_zero[0] + self.rows.dot(e))
+        bends = PROFILES[self.profile].second_derivative(self._at_zero[0] + self.rows.dot(e))
         return (self.rows.T * bends).dot(self._weighted)  # type: ignore[no-any-return]
 
     @property
     def bounds(self) -> tuple[Array, Array]:
-        """Of the Hessian. The upper one is attained at the peak."""
+        """Returns matrices that the Hessian lies between. The upper one is attained at the peak."""
         bend = self.weight * (self.rows.T @ self.rows)
         return PROFILES[self.profile].least_curvature * bend, bend
 
@@ -105,7 +105,7 @@ class Smooth(Data):
     centre: Array
     slope: Array
     hessian: Array
-    ridges: Ridges | Pieces | Hull | None = None
+    ridges: Ridges | Pieces | ConvexInterpolant | None = None
     level: float = 0.0
 
     def __post_init__(self) -> None:
@@ -128,13 +128,13 @@ class Smooth(Data):
 
     @cached_property
     def hessian_bounds(self) -> tuple[Array, Array]:
-        """Matrices that the Hessian lies between, everywhere."""
+        """Returns matrices that the Hessian lies between, everywhere."""
         lower, upper = self.ridges.bounds if self.ridges else (0, 0)
         return self.hessian + lower, self.hessian + upper
 
     @cached_property
     def curvature(self) -> tuple[Real, Real]:
-        """The least and the greatest eigenvalue of the Hessian on ℝⁿ."""
+        """Returns the least and the greatest eigenvalue of the Hessian on ℝⁿ."""
         lower, upper = self.hessian_bounds
         least, greatest = eigenvalues(lower)[0][0], eigenvalues(upper)[0][-1]
         is_rounded_zero = abs(least) <= ROUNDING * abs(greatest) / 16
@@ -150,7 +150,7 @@ class Smooth(Data):
 
 
 def symmetric(source: Source, spectrum: Array) -> Array:
-    """A symmetric matrix with these eigenvalues."""
+    """Draws a symmetric matrix with these eigenvalues."""
     rotation = source.rotation(len(spectrum))
     matrix = (rotation * spectrum) @ rotation.T
     return like((matrix + matrix.T) / 2, spectrum)
@@ -166,15 +166,15 @@ def convex(
     flat: int = 0,
     twice_differentiable: bool = False,
 ) -> Smooth:
-    """A convex function with the given gradient at `centre`, and curvature from `least` to `greatest`.
+    """Draws a convex function with the given gradient at `centre`, and curvature from `least` to `greatest`.
 
     Both ends are attained (the lower one perhaps at infinity), except by a quadratic of one variable, which has
-    only `greatest`, and perhaps by a hull. The function does not depend on its last `flat` variables, beyond its slope.
+    only `greatest`, and perhaps by an interpolant. It is linear in its last `flat` variables.
     """
     n = len(centre) - flat
-    profiles = ["log-cosh", "softplus", "cosine"] + ([] if twice_differentiable else ["huber", "pieces", "hull"])
+    profiles = ["log-cosh", "softplus", "cosine"] + ([] if twice_differentiable else ["huber", "pieces", "interpolant"])
     profile = source.choice([None, None, None, *profiles])
-    if profile in ("pieces", "hull"):
+    if profile in ("pieces", "interpolant"):
         return Smooth(
             centre, slope, _padded(least * np.eye(n), flat, flat), _hard(source, profile, n, flat, least, greatest)
         )
@@ -195,21 +195,21 @@ def convex(
 
 
 def _padded(numbers: Array, *zeros: int) -> Array:
-    """With so many zeros at the end of each axis."""
+    """Appends these numbers of zeros to the axes of an array."""
     return np.pad(numbers, [(0, count) for count in zeros]) if any(zeros) else numbers
 
 
-def _hard(source: Source, kind: str, n: int, flat: int, least: float, greatest: float) -> Pieces | Hull:
-    """With no curvature to spare, it bends at the solution, so that the solutions stay known."""
-    if kind == "hull" and least:
-        hull = hard.hull(source, n, greatest - least)
-        return replace(hull, slopes=_padded(hull.slopes, 0, flat))
+def _hard(source: Source, kind: str, n: int, flat: int, least: float, greatest: float) -> Pieces | ConvexInterpolant:
+    """Draws a worst-case term. If `least` is 0, it is curved at the solution, so that the solutions stay known."""
+    if kind == "interpolant" and least:
+        interpolant = hard.interpolant(source, n, greatest - least)
+        return replace(interpolant, slopes=_padded(interpolant.slopes, 0, flat))
     pieces = hard.pieces(source, n, greatest - least, curved_at_zero=not least)
     return replace(pieces, rows=_padded(pieces.rows, 0, flat))
 
 
 def nonconvex(source: Source, centre: Array, slope: Array, scale: float) -> Smooth:
-    """A function with many local minima, which is nowhere below its tangent at `centre`."""
+    """Draws a function with many local minima, which is nowhere below its tangent at `centre`."""
     n = len(centre)
     rows = source.directions(source.count(1, n), n) * source.log_uniform(1, 5)
     weight = scale / np.linalg.norm(rows, 2) ** 2

@@ -1,4 +1,4 @@
-"""How a set lies around one of its points: the slopes of its edges there, the room inside it, and its rays."""
+"""Measures a set around one of its points: the slopes along its edges, the distance to its sides, and its rays."""
 
 import math
 
@@ -12,7 +12,7 @@ _UNBOUNDED = 3  # a status of linprog
 
 
 def _sides(region: Box | Polyhedron, point: Array) -> tuple[Array, Array]:
-    """The inward unit normals of the sides, and the point's distance from each."""
+    """Returns the inward unit normals of the sides, and the point's distance from each."""
     rows = np.eye(len(point)) if isinstance(region, Box) else floats(region.rows)
     values, lengths = rows @ point, np.tile(np.linalg.norm(rows, axis=1), 2)
     slack = np.concatenate([values - floats(region.lower), floats(region.upper) - values])
@@ -21,7 +21,7 @@ def _sides(region: Box | Polyhedron, point: Array) -> tuple[Array, Array]:
 
 
 def least_slope(region: Region, point: Array, gradient: Array) -> float:
-    """The least ⟨gradient, d⟩ over the unit directions d into the set, if the point is a simple vertex; else 0.
+    """Returns the least ⟨gradient, d⟩ over the unit directions d into the set, if the point is a simple vertex; else 0.
 
     It is infinite for a set of one point. Where it is positive, it is attained along an edge.
     """
@@ -44,7 +44,7 @@ def least_slope(region: Region, point: Array, gradient: Array) -> float:
 
 
 def recedes(region: Region, direction: Array) -> bool:
-    """Whether the set is known to hold every ray in this direction."""
+    """Tells whether the set is known to hold every ray in this direction."""
     if isinstance(region, Box | Polyhedron):
         along = direction if isinstance(region, Box) else floats(region.rows) @ direction
         return bool(np.isinf(floats(region.upper)[along > 0]).all() and np.isinf(floats(region.lower)[along < 0]).all())
@@ -52,7 +52,7 @@ def recedes(region: Region, direction: Array) -> bool:
 
 
 def lowest(region: Region, point: Array, gradient: Array) -> float:
-    """The infimum of ⟨gradient, w − point⟩ over the w in ℝⁿ, a box or a polyhedron; NaN if it is not found."""
+    """Returns the infimum of ⟨gradient, w − point⟩ over the w in ℝⁿ, a box or a polyhedron; NaN if it is not found."""
     point, gradient = floats(point), floats(gradient)
     if isinstance(region, Box):
         corner, used = floats(np.where(gradient > 0, region.lower, region.upper)), gradient != 0
@@ -67,7 +67,7 @@ def lowest(region: Region, point: Array, gradient: Array) -> float:
 
 
 def depth(region: Region, point: Array) -> float:
-    """The radius of the largest ball around the point that lies in the set."""
+    """Returns the radius of the largest ball around the point that lies in the set."""
     point = floats(point)
     if isinstance(region, Product):
         return min(depth(region.first, point[: region.split]), depth(region.second, point[region.split :]))

@@ -1,4 +1,4 @@
-"""The terms that worst cases are made of. Their curvature is 0 or `weight` almost everywhere, whatever their numbers.
+"""Defines the terms of worst-case functions, whose curvature is 0 or `weight` almost everywhere.
 
 Each has value and gradient 0 at e = 0.
 """
@@ -10,10 +10,10 @@ from functools import cached_property
 
 import numpy as np
 
-from generators.blend import Blend
 from generators.data import Data
 from generators.numerics.precise import Array, Real, like
 from generators.numerics.warm import warm
+from generators.simplex_qp import SimplexQP
 from generators.source import Source
 
 
@@ -45,7 +45,7 @@ class Pieces(Data):
 
     @cached_property
     def _by_piece(self) -> tuple[Array, ...]:
-        """Each one's row as a column, its ends, its slope at 0, and its weighted row."""
+        """Returns each piece's row as a column, its two ends, its derivative at 0, and its weighted row."""
         rows = self.rows.repeat(self.breaks.shape[1] // 2, axis=0)
         return rows.T, *(part.ravel() for part in (*self._ends, self._at_zero)), self.weight * rows
 
@@ -72,8 +72,8 @@ class Pieces(Data):
 
 
 @dataclass(frozen=True, eq=False)
-class Hull(Data):
-    """With any slopes and costs, h is convex and its gradient is 1-Lipschitz. Such functions are dense in that class.
+class ConvexInterpolant(Data):
+    """This is a convex function h with a 1-Lipschitz gradient, for any slopes and costs. Such h are dense.
 
     To pass through points x with gradients g and values f, take g for a slope, and ⟨g, x⟩ − f − |g|²/2 for its cost
     (Taylor, Hendrickx and Glineur, 2017).
@@ -83,32 +83,33 @@ class Hull(Data):
         "add weight·h(e) less its tangent at e = 0, where h(e) is the greatest ⟨g, e⟩ − |g|²/2 − Σwᵢ·costsᵢ over "
         "weights w ≥ 0 that add up to 1, with g = Σwᵢ·slopesᵢ"
     )
+    stored_as = "Hull"
     twice_differentiable = False
     weight: float
     slopes: Array
     costs: Array
 
     @staticmethod
-    def through(weight: float, x: Array, g: Array, f: Array) -> Hull:
-        return Hull(weight, g, ((x - g / 2) * g).sum(axis=1) - f)
+    def through(weight: float, x: Array, g: Array, f: Array) -> ConvexInterpolant:
+        return ConvexInterpolant(weight, g, ((x - g / 2) * g).sum(axis=1) - f)
 
     @cached_property
-    def _blend(self) -> Blend:
-        return Blend(self.slopes, self.costs)
+    def _qp(self) -> SimplexQP:
+        return SimplexQP(self.slopes, self.costs)
 
     @cached_property
     @warm()
     def at_zero(self) -> tuple[Array, Real]:
-        return self._blend.best(0 * self.slopes[0])
+        return self._qp.maximise(0 * self.slopes[0])
 
     def value(self, e: Array) -> Real:
-        return self.weight * (self._blend.value(e) - self.at_zero[1] - e.dot(self.at_zero[0]))
+        return self.weight * (self._qp.value(e) - self.at_zero[1] - e.dot(self.at_zero[0]))
 
     def gradient(self, e: Array) -> Array:
-        return np.asarray(self.weight * (self._blend.slope(e) - self.at_zero[0]))
+        return np.asarray(self.weight * (self._qp.gradient(e) - self.at_zero[0]))
 
     def hessian(self, e: Array) -> Array:
-        return self.weight * self._blend.derivative(e)
+        return self.weight * self._qp.derivative(e)
 
     @property
     def bounds(self) -> tuple[Array, Array]:
@@ -120,7 +121,7 @@ def _between(weight: float, matrix: Array) -> tuple[Array, Array]:
 
 
 def pieces(source: Source, n: int, weight: float, *, curved_at_zero: bool = False) -> Pieces:
-    """Along orthogonal rows, so that the curvature is 0 or `weight` in each. Some are Huber's function."""
+    """Draws a piecewise quadratic along orthogonal rows, with curvature 0 or `weight`. Some are Huber's function."""
     rows = source.rotation(n)[: n + 1 - source.count(1, n)]
     sizes = source.log_uniform(0.1 if curved_at_zero else source.choice([0.3, 0.003]), 10, len(rows), 4)
     shape = source.choice(["huber", "around"] + ([] if curved_at_zero else ["any", "any"]))
@@ -132,10 +133,10 @@ def pieces(source: Source, n: int, weight: float, *, curved_at_zero: bool = Fals
     return Pieces(weight, rows, breaks)
 
 
-def hull(source: Source, n: int, weight: float) -> Hull:
-    """Its first slope and cost are 0, and no cost is negative. So h is least at e = 0."""
+def interpolant(source: Source, n: int, weight: float) -> ConvexInterpolant:
+    """Draws a convex interpolant that is least at e = 0: its first slope and cost are 0, and no cost is negative."""
     count = source.count(2, 7)
     slopes = source.directions(count, n) * source.log_uniform(source.choice([0.3, 0.01]), 5, count, 1)
     lengths = np.linalg.norm(slopes, axis=1)
     costs = lengths * (source.log_uniform(0.01, 5, count) * source.chance(0.6, count))
-    return Hull(weight, np.vstack([np.zeros(n), slopes]), np.append(0, costs))
+    return ConvexInterpolant(weight, np.vstack([np.zeros(n), slopes]), np.append(0, costs))

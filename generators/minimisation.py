@@ -1,4 +1,4 @@
-"""The minimisation of a smooth function on a simple set."""
+"""Defines the minimisation of a smooth function on a simple set."""
 
 from __future__ import annotations
 
@@ -10,11 +10,11 @@ import numpy as np
 
 from generators import functions, planting
 from generators.functions import Ridges, Smooth
-from generators.hard import Hull
+from generators.hard import ConvexInterpolant
+from generators.numerics.batches import batched
 from generators.numerics.precise import Array, Real, eigenvalues, floats, norm
-from generators.numerics.stacks import stacking
 from generators.numerics.tolerance import ROUNDING
-from generators.problem import Problem
+from generators.problem import SmoothProblem
 from generators.sets import Box, Region, Space
 from generators.source import Source
 
@@ -22,31 +22,17 @@ _SEPARABLE = (planting.space, planting.orthant, planting.box)
 
 
 @dataclass(frozen=True, eq=False)
-class Minimisation(Problem):
+class Minimisation(SmoothProblem):
     formula = "minimise the objective on the region; x* is the objective's centre"
     objective: Smooth
     region: Region
-
-    def value(self, x: Array) -> Real:
-        return self.objective.value(x)
-
-    def gradient(self, x: Array) -> Array:
-        return self.objective.gradient(x)
 
     def hessian(self, x: Array) -> Array:
         return self.objective.hessian_at(x)
 
     @property
-    def solution(self) -> Array:
-        return self.objective.centre
-
-    @property
-    def lipschitz(self) -> Real:
-        return self.objective.lipschitz
-
-    @property
     def strong_convexity(self) -> Real:
-        """Negative for a nonconvex objective."""
+        """Returns the least curvature of the objective, which is negative if that is not convex."""
         return self.objective.curvature[0]
 
     @property
@@ -55,12 +41,12 @@ class Minimisation(Problem):
 
     @property
     def solution_is_global(self) -> bool:
-        """Whether the objective is nowhere below its tangent at the solution."""
+        """Tells whether the objective is nowhere below its tangent at the solution."""
         term, least = self.objective.ridges, eigenvalues(self.objective.hessian)[0][0]
         if self.strong_convexity >= 0:
             return True
-        if isinstance(term, Hull) and 0 < least <= -term.weight:
-            # It is then the lowest of bowls, one for each blend of the slopes, and the lowest bottom is a pure slope's.
+        if isinstance(term, ConvexInterpolant) and 0 < least <= -term.weight:
+            # It is then the lowest of bowls, one for each point of the simplex, and the lowest bottom is a vertex's.
             (slope, level), weight = term.at_zero, -term.weight
             tops = (term.slopes**2).sum(axis=1) / 2 + term.costs + level
             bottoms = tops - weight * ((term.slopes - slope) ** 2).sum(axis=1) / (2 * least)
@@ -70,36 +56,36 @@ class Minimisation(Problem):
     def defect(self) -> Real:
         return self.stationarity(self.objective.slope)
 
-    def toward(self, middle: float, share: float) -> Minimisation:
-        """Returns the problem whose curvature lies this share of the way to `middle`, with the same solution."""
+    def toward(self, middle: float, fraction: float) -> Minimisation:
+        """Returns the problem whose curvature lies this fraction of the way to `middle`, with the same solution."""
         f, unit = self.objective, np.eye(len(self.solution))
-        ridges = f.ridges and replace(f.ridges, weight=(1 - share) * f.ridges.weight)
+        ridges = f.ridges and replace(f.ridges, weight=(1 - fraction) * f.ridges.weight)
         return replace(
-            self, objective=replace(f, hessian=(1 - share) * f.hessian + share * middle * unit, ridges=ridges)
+            self, objective=replace(f, hessian=(1 - fraction) * f.hessian + fraction * middle * unit, ridges=ridges)
         )
 
     @cached_property
     def _free(self) -> Array:
-        """The variables that the objective ignores, where the set lets each move on its own."""
+        """Returns the variables that the objective ignores, where the set lets each move on its own."""
         ignored = (self.objective.hessian_bounds[1] == 0).all(axis=0) & (self.objective.slope == 0)
         return np.asarray(ignored & isinstance(self.region, Space | Box))
 
     @cached_property
     def growth(self) -> Real:
-        """The strong convexity constant in the variables that matter: a planted error bound, if positive."""
+        """Returns the strong convexity constant in the variables that matter. If positive, it gives an error bound."""
         if self._free.all() or not self._free.any():
             return self.strong_convexity
         least = eigenvalues(self.objective.hessian_bounds[0][np.ix_(~self._free, ~self._free)])[0][0]
         return least if least > ROUNDING * self.lipschitz else 0 * least
 
-    @stacking
+    @batched
     def nearest_solution(self, x: Array) -> Array:
-        """A solution; the nearest to x wherever `growth` is positive."""
+        """Returns a solution, which is the nearest to x wherever `growth` is positive."""
         return np.where(self._free, self.project(x) if self._free.any() else x, self.solution)
 
     @cached_property
     def across(self) -> Array:
-        """An orthonormal row for each direction in which a convex objective bends or slopes.
+        """Returns an orthonormal row for each direction in which a convex objective bends or slopes.
 
         A point of the set is a solution if its offset from the planted one has no part along them.
         """
@@ -134,7 +120,7 @@ def strongly_convex(source: Source, *, constrained: bool = True, twice_different
 
 
 def convex(source: Source, *, constrained: bool = True, twice_differentiable: bool = False) -> Minimisation:
-    """Strongly convex; or with ℓ = 0 and a box of solutions; or with ℓ = 0 and nothing more promised."""
+    """Draws a convex problem: strongly convex; or with ℓ = 0 and a box of solutions; or with ℓ = 0 alone."""
     kind = source.choice(["strong", "strong", "solution set", "degenerate"])
     if kind == "strong":
         return strongly_convex(source, constrained=constrained, twice_differentiable=twice_differentiable)
@@ -151,7 +137,7 @@ def convex(source: Source, *, constrained: bool = True, twice_differentiable: bo
 
 
 def with_solution_set(source: Source) -> Minimisation:
-    """With a box of solutions, away from which it grows with a curvature of L/100 or more."""
+    """Draws a problem with a box of solutions, away from which it grows with a curvature of L/100 or more."""
     n = source.dimension(low=2)
     solution, region, slope, scale = _site(source, _SEPARABLE, n)
     flat, least = source.count(1, n - 1), scale / source.log_uniform(1, 100)

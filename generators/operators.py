@@ -1,4 +1,4 @@
-"""Operators whose constants are true by construction: a matrix, plus a multiple of a map that is nonexpansive."""
+"""Defines operators whose constants are true by construction: a matrix, plus a multiple of a nonexpansive map."""
 
 from __future__ import annotations
 
@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 
 from generators import functions, hard
-from generators.hard import Hull, Pieces
+from generators.hard import ConvexInterpolant, Pieces
+from generators.numerics.batches import each, lengths
 from generators.numerics.errors import SolverError
 from generators.numerics.precise import (
     DIGITS,
@@ -22,7 +23,6 @@ from generators.numerics.precise import (
     solve,
     spectral_norm,
 )
-from generators.numerics.stacks import each, lengths
 from generators.numerics.tolerance import ROUNDING
 from generators.problem import Problem
 from generators.sets import Region
@@ -33,7 +33,7 @@ _FULL_STEPS = 4
 
 @dataclass(frozen=True, eq=False)
 class Operator(Problem):
-    """The gradient of |z|²/2 − 2h(z) is nonexpansive, so its second half is too, as a function of the first half of z.
+    """This is an operator F. Its warp is half of the gradient of |z|²/2 − 2h(z), which is nonexpansive.
 
     Any nonexpansive map can be matched so at given points (Azagra, Le Gruyer and Mudarra, 2021).
     """
@@ -46,12 +46,12 @@ class Operator(Problem):
     slope: Array
     matrix: Array
     region: Region
-    warp: Hull | None = None
-    bend: Pieces | Hull | None = None
-    """A function whose gradient is added to F."""
+    warp: ConvexInterpolant | None = None
+    bend: Pieces | ConvexInterpolant | None = None
+    """The gradient of this function is added to F."""
 
     def field(self, x: Array) -> Array:
-        """F."""
+        """Returns F(x), the operator whose variational inequality the centre solves."""
         e = x - self.centre
         linear: Array = self.slope + e.dot(self.matrix.T)
         linear = linear + self.bend.gradient(e) if self.bend else linear
@@ -68,7 +68,7 @@ class Operator(Problem):
         return np.asarray(self.matrix - warped + (self.bend.hessian(e) if self.bend else 0))
 
     def resolvent(self, x: Array, step: float) -> Array:
-        """The y with y + step·F(y) = x, by Newton's method. F is linear in pieces, so that ends exactly."""
+        """Solves y + step·F(y) = x by Newton's method. F is linear in pieces, so that ends exactly."""
         n, y = len(x), x
         enough = (10.0 ** (10 - DIGITS) if is_precise(x) else ROUNDING / 64) * float(1 + step * self.lipschitz)
         residual, terms = step * self.field(y), 1 + norm(x) + step * norm(self.slope)
@@ -84,7 +84,7 @@ class Operator(Problem):
         raise SolverError("a resolvent was not found")
 
     def resolvents(self, x: Array, steps: Array) -> Array:
-        """For a stack of floats, with a column of steps. Rows that Newton's full steps leave unsolved go singly."""
+        """Returns the resolvents of a batch, with a column of steps. Rows that need damped steps are solved singly."""
         n, y, left = x.shape[1], x.copy(), np.arange(len(x))
         enough = ROUNDING / 64 * (1 + steps[:, 0] * self.lipschitz)
         terms, residual = 1 + lengths(x) + steps[:, 0] * norm(self.slope), steps * self.field(x)
@@ -103,7 +103,7 @@ class Operator(Problem):
 
     @cached_property
     def _as_matrix(self) -> tuple[Array, Real]:
-        """A matrix, and a Lipschitz constant of the difference between F and it."""
+        """Returns a matrix, and a Lipschitz constant of the difference between F and it."""
         size = abs(self.warp.weight) if self.warp else 0
         if not self.bend:
             return self.matrix, size
@@ -111,7 +111,7 @@ class Operator(Problem):
         return self.matrix + (low + high) / 2 * like(np.eye(len(self.centre)), self.matrix), size + (high - low) / 2
 
     def spread(self, middle: float) -> Real:
-        """A Lipschitz constant of F − middle·I."""
+        """Returns a Lipschitz constant of F − middle·I."""
         matrix, size = self._as_matrix
         return spectral_norm(matrix - middle * like(np.eye(len(matrix)), matrix)) + size
 
@@ -124,10 +124,10 @@ class Operator(Problem):
         matrix, size = self._as_matrix
         return eigenvalues((matrix + matrix.T) / 2)[0][0] - size
 
-    def toward(self, middle: float, share: float) -> Operator:
-        """Returns the operator that lies this share of the way to middle·I, with the same solution."""
-        warp, bend = (term and replace(term, weight=(1 - share) * term.weight) for term in (self.warp, self.bend))
-        matrix = (1 - share) * self.matrix + share * middle * np.eye(len(self.matrix))
+    def toward(self, middle: float, fraction: float) -> Operator:
+        """Returns the operator that lies this fraction of the way to middle·I, with the same solution."""
+        warp, bend = (term and replace(term, weight=(1 - fraction) * term.weight) for term in (self.warp, self.bend))
+        matrix = (1 - fraction) * self.matrix + fraction * middle * np.eye(len(self.matrix))
         return replace(self, matrix=matrix, warp=warp, bend=bend)  # type: ignore[arg-type]
 
     def defect(self) -> Real:
@@ -143,7 +143,7 @@ class FixedPoint(Operator):
 
 
 def rotation(source: Source, n: int) -> Array:
-    """An orthogonal matrix that turns planes, by angles from very small to a half turn."""
+    """Draws an orthogonal matrix that turns planes, by angles from very small to a half turn."""
     matrix = np.diag(np.where(source.chance(0.5, n), -1.0, 1.0))
     for k, angle in enumerate(np.pi * source.log_uniform(source.choice([0.1, 0.003]), 1, n // 2)):
         matrix[2 * k : 2 * k + 2, 2 * k : 2 * k + 2] = [[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]]
@@ -151,37 +151,39 @@ def rotation(source: Source, n: int) -> Array:
     return np.asarray(axes @ matrix @ axes.T)
 
 
-def warp(source: Source, n: int, weight: float) -> Hull:
-    """Through the points of a random walk, and those of another with steps of the same lengths."""
+def warp(source: Source, n: int, weight: float) -> ConvexInterpolant:
+    """Draws a nonexpansive map from the points of a random walk to those of another with steps of the same lengths."""
     count = source.count(1, 5)
     steps = source.bell(count, n) * source.log_uniform(0.1, 3, count, 1)
     turned = source.directions(count, n) * np.linalg.norm(steps, axis=1, keepdims=True)
     return warp_through(weight, *(np.vstack([np.zeros(n), walk.cumsum(axis=0)]) for walk in (steps, turned)))
 
 
-def warp_through(weight: float, x: Array, images: Array) -> Hull:
-    """It adds weight·images at the points x, if the images are no further apart than they are."""
-    return Hull.through(weight, np.hstack([x, 0 * x]), np.hstack([x, -images]) / 2, (x * x).sum(axis=1) / 4)
+def warp_through(weight: float, x: Array, images: Array) -> ConvexInterpolant:
+    """Returns the warp that adds weight·images at the points x. The images must be no further apart than they are."""
+    return ConvexInterpolant.through(
+        weight, np.hstack([x, 0 * x]), np.hstack([x, -images]) / 2, (x * x).sum(axis=1) / 4
+    )
 
 
-def nonexpansive(source: Source, n: int, size: float) -> tuple[Array, Hull | None]:
-    """A matrix and a warp that together stretch by at most `size`."""
+def nonexpansive(source: Source, n: int, size: float) -> tuple[Array, ConvexInterpolant | None]:
+    """Draws a matrix and a warp that together stretch by at most `size`."""
     kind = source.choice(["rotation", "rotation", "warp", "warp", "both", "symmetric"])
     if kind == "symmetric":
         return size * functions.symmetric(source, np.clip(source.uniform(-1.3, 1.3, n), -1, 1)), None
-    share = {"rotation": 0, "warp": 1, "both": source.uniform(0, 1)}[kind]
-    return (1 - share) * size * rotation(source, n), warp(source, n, share * size) if share else None
+    fraction = {"rotation": 0, "warp": 1, "both": source.uniform(0, 1)}[kind]
+    return (1 - fraction) * size * rotation(source, n), warp(source, n, fraction * size) if fraction else None
 
 
-def monotone(source: Source, n: int, size: float) -> tuple[Array, Hull | None]:
-    """The same for a monotone operator: a skew matrix, plus a cocoercive operator."""
-    share, skew = source.choice([1, 1, 0, source.uniform(0, 1)]) * (n > 1), source.bell(n, n)
+def monotone(source: Source, n: int, size: float) -> tuple[Array, ConvexInterpolant | None]:
+    """Draws a matrix and a warp that make a monotone operator: a skew matrix, plus a cocoercive operator."""
+    fraction, skew = source.choice([1, 1, 0, source.uniform(0, 1)]) * (n > 1), source.bell(n, n)
     skew = skew - skew.T
-    matrix, bent = nonexpansive(source, n, (1 - share) * size / 2)
-    matrix = matrix + (1 - share) * size / 2 * np.eye(n) + share * size * skew / (spectral_norm(skew) or 1)
-    return matrix, bent if share < 1 else None
+    matrix, bent = nonexpansive(source, n, (1 - fraction) * size / 2)
+    matrix = matrix + (1 - fraction) * size / 2 * np.eye(n) + fraction * size * skew / (spectral_norm(skew) or 1)
+    return matrix, bent if fraction < 1 else None
 
 
-def bend(source: Source, n: int, weight: float) -> Pieces | Hull:
+def bend(source: Source, n: int, weight: float) -> Pieces | ConvexInterpolant:
     """Returns a convex function with curvature up to `weight`. Its gradient is monotone, and cocoercive."""
-    return hard.hull(source, n, weight) if source.chance(0.5) else hard.pieces(source, n, weight)
+    return hard.interpolant(source, n, weight) if source.chance(0.5) else hard.pieces(source, n, weight)

@@ -1,4 +1,4 @@
-"""Sets drawn around a given solution, and states drawn around it too."""
+"""Draws sets and states around a given solution."""
 
 from collections.abc import Callable, Sequence
 
@@ -10,11 +10,11 @@ from generators.sets import Ball, Box, Polyhedron, Polytope, Region, Simplex, Sp
 from generators.source import Source
 
 Planter = Callable[[Source, Array], tuple[Region, Array]]
-"""Draws a set that holds the point, and a gradient that makes the point optimal on it."""
+"""Such a function draws a set that holds the point, and a gradient that makes the point optimal on it."""
 
 
 def _sides(source: Source, count: int) -> tuple[Array, Array]:
-    """Slacks and multipliers of constraints that are inactive, active, or degenerate (both are 0)."""
+    """Draws slacks and multipliers of constraints that are inactive, active, or degenerate (both are 0)."""
     active = source.chance(source.choice([0.5, 0.2, 0.9]), count)
     binding = active & ~source.chance(0.25, count)
     return source.log_uniform(0.05, 3, count) * ~active, source.log_uniform(0.03, 3, count) * binding
@@ -54,7 +54,7 @@ def simplex(source: Source, point: Array) -> tuple[Region, Array]:
 
 
 def polyhedron(source: Source, point: Array) -> tuple[Region, Array]:
-    """Its sides lean away from one direction, so that it has an interior however many are active."""
+    """Draws a polyhedron whose sides lean away from one direction, so it has an interior however many are active."""
     n = len(point)
     count = source.count(1, 2 * n)
     rows, inward = source.directions(count, n), source.directions(n)
@@ -64,7 +64,7 @@ def polyhedron(source: Source, point: Array) -> tuple[Region, Array]:
 
 
 def polytope(source: Source, point: Array) -> tuple[Region, Array]:
-    """A box in skewed coordinates."""
+    """Draws a box in skewed coordinates."""
     n = len(point)
     rows = source.rotation(n) + np.diag(source.uniform(-0.5, 0.5, n))
     (slack, multipliers), values = _sides(source, n), rows @ point
@@ -72,7 +72,7 @@ def polytope(source: Source, point: Array) -> tuple[Region, Array]:
 
 
 def corners(source: Source, point: Array) -> tuple[Region, Array]:
-    """The hull of a few points. The given one lies between two of them, and the rest lie to one side."""
+    """Draws the convex hull of a few points. The given one lies between two of them, and the rest lie to one side."""
     count, inward = source.count(1, 6), source.directions(len(point))
     offsets = source.directions(count + 1, len(point)) * source.log_uniform(0.1, 5, count + 1, 1)
     heights = np.append(0, np.abs(offsets[1:] @ inward))
@@ -87,14 +87,14 @@ ALL: Sequence[Planter] = (space, orthant, box, ball, simplex, polyhedron)
 
 
 def offsets(source: Source, n: int) -> Array:
-    """A vector for each sample, from very short to long. The first, which starts a trajectory, is not short."""
+    """Draws a vector for each sample, from very short to long. The first, which starts a trajectory, is not short."""
     lengths = np.append(source.log_uniform(0.3, 10), source.log_uniform(1e-4, 30, source.samples - 1))
     source.free.append(source.stretch * lengths[:, None] * source.directions(source.samples, n))
     return source.free[-1]
 
 
 def points(source: Source, problem: Problem, *, inside: bool = False) -> Array:
-    """A point for each sample: near the solution and far, on the set's faces and, unless `inside`, outside it."""
+    """Draws a point for each sample: near the solution and far, on the set's faces and, unless `inside`, outside."""
     drawn = problem.solution + offsets(source, len(problem.solution))
     projected = source.chance(0.3, source.samples) | inside
     if projected.any():

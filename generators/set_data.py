@@ -1,4 +1,4 @@
-"""Any of our sets in one form, from which a user can write a projection of their own."""
+"""Puts any of our sets in one form, from which a user can write a projection of their own."""
 
 from __future__ import annotations
 
@@ -11,14 +11,14 @@ from generators.sets import Ball, Box, Polyhedron, Polytope, Product, Region, Si
 
 
 class SetData(NamedTuple):
-    """The points that meet all of these. A limit that is absent is infinite."""
+    """This is the set of the points that meet all of these conditions. A limit that is absent is infinite."""
 
     lower: Array
     upper: Array
     A: Array
     low: Array
     high: Array
-    """low ≤ A·x ≤ high."""
+    """The points have low ≤ A·x ≤ high."""
     balls: tuple[tuple[slice, Array, float], ...] = ()
     """For each (part, centre, radius), |x[part] − centre| ≤ radius. Nothing else limits that part."""
     hulls: tuple[tuple[slice, Array], ...] = ()
@@ -26,7 +26,7 @@ class SetData(NamedTuple):
 
 
 def set_data(region: Region, n: int, first: int = 0) -> SetData:
-    """Of a set in the n coordinates from the `first` on."""
+    """Returns the data of a set in the n coordinates from the `first` on."""
     free = SetData(np.full(n, -np.inf), np.full(n, np.inf), np.zeros((0, n)), np.zeros(0), np.zeros(0))
     match region:
         case Space():

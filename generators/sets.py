@@ -1,4 +1,4 @@
-"""Closed convex sets, each with its projection."""
+"""Defines closed convex sets, each with its projection."""
 
 from __future__ import annotations
 
@@ -8,13 +8,13 @@ from functools import cached_property
 
 import numpy as np
 
-from generators.blend import Blend
 from generators.data import Data
+from generators.numerics.batches import each, largest_entry, lengths
 from generators.numerics.errors import EmptySetError, SolverError
 from generators.numerics.precise import Array, Real, floats, is_precise, norm, precise, solve
-from generators.numerics.stacks import each, greatest, lengths
 from generators.numerics.tolerance import PRECISE, ROUNDING
 from generators.numerics.warm import WELL_CONDITIONED, Faces, memory
+from generators.simplex_qp import SimplexQP
 
 DAQP = {"cycle_tol": 1000}
 """DAQP takes ten steps without progress for a cycle, but the last steps of a long projection are lost in the
@@ -27,11 +27,11 @@ class Region(Data):
         raise NotImplementedError
 
     def derivative(self, x: Array) -> Array:
-        """The projection's Jacobian, in floats; at a kink, that of one side."""
+        """Returns the projection's Jacobian, in floats; at a kink, that of one side."""
         raise NotImplementedError
 
-    def linear_minimiser(self, slope: Array) -> Array:
-        """A point of the set at which ⟨slope, x⟩ is least."""
+    def linear_minimiser(self, direction: Array) -> Array:
+        """Returns a point of the set at which ⟨direction, x⟩ is least."""
         raise SolverError(f"a {type(self).__name__} has no linear minimiser here")
 
     @property
@@ -43,7 +43,7 @@ class Region(Data):
         return True
 
     def contains(self, points: Array, *, exactly: bool = False) -> bool:
-        """Whether every point lies in the set, up to rounding. `exactly` allows none in precise numbers."""
+        """Tells whether every point lies in the set, up to rounding. `exactly` allows none in precise numbers."""
         nearest = each(self.project, points) if points.ndim > 1 and is_precise(points) else self.project(points)
         if exactly and is_precise(points):
             return all(gap == 0 if gap.exact else abs(gap) <= PRECISE for gap in precise(nearest - points).flat)
@@ -53,6 +53,7 @@ class Region(Data):
 @dataclass(frozen=True, eq=False)
 class Space(Region):
     formula = "all of ℝⁿ"
+    bounded = False
 
     def project(self, x: Array) -> Array:
         return x
@@ -60,14 +61,10 @@ class Space(Region):
     def derivative(self, x: Array) -> Array:
         return np.eye(len(x))
 
-    @property
-    def bounded(self) -> bool:
-        return False
-
 
 @dataclass(frozen=True, eq=False)
 class Box(Region):
-    """An orthant is a box whose upper bounds are infinite."""
+    """This is a box. An orthant is one whose upper bounds are infinite."""
 
     formula = "lower ≤ x ≤ upper"
     lower: Array
@@ -83,8 +80,8 @@ class Box(Region):
     def derivative(self, x: Array) -> Array:
         return np.diag(floats((self.lower < x) & (x < self.upper)))
 
-    def linear_minimiser(self, slope: Array) -> Array:
-        return np.where(slope > 0, self.lower, self.upper)
+    def linear_minimiser(self, direction: Array) -> Array:
+        return np.where(direction > 0, self.lower, self.upper)
 
     @property
     def diameter(self) -> Real:
@@ -120,8 +117,8 @@ class Ball(Region):
             return identity
         return floats(self.radius / length * (identity - np.outer(outward, outward) / length**2))
 
-    def linear_minimiser(self, slope: Array) -> Array:
-        return self.centre - slope * (self.radius / norm(slope)) if slope.any() else self.centre
+    def linear_minimiser(self, direction: Array) -> Array:
+        return self.centre - direction * (self.radius / norm(direction)) if direction.any() else self.centre
 
     @property
     def diameter(self) -> Real:
@@ -134,7 +131,7 @@ class Simplex(Region):
     corner: Array
 
     def project(self, x: Array) -> Array:
-        """The level that leaves a total of 1 above it is the highest of those that the largest entries ask for."""
+        """Projects by subtracting the level that leaves a total of 1 above it."""
         y = x - self.corner
         if x.ndim > 1:
             level = ((np.sort(y)[:, ::-1].cumsum(axis=1) - 1) / np.arange(1, y.shape[1] + 1)).max(axis=1, keepdims=True)
@@ -151,8 +148,8 @@ class Simplex(Region):
         used = floats(self.project(x) > self.corner)
         return floats(np.diag(used) - np.outer(used, used) / max(1, used.sum()))
 
-    def linear_minimiser(self, slope: Array) -> Array:
-        return np.asarray(self.corner + 1 * (np.arange(len(slope)) == slope.argmin()))
+    def linear_minimiser(self, direction: Array) -> Array:
+        return np.asarray(self.corner + 1 * (np.arange(len(direction)) == direction.argmin()))
 
     @property
     def diameter(self) -> Real:
@@ -165,17 +162,17 @@ class Polytope(Region):
     corners: Array
 
     @cached_property
-    def _blend(self) -> Blend:
-        return Blend(self.corners - self.corners[0], 0 * self.corners[:, 0])
+    def _qp(self) -> SimplexQP:
+        return SimplexQP(self.corners - self.corners[0], 0 * self.corners[:, 0])
 
     def project(self, x: Array) -> Array:
-        return np.asarray(self.corners[0] + self._blend.slope(x - self.corners[0]))
+        return np.asarray(self.corners[0] + self._qp.gradient(x - self.corners[0]))
 
     def derivative(self, x: Array) -> Array:
-        return self._blend.derivative(x - self.corners[0])
+        return self._qp.derivative(x - self.corners[0])
 
-    def linear_minimiser(self, slope: Array) -> Array:
-        return np.asarray(self.corners[self.corners.dot(slope).argmin()])
+    def linear_minimiser(self, direction: Array) -> Array:
+        return np.asarray(self.corners[self.corners.dot(direction).argmin()])
 
     @property
     def diameter(self) -> Real:
@@ -243,8 +240,8 @@ class Polyhedron(Region):
         inverse = np.linalg.pinv(rows[held])
         way = (x @ rows[held].T - one * np.where(signs > 0, upper, lower)[held]) @ inverse.T
         sides, limits = np.vstack([rows[~held], -rows[~held]]), np.append(upper[~held], -lower[~held])
-        room = one * limits[limits < np.inf] - (x - way) @ sides[limits < np.inf].T
-        margins = np.hstack([room, way @ inverse * (signs * (lower < upper))[held], one])
+        margin = one * limits[limits < np.inf] - (x - way) @ sides[limits < np.inf].T
+        margins = np.hstack([margin, way @ inverse * (signs * (lower < upper))[held], one])
         return np.hstack([x - way, margins + one * ROUNDING / 256])
 
     def derivative(self, x: Array) -> Array:
@@ -252,13 +249,13 @@ class Polyhedron(Region):
         return floats(np.eye(len(x)) - normals @ normals.T)
 
     def _step(self, x: Array) -> tuple[Array, Array]:
-        """The shortest step into the set, and the multipliers of the rows."""
+        """Returns the shortest step into the set, and the multipliers of the rows."""
         import daqp
 
         rows, lower, upper = self._normalised
         n, values = len(x), rows.dot(x)
         lower, upper = lower - values, upper - values
-        if not len(rows) or greatest(lower) <= 0 <= upper[upper.argmin()]:
+        if not len(rows) or largest_entry(lower) <= 0 <= upper[upper.argmin()]:
             return np.zeros(n), np.zeros(len(rows))
         # At a degenerate vertex, rounding can make the rows inconsistent by a few units in the last place.
         for tolerance in (ROUNDING / 256, ROUNDING / 16):
@@ -288,16 +285,12 @@ class Polyhedron(Region):
         raise SolverError("no exact projection on the polyhedron was found")
 
     @cached_property
-    def _recedes(self) -> bool:
-        """Whether some direction never leaves the set: by Stiemke's lemma, unless the sides span positively."""
+    def bounded(self) -> bool:
+        """By Stiemke's lemma, the set is bounded if and only if the normals of its sides span ℝⁿ positively."""
         from scipy.optimize import nnls
 
         rows, lower, upper = self._normalised
         sides = np.vstack([rows[np.isfinite(upper)], -rows[np.isfinite(lower)]])
         if len(sides) <= rows.shape[1] or np.linalg.matrix_rank(sides) < rows.shape[1]:
-            return True
-        return bool(nnls(sides.T, -sides.sum(axis=0))[1] > ROUNDING**0.5)
-
-    @property
-    def bounded(self) -> bool:
-        return not self._recedes
+            return False
+        return not nnls(sides.T, -sides.sum(axis=0))[1] > ROUNDING**0.5

@@ -1,4 +1,4 @@
-"""Where a generator gets its choices.
+"""Supplies the random choices of a generator.
 
 A generator is a function of a `Source`, and any choices at all must give it a valid result. The same function
 then serves seeded runs, Hypothesis, and an optimiser that moves the choices to maximise a violation.
@@ -10,46 +10,43 @@ import hashlib
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
 from generators.numerics.precise import Array
-
-if TYPE_CHECKING:
-    from hypothesis.strategies import SearchStrategy
 
 T = TypeVar("T")
 
 _BELOW_ONE = np.array(1 - 2.0**-30)  # 1 would select past the last option
 
 Supply = Callable[[int, bool], Array]
-"""Gives so many numbers in [0, 1). The flag says that they select among alternatives."""
+"""Such a function gives so many numbers in [0, 1). The flag says that they select among alternatives."""
 
 
 @dataclass
 class Source:
     supply: Supply
     size: int | None = None
-    """The dimension, if it is fixed."""
+    """This is the dimension, if it is fixed."""
     most: int | None = None
-    """A cap on counts, such as the number of constraints."""
+    """This is a cap on counts, such as the number of constraints."""
     samples: int = 24
-    """How many states an instance is checked at."""
+    """This says how many states an instance is checked at."""
     units: float = 1.0
-    """Multiplies the scale of the functions. No verdict may depend on it, or on `offset`."""
+    """This multiplies the scale of the functions. No verdict may depend on it, or on `offset`."""
     offset: float = 0.0
     stretch: float = 1.0
-    """Multiplies the states that `planting.offsets` draws."""
+    """This multiplies the states that `planting.offsets` draws."""
     constant: float | None = None
-    """The L that a class drew its member for. The member's own may be less."""
+    """This is the L that a class drew its member for. The member's own may be less."""
     free: list[Array] = field(default_factory=list)
-    """The states that were drawn with no tie to any other."""
+    """This holds the states that were drawn with no tie to any other."""
     drawn: list[tuple[Array, bool]] = field(default_factory=list)
 
     @staticmethod
     def seeded(*key: object, **options: Any) -> Source:
-        """A source that depends on `key` alone: not on the process, or on what was drawn before."""
+        """Returns a source that depends on `key` alone: not on the process, or on what was drawn before."""
         rng = np.random.default_rng(np.array(list(hashlib.sha256(repr(key).encode()).digest()[:16]), np.uint32))
         return Source(lambda count, _: rng.random(count), **options)
 
@@ -60,15 +57,15 @@ class Source:
         return block.reshape(shape) if shape else float(block[0])
 
     def choice(self, options: Sequence[T]) -> T:
-        """One of the options. List the simplest first, and repeat one to favour it."""
+        """Returns one of the options. List the simplest first, and repeat one to favour it."""
         return options[int(self._unit((), discrete=True) * len(options))]
 
     def chance(self, probability: float, *shape: int) -> Any:
-        """True with this probability. False should be the simpler outcome."""
+        """Returns True with this probability. False should be the simpler outcome."""
         return self._unit(shape, discrete=True) >= 1 - probability
 
     def count(self, low: int, high: int) -> int:
-        """An integer from `low` to `high`, small ones more often."""
+        """Draws an integer from `low` to `high`, small ones more often."""
         high = max(low, min(high, self.most or high))
         return low - 1 + int((high - low + 2) ** self._unit((), discrete=True))
 
@@ -83,22 +80,22 @@ class Source:
         return low * (high / low) ** self._unit(shape)
 
     def bell(self, *shape: int) -> Any:
-        """Numbers with mean 0 and variance 1 (logistic)."""
+        """Draws logistic numbers with mean 0 and variance 1."""
         unit = self.uniform(1e-6, 1 - 1e-6, *shape)
         return np.log(unit / (1 - unit)) * 3**0.5 / np.pi
 
     def directions(self, *shape: int) -> Array:
-        """Unit vectors along the last axis."""
+        """Draws unit vectors along the last axis."""
         vectors = self.bell(*shape)
         vectors[..., 0] += ~vectors.any(axis=-1)
         return np.asarray(vectors / np.sqrt(np.add.reduce(vectors * vectors, -1, keepdims=True)))
 
     def rotation(self, n: int) -> Array:
-        """An orthogonal matrix; sometimes the identity."""
+        """Draws an orthogonal matrix, which is sometimes the identity."""
         return np.linalg.qr(self.bell(n, n))[0] if self.chance(0.8) else np.eye(n)
 
     def share(self, least: float = 1e-3) -> float:
-        """A number strictly between 0 and 1, often close to an end: the share of its range that a step takes."""
+        """Draws a fraction strictly between 0 and 1, and often close to an end, such as a step's of its range."""
         where = self.choice(["middle", "middle", "low", "high"])
         if where == "middle":
             return float(self.uniform(0.05, 0.95))
@@ -106,27 +103,9 @@ class Source:
         return gap if where == "low" else 1 - gap
 
     def scale(self) -> float:
-        """The size of the problem's functions."""
+        """Draws the size of the problem's functions."""
         return self.units * (float(self.log_uniform(1e-3, 1e3)) if self.chance(0.5) else 1.0)
 
     def shift(self, n: int) -> Array:
-        """Where the solution lies."""
+        """Draws the position of the solution."""
         return np.asarray(self.offset + (3 * self.bell(n) if self.chance(0.7) else np.zeros(n)))
-
-
-def strategy(generator: Callable[[Source], T], **options: Any) -> SearchStrategy[T]:
-    """A generator as a Hypothesis strategy."""
-    from hypothesis import strategies as st
-
-    grid, longest = 1024, 16
-
-    @st.composite
-    def build(draw: st.DrawFn) -> T:
-        def supply(count: int, _: bool) -> Array:
-            if count > longest:
-                return np.random.default_rng(draw(st.integers(0, 2**32))).random(count)
-            return np.array([draw(st.integers(0, grid - 1)) / grid for _ in range(count)])
-
-        return generator(Source(supply, **options))
-
-    return build()

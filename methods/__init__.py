@@ -1,1 +1,1 @@
-"""The papers' methods, the integrator that runs them, and the solvers of their subproblems."""
+"""Holds the papers' methods, the integrator that runs them, and the solvers of their subproblems."""

@@ -1,4 +1,4 @@
-"""Yu. G. Evtushenko and V. G. Zhadan, Barrier-projective methods for non-linear programming.
+"""Implements Yu. G. Evtushenko and V. G. Zhadan, Barrier-projective methods for non-linear programming.
 
 `theta(x)` is the diagonal of G(x), and Γ = g_x G g_xᵀ.
 """
@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from generators.kuhn_tucker.problems import KuhnTuckerProblem
+from generators.numerics.batches import batched, combined, dots, lengths, product, times
 from generators.numerics.errors import SolverError
 from generators.numerics.names import named
 from generators.numerics.precise import Array, floats, solve
-from generators.numerics.stacks import combined, dots, lengths, product, stacking, times
 from methods.flows.boundary import trajectory
 from methods.flows.method import Method
 from methods.subproblems.nonnegative import maximiser
@@ -24,7 +24,7 @@ Solver = Callable[[Array, Array], Array]
 def lagrange(
     problem: KuhnTuckerProblem, x: Array, tau: float, diagonal: Array, solver: Solver = solve
 ) -> tuple[Array, Array]:
-    """u(x) and L_x(x, u(x)). By (2.6), Γu = τg − g_x G f_x; (4.3) has the same data, with u ≥ 0."""
+    """Returns u(x) and L_x(x, u(x)). By (2.6), Γu = τg − g_x G f_x; (4.3) has the same data, with u ≥ 0."""
     f_x, g_x = problem.gradient(x), problem.jacobian(x)
     scaled = g_x * diagonal[..., None, :]
     u = solver(product(scaled, g_x.mT), tau * problem.constraints(x) - times(scaled, f_x))
@@ -32,20 +32,20 @@ def lagrange(
     return u, f_x + combined(u, g_x)
 
 
-@stacking
+@batched
 def flow(problem: KuhnTuckerProblem, x: Array, *, tau: float, theta: Theta) -> Array:
     """(2.5), (2.6): ẋ = −G(x)L_x(x, u(x))."""
     diagonal = theta(x)
     return np.asarray(-diagonal * lagrange(problem, x, tau, diagonal)[1])
 
 
-@stacking
+@batched
 def step(problem: KuhnTuckerProblem, x: Array, *, alpha: float, tau: float, theta: Theta) -> Array:
     """(3.8), (3.9): x⁺ = x − αG(x)L_x(x, u(x))."""
     return x + alpha * flow(problem, x, tau=tau, theta=theta)
 
 
-@stacking
+@batched
 def inequality_step(problem: KuhnTuckerProblem, x: Array, *, alpha: float, tau: float, theta: Theta) -> Array:
     """(4.3): x⁺ = x − αG(x)L_x(x, u), for the u ≥ 0 that maximises M = L − ⟨L_x, G L_x⟩/(2τ)."""
     diagonal = theta(x)
@@ -53,7 +53,7 @@ def inequality_step(problem: KuhnTuckerProblem, x: Array, *, alpha: float, tau: 
 
 
 class Terms(NamedTuple):
-    """u(x), and the sizes before any cancellation of the terms of u(x) and of each coordinate of G L_x."""
+    """This holds u(x), and the sizes before any cancellation of the terms of u(x) and of G L_x."""
 
     u: Array
     of_u: Array
@@ -85,13 +85,13 @@ def terms(problem: KuhnTuckerProblem, x: Array, tau: float, theta: Theta, solver
     return Terms(exact_u, times(np.abs(inverse), of_right), own + weights * times(np.abs(rows.mT @ inverse), of_right))
 
 
-@stacking
+@batched
 def _flow_size(problem: KuhnTuckerProblem, x: Array, *, tau: float, theta: Theta) -> Array:
     return terms(problem, x, tau, theta).of_velocity
 
 
 def _step_size(solver: Solver) -> Callable[..., Array]:
-    @stacking
+    @batched
     def size(problem: KuhnTuckerProblem, x: Array, *, alpha: float, tau: float, theta: Theta) -> Array:
         return np.asarray(np.abs(floats(x)) + float(alpha) * terms(problem, x, tau, theta, solver).of_velocity)
 

@@ -1,4 +1,4 @@
-"""A. Nedić, M. Jaćimović and A. S. Antipin, The continuous linearization method of the fourth order."""
+"""Implements A. Nedić, M. Jaćimović and A. S. Antipin, The continuous linearization method of the fourth order."""
 
 import math
 from dataclasses import dataclass
@@ -6,20 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 
 from generators.convex_program.programs import ConvexProgram
+from generators.numerics.batches import batched, dots, lengths
 from generators.numerics.precise import Array, Real, floats
-from generators.numerics.stacks import dots, lengths, stacking
 from generators.numerics.tolerance import DIFFERENCE_STEP
 from methods.flows.method import Method, Schedule, gradient_step_size
 from methods.subproblems import nearest
 
 
 def linearised_step(problem: ConvexProgram, u: Array, alpha: float) -> tuple[Array, Array]:
-    """(7): the step D from u to the projection of u − αJ′(u) on U(u) of (5), and its multipliers ν."""
+    """Returns the step D of (7), from u to the projection of u − αJ′(u) on U(u) of (5), and its multipliers ν."""
     gradient, jacobian, values = nearest.linearised(problem, u)
     return nearest.project(problem.region, u, -alpha * gradient, jacobian, values, curved=False)
 
 
-@stacking
+@batched
 def flow(
     problem: ConvexProgram,
     u: Array,
@@ -38,7 +38,7 @@ def flow(
     return u4
 
 
-@stacking
+@batched
 def projected_flow(
     problem: ConvexProgram,
     u: Array,
@@ -51,13 +51,13 @@ def projected_flow(
     beta3: float,
     beta4: float,
 ) -> Array:
-    """(3) for a program with no gᵢ, where U(u) is U₀."""
+    """Evaluates (3) for a program with no gᵢ, where U(u) is U₀."""
     u4: Array = (problem.project(u - alpha * problem.gradient(u)) - u - u1 - beta2 * u2 - beta3 * u3) / beta4
     return u4
 
 
 def step_size(problem: ConvexProgram, u: Array, alpha: float) -> Real:
-    """The size of the terms of D. Where the sides of U(u) meet at a sharp angle, they magnify the errors of g."""
+    """Returns the size of the terms of D. Sides of U(u) that meet at a sharp angle magnify the errors of g."""
     target, rows, offsets = -alpha * problem.gradient(u), problem.jacobian(u), problem.constraints(u)
     step, multipliers = map(floats, nearest.project(problem.region, u, target, rows, offsets, curved=False))
     reach = np.asarray(1 + lengths(u) + lengths(problem.solution) + lengths(step))[..., None]
@@ -70,7 +70,7 @@ def step_size(problem: ConvexProgram, u: Array, alpha: float) -> Real:
     return gradient_step_size(problem, u, alpha=alpha) + lengths(step) + dots(multipliers, slopes) + magnified
 
 
-@stacking
+@batched
 def _size(
     problem: ConvexProgram, u: Array, *derivatives: Array, alpha: float, beta2: float, beta3: float, **_: object
 ) -> Real:
@@ -98,7 +98,7 @@ FLOW = Method(
 
 @dataclass(frozen=True, eq=False)
 class Settling(Schedule):
-    """A coefficient that falls to its limit, with derivatives that alternate in sign as the theorem asks."""
+    """This coefficient falls to its limit, with derivatives that alternate in sign as the theorem asks."""
 
     formula = "limit·(1 + excess/(1 + t))"
     limit: float
@@ -119,7 +119,7 @@ class Settling(Schedule):
 
 @dataclass(frozen=True, eq=False)
 class Swinging(Schedule):
-    """A step that stays between two bounds and has no limit."""
+    """This is a step that stays between two bounds and has no limit."""
 
     formula = "low + (high − low)·(1 + cos(log(1 + t)))/2"
     low: float

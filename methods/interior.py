@@ -1,71 +1,71 @@
-"""A. S. Antipin, An interior linearization method."""
+"""Implements A. S. Antipin, An interior linearization method."""
 
-from collections.abc import Callable
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from typing import cast
 
 import numpy as np
 
 from generators.convex_program.programs import ConvexProgram
+from generators.numerics.batches import batched, combined, each, lengths
 from generators.numerics.errors import EmptySetError, InputError
 from generators.numerics.precise import Array, Real, floats, is_precise
-from generators.numerics.stacks import combined, each, lengths, stacking
 from generators.numerics.tolerance import CONVERGED, GLOBAL_ERROR, ROUNDING
 from generators.sets import Space
 from methods.flows.method import Method, gradient_step_size
 from methods.flows.process import Process
 from methods.flows.trajectory import Trajectory
+from methods.subproblems import compiled
 from methods.subproblems.nearest import linearised, project, sensitivity
 
 
 def subproblem(problem: ConvexProgram, x: Array, alpha: float) -> tuple[Array, Array]:
-    """(2.4): the step from x to the projection of x − α∇f(x) on S, and the multipliers of the balls."""
+    """Solves (2.4): returns the step from x to the projection of x − α∇f(x) on S, and the balls' multipliers."""
     gradient, jacobian, values = linearised(problem, x)
     return project(problem.region, x, -alpha * gradient, alpha * jacobian, alpha * values, curved=True)
 
 
 def dual_subproblem(problem: ConvexProgram, x: Array, alpha: float) -> tuple[Array, Array]:
-    """(2.10) and (2.9): the step that a maximiser p of Ψ gives, and p."""
+    """Solves (2.9) for a maximiser p of Ψ, and returns the step of (2.10) and p."""
     if not isinstance(problem.region, Space):
         raise InputError("the dual methods need Q = ℝⁿ: use interior-flow or interior-step for a problem with bounds")
     gradient, jacobian, values = linearised(problem, x)
     if is_precise(x):  # this verifies (2.13) and (2.14), which say that p maximises Ψ
         p = subproblem(problem, x, alpha)[1]
     elif x.ndim == 1:
-        p = _maximiser()(gradient, jacobian, values, alpha)
+        p = compiled("dual").maximise_dual(gradient, jacobian, values, alpha)
     else:
-        p = each(partial(_maximiser(), alpha=alpha), gradient, jacobian, values)
+        p = each(partial(compiled("dual").maximise_dual, alpha=alpha), gradient, jacobian, values)
     total = sum(p.tolist()) if x.ndim == 1 else p.sum(axis=1, keepdims=True)
     return -alpha / (1 + total) * (gradient + combined(p, jacobian)), p
 
 
-@stacking
+@batched
 def flow(problem: ConvexProgram, x: Array, *, alpha: float) -> Array:
     """(2.1): ẋ + x = π_S(x − α∇f(x)), where S = {z ∈ Q: ½|z − x|² + α(∇g(x)(z − x) + g(x)) ≤ 0}."""
     return subproblem(problem, x, alpha)[0]
 
 
-@stacking
+@batched
 def step(problem: ConvexProgram, x: Array, *, alpha: float) -> Array:
     """(3.1): xⁿ⁺¹ = π_S(xⁿ − α∇f(xⁿ))."""
     return x + subproblem(problem, x, alpha)[0]
 
 
-@stacking
+@batched
 def dual_flow(problem: ConvexProgram, x: Array, *, alpha: float) -> Array:
     """(2.10): ẋ = −α(∇f(x) + ∇g(x)ᵀp)/(1 + Σp), where p ≥ 0 maximises Ψ."""
     return dual_subproblem(problem, x, alpha)[0]
 
 
-@stacking
+@batched
 def dual_step(problem: ConvexProgram, x: Array, *, alpha: float) -> Array:
     """(3.4): xⁿ⁺¹ = xⁿ − α(∇f(xⁿ) + ∇g(xⁿ)ᵀpⁿ)/(1 + Σpⁿ), where pⁿ ≥ 0 maximises Ψ."""
     return x + dual_subproblem(problem, x, alpha)[0]
 
 
 def spheres(problem: ConvexProgram, x: Array, alpha: float) -> tuple[Array, Array]:
-    """The centres of the balls that make up S, and the squares of their radii."""
+    """Returns the centres of the balls that make up S, and the squares of their radii."""
     rows = alpha * problem.jacobian(x)
     return x - rows, (rows * rows).sum(axis=1) - 2 * alpha * problem.constraints(x)
 
@@ -75,7 +75,7 @@ def is_feasible(problem: ConvexProgram, x: Array) -> bool:
 
 
 def is_defined(problem: ConvexProgram, x: Array, alpha: float) -> bool:
-    """Whether S has a point. It holds x if that is feasible."""
+    """Tells whether S has a point. It holds x if that is feasible."""
     try:
         if not is_feasible(problem, x):
             subproblem(problem, x, alpha)
@@ -84,16 +84,9 @@ def is_defined(problem: ConvexProgram, x: Array, alpha: float) -> bool:
     return True
 
 
-@cache
-def _maximiser() -> Callable[..., Array]:
-    from methods.subproblems.dual import maximise_dual
-
-    return maximise_dual
-
-
-@stacking
+@batched
 def _size(problem: ConvexProgram, x: Array, *, alpha: float) -> Real:
-    """At an infeasible point S can be nearly empty. Errors then grow like 1/radius, and so does 1 + Σp."""
+    """Returns the size of a step's terms. Where S is nearly empty, errors grow like 1/radius, and so does 1 + Σp."""
     slope = lengths(problem.jacobian(x)).max(axis=-1, initial=0)
     size = np.array(gradient_step_size(problem, x, alpha=alpha) + float(alpha) * slope, ndmin=1)
     is_outside = (problem.constraints(x) > 0).any(axis=-1) | (
@@ -105,7 +98,7 @@ def _size(problem: ConvexProgram, x: Array, *, alpha: float) -> Real:
 
 
 def _integrate(process: Process, start: Array, times: Array) -> Trajectory:
-    """From a feasible start the flow stays feasible, but an integrator's trial step can land where S is empty.
+    """Follows the flow. It stays feasible from a feasible start, but a trial step can land where S is empty.
 
     There it is given a field that points back to the start, so that it rejects the step. A user's function is
     not called at such a point.

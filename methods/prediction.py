@@ -1,13 +1,16 @@
-"""A. S. Antipin, On differential prediction-type gradient methods for computing fixed points of extremal mappings."""
+"""Implements the methods of a paper by A. S. Antipin.
+
+It is On differential prediction-type gradient methods for computing fixed points of extremal mappings.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
 from generators.equilibrium.goals import Equilibrium
+from generators.numerics.batches import batched, lengths
 from generators.numerics.errors import SolverError
 from generators.numerics.precise import DIGITS, Array, Real, inexact, is_precise
-from generators.numerics.stacks import lengths, stacking
 from generators.numerics.tolerance import EPSILON, ROUNDING
 from generators.numerics.warm import memory
 from methods.flows.method import Method
@@ -16,25 +19,25 @@ _MOST_ITERATIONS = 2000
 
 
 def predict(problem: Equilibrium, x: Array, alpha: float) -> Array:
-    """The prediction of (4.7): ū = π(v − αF(v))."""
+    """Returns the prediction of (4.7): ū = π(v − αF(v))."""
     return problem.project(x - alpha * problem.operator(x))
 
 
-@stacking
+@batched
 def uncontrolled_flow(problem: Equilibrium, x: Array, *, alpha: float) -> Array:
     """(4.2): v̇ + v = π(v − αF(v))."""
     return predict(problem, x, alpha) - x
 
 
-@stacking
+@batched
 def flow(problem: Equilibrium, x: Array, *, alpha: float) -> Array:
     """(4.7): v̇ + v = π(v − αF(ū))."""
     return step(problem, x, alpha=alpha) - x
 
 
-@stacking
+@batched
 def step(problem: Equilibrium, x: Array, *, alpha: float) -> Array:
-    """The iteration after (4.7): vⁿ⁺¹ = π(vⁿ − αF(ūⁿ))."""
+    """Takes a step of the iteration after (4.7): vⁿ⁺¹ = π(vⁿ − αF(ūⁿ))."""
     return problem.project(x - alpha * problem.operator(predict(problem, x, alpha)))
 
 
@@ -45,7 +48,7 @@ def implicit_flow(problem: Equilibrium, x: Array, *, alpha: float) -> Array:
 
 @dataclass
 class _Guess:
-    """The last implicit step's result, and what Broyden's method had learnt of the inverse Jacobian."""
+    """This holds the last implicit step's result, and what Broyden's method had learnt of the inverse Jacobian."""
 
     u: Array | None = None
     inverse: Array | None = None
@@ -88,16 +91,16 @@ def implicit_step(problem: Equilibrium, x: Array, *, alpha: float) -> Array:
 
 
 def _learnt(inverse: Array | None, move: Array, fall: Array) -> Array:
-    """Broyden's update, after a move that lowered the residual by this vector."""
+    """Returns Broyden's update of the inverse Jacobian, after a move that lowered the residual by `fall`."""
     inverse = np.eye(len(move)) if inverse is None else inverse
     response = inverse.dot(fall)
     pivot = move.dot(response)
     return inverse + (move - response)[:, None].dot(move.dot(inverse)[None]) / pivot if pivot else inverse
 
 
-@stacking
+@batched
 def _size(problem: Equilibrium, x: Array, *, alpha: float) -> Real:
-    """The terms of v − αF(v), whose error passes through F again."""
+    """Returns the size of the terms of v − αF(v), whose error passes through F again."""
     product = float(alpha * problem.lipschitz_everywhere)
     reach = 1 + lengths(x) + lengths(problem.solution)
     return (1 + product) * ((1 + product) * reach + float(alpha) * lengths(problem.operator(x)))

@@ -1,26 +1,26 @@
-"""A. S. Antipin, Minimization of convex functions on convex sets by means of differential equations."""
+"""Implements A. S. Antipin, Minimization of convex functions on convex sets by means of differential equations."""
 
 import numpy as np
 
 from generators.minimisation import Minimisation
+from generators.numerics.batches import batched
 from generators.numerics.precise import Array
-from generators.numerics.stacks import stacking
 from methods.flows.method import Method
 
 
-@stacking
+@batched
 def flow(problem: Minimisation, x: Array, *, alpha: float) -> Array:
     """(2.2): ẋ + x = π(x − α∇f(x))."""
     return problem.project(x - alpha * problem.gradient(x)) - x
 
 
-@stacking
+@batched
 def step(problem: Minimisation, x: Array, *, alpha: float) -> Array:
     """(2.4): xⁿ⁺¹ = π(xⁿ − α∇f(xⁿ))."""
     return problem.project(x - alpha * problem.gradient(x))
 
 
-@stacking
+@batched
 def second_order_flow(
     problem: Minimisation, x: Array, velocity: Array, *, alpha: float, beta: float, mu: float
 ) -> Array:
@@ -28,7 +28,7 @@ def second_order_flow(
     return (flow(problem, x, alpha=alpha) - beta * velocity) / mu
 
 
-@stacking
+@batched
 def heavy_ball_step(problem: Minimisation, x: Array, previous: Array, *, alpha: float, mu: float) -> Array:
     """(3.3): xⁿ⁺¹ = π(xⁿ − α∇f(xⁿ) + μ(xⁿ − xⁿ⁻¹))."""
     return problem.project(x - alpha * problem.gradient(x) + mu * (x - previous))

@@ -1,1 +1,1 @@
-"""The run folder, the comparison of runs, and the PDF. Reads records, and never runs a method."""
+"""Writes and reads the run folder, compares runs, and makes the PDF. It never runs a method."""

@@ -1,4 +1,4 @@
-"""What changed between two runs on the same instances."""
+"""Finds what changed between two runs on the same instances."""
 
 from __future__ import annotations
 
@@ -11,10 +11,10 @@ from reports.folder import SAMPLES, FolderError, damage_named, read_lines, read_
 from reports.record import Checked, Run, Sample
 
 TIGHTNESS = 0.02
-"""A check counts towards tightness when its error is under 1%, so two runs can differ by twice that."""
+"""Two runs' tightness may differ by this much, since a check counts towards it when its error is under 1%."""
 
 SAME_INSTANCE = 1e-9
-"""How far the numbers that identify an instance may differ: a generator's QR factorisation depends on the BLAS."""
+"""An instance's numbers may differ by this much, since a generator's QR factorisation depends on the BLAS."""
 
 
 @dataclass(frozen=True)
@@ -37,18 +37,18 @@ class Evaluations:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class RunDiff:
     changes: list[Change]
-    """The largest first."""
+    """The largest change comes first."""
     evaluations: list[Evaluations]
-    """Of each method in both runs. They are no change."""
+    """These count the evaluations of each method in both runs. A difference in them is no change."""
 
     @property
     def ok(self) -> bool:
         return not self.changes
 
 
-def compare(old: Path, new: Path) -> Comparison:
+def compare(old: Path, new: Path) -> RunDiff:
     before, after = read_run(old), read_run(new)
     with damage_named(old, new):
         for setting in ("seed", "instances", "dimension", "problem"):
@@ -65,7 +65,7 @@ def compare(old: Path, new: Path) -> Comparison:
                 so_far = evaluations.get(a["method"], [0, 0])
                 evaluations[a["method"]] = [so_far[0] + a["evaluations"], so_far[1] + b["evaluations"]]
     changes.sort(key=lambda change: (change.size is not None, -(change.size or 0)))
-    return Comparison(changes, [Evaluations(method, *counts) for method, counts in evaluations.items()])
+    return RunDiff(changes, [Evaluations(method, *counts) for method, counts in evaluations.items()])
 
 
 def _samples(folder: Path, run: Run) -> dict[tuple[str, int], Sample]:
@@ -92,7 +92,7 @@ def _claim_changes(before: Run, after: Run) -> Iterator[Change]:
 
 
 def _tightnesses(a: Checked, b: Checked, same_format: bool) -> list[tuple[float, float]]:
-    """The pairs that measure the same thing, on the same instances.
+    """Returns the pairs that measure the same thing, on the same instances.
 
     Format 1 looked at a trajectory only at fixed times, and did not tell its inequalities from those at states.
     Against a later run, then, only the inequalities at states compare; the trajectories' own samples still do.

@@ -1,4 +1,4 @@
-"""The run folder: how it is written without loss, and how it is read.
+"""Writes the run folder without loss, and reads it.
 
 While a run goes on, the folder holds `settings.json` and a journal of finished work. `run.json` is written
 last, so a folder that has one is complete.
@@ -31,7 +31,7 @@ class FolderError(ValueError):
 
 @contextmanager
 def atomically(path: Path) -> Iterator[IO[str]]:
-    """A text file that appears whole or not at all. A byte of a file's name that is no UTF-8 becomes JSON's escape."""
+    """Opens a text file that appears whole or not at all. A byte of a name that is no UTF-8 becomes JSON's escape."""
     partial = path.with_name(f".{path.name}.partial")
     try:
         with partial.open("w", encoding="utf-8", errors="backslashreplace", newline="") as file:
@@ -44,7 +44,7 @@ def atomically(path: Path) -> Iterator[IO[str]]:
 
 
 def plain(thing: Any) -> Any:
-    """As JSON can hold it: arrays become lists, and NaN and infinities None."""
+    """Converts to what JSON can hold: arrays become lists, and NaN and infinities None."""
     thing = thing.tolist() if hasattr(thing, "tolist") else thing
     if isinstance(thing, dict):
         return {name: plain(value) for name, value in thing.items()}
@@ -87,7 +87,7 @@ def read_run(folder: Path) -> Run:
 
 
 def _from_format_1(run: dict[str, Any]) -> dict[str, Any]:
-    """With the keys that later formats added. Its `format` stays, since `diff` must know how it was measured."""
+    """Adds the keys of later formats to a run. Its `format` stays, since `diff` must know how it was measured."""
     for claim in run["claims"]:
         claim |= {"assumptions": [], "our_hypotheses": [], "waives": [], "reading": "", "outside": 0}
         claim |= {"headline": None, "picture": None}
@@ -109,7 +109,7 @@ def _require(record: object, keys: Mapping[str, type], path: Path) -> None:
 
 
 def read_settings(folder: Path) -> Started:
-    """What a run, finished or not, was started with."""
+    """Returns what a run, finished or not, was started with."""
     if not (folder / SETTINGS).exists():
         raise FolderError(f"there is no run to resume in {folder}")
     document = _document(folder / SETTINGS)
@@ -130,7 +130,7 @@ def read_lines(path: Path) -> Iterator[Any]:
 
 @contextmanager
 def damage_named(*folders: Path) -> Iterator[None]:
-    """For code that reads deep into records, whose every level cannot be checked beforehand."""
+    """Turns a failure deep in a record, whose every level cannot be checked beforehand, into a FolderError."""
     try:
         yield
     except FolderError:
@@ -173,11 +173,11 @@ def reserved(folder: Path, *, resume: bool) -> Iterator[None]:
 
 
 class Journal:
-    """Finished work, a line each, under a key. Only the lines' places are held in memory."""
+    """This file has a line for each piece of finished work, under a key. Only the lines' offsets are in memory."""
 
     def __init__(self, folder: Path, name: str = JOURNAL) -> None:
         self._file = (folder / name).open("a+b", buffering=0)
-        self._places: dict[str, tuple[int, int]] = {}
+        self._spans: dict[str, tuple[int, int]] = {}
         self._end = 0
         with (folder / name).open("rb") as lines:
             for text in lines:
@@ -189,14 +189,14 @@ class Journal:
         self._file.truncate(self._end)
 
     def _note(self, key: str, length: int) -> None:
-        self._places[key] = self._end, length
+        self._spans[key] = self._end, length
         self._end += length
 
     def __contains__(self, key: str) -> bool:
-        return key in self._places
+        return key in self._spans
 
     def __getitem__(self, key: str) -> Any:
-        start, length = self._places[key]
+        start, length = self._spans[key]
         self._file.seek(start)
         return json.loads(self._file.read(length))[1]
 

@@ -1,4 +1,4 @@
-"""Words and formulas in Unicode, as LaTeX that needs no package. Nothing of a user's text can run as a command."""
+"""Turns Unicode words and formulas into LaTeX that needs no package. No user's text can run as a command."""
 
 from __future__ import annotations
 
@@ -36,7 +36,7 @@ _CAPITALS = "ΓΔΘΛΞΠΣΦΨΩ"
 
 
 def _symbol(c: str) -> str | None:
-    """In a formula."""
+    """Returns the LaTeX for a character in a formula, or None if it has no special form."""
     level, (base, *marks) = unicodedata.decomposition(c).partition(" ")[0], list(unicodedata.normalize("NFD", c))
     if level in ("<sub>", "<super>"):
         plain = unicodedata.normalize("NFKC", c)
@@ -80,7 +80,7 @@ def text(words: str) -> str:
 
 
 def _mixed(line: str) -> str:
-    """A line of ours, whose words are those of three letters or more, and a few short ones."""
+    """Converts a line of words and formulas. Words are those of three letters or more, and a few short ones."""
     parts = runs(line)
     return " ".join(text(p.strip()) if k % 2 else formula(p.strip()) for k, p in enumerate(parts) if p.strip())
 
@@ -103,7 +103,7 @@ def _item(line: str) -> str:
 
 
 def counterexample(claim: str, statement: str, found: Counterexample, figure: str | None) -> str:
-    """With a `figure`, it needs the package graphicx."""
+    """Writes a counterexample as LaTeX. With a `figure`, it needs the package graphicx."""
     label, steps = found["inequality"], found.get("calculation", [])
     lines = [rf"\paragraph{{A counterexample to {text(claim)}.}} {text(statement)}"]
     lines += [r"\begin{description}", *map(_item, found["instance"]), r"\end{description}"]

@@ -1,4 +1,4 @@
-"""A run as HTML, for a notebook: a table, and then the failures and the figures."""
+"""Shows a run as HTML, for a notebook: a table, and then the failures and the figures."""
 
 from __future__ import annotations
 

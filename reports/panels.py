@@ -29,7 +29,7 @@ _DASHES = ((4, 2), (1, 1.5), (6, 1.5, 1, 1.5))
 _WIDTHS = (1, 2, 0.5)
 _SHADES = ("#E4EEF5", "#A9CBE3", "#5C9FCB")
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
-_LEVELS = (0.13, 0.3, 0.5, 0.7, 0.88)  # the shares of a panel that lie below its level lines
+_LEVELS = (0.13, 0.3, 0.5, 0.7, 0.88)  # the fractions of a panel that lie below its level lines
 _FEWEST_DECADES = 0.75
 _LARGEST = 1e100  # Matplotlib's ticks overflow near the largest float
 
@@ -62,7 +62,7 @@ _SCRIPTS = {  # the text font's own ⁺ is so small that x⁺ looks like x*
 
 
 def svg(panels: Sequence[Panel], *, standalone: bool = False) -> str:
-    """Its text is left for Typst to set, unless it must stand alone."""
+    """Draws panels as SVG. The text is left for Typst to set, unless the image must stand alone."""
     image = _image(panels, "svg", _STANDS_ALONE if standalone else _TYPST_SETS_THE_TEXT).decode()
     for script, markup in () if standalone else _SCRIPTS.items():
         image = re.sub(script, markup, image)
@@ -70,7 +70,7 @@ def svg(panels: Sequence[Panel], *, standalone: bool = False) -> str:
 
 
 def save(panels: Sequence[Panel], path: Path) -> None:
-    """As PNG, SVG or PDF, by the path's suffix."""
+    """Saves panels as PNG, SVG or PDF, by the path's suffix."""
     path.write_bytes(_image(panels, path.suffix[1:].lower(), _STANDS_ALONE, tall=2.6))
 
 
@@ -80,8 +80,8 @@ def _image(panels: Sequence[Panel], kind: str, style: Mapping[str, object], tall
         rows = max(math.ceil(len(labels) / _columns(labels)) for labels in map(_labels, panels))
         height = _BOTTOM + tall + 0.08 + rows * _LEGEND_ROW
         figure, width = Figure((_WIDTH, height)), _WIDTH / max(1.5, len(panels))
-        for place, panel in enumerate(panels):
-            left = (_WIDTH - width * len(panels)) / 2 + place * width + _LEFT
+        for index, panel in enumerate(panels):
+            left = (_WIDTH - width * len(panels)) / 2 + index * width + _LEFT
             axes = figure.add_axes((left / _WIDTH, _BOTTOM / height, (width - _LEFT - _RIGHT) / _WIDTH, tall / height))
             axes.xaxis.set_label_coords(0.5, -0.23 / tall)
             _draw(axes, panel)
@@ -95,7 +95,7 @@ def _labels(panel: Panel) -> list[str]:
 
 
 def _columns(labels: list[str]) -> int:
-    """As many as fit across a panel. A legend fills its columns from the top."""
+    """Returns how many columns of a legend fit across a panel. A legend fills its columns from the top."""
     for count in range(len(labels), 1, -1):
         columns = np.array_split([len(label) + 6 for label in labels], count)
         if sum(max(column) for column in columns) <= _LEGEND_LETTERS:
@@ -150,12 +150,12 @@ def _draw(axes: Axes, panel: Panel) -> None:
         axes.set_aspect("equal", adjustable="datalim")
     if labels := _labels(panel):
         spacing: dict[str, Any] = {"columnspacing": 1, "handletextpad": 0.4, "labelspacing": 0.25, "borderpad": 0}
-        place: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.46, 1.02), "borderaxespad": 0}
-        axes.legend([handles[x] for x in labels], labels, ncols=_columns(labels), frameon=False, **spacing, **place)
+        position: dict[str, Any] = {"loc": "lower center", "bbox_to_anchor": (0.46, 1.02), "borderaxespad": 0}
+        axes.legend([handles[x] for x in labels], labels, ncols=_columns(labels), frameon=False, **spacing, **position)
 
 
 def _shade(axes: Axes, x: Any, y: Any, z: Any) -> None:
-    """With labelled contours. It stays white where there is no height."""
+    """Shades a panel by height, with labelled contours. It stays white where there is no height."""
     across, up = (np.unique(side, return_inverse=True)[1] for side in (x, y))  # ranks, so that units do not matter
     mesh = Triangulation(x, y, Triangulation(across, up).triangles)
     axes.set(xlim=(x.min(), x.max()), ylim=(y.min(), y.max()))

@@ -1,4 +1,4 @@
-"""The table of checks: a row for each inequality on each instance."""
+"""Writes the table of checks, which has a row for each inequality on each instance."""
 
 import csv
 import re

@@ -1,4 +1,4 @@
-"""This reads the written parts of a record: the names in a label, and a calculation's words, formulas and table."""
+"""Reads the written parts of a record: the names in a label, and a calculation's words, formulas and table."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -30,7 +30,7 @@ def runs(line: str) -> list[str]:
 
 
 def blocks(lines: Sequence[str]) -> Iterator[tuple[bool, list[list[str]]]]:
-    """Gives each stretch of a calculation: whether it is a table, and its rows. An ordinary line is a single cell."""
+    """Yields each stretch of a calculation: whether it is a table, and its rows. An ordinary line is one cell."""
     for is_table, group in groupby(lines, lambda line: COLUMN.strip() in line):
         rows = [[cell.strip() for cell in line.split(COLUMN.strip())] for line in group]
         width = max(map(len, rows))

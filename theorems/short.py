@@ -26,7 +26,7 @@ from theorems.language.approx import BranchError, Comparison, Quantity
 from theorems.language.claim import Claim, Condition, Drawn, Experiment, Statement
 from theorems.language.dynamics import Flow, Iteration
 from theorems.language.inequality import Inequalities, Inequality
-from theorems.language.loop import shaken
+from theorems.language.loop import perturbed
 from theorems.language.mistakes import UsageError, line_of
 from theorems.language.oracles import ORACLES
 from theorems.language.samples import Samples
@@ -157,7 +157,7 @@ class Short:
 
     def __call__(self, s: Samples) -> Inequalities:
         s, statement = self._viewed(s), partial(located, self.statement)
-        return between_numbers(statement(s) if self.dynamics else shaken(statement, s))
+        return between_numbers(statement(s) if self.dynamics else perturbed(statement, s))
 
     def horizon(self, s: Samples) -> Quantity:
         assert self.dynamics

@@ -1,1 +1,1 @@
-"""Convex programs with inequalities, their families and their sets of solutions."""
+"""Defines convex programs with inequalities, their families and their sets of solutions."""

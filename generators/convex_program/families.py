@@ -1,10 +1,11 @@
-"""Families of convex programs, and strictly feasible points of them."""
+"""Draws convex programs, and strictly feasible points of them."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -12,8 +13,8 @@ from generators import functions, planting
 from generators.convex_program.programs import CONVEX_PROFILES, ConstraintRidges, Constraints, ConvexProgram
 from generators.functions import Smooth
 from generators.geometry import depth
+from generators.numerics.batches import lengths
 from generators.numerics.precise import Array, norm
-from generators.numerics.stacks import lengths
 from generators.sets import Ball, Box, Polyhedron, Region, Space
 from generators.source import Source
 
@@ -23,7 +24,7 @@ _BENDING = (1, 1, 3, 0.1)
 
 
 def _hessians(source: Source, m: int, n: int) -> Array:
-    """Of balls, cylinders and ellipsoids, with norms up to 1.5; some are 0, but not all."""
+    """Draws the Hessians of balls, cylinders and ellipsoids, with norms up to 1.5. Some are 0, but not all."""
     axes = source.directions(m, min(n, 2), n) * source.chance(0.6, m, min(n, 2), 1)
     hessians = axes.swapaxes(1, 2) @ axes / 2 + source.chance(0.6, m, 1, 1) * np.eye(n) / 2
     if not hessians.any():
@@ -34,7 +35,7 @@ def _hessians(source: Source, m: int, n: int) -> Array:
 def _inequalities(
     source: Source, levels: Array, inward: Array, scale: float, kind: str, bending: float, used: Array
 ) -> Constraints:
-    """Constraints that are negative at the offset `inward`, and whose Lᵢ are at most 2.5·bending·scale.
+    """Draws constraints that are negative at the offset `inward`, and whose Lᵢ are at most 2.5·bending·scale.
 
     Each depends only on the variables that its row of `used` marks.
     """
@@ -54,7 +55,7 @@ def _inequalities(
 
 
 def _inward(source: Source, region: Region, solution: Array) -> Array:
-    """Another point of the region."""
+    """Returns another point of the region."""
     reach = source.log_uniform(0.3, 3) * source.directions(len(solution))
     ahead, behind = region.project(solution + reach), region.project(solution - reach)
     return behind if norm(behind - solution) > 1.001 * norm(ahead - solution) else ahead  # rounding breaks no tie
@@ -78,7 +79,7 @@ def program(
     kinds: Sequence[str] = _KINDS,
     bending: Sequence[float] = _BENDING,
 ) -> ConvexProgram:
-    """A program with at most so many variables and constraints, which are inactive, active or degenerate.
+    """Draws a program with at most so many variables and constraints, which are inactive, active or degenerate.
 
     The objective is strongly convex with L/ℓ up to `condition`. Unless `strong`, it may also have ℓ = 0, or be
     linear. With `constraints=0` there are none; otherwise there is at least one. One of the `kinds` sets their
@@ -108,7 +109,7 @@ def valley(
     variables: int = 50,
     constraints: int = 30,
 ) -> ConvexProgram:
-    """A program with a set of solutions, and an error bound for it: see `SolutionSet`.
+    """Draws a program with a set of solutions, and an error bound for it: see `SolutionSet`.
 
     The objective is strongly convex in its first variables. Neither it nor an active constraint depends on the others,
     but the walls do. Those are either upright planes, or have any form and lean over the solutions.
@@ -133,43 +134,35 @@ def valley(
     return ConvexProgram(untilted, inequalities, region, multipliers, slater)
 
 
-def _widened(region: Region, slope: Array, room: float, steep: Array) -> tuple[Region, Array]:
-    """A planted set and its gradient, with room around the solution in the variables that are not steep."""
+def _widened(region: Region, slope: Array, margin: float, steep: Array) -> tuple[Region, Array]:
+    """Widens a planted set around the solution in the variables that are not steep, and adjusts its gradient."""
     if isinstance(region, Box):
-        return Box(region.lower - room * ~steep, region.upper + room * ~steep), slope * steep
+        return Box(region.lower - margin * ~steep, region.upper + margin * ~steep), slope * steep
     if isinstance(region, Ball):
-        return Ball(region.centre, region.radius + room), 0 * slope
+        return Ball(region.centre, region.radius + margin), 0 * slope
     if isinstance(region, Polyhedron):
-        return replace(region, lower=region.lower - room, upper=region.upper + room), 0 * slope
+        return replace(region, lower=region.lower - margin, upper=region.upper + margin), 0 * slope
     return region, slope
 
 
 def _section(region: Region, point: Array, kept: Array) -> Region:
-    """A set of the kept variables that lies in a widened one while the others stay as they are at the point."""
+    """Returns a set of the kept variables that lies in a widened one while the others stay as they are at the point."""
     if isinstance(region, Box):
         return Box(region.lower[kept], region.upper[kept])
     return region if isinstance(region, Space) else Ball(point[kept], depth(region, point))
 
 
-def program_or_valley(
-    source: Source,
-    *,
-    strong: float = 0.0,
-    condition: float = 1e3,
-    sets: Sequence[planting.Planter] = SIMPLE_SETS,
-    variables: int = 50,
-    constraints: int = 30,
-) -> ConvexProgram:
-    """One in three is a valley. `strong` is the chance that any other must be strongly convex."""
+def program_or_valley(source: Source, *, strong: float = 0.0, **options: Any) -> ConvexProgram:
+    """Draws a `valley` one time in three, or else a `program`, which is strongly convex with the chance `strong`."""
     is_valley = source.size != 1 and source.chance(1 / 3)
     draw = valley if is_valley else partial(program, strong=source.chance(strong))
-    return draw(source, condition=condition, sets=sets, variables=variables, constraints=constraints)
+    return draw(source, **options)
 
 
 def feasible_points(source: Source, problem: ConvexProgram) -> Array:
-    """A point of Q with g < 0 for each sample: near the solution and far, and often close to the boundary."""
+    """Draws a point of Q with g < 0 for each sample: near the solution and far, and often close to the boundary."""
     solution, offsets = problem.solution, planting.offsets(source, len(problem.solution))
-    shares, reach = np.array([[source.share()] for _ in offsets]), lengths(offsets)
+    fractions, reach = np.array([[source.share()] for _ in offsets]), lengths(offsets)
     anchors = solution + np.minimum(1, reach)[:, None] * (problem.slater - solution)
     ends = problem.project(solution + offsets)
     edges, beyond = anchors, problem.constraints(ends)
@@ -178,4 +171,4 @@ def feasible_points(source: Source, problem: ConvexProgram) -> Array:
         slack = np.maximum(-problem.constraints(edges), 0)
         roots = np.divide(slack, slack + beyond, out=np.ones(slack.shape), where=beyond > 0)
         edges = edges + roots.min(axis=1, initial=1, keepdims=True) * (ends - edges)
-    return np.where(will_do[:, None], ends, anchors + shares * (edges - anchors))
+    return np.where(will_do[:, None], ends, anchors + fractions * (edges - anchors))

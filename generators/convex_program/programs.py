@@ -1,4 +1,4 @@
-"""Convex programs with a Slater point, a planted solution and planted multipliers."""
+"""Defines convex programs with a Slater point, a planted solution and planted multipliers."""
 
 from __future__ import annotations
 
@@ -9,11 +9,11 @@ import numpy as np
 
 from generators.data import Data
 from generators.functions import PROFILES, Smooth
+from generators.numerics.batches import dots, each
 from generators.numerics.errors import InputError
 from generators.numerics.precise import Array, Real, eigenvalues, floats, is_precise, like
-from generators.numerics.stacks import dots, each
 from generators.numerics.tolerance import ROUNDING
-from generators.problem import Problem
+from generators.problem import SmoothProblem
 from generators.sets import Ball, Box, Polyhedron, Region, Space
 
 CONVEX_PROFILES = ("huber", "log-cosh", "softplus")
@@ -21,7 +21,7 @@ CONVEX_PROFILES = ("huber", "log-cosh", "softplus")
 
 @dataclass(frozen=True, eq=False)
 class ConstraintRidges(Data):
-    """A ridge for each constraint, with value and gradient 0 at e = 0."""
+    """This adds to each constraint a function of one linear form, with value and gradient 0 at e = 0."""
 
     formula = "weightsᵢ·φ(⟨rowsᵢ, e⟩ + shiftsᵢ) less its tangent at e = 0, for the profile φ with φ″(0) = 1"
     profile: str
@@ -35,20 +35,20 @@ class ConstraintRidges(Data):
 
     @cached_property
     def _at_zero(self) -> tuple[Array, Array]:
-        return PROFILES[self.profile].value(self.shifts), PROFILES[self.profile].slope(self.shifts)
+        return PROFILES[self.profile].value(self.shifts), PROFILES[self.profile].derivative(self.shifts)
 
     def values(self, e: Array) -> Array:
         (value, slope), along = self._at_zero, e.dot(self.rows.T)
         return np.asarray(self.weights * (PROFILES[self.profile].value(self.shifts + along) - value - slope * along))
 
     def jacobian(self, e: Array) -> Array:
-        slopes = PROFILES[self.profile].slope(self.shifts + e.dot(self.rows.T)) - self._at_zero[1]
+        slopes = PROFILES[self.profile].derivative(self.shifts + e.dot(self.rows.T)) - self._at_zero[1]
         return np.asarray((self.weights * slopes)[..., None] * self.rows)
 
 
 @dataclass(frozen=True, eq=False)
 class Constraints(Data):
-    """Functions of the offset e from the solution, stacked so that one product serves them all."""
+    """These are constraint functions of the offset e from the solution, stored so that one product serves all."""
 
     formula = "gᵢ = levelsᵢ + ⟨slopesᵢ, e⟩ + ½⟨hessiansᵢ·e, e⟩ and any bends, where e = x − centre"
     levels: Array
@@ -91,12 +91,12 @@ class Constraints(Data):
         flat = np.zeros((chosen.sum(), n, n)) if self.hessians is None else self.hessians[chosen]
         if bends is None:
             return flat
-        weights = bends.weights * PROFILES[bends.profile].bend(bends.shifts + bends.rows.dot(e))
+        weights = bends.weights * PROFILES[bends.profile].second_derivative(bends.shifts + bends.rows.dot(e))
         return np.asarray(flat + np.einsum("i,ij,ik->ijk", weights[chosen], bends.rows[chosen], bends.rows[chosen]))
 
     @cached_property
     def hessian_bounds(self) -> tuple[Array, Array]:
-        """Matrices that each Hessian lies between. The upper one is attained on the crest of its bend."""
+        """Returns matrices that each Hessian lies between. The upper one is attained on the crest of its bend."""
         flat = 0 * self.slopes[:, :, None] * self.slopes[:, None, :]
         lower = flat if self.hessians is None else self.hessians
         if self.bends is None:
@@ -106,22 +106,22 @@ class Constraints(Data):
 
     @cached_property
     def curvature(self) -> tuple[Array, Array]:
-        """The least and the greatest eigenvalue of each Hessian on ℝⁿ."""
+        """Returns the least and the greatest eigenvalue of each Hessian on ℝⁿ."""
         lower, upper = self.hessian_bounds
         least, greatest = [eigenvalues(h)[0][0] for h in lower], [eigenvalues(h)[0][-1] for h in upper]
         return like(least, self.slopes), like(greatest, self.slopes)
 
 
 @dataclass(frozen=True, eq=False)
-class ConvexProgram(Problem):
-    """The objective is tilted to balance the planted multipliers, so that they and its centre meet KKT."""
+class ConvexProgram(SmoothProblem):
+    """This is a convex program. A linear term in its objective makes the planted point and multipliers meet KKT."""
 
     formula = (
         "minimise f = untilted − Σ multipliersᵢ⟨slopesᵢ, e⟩ on the region, subject to g ≤ 0; "
         "the centre is a solution, and g < 0 at slater"
     )
     untilted: Smooth
-    """Its slope is that of the Lagrangian at the solution."""
+    """This is the objective without that linear term. Its slope is the Lagrangian's gradient at the solution."""
     inequalities: Constraints
     region: Region
     multipliers: Array
@@ -131,30 +131,16 @@ class ConvexProgram(Problem):
     def objective(self) -> Smooth:
         return replace(self.untilted, slope=self.untilted.slope - self.multipliers @ self.inequalities.slopes)
 
-    def value(self, x: Array) -> Real:
-        return self.objective.value(x)
-
-    def gradient(self, x: Array) -> Array:
-        return self.objective.gradient(x)
-
     def constraints(self, x: Array) -> Array:
         return self.inequalities.values(x - self.untilted.centre)
 
     def jacobian(self, x: Array) -> Array:
-        """A row for each constraint."""
+        """Returns the gradients of the constraints, one in each row."""
         return self.inequalities.jacobian(x - self.untilted.centre)
 
     @property
-    def solution(self) -> Array:
-        return self.untilted.centre
-
-    @property
-    def lipschitz(self) -> Real:
-        return self.untilted.lipschitz
-
-    @property
     def strong_convexity(self) -> Real:
-        return self.untilted.curvature[0]
+        return self.objective.curvature[0]
 
     @property
     def constraint_lipschitz(self) -> Array:
@@ -162,7 +148,7 @@ class ConvexProgram(Problem):
 
     @property
     def constraint_convexity(self) -> Array:
-        """Each constraint's constant of strong convexity, which may be 0."""
+        """Returns each constraint's constant of strong convexity, which may be 0."""
         return self.inequalities.curvature[0]
 
     @property
@@ -171,12 +157,12 @@ class ConvexProgram(Problem):
         return bool(self.strong_convexity >= 0 and (least >= -ROUNDING * greatest / 16).all())
 
     def is_strictly_feasible(self, x: Array) -> bool:
-        """Whether the point is, or all the points of a stack."""
+        """Tells whether the point, or every point of a batch, lies in the region and has g < 0."""
         values = each(self.constraints, x) if x.ndim > 1 and is_precise(x) else self.constraints(x)
         return self.region.contains(x) and bool((values < 0).all())
 
     def defect(self) -> Real:
-        """It is at least 1 unless the functions are convex and `slater` is a Slater point."""
+        """Returns the error in the KKT conditions. It is at least 1 without convexity or a Slater point."""
         g, regular = self.inequalities, self.is_convex and self.is_strictly_feasible(self.slater)
         signs = (self.multipliers >= 0).all() and (g.levels <= 0).all()
         planted = regular and signs and not (self.multipliers * g.levels).any()
@@ -192,9 +178,9 @@ def _flat_sides(region: Box | Polyhedron) -> tuple[Array, Array]:
 
 
 def sides(region: Region, x: Array) -> tuple[Array, Array]:
-    """Rows and offsets such that x + d is in the region when rows·d + offsets ≤ 0; for a ball, add ½|d|².
+    """Returns rows and offsets such that x + d is in the region when rows·d + offsets ≤ 0; for a ball, add ½|d|².
 
-    For a stack of points, they are stacks.
+    For a batch of points, they are batches.
     """
     if isinstance(region, Ball):
         outward = x - region.centre

@@ -1,4 +1,4 @@
-"""What a convex program's numbers say about all of its solutions, and how near to them a point is."""
+"""Describes all the solutions of a convex program, and bounds a point's distance from them."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from generators.sets import Ball
 
 @dataclass(frozen=True)
 class SolutionSet:
-    """A direction is flat if neither the objective nor a binding constraint changes along it.
+    """This describes the solutions by their flat directions, which change no objective or binding constraint.
 
     So a feasible point is a solution if its offset from x* is flat. Write h for the length of the rest of that
     offset. Where `growth` is positive there is no other solution. The constraints and the sides of the simple set
@@ -32,7 +32,7 @@ class SolutionSet:
 
     @cached_property
     def _bases(self) -> tuple[Array, Array]:
-        """Orthonormal columns: the flat directions, and the others."""
+        """Returns orthonormal columns that span the flat directions, and columns that span the others."""
         problem, n = self.problem, len(self.problem.solution)
         if problem.strong_convexity > 0:
             return np.zeros((n, 0)), np.eye(n)
@@ -50,13 +50,13 @@ class SolutionSet:
 
     @cached_property
     def across(self) -> Array:
-        """The matrix that removes the flat part of an offset."""
+        """Returns the matrix that removes the flat part of an offset."""
         flat = self._bases[0]
         return np.asarray(np.eye(len(flat)) - flat @ flat.T)
 
     @cached_property
     def growth(self) -> float:
-        """The objective's constant of strong convexity across the flat directions."""
+        """Returns the objective's constant of strong convexity across the flat directions."""
         if self.is_point:
             return max(float(self.problem.strong_convexity), 0)
         steep = self._bases[1]
@@ -65,7 +65,7 @@ class SolutionSet:
 
     @cached_property
     def _walls(self) -> tuple[Array, Array, Array]:
-        """Their values and gradients at x*, and the Lipschitz constants of those."""
+        """Returns the walls' values and gradients at x*, and the Lipschitz constants of those gradients."""
         problem, flat, g = self.problem, self._bases[0], self.problem.inequalities
         own_rows, own_levels = map(floats, sides(problem.region, problem.solution))
         own_bends = np.full(len(own_levels), float(isinstance(problem.region, Ball)))
@@ -76,8 +76,8 @@ class SolutionSet:
         return levels[is_wall], rows[is_wall], bends[is_wall]
 
     @cached_property
-    def room(self) -> float:
-        """δ, the radius of a ball about x* that meets no wall."""
+    def margin(self) -> float:
+        """Returns δ, the radius of a ball about x* that meets no wall."""
         if self.is_point:
             return math.inf
         levels, rows, bends = self._walls
@@ -87,16 +87,16 @@ class SolutionSet:
         return float((-2 * levels / (slopes + np.sqrt(slopes**2 - 2 * bends * levels))).min(initial=math.inf))
 
     def error_bound(self, r: float) -> float:
-        """A feasible point within r of x* is within this multiple of h from the solutions.
+        """Returns a c such that a feasible point within r of x* is within c·h of the solutions.
 
         Go δ from x*, against the part of the offset that is not flat. The segment from there to the point is within
         the walls, and has a solution on it: x* plus δ/(δ + h) times the flat part.
         """
-        return math.hypot(1, r / self.room) if self.room else math.inf
+        return math.hypot(1, r / self.margin) if self.margin else math.inf
 
     @property
     def is_product(self) -> bool:
-        """Whether each wall is a plane with a flat normal, so that the flat part of a point moves on its own."""
+        """Tells whether each wall is a plane with a flat normal, so that the flat part of a point moves on its own."""
         if self.is_point:
             return True
         _, rows, bends = self._walls

@@ -1,4 +1,4 @@
-"""Four convex constraints in the plane, whose linearisations carry a point around the unit circle for ever.
+"""Defines four convex constraints in the plane whose linearisations carry a point around the unit circle for ever.
 
 The plane is ℂ. We want the step from each u on the circle to its linearised constraints to be χu. With
 p + ic = −1/χ, that is Newton's step for r^p·exp(−cθ), which is convex for p > 1 but has no single value. So each
@@ -14,14 +14,14 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
+from generators.numerics.batches import by_rows
 from generators.numerics.precise import Array, Real, floats, inexact, like
-from generators.numerics.stacks import by_rows
 from generators.problem import Problem
 from generators.sets import Space
 
 QUARTER, TURNS = math.pi / 2, (1, 1j, -1, -1j)
 CENTRE, STIFFNESS = 0.1j, 200
-"""Of the penalty that hides a constraint behind its quarter. Its disc has 1 and −1 on its edge."""
+"""These define the penalty that hides a constraint behind its quarter. Its disc has 1 and −1 on its edge."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,17 +43,17 @@ class Whirl(Problem):
 
     @cached_property
     def _power(self) -> complex:
-        """p + ic."""
+        """Returns the complex exponent p + ic = −1/χ."""
         return -1 / complex(np.polyval(floats([self.beta4, self.beta3, self.beta2, 1, 0]), 1j * float(self.frequency)))
 
     @cached_property
     def _depth(self) -> float:
-        """δ. The envelope has a Lipschitz gradient wherever it is above −δ."""
+        """Returns a δ such that the envelope has a Lipschitz gradient wherever it is above −δ."""
         p, c = self._power.real, self._power.imag
         return (p - 1) * math.exp(-c * QUARTER) / (2 * (1 + c**2))
 
     def _envelope(self, z: complex) -> tuple[float, complex]:
-        """S and its gradient. The plane that touches at θ is exp(−cθ)(1 − p + Re((p + ic)z·exp(−iθ)))."""
+        """Returns the envelope S of the planes exp(−cθ)(1 − p + Re((p + ic)z·exp(−iθ))), and its gradient."""
         a, (p, c) = self._power, (self._power.real, self._power.imag)
         size, angle = cmath.polar(a * z * (c + 1j))
         touching = [0, QUARTER]
@@ -64,12 +64,12 @@ class Whirl(Problem):
         return max(zip(heights, slopes, strict=True), key=lambda plane: plane[0])
 
     def _first(self, z: complex) -> tuple[float, complex]:
-        """ψ(S) plus the penalty, and the gradient. ψ(S) is S from 0 up, and bends to a constant below −δ."""
+        """Returns ψ(S) plus the penalty, and its gradient. ψ(S) is S from 0 up, and bends to a constant below −δ."""
         height, slope = self._envelope(z)
-        share = min(max(1 + height / self._depth, 0), 1)
+        fraction = min(max(1 + height / self._depth, 0), 1)
         beyond = max(abs(z - CENTRE) - abs(1 - CENTRE), 0)
         push = STIFFNESS * beyond * (z - CENTRE) / abs(z - CENTRE) if beyond else 0
-        return max(height, 0) + self._depth * (share**2 - 1) / 2 + STIFFNESS * beyond**2 / 2, share * slope + push
+        return max(height, 0) + self._depth * (fraction**2 - 1) / 2 + STIFFNESS * beyond**2 / 2, fraction * slope + push
 
     @by_rows
     def _all(self, x: Array) -> Array:
@@ -110,6 +110,6 @@ class Whirl(Problem):
 
 @lru_cache(maxsize=1)
 def _values_and_slopes(whirl: Whirl, z: complex) -> list[list[float]]:
-    """A method asks for both at each point."""
+    """Returns each constraint's value and gradient. It is cached, since a method asks for both at each point."""
     found = [(turn, *whirl._first(z / turn)) for turn in TURNS]
     return [[value, (turn * slope).real, (turn * slope).imag] for turn, value, slope in found]

@@ -1,1 +1,1 @@
-"""Equilibrium problems and games, and their families."""
+"""Defines equilibrium problems and games, and their families."""

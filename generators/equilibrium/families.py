@@ -1,4 +1,4 @@
-"""Families of equilibrium problems: sharp, quadratic and degenerate; monotone and not."""
+"""Draws equilibrium problems. The numbers in brackets are equations of Antipin's paper on prediction methods."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -15,7 +15,7 @@ from generators.source import Source
 
 
 def _skew(source: Source, n: int, least: float = 0.0) -> Array:
-    """Rotations in n // 2 planes, at speeds from `least` to 1."""
+    """Draws a skew matrix that turns n // 2 planes, at speeds from `least` to 1."""
     speeds = source.uniform(least, 1, n)
     speeds[0], speeds[1::2] = 1, 0
     rotation = source.rotation(n)
@@ -24,14 +24,14 @@ def _skew(source: Source, n: int, least: float = 0.0) -> Array:
 
 
 def _semidefinite(source: Source, n: int) -> Array:
-    """Often singular, and sometimes 0."""
+    """Draws a positive semidefinite matrix, which is often singular and sometimes 0."""
     if not source.chance(0.6):
         return np.zeros((n, n))
     return functions.symmetric(source, source.uniform(0, 1, n) * source.chance(0.7, n))
 
 
 def _entrywise(source: Source, n: int) -> Array:
-    """Nonnegative with a zero diagonal, so that its form is at least 0 on the orthant, and indefinite off it."""
+    """Draws a nonnegative matrix with a zero diagonal. Its form is at least 0 on the orthant, and indefinite."""
     entries = source.uniform(0, 1, n, n) * source.chance(0.7, n, n) * (1 - np.eye(n))
     return np.asarray(entries / (np.linalg.norm(entries, 2) or 1))
 
@@ -43,7 +43,7 @@ def _orthant_corner(source: Source, point: Array) -> tuple[Region, Array]:
 
 
 def _corner(source: Source, point: Array) -> tuple[Region, Array]:
-    """A set with a vertex at the point, and a gradient that rises along every edge."""
+    """Draws a set with a vertex at the point, and a gradient that rises along every edge."""
     n, kind = len(point), source.choice(["orthant", "simplex", "cone"])
     region, slope = _orthant_corner(source, point)
     if kind == "simplex" and n > 1:
@@ -56,7 +56,7 @@ def _corner(source: Source, point: Array) -> tuple[Region, Array]:
 
 
 def _around(source: Source, point: Array) -> tuple[Region, Array]:
-    """A set with the point well inside it."""
+    """Draws a set with the point well inside it."""
     n, kind = len(point), source.choice(["space", "box", "ball"])
     if kind == "box":
         return Box(point - source.log_uniform(0.5, 5, n), point + source.log_uniform(0.5, 5, n)), np.zeros(n)
@@ -66,14 +66,14 @@ def _around(source: Source, point: Array) -> tuple[Region, Array]:
 
 
 def _pull(source: Source) -> float:
-    """γ, as a share of the rest of the operator."""
+    """Draws the growth constant γ, as a fraction of the rest of the operator."""
     return float(source.log_uniform(0.1, 3) if source.chance(0.85) else source.log_uniform(1e-3, 1e3))
 
 
 def quadratic(
     source: Source, n: int, pull: float, planters: Sequence[planting.Planter] = planting.ALL
 ) -> QuadraticEquilibrium:
-    """(3.1), with M and N nonnegative."""
+    """Draws a quadratic equilibrium problem (3.1) whose M and N are nonnegative."""
     centre, scale = source.shift(n), source.scale() / (1 + pull)
     region, slope = source.choice(planters)(source, centre)
     coupling = pull * np.eye(n) + _semidefinite(source, n) + _skew(source, n) * source.chance(0.8)
@@ -82,7 +82,7 @@ def quadratic(
 
 
 def _copositive(source: Source, n: int, pull: float, *, sharp: bool) -> QuadraticEquilibrium:
-    """Not monotone, as a rule. Its γ is attained along an edge."""
+    """Draws a problem on an orthant that is not monotone, as a rule. Its γ is attained along an edge."""
     centre, scale = source.shift(n), source.scale() / (1 + pull)
     region, slope = _orthant_corner(source, centre)
     coupling = pull * np.eye(n) + _entrywise(source, n) + _skew(source, n) * source.uniform(0, 1)
@@ -97,7 +97,7 @@ def _swirl(source: Source, n: int, pull: float, planters: Sequence[planting.Plan
 
 
 def saddle(source: Source, n: int, pull: float, planters: Sequence[planting.Planter] = planting.ALL) -> Saddle:
-    """Convex in x and concave in p, and often not quadratic."""
+    """Draws a saddle problem that is convex in x and concave in p, and often not quadratic."""
     scale, parts, sets = source.scale() / (1 + pull), [], []
     k = source.count(1, n - 1)
     for size in (k, max(1, n - k)):
@@ -111,7 +111,7 @@ def saddle(source: Source, n: int, pull: float, planters: Sequence[planting.Plan
 
 
 def pure_linear_game(source: Source, n: int) -> LinearGame:
-    """Each player's solution is a vertex: for each i, either the i-th row is active or the i-th variable is 0."""
+    """Draws a linear game with a vertex for each player's solution: the i-th row is active or the i-th entry is 0."""
     k, scale = max(1, n // 2), source.scale()
     used = ~source.chance(0.3, k)
     x, p = source.uniform(0.5, 1, 2, k) * used
@@ -120,9 +120,9 @@ def pure_linear_game(source: Source, n: int) -> LinearGame:
     first, second = source.uniform(1, 2, k) * (1 - 2 * used), source.uniform(1, 2, k)
 
     def rows(point: Array, limits: Array) -> Array:
-        tilt = source.uniform(-0.03, 0.03, k, k) / k
-        tilt -= np.outer(tilt @ point, point) / (point @ point or 1)
-        return np.asarray(np.diag(np.where(used, limits, 1) / np.where(used, point, 1)) + tilt)
+        noise = source.uniform(-0.03, 0.03, k, k) / k
+        noise -= np.outer(noise @ point, point) / (point @ point or 1)
+        return np.asarray(np.diag(np.where(used, limits, 1) / np.where(used, point, 1)) + noise)
 
     matrices = payoff, rows(x, second + payoff @ x), rows(p, p @ payoff - first)
     return LinearGame(np.append(x, p), scale * np.append(first, second), *(scale * m for m in matrices))
@@ -133,16 +133,16 @@ def _well_conditioned(source: Source, k: int) -> Array:
 
 
 def mixed_linear_game(source: Source, n: int) -> LinearGame:
-    """At the only equilibrium, no constraint is active and each player is indifferent."""
+    """Draws a linear game with one equilibrium, at which no constraint is active and each player is indifferent."""
     k, scale = max(1, n // 2), source.scale()
     (x, p), payoff = source.uniform(1, 3, 2, k), _well_conditioned(source, k)
-    room = source.uniform(1, 2, 2, k)
-    matrices = payoff, np.diag((payoff @ x - room[0]) / x), np.diag((p @ payoff + room[1]) / p)
+    margin = source.uniform(1, 2, 2, k)
+    matrices = payoff, np.diag((payoff @ x - margin[0]) / x), np.diag((p @ payoff + margin[1]) / p)
     return LinearGame(np.append(x, p), np.zeros(2 * k), *(scale * m for m in matrices))
 
 
 def bounded_linear_game(source: Source, n: int) -> LinearGame:
-    """A mixed game on bounded sets, so that every strategy has a best reply.
+    """Draws a mixed game on bounded sets, so that every strategy has a best reply.
 
     A row of A that bounds x needs a positive b, and a row of B that bounds p needs a negative c. So the payoff is
     reflected until the value ⟨b, p*⟩ = ⟨c, x*⟩ is 0. That takes two variables for each player.
@@ -154,7 +154,7 @@ def bounded_linear_game(source: Source, n: int) -> LinearGame:
     payoff = game.payoff - 2 * np.outer(mirror, mirror @ game.payoff) / (mirror @ mirror)
 
     def rows(point: Array, limits: Array) -> Array:
-        """With room in rows·point ≤ limits. The row of the greatest limit bounds the sum of the variables."""
+        """Draws rows with rows·point < limits. That of the greatest limit bounds the sum of the variables."""
         found = np.diag((limits - limits.max() * source.uniform(1, 2, len(point))) / point)
         found[limits.argmax()] = limits.max() / point.sum() * source.uniform(0.25, 0.75)
         return found
@@ -163,7 +163,7 @@ def bounded_linear_game(source: Source, n: int) -> LinearGame:
 
 
 def matrix_game(source: Source, n: int, support: str) -> MatrixGame:
-    """Its equilibrium is "pure" and strict, fully "mixed", or has "any" support."""
+    """Draws a matrix game whose equilibrium is "pure" and strict, fully "mixed", or has "any" support."""
     k = max(2, n // 2)
     if support == "mixed":
         weights = list(source.uniform(1, 2, 2, k))
@@ -184,7 +184,7 @@ def matrix_game(source: Source, n: int, support: str) -> MatrixGame:
 
 
 def rotation(source: Source, n: int, planters: Sequence[planting.Planter] = (_around,)) -> QuadraticEquilibrium:
-    """A skew M. In an odd dimension the last variable is free, and the solutions form a segment or a line."""
+    """Draws a problem with a skew M. In an odd dimension the last variable is free, so there are many solutions."""
     n = max(2, n)
     centre, scale = source.shift(n), source.scale()
     region, slope = source.choice(planters)(source, centre)
@@ -198,7 +198,7 @@ def _slowed_rotation(source: Source, n: int) -> Swirl:
 
 
 def solution_set(source: Source, n: int, *, leaks: bool = False) -> QuadraticEquilibrium:
-    """Quadratic growth away from a box of solutions. If it `leaks`, F has a part along that box."""
+    """Draws a problem that grows quadratically off a box of solutions. If it `leaks`, F has a part along the box."""
     n = max(2, n)
     k, centre, scale = source.count(1, n - 1), source.shift(n), source.scale()
     region, slope = source.choice([planting.space, planting.orthant, planting.box])(source, centre)
@@ -210,7 +210,7 @@ def solution_set(source: Source, n: int, *, leaks: bool = False) -> QuadraticEqu
 
 
 def singular(source: Source, n: int) -> QuadraticEquilibrium:
-    """M is symmetric, and the last variables span its kernel."""
+    """Draws a problem whose M is symmetric, with a kernel that the last variables span."""
     problem = solution_set(source, n)
     k = int((~problem.free).sum())
     block = functions.symmetric(source, problem.lipschitz * source.log_uniform(0.01, 1, k))
@@ -218,20 +218,20 @@ def singular(source: Source, n: int) -> QuadraticEquilibrium:
 
 
 def bent_kernel(source: Source, n: int) -> QuadraticEquilibrium:
-    """The same, but N is positive on the kernel of M, so that there is a single solution."""
+    """Draws a problem whose M is singular, but whose N is positive on that kernel, so that it has one solution."""
     problem = singular(source, n)
     bend = problem.lipschitz * source.log_uniform(0.1, 10, len(problem.centre))
     return replace(problem, hessian=np.diag(bend * problem.free))
 
 
 def normalised(source: Source, n: int) -> Normalised:
-    """Meets (2.1) and (2.10)."""
+    """Draws a problem that meets (2.1) and (2.10)."""
     problem = with_minima(source, quadratic(source, n, 0.0))
     return Normalised(problem.centre, problem.slope, problem.region, problem.coupling, problem.hessian)
 
 
 def below_zero(source: Source, n: int) -> Normalised:
-    """Meets (2.1) on a box, by a constant that is low enough. M may be nonnegative or not."""
+    """Draws a problem that meets (2.1) on a box, by a constant that is low enough. M may be nonnegative or not."""
     plain = quadratic(source, n, 1.0, [planting.box])
     coupling = plain.coupling * source.choice([-1, 1])
     problem = Normalised(plain.centre, plain.slope, plain.region, coupling, plain.hessian)
@@ -239,7 +239,7 @@ def below_zero(source: Source, n: int) -> Normalised:
 
 
 def with_minima(source: Source, problem: QuadraticEquilibrium) -> QuadraticEquilibrium:
-    """Still (3.1), with a minimum for every v. If it must, N grows or a box cuts the set. The free variables stay."""
+    """Gives Φ(v, ·) a minimum for every v, by a larger N or a bounding box. The free variables stay free."""
     n, region = len(problem.centre), problem.region
     if not problem.attains and (isinstance(region, Polyhedron) or source.chance(0.5)):
         bend = np.diag((problem.lipschitz or 1) * source.log_uniform(0.01, 1, n) * ~problem.free)
@@ -251,7 +251,7 @@ def with_minima(source: Source, problem: QuadraticEquilibrium) -> QuadraticEquil
 
 
 def _floored(problem: Equilibrium) -> Equilibrium:
-    """The same operator on the same set, with a minimum for every v."""
+    """Returns the same operator on the same set, with a minimum for every v."""
     return replace(problem, floored=True) if isinstance(problem, Affine | Saddle) and not problem.attains else problem
 
 
@@ -260,7 +260,7 @@ def _one_of(source: Source, *kinds: Callable[[], Equilibrium]) -> Equilibrium:
 
 
 def sharp(source: Source, most: int = 50) -> Equilibrium:
-    """Problems that meet (5.5)."""
+    """Draws a problem with a sharp equilibrium, which meets (5.5)."""
     n = source.dimension(high=most)
     return _one_of(
         source,
@@ -274,7 +274,7 @@ def sharp(source: Source, most: int = 50) -> Equilibrium:
 
 
 def growing(source: Source, most: int = 50) -> Equilibrium:
-    """Problems that meet (6.1)."""
+    """Draws a problem with quadratic growth, which meets (6.1)."""
     n, pull = source.dimension(high=most), _pull(source)
     return _one_of(
         source,
@@ -286,7 +286,7 @@ def growing(source: Source, most: int = 50) -> Equilibrium:
 
 
 def degenerate(source: Source, most: int = 50) -> Equilibrium:
-    """Problems that meet (1.4), and as a rule neither (5.5) nor (6.1)."""
+    """Draws a stable problem, which meets (1.4), and as a rule neither (5.5) nor (6.1)."""
     n = source.dimension(high=most)
     return _one_of(
         source,
@@ -300,7 +300,7 @@ def degenerate(source: Source, most: int = 50) -> Equilibrium:
 
 
 def skew_symmetric(source: Source, n: int) -> Equilibrium:
-    """Problems that meet (2.4), with no error bound promised."""
+    """Draws a problem that meets (2.4), with no error bound promised."""
     kind = source.choice(["quadratic", "saddle", "game"])
     if kind == "game":
         return matrix_game(source, n, "any")
@@ -308,7 +308,7 @@ def skew_symmetric(source: Source, n: int) -> Equilibrium:
 
 
 def arbitrary(source: Source) -> Equilibrium:
-    """Stable or not."""
+    """Draws an equilibrium problem that may be stable or not."""
     if source.chance(0.75):
         return source.choice([growing, degenerate, sharp])(source)
     problem = quadratic(source, source.dimension(), 1.0)
@@ -316,7 +316,7 @@ def arbitrary(source: Source) -> Equilibrium:
 
 
 def steep_outside(source: Source) -> Extended:
-    """Lipschitz with its constant on Ω only."""
+    """Draws a problem whose Lipschitz constant holds on Ω only."""
     n = source.dimension(high=12)
     inner = quadratic(source, n, source.log_uniform(0.3, 3), [planting.orthant, planting.box, planting.ball])
     return Extended(_floored(inner), inner.lipschitz * source.log_uniform(1, 100) * source.directions(n, n))

@@ -1,4 +1,4 @@
-"""Matrix games, as equilibrium problems on a product of simplices."""
+"""Defines matrix games, as equilibrium problems on a product of simplices."""
 
 from __future__ import annotations
 
@@ -9,9 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from generators.equilibrium.goals import Equilibrium, least_singular_value
+from generators.numerics.batches import dots
 from generators.numerics.errors import SolverError
 from generators.numerics.precise import Array, Real, floats, like, spectral_norm
-from generators.numerics.stacks import dots
 from generators.numerics.tolerance import ROUNDING
 from generators.sets import Polyhedron, Product, Region, Simplex
 
@@ -21,9 +21,9 @@ class MatrixGame(Equilibrium):
     formula = "the row player's x maximises ⟨x, payoff·p⟩, and the column player's p minimises it; v = (x, p)"
     payoff: Array
     equilibrium: Array
-    """The row player's mixed strategy, followed by the column player's."""
+    """This is the row player's mixed strategy, followed by the column player's."""
     error: float = 0.0
-    """How far `equilibrium` may be from a true one, if a solver found it."""
+    """This says how far `equilibrium` may be from a true one, if a solver found it."""
 
     skew = True
 
@@ -48,7 +48,7 @@ class MatrixGame(Equilibrium):
         return dots(self.operator(v), w)
 
     def value(self, v: Array) -> Real:
-        """What the row player wins."""
+        """Returns what the row player wins."""
         k = len(self.payoff)
         return v[:k] @ self.payoff @ v[k:]
 
@@ -71,12 +71,12 @@ class MatrixGame(Equilibrium):
     def regularity(self, radius: float) -> tuple[float, float]:
         m, n = self.payoff.shape
         centred = (np.eye(m) - 1 / m) @ floats(self.payoff) @ (np.eye(n) - 1 / n)
-        room = float(self.equilibrium.min()) - self.solution_error
-        return (least_singular_value(centred, n - 1), room) if m == n and room > ROUNDING else (0.0, 0.0)
+        margin = float(self.equilibrium.min()) - self.solution_error
+        return (least_singular_value(centred, n - 1), margin) if m == n and margin > ROUNDING else (0.0, 0.0)
 
     @cached_property
     def _solutions(self) -> tuple[Array, Polyhedron]:
-        """An orthonormal basis of the directions from v* to other solutions, and the solutions in that basis.
+        """Returns an orthonormal basis of the directions from v* to other solutions, and the solutions in that basis.
 
         Each player uses only best replies, and keeps all that the other player uses at the value of the game.
         """
@@ -87,8 +87,8 @@ class MatrixGame(Equilibrium):
         regret = np.concatenate([cost - cost.min() for cost in np.split(matrix @ v, [m])])
         is_best, totals = regret <= ROUNDING, np.eye(2).repeat([m, n], axis=1)
         basis = null_space(np.vstack([totals, np.eye(m + n)[~is_best], matrix[v > 0]]), ROUNDING / 16)
-        rows, room = np.vstack([basis[is_best], matrix[v <= 0] @ basis]), np.append(v[is_best], regret[v <= 0])
-        return basis, Polyhedron(rows, -np.maximum(room, 0), np.full(len(rows), np.inf))
+        rows, margin = np.vstack([basis[is_best], matrix[v <= 0] @ basis]), np.append(v[is_best], regret[v <= 0])
+        return basis, Polyhedron(rows, -np.maximum(margin, 0), np.full(len(rows), np.inf))
 
     def nearest_solution(self, v: Array) -> Array:
         basis, solutions = self._solutions
@@ -99,6 +99,6 @@ class MatrixGame(Equilibrium):
         return self.equilibrium
 
     def defect(self) -> Real:
-        """Against the payoffs, since F(v*) itself may be all rounding error."""
+        """Returns the error in the equilibrium, relative to the payoffs, since F(v*) itself may be all rounding."""
         v = self.equilibrium
         return abs(self.project(v - self.operator(v) / (abs(self.payoff).max() or 1)) - v).max()

@@ -1,4 +1,4 @@
-"""Equilibrium problems: find v* that minimises Φ(v*, ·) on a set Ω. Their operator is F(v) = ∇_w Φ(v, v).
+"""Defines problems of finding a v* that minimises Φ(v*, ·) on a set Ω. Their operator is F(v) = ∇_w Φ(v, v).
 
 Equation numbers are those of A. S. Antipin, On differential prediction-type gradient methods for computing fixed
 points of extremal mappings. The *gap* at w is Φ(w, w) − Φ(w, v*).
@@ -19,8 +19,8 @@ import numpy as np
 
 from generators.functions import Smooth
 from generators.geometry import depth, least_slope
+from generators.numerics.batches import by_rows, dots
 from generators.numerics.precise import Array, Real, eigenvalues, floats, spectral_norm
-from generators.numerics.stacks import by_rows, dots
 from generators.numerics.tolerance import ROUNDING
 from generators.problem import Problem
 from generators.sets import Box, Product, Region
@@ -28,68 +28,68 @@ from generators.sets import Box, Product, Region
 
 @dataclass(frozen=True, eq=False)
 class Equilibrium(Problem):
-    """A subclass gives `operator`, `region`, `solution` and `lipschitz`, and whatever else it can vouch for.
+    """This is an equilibrium problem. A subclass gives at least `operator`, `region`, `solution` and `lipschitz`.
 
     A constant of 0, or a property that is False, means that nothing is promised.
     """
 
     floored = True
-    """Whether Φ is floored where it needs it. An operator alone leaves Φ to our choice."""
+    """This says whether Φ is floored where it needs it. An operator alone leaves Φ to our choice."""
 
     def operator(self, v: Array) -> Array:
         raise NotImplementedError
 
     def goal(self, v: Array, w: Array) -> Real:
-        """Φ(v, w), before any floor."""
+        """Returns Φ(v, w), before any floor."""
         return dots(self.operator(v), w - v)
 
     @property
     def attains(self) -> bool | None:
-        """Whether `goal` has a minimum over w in Ω, for every v in Ω. None if we cannot tell."""
+        """Tells whether `goal` has a minimum over w in Ω, for every v in Ω. It returns None if that is not known."""
         return self.region.bounded or None
 
     @property
     def has_minima(self) -> bool | None:
-        """The same for Φ, with its floor."""
+        """Tells whether Φ(v, ·), with its floor, has a minimum on Ω for every v in Ω."""
         return self.floored or self.attains
 
     @property
     def lipschitz_everywhere(self) -> Real:
-        """The Lipschitz constant of F on ℝⁿ. `lipschitz` need hold on Ω only."""
+        """Returns the Lipschitz constant of F on ℝⁿ, whereas `lipschitz` need hold on Ω only."""
         return self.lipschitz
 
     @property
     def sharpness(self) -> Real:
-        """The γ of (5.5): on Ω, the gap is at least γ|w − v*|."""
+        """Returns the γ of (5.5): on Ω, the gap is at least γ|w − v*|."""
         return 0.0
 
     @property
     def growth(self) -> Real:
-        """The γ of (6.1): on Ω, the gap is at least γ|w − v*|²."""
+        """Returns the γ of (6.1): on Ω, the gap is at least γ|w − v*|²."""
         return 0.0
 
     @property
-    def set_growth(self) -> Real:
-        """The γ of (2.14) with ν = 1: as `growth`, for the solution that is nearest to w."""
-        return self.growth
-
-    @property
     def convex(self) -> bool:
-        """Whether Φ(v, w) is convex in w."""
+        """Tells whether Φ(v, w) is convex in w."""
         return True
 
     @property
     def skew(self) -> bool:
-        """Whether (2.4) holds. For the Φ of an operator alone, that is whether F is monotone."""
+        """Tells whether (2.4) holds. For the Φ of an operator alone, that is whether F is monotone."""
         return False
 
     @property
+    def set_growth(self) -> Real:
+        """Returns the γ of (2.14) with ν = 1: as `growth`, for the solution that is nearest to w."""
+        return self.growth
+
+    @property
     def stable(self) -> bool:
-        """Whether (1.4) holds: the gap is at least 0 on Ω, for every solution."""
+        """Tells whether (1.4) holds: the gap is at least 0 on Ω, for every solution."""
         return bool(self.skew or self.sharpness > 0 or self.growth > 0)
 
     def regularity(self, radius: float) -> tuple[float, float]:
-        """σ and δ, for a stable solution inside Ω, up to this distance from it.
+        """Returns σ and δ, for a stable solution inside Ω, up to this distance from it.
 
         Within the affine hull of Ω, F is at least σ times the distance from the solutions, and Ω holds the ball of
         radius δ around v*.
@@ -97,26 +97,26 @@ class Equilibrium(Problem):
         return 0.0, 0.0
 
     def nearest_solution(self, v: Array) -> Array:
-        """A solution; the nearest to v wherever one of the constants above is positive."""
+        """Returns a solution, which is the nearest to v wherever one of the constants above is positive."""
         return self.solution
 
     def defect(self) -> Real:
         return self.stationarity(self.operator(self.solution))
 
     def _corner(self) -> float:
-        """The sharpness of a problem whose gap is at least its linear part."""
+        """Returns the sharpness of a problem whose gap is at least its linear part."""
         slope = least_slope(self.region, self.solution, self.operator(self.solution))
         noise = ROUNDING * float(np.abs(floats(self.operator(self.solution))).max())
         return slope if noise < slope < math.inf else 0.0
 
     def _least(self, matrix: Array) -> Real:
-        """The least eigenvalue of the symmetric part, with rounding taken for 0."""
+        """Returns the least eigenvalue of the matrix's symmetric part, or 0 if that is only rounding."""
         least = eigenvalues((matrix + matrix.T) / 2)[0][0]
         return least if abs(least) > ROUNDING / 16 * self.lipschitz else 0 * least
 
 
 def least_singular_value(matrix: Array, rank: int) -> float:
-    """The last of so many, with rounding taken for 0."""
+    """Returns the least of the `rank` largest singular values, or 0 if that is only rounding."""
     values = np.linalg.svd(floats(matrix), compute_uv=False)
     return float(values[rank - 1]) if rank and values[rank - 1] > ROUNDING * values[0] else 0.0
 
@@ -146,7 +146,7 @@ class Saddle(Equilibrium):
 
     @cached_property
     def _affine(self) -> tuple[Array, Array]:
-        """F at the solution, and its matrix without the ridges."""
+        """Returns F at the solution, and its matrix without the ridges."""
         f, h = self.first, self.second
         return np.concatenate([f.slope, h.slope]), np.block([[f.hessian, self.coupling.T], [-self.coupling, h.hessian]])
 
@@ -174,7 +174,7 @@ class Saddle(Equilibrium):
 
     @cached_property
     def lipschitz(self) -> Real:
-        """Exact for quadratic functions, and otherwise a bound."""
+        """Returns the Lipschitz constant of F for quadratic functions, and otherwise a bound on it."""
         f, h = self.first, self.second
         if f.ridges or h.ridges:
             return max(f.lipschitz, h.lipschitz) + spectral_norm(self.coupling)
@@ -195,7 +195,7 @@ class Saddle(Equilibrium):
 
 @dataclass(frozen=True, eq=False)
 class Swirl(Equilibrium):
-    """A rotation whose speed depends on the distance from the solution, so that F is not monotone."""
+    """This operator is a rotation whose speed depends on the distance from the solution, so it is not monotone."""
 
     formula = (
         "F(v) = slope + pull·e + h(frequency·|e|)·(spin − spinᵀ)·e, where e = v − centre, and h(s) is sin(s)/s if "
@@ -226,7 +226,7 @@ class Swirl(Equilibrium):
 
     @cached_property
     def lipschitz(self) -> Real:
-        """Both h(s) and the derivative of s·h(s) lie in [−1, 1]. Exact if the pull is 0, and otherwise a bound."""
+        """Returns a bound, which is exact for a pull of 0: both h(s) and the derivative of s·h(s) lie in [−1, 1]."""
         return abs(self.pull) + spectral_norm(self._rotation)
 
     @cached_property
@@ -239,7 +239,7 @@ class Swirl(Equilibrium):
 
     @property
     def _is_slowed_rotation(self) -> bool:
-        """Then F is a positive multiple of a monotone operator, and shares its solutions and (1.4)."""
+        """Tells whether F is a positive multiple of a monotone operator, and so shares its solutions and (1.4)."""
         return not (self.reverses or self.pull or self.slope.any())
 
     @property
@@ -255,7 +255,7 @@ class Swirl(Equilibrium):
 
 @dataclass(frozen=True, eq=False)
 class Extended(Equilibrium):
-    """The same problem on Ω, whose operator is steeper outside it."""
+    """This problem equals another one on Ω, and has a steeper operator outside it."""
 
     formula = "F(v) is the inner problem's operator, plus outside·(v − π(v)), which is 0 on the set"
     inner: Equilibrium

@@ -1,4 +1,4 @@
-"""Equilibrium problems with an affine operator: quadratic equilibria, and two-person linear games."""
+"""Defines equilibrium problems with an affine operator: quadratic equilibria, and two-person linear games."""
 
 from __future__ import annotations
 
@@ -10,15 +10,15 @@ import numpy as np
 
 from generators.equilibrium.goals import Equilibrium, least_singular_value
 from generators.geometry import depth, lowest, recedes
+from generators.numerics.batches import dots
 from generators.numerics.precise import Array, Real, floats, like, spectral_norm
-from generators.numerics.stacks import dots
 from generators.numerics.tolerance import ROUNDING
 from generators.sets import Ball, Box, Polyhedron, Region, Space
 
 
 @dataclass(frozen=True, eq=False)
 class Affine(Equilibrium):
-    """(3.1), written around its solution: M is `coupling`, N is `hessian`, and F(v*) is `slope`."""
+    """This is the problem (3.1), written around its solution: M is `coupling`, N `hessian`, and F(v*) `slope`."""
 
     centre: Array
     slope: Array
@@ -49,7 +49,7 @@ class Affine(Equilibrium):
 
     @cached_property
     def attains(self) -> bool | None:
-        """On a polyhedron, the minimum exists unless Φ(v, ·) falls along a ray on which N is 0 (Frank and Wolfe).
+        """Tells whether Φ(v, ·) has a minimum. It does unless it falls along a ray on which N is 0 (Frank and Wolfe).
 
         We try the rays along the axes. On a box they span all such rays, if N is definite on its other open axes.
         """
@@ -89,11 +89,11 @@ class Affine(Equilibrium):
 
     @cached_property
     def free(self) -> Array:
-        """The variables that F ignores, where the set lets each move on its own. They span the solutions."""
+        """Returns the variables that F ignores, where the set lets each move on its own. They span the solutions."""
         return np.asarray(self._ignored & isinstance(self.region, Space | Box))
 
     def _bend(self, variables: Array) -> Real:
-        """A bound from below on ⟨(M + N/2)e, e⟩/|e|², for the e into Ω that move only these variables."""
+        """Returns a bound from below on ⟨(M + N/2)e, e⟩/|e|², for the e into Ω that move only these variables."""
         form = (self.coupling + self.coupling.T + self._hessian) / 2
         forms = [form]
         if isinstance(self.region, Box):  # at a corner, the signs of the e_i are known, and so some terms' signs
@@ -142,7 +142,7 @@ class QuadraticEquilibrium(Affine):
 
 @dataclass(frozen=True, eq=False)
 class Normalised(QuadraticEquilibrium):
-    """The same problem, whose Φ is constant on the diagonal. A function of v alone changes no solution, and no gap."""
+    """This problem's Φ is constant on the diagonal. Adding a function of v alone changes no solution, and no gap."""
 
     formula = (
         "Φ(v, w) = Ψ(v, w) − Ψ(v, v) + level, where Ψ(v, w) = ⟨½·hessian·e + coupling·(v − centre) + slope, e⟩ "
@@ -155,7 +155,7 @@ class Normalised(QuadraticEquilibrium):
 
     @property
     def greatest_level(self) -> Real:
-        """A level up to which (2.1) holds. Its left side is 2·level − ⟨M(w − v), w − v⟩."""
+        """Returns a level up to which (2.1) holds. Its left side is 2·level − ⟨M(w − v), w − v⟩."""
         if self.skew:
             return 0.0
         if not (isinstance(self.region, Box) and self.region.bounded):
@@ -166,7 +166,7 @@ class Normalised(QuadraticEquilibrium):
 
 @dataclass(frozen=True, eq=False)
 class LinearGame(Affine):
-    """(3.7), with the signs of (3.8)."""
+    """This is the two-person linear game (3.7), with the signs of (3.8)."""
 
     formula = (
         "x ≥ 0 minimises ⟨payoffᵀp − c, x⟩ with first_rows·x ≤ b, and p ≥ 0 minimises ⟨b − payoff·x, p⟩ with "

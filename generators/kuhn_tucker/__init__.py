@@ -1,1 +1,1 @@
-"""Nonconvex programs around a Kuhn–Tucker point, and their families."""
+"""Defines nonconvex programs around a Kuhn–Tucker point, and their families."""

@@ -1,4 +1,4 @@
-"""Problems for the barrier-projective methods.
+"""Draws problems for the barrier-projective methods.
 
 Regularity, strict complementarity and the second-order condition (2.13) hold by construction, unless a `flaw`
 breaks one of them.
@@ -18,14 +18,14 @@ from generators.sets import Box, Region, Space
 from generators.source import Source
 
 Flaw = Literal["saddle", "degenerate", "wrong sign", "irregular"]
-"""(2.13) fails; a side holds x* with no force, or pulls it; the constraints' gradients are dependent."""
+"""These mean: (2.13) fails; a side's multiplier is 0, or negative; the constraints' gradients are dependent."""
 
 SHAPES = ("space", "orthant", "orthant", "box", "box", "mixed")
 WITH_SIDES = SHAPES[1:]
 
 
 def _site(source: Source, n: int, shape: str, *, held: int, free: int) -> tuple[Array, Region, Array]:
-    """The solution, Π, and the inward normal's signs. At least `held` coordinates are on sides, and `free` are not."""
+    """Draws x*, Π and the inward normal's signs. At least `held` coordinates are on sides, and `free` are not."""
     if shape == "space":
         return source.shift(n), Space(), np.zeros(n)
     lower = source.shift(n) if source.chance(0.4) else np.full(n, source.offset)
@@ -43,7 +43,7 @@ def _site(source: Source, n: int, shape: str, *, held: int, free: int) -> tuple[
 
 
 def _independent_rows(source: Source, m: int, free: Array) -> Array:
-    """Rows that are independent in the free coordinates alone."""
+    """Draws rows that are independent in the free coordinates alone."""
     rows = source.bell(m, len(free)) / len(free) ** 0.5
     if m:
         mixing = np.eye(m) + np.tril(source.uniform(-1, 1, m, m), -1) / m
@@ -52,14 +52,14 @@ def _independent_rows(source: Source, m: int, free: Array) -> Array:
 
 
 def tangent_basis(rows: Array, free: Array) -> Array:
-    """Orthonormal columns that span the directions in which `rows` vanish and only free coordinates move."""
+    """Returns orthonormal columns that span the directions in which `rows` vanish and only free coordinates move."""
     basis = np.zeros((len(free), max(int(free.sum()) - len(rows), 0)))
     basis[free] = np.linalg.qr(rows[:, free].T, "complete")[0][:, len(rows) :]
     return basis
 
 
 def _lagrangian(source: Source, point: Array, slope: Array, tangent: Array, scale: float, *, saddle: bool) -> Smooth:
-    """Its curvature at the point is planted along the tangent space, and has either sign across it."""
+    """Draws a Lagrange function whose curvature is planted along the tangent space, and has either sign across it."""
     n, d = tangent.shape
     across = symmetric(source, source.uniform(-2, 2, n) * source.chance(0.8))
     curvatures = source.log_uniform(source.choice([0.5, 0.5, 0.02]), 2, d)
@@ -91,7 +91,7 @@ def planted(
     roomy: bool = False,
     largest: int = 20,
 ) -> PlantedKuhnTucker:
-    """With `held`, the solution lies on a side of Π. With `roomy`, its tangent space is more than a point."""
+    """Draws a problem. With `held`, x* lies on a side of Π. With `roomy`, its tangent space is more than a point."""
     spare = int(roomy or flaw == "saddle")
     held = held or flaw in ("degenerate", "wrong sign")
     n = source.dimension(1 + roomy, largest)
@@ -129,12 +129,12 @@ def planted(
 
 
 def with_slacks(source: Source) -> WithSlacks:
-    """The slacks are lengths, so the constraints keep the units of x."""
+    """Draws a problem with slack variables. They are lengths, so the constraints keep the units of x."""
     return WithSlacks(planted(replace(source, units=1.0), inequalities=True, largest=8))
 
 
 def solved(source: Source, problem: PlantedKuhnTucker) -> PlantedKuhnTucker:
-    """With a strongly convex Lagrange function, so that x* is the global solution. f and g need not be convex."""
+    """Makes the Lagrange function strongly convex, so that x* is the global solution. f and g need not be convex."""
     greatest = frequency(problem)
     least, slope = greatest * source.log_uniform(0.02, 0.9), problem.lagrangian_gradient
     lagrangian = convex(source, problem.solution, slope, least, greatest, twice_differentiable=True)
@@ -142,7 +142,7 @@ def solved(source: Source, problem: PlantedKuhnTucker) -> PlantedKuhnTucker:
 
 
 def sometimes_redundant(source: Source, problem: PlantedKuhnTucker) -> PlantedKuhnTucker:
-    """Perhaps with the sum of the binding constraints as one more. Then x* is not regular."""
+    """Sometimes adds the sum of the binding constraints as one more, so that x* is not regular."""
     if not (source.chance(0.3) and problem.binding.any()):
         return problem
     m, bends, slacks = len(problem.rows), problem.bends, problem.slacks
@@ -157,7 +157,7 @@ def sometimes_redundant(source: Source, problem: PlantedKuhnTucker) -> PlantedKu
 
 
 def uniformly_regular(source: Source) -> PlantedKuhnTucker:
-    """Equalities on ℝⁿ with waves too shallow to make their gradients dependent anywhere."""
+    """Draws equalities on ℝⁿ with waves too shallow to make their gradients dependent anywhere."""
     n = source.dimension(1, 20)
     m, count = source.count(1, n), source.count(1, n)
     rows = source.units * _independent_rows(source, m, np.ones(n, dtype=bool))
@@ -171,14 +171,14 @@ def uniformly_regular(source: Source) -> PlantedKuhnTucker:
 
 
 def fading(source: Source) -> Fading:
-    """The cubic is monotone if c₂² ≤ 3c₁c₃. Otherwise |g| has a valley that runs beside X."""
+    """Draws a `Fading` problem. Unless c₂² ≤ 3c₁c₃, its cubic is not monotone, and |g| has a valley beside X."""
     rates = source.directions(source.dimension(2, 6) - 1) * source.log_uniform(0.3, 3)
     c1, c3 = source.log_uniform(0.3, 3, 2)
     return Fading(rates, source.units * np.array([c1, -source.uniform(1, 1.99) * (c1 * c3) ** 0.5, c3]))
 
 
 def two_points(source: Source) -> PlantedKuhnTucker:
-    """It has one variable and a parabola for its equality, whose roots are x*, on a side of Π, and an inner point."""
+    """Draws a problem in one variable with two feasible points: x*, on a side of Π, and an inner point."""
     point, region, inward = _site(source, 1, source.choice(["orthant", "box"]), held=1, free=0)
     gap, scale = source.uniform(0.1, 0.9) * inward, source.scale()
     bowl = scale * source.uniform(0, 2, 1, 1)

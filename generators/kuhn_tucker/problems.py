@@ -1,4 +1,4 @@
-"""Nonconvex programs on a box, with nonlinear equalities or inequalities and a known Kuhn–Tucker point."""
+"""Defines nonconvex programs on a box, with nonlinear equalities or inequalities and a known Kuhn–Tucker point."""
 
 from __future__ import annotations
 
@@ -11,25 +11,25 @@ import numpy as np
 from generators.data import Data
 from generators.functions import Ridges, Smooth
 from generators.kuhn_tucker.transforms import bounds
+from generators.numerics.batches import by_rows, product
 from generators.numerics.precise import Array, Real, floats, like, norm
-from generators.numerics.stacks import by_rows, product
 from generators.problem import Problem
 from generators.sets import Box, Region, Space
 
 
 @dataclass(frozen=True, eq=False)
 class KuhnTuckerProblem(Problem):
-    """Minimise f on the region, subject to g(x) = 0 or to g(x) ≤ 0. L = f + ⟨u, g⟩ is the Lagrange function."""
+    """This problem minimises f on the region subject to g = 0 or g ≤ 0. Its Lagrange function is L = f + ⟨u, g⟩."""
 
     if TYPE_CHECKING:
 
         @property
         def inequalities(self) -> bool:
-            """Whether the constraints are g(x) ≤ 0."""
+            """Tells whether the constraints are g(x) ≤ 0."""
 
         @property
         def multipliers(self) -> Array:
-            """u*."""
+            """Returns the multipliers u* at the solution."""
 
     def value(self, x: Array) -> Real:
         raise NotImplementedError
@@ -45,37 +45,37 @@ class KuhnTuckerProblem(Problem):
 
     @property
     def constraint_lipschitz(self) -> Array:
-        """The Lipschitz constant of each constraint's gradient."""
+        """Returns the Lipschitz constant of each constraint's gradient."""
         raise NotImplementedError
 
     @property
     def lagrangian_hessian(self) -> Array:
-        """L_xx(x*, u*)."""
+        """Returns L_xx(x*, u*), the Hessian of the Lagrange function at the solution."""
+        raise NotImplementedError
+
+    @property
+    def twice_differentiable(self) -> bool:
+        """Tells whether f and g have continuous second derivatives."""
         raise NotImplementedError
 
     @property
     def hessian_lipschitz(self) -> float:
-        """The Lipschitz constant of L_xx(·, u*). Where it is not known, no start is known to be near enough."""
+        """Returns the Lipschitz constant of L_xx(·, u*). If that is infinite, no start is known to be near enough."""
         return np.inf
 
     @property
-    def twice_differentiable(self) -> bool:
-        """Whether f and g have continuous second derivatives."""
-        raise NotImplementedError
-
-    @property
     def has_convex_lagrangian(self) -> bool:
-        """Whether L(·, u*) is known to be convex on ℝⁿ."""
+        """Tells whether L(·, u*) is known to be convex on ℝⁿ."""
         return False
 
     @property
     def jacobian_spread(self) -> float:
-        """A bound on |g_x(x) − g_x(x*)| on ℝⁿ."""
+        """Returns a bound on |g_x(x) − g_x(x*)| on ℝⁿ."""
         return np.inf if floats(self.constraint_lipschitz).any() else 0.0
 
     @cached_property
     def least_slope(self) -> float:
-        """A σ with g_x g_xᵀ ≥ σ²I on ℝⁿ. It is 0 if no other is known, or if there is no constraint."""
+        """Returns a σ with g_x g_xᵀ ≥ σ²I on ℝⁿ. It is 0 if no other is known, or if there is no constraint."""
         rows = floats(self.jacobian(self.solution))
         if not 0 < len(rows) <= len(self.solution):
             return 0.0
@@ -83,31 +83,31 @@ class KuhnTuckerProblem(Problem):
 
     @property
     def lagrangian_gradient(self) -> Array:
-        """L_x(x*, u*), with exact zeros off the sides that hold x*."""
+        """Returns L_x(x*, u*), with exact zeros off the sides that hold x*."""
         gradient = self.gradient(self.solution) + self.multipliers @ self.jacobian(self.solution)
         return np.asarray(np.where(self.inward(self.solution) != 0, gradient, 0 * gradient))
 
     @cached_property
     def slopes(self) -> Array:
-        """The unit of each constraint, as a float: the length of its gradient at the solution, or 1 if that is 0."""
+        """Returns each constraint's unit, as a float: the length of its gradient at x*, or 1 if that is 0."""
         lengths = np.linalg.norm(floats(self.jacobian(self.solution)), axis=1)
         return floats(np.where(lengths > 0, lengths, 1))
 
     @cached_property
     def binding(self) -> Array:
-        """Which constraints are 0 at the solution."""
+        """Returns which constraints are 0 at the solution."""
         levels = floats(self.constraints(self.solution))
         return np.asarray((levels >= -self.solution_error * self.slopes) | (not self.inequalities))
 
     def inward(self, x: Array) -> Array:
-        """For each coordinate: 1 on its lower bound, −1 on its upper bound, and 0 elsewhere."""
+        """Returns 1 for each coordinate on its lower bound, −1 for each on its upper bound, and 0 for the others."""
         lower, upper = bounds(self.region, x.shape[-1])
         return np.asarray(1 * (x == lower) - 1 * (x == upper))
 
 
 @dataclass(frozen=True, eq=False)
 class Bends(Data):
-    """The nonlinear part of the constraints."""
+    """This is the nonlinear part of the constraints."""
 
     formula = "weights·φ(rows·e), where φ(s) is s²/2, or 1 − cos s if wavy"
     weights: Array
@@ -119,7 +119,7 @@ class Bends(Data):
         return np.asarray((2 * np.sin(s / 2) ** 2 if self.wavy else s * s / 2).dot(self.weights.T))
 
     def slopes(self, e: Array) -> Array:
-        """φ′(rows·e)."""
+        """Returns the derivatives φ′(rows·e)."""
         s: Array = e.dot(self.rows.T)
         return np.sin(s) if self.wavy else s
 
@@ -133,14 +133,14 @@ class Bends(Data):
 
     @property
     def steepest(self) -> float:
-        """A bound on the norm of its Jacobian on ℝⁿ."""
+        """Returns a bound on the norm of its Jacobian on ℝⁿ."""
         waves = np.linalg.norm(floats(self.weights), 2) * np.linalg.norm(floats(self.rows), 2)
         return float(waves) if self.wavy else np.inf
 
 
 @dataclass(frozen=True, eq=False)
 class PlantedKuhnTucker(KuhnTuckerProblem):
-    """It stores L(·, u*) and g, from which f follows. So its centre stays stationary when a number is edited."""
+    """This problem stores L(·, u*) and g, from which f follows. So x* stays stationary when a number is edited."""
 
     formula = (
         "minimise f = lagrangian − ⟨multipliers, g⟩ on the region subject to g = 0 (g ≤ 0 for inequalities), "
@@ -173,7 +173,7 @@ class PlantedKuhnTucker(KuhnTuckerProblem):
 
     @cached_property
     def _pulls(self) -> tuple[Array, Array]:
-        """The gradient of ⟨multipliers, g⟩ at the centre, and what each bend's slope adds to it."""
+        """Returns the gradient of ⟨multipliers, g⟩ at the centre, and what each bend's slope adds to it."""
         u, bends = self.multipliers, self.bends
         return u.dot(self.rows), self.rows[:0] if bends is None else u.dot(bends.weights)[:, None] * bends.rows
 
@@ -191,7 +191,7 @@ class PlantedKuhnTucker(KuhnTuckerProblem):
 
     @cached_property
     def lipschitz(self) -> float:
-        """An upper bound."""
+        """Returns an upper bound on the Lipschitz constant of ∇f."""
         return float(self.lagrangian.lipschitz) + float(np.abs(floats(self.multipliers)) @ self.constraint_lipschitz)
 
     @property
@@ -204,7 +204,7 @@ class PlantedKuhnTucker(KuhnTuckerProblem):
 
     @cached_property
     def hessian_lipschitz(self) -> float:
-        """Every smooth profile has a third derivative of at most 1."""
+        """Returns a bound, from the fact that every smooth profile has a third derivative of at most 1."""
         if not (isinstance(ridges := self.lagrangian.ridges, Ridges) and ridges.twice_differentiable):
             return 0.0 if ridges is None else np.inf
         rows = floats(ridges.rows)
@@ -223,7 +223,7 @@ class PlantedKuhnTucker(KuhnTuckerProblem):
         return 0.0 if self.bends is None else self.bends.steepest
 
     def defect(self) -> Real:
-        """Of a weak Kuhn–Tucker point (Definition 3), so the sign of L_x on a side is left to the hypotheses."""
+        """Returns the error in being a weak Kuhn–Tucker point (Definition 3), where L_x may have either sign."""
         x, u, g = self.solution, self.multipliers, self.constraints(self.solution)
         broken = (g > 0) | (u < 0) | (u * g != 0) if self.inequalities else g != 0
         is_stationary = not self.lagrangian.slope[self.inward(x) == 0].any()
@@ -232,7 +232,7 @@ class PlantedKuhnTucker(KuhnTuckerProblem):
 
 @dataclass(frozen=True, eq=False)
 class WithSlacks(KuhnTuckerProblem):
-    """The reduction of inequalities to equalities (Evtushenko and Zhadan, §4)."""
+    """This is the reduction of inequalities to equalities (Evtushenko and Zhadan, §4)."""
 
     formula = "the original problem with g(x) + y = 0 and y ≥ 0 in place of g(x) ≤ 0, in the variables (x, y)"
     original: KuhnTuckerProblem
@@ -241,7 +241,7 @@ class WithSlacks(KuhnTuckerProblem):
 
     @cached_property
     def split(self) -> int:
-        """The number of original variables."""
+        """Returns the number of original variables."""
         return len(self.original.solution)
 
     @cached_property
@@ -314,7 +314,7 @@ class WithSlacks(KuhnTuckerProblem):
 
 @dataclass(frozen=True, eq=False)
 class Fading(KuhnTuckerProblem):
-    """One constraint, which fades along the plane on which it is 0. Every point of that plane is a solution.
+    """This problem has one constraint, which fades along the plane on which it is 0. All that plane solves it.
 
     A shift along the plane only multiplies g by a number, which leaves the barrier-projective flow as it is.
     """
@@ -364,7 +364,7 @@ class Fading(KuhnTuckerProblem):
 
     @property
     def constraint_lipschitz(self) -> Array:
-        """There is none on ℝⁿ. This is the size of g_xx at x*, which sets the scale of rounding errors."""
+        """Returns the size of g_xx at x*, which sets the scale of rounding errors. No constant holds on all of ℝⁿ."""
         c1, c2, _ = np.abs(floats(self.cubic))
         return np.array([2 * c2 + c1 * norm(floats(self.rates))])
 

@@ -1,4 +1,4 @@
-"""The changes of variable x = ξ(y) of Evtushenko and Zhadan (Barrier-projective methods, §3).
+"""Defines the changes of variable x = ξ(y) of Evtushenko and Zhadan (Barrier-projective methods, §3).
 
 Each maps ℝⁿ onto a box or its interior, one coordinate at a time, and is the identity on a coordinate that has no
 bound. Called at x, it gives θ(x): the diagonal of G = JJᵀ, continued by its formula outside the box.
@@ -19,7 +19,7 @@ from generators.sets import Box, Region, Space
 
 
 def bounds(region: Region, n: int) -> tuple[Array, Array]:
-    """The lower and the upper bounds of a region that has no other sides."""
+    """Returns the lower and the upper bounds of a region that has no other sides."""
     if isinstance(region, Space):
         return np.full(n, -np.inf), np.full(n, np.inf)
     if not isinstance(region, Box):
@@ -27,8 +27,8 @@ def bounds(region: Region, n: int) -> tuple[Array, Array]:
     return region.lower, region.upper
 
 
-class Curve(NamedTuple):
-    """A function of one variable at some points y."""
+class Tangent(NamedTuple):
+    """This holds the values and the derivatives of a function of one variable, at some points."""
 
     value: Array
     slope: Array
@@ -36,7 +36,7 @@ class Curve(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Transform(Data):
-    stacks = True
+    is_batched = True
     lower: Array
     upper: Array
 
@@ -52,11 +52,11 @@ class Transform(Data):
         raise NotImplementedError
 
     def slope(self, x: Array) -> Array:
-        """θ′(x)."""
+        """Returns the derivative θ′(x)."""
         raise NotImplementedError
 
-    def _curves(self, one: Array, two: Array) -> tuple[Curve, Curve]:
-        """The map onto [0, ∞) at `one`, and the map onto [−1, 1] at `two`."""
+    def _curves(self, one: Array, two: Array) -> tuple[Tangent, Tangent]:
+        """Returns the map onto [0, ∞) at `one`, and the map onto [−1, 1] at `two`."""
         raise NotImplementedError
 
     def _inverses(self, one: Array, two: Array) -> tuple[Array, Array]:
@@ -64,12 +64,12 @@ class Transform(Data):
 
     @cached_property
     def _sides(self) -> tuple[Array, Array, Array, Array]:
-        """Which bounds are finite, and the bounds with 0 for the others."""
+        """Returns which bounds are finite, and the bounds with 0 for the others."""
         low, high = np.isfinite(floats(self.lower)), np.isfinite(floats(self.upper))
         return low, high, np.where(low, self.lower, 0), np.where(high, self.upper, 0)
 
     def _gaps(self, x: Array) -> tuple[Array, Array]:
-        """x − a and b − x, with 1 where there is no such bound."""
+        """Returns x − a and b − x for the bounds a and b, with 1 where there is no such bound."""
         low, a, high, b = self._gap_lines
         return low * x - a, b - high * x
 
@@ -82,18 +82,18 @@ class Transform(Data):
         (low, high, _, _), (below, above) = self._sides, self._gaps(x)
         return np.asarray(np.where(low, above, 0) - np.where(high, below, 0))
 
-    def at(self, y: Array) -> Curve:
-        """ξ(y), and the diagonal of its Jacobian."""
+    def at(self, y: Array) -> Tangent:
+        """Returns ξ(y), and the diagonal of its Jacobian."""
         low, high, a, b = self._sides
         one, two, x, slope = low ^ high, low & high, y.copy(), 0 * np.where(low | high, 0, y) + 1
         sign, half = np.where(low, 1, -1)[one], (b - a)[two] / 2
         line, interval = self._curves(y[one], y[two])
         x[one], slope[one] = (a + b)[one] + sign * line.value, sign * line.slope
         x[two], slope[two] = (a + b)[two] / 2 + half * interval.value, half * interval.slope
-        return Curve(x, slope)
+        return Tangent(x, slope)
 
     def inverse(self, x: Array) -> Array:
-        """A y with ξ(y) = x, for x in the box. It is infinite on a side that ξ never reaches."""
+        """Returns a y with ξ(y) = x, for x in the box. It is infinite on a side that ξ never reaches."""
         (low, high, _, _), (below, above) = self._sides, self._gaps(x)
         one, two, y = low ^ high, low & high, x.copy()
         with np.errstate(divide="ignore"):
@@ -107,7 +107,7 @@ class Transform(Data):
 
 @dataclass(frozen=True, eq=False)
 class SquareOrSine(Transform):
-    """x = a + y²/4 on a half-line, and x = ½(a + b + (b − a) sin y) on an interval. Both meet Conditions 1–3."""
+    """This is x = a + y²/4 on a half-line, and ½(a + b + (b − a) sin y) on an interval. It meets Conditions 1–3."""
 
     formula = "θ = (x − lower)(upper − x), without the factor of an infinite bound"
 
@@ -118,8 +118,8 @@ class SquareOrSine(Transform):
     def slope(self, x: Array) -> Array:
         return like(self._product_slope(x), x)
 
-    def _curves(self, one: Array, two: Array) -> tuple[Curve, Curve]:
-        return Curve(one**2 / 4, one / 2), Curve(np.sin(two), np.cos(two))
+    def _curves(self, one: Array, two: Array) -> tuple[Tangent, Tangent]:
+        return Tangent(one**2 / 4, one / 2), Tangent(np.sin(two), np.cos(two))
 
     def _inverses(self, one: Array, two: Array) -> tuple[Array, Array]:
         return 2 * np.sqrt(one), np.arcsin(two)
@@ -127,7 +127,7 @@ class SquareOrSine(Transform):
 
 @dataclass(frozen=True, eq=False)
 class ExponentialOrArctangent(Transform):
-    """x = a + exp(−y) on a half-line, and x = ½(a + b) + (b − a)/π·arctan y on an interval. θ′ is 0 on the sides."""
+    """This is x = a + exp(−y) on a half-line, and ½(a + b) + (b − a)/π·arctan y on an interval. θ′ is 0 on a side."""
 
     formula = (
         "θ = (x − bound)² with one bound, ((upper − lower)/π)²·sin⁴(π(x − lower)/(upper − lower)) with two, else 1"
@@ -139,7 +139,7 @@ class ExponentialOrArctangent(Transform):
         return np.flatnonzero(low & high), (b - a)[low & high] / self._pi
 
     def _angles(self, below: Array, above: Array) -> tuple[Array, Array, Array]:
-        """The coordinates with two bounds, their (b − a)/π, and the angle from the nearer side, which is accurate."""
+        """Returns the coordinates with two bounds, their (b − a)/π, and the angle from the nearer side."""
         two, unit = self._intervals
         return two, unit, np.where(below <= above, below, -above)[..., two] / unit
 
@@ -155,8 +155,8 @@ class ExponentialOrArctangent(Transform):
         slope[..., two] = 4 * unit * np.sin(angle) ** 3 * np.cos(angle)
         return slope
 
-    def _curves(self, one: Array, two: Array) -> tuple[Curve, Curve]:
-        return Curve(np.exp(-one), -np.exp(-one)), Curve(np.arctan(two) * 2 / self._pi, 2 / (1 + two**2) / self._pi)
+    def _curves(self, one: Array, two: Array) -> tuple[Tangent, Tangent]:
+        return Tangent(np.exp(-one), -np.exp(-one)), Tangent(np.arctan(two) * 2 / self._pi, 2 / (1 + two**2) / self._pi)
 
     def _inverses(self, one: Array, two: Array) -> tuple[Array, Array]:
         return -np.log(one), np.tan(two * self._pi / 2)

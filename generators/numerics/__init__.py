@@ -1,1 +1,1 @@
-"""Exact numbers, the tolerance policy, and the errors that stop a computation."""
+"""Holds exact numbers, the tolerance policy, and the errors that stop a computation."""

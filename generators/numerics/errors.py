@@ -1,4 +1,4 @@
-"""The two ways in which a computation stops short."""
+"""Defines the errors by which a computation stops short."""
 
 
 class InputError(ValueError):

@@ -11,5 +11,5 @@ NAMER = ContextVar[Callable[[str, Any, str], Any] | None]("namer", default=None)
 
 
 def named(symbol: str, quantity: _Named, meaning: str = "") -> _Named:
-    """Gives the same quantity. A written calculation shows it on a line of its own, with its symbol and meaning."""
+    """Returns the same quantity. A written calculation shows it on a line of its own, with its symbol and meaning."""
     return namer(symbol, quantity, meaning) if (namer := NAMER.get()) else quantity

@@ -1,4 +1,4 @@
-"""Numbers for confirming a witness: exact fractions while that is possible, and 50 digits after.
+"""Defines the numbers that confirm a witness: exact fractions while that is possible, and 50 digits after.
 
 NumPy arrays of `Precise` go through the same formulas as arrays of floats. What NumPy does only for floats
 (linear algebra, mostly) is offered here for both.
@@ -22,15 +22,14 @@ if TYPE_CHECKING:
     from mpmath import MPContext
 
 Array = NDArray[Any]
-"""An array of floats, or of `Precise`."""
+"""This is an array of floats, or of `Precise`."""
 
 Real: TypeAlias = float | Any
-"""A number that a problem computes. Its users are checked as for a float, though a replay makes it a `Precise`, and a
-batch of points an array."""
+"""This is checked as a float, though a replay makes it a `Precise`, and a batch of points an array."""
 
 
 class Number(Protocol):
-    """The arithmetic that floats, fractions, arrays, `Precise`, `Approx` and traced values share.
+    """This is the arithmetic that floats, fractions, arrays, `Precise`, `Approx` and traced values share.
 
     A formula that is written with it alone runs on any of them. Which operands a type accepts is its own affair, and
     a comparison gives a bool, an array of them or an inequality.
@@ -55,7 +54,7 @@ class Number(Protocol):
 
 
 _Bare: TypeAlias = Any
-"""A `Fraction`, or one of mpmath's numbers, which have no types."""
+"""This is a `Fraction`, or one of mpmath's numbers, which have no types."""
 
 _Operator = Callable[[Any, Any], Any]
 
@@ -114,7 +113,7 @@ def _transcendental(name: str, at: int, gives: int) -> Callable[[Precise], Preci
 
 
 class Precise:
-    """A real number that knows whether it is still exact."""
+    """This is a real number that knows whether it is still exact."""
 
     __slots__ = ("number",)
 
@@ -192,18 +191,18 @@ def _as_precise(number: Number) -> Precise:
 
 
 def precise(numbers: Any) -> Array:
-    """The same numbers, each one a `Precise`."""
+    """Returns the same numbers, each one a `Precise`."""
     with np.errstate(invalid="ignore"):  # an infinite bound
         return np.asarray(np.frompyfunc(_as_precise, 1, 1)(numbers), dtype=object)
 
 
 def like(numbers: object, model: object) -> Array:
-    """The numbers, in the arithmetic of `model`."""
+    """Returns the numbers, in the arithmetic of `model`."""
     return precise(numbers) if is_precise(model) else floats(numbers)
 
 
 def inexact(numbers: Array) -> Array:
-    """The same numbers, marked as approximations."""
+    """Returns the same numbers, marked as approximations."""
     return numbers * Precise(_rounded(1)) if is_precise(numbers) else numbers
 
 
@@ -217,14 +216,14 @@ def norm(vector: Array) -> Real:
 
 @cache
 def _gesv() -> Callable[[Array, Array], Any]:
-    """At our sizes, NumPy's wrapper takes three times as long as LAPACK does."""
+    """Returns LAPACK's linear solver. At our sizes, NumPy's wrapper takes three times as long."""
     from scipy.linalg.lapack import dgesv
 
     return dgesv  # type: ignore[no-any-return]
 
 
 def solve(matrix: Array, right: Array) -> Array:
-    """The solution of a square linear system, for one right-hand side or several; or of a stack of them, in floats."""
+    """Solves a square linear system for one right-hand side or several, or a batch of systems in floats."""
     if not (is_precise(matrix) or is_precise(right)):
         if right.ndim == 1 and len(right):
             *_, solution, failure = _gesv()(matrix, right)
@@ -232,8 +231,8 @@ def solve(matrix: Array, right: Array) -> Array:
                 raise SolverError("a linear system is singular")
             return solution  # type: ignore[no-any-return]
         try:
-            is_stack = matrix.ndim > 2 and right.ndim < matrix.ndim
-            return np.linalg.solve(matrix, right[..., None])[..., 0] if is_stack else np.linalg.solve(matrix, right)
+            is_batch = matrix.ndim > 2 and right.ndim < matrix.ndim
+            return np.linalg.solve(matrix, right[..., None])[..., 0] if is_batch else np.linalg.solve(matrix, right)
         except np.linalg.LinAlgError:
             raise SolverError("a linear system is singular") from None
     size = len(matrix)
@@ -250,7 +249,7 @@ def solve(matrix: Array, right: Array) -> Array:
 
 
 def eigenvalues(matrix: Array) -> tuple[Array, Array]:
-    """The real and the imaginary parts of the eigenvalues, in ascending order of the real parts."""
+    """Returns the real and the imaginary parts of the eigenvalues, in ascending order of the real parts."""
     if not is_precise(matrix):
         symmetric = not np.count_nonzero(matrix != matrix.T)
         values = np.linalg.eigvalsh(matrix) if symmetric else np.sort_complex(np.linalg.eigvals(matrix))

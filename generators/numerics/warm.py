@@ -1,4 +1,4 @@
-"""Along a trajectory, a solver's last answer is a good guess at its next.
+"""Lets a solver start from its last answer, which along a trajectory is a good guess at its next.
 
 Solvers remember only within a `warm` block, which starts with no memory. So not even its rounding depends on what was
 computed before it.
@@ -15,7 +15,7 @@ import numpy as np
 
 from generators.numerics.precise import Array, Real
 
-Kept = TypeVar("Kept")
+Memory = TypeVar("Memory")
 Face = TypeVar("Face", bound=Hashable)
 
 WELL_CONDITIONED = 30
@@ -35,17 +35,17 @@ def warm() -> Iterator[None]:
         _memory.reset(token)
 
 
-def memory(owner: object, blank: Callable[[], Kept]) -> Kept:
+def memory(owner: object, blank: Callable[[], Memory]) -> Memory:
     everyone = _memory.get()
     if everyone is None:
         return blank()
-    kept: Kept = everyone.get(owner) or everyone.setdefault(owner, blank())
+    kept: Memory = everyone.get(owner) or everyone.setdefault(owner, blank())
     return kept
 
 
 @dataclass
 class Faces(Generic[Face]):
-    """The memory of a map from ℝⁿ to ℝⁿ that is affine in pieces, as a projection on a polyhedron is."""
+    """This remembers the affine pieces of a map from ℝⁿ to ℝⁿ, such as a projection on a polyhedron."""
 
     last: Face | None = None
     _piece: tuple[Array, Array] | None = None
@@ -53,7 +53,7 @@ class Faces(Generic[Face]):
     _visits: Counter[Face] = field(default_factory=Counter)
 
     def image(self, x: Array) -> Array | None:
-        """By one product, if x is in the last piece."""
+        """Returns the image of x if x lies in the last piece, and otherwise None."""
         if self._piece is None or x.dtype.hasobject:
             return None
         found: Array = x.dot(self._piece[0]) + self._piece[1]
@@ -63,7 +63,7 @@ class Faces(Generic[Face]):
     def images(
         self, points: Array, solve: Callable[[Array], Real], read: Callable[[Array, Array], Real] | None = None
     ) -> Array:
-        """Of a stack. `solve` maps one point and visits its face, whose piece then serves all the points in it.
+        """Maps a batch. `solve` maps one point and visits its face, whose piece then serves all the points in it.
 
         If `solve` gives something other than the image, `read` gives that for those points, from their margins.
         """
@@ -80,7 +80,7 @@ class Faces(Generic[Face]):
             results[left[0]], left = solve(points[left[0]]), left[1:]
 
     def visit(self, face: Face, x: Array, affine: Callable[[Face, Array, Array], Array | None]) -> None:
-        """`affine(face, points, ones)` gives the images, beside margins that are at least 0 within the piece.
+        """Notes a face. `affine(face, points, ones)` gives images, beside margins that are at least 0 in its piece.
 
         It must be linear in its last two arguments together: `ones` is a column, which multiplies every constant.
         """

@@ -16,7 +16,7 @@ from lyapcheck.selection import experiments_of, method_named
 from lyapcheck.solving import Result
 from lyapcheck.wording import counterexample, plain, replay_command, statement
 from reports import standing
-from reports.compare import Comparison
+from reports.compare import RunDiff
 from reports.folder import REPORT
 from reports.record import Checked, Description
 from theorems import catalogue
@@ -127,7 +127,7 @@ def claim(output: Output, shown: Shown) -> None:
     output.document({"claims": [shown]})
 
 
-def comparison(output: Output, compared: Comparison) -> None:
+def comparison(output: Output, compared: RunDiff) -> None:
     changes = compared.changes
     output.table(("method", "evaluations, old", "new"), [astuple(count) for count in compared.evaluations])
     output.say("")

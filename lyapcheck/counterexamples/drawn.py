@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from generators.hard import Hull
+from generators.hard import ConvexInterpolant
 from generators.minimisation import Minimisation
 from generators.numerics.precise import Array
 from generators.sets import Space
@@ -32,7 +32,7 @@ def settings(claim: Claim, experiment: Experiment, part: Part, seed: int, count:
     for problem in probes:
         if type(problem) is not Minimisation or problem.strong_convexity < 0:
             raise UntraceableError("its problems are not those of a named class")
-        if isinstance(problem.objective.ridges, Hull) or claim in catalogue.claims():
+        if isinstance(problem.objective.ridges, ConvexInterpolant) or claim in catalogue.claims():
             break
     else:
         raise UntraceableError("its family is narrower than a named class")

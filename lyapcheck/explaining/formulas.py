@@ -15,7 +15,7 @@ from generators.data import Encoded, decode, describe
 from generators.equilibrium.goals import Extended
 from generators.equilibrium.quadratic import Affine, LinearGame, Normalised
 from generators.functions import PROFILES, Ridges, Smooth
-from generators.hard import Hull, Pieces
+from generators.hard import ConvexInterpolant, Pieces
 from generators.minimisation import Minimisation
 from generators.numerics.errors import SolverError
 from generators.numerics.precise import Array, precise
@@ -116,7 +116,7 @@ def _smooth(f: Smooth, names: list[str], notes: list[str]) -> str:
     with suppress(NoFormulaError):
         if not isinstance(term, Ridges) or term.profile == "huber":
             return formula(f.value, names)
-    if isinstance(term, Hull):
+    if isinstance(term, ConvexInterpolant):
         notes.append(f"where: {_hull(term)}")
         slope, level = term.at_zero
         rest = replace(f, ridges=None, slope=f.slope - term.weight * slope, level=f.level - term.weight * level)
@@ -132,7 +132,7 @@ def _smooth(f: Smooth, names: list[str], notes: list[str]) -> str:
     profile, s = PROFILES[term.profile], -term.rows @ term.peak
     notes.append(f"where: φ(s) = {_PROFILES.get(term.profile) or formula(profile.value, ['s'])}")
     exact = -np.log(precise([2]))[0] if term.profile == "log-cosh" else 0  # the profile's code drops this constant
-    slope, level = term.weight * profile.slope(s).dot(term.rows), term.weight * (profile.value(s) + exact).sum()
+    slope, level = term.weight * profile.derivative(s).dot(term.rows), term.weight * (profile.value(s) + exact).sum()
     rest = replace(f, ridges=None, slope=f.slope - slope, level=f.level - level)
     calls = [f"φ({_linear(row, names, centre + term.peak)})" for row in term.rows]
     return _plus(formula(rest.value, names), term.weight, calls)
@@ -145,7 +145,7 @@ def _plus(first: str, weight: Any, calls: Sequence[str]) -> str:
     return "−" * (weight < 0) + scaled if first == "0" else f"{first} {'+−'[weight < 0]} {scaled}"
 
 
-def _hull(hull: Hull) -> str:
+def _hull(hull: ConvexInterpolant) -> str:
     pairs = ", ".join(f"({numeral(g)}, {numeral(c)})" for g, c in zip(hull.slopes, hull.costs, strict=True))
     return f"H(e) is the greatest ⟨g, e⟩ − |g|²/2 − c for (g, c) in the convex hull of {pairs}"
 

@@ -89,8 +89,8 @@ def _line(trial: Trial, marks: dict[str, Array], path: Array | None, calculation
     problem: Any = trial.instance.problem
     is_operator, letters = hasattr(problem, "operator"), calculation.letters
     name, function = ("F", problem.operator) if is_operator else (letters.objective, problem.value)
-    if hasattr(problem, "penalty_at"):
-        name, function = f"({name} + h)", lambda point: problem.value(point) + problem.penalty_at(point)
+    if hasattr(problem, "nonsmooth_value"):
+        name, function = f"({name} + h)", lambda point: problem.value(point) + problem.nonsmooth_value(point)
     x = np.linspace(*_view(marks, path), 121)
     curves = [_series(name.strip("()"), x, [function(point) for point in x])]
     if hasattr(problem, "constraints"):

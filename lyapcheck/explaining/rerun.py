@@ -40,7 +40,7 @@ _ORACLES = {
     "constraints": ("g({})", "the constraints"),
     "jacobian": ("∇g({})", "the constraints' gradients"),
     "goal": ("Φ({}, {})", "the goal"),
-    "penalty_at": ("h({})", "the second term of the objective"),
+    "nonsmooth_value": ("h({})", "the second term of the objective"),
     "prox": ("prox({}, {})", "the proximal map: prox(a, t) minimises h(b) + |b − a|²/(2t) over b"),
     "resolvent": ("R({}, {})", "the resolvent: R(a, t) is the point b with b + tF(b) = a"),
     "nearest_solution": ("π_X*({})", "the projection on the set of solutions"),

@@ -19,7 +19,7 @@ from lyapcheck.selection import choose
 from lyapcheck.wording import failure
 from reports import folder as layout
 from reports import record
-from reports.compare import Comparison, compare
+from reports.compare import RunDiff, compare
 from theorems.language.claim import Claim
 
 
@@ -138,6 +138,6 @@ def report(folder: Place) -> Path:
 
 
 @folders_as_input()
-def diff(old: Place, new: Place) -> Comparison:
+def diff(old: Place, new: Place) -> RunDiff:
     """What changed between two run folders."""
     return compare(Path(old), Path(new))

@@ -15,7 +15,7 @@ Given = Statement | str | os.PathLike[str]
 
 
 def load(given: Given) -> tuple[Statement, list[File]]:
-    """With the Python file that it came from, if any, which a worker must load too."""
+    """Returns the problem, and the Python file that it came from, if any, which a worker must load too."""
     if isinstance(given, Program | Variational):
         return given, []
     if not isinstance(given, str | os.PathLike):
@@ -23,7 +23,7 @@ def load(given: Given) -> tuple[Statement, list[File]]:
     path = Path(given)
     if path.suffix.lower() != ".py":
         read = files.read(path)
-        return Program.of(read) if isinstance(read, files.Model) else Variational.of(read), []
+        return Program.of(read) if isinstance(read, files.QPModel) else Variational.of(read), []
     file = File.read(path)
     problem = getattr(file.load(), "problem", None)
     if not isinstance(problem, Program | Variational):

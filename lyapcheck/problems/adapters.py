@@ -1,8 +1,8 @@
-"""A user's problem as each paper's experiments need it: written around a solution, as the planted ones are.
+"""Writes a user's problem around its solution, as the planted problems of each paper's experiments are.
 
 A computed solution misses the optimality conditions by a little. So the objective is tilted, and each binding
 constraint is moved, by that little. The solution of the problem that is checked is then exact, however badly
-conditioned it is, and `Solution.residual` says how far that problem is from the user's.
+conditioned it is, and `KktPoint.residual` says how far that problem is from the user's.
 """
 
 from __future__ import annotations
@@ -18,14 +18,15 @@ from generators.equilibrium.quadratic import QuadraticEquilibrium
 from generators.functions import Smooth
 from generators.kuhn_tucker.problems import KuhnTuckerProblem, WithSlacks
 from generators.minimisation import Minimisation
+from generators.numerics.batches import by_rows
 from generators.numerics.precise import Array, Real
-from generators.numerics.stacks import by_rows
 from generators.numerics.tolerance import KINK
+from generators.problem import SmoothProblem
 from generators.sets import Region
 from lyapcheck.problems.constants import Constants
 from lyapcheck.problems.differences import Map
-from lyapcheck.problems.function import Function
-from lyapcheck.problems.solutions import Solution, lagrangian_hessian
+from lyapcheck.problems.function import UserFunction
+from lyapcheck.problems.solutions import KktPoint, lagrangian_hessian
 from lyapcheck.problems.statement import Program, Sides
 
 _ON_SIDE = 1e-11
@@ -33,9 +34,9 @@ _ON_SIDE = 1e-11
 
 @dataclass(frozen=True, eq=False)
 class OwnSmooth(Smooth):
-    """Beyond its tangent at the centre it is the user's function; or the quadratic, if that is what it is."""
+    """This is a user's objective with a planted gradient at the centre. A quadratic needs no `function`."""
 
-    function: Function | None = None
+    function: UserFunction | None = None
     bounds: tuple[float, float] = (0.0, 0.0)
 
     @cached_property
@@ -70,7 +71,7 @@ class OwnSmooth(Smooth):
 
 @dataclass(frozen=True, eq=False)
 class OwnConstraints(Constraints):
-    """`sides` is None where the quadratics are the functions."""
+    """These are a user's constraints with planted values at the centre. Quadratics need no `sides`."""
 
     sides: Sides | None = None
     centre: Array = field(default_factory=lambda: np.zeros(0))
@@ -116,12 +117,12 @@ class OwnConvexProgram(ConvexProgram):
 
     @property
     def is_convex(self) -> bool:
-        """A program gets this view only if its constraints are convex, as far as their accuracy can tell."""
+        """Tells whether the objective is convex. A program gets this view only if its constraints are."""
         return bool(self.strong_convexity >= 0)
 
 
 @dataclass(frozen=True, eq=False)
-class OwnKuhnTucker(KuhnTuckerProblem):
+class OwnKuhnTucker(SmoothProblem, KuhnTuckerProblem):
     portable = False
     objective: Smooth
     g: Constraints
@@ -132,25 +133,11 @@ class OwnKuhnTucker(KuhnTuckerProblem):
     hessian: Array
     is_quadratic: bool
 
-    def value(self, x: Array) -> Real:
-        return self.objective.value(x)
-
-    def gradient(self, x: Array) -> Array:
-        return self.objective.gradient(x)
-
     def constraints(self, x: Array) -> Array:
-        return np.asarray(self.g.values(x - self.solution))
+        return self.g.values(x - self.solution)
 
     def jacobian(self, x: Array) -> Array:
-        return np.asarray(self.g.jacobian(x - self.solution))
-
-    @property
-    def solution(self) -> Array:
-        return self.objective.centre
-
-    @property
-    def lipschitz(self) -> Real:
-        return self.objective.lipschitz
+        return self.g.jacobian(x - self.solution)
 
     @property
     def constraint_lipschitz(self) -> Array:
@@ -170,7 +157,7 @@ class OwnKuhnTucker(KuhnTuckerProblem):
 
     @cached_property
     def twice_differentiable(self) -> bool:
-        """As far as differences at x* can tell: the gap between one-sided second derivatives shrinks with the step."""
+        """Tells whether the gap between one-sided second differences at x* shrinks with the step."""
         if self.is_quadratic:
             return True
 
@@ -194,11 +181,11 @@ class OwnKuhnTucker(KuhnTuckerProblem):
 
 @dataclass(frozen=True, eq=False)
 class OwnSlacks(WithSlacks):
-    """Only some of the original's constraints are inequalities, and only those get slacks."""
+    """This adds slack variables to those of a user's constraints that are inequalities."""
 
     portable = False
     columns: Array
-    """The Jacobian of the constraints in the slacks."""
+    """This is the Jacobian of the constraints in the slacks."""
 
     @cached_property
     def _zeros(self) -> Array:
@@ -224,10 +211,10 @@ class OwnSlacks(WithSlacks):
 
 @dataclass(frozen=True, eq=False)
 class Planted:
-    """The parts of a program's views."""
+    """This builds the planted problems of each kind from a user's program and its solution."""
 
     program: Program
-    solution: Solution
+    solution: KktPoint
     constants: Constants
 
     @cached_property
@@ -242,7 +229,7 @@ class Planted:
 
     @cached_property
     def _multipliers(self) -> Array:
-        """A force that is only rounding beside the others is 0."""
+        """Returns the multipliers, with 0 for each whose term is only rounding beside the others."""
         x, u = self.solution.x, self.solution.multipliers
         forces = np.abs(u) * np.linalg.norm(self._all.jacobian(x), axis=1)
         noise = _ON_SIDE / 100 * (forces.max(initial=0) + self.constants.lipschitz.value * (1 + np.abs(x).max()))
@@ -250,7 +237,7 @@ class Planted:
 
     @cached_property
     def x(self) -> Array:
-        """Exactly on the bounds that hold it."""
+        """Returns the solution, moved exactly onto its active bounds."""
         x, m, sides = self.solution.x.copy(), len(self.program.low), self._all
         held = self._binds & (sides.index >= m)
         x[sides.index[held] - m] = sides.limits[held]
@@ -269,7 +256,7 @@ class Planted:
         return OwnSmooth(self.x, slope, hessian, None, level, own, (ell.value, L.value))
 
     def _constraints(self, sides: Sides) -> tuple[Constraints, Array]:
-        """With which of all the sides they are."""
+        """Returns these sides as constraints, and a mask of them among all the sides."""
         chosen, curved, rows = np.isin(self._all.index, sides.index), self.program.curved, self.constants.rows
         levels, hessians = np.where(self._binds[chosen], 0.0, sides.values(self.x)), None
         bounds, slopes = np.zeros((2, len(levels))), sides.jacobian(self.x)
@@ -282,7 +269,7 @@ class Planted:
         return OwnConstraints(levels, slopes, hessians, None, own, self.x, bounds), chosen
 
     def minimisation(self) -> Minimisation:
-        """For a program with no curved rows."""
+        """Returns a program with no curved rows as a minimisation on a simple set."""
         p, sides = self.program, self._all
         values, low, high = p.rows(self.x), p.low.copy(), p.high.copy()
         for limits, side in ((high, sides.signs > 0), (low, (sides.signs < 0) | sides.equal)):
@@ -306,7 +293,7 @@ class Planted:
 
 @dataclass(frozen=True, eq=False)
 class OwnAffine(QuadraticEquilibrium):
-    """A declared constant takes the place of the one that the matrix gives."""
+    """This is a user's affine equilibrium problem. A declared constant replaces the one that the matrix gives."""
 
     portable = False
     declared: dict[str, float] = field(default_factory=dict)

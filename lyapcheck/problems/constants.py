@@ -1,4 +1,4 @@
-"""The constants of a user's functions: exact for quadratics, and otherwise declared and tested, or estimated.
+"""Finds the constants of a user's functions: exact for quadratics, and otherwise declared and tested, or estimated.
 
 An estimate is a curvature that some point attains, less the error of its differences, so it can only be too kind. The
 same points prove a declared constant wrong.
@@ -17,7 +17,7 @@ from generators.numerics.errors import InputError
 from generators.numerics.precise import Array
 from generators.numerics.tolerance import ROUNDING
 from lyapcheck.problems.differences import Map, UndefinedError
-from lyapcheck.problems.function import Function, scattered, show
+from lyapcheck.problems.function import UserFunction, scattered, show
 from lyapcheck.problems.statement import Declared, Program, Statement, Variational
 
 Basis = Literal["exact", "declared", "estimated"]
@@ -28,42 +28,42 @@ MARGIN = 1.1
 
 @dataclass(frozen=True)
 class Extremes:
-    """For each of some maps F, the least ⟨ΔF, Δx⟩/|Δx|², the greatest, and the greatest |ΔF|/|Δx|."""
+    """This holds, for each of some maps F, the least and the greatest ⟨ΔF, Δx⟩/|Δx|², and the greatest |ΔF|/|Δx|."""
 
     least: Array
     greatest: Array
     steepest: Array
     is_exact: bool
     doubt: Array
-    """How much of them may be rounding."""
+    """This says how much of those ratios may be rounding."""
     undefined: str | None = None
-    """Why a point could not be tried, if one could not."""
+    """This says why a point could not be tried, if one could not."""
 
 
 @dataclass(frozen=True)
-class Constant:
+class Modulus:
     value: Any
     """It is a float, or an array with an entry for each constraint."""
     basis: Basis
 
 
 def sample(centre: Array, radius: float, most: int = 120) -> Array:
-    """Fewer points in many dimensions, where each costs a matrix of differences."""
+    """Returns points around the centre: fewer in many dimensions, where each costs a matrix of differences."""
     return np.vstack([centre, scattered(centre, radius / 1000, radius, int(np.clip(600 // len(centre), 4, most)))])
 
 
 def inside(problem: Statement, points: Array) -> Array:
-    """Points of the simple set."""
+    """Projects points on the problem's simple set."""
     return np.array([(problem.region if isinstance(problem, Variational) else problem.box).project(x) for x in points])
 
 
 def at(problem: Statement, points: Array) -> Constants:
-    """Raises InputError if a declared constant is wrong at these points."""
+    """Measures the constants at these points. Raises InputError if a declared one is wrong there."""
     return _of_program(problem, points) if isinstance(problem, Program) else _of_operator(problem, points)
 
 
 def around(problem: Statement, centre: Array, most: int) -> Constants:
-    """At points of the simple set near the centre, in the function's own units."""
+    """Measures the constants at points of the simple set near the centre, in the function's own units."""
     function = problem.objective if isinstance(problem, Program) else problem.operator
     if problem.file:
         return at(problem, centre[None])
@@ -80,7 +80,7 @@ def _of_matrices(matrices: Array) -> Extremes:
 
 
 def _of_points(ratios: Callable[[Array], Iterable[Array]], points: Array) -> Extremes:
-    """`ratios` gives bounds at a point: on the least from above, and on the greatest and the steepest from below."""
+    """Gathers the bounds that `ratios` gives at each point: on the least from above, and on the others from below."""
     found, undefined = list[Array](), None
     for x in points:
         try:
@@ -93,8 +93,8 @@ def _of_points(ratios: Callable[[Array], Iterable[Array]], points: Array) -> Ext
     return Extremes(least, greatest, np.maximum(steepest, 0), False, ROUNDING**0.5 * np.abs(steepest), undefined)
 
 
-def curvature(function: Function, points: Array) -> Extremes:
-    """Of each of its entries. The Hessian only proposes directions, along which the values are then differenced."""
+def curvature(function: UserFunction, points: Array) -> Extremes:
+    """Measures each entry's curvature, by differences of values along directions that the Hessian proposes."""
     if quadratic := function.quadratic:
         return _of_matrices(quadratic.hessians)
 
@@ -117,46 +117,46 @@ def curvature(function: Function, points: Array) -> Extremes:
     return _of_points(ratios, points)
 
 
-def _slopes(operator: Function, x: Array) -> Iterator[Array]:
+def _slopes(operator: UserFunction, x: Array) -> Iterator[Array]:
     jacobian, error = operator.differenced(x)
     values, doubt = np.linalg.eigvalsh(jacobian + jacobian.T) / 2, 4 * np.linalg.norm(error)
     yield np.array([[values[0] + doubt], [values[-1] - doubt], [np.linalg.norm(jacobian, 2) - doubt]])
 
 
-def _upper(seen: Extremes, declared: Declared, name: str, of: str) -> Constant:
+def _upper(seen: Extremes, declared: Declared, name: str, of: str) -> Modulus:
     if name not in declared:
-        return Constant(seen.steepest, "exact") if seen.is_exact else Constant(MARGIN * seen.steepest, "estimated")
+        return Modulus(seen.steepest, "exact") if seen.is_exact else Modulus(MARGIN * seen.steepest, "estimated")
     given = np.broadcast_to(declared[name], seen.steepest.shape)
     for i in np.flatnonzero(given < seen.steepest - seen.doubt)[:1]:
         raise InputError(
             f"the declared {name}={given[i]:.10g} is wrong: the Lipschitz constant of {of} is "
             f"{'' if seen.is_exact else 'at least '}{seen.steepest[i]:.10g}"
         )
-    return Constant(np.maximum(given, seen.steepest), "declared")
+    return Modulus(np.maximum(given, seen.steepest), "declared")
 
 
-def _modulus(seen: Extremes) -> Constant:
-    """An estimate that is small beside the steepest ratio may well be 0 somewhere else."""
+def _modulus(seen: Extremes) -> Modulus:
+    """Returns the modulus of convexity or monotonicity. An estimate that is small beside the steepest becomes 0."""
     least = float(seen.least[0])
     if seen.is_exact:
-        return Constant(least, "exact")
+        return Modulus(least, "exact")
     is_unclear = 0 <= least <= 1e-3 * seen.steepest[0]
-    return Constant(0.0 if is_unclear else least / MARGIN if least > 0 else least, "estimated")
+    return Modulus(0.0 if is_unclear else least / MARGIN if least > 0 else least, "estimated")
 
 
 @dataclass(frozen=True)
 class Constants:
-    """For an equilibrium problem, `convexity` is the operator's constant of monotonicity."""
+    """This holds a problem's constants. For an equilibrium problem, `convexity` is the modulus of monotonicity."""
 
-    lipschitz: Constant
-    convexity: Constant
+    lipschitz: Modulus
+    convexity: Modulus
     rows: Extremes | None = None
-    row_lipschitz: Constant | None = None
+    row_lipschitz: Modulus | None = None
     undefined: str | None = None
 
     @property
     def estimated(self) -> list[str]:
-        """The keywords that would declare those which are only estimated."""
+        """Returns the keywords that would declare those which are only estimated."""
         named = {"lipschitz": self.lipschitz, "constraint_lipschitz": self.row_lipschitz}
         return [name for name, constant in named.items() if constant and constant.basis == "estimated"]
 
@@ -164,14 +164,14 @@ class Constants:
 def _of_program(program: Program, points: Array) -> Constants:
     seen, declared = curvature(program.objective, points), program.declared
     upper, convexity = _upper(seen, declared, "lipschitz", "the gradient"), _modulus(seen)
-    lipschitz = Constant(float(upper.value[0]), upper.basis)
+    lipschitz = Modulus(float(upper.value[0]), upper.basis)
     if (given := declared.get("strong_convexity")) is not None:
         if given > seen.least[0] + seen.doubt[0]:
             raise InputError(
                 f"the declared strong_convexity={given:.10g} is wrong: the least curvature of fun is "
                 f"{'' if seen.is_exact else 'at most '}{seen.least[0]:.10g}"
             )
-        convexity = Constant(min(given, max(float(seen.least[0]), 0)), "declared")
+        convexity = Modulus(min(given, max(float(seen.least[0]), 0)), "declared")
     if not program.curved:
         return Constants(lipschitz, convexity, undefined=seen.undefined)
     rows = curvature(program.curved, points)
@@ -186,7 +186,7 @@ def has_convex_objective(program: Program, constants: Constants) -> bool:
 
 
 def has_convex_rows(program: Program, constants: Constants) -> bool:
-    """Whether each curved row is convex if it has an upper limit, and concave if it has a lower one."""
+    """Tells whether each curved row is convex if it has an upper limit, and concave if it has a lower one."""
     if not (rows := constants.rows):
         return True
     low, high = program.low[len(program.matrix) :], program.high[len(program.matrix) :]
@@ -197,13 +197,13 @@ def has_convex_rows(program: Program, constants: Constants) -> bool:
 def _of_operator(problem: Variational, points: Array) -> Constants:
     operator = problem.operator
     if problem.file:
-        return Constants(Constant(float(np.linalg.norm(problem.file.payoffs, 2)), "exact"), Constant(0.0, "exact"))
+        return Constants(Modulus(float(np.linalg.norm(problem.file.payoffs, 2)), "exact"), Modulus(0.0, "exact"))
     if operator.affine.all():
         seen = _of_matrices(operator.tangent[1][None])
     else:
         seen = _of_points(lambda v: _slopes(operator, v), points)
     upper = _upper(seen, problem.declared, "lipschitz", "the operator")
-    return Constants(Constant(float(upper.value[0]), upper.basis), _modulus(seen), undefined=seen.undefined)
+    return Constants(Modulus(float(upper.value[0]), upper.basis), _modulus(seen), undefined=seen.undefined)
 
 
 def check_gap(problem: Variational, operator: Map, solution: Array, points: Array) -> None:

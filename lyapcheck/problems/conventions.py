@@ -1,4 +1,4 @@
-"""Problems written in Python, with the conventions of `scipy.optimize.minimize`."""
+"""Takes problems that are written in Python, with the conventions of `scipy.optimize.minimize`."""
 
 from __future__ import annotations
 
@@ -14,12 +14,12 @@ from generators.numerics.errors import InputError
 from generators.numerics.precise import Array
 from lyapcheck.problems.differences import Map, UndefinedError
 from lyapcheck.problems.files.model import MAX_VARIABLES
-from lyapcheck.problems.function import Function, guarded, show
+from lyapcheck.problems.function import UserFunction, guarded, show
 from lyapcheck.problems.polyhedron import polyhedron
 from lyapcheck.problems.statement import Declared, Program, Variational
 
 Supplied: TypeAlias = Any
-"""What a user hands in, in any of the forms that SciPy takes. It is checked before it is used."""
+"""This is what a user hands in, in any of the forms that SciPy takes. It is checked before it is used."""
 Box = tuple[Array, Array]
 
 _AGREEMENT = 1e-5
@@ -43,7 +43,7 @@ def program(
     strong_convexity: float | None = None,
     constraint_lipschitz: ArrayLike | None = None,
 ) -> Program:
-    """The problem of minimising `fun`. The arguments up to `options` are those of `scipy.optimize.minimize`.
+    """States the problem of minimising `fun`. The arguments up to `options` are those of `scipy.optimize.minimize`.
 
     Derivatives that are given are checked against differences, which stand in for the others. `lipschitz` is the
     Lipschitz constant of the gradient, and `constraint_lipschitz` that of each constraint's gradient: one number,
@@ -60,7 +60,7 @@ def program(
         if hess is None and callable(hessp):
             hess = lambda x, *args: [hessp(x.copy(), unit, *args) for unit in np.eye(n)]  # noqa: E731
         centre = _defined(values, start, *box)
-        objective = Function(values, centre, jacobian, _derivative(hess, "hess", (1, n, n), args), bounds=box)
+        objective = UserFunction(values, centre, jacobian, _derivative(hess, "hess", (1, n, n), args), bounds=box)
         _check(objective, "jac")
         rows = _rows(constraints, centre, box)
     declared = _declared(lipschitz=lipschitz, strong_convexity=strong_convexity)
@@ -88,7 +88,7 @@ def equilibrium(
     sharpness: float | None = None,
     growth: float | None = None,
 ) -> Variational:
-    """The problem of finding v* in a polyhedron with ⟨operator(v*), w − v*⟩ ≥ 0 for every w in it.
+    """States the problem of finding v* in a polyhedron with ⟨operator(v*), w − v*⟩ ≥ 0 for every w in it.
 
     `lipschitz` is the operator's constant. On the set, ⟨operator(w), w − v*⟩ is at least `sharpness`·|w − v*|,
     and at least `growth`·|w − v*|².
@@ -97,7 +97,7 @@ def equilibrium(
     lower, upper = _bounds(bounds, len(start))
     with _at_the_start():
         values = guarded(operator, "operator", start.shape)
-        function = Function(values, _defined(values, start, lower, upper), bounds=(lower, upper))
+        function = UserFunction(values, _defined(values, start, lower, upper), bounds=(lower, upper))
         rows = _rows(constraints, function.centre, (lower, upper))
     if rows.curved:
         raise InputError("an equilibrium problem takes only bounds and linear constraints: the methods project on them")
@@ -160,7 +160,7 @@ def _bounds(bounds: Supplied, n: int) -> tuple[Array, Array]:
 
 
 def _derivative(given: object, name: str, shape: tuple[int, ...], args: Iterable[object] = ()) -> Map | None:
-    """None where SciPy would approximate it."""
+    """Returns a user's derivative with its guards, or None where SciPy would approximate it."""
     is_scheme = isinstance(given, str) and given in ("2-point", "3-point", "cs")
     if given is None or given is False or is_scheme or hasattr(given, "get_matrix"):
         return None
@@ -168,7 +168,7 @@ def _derivative(given: object, name: str, shape: tuple[int, ...], args: Iterable
 
 
 def _defined(values: Map, start: Array, lower: Array, upper: Array) -> Array:
-    """The start's nearest point within the bounds; or, if the function has no value on that edge, one just inside."""
+    """Projects the start on the bounds, and moves it just inside them if the function has no value on that edge."""
     x = np.clip(start, lower, upper)
     inward = (x == lower) * 1.0 - (x == upper)
     with suppress(UndefinedError):
@@ -181,8 +181,8 @@ def _defined(values: Map, start: Array, lower: Array, upper: Array) -> Array:
     return values(x)  # which raises
 
 
-def _check(function: Function, name: str) -> None:
-    """The derivatives that are given must agree with differences, to within those's own error."""
+def _check(function: UserFunction, name: str) -> None:
+    """Raises InputError unless the given derivatives agree with differences, to within the error of those."""
     if not (function.given_jacobian or function.given_hessians):
         return
     n, _ = len(function.centre), [f(function.centre) for f in (function.given_jacobian, function.given_hessians) if f]
@@ -212,16 +212,16 @@ def _compare(given: Array, seen: Array, allowed: Array, name: str, x: Array) -> 
 
 class _Rows(NamedTuple):
     matrix: Array
-    curved: Function | None
+    curved: UserFunction | None
     low: Array
     high: Array
     is_curved: Array
-    """For each row, in the user's order."""
-    sources: tuple[Function, ...]
+    """This tells which rows are nonlinear, in the user's order."""
+    sources: tuple[UserFunction, ...]
 
 
-def _block(constraint: Supplied, name: str, x: Array, box: Box) -> tuple[Function | Array, Array, Array]:
-    """One constraint's function or matrix, and its limits."""
+def _block(constraint: Supplied, name: str, x: Array, box: Box) -> tuple[UserFunction | Array, Array, Array]:
+    """Returns one constraint's function or matrix, and its limits."""
     n = len(x)
     if hasattr(constraint, "A"):
         matrix = np.atleast_2d(_numbers(constraint.A, name))
@@ -245,20 +245,20 @@ def _block(constraint: Supplied, name: str, x: Array, box: Box) -> tuple[Functio
     args = args if isinstance(args, tuple | list) else (args,)
     k = len(guarded(fun, name, (-1,), args)(x))
     jacobian = _derivative(jac, f"the jac of {name}", (k, n), args)
-    _check(function := Function(guarded(fun, name, (k,), args), x, jacobian, bounds=box), f"the jac of {name}")
+    _check(function := UserFunction(guarded(fun, name, (k,), args), x, jacobian, bounds=box), f"the jac of {name}")
     return function, *_limits(low, high, k, name)
 
 
 def _rows(constraints: Supplied, start: Array, box: Box) -> _Rows:
-    """A function that is affine at every probe, near and far, joins the linear rows."""
+    """Sorts the constraints into linear and curved rows. One that is affine at every probe counts as linear."""
     is_many = isinstance(constraints, Iterable) and not isinstance(constraints, Mapping | str)
     listed = constraints if is_many else [] if constraints is None else [constraints]
-    curved, sources = list[tuple[Function, Array]](), list[Function]()
+    curved, sources = list[tuple[UserFunction, Array]](), list[UserFunction]()
     matrices, limits, flags = [np.zeros((0, len(start)))], [np.zeros((2, 0))], [np.zeros(0, dtype=bool)]
     for i, constraint in enumerate(listed):
         rows, low, high = _block(constraint, f"constraints[{i}]", start, box)
         bent, offsets = np.zeros(len(low), dtype=bool), np.zeros(len(low))
-        if isinstance(rows, Function):
+        if isinstance(rows, UserFunction):
             sources.append(rows)
             bent = ~rows.affine
             curved += [(rows, bent)] if bent.any() else []
@@ -276,5 +276,5 @@ def _rows(constraints: Supplied, start: Array, box: Box) -> _Rows:
 
     is_curved, is_given = np.concatenate(flags), all(function.given_jacobian for function, _ in curved)
     low, high = np.hstack(limits)[:, np.argsort(is_curved, kind="stable")]
-    function = Function(stacked, start, jacobian if is_given else None, bounds=box) if curved else None
+    function = UserFunction(stacked, start, jacobian if is_given else None, bounds=box) if curved else None
     return _Rows(np.vstack(matrices), function, low, high, is_curved, tuple(sources))

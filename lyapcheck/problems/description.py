@@ -1,4 +1,4 @@
-"""A user's problem in plain lines, for the terminal and the report."""
+"""Describes a user's problem in plain lines, for the terminal and the report."""
 
 from __future__ import annotations
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from generators.equilibrium.goals import Equilibrium
 from generators.numerics.precise import Array
-from lyapcheck.problems.constants import Constant, Constants
+from lyapcheck.problems.constants import Constants, Modulus
 from lyapcheck.problems.function import show
 from lyapcheck.problems.statement import Program, Statement, Variational
 
@@ -16,14 +16,14 @@ _BASES = {"exact": "exact", "declared": "declared, and tested", "estimated": "es
 
 
 def unsure(problem: Statement, found: Constants) -> list[str]:
-    """The keywords that would put knowledge in the place of an estimate or of differences."""
+    """Returns the keywords that would put knowledge in the place of an estimate or of differences."""
     if isinstance(problem, Variational):
         return found.estimated or (["growth"] if _has_estimated_growth(problem, found) else [])
     return found.estimated + ["strong_convexity"] * (found.convexity.basis == "estimated") + differenced(problem)
 
 
 def differenced(problem: Statement) -> list[str]:
-    """The derivatives that are missing. A quadratic misses none."""
+    """Returns the derivatives that are missing. A quadratic misses none."""
     functions = (
         {"jac": problem.objective, "the constraints' jac": problem.curved} if isinstance(problem, Program) else {}
     )
@@ -49,7 +49,7 @@ def _count(number: int, one: str, many: str = "") -> str:
     return f"{number} {one if number == 1 else many or one + 's'}"
 
 
-def _constant(name: str, constant: Constant) -> str:
+def _constant(name: str, constant: Modulus) -> str:
     return f"{name} is {np.max(constant.value):.6g} ({_BASES[constant.basis]})."
 
 
@@ -88,5 +88,5 @@ def _equilibrium(problem: Variational, found: Constants, x: Array, view: object)
     for name in ("sharpness", "growth") if isinstance(view, Equilibrium) else ():
         if (value := getattr(view, name)) > 0:
             basis = "declared" if name in problem.declared else found.convexity.basis
-            yield _constant(f"The {name}", Constant(value, basis))
+            yield _constant(f"The {name}", Modulus(value, basis))
     yield f"The reference solution is {show(x)}."

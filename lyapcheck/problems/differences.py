@@ -1,4 +1,4 @@
-"""Derivatives from values. Each step is found afresh, so it follows the variable's own scale, whatever its unit is.
+"""Finds derivatives from values. Each step is found afresh, so it follows the variable's scale, whatever its unit.
 
 `scipy.differentiate` must be told a first step, and that is the very thing which is not known here.
 """
@@ -20,7 +20,7 @@ from generators.numerics.tolerance import EPSILON
 Map = Callable[[Array], Array]
 
 _SHORTEST, _LONGEST = 2.0**-100, 2.0**50
-_RESOLVED, _EXACT = 1e-2, 1e-13  # errors of the values, as shares of their change over a stencil
+_RESOLVED, _EXACT = 1e-2, 1e-13  # errors of the values, as fractions of their change over a stencil
 
 
 class UndefinedError(SolverError):
@@ -30,9 +30,9 @@ class UndefinedError(SolverError):
 class _Stencil(NamedTuple):
     nodes: tuple[int, ...]
     weights: Array
-    """For the first derivative, the second, and the two fifth differences."""
+    """These give the first derivative, the second, and the two fifth differences."""
     gain: float
-    """How much it magnifies the values' errors, beside a central one."""
+    """This says how much the stencil magnifies the values' errors, beside a central one."""
 
     @staticmethod
     def on(nodes: range, gain: float) -> _Stencil:
@@ -44,47 +44,47 @@ _STENCILS = (_Stencil.on(range(-3, 4), 1), _Stencil.on(range(7), 8), _Stencil.on
 
 
 class Derivatives(NamedTuple):
-    """Along a line, for each entry of a function. For all the coordinates, those make a last index."""
+    """This holds the derivatives of each entry of a function along a line; or along each axis, by a last index."""
 
     slope: Array
     bend: Array
     error: Array
-    """Of the slope."""
+    """This bounds the error of the slope."""
     step: Array
-    """It is 0 where the entry was not seen to change."""
+    """This is the step of the differences. It is 0 where the entry was not seen to change."""
     change: Array
-    """The greatest, over the stencil."""
+    """This is the greatest change of the value over the stencil."""
     noise: Array
-    """Of the values, as the shortest steps show it."""
+    """This is the error of the values, as the shortest steps show it."""
 
     @property
     def bend_error(self) -> Array:
         return np.asarray(8 * self.error / np.where(self.step > 0, self.step, 1))
 
 
-class Line(NamedTuple):
-    """A function of the distance t from a point."""
+class Restriction(NamedTuple):
+    """This is a function on a line, whose argument is the distance t from a point."""
 
     values: Callable[[float], Array]
     here: Array
     size: float
-    """The point's own, which limits how short a step can be."""
-    room: tuple[float, float]
+    """This is the size of the point, which limits how short a step can be."""
+    margin: tuple[float, float]
 
     @staticmethod
-    def of(function: Map, x: Array, here: Array, direction: Array, lower: Array, upper: Array) -> Line:
-        """Bounds that x breaks, or that leave it no room, are not kept."""
+    def of(function: Map, x: Array, here: Array, direction: Array, lower: Array, upper: Array) -> Restriction:
+        """Restricts a function to a line. Bounds that x breaks, or that leave it no margin, are not kept."""
         moving = direction != 0
         kept = moving & (lower <= x) & (x <= upper) & (lower < upper)
         ends = (np.array([lower, upper])[:, kept] - x[kept]) / direction[kept]
-        room = ends.min(axis=0).max(initial=-math.inf), ends.max(axis=0).min(initial=math.inf)
+        margin = ends.min(axis=0).max(initial=-math.inf), ends.max(axis=0).min(initial=math.inf)
         size = np.abs(x[moving] / direction[moving]).min()
-        return Line(lambda t: function(x + t * direction), here, float(size), room)
+        return Restriction(lambda t: function(x + t * direction), here, float(size), margin)
 
     def at(self, step: float) -> tuple[Array, Array, Array, Array, float] | None:
-        """The slopes, bends, errors of the values, their changes, and the gain; from the first stencil that fits."""
+        """Returns two derivatives, the values' errors and changes, and the gain, from the first stencil that fits."""
         for nodes, weights, gain in _STENCILS:
-            if self.room[0] <= nodes[0] * step and nodes[-1] * step <= self.room[1]:
+            if self.margin[0] <= nodes[0] * step and nodes[-1] * step <= self.margin[1]:
                 with suppress(UndefinedError):
                     table = np.array([self.values(k * step) if k else self.here for k in nodes]) - self.here
                     found, change = weights @ table, np.abs(table).max(axis=0)
@@ -93,7 +93,7 @@ class Line(NamedTuple):
         return None
 
     def derivatives(self, hint: float = 0.0) -> Derivatives:
-        """The step grows from the least that rounding allows, or from well below the `hint`, while that helps.
+        """Differentiates with a step that grows from the least possible, or from below the `hint`, while that helps.
 
         Coming from below, it stops at the function's finest structure, and does not step across it.
         """
@@ -108,16 +108,16 @@ class Line(NamedTuple):
             if step > first:  # values that have hidden a change are that coarse, even if these few look exact
                 error = np.where(np.isinf(quality), np.maximum(error, np.abs(slope) * step / 128), error)
             has_grown, errors = error > 4 * errors, np.maximum(errors, error)
-            share = np.divide(gain * errors, change, out=np.full(len(change), math.inf), where=change > 0)
-            is_open, is_exact = idle < 2, share < _EXACT
+            fraction = np.divide(gain * errors, change, out=np.full(len(change), math.inf), where=change > 0)
+            is_open, is_exact = idle < 2, fraction < _EXACT
             noise = np.where(is_open & (quality > _RESOLVED), errors, noise)
-            is_better = is_open & (change > 0) & ((share < quality / 2) | is_exact)
+            is_better = is_open & (change > 0) & ((fraction < quality / 2) | is_exact)
             best[:5, is_better] = np.array([slope, bend, 2 * gain * errors / step, step + 0 * slope, change])[
                 :, is_better
             ]
-            is_past = np.where(is_exact, step >= enough, (quality < _RESOLVED) & (share > 4 * quality))
-            idle = np.where(is_past | ~is_open, 2, (idle + 1) * (has_grown & (share > quality / 2) & ~is_exact))
-            quality = np.where(is_better, share, quality)
+            is_past = np.where(is_exact, step >= enough, (quality < _RESOLVED) & (fraction > 4 * quality))
+            idle = np.where(is_past | ~is_open, 2, (idle + 1) * (has_grown & (fraction > quality / 2) & ~is_exact))
+            quality = np.where(is_better, fraction, quality)
             is_changing = (idle < 2) & (change > 0)
             if not is_changing.any() and (idle == 2).any():
                 break
@@ -129,17 +129,17 @@ class Line(NamedTuple):
 
 def along_axes(function: Map, x: Array, lower: Array, upper: Array, hints: Array | None = None) -> Derivatives:
     here, hints = function(x), 0 * x if hints is None else hints
-    lines = (Line.of(function, x, here, unit, lower, upper) for unit in np.eye(len(x)))
+    lines = (Restriction.of(function, x, here, unit, lower, upper) for unit in np.eye(len(x)))
     return Derivatives(*np.stack([line.derivatives(hint) for line, hint in zip(lines, hints, strict=True)], axis=-1))
 
 
 def shortest(steps: Array) -> Array:
-    """For each coordinate, among the entries that change with it; and 0 if none does."""
+    """Returns each coordinate's shortest step among the entries that change with it, or 0 if none does."""
     return np.asarray(np.nan_to_num(np.where(steps > 0, steps, math.inf).min(axis=0), posinf=0))
 
 
 def hessians(function: Map, x: Array, lower: Array, upper: Array, axes: Derivatives) -> Array:
-    """From two values for each pair of variables. What may be their rounding alone is 0."""
+    """Returns the Hessians, from two values for each pair of variables. What may be their rounding alone is 0."""
     resolved = np.divide(axes.error * axes.step, axes.change, out=np.ones(axes.step.shape), where=axes.change > 0)
     steps = shortest(axes.step * np.minimum(resolved, 1) ** (1 / 14))
     steps = np.where(lower < upper, np.minimum(steps, (upper - lower) / 2), steps)
@@ -151,7 +151,7 @@ def hessians(function: Map, x: Array, lower: Array, upper: Array, axes: Derivati
 
 
 def crossed(function: Map, x: Array, steps: Array, noise: Array) -> Array:
-    """Central second differences, which are exact for a quadratic."""
+    """Returns central second differences, which are exact for a quadratic."""
     here, moves, used = function(x), np.diag(steps), np.flatnonzero(steps).tolist()
     sums, found = {}, np.zeros((len(here), len(x), len(x)))
     for i, j in [*((i, i) for i in used), *itertools.combinations(used, 2)]:

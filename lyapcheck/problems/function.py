@@ -1,4 +1,4 @@
-"""A user's function: guarded, differenced where it has no derivative, and recognised where it is quadratic."""
+"""Guards a user's function, differences it where it has no derivative, and recognises where it is quadratic."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from generators.numerics.errors import InputError
 from generators.numerics.precise import Array
 from generators.numerics.tolerance import EPSILON, ROUNDING
 from lyapcheck.problems import differences
-from lyapcheck.problems.differences import Derivatives, Line, Map, UndefinedError
+from lyapcheck.problems.differences import Derivatives, Map, Restriction, UndefinedError
 
 PROBES = 48
 _REMEMBERED = 50_000  # entries of Jacobians
@@ -27,7 +27,7 @@ def show(x: Array) -> str:
 
 
 def guarded(function: object, name: str, shape: tuple[int, ...], args: Iterable[object] = ()) -> Map:
-    """It gets a copy of the point, and its result has this shape, in which −1 is any length."""
+    """Wraps a function so that it gets a copy of the point, and must give this shape, in which −1 is any length."""
     if not callable(function):
         raise InputError(f"{name} must be a function, not a {type(function).__name__}")
 
@@ -59,7 +59,7 @@ def guarded(function: object, name: str, shape: tuple[int, ...], args: Iterable[
 
 
 def scattered(centre: Array, least: float, greatest: float, count: int, units: Array | float = 1.0) -> Array:
-    """Points at distances from `least` to `greatest`, in these units. They are the same on every call."""
+    """Returns points at distances from `least` to `greatest`, in these units. They are the same on every call."""
     directions = np.random.default_rng(0).standard_normal((count, len(centre)))
     lengths = np.geomspace(least, greatest, count) / np.linalg.norm(directions, axis=1)
     return np.asarray(centre + lengths[:, None] * directions * units)
@@ -67,7 +67,7 @@ def scattered(centre: Array, least: float, greatest: float, count: int, units: A
 
 @dataclass(frozen=True, eq=False)
 class Quadratic:
-    """levelsᵢ + ⟨slopesᵢ, x⟩ + ½⟨hessiansᵢ·x, x⟩."""
+    """This is the map with the entries levelsᵢ + ⟨slopesᵢ, x⟩ + ½⟨hessiansᵢ·x, x⟩."""
 
     levels: Array
     slopes: Array
@@ -82,25 +82,25 @@ class Quadratic:
 
 @dataclass(frozen=True, eq=False)
 class Expansion:
-    """A function to second order, at a point."""
+    """This holds a function's values and its first two derivatives at a point."""
 
     values: Array
     jacobian: Array
     hessians: Array
     error: Array
-    """Of the Jacobian."""
+    """This bounds the error of the Jacobian."""
     noise: Array
-    """Of the values."""
+    """This bounds the error of the values."""
     steps: Array
 
 
 @dataclass(frozen=True, eq=False)
-class Function:
-    """A map from ℝⁿ to ℝᵏ. An objective has k = 1. Differences stay within the bounds."""
+class UserFunction:
+    """This is a map from ℝⁿ to ℝᵏ. An objective has k = 1. Differences stay within the bounds."""
 
     values: Map
     centre: Array
-    """A point of its domain."""
+    """This is a point of the function's domain."""
     given_jacobian: Map | None = None
     given_hessians: Map | None = None
     given_quadratic: Quadratic | None = None
@@ -108,16 +108,16 @@ class Function:
     hints: Array | None = None
 
     @staticmethod
-    def of(quadratic: Quadratic) -> Function:
+    def of(quadratic: Quadratic) -> UserFunction:
         origin = np.zeros(quadratic.slopes.shape[1])
-        return Function(quadratic.values, origin, quadratic.jacobian, lambda x: quadratic.hessians, quadratic)
+        return UserFunction(quadratic.values, origin, quadratic.jacobian, lambda x: quadratic.hessians, quadratic)
 
     @cached_property
     def box(self) -> tuple[Array, Array]:
         return self.bounds or (self.centre - np.inf, self.centre + np.inf)
 
-    def changed(self, origin: Array, axes: Array, units: Array) -> Function:
-        """In variables y with x = origin + axes·y. Rounding does not carry x across a bound."""
+    def changed(self, origin: Array, axes: Array, units: Array) -> UserFunction:
+        """Returns the function of y, where x = origin + axes·y. Rounding does not carry x across a bound."""
 
         def x(y: Array) -> Array:
             point = origin + axes @ y
@@ -132,15 +132,15 @@ class Function:
             lambda y: axes.T @ self.hessians(x(y)) @ axes / units[:, None, None],
         )
 
-    def knowing(self, at_centre: Array) -> Function:
-        """With this Jacobian there."""
+    def knowing(self, at_centre: Array) -> UserFunction:
+        """Returns the same function, with its Jacobian at the centre given."""
         return replace(self, given_jacobian=lambda x: self.jacobian(x) if (x - self.centre).any() else at_centre)
 
-    def line(self, x: Array, direction: Array) -> Line:
-        return Line.of(self.values, x, self.values(x), direction, *self.box)
+    def line(self, x: Array, direction: Array) -> Restriction:
+        return Restriction.of(self.values, x, self.values(x), direction, *self.box)
 
     def axes(self, x: Array, hints: Array | None = None) -> Derivatives:
-        """From the values alone."""
+        """Returns the derivatives along each axis, from the values alone."""
         return differences.along_axes(self.values, x, *self.box, hints)
 
     @cached_property
@@ -153,7 +153,7 @@ class Function:
 
     @cached_property
     def lengths(self) -> Array:
-        """For each variable, a distance from the centre over which the function changes by much; or else 0."""
+        """Returns, for each variable, a distance from the centre over which the function changes by much; or else 0."""
         slope, bend, error, step, change, _ = self._anchor
         level = np.abs(self.values(self.centre))[:, None]
         with np.errstate(all="ignore"):
@@ -168,10 +168,10 @@ class Function:
         return np.asarray(np.exp2(np.ceil(np.log2(np.where(sizes > 0, sizes, 1)))))
 
     def differenced(self, x: Array) -> tuple[Array, Array]:
-        """The Jacobian and its error. The centre's steps are kept wherever they still serve."""
+        """Returns the Jacobian and its error. The centre's steps are kept wherever they still serve."""
         here, columns = self.values(x), []
         for j, (unit, step) in enumerate(zip(np.eye(len(x)), self.steps, strict=True)):
-            line = Line.of(self.values, x, here, unit, *self.box)
+            line = Restriction.of(self.values, x, here, unit, *self.box)
             if step > 16 * math.ulp(x[j]) and (found := line.at(step)):
                 slope, _, error, change, gain = found
                 is_known = (change > 0) | (self._anchor.step[:, j] == 0)
@@ -196,13 +196,13 @@ class Function:
 
     @cached_property
     def _recent(self) -> dict[bytes, Array]:
-        """Differenced Jacobians, as a method and the statements about it ask for the same ones."""
+        """Keeps differenced Jacobians, as a method and the statements about it ask for the same ones."""
         return {}
 
     @cached_property
-    def derivative(self) -> Function:
-        """With the Jacobian's entries for its values."""
-        return Function(lambda x: self.jacobian(x).ravel(), self.centre, bounds=self.bounds, hints=self.steps)
+    def derivative(self) -> UserFunction:
+        """Returns the function whose values are the entries of this one's Jacobian."""
+        return UserFunction(lambda x: self.jacobian(x).ravel(), self.centre, bounds=self.bounds, hints=self.steps)
 
     def hessians(self, x: Array, axes: Derivatives | None = None) -> Array:
         if self.given_hessians:
@@ -226,15 +226,15 @@ class Function:
         return Expansion(self.values(x), jacobian, hessians, error, axes.noise.max(axis=1), steps)
 
     def near(self, least: float, greatest: float, count: int, x: Array | None = None) -> Array:
-        """Points within the bounds, at these distances in the function's own units."""
+        """Returns points within the bounds, at these distances in the function's own units."""
         return np.clip(scattered(self.centre if x is None else x, least, greatest, count, self._units), *self.box)
 
     def _is_polynomial(self, degree: int) -> Array:
-        """For each entry, whether it is one on a line within the bounds. That spares most functions the far probes."""
+        """Tells which entries are polynomials on one line. That spares most functions the far probes."""
         lower, upper = self.box
         is_up = upper - self.centre >= self.centre - lower
-        room = np.minimum(np.where(is_up, upper - self.centre, self.centre - lower), self._units)
-        move = np.where(is_up, room, -room) * (0.2 + np.sin(np.arange(len(room)) + 1) / 20)
+        margin = np.minimum(np.where(is_up, upper - self.centre, self.centre - lower), self._units)
+        move = np.where(is_up, margin, -margin) * (0.2 + np.sin(np.arange(len(margin)) + 1) / 20)
         table = np.array([self.values(self.centre + k * move) for k in range(degree + 2)])
         allowed = ROUNDING * np.abs(table).max(axis=0) + 1000 * self._anchor.noise.max(axis=1)
         return np.asarray(np.abs(np.diff(table, degree + 1, axis=0)[0]) <= allowed + ROUNDING * self._terms)
@@ -245,7 +245,7 @@ class Function:
 
     @cached_property
     def tangent(self) -> tuple[Array, Array]:
-        """At the centre. Long differences are exact for a quadratic, and only for that."""
+        """Returns the values and the Jacobian at the centre, by long differences, exact only for a quadratic."""
         c, units = self.centre, self._units
         if self.given_jacobian:
             return self.values(c), self.given_jacobian(c)
@@ -257,7 +257,7 @@ class Function:
         return np.vstack([around, scattered(around, 0.01, 1e4, PROBES - 1, self._units + np.abs(around))])
 
     def _matches(self, hessians: Array | None, points: Array) -> Array:
-        """Which entries equal their expansion about the centre at all these points."""
+        """Returns which entries equal their expansion about the centre at all these points."""
         levels, slopes = self.tangent
         matches = np.ones(len(levels), dtype=bool)
         for x in points:
@@ -269,7 +269,7 @@ class Function:
         return matches
 
     def strays(self, x: Array) -> bool:
-        """Whether, around x, it is not the quadratic that it was taken for; or an entry is not affine after all."""
+        """Tells whether a function or an entry that was taken to be quadratic or affine is not so around x."""
         if self.given_quadratic:
             return False
         points = self._probes(x)[: PROBES // 3]
@@ -279,7 +279,7 @@ class Function:
 
     @cached_property
     def affine(self) -> Array:
-        """Which entries are affine at every probe."""
+        """Returns which entries are affine at every probe."""
         with suppress(UndefinedError):
             if (seem := self._is_polynomial(1)).any():
                 return np.asarray(seem & self._matches(None, np.vstack([self._probes(self.centre), 0 * self.centre])))
@@ -287,7 +287,7 @@ class Function:
 
     @cached_property
     def quadratic(self) -> Quadratic | None:
-        """The quadratic that it equals at every probe, if there is one."""
+        """Returns the quadratic that it equals at every probe, if there is one."""
         if self.given_quadratic:
             return self.given_quadratic
         with suppress(UndefinedError):
@@ -312,5 +312,5 @@ class Function:
         return np.asarray(found * (sizes > 16 * EPSILON * roots[:, :, None] * roots[:, None, :]))
 
 
-class _Changed(Function):
+class _Changed(UserFunction):
     quadratic = None  # it has its derivatives already

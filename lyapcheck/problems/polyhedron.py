@@ -1,4 +1,4 @@
-"""A user's polyhedron, which may be large, badly scaled and degenerate."""
+"""Projects on a user's polyhedron, which may be large, badly scaled and degenerate."""
 
 from __future__ import annotations
 
@@ -17,20 +17,20 @@ from generators.sets import DAQP, Box, Polyhedron, Region, Space
 
 
 class _Face(NamedTuple):
-    """Independent sides, whose normals are the columns of basis·R."""
+    """This is a set of independent sides, whose normals are the columns of basis·R."""
 
     rows: Array
     limits: Array
     signs: Array
-    """Of their multipliers: 1 on an upper side, −1 on a lower one, and 0 for an equation."""
+    """These are the signs of their multipliers: 1 on an upper side, −1 on a lower one, and 0 for an equation."""
     basis: Array
     inverse: Array
-    """Of R."""
+    """This is the inverse of R."""
 
 
 @dataclass(frozen=True, eq=False)
 class FacedPolyhedron(Polyhedron):
-    """A solver only names the face that holds the projection. The point itself comes from orthogonal factors.
+    """This polyhedron asks a solver only for the face of a projection, and finds the point by orthogonal factors.
 
     That is more accurate, and along a trajectory the last face is usually the next one too.
     """
@@ -44,9 +44,9 @@ class FacedPolyhedron(Polyhedron):
         n, values, reach = len(x), rows @ x, 1 + float(np.sqrt(x @ x))
         if (lower <= values).all() and (values <= upper).all():
             return np.zeros(n), np.zeros(len(rows))
-        for place, recent in enumerate(self._recent):
+        for index, recent in enumerate(self._recent):
             if found := self._onto(recent, values, reach, ROUNDING / 64):
-                self._recent.insert(0, self._recent.pop(place))
+                self._recent.insert(0, self._recent.pop(index))
                 return found
         tried: list[_Face] = []
         for guess, ease in itertools.product((self._by_daqp, self._by_least_squares), (1 / 128, 1 / 8)):
@@ -56,13 +56,13 @@ class FacedPolyhedron(Polyhedron):
                     self._recent[:] = [guessed, *self._recent[:2]]
                     return found
         # At a degenerate vertex, sides that meet at a sharp angle magnify the rounding of their limits.
-        for share, face in itertools.product(ROUNDING * 4.0 ** np.arange(6), tried):
-            if found := self._onto(face, values, reach, share):
+        for fraction, face in itertools.product(ROUNDING * 4.0 ** np.arange(6), tried):
+            if found := self._onto(face, values, reach, fraction):
                 return found
         raise SolverError("the projection on the polyhedron failed: its sides are too nearly dependent")
 
     def multipliers(self, x: Array) -> Array:
-        """Of the rows at length 1, in the projection of x. One is positive on an upper side."""
+        """Returns the multipliers of the rows at length 1, in the projection of x. One is positive on an upper side."""
         return self._step(x)[1]
 
     def _by_daqp(self, values: Array, slack: float) -> Array:
@@ -76,7 +76,7 @@ class FacedPolyhedron(Polyhedron):
         return np.asarray(info["lam"]) if flag == 1 else 0 * values
 
     def _by_least_squares(self, values: Array, slack: float) -> Array:
-        """Lawson and Hanson's least-distance method, which is slower, but is not misled by a degenerate vertex."""
+        """Uses Lawson and Hanson's least-distance method, which is slower, but safe at a degenerate vertex."""
         from scipy.optimize import nnls
 
         rows, lower, upper = self._normalised
@@ -97,11 +97,11 @@ class FacedPolyhedron(Polyhedron):
         limits = np.where(signs > 0, upper[active], lower[active])
         return _Face(active, limits, signs * (lower < upper)[active], basis, np.linalg.inv(triangle))
 
-    def _onto(self, face: _Face, values: Array, reach: float, share: float) -> tuple[Array, Array] | None:
-        """The step to the face and its multipliers, if they meet the optimality conditions."""
+    def _onto(self, face: _Face, values: Array, reach: float, fraction: float) -> tuple[Array, Array] | None:
+        """Returns the step to the face and its multipliers, if they meet the optimality conditions."""
         rows, lower, upper = self._normalised
         across = (face.limits - values[face.rows]) @ face.inverse
-        weights, slack = -(face.inverse @ across), share * (reach + np.sqrt(across @ across))
+        weights, slack = -(face.inverse @ across), fraction * (reach + np.sqrt(across @ across))
         if (weights * face.signs < -slack).any():
             return None
         step = face.basis @ across
@@ -118,14 +118,14 @@ def simple_set(lower: Array, upper: Array) -> Region:
 
 
 def polyhedron(rows: Array, low: Array, high: Array, lower: Array, upper: Array) -> Region:
-    """low ≤ rows·x ≤ high within the bounds, as the simplest kind of set that it is."""
+    """Returns the set low ≤ rows·x ≤ high within the bounds, as the simplest kind of set that it is."""
     rows, low, high = np.vstack([rows, np.eye(len(lower))]), np.append(low, lower), np.append(high, upper)
     real = (np.isfinite(low) | np.isfinite(high)) & rows.any(axis=1)
     return FacedPolyhedron(rows[real], low[real], high[real]) if real[: -len(lower)].any() else simple_set(lower, upper)
 
 
 def as_rows(region: Region, n: int) -> tuple[Array, Array, Array]:
-    """The inverse of `polyhedron`."""
+    """Returns rows and limits from which `polyhedron` builds this region."""
     if isinstance(region, Polyhedron):
         return region.rows, region.lower, region.upper
     if isinstance(region, Box):

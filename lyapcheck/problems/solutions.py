@@ -1,4 +1,4 @@
-"""Reference solutions and strictly feasible points, by solvers that share nothing with the papers' methods."""
+"""Finds reference solutions and strictly feasible points, by solvers that share nothing with the papers' methods."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from generators.numerics.precise import Array
 from generators.numerics.tolerance import ROUNDING
 from generators.sets import Polyhedron
 from lyapcheck.problems.differences import Map, UndefinedError
-from lyapcheck.problems.function import Function, show
+from lyapcheck.problems.function import UserFunction, show
 from lyapcheck.problems.statement import Program, Sides, Statement, Variational
 
 _ACTIVE = 1e-6  # a side this near may hold the solution
@@ -23,24 +23,24 @@ _NEWTON_STEPS = 80
 
 
 @dataclass(frozen=True, eq=False)
-class Solution:
-    """A Kuhn–Tucker point: ∇f + Σ multipliersᵢ∇gᵢ = 0, over the sides of the rows and the bounds."""
+class KktPoint:
+    """This is a Kuhn–Tucker point: ∇f + Σ multipliersᵢ∇gᵢ = 0, over the sides of the rows and the bounds."""
 
     x: Array
     multipliers: Array
     residual: float
-    """The largest error in the optimality conditions, relative to their terms."""
+    """This is the largest error in the optimality conditions, relative to their terms."""
 
 
-def of_model(program: Program) -> Solution | None:
-    """For a convex linear or quadratic program. Raises InputError if the model is infeasible or unbounded."""
+def of_model(program: Program) -> KktPoint | None:
+    """Solves a convex linear or quadratic program. Raises InputError if it is infeasible or unbounded."""
     from lyapcheck.problems.files import reference
 
     if not (program.model and (best := reference.optimum(program.model))):
         return None
     sides = program.sides(bounds=True)
     forces = -sides.signs * np.append(best.row_multipliers, best.bound_multipliers)[sides.index]
-    return Solution(best.x, np.where(sides.equal, forces, np.maximum(forces, 0)), best.residual)
+    return KktPoint(best.x, np.where(sides.equal, forces, np.maximum(forces, 0)), best.residual)
 
 
 def _slsqp(
@@ -66,15 +66,15 @@ def _slsqp(
 
 
 def _balanced(sides: Sides, x: Array) -> tuple[Map, Map]:
-    """The sides and their Jacobian, as functions of x in its units, with rows of length 1 at this x."""
+    """Returns the sides and their Jacobian, as functions of x in its units, with rows of length 1 at this x."""
     units = sides.program.units
     lengths = np.linalg.norm(sides.jacobian(x) * units, axis=1)
     lengths = np.where(lengths > 0, lengths, 1)
     return lambda y: sides.values(units * y) / lengths, lambda y: sides.jacobian(units * y) * units / lengths[:, None]
 
 
-def near(program: Program, start: Array) -> Solution:
-    """A Kuhn–Tucker point, by Newton's method from where SciPy's SLSQP ends, or else from the start."""
+def near(program: Program, start: Array) -> KktPoint:
+    """Finds a Kuhn–Tucker point, by Newton's method from where SciPy's SLSQP ends, or else from the start."""
     sides, start = program.sides(), program.box.project(start)
     units, (g, rows) = program.units, _balanced(sides, start)
     constraints = [
@@ -100,10 +100,20 @@ def lagrangian_hessian(sides: Sides, x: Array, multipliers: Array) -> Array:
     return np.asarray((hessian + hessian.T) / 2)
 
 
-@np.errstate(all="ignore")
-def _newton(program: Program, x: Array) -> Solution:
+def fitted_multipliers(gradient: Array, rows: Array, active: Array, equal: Array) -> Array:
+    """Minimises |gradient + u·rows| over the u that are 0 off the active rows, and at least 0 off the equations."""
     from scipy.optimize import nnls
 
+    u = np.zeros(len(rows))
+    if active.any():
+        weights = nnls(np.vstack([rows[active], -rows[equal]]).T, -gradient, maxiter=50 * len(rows))[0]
+        u[active] = weights[: active.sum()]
+        u[equal] -= weights[active.sum() :]
+    return u
+
+
+@np.errstate(all="ignore")
+def _newton(program: Program, x: Array) -> KktPoint:
     sides, n, length = program.sides(bounds=True), len(x), np.inf
     own = program.units  # the steps are taken in these
     for _ in range(_NEWTON_STEPS):
@@ -111,11 +121,8 @@ def _newton(program: Program, x: Array) -> Solution:
         gradient, rows, reach = f.jacobian[0] * own, sides.jacobian(x) * own, 1 + np.abs(x / own)
         units = np.where(rows.any(axis=1), np.linalg.norm(rows, axis=1), 1)
         rows, g = rows / units[:, None], sides.values(x) / units
-        size, u = 1e-3 + np.abs(rows) @ reach, np.zeros(len(g))
-        if (close := sides.equal | (g >= -_ACTIVE * size)).any():
-            weights = nnls(np.vstack([rows[close], -rows[sides.equal]]).T, -gradient, maxiter=50 * len(g))[0]
-            u[close] = weights[: close.sum()]
-            u[sides.equal] -= weights[close.sum() :]
+        size = 1e-3 + np.abs(rows) @ reach
+        u = fitted_multipliers(gradient, rows, sides.equal | (g >= -_ACTIVE * size), sides.equal)
         held, hessian = sides.equal | (u > 0) | (g > 0), lagrangian_hessian(sides, x, u / units) * np.outer(own, own)
         force, k = gradient + u @ rows, int(held.sum())
         scale = np.abs(hessian).max() or 1.0
@@ -130,19 +137,19 @@ def _newton(program: Program, x: Array) -> Solution:
             errors = np.append(np.abs(force) / (terms + noise / _ACCURATE + 1e-300), (np.abs(g) / size)[held])
             if errors.max() > _ACCURATE:
                 break
-            return Solution(x, u / units, float(errors.max()))
+            return KktPoint(x, u / units, float(errors.max()))
         x = program.box.project(x + own * step)
     raise SolverError("no point was found that meets the optimality conditions")
 
 
 def strictly_feasible(sides: Sides, start: Array, *, in_box: bool) -> Array | None:
-    """A point at which every g is negative, well inside if it can be; None if none is found."""
+    """Returns a point at which every g is negative, well inside if it can be; None if none is found."""
     x, depth = _deepest(sides, start, in_box=in_box)
     return x if depth > _ACTIVE else None
 
 
 def _deepest(sides: Sides, start: Array, *, in_box: bool) -> tuple[Array, float]:
-    """The point whose least slack is greatest, up to 1, and that slack relative to the point's size."""
+    """Returns the point whose least slack is greatest, up to 1, and that slack relative to the point's size."""
     from scipy.optimize import linprog
 
     program, n, units = sides.program, len(start), sides.program.units
@@ -151,8 +158,8 @@ def _deepest(sides: Sides, start: Array, *, in_box: bool) -> tuple[Array, float]
     lower, upper, (g, rows) = np.append(lower / units, -np.inf), np.append(upper / units, 1.0), _balanced(sides, start)
     y, ones = start / units, np.ones(len(sides.index))
     if program.curved:
-        room = {"type": "ineq", "fun": lambda z: -g(z[:n]) - z[n], "jac": lambda z: -np.c_[rows(z[:n]), ones]}
-        best = _slsqp(lambda z: cost @ z, lambda z: cost, np.append(y, min(1, -g(y).max())), lower, upper, [room])
+        margin = {"type": "ineq", "fun": lambda z: -g(z[:n]) - z[n], "jac": lambda z: -np.c_[rows(z[:n]), ones]}
+        best = _slsqp(lambda z: cost @ z, lambda z: cost, np.append(y, min(1, -g(y).max())), lower, upper, [margin])
     else:
         best = linprog(cost, np.c_[rows(y), ones], -g(0 * y), bounds=np.c_[lower, upper]).x
     y = y if best is None else np.clip(best, lower, upper)[:n]
@@ -177,7 +184,7 @@ def require_points(problem: Statement, *, is_convex: bool = False) -> None:
 
 
 def equilibrium_near(problem: Variational, start: Array, step: float, *, patience: int = 200) -> Array:
-    """A root of v − π(v − step·F(v)), by Newton's method. Where that stalls, Tseng's splitting moves the point on."""
+    """Solves v = π(v − step·F(v)) by Newton's method. Where that stalls, Tseng's splitting moves the point on."""
     project, operator = problem.region.project, problem.operator.values
 
     def residual(v: Array) -> Array:
@@ -187,7 +194,7 @@ def equilibrium_near(problem: Variational, start: Array, step: float, *, patienc
     for _ in range(patience):
         length, reach = np.linalg.norm(r := residual(v)), 1 + np.linalg.norm(v)
         move = np.linalg.lstsq(
-            Function(residual, v, hints=np.full(len(v), 2.0**-14)).differenced(v)[0], -r, rcond=1e-12
+            UserFunction(residual, v, hints=np.full(len(v), 2.0**-14)).differenced(v)[0], -r, rcond=1e-12
         )[0]
         if length <= ROUNDING / 16 * reach and np.linalg.norm(move) <= _ACCURATE * reach:
             return v

@@ -1,4 +1,4 @@
-"""A problem as its user stated it, in one form whether it came from Python or from a file."""
+"""Holds a problem as its user stated it, in one form whether it came from Python or from a file."""
 
 from __future__ import annotations
 
@@ -11,38 +11,38 @@ import numpy as np
 from generators.numerics.errors import SolverError
 from generators.numerics.precise import Array
 from generators.sets import Box, Product, Region, Simplex
-from lyapcheck.problems.files.model import Game, Model
-from lyapcheck.problems.function import Function, Quadratic, show
+from lyapcheck.problems.files.model import Game, QPModel
+from lyapcheck.problems.function import Quadratic, UserFunction, show
 from lyapcheck.problems.polyhedron import as_rows, polyhedron, simple_set
 from lyapcheck.problems.units import balancing
 
 Declared = dict[str, Any]
-"""Constants, by their keywords. `constraint_lipschitz` has an entry for each curved row."""
+"""This holds declared constants, by their keywords. `constraint_lipschitz` has an entry for each curved row."""
 
 
 @dataclass(frozen=True, eq=False)
 class Program:
-    """Minimise the objective over low ≤ rows(x) ≤ high and lower ≤ x ≤ upper. The linear rows come first."""
+    """This minimises the objective over low ≤ rows(x) ≤ high and lower ≤ x ≤ upper. The linear rows come first."""
 
-    objective: Function
+    objective: UserFunction
     start: Array
     lower: Array
     upper: Array
     matrix: Array
-    curved: Function | None
+    curved: UserFunction | None
     low: Array
     high: Array
     declared: Declared = field(default_factory=dict)
-    file: Model | None = None
+    file: QPModel | None = None
     name: str = "the program"
     notes: tuple[str, ...] = ()
-    sources: tuple[Function, ...] = ()
-    """The constraints as the user wrote them, before affine entries joined the matrix."""
+    sources: tuple[UserFunction, ...] = ()
+    """This holds the constraints as the user wrote them, before affine entries joined the matrix."""
 
     @staticmethod
-    def of(model: Model) -> Program:
+    def of(model: QPModel) -> Program:
         parts = (np.array([model.constant]), model.linear[None], model.hessian[None])
-        objective = Function.of(Quadratic(*(model.sign * part for part in parts)))
+        objective = UserFunction.of(Quadratic(*(model.sign * part for part in parts)))
         start = np.minimum(np.maximum(0.0, model.lower), model.upper)
         limits = (model.lower, model.upper, model.matrix, None, model.row_lower, model.row_upper)
         return Program(objective, start, *limits, file=model, name=model.name, notes=model.notes)
@@ -68,7 +68,7 @@ class Program:
             )
 
     def violation(self, x: Array) -> float:
-        """How far x is outside its worst constraint: a distance, to first order."""
+        """Returns how far x is outside its worst constraint: a distance, to first order."""
         values, lengths = self.rows(x), np.linalg.norm(self.slopes(x), axis=1)
         outside = np.maximum(self.low - values, values - self.high) / np.where(lengths > 0, lengths, 1)
         return float(np.concatenate([outside, self.lower - x, x - self.upper]).max(initial=0))
@@ -83,21 +83,21 @@ class Program:
 
     @cached_property
     def region(self) -> Region:
-        """The set of the bounds and the linear rows."""
+        """Returns the set of the bounds and the linear rows."""
         m = len(self.matrix)
         return polyhedron(self.matrix, self.low[:m], self.high[:m], self.lower, self.upper)
 
     @cached_property
-    def model(self) -> Model | None:
-        """The same problem as numbers, if it is a linear or a quadratic program."""
+    def model(self) -> QPModel | None:
+        """Returns the same problem as numbers, if it is a linear or a quadratic program."""
         if self.file or self.curved or not (q := self.objective.quadratic):
             return self.file
         limits = (self.matrix, self.low, self.high, self.lower, self.upper)
-        return Model(self.name, "minimise", q.hessians[0], q.slopes[0], float(q.levels[0]), *limits)
+        return QPModel(self.name, "minimise", q.hessians[0], q.slopes[0], float(q.levels[0]), *limits)
 
     @cached_property
     def units(self) -> Array:
-        """Of the variables, in which the data are alike in size."""
+        """Returns units for the variables in which the data are alike in size."""
         if self.file:
             return self.file.units
         x, f = self.objective.centre, self.objective.expansion(self.objective.centre)
@@ -109,7 +109,7 @@ class Program:
         return balancing(matrix, gaps, [x, self.lower, self.upper, *lengths])
 
     def changed(self, origin: Array, axes: Array, cost: float, row_units: Array | None = None) -> Program:
-        """In variables y with x = origin + axes·y, and with f/cost. Bounds become rows; linear rows get length 1."""
+        """Returns the program in y, with x = origin + axes·y and f/cost. Bounds become rows, of length 1."""
         bounded, m = np.isfinite([self.lower, self.upper]).any(axis=0), len(self.matrix)
         matrix, free = np.vstack([self.matrix, np.eye(len(origin))[bounded]]), np.full(len(origin), np.inf)
         lengths = np.linalg.norm(matrix @ axes, axis=1)
@@ -124,7 +124,7 @@ class Program:
         return Program(objective, 0 * origin, -free, free, matrix @ axes / lengths[:, None], curved, low, high)
 
     def sides(self, *, bounds: bool = False) -> Sides:
-        """Each finite limit of a row as a function g ≤ 0, and each equation as g = 0; with `bounds`, those too."""
+        """Writes each finite limit of a row as g ≤ 0, and each equation as g = 0. With `bounds`, it adds those too."""
         low, high = np.append(self.low, self.lower), np.append(self.high, self.upper)
         wanted = np.append(np.ones(len(self.low), dtype=bool), np.full(len(self.lower), bounds))
         wanted[: len(self.matrix)] = self.matrix.any(axis=1)
@@ -136,7 +136,7 @@ class Program:
 
 @dataclass(frozen=True, eq=False)
 class Sides:
-    """g = signs·(entries − limits), for some entries of the rows followed by x."""
+    """These are the constraints g = signs·(entries − limits), for some entries of the rows followed by x."""
 
     program: Program
     index: Array
@@ -153,13 +153,13 @@ class Sides:
 
     @cached_property
     def _straight(self) -> Array:
-        """The Jacobian, with 0 for the curved rows."""
+        """Returns the Jacobian, with 0 for the curved rows."""
         p, n = self.program, len(self.program.lower)
         rows = np.vstack([p.matrix, np.zeros((len(p.low) - len(p.matrix), n)), np.eye(n)])
         return np.asarray(self.signs[:, None] * rows[self.index])
 
     def spread(self, of_curved: Array) -> Array:
-        """Something that each curved row has, for each side. It is 0 for a linear one."""
+        """Spreads what each curved row has over the sides, with 0 for a linear one."""
         p = self.program
         table = np.zeros((len(p.low) + len(p.lower), *of_curved.shape[1:]))
         table[len(p.matrix) : len(p.low)] = of_curved
@@ -168,9 +168,9 @@ class Sides:
 
 @dataclass(frozen=True, eq=False)
 class Variational:
-    """Find v* in the region with ⟨F(v*), w − v*⟩ ≥ 0 for every w in it."""
+    """This is the problem of finding v* in the region with ⟨F(v*), w − v*⟩ ≥ 0 for every w in it."""
 
-    operator: Function
+    operator: UserFunction
     start: Array
     region: Region
     declared: Declared = field(default_factory=dict)
@@ -182,13 +182,13 @@ class Variational:
     def of(game: Game) -> Variational:
         a, (m, n) = game.payoffs, game.payoffs.shape
         start = np.append(np.full(m, 1 / m), np.full(n, 1 / n))
-        operator = Function(lambda v: np.concatenate([-(a @ v[m:]), v[:m] @ a]), start)
+        operator = UserFunction(lambda v: np.concatenate([-(a @ v[m:]), v[:m] @ a]), start)
         region = Product(Simplex(np.zeros(m)), Simplex(np.zeros(n)), m)
         return Variational(operator, start, region, file=game, name=game.name, notes=game.notes)
 
     @cached_property
     def units(self) -> Array:
-        """Of the variables. A change of x to c·x changes F to F/c, so F's Jacobian is balanced as a Hessian is."""
+        """Returns units for the variables. Changing x to c·x changes F to F/c, so F′ is balanced as a Hessian is."""
         x, (rows, low, high) = self.operator.centre, as_rows(self.region, len(self.start))
         units = balancing(rows, np.array([low, high]), [x, self.operator.lengths])
         jacobian, sizes = np.abs(self.operator.jacobian(x)), units
@@ -198,13 +198,13 @@ class Variational:
         return np.asarray(np.exp2(np.round(np.log2(units * np.median(sizes / units)))))
 
     def changed(self, origin: Array, units: Array, cost: float) -> Variational:
-        """In variables y with x = origin + units·y."""
+        """Returns the problem in the variables y with x = origin + units·y."""
         (rows, low, high), free = as_rows(self.region, len(origin)), np.full(len(origin), np.inf)
         if isinstance(self.region, Box):
             region: Region = Box((self.region.lower - origin) / units, (self.region.upper - origin) / units)
         else:
             region = polyhedron(rows * units, low - rows @ origin, high - rows @ origin, -free, free)
-        operator = Function(lambda y: units * self.operator.values(origin + units * y) / cost, 0 * origin)
+        operator = UserFunction(lambda y: units * self.operator.values(origin + units * y) / cost, 0 * origin)
         return Variational(operator, 0 * origin, region)
 
 

@@ -1,4 +1,4 @@
-"""A user's problem, made ready for the claims: solved, measured, and put in each form that it can take."""
+"""Prepares a user's problem for the claims: solves it, measures it, and puts it in each form that it can take."""
 
 from __future__ import annotations
 
@@ -36,13 +36,13 @@ class Study:
     solution: Array
     description: list[str]
     unsure: list[str]
-    """The keywords for what is only estimated. While there are any, a violation refutes no theorem."""
+    """These are the keywords for what is only estimated. While there are any, a violation refutes no theorem."""
     noise: float
-    """The error of the derivatives that are differences, as a share of their terms."""
+    """This is the error of the derivatives that are differences, as a fraction of their terms."""
 
     @staticmethod
     def of(problem: Statement, files: Sequence[File] = ()) -> Study:
-        """Raises InputError if it has no solution that can be found, or if a declared constant is wrong."""
+        """Prepares a problem. Raises InputError if no solution can be found, or if a declared constant is wrong."""
         try:
             with np.errstate(all="ignore"):
                 forms, x, found, residual = views.made(problem)
@@ -63,22 +63,22 @@ class Study:
 
     @property
     def instances(self) -> int:
-        """For each experiment, by default. One problem needs fewer than a family."""
+        """Returns the default number of instances of each experiment. One problem needs fewer than a family."""
         return 12 if len(self.solution) <= 60 else 6 if len(self.solution) <= 120 else 4
 
     @property
     def top_ups(self) -> int:
-        """How often a claim that lacks evidence gets further instances. In many dimensions they cost too much."""
+        """Returns how often a claim that lacks evidence gets more instances. In many dimensions they are too dear."""
         return int(len(self.solution) <= 120)
 
     def unfollowed(self, index: int) -> str | None:
-        """Why this instance is checked only at states, if it is: a trajectory's cost grows as the dimension's cube."""
+        """Says why this instance is checked only at states, if it is: a trajectory's cost grows as n³."""
         n = len(self.solution)
         most = math.inf if n <= 10 and not self.noise else 4 if n <= 60 else 2 if n <= 120 else 1
         return None if index < most else f"a trajectory decides it, and on this problem the limit on them is {most}"
 
     def doubt(self, claim: Claim) -> str | None:
-        """Why a violation of the claim would refute nothing. A definition rests on no constant."""
+        """Says why a violation of the claim would refute nothing, if so. A definition rests on no constant."""
         if not self.unsure or claim.kind == "definition":
             return None
         return f"a check fails, but estimates cannot refute it: give {' and '.join(self.unsure)}"
@@ -87,7 +87,7 @@ class Study:
         return views.for_experiment(self.forms, experiment)
 
     def unmet(self, claim: Claim, experiment: Experiment) -> str | None:
-        """The first hypothesis that the problem fails, whatever the parameters and the start are."""
+        """Returns the first hypothesis that the problem fails, whatever the parameters and the start are."""
         if isinstance(view := self.view(experiment), str):
             return view
         bare = Samples.at_states(Instance(view, {}, {}), None)
@@ -120,21 +120,21 @@ class Study:
 
 @np.errstate(all="ignore")
 def _noise(problem: Statement, found: Constants, x: Array) -> float:
-    """Around the solution, where states are drawn. A method's terms are those of x − ∇f(x)/L."""
+    """Returns the relative error of differenced derivatives around the solution, where states are drawn."""
     if not isinstance(problem, Program):
         return 0.0
-    shares, steepest = [0.0], [found.lipschitz.value, found.row_lipschitz.value if found.row_lipschitz else 0]
+    fractions, steepest = [0.0], [found.lipschitz.value, found.row_lipschitz.value if found.row_lipschitz else 0]
     for function, L in zip((problem.objective, problem.curved), steepest, strict=True):
         for point in constants.sample(x, views.RADIUS, 24) if function else ():
             with suppress(UndefinedError):
                 if function and not (function.given_jacobian or function.quadratic):
                     slopes, errors = (np.linalg.norm(part, axis=1) for part in function.differenced(point))
-                    shares += np.nan_to_num(errors / (slopes + L * (1 + np.linalg.norm(point)))).tolist()
-    return min(4 * max(shares), 1e-2)
+                    fractions += np.nan_to_num(errors / (slopes + L * (1 + np.linalg.norm(point)))).tolist()
+    return min(4 * max(fractions), 1e-2)
 
 
 def _digest(problem: Statement, files: Sequence[File]) -> str:
-    """Of a model's numbers or a file's text; for code with no file, of its values at a few points."""
+    """Hashes a model's numbers or a file's text; and for code with no file, its values at a few points."""
     parts: list[object] = [problem.start, *(file.digest for file in files), *sorted(problem.declared.items())]
     parts += [part for part in vars(problem.file or problem).values() if isinstance(part, np.ndarray | float)]
     if isinstance(problem, Variational):

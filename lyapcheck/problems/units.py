@@ -1,4 +1,4 @@
-"""Units for a problem's variables, which change with the user's own, so that nothing that is done in them does."""
+"""Chooses units for a problem's variables, so that what is computed in them does not depend on the user's own."""
 
 from collections.abc import Sequence
 
@@ -10,7 +10,7 @@ _ROUNDS = 6
 
 
 def balancing(matrix: Array, limits: Array, sizes: Sequence[Array]) -> Array:
-    """Powers of two, in which each row's entries and `limits` are alike, and the variables' `sizes` are near 1.
+    """Returns powers of two in which each row's entries and `limits` are alike, and the `sizes` are near 1.
 
     It is a fit to their logarithms, reweighted so that a stray one, such as a bound of 1e-9, counts for little.
     Zeros and infinities say nothing. The first rows have a column of `limits` each.
@@ -22,10 +22,10 @@ def balancing(matrix: Array, limits: Array, sizes: Sequence[Array]) -> Array:
     entries, given = np.where(is_entry, entries, 0), np.where(is_given, given, 0)
     weights, pulls, logs = 1.0 * is_entry, 1.0 * is_given, np.zeros(entries.shape[1])
     for _ in range(_ROUNDS):
-        shares = weights / np.maximum(weights.sum(axis=1, keepdims=True), 1e-300)
-        centred = entries - (shares * entries).sum(axis=1, keepdims=True)
-        normal = np.diag(weights.sum(axis=0)[:n] + pulls.sum(axis=0) + 1e-9) - weights[:, :n].T @ shares[:, :n]
+        fractions = weights / np.maximum(weights.sum(axis=1, keepdims=True), 1e-300)
+        centred = entries - (fractions * entries).sum(axis=1, keepdims=True)
+        normal = np.diag(weights.sum(axis=0)[:n] + pulls.sum(axis=0) + 1e-9) - weights[:, :n].T @ fractions[:, :n]
         logs[:n] = np.linalg.solve(normal, (pulls * given).sum(axis=0) - (weights * centred).sum(axis=0)[:n])
-        misses = centred + logs - (shares @ logs)[:, None]
+        misses = centred + logs - (fractions @ logs)[:, None]
         weights, pulls = is_entry / np.hypot(1, misses / 2), is_given / np.hypot(1, (given - logs[:n]) / 2)
     return np.asarray(np.exp2(np.round(logs[:n])))

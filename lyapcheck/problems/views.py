@@ -1,4 +1,4 @@
-"""The forms that a user's problem can take, and which of them an experiment needs."""
+"""Builds the forms that a user's problem can take, and picks the one that an experiment needs."""
 
 from __future__ import annotations
 
@@ -34,17 +34,12 @@ RADIUS = 32.0
 _MOST_WITH_SLACKS = 30  # variables
 
 View = Problem | str
-"""The problem in one form; or the hypothesis that keeps it from having that form."""
+"""This is the problem in one form, or the hypothesis that keeps it from having that form."""
 
-_OF_A_FUNCTION = "the problem is to minimise a function"
-_FORMS = {
-    "simple": _OF_A_FUNCTION,
-    "convex": _OF_A_FUNCTION,
-    "dual": _OF_A_FUNCTION,
-    "equalities": _OF_A_FUNCTION,
-    "inequalities": _OF_A_FUNCTION,
-    "equilibrium": "the problem is an equilibrium problem or a game",
-}
+_FORMS = dict.fromkeys(
+    ("simple", "convex", "dual", "equalities", "inequalities"), "the problem is to minimise a function"
+)
+_FORMS["equilibrium"] = "the problem is an equilibrium problem or a game"
 
 
 _TRAITS: dict[str, Callable[[Problem], bool]] = {
@@ -55,7 +50,7 @@ _TRAITS: dict[str, Callable[[Problem], bool]] = {
 }
 
 Made = tuple[dict[str, View], Array, Constants, float]
-"""The forms, the solution, the constants, and the solution's residual."""
+"""This holds the forms, the solution, the constants, and the solution's residual."""
 
 
 def made(problem: Statement) -> Made:
@@ -81,7 +76,7 @@ def for_experiment(views: dict[str, View], experiment: Experiment) -> View:
 
 @cache
 def _wants(experiment: Experiment) -> tuple[type[Problem] | None, list[str]]:
-    """Ours say what they take. A user's takes what its family draws, with the traits that all its draws share."""
+    """Returns the kind of problem that an experiment takes. For a user's, it adds the traits that all draws share."""
     if not (experiment.takes or experiment in experiments_of(catalogue.claims())):
         with suppress(Exception):  # a user's family may raise anything
             drawn = [experiment.family(Source.seeded(k, size=2)) for k in range(32)]
@@ -97,7 +92,7 @@ def _is_about_inequalities(experiment: Experiment) -> bool:
 
 
 def _measured(problem: Statement, x: Array) -> Constants:
-    """Within the simple set first, so that a constant which is wrong only outside it is said to be."""
+    """Measures the constants, within the simple set first, to tell of one that is wrong only outside it."""
     points = np.vstack([constants.sample(x, RADIUS), problem.start])
     within = constants.inside(problem, points)
     if problem.file or np.array_equal(within, points):
@@ -140,7 +135,7 @@ def _hides_concavity(planted: Planted, view: Minimisation) -> bool:
 
 
 def _convex(planted: Planted, *, is_dual: bool) -> View:
-    """The bounds are the simple set, unless the method needs ℝⁿ or there is no other constraint."""
+    """Builds a convex program. Its simple set is the bounds, unless the method needs ℝⁿ or nothing else constrains."""
     program, found = planted.program, planted.constants
     in_box = not is_dual and len(program.sides().index) > 0
     sides = program.sides(bounds=not in_box)

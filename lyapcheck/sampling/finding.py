@@ -8,9 +8,9 @@ from typing import Any, Literal
 
 import numpy as np
 
+from generators.numerics.batches import largest_entry
 from generators.numerics.errors import SolverError
 from generators.numerics.precise import Array, Precise, floats, like
-from generators.numerics.stacks import greatest
 from generators.numerics.tolerance import CONVERGED, INFORMATIVE
 from theorems.language.approx import Approx, approx
 from theorems.language.inequality import Inequality, asserted
@@ -105,7 +105,7 @@ def judge(inequality: Inequality) -> Finding | None:
         tightness = None
     else:
         ratios = np.where(informative & (error < INFORMATIVE * sides), excess / scale, -np.inf)
-        tightness = 1 + highest if (highest := greatest(ratios.ravel())) > -np.inf else None
+        tightness = 1 + highest if (highest := largest_entry(ratios.ravel())) > -np.inf else None
 
     def at_worst(numbers: Array) -> Any:
         return numbers[tuple(k % size for k, size in zip(worst[-numbers.ndim :], numbers.shape, strict=True))]

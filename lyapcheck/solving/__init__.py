@@ -19,7 +19,7 @@ from lyapcheck.selection import method_named
 from lyapcheck.solving import chart, paths
 from lyapcheck.solving.course import Course
 from lyapcheck.solving.forms import Form
-from lyapcheck.solving.recipes import RECIPES, Parameters, fitting, number, validated
+from lyapcheck.solving.setups import SETUPS, Parameters, fitting, number, validated
 from lyapcheck.solving.survey import Facts
 from lyapcheck.solving.watch import Watch
 from methods.flows.method import Method
@@ -28,20 +28,20 @@ from methods.flows.method import Method
 @dataclass(frozen=True)
 class Result:
     status: Literal["converged", "reached", "not-converged"]
-    """It is "reached" when the run ended at `until`, whether or not it had converged by then."""
+    """This is "reached" when the run ended at `until`, whether or not it had converged by then."""
     x: Array
-    """For a game, the row player's strategy and then the column player's."""
+    """This is the last point. For a game, it is the row player's strategy and then the column player's."""
     objective: float | None
-    """A game's value. Another equilibrium problem has none."""
+    """This is the objective at x, or a game's value. Another equilibrium problem has none."""
     residual: float | None
     error: float | None
-    """Of the objective, or else of x, where it could be told: relative, and absolute below 1."""
+    """This is the error of the objective, or else of x, if it is known. It is relative, and absolute below 1."""
     method: str
     parameters: Parameters
     time: float
-    """The flow's time, or the number of steps."""
+    """This is the flow's time, or the number of steps."""
     reason: str | None
-    """Why it has not converged."""
+    """This says why the run has not converged."""
     notes: list[str]
     warnings: list[str]
 
@@ -104,9 +104,9 @@ def _course(
     (facts := Facts(problem, x0)).require_solution()
     chosen = named or method_named(fitting(facts, is_exact=is_exact or bool(parameters)))
     is_fixed = has_end and (start is not None or not problem.file)
-    given, recipe = validated(chosen, parameters), RECIPES[chosen.name]
-    in_legs = chosen.name == "barrier-inequality-step" and isinstance(problem, Program) and not is_exact
-    form = Form(problem.region, facts.force, x0) if in_legs else recipe.form(chosen, facts, x0, is_fixed)
+    given, setup = validated(chosen, parameters), SETUPS[chosen.name]
+    with_restarts = chosen.name == "barrier-inequality-step" and isinstance(problem, Program) and not is_exact
+    form = Form(problem.region, facts.force, x0) if with_restarts else setup.form(chosen, facts, x0, is_fixed)
     return Course(chosen, facts, form, given, is_exact, bool(named))
 
 

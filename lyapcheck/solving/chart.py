@@ -1,4 +1,4 @@
-"""The numbers that `--plot` draws: the distance from the solution against a theorem's bound, and the path."""
+"""Computes what `--plot` draws: the distance from the solution against a theorem's bound, and the path."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from generators.convex_program.programs import ConvexProgram
 from generators.numerics.errors import InputError, SolverError
 from generators.numerics.precise import Array
 from lyapcheck.solving.course import Course
-from lyapcheck.solving.recipes import Parameters, roots
+from lyapcheck.solving.setups import Parameters, roots
 from methods.interior import subproblem
 from reports import record
 from theorems.language.picture import Panel, Series
@@ -25,7 +25,7 @@ _FORMATS = (".png", ".svg", ".pdf")
 
 
 def picture_path(plot: str | os.PathLike[str]) -> Path:
-    """Whether a plot can be written there is best known before the run."""
+    """Returns the path of a plot. Raises InputError, before any run, if it cannot be written there."""
     if (path := Path(plot)).suffix.lower() not in _FORMATS:
         raise InputError(f"--plot needs a name that ends in {', '.join(_FORMATS[:-1])} or {_FORMATS[-1]}, not {path}")
     if not path.parent.is_dir():
@@ -36,7 +36,7 @@ def picture_path(plot: str | os.PathLike[str]) -> Path:
 
 
 def _envelope(course: Course, p: Parameters, t: Array, points: Array) -> tuple[str, Array] | None:
-    """A bound on r/r₀, for parameters in the theorem's range."""
+    """Returns a theorem's bound on |x − x*|/|x₀ − x*|, and its name, for parameters in that theorem's range."""
     name, facts, alpha = course.method.name, course.facts, p.get("alpha", 0.0)
     L, ell, level = facts.lipschitz, max(float(facts.constants.convexity.value), 0), np.ones(len(t))
     fall = min(alpha * c * (2 - alpha * c) for c in (ell, L))
@@ -73,7 +73,7 @@ def _envelope(course: Course, p: Parameters, t: Array, points: Array) -> tuple[s
 def panels(
     course: Course, first: Parameters | None, history: list[tuple[float, Array]], *, has_converged: bool
 ) -> list[record.Panel]:
-    """`first` holds the parameters at the start, if they are in a theorem's range."""
+    """Returns the plot's panels. `first` holds the parameters at the start, if they are in a theorem's range."""
     t, points = (np.array(part, dtype=float) for part in zip(*history, strict=True))
     clock, solution = "step" if course.method.discrete else "t", None
     with suppress(SolverError):

@@ -1,4 +1,4 @@
-"""A method's run on a problem: with fixed parameters in the user's own variables, or else in legs."""
+"""Runs a method on a problem: with fixed parameters in the user's own variables, or else with restarts."""
 
 from __future__ import annotations
 
@@ -11,9 +11,9 @@ import numpy as np
 from generators.numerics.errors import InputError, SolverError
 from generators.numerics.precise import Array
 from lyapcheck.problems.statement import Program, Variational
-from lyapcheck.solving import legs, paths
+from lyapcheck.solving import paths, restarts
 from lyapcheck.solving.forms import Form
-from lyapcheck.solving.recipes import RECIPES, Parameters
+from lyapcheck.solving.setups import SETUPS, Parameters
 from lyapcheck.solving.survey import Facts
 from methods.flows.method import Method
 
@@ -22,24 +22,24 @@ _PLAIN_STEPS = 300
 
 @dataclass
 class Course:
-    """`parameters` are always those in use. `notes` tell of every departure from one run with fixed ones."""
+    """This is one run. `parameters` are those in use, and `notes` tell of every change to them or the variables."""
 
     method: Method
     facts: Facts
     form: Form
     given: Parameters
     is_exact: bool
-    """Whether the user has fixed the run, by a parameter or an end."""
+    """This says whether the user has fixed the run, by a parameter or an end."""
     is_named: bool
     parameters: Parameters = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     steady_until: float = 0.0
-    """When the parameters or the variables first changed."""
+    """This is the time at which the parameters or the variables first changed."""
     outward: int = 0
 
     def __post_init__(self) -> None:
         if self.is_exact or self._is_game or self._has_theorem:
-            chosen = RECIPES[self.method.name].defaults(self.facts, self.form, self.given) | self.given
+            chosen = SETUPS[self.method.name].defaults(self.facts, self.form, self.given) | self.given
             self.parameters, self.steady_until = {name: chosen[name] for name in self.method.keywords}, np.inf
         for name in (name for name, value in self.parameters.items() if name != "theta" and not np.isfinite(value)):
             raise InputError(f"the problem's constants give no usable {name}: choose one with --set")
@@ -50,7 +50,7 @@ class Course:
 
     @property
     def _has_theorem(self) -> bool:
-        """Whether a method that the user named has known constants, and so a step that its theorem allows."""
+        """Tells whether a method that the user named has known constants, and so a step that its theorem allows."""
         is_local = self.method.name.startswith("barrier")
         return self.is_named and not is_local and not self.facts.constants.estimated and self.facts.lipschitz > 0
 
@@ -58,7 +58,7 @@ class Course:
         return paths.of(self.method, self.form, self.parameters, end)
 
     def freely(self) -> paths.Path:
-        """Without end."""
+        """Runs without end. Unless the user has fixed the run, it turns to restarts after a few plain steps."""
         problem, t, x = self.facts.problem, 0.0, self.form.outward(self.form.start)
         if isinstance(problem, Variational) and problem.file and not self.is_exact:
             self._centre(problem.file.payoffs)
@@ -68,8 +68,8 @@ class Course:
         with suppress(SolverError):
             for t, x in itertools.islice(self.exactly(paths.FOREVER), _PLAIN_STEPS * bool(self.parameters)):
                 yield t, x
-        self.steady_until, self.notes = t, [legs.NOTE]
-        run = legs.Legs(self.method, self.facts, self.given, time=t)
+        self.steady_until, self.notes = t, [restarts.NOTE]
+        run = restarts.Restarts(self.method, self.facts, self.given, time=t)
         for state in run.run(problem.box.project(x) if isinstance(problem, Program) else x):
             self.parameters, self.outward = run.parameters, run.outward
             yield state
@@ -84,6 +84,6 @@ class Course:
             self.notes = ["The mean was taken from the payoffs, which keeps the equilibria and lowers L."]
 
     def warnings(self) -> list[str]:
-        """Of the parameters that it starts with."""
-        objections = RECIPES[self.method.name].objections(self.facts, self.form, self.parameters)
+        """Returns the ways in which the start and the first parameters lie outside the theorems' hypotheses."""
+        objections = SETUPS[self.method.name].objections(self.facts, self.form, self.parameters)
         return [*self.form.warnings, *objections] if self.parameters else []

@@ -1,4 +1,4 @@
-"""A user's problem in the form that a method needs, with a start that it can use; or why there is no such form."""
+"""Puts a user's problem in the form that a method needs, with a start that it can use; or says why it cannot."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ def _same(x: Array) -> Array:
 
 @dataclass(frozen=True)
 class Form:
-    """What a method's function takes as its `problem`."""
+    """This is what a method's function takes as its `problem`."""
 
     region: Region
     gradient: Map
@@ -32,7 +32,7 @@ class Form:
     constraints: Map = _same
     jacobian: Map = _same
     outward: Map = _same
-    """From the method's variables to the user's."""
+    """This maps the method's variables to the user's."""
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
@@ -44,7 +44,7 @@ class Form:
 
 
 Former = Callable[[Method, Facts, Array, bool], Form]
-"""Its last argument says that the start may not be changed."""
+"""Such a function builds a form. Its last argument says that the start may not be changed."""
 
 
 def _program(method: Method, facts: Facts, *, convex: bool) -> Program:
@@ -75,7 +75,7 @@ def projected(method: Method, facts: Facts, start: Array, is_fixed: bool) -> For
 
 
 def predicted(method: Method, facts: Facts, start: Array, is_fixed: bool) -> Form:
-    """A convex program is the equilibrium problem of its gradient."""
+    """Builds the form for a prediction method. A convex program is the equilibrium problem of its gradient."""
     if isinstance(facts.problem, Program):
         return projected(method, facts, start, is_fixed)
     unstable = ("the operator is not monotone, so (1.4), which convergence rests on, may fail",)
@@ -99,7 +99,7 @@ def linearised(method: Method, facts: Facts, start: Array, is_fixed: bool) -> Fo
 
 
 def interior(method: Method, facts: Facts, start: Array, is_fixed: bool) -> Form:
-    """The dual methods need Q = ℝⁿ, so for them the bounds are constraints too."""
+    """Builds the form for an interior method. The dual ones need Q = ℝⁿ, so for them bounds are constraints too."""
     is_dual = "dual" in method.name
     form, sides = _inequalities(method, facts, start, bounds=is_dual)
     if form.region.contains(start) and (sides.values(start) < 0).all():
@@ -118,8 +118,8 @@ def barrier(method: Method, facts: Facts, start: Array, is_fixed: bool) -> Form:
         raise InputError(f"{method.name} needs every lower bound to be below its upper bound: a variable is fixed")
     form = Form(program.box, program.gradient, start, sides.values, sides.jacobian)
     if not (inside := (lower < start) & (start < upper)).all():
-        room = np.minimum((upper - lower) / 4, program.units)
-        moved = np.where(inside, start, np.clip(start, lower + room, upper - room))
+        margin = np.minimum((upper - lower) / 4, program.units)
+        moved = np.where(inside, start, np.clip(start, lower + margin, upper - margin))
         note = "The start was moved off its bounds, since the method never leaves a side that it is on."
         warning = "the start is not strictly within its bounds, and the method never leaves a side that it is on"
         form = replace(form, warnings=(warning,)) if is_fixed else replace(form, start=moved, notes=(note,))

@@ -19,24 +19,25 @@ from generators.numerics.errors import SolverError
 from generators.numerics.precise import Array
 from generators.numerics.tolerance import EPSILON
 from lyapcheck.problems.differences import UndefinedError
+from lyapcheck.problems.solutions import fitted_multipliers
 from lyapcheck.problems.statement import Program, Variational
-from lyapcheck.solving.local import Local
+from lyapcheck.solving.local import LocalModel
 from lyapcheck.solving.survey import Facts
 
 TOLERANCE = 1e-9
-"""Of a gap or a violation, as a share of its terms."""
+"""A gap or a violation passes if it is below this fraction of its terms."""
 
 _ACTIVE, _NOISY, _FAR = 1e-6, 1e-3, 1e6
 
 
-class Judgement(NamedTuple):
+class Assessment(NamedTuple):
     error: float | None
-    """Of the objective, or else of x, where it could be told: relative, and absolute below 1."""
+    """This is the error of the objective, or else of x, if it is known. It is relative, and absolute below 1."""
     doubt: str | None = None
-    """Why the point does not pass."""
+    """This says why the point does not pass."""
 
 
-def judged(facts: Facts, x: Array) -> Judgement:
+def judged(facts: Facts, x: Array) -> Assessment:
     problem = facts.problem
     try:
         if isinstance(problem, Variational):
@@ -50,11 +51,11 @@ def judged(facts: Facts, x: Array) -> Judgement:
         sides = problem.sides(bounds=True)
         outside = np.where(sides.equal, np.abs(values := sides.values(x)), values)
         if not found.doubt and (outside > TOLERANCE * (np.abs(sides.jacobian(x)) @ reach) + _row_noise(facts, x)).any():
-            return Judgement(found.error, "the point is not feasible")
+            return Assessment(found.error, "the point is not feasible")
         if not found.doubt:
             problem.confirm(x)
     except (SolverError, np.linalg.LinAlgError) as failure:
-        return Judgement(None, str(failure))
+        return Assessment(None, str(failure))
     return found
 
 
@@ -65,26 +66,26 @@ def _row_noise(facts: Facts, x: Array) -> Array | float:
     return 8 * program.sides(bounds=True).spread(g.noise) if g else 0.0
 
 
-def _of_game(problem: Variational, x: Array) -> Judgement:
+def _of_game(problem: Variational, x: Array) -> Assessment:
     assert problem.file
     a, v = problem.file.payoffs, problem.region.project(x)
     values = [(v[: len(a)] @ a).min(), (a @ v[len(a) :]).max(), x[: len(a)] @ a @ x[len(a) :]]
     is_small = (
         np.ptp(values) <= TOLERANCE * np.ptp(a) + 16 * EPSILON * np.abs(a).max() and np.abs(v - x).max() <= TOLERANCE
     )
-    return Judgement(
+    return Assessment(
         float(np.ptp(values) / max(1, abs(values[0]))), None if is_small else "the duality gap is not 0 yet"
     )
 
 
-def _of_equilibrium(facts: Facts, problem: Variational, x: Array) -> Judgement:
+def _of_equilibrium(facts: Facts, problem: Variational, x: Array) -> Assessment:
     best = facts.solution_near(x)
     is_near = (np.abs(x - best) <= TOLERANCE * (np.abs(best) + problem.units)).all()
     error = float(np.abs(x - best).max() / max(1, np.abs(best).max()))
-    return Judgement(error, None if is_near else "the point is not yet at the equilibrium that Newton's method finds")
+    return Assessment(error, None if is_near else "the point is not yet at the equilibrium that Newton's method finds")
 
 
-def _of_model(facts: Facts, program: Program, x: Array, reach: Array) -> Judgement:
+def _of_model(facts: Facts, program: Program, x: Array, reach: Array) -> Assessment:
     assert facts.optimum
     assert program.objective.quadratic
     best, hessian = facts.optimum.x, program.objective.quadratic.hessians[0]
@@ -96,29 +97,27 @@ def _of_model(facts: Facts, program: Program, x: Array, reach: Array) -> Judgeme
         and bend <= (1e-16 * terms + EPSILON * np.abs(slope)) @ reach  # no value of f could show less
     )
     error = (linear + bend + EPSILON * abs(program.value(best))) / max(1, abs(program.value(best)))
-    return Judgement(float(error), None if is_near else f"the objective is {linear + bend:.2g} from its optimum")
+    return Assessment(float(error), None if is_near else f"the objective is {linear + bend:.2g} from its optimum")
 
 
 class _Side(NamedTuple):
-    """What the values show along a ray."""
+    """This is what the objective's values show along a ray."""
 
     dip: float
-    """How far below the point's own they go."""
+    """This says how far the values go below the point's own."""
     ending: str
-    """It rose, met a constraint, or stayed flat."""
+    """This says whether they rose, fell, met a constraint, or stayed flat."""
     is_straight: bool = False
 
 
 @dataclass
 class _Probe:
-    """Along the active constraints, the Lagrange function's values must rise both ways; and off each of them too."""
+    """This tests that the Lagrange function rises both ways along the active constraints, and off each of them."""
 
-    local: Local
+    local: LocalModel
     start: Array
 
     def __post_init__(self) -> None:
-        from scipy.optimize import nnls
-
         local, self.program = self.local, self.local.program
         self.x, self.sides = local.x, self.program.sides(bounds=True)
         self.reach = np.abs(self.x) + self.program.units / 1000
@@ -128,11 +127,7 @@ class _Probe:
         close, equal = self.sides.equal | (self.values >= -_ACTIVE * self.sizes), self.sides.equal
         self.multipliers, rows = 0 * self.values, self.normals * self.reach / np.maximum(self.sizes, 1e-300)[:, None]
         if close.any() and (force := np.abs(local.gradient * self.reach).max()):
-            found = nnls(
-                np.vstack([rows[close], -rows[equal]]).T, -local.gradient * self.reach / force, maxiter=50 * len(rows)
-            )[0]
-            self.multipliers[close] = found[: close.sum()]
-            self.multipliers[equal] -= found[close.sum() :]
+            self.multipliers = fitted_multipliers(local.gradient * self.reach / force, rows, close, equal)
             self.multipliers *= force / np.maximum(self.sizes, 1e-300)
         self.held = equal | (self.multipliers > 0)
         of_rows = np.bincount(self.sides.index, self.multipliers * self.sides.signs, len(local.rows) + len(self.x))
@@ -148,11 +143,11 @@ class _Probe:
 
     @cached_property
     def tolerance(self) -> float:
-        """The least fall that counts."""
+        """Returns the least fall that counts."""
         energy = np.abs(self.hessian.diagonal()) @ (np.abs(self.x) + np.abs(self.x - self.start)) ** 2
         return float(max(16 * self.noise, 1e-14 * abs(self.local.f.values[0]), 1e-22 * energy, 1e-300))
 
-    def judged(self) -> Judgement:
+    def judged(self) -> Assessment:
         level, tolerance = float(self.local.f.values[0]), self.tolerance
         gap, kinks, flats, rises = 0.0, list[Array](), list[tuple[Array, bool]](), False
         for axis in self._axes():
@@ -162,34 +157,34 @@ class _Probe:
             flats += [(axis, ahead.ending == back.ending)] * ("flat" in (ahead.ending, back.ending))
             if gap > 1e4 * tolerance and not kinks:
                 break
-        gap += sum(self._side(axis, place).dip for place, axis in self._exits()) if gap <= tolerance else 0
+        gap += sum(self._side(axis, index).dip for index, axis in self._exits()) if gap <= tolerance else 0
         slack = float(np.abs(self.multipliers * self.values).sum())
         bends = np.abs(self.hessian.diagonal())
         unsure = np.divide(self.local.f.error[0] ** 2, bends, out=0 * bends, where=bends > 0).sum()
         error = float((gap + slack + min(unsure, tolerance) + max(self.noise, tolerance / 4)) / max(1, abs(level)))
         for axis in kinks[:1]:
-            return Judgement(
+            return Assessment(
                 None, f"the objective has a kink here, along {self._name(axis)}, and the methods need a smooth one"
             )
         if gap > 4 * tolerance or slack > tolerance + TOLERANCE / 10 * np.abs(self.multipliers) @ self.sizes:
             pulls, curvature = self.local.gradient @ self._tangent, self._tangent.T @ self.hessian @ self._tangent
             is_stationary = pulls @ pulls <= tolerance * -np.linalg.eigvalsh(curvature).min(initial=0) != 0
             saddle = "the point is stationary, but is not shown to be a minimum: try another --start"
-            return Judgement(None, saddle if is_stationary else "the objective is lower nearby")
+            return Assessment(None, saddle if is_stationary else "the objective is lower nearby")
         for axis, _ in [flat for flat in flats if not (flat[1] and rises)][:1]:
             why = f"the objective is flat along {self._name(axis)}, so no minimum can be told here"
-            return Judgement(None, f"{why}: it may have none, or need another --start")
+            return Assessment(None, f"{why}: it may have none, or need another --start")
         if tolerance > _NOISY * (abs(level) + abs(self.program.value(self.program.objective.centre) - level)) > 0:
-            return Judgement(error, "the objective's values are too noisy to tell")
-        return Judgement(error)
+            return Assessment(error, "the objective's values are too noisy to tell")
+        return Assessment(error)
 
     def _name(self, axis: Array) -> str:
-        shares = np.abs(axis / self._units)
-        return " and ".join(f"x[{j}]" for j in np.flatnonzero(shares > shares.max() / 4)[:3])
+        fractions = np.abs(axis / self._units)
+        return " and ".join(f"x[{j}]" for j in np.flatnonzero(fractions > fractions.max() / 4)[:3])
 
     @cached_property
     def _units(self) -> Array:
-        """In which each variable's curvature is alike, where it has any."""
+        """Returns units in which each variable's curvature is alike, where it has any."""
         bends = np.abs(self.hessian.diagonal())
         energy = (bends * self.reach**2).max()
         return np.where(bends > 0, np.sqrt(energy / np.where(bends > 0, bends, 1)), self.reach)
@@ -206,13 +201,13 @@ class _Probe:
         return np.asarray(self._free(basis * self._units[:, None], self.held))
 
     def _free(self, axes: Array, held: Array) -> Array:
-        """Exactly along the bounds that hold."""
-        places = self.sides.index[held] - len(self.local.rows)
-        axes[places[places >= 0]] = 0
+        """Makes these directions run exactly along the active bounds."""
+        indices = self.sides.index[held] - len(self.local.rows)
+        axes[indices[indices >= 0]] = 0
         return axes
 
     def _axes(self) -> Iterator[Array]:
-        """The Hessian's own, whose gaps add up; then Newton's direction; and each variable that is free to move."""
+        """Yields Newton's direction, the Hessian's eigenvectors, whose gaps add up, and each free variable's axis."""
         values, turn = np.linalg.eigh(self._tangent.T @ self.hessian @ self._tangent)
         axes, pulls = self._tangent @ turn, self.local.gradient @ self._tangent @ turn
         if (
@@ -224,22 +219,22 @@ class _Probe:
         yield from np.diag(self._units)[~self.normals[self.held].any(axis=0)] if len(values) > 1 else ()
 
     def _exits(self) -> Iterator[tuple[int, Array]]:
-        """For each active inequality, the way off it that keeps to the others."""
-        places, rows = np.flatnonzero(self.held), self.normals[self.held] * self._units
+        """Yields, for each active inequality, the direction off it that keeps to the others."""
+        indices, rows = np.flatnonzero(self.held), self.normals[self.held] * self._units
         ways = -np.linalg.pinv(rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-300), 1e-10).T
-        for place, way in zip(places, ways, strict=True):
-            if not self.sides.equal[place] and way.any():
-                others = self.held & (np.arange(len(self.held)) != place)
-                yield int(place), self._free(way / np.abs(way).max() * self._units, others)
+        for index, way in zip(indices, ways, strict=True):
+            if not self.sides.equal[index] and way.any():
+                others = self.held & (np.arange(len(self.held)) != index)
+                yield int(index), self._free(way / np.abs(way).max() * self._units, others)
 
     def _side(self, axis: Array, without: int | None = None) -> _Side:
-        """Outwards from where the values can hardly change, until they rise or fall by well over the tolerance."""
+        """Walks out along a ray until the values rise or fall by well over the tolerance."""
         weights, clear = self.multipliers * (np.arange(len(self.held)) != without), 64 * self.tolerance
         slope, bend = abs((self.local.gradient + weights @ self.normals) @ axis), abs(axis @ self.hessian @ axis)
         least = 64 * EPSILON * np.abs(self.x[axis != 0] / axis[axis != 0]).min(initial=np.inf) if axis.any() else np.inf
         t, rises = max(min(clear / (slope + np.sqrt(bend * clear) + 1e-300) / 4, 1e-3), least), list[float]()
         lines = np.flatnonzero(~self.held & (self.normals @ axis > 0))
-        room = ((TOLERANCE * self.sizes - self.values)[lines] / (self.normals @ axis)[lines]).min(initial=np.inf)
+        margin = ((TOLERANCE * self.sizes - self.values)[lines] / (self.normals @ axis)[lines]).min(initial=np.inf)
 
         def rise(t: float) -> float:
             x = self.program.box.project(self.x + t * axis)
@@ -247,7 +242,7 @@ class _Probe:
             return float(self.program.value(x) - self.local.f.values[0] + moved)
 
         with suppress(UndefinedError):
-            while t <= min(room, _FAR):
+            while t <= min(margin, _FAR):
                 rises.append(rise(t))
                 if rises[-1] < -clear:
                     return _Side(-rises[-1], "fell")

@@ -1,4 +1,4 @@
-"""A program to second order around a point, by the solver's own derivatives."""
+"""Expands a program to second order around a point, by the solver's own derivatives."""
 
 from __future__ import annotations
 
@@ -18,19 +18,19 @@ _WEAK = 1e-5  # a curvature that is this small beside the greatest may be the er
 
 
 @dataclass(frozen=True, eq=False)
-class Local:
+class LocalModel:
     program: Program
     x: Array
     f: Expansion
     g: Expansion | None
 
     @staticmethod
-    def of(program: Program, x: Array, before: Local | None = None) -> Local:
+    def of(program: Program, x: Array, before: LocalModel | None = None) -> LocalModel:
         f = program.objective.expansion(x, before.f.steps if before else None)
         g = program.curved.expansion(x, before.g.steps if before and before.g else None) if program.curved else None
         if not all(np.isfinite(part).all() for one in (f, g) if one for part in (one.jacobian, one.hessians)):
             raise UndefinedError("the derivatives overflow")
-        return Local(program, x, f, g)
+        return LocalModel(program, x, f, g)
 
     @property
     def gradient(self) -> Array:
@@ -45,13 +45,13 @@ class Local:
         return np.vstack([self.program.matrix, self.g.jacobian]) if self.g else self.program.matrix
 
     def hessian(self, multipliers: Array) -> Array:
-        """Of the Lagrange function, given a multiplier for each row."""
+        """Returns the Hessian of the Lagrange function, given a multiplier for each row."""
         bends = np.tensordot(multipliers[len(self.program.matrix) :], self.g.hessians, 1) if self.g else 0
         return np.asarray(self._hessian + bends)
 
     @cached_property
     def _hessian(self) -> Array:
-        """The objective's. Where differences of values cannot resolve it, they are taken again along those axes."""
+        """Returns the objective's Hessian. Along axes where differences cannot resolve it, they are taken again."""
         function, hessian, steps = self.program.objective, floats(self.f.hessians[0]).copy(), self.f.steps
         free = (steps > 0) & (self.program.lower < self.x - steps) & (self.x + steps < self.program.upper)
         if function.given_jacobian or function.given_hessians or free.sum() < 2:

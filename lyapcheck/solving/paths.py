@@ -1,4 +1,4 @@
-"""A method with fixed parameters, state by state."""
+"""Follows a method with fixed parameters, state by state."""
 
 from __future__ import annotations
 
@@ -13,17 +13,17 @@ from generators.numerics.precise import Array
 from generators.numerics.tolerance import ATOL, RTOL
 from lyapcheck.problems.differences import UndefinedError
 from lyapcheck.solving.forms import Form
-from lyapcheck.solving.recipes import Parameters, keywords
+from lyapcheck.solving.setups import Parameters, keywords
 from methods.flows.method import Method
 
 Path = Iterator[tuple[float, Array]]
-"""Times, or numbers of steps, with the point at each."""
+"""This yields times, or numbers of steps, with the point at each."""
 
 FOREVER = 1e15
 
 
 def of(method: Method, form: Form, parameters: Parameters, end: float, rtol: float = RTOL) -> Path:
-    """From rest: an earlier iterate is taken to be the start, and a derivative to be 0."""
+    """Follows a method from rest: an earlier iterate is taken to be the start, and a derivative to be 0."""
     function = partial(method.function, form, **keywords(form, parameters))
     if method.discrete:
         state = [form.start] * len(method.state)
@@ -35,7 +35,7 @@ def of(method: Method, form: Form, parameters: Parameters, end: float, rtol: flo
 
 
 def _flow(function: partial[Array], form: Form, order: int, end: float, rtol: float) -> Path:
-    """By Radau's method, which unlike LSODA lets the user's function call an integrator too.
+    """Follows a flow by Radau's method, which unlike LSODA lets the user's function call an integrator too.
 
     Its trial points can stray to where the field is undefined, though the flow does not.
     """

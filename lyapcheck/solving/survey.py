@@ -1,4 +1,4 @@
-"""What `solve` knows of a problem. Each fact is found only when something asks for it."""
+"""Gathers what `solve` knows of a problem. Each fact is found only when something asks for it."""
 
 from __future__ import annotations
 
@@ -13,9 +13,9 @@ from generators.numerics.precise import Array
 from lyapcheck.problems import constants, solutions
 from lyapcheck.problems.constants import Constants
 from lyapcheck.problems.polyhedron import polyhedron
-from lyapcheck.problems.solutions import Solution
+from lyapcheck.problems.solutions import KktPoint
 from lyapcheck.problems.statement import Program, Statement, Variational
-from lyapcheck.solving.local import Local
+from lyapcheck.solving.local import LocalModel
 
 
 @dataclass(frozen=True)
@@ -23,9 +23,9 @@ class Facts:
     problem: Statement
     start: Array
     known: Constants | None = None
-    """For a leg, whose problem has passed every test already."""
+    """These are given for a restart, whose problem has passed every test already."""
     known_multipliers: float | None = None
-    _latest: list[Local] = field(default_factory=list)
+    _latest: list[LocalModel] = field(default_factory=list)
 
     def require_solution(self) -> None:
         """Raises InputError for a problem that has none, and for a wrong declared constant."""
@@ -41,8 +41,8 @@ class Facts:
         return self.known or constants.around(self.problem, self.start, 30)
 
     @cached_property
-    def optimum(self) -> Solution | None:
-        """Of a convex linear or quadratic program."""
+    def optimum(self) -> KktPoint | None:
+        """Returns the solution of a convex linear or quadratic program, and None for any other problem."""
         with suppress(SolverError):
             return solutions.of_model(self.problem) if isinstance(self.problem, Program) else None
         return None
@@ -69,7 +69,7 @@ class Facts:
 
     @cached_property
     def multipliers(self) -> float:
-        """Their sum over the rows, by an independent solver; or 0 if that finds no solution."""
+        """Returns the sum of the rows' multipliers, by an independent solver; or 0 if that finds no solution."""
         program = self.problem
         assert isinstance(program, Program)
         with suppress(SolverError):
@@ -78,11 +78,11 @@ class Facts:
                 return float(found[program.sides(bounds=True).index < len(program.low)].sum())
         return self.known_multipliers or 0.0
 
-    def local(self, x: Array) -> Local:
-        """The last one is kept, for its steps, and since the judge asks about the point that a leg starts from."""
+    def local(self, x: Array) -> LocalModel:
+        """Expands the program around x. The last expansion is kept, for its steps and for a restart from that point."""
         assert isinstance(self.problem, Program)
         if not (self._latest and np.array_equal(self._latest[0].x, x)):
-            self._latest[:] = [Local.of(self.problem, x, *self._latest)]
+            self._latest[:] = [LocalModel.of(self.problem, x, *self._latest)]
         return self._latest[0]
 
     def force(self, x: Array) -> Array:
@@ -90,7 +90,7 @@ class Facts:
         return problem.gradient(x) if isinstance(problem, Program) else problem.operator.values(x)
 
     def scale(self, x: Array) -> float:
-        """L; or, where the force is all but constant, what makes a step as long as x."""
+        """Returns L; or, where the gradient or operator is all but constant, what makes a step as long as x."""
         return self.lipschitz or float(np.abs(self.force(x)).max() / (1 + np.abs(x).max())) or 1.0
 
     def objective(self, x: Array) -> float | None:
@@ -100,7 +100,7 @@ class Facts:
         return float(x[: len(a)] @ a @ x[len(a) :]) if problem.file and (a := problem.file.payoffs).size else None
 
     def step(self, x: Array, alpha: float) -> float:
-        """The length of a projected step, on the linearised constraints."""
+        """Returns the length of a projected step, on the linearised constraints."""
         problem, region = self.problem, self.problem.region
         if isinstance(problem, Program) and problem.curved:
             offsets = (rows := problem.slopes(x)) @ x - problem.rows(x)
@@ -108,7 +108,7 @@ class Facts:
         return float(np.abs(region.project(x - alpha * self.force(x)) - x).max())
 
     def residual(self, x: Array) -> float:
-        """That of a step of 1/L, or the violation, relative to 1 + |x|. It has units, so it decides nothing."""
+        """Returns the length of a step of 1/L, or the violation, over 1 + |x|. It has units, so it decides nothing."""
         reach, outside = 1 + np.abs(x).max(), self.problem.violation(x) if isinstance(self.problem, Program) else 0.0
         try:
             return float(
@@ -118,7 +118,7 @@ class Facts:
             return float(outside / reach or 1)
 
     def solution_near(self, x: Array) -> Array:
-        """By an independent solver. Raises SolverError if it finds none."""
+        """Finds a solution near x by an independent solver. Raises SolverError if it finds none."""
         problem = self.problem
         if isinstance(problem, Program):
             return (self.optimum or solutions.near(problem, x)).x

@@ -12,9 +12,9 @@ from generators.numerics.precise import Array
 from lyapcheck import watchdog
 from lyapcheck.problems.description import differenced
 from lyapcheck.solving.course import Course
-from lyapcheck.solving.judge import Judgement, judged
+from lyapcheck.solving.judge import Assessment, judged
 from lyapcheck.solving.paths import Path
-from lyapcheck.solving.recipes import Parameters
+from lyapcheck.solving.setups import Parameters
 
 _KEPT = 1000  # points of a path, for a plot
 _PATIENCE = 2000  # steps, before a point that stands still ends the run
@@ -36,11 +36,11 @@ class Watch:
         self.now: tuple[float, Array] = (0.0, run.form.outward(run.form.start))
         self.history = [self.now]
         self.best: Passed | None = None
-        """The last point that the judge passed."""
-        self.latest = Judgement(None)
+        """This is the last point that the judge passed."""
+        self.latest = Assessment(None)
 
     def reach(self, end: float) -> str | None:
-        """Gives the reason why it could not, if it could not."""
+        """Runs until the time `end`. Returns the reason why it could not, or else None."""
         try:
             for _ in self._following(self.run.exactly(end)):
                 if self.now[0] == end:
@@ -51,7 +51,7 @@ class Watch:
         return None
 
     def converge(self) -> str | None:
-        """Gives the reason why it could not, if it could not."""
+        """Runs until the point passes as a solution. Returns the reason why it could not, or else None."""
         reason, due, enough, before = "the flow has come to rest", 1.0, np.inf, self.now[1]
         try:
             for count in self._following(self.run.freely()):
@@ -59,7 +59,7 @@ class Watch:
                     continue
                 self._judge()
                 is_steady = self.now[0] <= self.run.steady_until
-                if self.best:  # as many steps again, or a leg more, square the error
+                if self.best:  # as many steps again, or a restart more, square the error
                     enough = min(enough, 2 * count if is_steady or self.run.facts.problem.file else count + 2)
                 is_still = np.array_equal(self.now[1], before)
                 if count >= enough or (self.best and is_still):

@@ -1,1 +1,1 @@
-"""Follows a method: its trajectory with error bounds, and its linearisation."""
+"""Follows a method's trajectory with error bounds, and linearises the method."""

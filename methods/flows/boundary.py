@@ -29,7 +29,7 @@ def follow(
     inexactness: float = 0.0,
     second: bool = False,
 ) -> tuple[Array, Array]:
-    """The states at the times that the integrator reaches, and bounds on their errors.
+    """Returns the states at the times that the integrator reaches, and bounds on their errors.
 
     Over the whole time, the field's rounding moves x by at most `drift`; and its `inexactness` by at most that
     much, which unlike rounding does not vanish on the sides.
@@ -68,18 +68,18 @@ def follow(
     return states, _error(floats(states - problem.solution), offsets[:, 1:], floor, GLOBAL_ERROR * rtol)
 
 
-def _error(e: Array, gaps: Array, floor: Array, share: float) -> Array:
-    """An error made close to a side grows with the distance from that side, and then spreads to other coordinates."""
+def _error(e: Array, gaps: Array, floor: Array, fraction: float) -> Array:
+    """Bounds the error. One made close to a side grows with the distance from it, and spreads to other coordinates."""
     closest = np.minimum.accumulate(np.where(gaps > 0, gaps, np.inf))
     finite = np.isfinite(gaps)
     grown = (finite * floor[1:] * np.maximum(np.where(finite, gaps, 0) / closest, 1)).max(axis=1)
     amplitude = np.maximum.accumulate(np.linalg.norm(e, axis=1, keepdims=True))
-    anywhere = share * amplitude + floor[0] + grown.max(axis=1, keepdims=True)
-    return np.asarray(grown + np.minimum(anywhere, gaps.min(axis=1) * (share + anywhere)))
+    anywhere = fraction * amplitude + floor[0] + grown.max(axis=1, keepdims=True)
+    return np.asarray(grown + np.minimum(anywhere, gaps.min(axis=1) * (fraction + anywhere)))
 
 
 def trajectory(process: Process, start: Array, times: Array) -> Trajectory:
-    """A `Method.integrator`."""
+    """Follows a process in its box. A method can take this as its `integrator`."""
     terms, duration = float(np.max(process.size(times[0], start[0]))), times[-1] - times[0]
     states, error = follow(
         process,

@@ -1,4 +1,4 @@
-"""Integrators for y′ = field(y, t): a fast one, and two independent ones that confirm what it finds."""
+"""Integrates y′ = field(y, t), by a fast integrator or by one of two independent ones that confirm what it finds."""
 
 from __future__ import annotations
 
@@ -40,8 +40,8 @@ def integrate(
     foreign: bool = False,
     most: int | None = None,
 ) -> Array:
-    """y at the given times, the first of which is the start's; at only the early ones if the integrator fails or
-    spends its `most` evaluations.
+    """Returns y at the given times, the first of which is the start's; at only the early ones if the integrator fails
+    or spends its `most` evaluations.
 
     The fast integrator is LSODA. The `second` is Radau, asked for ten times the accuracy. LSODA cannot be nested,
     so Radau also follows a `foreign` field that calls an integrator. A `Precise` start is
@@ -64,7 +64,7 @@ def integrate(
 
 
 def _integrates(field: Field, y: Array, t: float) -> bool:
-    """Whether a call of the field enters SciPy's integrators."""
+    """Tells whether a call of the field enters SciPy's integrators."""
     modules, before = set[str](), sys.gettrace()
     sys.settrace(lambda frame, event, argument: modules.add(str(frame.f_globals.get("__name__"))))
     try:
@@ -76,7 +76,7 @@ def _integrates(field: Field, y: Array, t: float) -> bool:
 
 @dataclass
 class _Budget:
-    """A field that makes the integrator give up, once its evaluations are spent or it has raised StopIteration.
+    """This right-hand side stops the integrator, once its evaluations are spent or it has raised StopIteration.
 
     An exception would lose what LSODA has found. It mostly fails at once on wild numbers; if it crawls
     on them instead, it gets NaN.
@@ -85,7 +85,7 @@ class _Budget:
     field: Field
     left: int
     spent_at: float = math.inf
-    """The earliest time at which it did so."""
+    """This is the earliest time at which it stopped the integrator."""
 
     def __call__(self, y: Array, t: float) -> Array:
         self.left -= 1
@@ -103,7 +103,7 @@ class _Budget:
 
 
 def _differences(field: Field, nudges: Callable[[Array], Array]) -> Field:
-    """The field's Jacobian. LSODA asks for it at each change of step, so the last is kept while a probe agrees."""
+    """Differences the field. LSODA asks at each change of step, so the last Jacobian is kept while a probe agrees."""
     kept, asked = np.zeros((0, 0)), np.inf
 
     def jacobian(y: Array, t: float) -> Array:
@@ -164,7 +164,7 @@ def _radau(field: _Budget, jacobian: Field | None, start: Array, times: Array, r
 
 
 def _extrapolate(field: _Budget, start: Array, times: Array, rtol: float, atol: Real) -> Array:
-    """Gragg's midpoint rule with Richardson's extrapolation, halving a step until two orders agree."""
+    """Integrates by Gragg's midpoint rule with Richardson's extrapolation, halving a step until two orders agree."""
     path, y, t, step = [start], start, Precise(times[0]), Precise(1)
     for end in precise(times[1:]):
         while t < end:

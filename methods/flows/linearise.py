@@ -1,4 +1,4 @@
-"""The spectrum of a method at the solution, which fixes its asymptotic rate whatever constant stands in front."""
+"""Finds a method's spectrum at the solution, which fixes its asymptotic rate whatever constant stands in front."""
 
 from __future__ import annotations
 
@@ -17,19 +17,19 @@ _FOREVER = 1e12  # a time by which every schedule has settled
 @dataclass(frozen=True)
 class Spectrum:
     matrix: Array
-    """The Jacobian of the flow as a first-order system, or of the step."""
+    """This is the Jacobian of the flow as a first-order system, or of the step."""
     matrix_error: float
     real: Array
     imaginary: Array
     error: float
-    """A bound on each eigenvalue's error. It is infinite where the method has a kink, and so no Jacobian."""
+    """This bounds each eigenvalue's error. It is infinite where the method has a kink, and so no Jacobian."""
     real_errors: Array
-    """A bound for each entry of `real` alone. In a high dimension, `error` is set by a crowded part of the spectrum."""
+    """This bounds each entry of `real` alone. In a high dimension, a crowded part of the spectrum sets `error`."""
 
 
 @warm()
 def linearise(process: Process) -> Spectrum:
-    """By central differences, checked against one-sided ones of the same order."""
+    """Linearises a method at the solution by central differences, checked against one-sided ones of the same order."""
     solution, method = process.problem.solution, process.method
     order, n = len(method.state), len(solution)
     rest = np.array([solution] + [solution if method.discrete else 0 * solution] * (order - 1))
@@ -57,7 +57,7 @@ def linearise(process: Process) -> Spectrum:
 
 
 def _sensitivity(matrix: Array, error: float) -> tuple[float, Array]:
-    """How far errors of this size in the entries move the eigenvalues; a Jordan block takes their root."""
+    """Estimates how far errors of this size in the entries move the eigenvalues. A Jordan block takes their root."""
     values = np.linalg.eigvals(matrix)
     patterns = np.sign(np.sin(np.arange(1, 3 * matrix.size + 1) ** 2)).reshape(3, *matrix.shape)
     moved = np.linalg.eigvals(matrix + error * np.concatenate([patterns, -patterns]))

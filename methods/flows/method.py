@@ -1,4 +1,4 @@
-"""A method: a plain function, and what the suite must know to run it."""
+"""Defines a method: a plain function, and what the suite must know to run it."""
 
 from __future__ import annotations
 
@@ -11,14 +11,14 @@ from pathlib import Path
 from typing import Any
 
 from generators.data import Data
+from generators.numerics.batches import batched, lengths
 from generators.numerics.errors import SolverError
 from generators.numerics.precise import Array, Real
-from generators.numerics.stacks import lengths, stacking
 from methods.flows.trajectory import Trajectory
 
 
 def signature(function: Callable[..., object]) -> inspect.Signature:
-    """From Python 3.14 on, annotations are evaluated here, and a user's may name what only a type checker imports."""
+    """Returns a function's signature without evaluating annotations, which may name what is not imported."""
     if sys.version_info >= (3, 14):
         from annotationlib import Format
 
@@ -27,25 +27,25 @@ def signature(function: Callable[..., object]) -> inspect.Signature:
 
 
 class MistakeError(SolverError):
-    """A user's function cannot be used as it is written. The message has its place, and the remedy."""
+    """A user's function cannot be used as it is written. The message has its line, and the remedy."""
 
     def __init__(self, function: object, fault: str) -> None:
         code = getattr(function, "__code__", None)
-        place = f" ({Path(code.co_filename).name}, line {code.co_firstlineno})" if code else ""
-        super().__init__(f"the method's function{place} {fault}")
+        location = f" ({Path(code.co_filename).name}, line {code.co_firstlineno})" if code else ""
+        super().__init__(f"the method's function{location} {fault}")
 
 
 @dataclass(frozen=True, eq=False)
 class Schedule(Data):
-    """A parameter that varies with time. The method gets its current value."""
+    """This is a parameter that varies with time. The method gets its current value."""
 
     def at(self, t: float) -> Real:
         raise NotImplementedError
 
 
-@stacking
+@batched
 def gradient_step_size(problem: Any, *state: Array, alpha: float = 1.0, **_: object) -> Real:
-    """The size of the terms of x − α∇f(x), or of x − αF(x), and of the rest of the state."""
+    """Returns the size of the terms of x − α∇f(x), or of x − αF(x), and of the rest of the state."""
     field = problem.gradient if hasattr(problem, "gradient") else problem.operator
     reach = 1 + lengths(state[0]) + lengths(problem.solution)
     step = float(alpha) * (lengths(field(state[0])) + float(problem.lipschitz) * reach)
@@ -54,7 +54,7 @@ def gradient_step_size(problem: Any, *state: Array, alpha: float = 1.0, **_: obj
 
 @dataclass(frozen=True, eq=False)
 class Method:
-    """A flow's function returns its highest derivative, and a step's returns the next iterate.
+    """This is a flow, whose function returns its highest derivative, or a step, whose function returns the next x.
 
     The function takes the problem, then the state (x and its derivatives, or x and earlier iterates), then its
     parameters by keyword. A keyword `t` gets the time, or the number of the step.
@@ -64,27 +64,27 @@ class Method:
     function: Callable[..., Array]
     discrete: bool = False
     size: Callable[..., Any] = gradient_step_size
-    """Takes the function's arguments, and gives the size of its terms before they cancel, as floats."""
+    """This takes the function's arguments, and gives the size of its terms before they cancel, as floats."""
     gain: Callable[[Mapping[str, Any]], Real] = lambda parameters: 1.0
-    """What the terms are multiplied by afterwards: 1/μ for a flow μẍ = ..., say."""
+    """This gives what the terms are multiplied by afterwards: 1/μ for a flow μẍ = ..., say."""
     integrator: Callable[..., Trajectory] | None = None
-    """For a flow that needs other coordinates. It takes the process, the start and the times."""
+    """This follows a flow that needs other coordinates. It takes the process, the start and the times."""
     jacobian: Callable[..., Array] | None = None
-    """Takes a flow's arguments, and gives its derivative by the whole state. That only steers the integrator, which
-    otherwise spends an evaluation on each variable, several times at each kink."""
+    """This takes a flow's arguments, and gives its derivative by the whole state. That only steers the integrator,
+    which otherwise spends an evaluation on each variable, several times at each kink."""
     begin: Callable[..., list[Array]] | None = None
-    """Takes the problem, x and the parameters, and gives the whole first state. The function then gives a derivative
-    or a next value for every part."""
+    """This takes the problem, x and the parameters, and gives the whole first state. The function then gives a
+    derivative or a next value for every part."""
     rings: bool = False
-    """Whether the flow can oscillate for hundreds of periods. It then gets longer before it is followed coarsely."""
+    """This says that the flow can oscillate for hundreds of periods, so it gets longer before it is coarsened."""
     compiled: tuple[str, ...] = ()
-    """The modules of `methods/subproblems` that it or its claims have Numba compile."""
+    """These are the modules of `methods/subproblems` that the method or its claims have Numba compile."""
     clock: str = "t"
-    """The keyword that gets the time, or the number of the step."""
+    """This is the keyword that gets the time, or the number of the step."""
 
     @cached_property
     def state(self) -> tuple[str, ...]:
-        """The names of the state's parts. Their number is the method's order."""
+        """Returns the names of the state's parts. Their number is the method's order."""
         parameters = signature(self.function).parameters.values()
         return tuple(p.name for p in parameters if p.kind is not p.KEYWORD_ONLY)[1:]
 

@@ -1,4 +1,4 @@
-"""A method at work on one problem: its result at a state, its trajectory, and bounds on the error of each."""
+"""Applies a method to one problem: gives its result at a state, its trajectory, and bounds on the error of each."""
 
 from __future__ import annotations
 
@@ -11,9 +11,9 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from generators.numerics.batches import each, is_batched
 from generators.numerics.errors import SolverError
 from generators.numerics.precise import Array, Real, floats, is_precise, like
-from generators.numerics.stacks import each, stacks
 from generators.numerics.tolerance import ATOL, COARSENESS, CONVERGED, DRIFT, GLOBAL_ERROR, ROUNDING, RTOL, STATED_ERROR
 from generators.numerics.warm import warm
 from generators.problem import Instance, Problem
@@ -22,9 +22,9 @@ from methods.flows.method import Method, MistakeError, Schedule
 from methods.flows.trajectory import Trajectory
 
 _CHATTER, _PROBES = 200, 60  # evaluations near x*; and those that a Jacobian may put between two of them
-_SINGULAR = 1e-12  # the share of its horizon for which a singular start is held off
+_SINGULAR = 1e-12  # the fraction of its horizon for which a singular start is held off
 MOST_NUMBERS = 10_000_000
-"""Every step of an iteration is kept, so memory limits it too."""
+"""A trajectory holds at most this many numbers, since every step of an iteration is kept."""
 
 
 @dataclass
@@ -33,21 +33,21 @@ class Process:
     problem: Problem
     parameters: Mapping[str, Any]
     function: Callable[..., Array] | None = None
-    """Takes the place of the method's own."""
+    """This takes the place of the method's own function."""
     accuracy: float = 0.0
-    """How accurate that function's inner solver is said to be."""
+    """This says how accurate that function's inner solver is said to be."""
     second_opinion: bool = False
-    """Whether to use the second integrator."""
+    """This says whether to use the second integrator."""
     coarseness: float = 1.0
-    """What the integrator's tolerances are multiplied by, and the error bounds with them."""
+    """This multiplies the integrator's tolerances, and the error bounds with them."""
     budget: int = MOST_EVALUATIONS
-    """Of a trajectory, in evaluations or steps."""
+    """This is the most evaluations or steps that a trajectory may take."""
     evaluations: int = 0
     earliest: float = -math.inf
     """A flow that is singular at its first time is evaluated no earlier than this."""
 
     def start(self, instance: Instance) -> Array:
-        """The state that a trajectory starts from, with a row for each of its parts."""
+        """Returns the state that a trajectory starts from, with a row for each of its parts."""
         method = self.method
         if method.begin:
             return np.array(method.begin(self.problem, instance.vectors["x"][0], self.parameters))
@@ -95,9 +95,9 @@ class Process:
         varying = [(name, value.at) for name, value in given.items() if isinstance(value, Schedule)]
         return given, varying + [(clock, lambda t: t)] * (clock in self.method.keywords)
 
-    def takes_stacks(self, function: object) -> bool:
-        """Whether the method's function, or its size, can have all the samples at once."""
-        return stacks(function) and not self._keywords[1]
+    def takes_batches(self, function: object) -> bool:
+        """Tells whether the method's function, or its size, can have all the samples at once."""
+        return is_batched(function) and not self._keywords[1]
 
     def __call__(self, t: float, *state: Array) -> Array:
         self.evaluations += 1
@@ -105,8 +105,8 @@ class Process:
         return function(self.problem, *state, **(self.keywords(max(t, self.earliest)) if varying else constant))
 
     def at_each(self, t: float, *state: Array) -> Array:
-        """The results at a stack of states."""
-        if is_precise(state[0]) or not self.takes_stacks(self.function or self.method.function):
+        """Returns the results at a batch of states."""
+        if is_precise(state[0]) or not self.takes_batches(self.function or self.method.function):
             return np.asarray(each(partial(self, t), *state))
         self.evaluations += len(state[0]) - 1
         return self(t, *state)
@@ -118,26 +118,26 @@ class Process:
         return float(self.method.gain(self.keywords(t)))
 
     def error(self, t: float, *state: Array) -> Real:
-        """A bound on the error of the result at an exact state."""
+        """Returns a bound on the error of the result at an exact state."""
         size = self.size(t, *state)
         return self.gain(t) * (ROUNDING * size + 4 * self.accuracy * np.maximum(size, 1))
 
     @property
     def tolerances(self) -> tuple[float, float]:
-        """The integrator's relative and absolute ones. It cannot be more accurate than its field."""
+        """Returns the integrator's relative and absolute tolerances. It cannot be more accurate than the method."""
         return max(RTOL, 10 * self.accuracy), max(ATOL, 10 * self.accuracy)
 
     @warm()
     def trajectory(self, start: Array, times: Array) -> Trajectory:
-        """From `start`, which has a row for each part of the state, at `times`, which begin with the start's."""
+        """Follows the method through `times`, from a `start` that has a row for each part of the state."""
         if self.method.discrete:
             return self.iterate(start, int(times[0]), int(times[-1])).rows((times - times[0]).astype(int))
         follow, telling = self.method.integrator or _flow, times
         if self.accuracy:
             # Once an inexact field may have moved x further than convergence asks, following it on shows nothing.
             drift = self.accuracy * np.max(self.size(times[0], self.problem.solution, *0 * start[1:]), initial=1)
-            room = CONVERGED * (1 + np.linalg.norm(floats(start[0] - self.problem.solution)))
-            telling = times[: max(2, (drift * (times - times[0]) <= room).sum())]
+            margin = CONVERGED * (1 + np.linalg.norm(floats(start[0] - self.problem.solution)))
+            telling = times[: max(2, (drift * (times - times[0]) <= margin).sum())]
         return follow(self, start, telling).short_of(telling).padded(times)
 
     def advanced(self, k: int, state: Sequence[Array]) -> tuple[Array, ...]:
@@ -147,11 +147,11 @@ class Process:
     def iterate(
         self, start: Array, first: int, last: int, ends: Callable[[Trajectory], bool] | None = None
     ) -> Trajectory:
-        """Every step, unless the budget runs out or the iteration `ends`, which is asked of its latest one."""
+        """Returns every step, unless the budget runs out or the iteration `ends`, which is asked of its latest one."""
         states, stop = [tuple(start)], min(last, first + min(self.budget, MOST_NUMBERS // start.size))
         errors, measured, step = [self.error(first, *start)], [0], first
         while step < stop:
-            # Legs grow by a quarter. The error of a step is bounded at their ends, as that costs more than a step.
+            # Stretches grow by a quarter. The error of a step is bounded at their ends, as that costs more than a step.
             begin, step = step, min(stop, step + 1 + (step - first) // 4)
             for k in range(begin, step):
                 states.append(self.advanced(k, states[-1]))
@@ -170,19 +170,19 @@ class Process:
 
 
 def sample_times(horizon: float, count: int) -> Array:
-    """Times from 0 to the horizon that resolve both the first moments and the tail."""
+    """Returns times from 0 to the horizon that resolve both the first moments and the tail."""
     early = np.geomspace(min(horizon, 1) / 100, horizon, count // 2, endpoint=False)
     return np.unique(np.concatenate([early, np.linspace(0, horizon, count - count // 2)]))
 
 
 def sample_steps(horizon: int, count: int) -> Array:
-    """The same, in whole steps."""
+    """Returns whole steps from 0 to the horizon that resolve both the first ones and the tail."""
     early = np.geomspace(1, max(horizon, 1), count // 2, endpoint=False)
     return np.unique(np.concatenate([early, np.linspace(0, horizon, count - count // 2)]).round())
 
 
 def _flow(process: Process, start: Array, times: Array) -> Trajectory:
-    """A flow that chatters along a projection's kinks can defeat the usual tolerances.
+    """Follows a flow. One that chatters along a projection's kinks can defeat the usual tolerances.
 
     It is then followed more coarsely, and its error bound grows to match, so it gives less evidence and no alarm.
     """
@@ -197,14 +197,14 @@ def _flow(process: Process, start: Array, times: Array) -> Trajectory:
 
 @dataclass
 class _Arrival:
-    """A flow that reaches x* in a finite time has no Lipschitz field there, and the integrator chatters around it.
+    """This detects a flow that reaches x* in a finite time. It is not Lipschitz there, so the integrator chatters.
 
     So it has arrived when many evaluations stay within the error bound of x*, and gain next to no time. It
     stays there, and so do the trajectories near it, which ends the error that it had gathered.
     """
 
     near: float
-    """A squared distance."""
+    """This is the squared distance from x* within which the flow may have arrived."""
     begin: float
     time: float = math.inf
     state: Array | None = None
@@ -277,12 +277,12 @@ def _follow(process: Process, start: Array, times: Array, coarseness: float, mos
         return rates if rates[-1] < math.inf else _not_finite(t)
 
     def nudges(y: Array) -> Array:
-        """Above the noise, but below the speed: a flow that slides along a kink is about that far from it."""
+        """Returns steps for differences, above the noise but below the speed, which is about a kink's distance."""
         nudge = np.clip(math.sqrt(rates[size]) / units[1] / 1000, least_nudge, min(1e6 * noise, noise**0.5))
         return np.asarray(nudge * units[:-1].repeat(n))
 
     def jacobian(y: Array, t: float) -> Array:
-        """The energies feed nothing, so their rows can be left at 0."""
+        """Returns the system's Jacobian. The energies feed nothing, so their rows can be left at 0."""
         assert process.method.jacobian
         matrix = np.zeros((len(y), len(y)))
         np.fill_diagonal(matrix[: size - n, n:size], 1)

@@ -1,4 +1,4 @@
-"""Projection on an intersection of balls, half-spaces and a box, exact to rounding error.
+"""Projects on an intersection of balls, half-spaces and a box, exactly to rounding error.
 
 With c the target, A the rows, b the offsets and eᵢ = 1 for a ball or 0 for a half-space:
 
@@ -234,7 +234,7 @@ def _ray(constraints: Constraints, surface: Surface, r: int, k: int, dependent: 
 
 
 @kernel
-def _aim(
+def _approach(
     target: Array,
     constraints: Constraints,
     surface: Surface,
@@ -341,7 +341,7 @@ def _solve(
                 if dependent:  # the newest constraint was violated by rounding alone
                     leaving, step = newest, 0.0
         if leaving < 0:
-            sigma, leaving, step = _aim(target, constraints, surface, r, k, sphere, d, work)
+            sigma, leaving, step = _approach(target, constraints, surface, r, k, sphere, d, work)
         if leaving >= 0:
             kernels.advance(y, step, move, leaving)
             state[leaving] = 0

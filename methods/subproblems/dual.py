@@ -1,4 +1,4 @@
-"""The dual subproblem (2.9) of Antipin's interior linearisation, maximised on its own.
+"""Maximises the dual subproblem (2.9) of Antipin's interior linearisation on its own.
 
     maximise Ψ(y) = −(α/2)|∇f + ∇gᵀy|²/(1 + Σy) + ⟨y, g⟩  over y ≥ 0.
 
@@ -139,7 +139,7 @@ def _shows_unbounded(vertices: Vertices, weights: Array, reach: float, v: Array)
 
 
 @kernel
-def _climb(
+def _ascend(
     gradient: Array, reach: float, vertices: Vertices, face: Face, r: int, k: int, v: Array, work: Work
 ) -> tuple[float, int, float]:
     """Aim the weights at the maximum of Ψ over the face's affine hull, and move v there.
@@ -159,36 +159,36 @@ def _climb(
     along, size = factor[k + 1, k], length(v)
     slope = 0.5 * size * size - row_dot(jacobian, r, v) + b[r]
     depth2, distance = a * a - 2.0 * slope, math.sqrt((along - a) * (along - a) + across * across)
-    share, rest, leaving, step = 0.0, 1.0, -1, 0.0  # λ₀ and Σλ
+    fraction, rest, leaving, step = 0.0, 1.0, -1, 0.0  # λ₀ and Σλ
     if depth2 > 0.0:  # through Σy, which keeps its digits when it is small
         depth = math.sqrt(depth2)
         sum_y = (along * (along - 2.0 * a) + across * across + 2.0 * slope) / (depth * (distance + depth))
-        share = 1.0 / max(1.0 + sum_y, EPSILON * EPSILON)
-        rest = sum_y * share
+        fraction = 1.0 / max(1.0 + sum_y, EPSILON * EPSILON)
+        rest = sum_y * fraction
     for _ in range(50):
         for j in range(len(v)):
-            shift[j] = v[j] - share * gradient[j] - rest * jacobian[r, j]
+            shift[j] = v[j] - fraction * gradient[j] - rest * jacobian[r, j]
         _spread(face, r, k, rest, shift, goal, scratch)
         leaving, step = kernels.head_for(goal, weights, move)
-        if depth2 > 0.0 or (share == 0.0 and leaving >= 0) or (share > 0.0 and leaving < 0):
+        if depth2 > 0.0 or (fraction == 0.0 and leaving >= 0) or (fraction > 0.0 and leaving < 0):
             break
         # The simplex holds the goal at λ₀ = 0. Unless Ψ is unbounded, any small enough λ₀ is as good.
-        if share > 0.0:
-            share *= 0.5
+        if fraction > 0.0:
+            fraction *= 0.5
         elif _shows_unbounded(vertices, goal, reach, shift):
             break
         else:
             noise = EPSILON * (norms[r] + size + EPSILON * distance) + kernels.TINY
-            share = noise / max(distance, noise)
-        rest = 1.0 - share
+            fraction = noise / max(distance, noise)
+        rest = 1.0 - fraction
 
     # The terms of v may cancel, so a Newton step restores the zero slope towards vertex r.
-    s, t = share * along + rest * a, share * across
+    s, t = fraction * along + rest * a, fraction * across
     error = slope - a * s + 0.5 * (s * s + t * t)
     correction = error / depth2 if abs(error) < 1e-8 * depth2 else 0.0
     add_row(v, s - correction * (s - a), basis, k)
     add_row(v, t - correction * t, basis, k + 1)
-    return share, leaving, step
+    return fraction, leaving, step
 
 
 @kernels.entry_point(
@@ -220,7 +220,7 @@ def _solve(gradient: Array, jacobian: Array, values: Array, alpha: float, p: Arr
 
     for _ in range(100 + 60 * m):
         r, k, dependent = _span(vertices, used, face, r, k, first, v)
-        share, leaving, step = 1.0, -1, 0.0
+        fraction, leaving, step = 1.0, -1, 0.0
         if r < 0:  # y = 0
             for j in range(n):
                 v[j] = gradient[j]
@@ -236,12 +236,12 @@ def _solve(gradient: Array, jacobian: Array, values: Array, alpha: float, p: Arr
             if leaving < 0:  # the moves sum to zero, so only an overflow leaves none negative
                 return kernels.NOT_FINITE
         else:
-            share, leaving, step = _climb(gradient, reach, vertices, face, r, k, v, work)
+            fraction, leaving, step = _ascend(gradient, reach, vertices, face, r, k, v, work)
         if leaving >= 0:
             kernels.advance(weights, step, move, leaving)
             used[leaving] = 0
             continue
-        if share == 0.0:
+        if fraction == 0.0:
             return kernels.EMPTY if math.isfinite(length(v)) else kernels.NOT_FINITE
 
         for i in range(m):
@@ -249,7 +249,7 @@ def _solve(gradient: Array, jacobian: Array, values: Array, alpha: float, p: Arr
         newest = _steepest(vertices, used, entries, v, reach)
         if newest < 0:
             for i in range(m):
-                p[i] = weights[i] / share
+                p[i] = weights[i] / fraction
             return kernels.SOLVED if math.isfinite(length(p) + length(v)) else kernels.NOT_FINITE
         used[newest] = 1
         entries[newest] += 1

@@ -1,4 +1,4 @@
-"""Compiled linear algebra for the subproblem solvers.
+"""Compiles the linear algebra of the subproblem solvers.
 
 These are plain loops, because they compile many times faster than array expressions. Numba notices changes
 only to the file of a cached function, so after editing this one, delete the `__pycache__` beside it.

@@ -1,26 +1,27 @@
-"""The projection on a simple set cut by balls or by half-spaces, for floats and for `Precise` numbers."""
+"""Projects on a simple set that is cut by balls or by half-spaces, in floats or in `Precise` numbers."""
 
 from collections import deque
-from collections.abc import Callable
 from functools import cache, partial
 
 import numpy as np
 
 from generators.convex_program.programs import ConvexProgram, sides
+from generators.numerics.batches import each, lengths
 from generators.numerics.errors import SolverError
 from generators.numerics.precise import DIGITS, Array, floats, like, norm, precise, solve
-from generators.numerics.stacks import each, lengths
 from generators.numerics.tolerance import ROUNDING
 from generators.sets import Ball, Box, Region, Space
+from methods.subproblems import compiled
 
 _MOST_WORKING_SETS = 200
 _PRECISE_ROUNDING = 10.0 ** (15 - DIGITS)
 
 
 def linearised(problem: ConvexProgram, x: Array) -> tuple[Array, Array, Array]:
-    """∇f, ∇g and g."""
+    """Returns ∇f, ∇g and g at x."""
     if type(problem) is ConvexProgram and _are_float_points(x, problem.solution):
-        return _tangents()(problem)(x)
+        found: tuple[Array, Array, Array] = compiled("tangents").of(problem)(x)
+        return found
     return problem.gradient(x), problem.jacobian(x), problem.constraints(x)
 
 
@@ -31,7 +32,7 @@ def _are_float_points(x: Array, centre: Array) -> bool:
 def project(
     region: Region, x: Array, target: Array, rows: Array, offsets: Array, *, curved: bool, walled: bool = False
 ) -> tuple[Array, Array]:
-    """The step d nearest to `target` with x + d in the region and ½|d|² + rows·d + offsets ≤ 0.
+    """Returns the step d nearest to `target` with x + d in the region and ½|d|² + rows·d + offsets ≤ 0.
 
     Unless `curved`, there is no ½|d|². Returns d and the rows' multipliers; if `walled`, those of a ball's or
     a polyhedron's own sides follow. Raises EmptySetError if there is no such step, or else SolverError.
@@ -51,16 +52,16 @@ def project(
         own = own_offsets.shape[-1]
     balls = _kinds(m, curved, own, isinstance(region, Ball))
     if x.ndim > 1:
-        step, multipliers = each(_compiled(), target, rows, offsets, np.tile(balls, (len(x), 1)), *bounds)
+        step, multipliers = each(compiled("balls").project, target, rows, offsets, np.tile(balls, (len(x), 1)), *bounds)
     else:
-        step, multipliers = _compiled()(target, rows, offsets, balls, *bounds)
+        step, multipliers = compiled("balls").project(target, rows, offsets, balls, *bounds)
     if is_exact:
         step, multipliers = _precisely(precise(target), precise(rows), precise(offsets), balls > 0, multipliers > 0)
     return step, multipliers[..., :m] if own and not walled else multipliers
 
 
 def sensitivity(problem: ConvexProgram, x: Array, alpha: float, weight: float, *, curved: bool) -> Array:
-    """The derivative by x of `project` for the target −α∇f, and the constraints linearised and times `weight`.
+    """Returns the derivative by x of `project` for the target −α∇f, and the constraints linearised and times `weight`.
 
     It differentiates the optimality conditions, with the active constraints held active.
     """
@@ -88,22 +89,8 @@ def sensitivity(problem: ConvexProgram, x: Array, alpha: float, weight: float, *
 
 
 @cache
-def _compiled() -> Callable[..., tuple[Array, Array]]:
-    from methods.subproblems import balls
-
-    return balls.project
-
-
-@cache
-def _tangents() -> Callable[[ConvexProgram], Callable[[Array], tuple[Array, Array, Array]]]:
-    from methods.subproblems import tangents
-
-    return tangents.of
-
-
-@cache
 def _kinds(count: int, curved: bool, sides: int, is_ball: bool) -> Array:
-    """1 for each ball, and 0 for each half-space."""
+    """Returns 1 for each ball, and 0 for each half-space."""
     return np.repeat([float(curved), float(is_ball)], [count, sides])
 
 
@@ -139,7 +126,7 @@ def _precisely(target: Array, rows: Array, offsets: Array, balls: Array, suggest
 
 
 def _on_surface(target: Array, rows: Array, offsets: Array, balls: Array, working: list[int]) -> tuple[Array, Array]:
-    """The nearest point at which the working constraints are equations, and their multipliers.
+    """Returns the nearest point at which the working constraints are equations, and their multipliers.
 
     Subtracting one ball, r, from the others leaves a sphere in an affine space.
     """

@@ -1,17 +1,17 @@
-"""The maximum of a concave quadratic over u ≥ 0, in floats or exactly. Its matrix may be singular."""
+"""Maximises a concave quadratic over u ≥ 0, in floats or exactly. Its matrix may be singular."""
 
 from functools import partial
 
 import numpy as np
 
+from generators.numerics.batches import each
 from generators.numerics.errors import SolverError
 from generators.numerics.precise import Array, floats, is_precise, like, solve
-from generators.numerics.stacks import each
 from generators.numerics.tolerance import DRIFT, ROUNDING
 
 
 def maximiser(gram: Array, linear: Array) -> Array:
-    """A u ≥ 0 that maximises ⟨linear, u⟩ − ½⟨gram·u, u⟩, by the dual active-set method of Goldfarb and Idnani."""
+    """Maximises ⟨linear, u⟩ − ½⟨gram·u, u⟩ over u ≥ 0, by the dual active-set method of Goldfarb and Idnani."""
     sizes = np.abs(floats(gram))
     if not np.isfinite(sizes).all():
         raise SolverError("M is not finite (NaN or overflow)")

@@ -1,4 +1,4 @@
-"""∇f, ∇g and g of a drawn convex program at one point, in one compiled call instead of forty of NumPy's.
+"""Evaluates ∇f, ∇g and g of a drawn convex program at one point, in one compiled call instead of forty of NumPy's.
 
 The methods that ask for them load Numba anyway. Statements use the program's own oracles, so each checks the other.
 """
@@ -20,7 +20,7 @@ _HUBER, _LOG_COSH, _SOFTPLUS, _COSINE = range(len(_PROFILES))
 
 @lru_cache(maxsize=4)
 def of(problem: ConvexProgram) -> Callable[[Array], tuple[Array, Array, Array]]:
-    """The functions are numbered from f, which is 0. A ridge is its function's number, profile, weight and shift."""
+    """Builds the oracle. A ridge is stored as its function's number (0 for f), its profile, weight and shift."""
     f, g = problem.objective, problem.inequalities
     ridges, rows, other = list[tuple[float, ...]](), list[Array](), f.ridges
     if isinstance(other, Ridges):
@@ -45,7 +45,7 @@ def of(problem: ConvexProgram) -> Callable[[Array], tuple[Array, Array, Array]]:
 
 @kernel
 def _profile(kind: float, s: float) -> tuple[float, float]:
-    """Its value, up to a constant, and its slope."""
+    """Returns a profile's value, up to a constant, and its derivative."""
     if kind == _HUBER:
         inside = 1.0 if s > 1.0 else -1.0 if s < -1.0 else s
         return inside * (s - inside / 2), inside
@@ -58,7 +58,7 @@ def _profile(kind: float, s: float) -> tuple[float, float]:
 
 @kernels.entry_point(kernels.VECTOR_IN, kernels.MATRIX_IN, kernels.MATRIX_IN, kernels.MATRIX_OUT, kernels.VECTOR_OUT)
 def _add(x: Array, table: Array, terms: Array, slopes: Array, values: Array) -> None:
-    """The table's rows are the centre, each function's slope there, each ridge's direction, and the Hessians' rows."""
+    """Evaluates a table whose rows are the centre, the gradients there, the ridges' directions and the Hessians."""
     count, n = slopes.shape
     e, bend, first = np.empty(n), np.empty(n), 1 + count + len(terms)
     for j in range(n):
@@ -77,8 +77,8 @@ def _add(x: Array, table: Array, terms: Array, slopes: Array, values: Array) -> 
     for k in range(len(terms)):
         i, kind, weight, shift = int(terms[k, 0]), terms[k, 1], terms[k, 2], terms[k, 3]
         along = row_dot(table, 1 + count + k, e)
-        (value, slope), (level, tilt) = _profile(kind, shift + along), _profile(kind, shift)
+        (value, slope), (level, slope_at_zero) = _profile(kind, shift + along), _profile(kind, shift)
         for j in range(n):
-            slopes[i, j] += weight * (slope - tilt) * table[1 + count + k, j]
+            slopes[i, j] += weight * (slope - slope_at_zero) * table[1 + count + k, j]
         if i:
-            values[i - 1] += weight * (value - level - tilt * along)
+            values[i - 1] += weight * (value - level - slope_at_zero * along)

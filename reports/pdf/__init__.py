@@ -1,1 +1,1 @@
-"""The PDF report."""
+"""Makes the PDF report."""

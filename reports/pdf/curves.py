@@ -1,4 +1,4 @@
-"""A claim's trajectories against their bound."""
+"""Pictures a claim's trajectories against their bound."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ _VISIBLY = 1.05  # a curve that is stored to four digits shows no smaller violat
 
 @dataclass(frozen=True)
 class _Curve:
-    """The samples at which both sides are above the noise and of one sign, by their sizes."""
+    """This holds the sizes of an inequality's sides, at the samples where both are above the noise and of one sign."""
 
     time: NDArray[np.float64]
     value: NDArray[np.float64]
@@ -29,18 +29,18 @@ class _Curve:
     is_negative: bool
 
     @property
-    def share(self) -> NDArray[np.float64]:
-        """How much of its room the inequality uses: more than 1 violates it."""
+    def ratio(self) -> NDArray[np.float64]:
+        """Returns the ratio of the two sides, which is above 1 where the inequality is violated."""
         return self.bound / self.value if self.is_negative else self.value / self.bound
 
     @property
     def fall(self) -> float:
-        """In decades."""
+        """Returns the range of the value, in decades."""
         return float(np.log10(self.value.max() / self.value.min()))
 
     @property
     def settles_early(self) -> bool:
-        """Whether nearly all of its movement would be lost against the left edge of a linear axis of time."""
+        """Tells whether nearly all of its movement would be lost against the left edge of a linear axis of time."""
         movement = np.abs(np.diff(np.log([self.value, self.bound]))).sum(axis=0)
         return bool(movement[self.time[1:] < 0.2 * self.time[-1]].sum() > 0.6 * movement.sum())
 
@@ -51,7 +51,7 @@ class _Curve:
 
 
 def _curves(claim: Checked) -> list[_Curve]:
-    """The worst first."""
+    """Returns those of a claim's curves that show something, the worst first."""
     curves = []
     for record in claim["curves"]:
         time, lhs, rhs = (np.array(side, dtype=float) for side in (record["time"], record["lhs"], record["rhs"]))
@@ -59,17 +59,17 @@ def _curves(claim: Checked) -> list[_Curve]:
         seen = np.all([(sign * side > 1e-70) & (sign * side < 1e70) for side in (lhs, rhs)], axis=0)
         if seen.sum() >= _FEWEST_SAMPLES and time[seen][-1] > max(0, time[seen][0]):
             curves.append(_Curve(time[seen], sign * lhs[seen], sign * rhs[seen], sign < 0))
-    curves = [curve for curve in curves if 10**curve.fall > _MOVES or curve.share.max() > _VISIBLY]
-    return sorted(curves, key=lambda curve: -max(curve.share.max(), 1))[:_MOST]
+    curves = [curve for curve in curves if 10**curve.fall > _MOVES or curve.ratio.max() > _VISIBLY]
+    return sorted(curves, key=lambda curve: -max(curve.ratio.max(), 1))[:_MOST]
 
 
 def crosses(claim: Checked) -> bool:
-    """Whether a picture would show the claim failing."""
-    return any(curve.share.max() > _VISIBLY for curve in _curves(claim))
+    """Tells whether a picture would show the claim failing."""
+    return any(curve.ratio.max() > _VISIBLY for curve in _curves(claim))
 
 
 def clearest(claims: list[Checked]) -> Checked | None:
-    """The claim whose curves show most: a theorem's own before its proof's, and then the one that falls furthest."""
+    """Picks the claim whose curves show most: a theorem's own before its proof's, then the one that falls furthest."""
 
     def merit(claim: Checked) -> tuple[bool, float]:
         falls = [curve.fall for curve in _curves(claim)]
@@ -79,16 +79,16 @@ def clearest(claims: list[Checked]) -> Checked | None:
 
 
 def picture(claim: Checked) -> Picture:
-    """Its caption is plain text."""
+    """Returns the picture of a claim's curves. Its caption is plain text."""
     curves = _curves(claim)
     clock = "t" if any((curve.time % 1).any() for curve in curves) else "k"
-    one = max(curves, key=lambda c: (c.share.max() > _VISIBLY, min(c.fall, 2) * np.median(c.share) ** 0.25))
+    one = max(curves, key=lambda c: (c.ratio.max() > _VISIBLY, min(c.fall, 2) * np.median(c.ratio) ** 0.25))
     value, bound = claim["curves"][0].get("names") or side_names(claim["curves"][0]["label"])
     pair = [_series(value, one.time, one.value), _series(bound, one.time, one.bound, "bound")]
     left = _panel(clock, "", pair, "log" if one.settles_early else "log y")
-    shares = [_series(f"{len(curves)} trajector{'ies' if len(curves) > 1 else 'y'}", c.time, c.share) for c in curves]
+    ratios = [_series(f"{len(curves)} trajector{'ies' if len(curves) > 1 else 'y'}", c.time, c.ratio) for c in curves]
     ends = [min(curve.time[curve.time > 0][0] for curve in curves), max(curve.time[-1] for curve in curves)]
-    right = _panel(clock, "ratio", [*shares, _series("equality", ends, [1, 1], "bound")], "log")
+    right = _panel(clock, "ratio", [*ratios, _series("equality", ends, [1, 1], "bound")], "log")
     caption = f"Left: {value} and {bound}, on one trajectory. Right: their ratio, where above 1 is a violation."
     if any(curve.is_negative for curve in curves):
         caption += " Negative sides are drawn by their sizes, and their ratio is inverted."
@@ -96,7 +96,7 @@ def picture(claim: Checked) -> Picture:
 
 
 def _against_rates(curves: list[_Curve], multiples: Mapping[str, float]) -> Panel:
-    """Curves whose bounds are exponential, with a line for each multiple of their exponent."""
+    """Draws curves whose bounds are exponential, with a line for each multiple of their exponent."""
     scaled = [(np.log(curve.bound[0] / curve.bound), curve.value / curve.bound[0]) for curve in curves]
     series, longest = [_series("trajectories", *curve) for curve in scaled], max(time[-1] for time, _ in scaled)
     deepest = max(longest, *(-np.log(value[-1]) for _, value in scaled))
@@ -115,7 +115,7 @@ def _panel(x_label: str, y_label: str, series: list[Series], axes: str) -> Panel
 
 
 def write_rates(checked: list[Checked], rates: Mapping[str, Mapping[str, float]], path: Path) -> None:
-    """An SVG that stands alone, with a panel for each of these claims, whose bounds must be exponential.
+    """Writes an SVG that stands alone, with a panel for each of these claims, whose bounds must be exponential.
 
     `rates` gives each id the lines to draw: a label, and its multiple of the claim's exponent.
     """

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from reports.written import runs
 
 Text = list[str | dict[str, str | bool]]
-"""Strings, which print as they are, and formulas: their `math`, and whether a line `may_break` in them."""
+"""This lists strings, which print as they are, and formulas: their `math`, and whether a line `may_break`."""
 
 _TOKEN = re.compile(r"[0-9]+(?:\.[0-9]+)?|[A-Za-z]{3,}|ln|tr|Re|Im|.", re.DOTALL)
 _ACCENTS = {"\u0302": "hat", "\u0303": "tilde", "\u0304": "macron", "\u0307": "dot", "\u0308": "dot.double"}
@@ -32,11 +32,11 @@ _DEEPEST = 12  # Typst refuses formulas that nest very deeply
 
 
 def typeset(text: str) -> Text:
-    """One of the papers' texts, whose mathematics lies between dollar signs."""
+    """Sets one of the papers' texts, whose mathematics lies between dollar signs."""
     parts = re.split(r"\$([^$]+)\$", text)
     return [
-        {"math": formula(part), "may_break": len(part) > _LONGEST_UNBROKEN} if place % 2 else part
-        for place, part in enumerate(parts)
+        {"math": formula(part), "may_break": len(part) > _LONGEST_UNBROKEN} if index % 2 else part
+        for index, part in enumerate(parts)
         if part
     ]
 
@@ -46,9 +46,9 @@ def calculated(line: str) -> Text:
     if len(line) > _LONGEST_LINE or _FOREIGN.search(line):
         return [line]
     pieces: Text = []
-    for place, run in enumerate(runs(line)):
+    for index, run in enumerate(runs(line)):
         text = run.rstrip(", ")
-        if place % 2 or not text:
+        if index % 2 or not text:
             pieces.append(run)
             continue
         parts = [_matrix(part) if k % 2 else formula(part) for k, part in enumerate(_MATRIX.split(text))]
@@ -72,7 +72,7 @@ class _Atom:
     base: str
     is_operand: bool = True
     inside: str | None = None
-    """Of a parenthesis. A fraction, a root or a script does without the brackets."""
+    """This is what a parenthesis holds. A fraction, a root or a script does without the brackets."""
     below: str = ""
     above: str = ""
     primes: int = 0
@@ -80,7 +80,7 @@ class _Atom:
     def __str__(self) -> str:
         above = f"primes(#{self.primes}) {self.above}" if self.primes and self.above else self.above
         primes = f"primes(#{self.primes})" if self.primes and not self.above else ""
-        scripts = [f"{place}: {s}" for place, s in (("br", self.below), ("tr", above or primes)) if s]
+        scripts = [f"{corner}: {s}" for corner, s in (("br", self.below), ("tr", above or primes)) if s]
         return f"attach({self.base}, {', '.join(scripts)})" if scripts else self.base
 
     @property
@@ -96,7 +96,7 @@ class _Parser:
         self.tokens = tokens[::-1]
 
     def atoms(self, closing: set[str] | None = None, depth: int = 0) -> list[_Atom]:
-        """Up to a closing bracket. A bar closes only what it touches."""
+        """Reads atoms up to a closing bracket. A bar closes only what it touches."""
         atoms: list[_Atom] = []
         while self.tokens:
             touches = bool(atoms) and atoms[-1].base != _SPACE
@@ -162,7 +162,7 @@ def _symbol(token: str) -> str:
 
 
 def _joined(atoms: list[_Atom]) -> str:
-    """A slash divides the operands that touch it. It is stacked where a factor follows, as in `L/2 |e|²`."""
+    """Joins atoms. A slash divides those that touch it, and is stacked where a factor follows, as in `L/2 |e|²`."""
     runs: list[list[_Atom]] = []
     for atom in atoms:
         if runs and atom.is_operand and runs[-1][-1].is_operand:

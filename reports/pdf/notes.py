@@ -1,4 +1,4 @@
-"""What a section says beside its statements: hypotheses and readings, each of them once."""
+"""Writes what a section says beside its statements: hypotheses and readings, each of them once."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""The PDF report. Typst lays it out from data, so nothing in a run is ever read as markup."""
+"""Writes the PDF report. Typst lays it out from data, so nothing in a run is ever read as markup."""
 
 from __future__ import annotations
 
@@ -41,7 +41,7 @@ def write_pdf(
 
 
 def _fonts(letters: set[str]) -> tuple[list[str], set[str]]:
-    """The folders of this machine's fonts for letters that Typst's own lack, and the letters that none has."""
+    """Returns the folders of this machine's fonts for letters that Typst's own lack, and the letters that none has."""
     from matplotlib import font_manager, ft2font
 
     folders: list[str] = []
@@ -54,7 +54,7 @@ def _fonts(letters: set[str]) -> tuple[list[str], set[str]]:
 
 
 def _printable(thing: Any, unprintable: re.Pattern[str]) -> Any:
-    """Control characters, undecodable bytes and letters with no font become escapes."""
+    """Replaces control characters, undecodable bytes and letters with no font by escapes."""
     if isinstance(thing, str):
         return unprintable.sub(lambda found: ascii(found[0])[1:-1], thing)
     if isinstance(thing, dict):

@@ -14,7 +14,8 @@ from generators.functions import Smooth
 from generators.numerics.precise import floats
 from generators.numerics.tolerance import ROUNDING
 from generators.sets import Ball, Box, Space
-from generators.source import Source, strategy
+from generators.source import Source
+from tests.generators.strategies import strategy
 
 
 def drawn(count, **options):
@@ -114,9 +115,9 @@ def test_a_valley_has_a_ball_of_solutions_and_grows_across_them():
         solutions, x = SolutionSet(problem), problem.solution
         assert problem.defect() <= ROUNDING
         assert not solutions.is_point
-        assert min(solutions.growth, solutions.room) > 0
+        assert min(solutions.growth, solutions.margin) > 0
         flat, noise = (np.eye(len(x)) - solutions.across) @ rng.normal(size=len(x)), 1e-9 * problem.lipschitz
-        other = x + min(solutions.room, 10) * flat / np.linalg.norm(flat)
+        other = x + min(solutions.margin, 10) * flat / np.linalg.norm(flat)
         assert problem.region.contains(other)
         assert (problem.constraints(other) <= noise).all()
         assert problem.value(other) == pytest.approx(problem.value(x), abs=noise)
@@ -132,7 +133,7 @@ def test_a_solution_lies_within_the_error_bound():
         solutions = SolutionSet(problem)
         for e in points - problem.solution:
             h = np.linalg.norm(solutions.across @ e)
-            near = (e - solutions.across @ e) / (1 + h / solutions.room)
+            near = (e - solutions.across @ e) / (1 + h / solutions.margin)
             assert problem.region.contains(problem.solution + near)
             assert (problem.constraints(problem.solution + near) <= 1e-9 * problem.lipschitz).all()
             assert np.linalg.norm(e - near) <= solutions.error_bound(np.linalg.norm(e)) * h + 1e-12

@@ -17,9 +17,10 @@ from generators.numerics.precise import floats, precise
 from generators.numerics.tolerance import ROUNDING
 from generators.planting import points
 from generators.sets import Ball, Box, Polyhedron, Space
-from generators.source import Source, strategy
+from generators.source import Source
 from lyapcheck.counterexamples import witness
 from lyapcheck.sampling.trial import Subject, Trial, parts
+from tests.generators.strategies import strategy
 from theorems import catalogue
 from theorems.prediction import PAPER, experiments, theorem2
 from theorems.prediction.common import MINIMA

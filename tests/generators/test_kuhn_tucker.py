@@ -14,9 +14,10 @@ from generators.kuhn_tucker.transforms import ExponentialOrArctangent, SquareOrS
 from generators.numerics.errors import InputError
 from generators.problem import Instance
 from generators.sets import Ball, Box, Space
-from generators.source import Source, strategy
+from generators.source import Source
 from lyapcheck import program
 from lyapcheck.problems.views import made
+from tests.generators.strategies import strategy
 from theorems.barrier.common import SMOOTH, SOLID, SOLVABLE, is_regular, is_solution, least_curvature
 from theorems.language.samples import Samples
 

@@ -7,7 +7,8 @@ from generators import minimisation, planting
 from generators.data import decode, encode
 from generators.numerics.precise import floats, precise
 from generators.sets import Ball, Box, Polyhedron, Simplex
-from generators.source import Source, strategy
+from generators.source import Source
+from tests.generators.strategies import strategy
 
 FAMILIES = [minimisation.convex, minimisation.strongly_convex, minimisation.nonconvex, minimisation.with_solution_set]
 

@@ -6,8 +6,9 @@ from hypothesis import given, settings
 from scipy.linalg import expm
 
 from generators.numerics.tolerance import CONVERGED
-from generators.source import Source, strategy
+from generators.source import Source
 from lyapcheck.sampling.trial import Trial
+from tests.generators.strategies import strategy
 from theorems.fourth_order import PAPER
 from theorems.fourth_order.experiments import draw_limits
 from theorems.fourth_order.horizons import LONGEST, flat_time, modes, steep_time

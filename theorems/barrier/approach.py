@@ -8,8 +8,8 @@ import numpy as np
 
 from generators.kuhn_tucker.problems import Fading
 from generators.kuhn_tucker.states import way_to_set
+from generators.numerics.batches import batched
 from generators.numerics.precise import floats
-from generators.numerics.stacks import stacking
 from theorems.barrier.common import CONDITION_1, EQUALITIES, STABILISED, WHOLE_SPACE
 from theorems.barrier.experiments import FADING, UNIFORMLY_REGULAR
 from theorems.language.approx import exp, norm
@@ -40,7 +40,7 @@ def never_recedes(s: Samples) -> Inequalities:
 def approaches(s: Samples) -> Inequalities:
     problem, sigma = s.problem, s.problem.least_slope
     steepest = np.linalg.norm(floats(problem.jacobian(problem.solution)), 2) + problem.jacobian_spread
-    distance = norm(s.apply(stacking(lambda x: way_to_set(problem, x)), s.x, steepness=steepest / sigma))
+    distance = norm(s.apply(batched(lambda x: way_to_set(problem, x)), s.x, steepness=steepest / sigma))
     bound = norm(s.constraints(s.x)).first / sigma
     yield at_most("the distance from X is at most |g(x⁰)|·exp(−τt)/σ", distance, bound * exp(-s.tau * s.time))
     yield converged("x approaches X", distance, bound)

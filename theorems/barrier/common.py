@@ -9,8 +9,8 @@ import numpy as np
 from generators.kuhn_tucker.problems import KuhnTuckerProblem
 from generators.kuhn_tucker.states import DEPENDENT, frequency, regularity
 from generators.kuhn_tucker.transforms import bounds
+from generators.numerics.batches import each
 from generators.numerics.precise import Array, floats, is_precise, solve
-from generators.numerics.stacks import each
 from generators.numerics.tolerance import ROUNDING
 from methods.barrier import Solver, terms
 from theorems.barrier.local import Point

@@ -23,7 +23,7 @@ class Convex(Part):
         yield at_most("h is convex", b.f + b.g @ (a.x - b.x), a.f)
 
     def real_value(self, problem: Any, x: Any) -> Any:
-        return problem.penalty_at(x)
+        return problem.nonsmooth_value(x)
 
     def optimal_slope(self, problem: Any) -> Any:
         return problem.tilt

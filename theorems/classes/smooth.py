@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from generators import functions, hard
-from generators.hard import Hull
+from generators.hard import ConvexInterpolant
 from generators.minimisation import Minimisation
 from generators.numerics.precise import Array
 from generators.problem import Problem
@@ -39,7 +39,7 @@ class Smooth(ProblemClass):
         if kind == "waves":
             return Minimisation(functions.nonconvex(source, centre, slope, L / 1.2), region)
         # The lowest of some bowls, with its creases rounded off. None reaches below the one at x*.
-        bowls = hard.hull(source, n, -2 * L)
+        bowls = hard.interpolant(source, n, -2 * L)
         bowls = replace(bowls, costs=bowls.costs + (bowls.slopes**2).sum(axis=1) / 2)
         return Minimisation(functions.Smooth(centre, slope, L * np.eye(n), bowls), region)
 
@@ -72,7 +72,7 @@ class Smooth(ProblemClass):
     def build(self, points: Points, centre: Array, region: Region, L: float) -> Problem:
         """f = |e|²/2 − 2h, as in Drori and Shamir (2020). A bowl that would reach below f* is raised."""
         x, g, f = untilted(points[self.name])
-        bowls = Hull.through(-2 * L, x, (x - g) / 2, (x * x).sum(axis=1) / 4 - f / 2)
+        bowls = ConvexInterpolant.through(-2 * L, x, (x - g) / 2, (x * x).sum(axis=1) / 4 - f / 2)
         bowls = replace(bowls, costs=np.maximum(bowls.costs, (bowls.slopes**2).sum(axis=1) / 2))
         return Minimisation(
             functions.Smooth(centre, L * points[self.name].g[0], L * np.eye(len(centre)), bowls), region

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from generators import functions, hard
-from generators.composite import Absolute, Composite, penalised
-from generators.hard import Hull
+from generators.composite import Absolute, Composite, with_nonsmooth_term
+from generators.hard import ConvexInterpolant
 from generators.minimisation import Minimisation, condition_number
 from generators.numerics.precise import Array, Number, eigenvalues
 from generators.problem import Problem
@@ -63,10 +63,10 @@ class SmoothConvex(ProblemClass):
             least = ell or L / condition_number(source) * source.chance(0.5)
             objective = functions.convex(source, centre, slope, least, L)
         else:
-            term = hard.pieces(source, n, L - ell) if kind == "pieces" else hard.hull(source, n, L - ell)
+            term = hard.pieces(source, n, L - ell) if kind == "pieces" else hard.interpolant(source, n, L - ell)
             objective = functions.Smooth(centre, slope, ell * np.eye(n), term)
         smooth = Minimisation(replace(objective, level=L * source.bell() * source.chance(0.3)), region)
-        return penalised(source, smooth, L) if self.composite else smooth
+        return with_nonsmooth_term(source, smooth, L) if self.composite else smooth
 
     def eigenvalues(self, shares: Array) -> Array:
         return np.asarray(shares + (1 - shares) * self.constants(1.0)["ell"])
@@ -100,7 +100,7 @@ class SmoothConvex(ProblemClass):
 
     def build(self, points: Points, centre: Array, region: Region, L: float) -> Problem:
         (x, g, f), ell = untilted(points[self.name]), self.constants(1.0)["ell"]
-        hull = Hull.through(
+        hull = ConvexInterpolant.through(
             L * (1 - ell), x, (g - ell * x) / (1 - ell), (f - ell * (x * x).sum(axis=1) / 2) / (1 - ell)
         )
         objective = functions.Smooth(centre, L * points[self.name].g[0], L * ell * np.eye(len(centre)), hull)

@@ -1,7 +1,7 @@
 """The quantities that this paper's claims share."""
 
 from generators.convex_program.solution_set import SolutionSet
-from generators.numerics.stacks import stacking
+from generators.numerics.batches import batched
 from methods.fourth_order import linearised_step
 from theorems.language.approx import Approx, Quantity, approx
 from theorems.language.model import Function, on_symbols, unknown
@@ -28,7 +28,7 @@ def step(s: Samples) -> Quantity:
 def multipliers(s: Samples) -> Approx:
     """ν, from our own solution of (7). They need not be unique, so they count as given numbers."""
     alpha = approx(s.alpha)
-    return s.apply(stacking(lambda u, a: linearised_step(s.problem, u, a)[1]), s.u, alpha, steepness=0)
+    return s.apply(batched(lambda u, a: linearised_step(s.problem, u, a)[1]), s.u, alpha, steepness=0)
 
 
 @unknown(Function("growth"))

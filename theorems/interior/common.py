@@ -3,8 +3,8 @@
 import numpy as np
 
 from generators.convex_program.programs import ConvexProgram
+from generators.numerics.batches import batched
 from generators.numerics.precise import Real, floats
-from generators.numerics.stacks import stacking
 from generators.sets import Space
 from methods.interior import DUAL_FLOW, DUAL_STEP, subproblem
 from theorems.language.approx import Approx, Quantity
@@ -46,7 +46,7 @@ def multipliers(s: Samples, alpha: Real = None) -> Approx:
     statement may use. So it has no error of its own, and on a trajectory it is read `as_states`.
     """
     alpha = s.alpha if alpha is None else alpha
-    return s.apply(stacking(lambda x: subproblem(s.problem, x, alpha)[1]), s.x, steepness=0)
+    return s.apply(batched(lambda x: subproblem(s.problem, x, alpha)[1]), s.x, steepness=0)
 
 
 def multiplier_sum(s: Samples, alpha: Quantity = None) -> Quantity:

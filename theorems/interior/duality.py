@@ -1,7 +1,7 @@
 """The dual processes: their agreement with the direct ones, and two other ways to write them."""
 
+from generators.numerics.batches import batched
 from generators.numerics.names import named
-from generators.numerics.stacks import stacking
 from methods import interior
 from theorems.interior.common import ANY_STEP, FEASIBLE_START, direction
 from theorems.interior.definitions import DEFINED, complementarity
@@ -16,7 +16,7 @@ from theorems.language.samples import Samples
 @on_symbols(lambda s: s.maximiser())
 def maximiser(s: Samples) -> Approx:
     """p of (2.9), from our own dual solver."""
-    return s.apply(stacking(lambda x: interior.dual_subproblem(s.problem, x, s.alpha)[1]), s.x, steepness=0)
+    return s.apply(batched(lambda x: interior.dual_subproblem(s.problem, x, s.alpha)[1]), s.x, steepness=0)
 
 
 def lagrangian_gradient(s: Samples, y: Approx) -> Approx:

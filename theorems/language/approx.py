@@ -1,4 +1,4 @@
-"""Numbers that carry a bound on their own error, so that a statement needs no tolerance.
+"""Defines numbers that carry a bound on their own error, so that a statement needs no tolerance.
 
 An `Approx` has a row for each sample. A scalar is one column wide, so that it multiplies a vector as it would
 on paper. `a @ b` is the scalar product, or a matrix times a vector.
@@ -30,10 +30,10 @@ class BranchError(TypeError):
 
 class Approx:
     is_viewed = False
-    """Whether it shares some of its coordinates with another vector, as a NumPy array does with a slice of it."""
+    """This says that it shares coordinates with another vector, as a NumPy array does with a slice of it."""
 
     def __init__(self, value: object, error: float | Array = 0.0, marks: Marks = NUMBER) -> None:
-        """`error` is what is known beyond the rounding of the value itself."""
+        """Takes a value, and the `error` that is known beyond the rounding of the value itself."""
         value = np.asarray(value)
         value = precise(value) if value.dtype.hasobject else floats(value)
         value = value if value.ndim > 1 else value.reshape(1, value.size)
@@ -137,14 +137,14 @@ class Approx:
         return self._of(self.value * other.value, error, self.marks.times(other.marks))
 
     def __truediv__(self, other: Number) -> Approx:
-        """Where the divisor may be 0, the error is infinite."""
+        """Divides. Where the divisor may be 0, the error is infinite."""
         if hasattr(other, "elementary"):
             return NotImplemented
         other = approx(other)
-        room = other.size - other.error
-        value = self.value / np.where(room > 0, other.value, 1)
-        error = (self.error + np.abs(floats(value)) * other.error) / np.where(room > 0, room, 1)
-        return self._of(value, np.where(room > 0, error, np.inf), self.marks.times(other.marks))
+        margin = other.size - other.error
+        value = self.value / np.where(margin > 0, other.value, 1)
+        error = (self.error + np.abs(floats(value)) * other.error) / np.where(margin > 0, margin, 1)
+        return self._of(value, np.where(margin > 0, error, np.inf), self.marks.times(other.marks))
 
     __radd__, __rmul__ = __add__, __mul__
 
@@ -169,7 +169,7 @@ class Approx:
         return self.__sub__(self.__floordiv__(divisor) * divisor)
 
     def __pow__(self, power: Number) -> Approx:
-        """Where a power is not whole, and the base is surely negative, it is undefined."""
+        """Raises to a power. One that is not whole is undefined where the base is surely negative."""
         if isinstance(power, int) and 0 < power < 8:
             result: Approx = self.copy() if power == 1 else self * self ** (power - 1)
             result.marks = self.marks.times(self.marks) if power > 1 else self.marks
@@ -200,11 +200,11 @@ class Approx:
         return self._of(terms.value.sum(axis=-1), terms.error.sum(axis=-1), other.marks)
 
     def __rmatmul__(self, other: Number) -> Approx:
-        """A constant vector or matrix, times this."""
+        """Returns a constant vector or matrix, times this."""
         return Approx(np.asarray(other)[None]) @ self
 
     def __getitem__(self, columns: Any) -> Approx:
-        """Some of the coordinates. As in NumPy, `x[:]` is x itself, and no copy."""
+        """Returns some of the coordinates. As in NumPy, `x[:]` is x itself, and no copy."""
         if (isinstance(columns, slice) and columns == slice(None)) or columns is ...:
             return self
         columns, marks = ([columns], self._scalar) if isinstance(columns, int) else (columns, self.marks)
@@ -227,7 +227,7 @@ class Approx:
         return self._of(self.value.swapaxes(1, 2), self.error.swapaxes(1, 2))
 
     def sum(self) -> Approx:
-        """Over the coordinates, as are `max` and `min`."""
+        """Sums over the coordinates. `max` and `min` run over them too."""
         value, error = np.add.reduce(self.value, -1, keepdims=True), np.add.reduce(self.error, -1, keepdims=True)
         return self._of(value, error, self._scalar)
 
@@ -243,7 +243,7 @@ class Approx:
 
     @property
     def first(self) -> Approx:
-        """On a trajectory, the value at its start."""
+        """Returns the value at the start of a trajectory."""
         return self.rows(slice(1))
 
     @property
@@ -251,11 +251,11 @@ class Approx:
         return self.rows(slice(-1, None))
 
     def greatest_so_far(self) -> Approx:
-        """Over the samples up to each one."""
+        """Returns, at each sample, the maximum over the samples up to it."""
         return self._of(np.maximum.accumulate(self.value), np.maximum.accumulate(self.error), self._so_far)
 
     def sum_so_far(self) -> Approx:
-        """Over the steps of an iteration, up to and with each one."""
+        """Returns, at each step of an iteration, the sum over the steps up to and with it."""
         count = np.arange(1, len(self.value) + 1)[:, None]
         error = (self.error + count * EPSILON * self.size).cumsum(axis=0)
         return self._of(self.value.cumsum(axis=0), error, self._so_far)
@@ -269,11 +269,11 @@ class Approx:
 
 
 Quantity: TypeAlias = Approx | Any
-"""What a statement computes. Its users are checked as for an `Approx`, though it may be a plain or a traced value."""
+"""This is what a statement computes. It is checked as an `Approx`, though it may be a plain or a traced value."""
 
 
 class Computed(Approx):
-    """A number in a plain loop, which keeps no error but its own rounding, or that nothing is known of it."""
+    """This is a number in a plain loop. Its error is only its own rounding, or infinite if nothing is known of it."""
 
     def _set(self, value: Array, error: Array, marks: Marks) -> Self:
         return super()._set(value, np.where(error < np.inf, EPSILON * np.abs(floats(value)), np.inf), marks)
@@ -299,7 +299,7 @@ _OPPOSITES: dict[Relation, Relation] = {"≤": "<", "<": "≤", "=": "≠", "≠
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """`a <= b`, or another comparison. A statement can yield it, give it as a `where`, or branch on it."""
+    """This is `a <= b`, or another comparison. A statement can yield it, give it as a `where`, or branch on it."""
 
     lhs: Approx
     relation: Relation
@@ -339,20 +339,20 @@ def approx(number: object) -> Approx:
 
 @lru_cache(256)
 def _constant(number: float) -> Approx:
-    """The cache cannot tell −0 from 0, so the caller adds 0, lest a result depend on which came first."""
+    """Returns a constant. The cache cannot tell −0 from 0, so the caller adds 0, lest the order of calls matter."""
     return Approx(number, marks=KNOWN)
 
 
 def _elementary(name: str, *numbers: Any) -> Any:
-    """For plain numbers and arrays it is NumPy's, and a formal value has its own."""
-    for place, number in enumerate(numbers):
+    """Applies NumPy's function of this name to plain numbers and arrays, and a traced value's own to that."""
+    for index, number in enumerate(numbers):
         if hasattr(number, "elementary"):
-            return number.elementary(name, *numbers[:place], *numbers[place + 1 :])
+            return number.elementary(name, *numbers[:index], *numbers[index + 1 :])
     return getattr(np, name)(*numbers)
 
 
 def square(vector: Quantity | Array) -> Quantity:
-    """|v|²."""
+    """Returns the squared length |v|²."""
     return vector @ vector
 
 
@@ -390,14 +390,14 @@ def log(number: Number) -> Quantity:
     """Returns the logarithm. Where the argument may not be positive, the error is infinite."""
     if not isinstance(x := number, Approx):
         return _elementary("log", x)
-    room = floats(x.value) - x.error
-    safe = Approx(np.where(room > 0, x.value, 1))
+    margin = floats(x.value) - x.error
+    safe = Approx(np.where(margin > 0, x.value, 1))
     marks = x.marks.needing(floats(x.value) + x.error, "the argument of the logarithm")
-    return type(x)(np.log(safe.value), np.where(room > 0, x.error / np.where(room > 0, room, 1), np.inf), marks)
+    return type(x)(np.log(safe.value), np.where(margin > 0, x.error / np.where(margin > 0, margin, 1), np.inf), marks)
 
 
 def where(condition: ArrayLike, a: Number, b: Number) -> Approx:
-    """`a` in the samples that meet the condition, and `b` in the others."""
+    """Returns `a` in the samples that meet the condition, and `b` in the others."""
     a, b = approx(a), approx(b)
     return Approx(np.where(condition, a.value, b.value), np.where(condition, a.error, b.error))
 
@@ -413,7 +413,7 @@ def _extreme(name: str, numbers: tuple[Any, ...]) -> Quantity:
 
 
 def maximum(*numbers: Number | Iterable[Number]) -> Quantity:
-    """Of several numbers, or of one iterable of them; as is `minimum`."""
+    """Returns the greatest of several numbers, or of one iterable of them. `minimum` takes the same arguments."""
     return _extreme("maximum", numbers)
 
 
@@ -422,7 +422,7 @@ def minimum(*numbers: Number | Iterable[Number]) -> Quantity:
 
 
 def numpy_function(name: str, inputs: Sequence[Any]) -> Any:
-    """What NumPy's function of this name does to the language's own numbers."""
+    """Applies NumPy's function of this name to the language's own numbers."""
     if name in _OPERATORS:  # `array * number` comes here too, so it must not be asked again
         first, second = inputs
         is_ours = hasattr(first, "__array_ufunc__") and not isinstance(first, np.ndarray | np.generic)

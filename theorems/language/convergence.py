@@ -1,4 +1,4 @@
-"""How a run shows that x tends to one solution, where a convex program may have many."""
+"""Checks along a run that x tends to one solution, where a convex program may have many."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from theorems.language.shared import squares
 
 
 def progress(s: Samples) -> Array:
-    """The share of the run that has gone by at each sample."""
+    """Returns the fraction of the run that has gone by at each sample."""
     elapsed = floats((s.time - s.time.first).value[:, 0])
     return np.asarray(elapsed / elapsed[-1])
 
@@ -24,13 +24,13 @@ def tail(s: Samples, quantity: Approx) -> Approx:
 
 @unknown(Function("across", "vector", "the part across the solutions", is_linear=True))
 def across(s: Samples, offset: Approx) -> Approx:
-    """Without its part along which the solutions differ."""
+    """Removes from an offset its part along which the solutions differ."""
     solutions = SolutionSet.of(s.problem)
     return offset if solutions.is_point else like(solutions.across, offset.value) @ offset
 
 
 def from_solutions(s: Samples, x: Approx) -> Quantity:
-    """It is 0 only at a solution. Where a horizon is proved, it is at most the distance from the solutions."""
+    """Returns a residual that is 0 only at a solution. Where a horizon is proved, it is at most the distance."""
     solutions, e = SolutionSet.of(s.problem), x - s.solution
     aside = norm(e) if solutions.is_point else s.length_along(solutions.across, e)
     distance = maximum(aside, s.distance(x))

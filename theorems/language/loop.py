@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from generators.numerics.precise import floats, is_precise
-from generators.numerics.tolerance import ROUNDING, SHAKEN
+from generators.numerics.tolerance import PERTURBATION_FACTOR, ROUNDING
 from theorems.language.approx import Approx, BranchError, Comparison, approx
 from theorems.language.claim import Statement
 from theorems.language.inequality import Inequalities, Inequality, asserted
@@ -25,8 +25,8 @@ _SMALL = 1200  # numbers in the states; with more, one call for three runs saves
 _BY_ROW = ("lhs", "rhs", "scale", "where")
 
 
-def shaken(statement: Statement, s: Samples) -> Inequalities:
-    main, *others = _together(statement, s) or (list(asserted(statement(s.shaken(run)))) for run in _RUNS)
+def perturbed(statement: Statement, s: Samples) -> Inequalities:
+    main, *others = _together(statement, s) or (list(asserted(statement(s.perturbed(run)))) for run in _RUNS)
     for place, inequality in enumerate(main):
         twins = [run[place] for run in others if place < len(run) and run[place].label == inequality.label]
         is_steady = len(twins) == len(others)  # or a branch turned on rounding
@@ -51,7 +51,7 @@ def _together(statement: Statement, s: Samples) -> list[list[Inequality]] | None
         return side.rows(rows) if isinstance(side, Approx) else side[rows]
 
     with suppress(BranchError, ValueError):  # a real mistake shows again in a single run
-        found = list(asserted(statement(s.shaken(*_RUNS))))
+        found = list(asserted(statement(s.perturbed(*_RUNS))))
         return [
             [replace(one, **{name: part(getattr(one, name), run) for name in _BY_ROW}) for one in found]
             for run in _RUNS
@@ -66,8 +66,8 @@ def _bounded(side: Any, twins: list[Any], s: Samples, is_steady: bool) -> Approx
     if marks.undefined:  # a radicand is negative only if it stays so when the inputs move
         depth, fault = marks.undefined
         others = [other.depth if (other := approx(twin).marks.undefined) else 0 for twin in twins]
-        doubt = SHAKEN * np.maximum(*(abs(other - depth) for other in others)) if is_steady else np.inf
+        doubt = PERTURBATION_FACTOR * np.maximum(*(abs(other - depth) for other in others)) if is_steady else np.inf
         # An identity that rounding has broken does not move with the inputs.
         doubt += ROUNDING * (max(1, float(s.L)) * s.reach(s.x).max()) ** 2
         marks = marks._replace(undefined=Undefined(np.maximum(depth - doubt, 0), fault))
-    return Approx(side.value, side.error + SHAKEN * np.maximum(*moves) if is_steady else np.inf, marks)
+    return Approx(side.value, side.error + PERTURBATION_FACTOR * np.maximum(*moves) if is_steady else np.inf, marks)

@@ -1,4 +1,4 @@
-"""What a computed value is, beyond its numbers: a vector or a number, and whether it is defined.
+"""Tracks what a computed value is, beyond its numbers: a vector or a number, and whether it is defined.
 
 The shape of an array cannot tell: in one dimension, a vector looks like a number.
 """
@@ -17,7 +17,7 @@ from theorems.language.mistakes import calling_line
 
 class Kind(IntEnum):
     KNOWN = 0
-    """It is computed from constants and the time alone, so it is the same on every problem."""
+    """Such a value is computed from constants and the time alone, so it is the same on every problem."""
     NUMBER = 1
     VECTOR = 2
 
@@ -26,14 +26,14 @@ class Undefined(NamedTuple):
     """A root or a logarithm has been taken of a negative number."""
 
     depth: Array
-    """For each sample, how far below 0 that number surely was."""
+    """This says, for each sample, how far below 0 that number surely was."""
     fault: str
 
 
 class Marks(NamedTuple):
     kind: Kind
     product_at: str | None = None
-    """For the product of two vectors, coordinate by coordinate, the line that formed it."""
+    """For a product of two vectors, coordinate by coordinate, this is the line that formed it."""
     undefined: Undefined | None = None
 
     def joined(self, other: Marks) -> Marks:

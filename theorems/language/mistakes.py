@@ -1,4 +1,4 @@
-"""Mistakes in a claim's code, and the lines at which they are made."""
+"""Reports mistakes in a claim's code, with the lines at which they are made."""
 
 from __future__ import annotations
 
@@ -17,8 +17,8 @@ _OUR_ARITHMETIC = os.path.join("symbolic", "values.py")
 class UsageError(InputError, TypeError):
     """A claim's code does not say what it can have been meant to. The message has the line and the remedy."""
 
-    def __init__(self, fault: str, place: str | None = None) -> None:
-        super().__init__(fault + (calling_line() if place is None else place))
+    def __init__(self, fault: str, location: str | None = None) -> None:
+        super().__init__(fault + (calling_line() if location is None else location))
 
     def __reduce__(self) -> tuple[type[UsageError], tuple[str, str]]:
         return UsageError, (str(self), "")

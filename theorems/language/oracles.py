@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from generators.numerics.batches import batched
 from generators.numerics.precise import floats
-from generators.numerics.stacks import stacking
 from theorems.language.approx import Approx, approx, lengths_of
 
 
@@ -39,13 +39,13 @@ def _steepest(problem: Any) -> Any:
 
 def _objective(s: Any, x: Approx) -> Any:
     """Returns f + h. Where h is infinite, nothing is known of it."""
-    h = s.apply(s.problem.penalty_at, x, steepness=_steepest(s.problem))
+    h = s.apply(s.problem.nonsmooth_value, x, steepness=_steepest(s.problem))
     is_finite = np.isfinite(floats(h.value))
     return s.value(x) + type(h)(np.where(is_finite, h.value, 0), np.where(is_finite, h.error, np.inf))
 
 
 def _plain_objective(problem: Any) -> Callable[..., Any]:
-    h = problem.penalty_at
+    h = problem.nonsmooth_value
     return lambda x: problem.value(x) + h(x)
 
 
@@ -59,7 +59,7 @@ def _prox(s: Any, x: Approx, step: Any) -> Any:
 def _resolvent(s: Any, x: Approx, step: Any) -> Any:
     problem, step = s.problem, _positive(step)
     size = step.size * (floats(problem.lipschitz) * s.reach(x) + floats(abs(problem.slope).sum()))
-    at = stacking(lambda y, h: problem.resolvent(y, h[0]) if y.ndim == 1 else problem.resolvents(y, h))
+    at = batched(lambda y, h: problem.resolvent(y, h[0]) if y.ndim == 1 else problem.resolvents(y, h))
     return s.apply(at, x, step, steepness=1, size=size)
 
 

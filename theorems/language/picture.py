@@ -1,4 +1,4 @@
-"""A theorem's picture as numbers. A run computes and stores it, and the report draws it."""
+"""Holds a theorem's picture as numbers. A run computes and stores it, and the report draws it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 @dataclass(frozen=True)
 class Series:
     label: str
-    """Plain Unicode, as are the axes' labels. Series with one label share a look and a line of the legend."""
+    """This is plain Unicode, as are the axes' labels. Series with one label share a look and a line of the legend."""
     x: ArrayLike
     y: ArrayLike
     style: Literal["line", "bound", "points", "area"] = "line"
@@ -29,4 +29,4 @@ class Panel:
 class Picture:
     caption: str
     panels: Sequence[Panel]
-    """One or two, side by side."""
+    """There are one or two panels, side by side."""

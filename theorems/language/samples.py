@@ -1,4 +1,4 @@
-"""What a statement reads: a method's states, drawn at random or along a trajectory, as `Approx` numbers."""
+"""Defines what a statement reads: a method's states, drawn at random or along a trajectory, as `Approx` numbers."""
 
 from __future__ import annotations
 
@@ -12,9 +12,9 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from generators.numerics import precise
+from generators.numerics.batches import batched, is_batched, lengths
 from generators.numerics.precise import Array, Number, Real, floats, inexact, is_precise, like
-from generators.numerics.stacks import lengths, stacking, stacks
-from generators.numerics.tolerance import DIFFERENCE_STEP, PRECISE, ROUNDING, SHAKEN
+from generators.numerics.tolerance import DIFFERENCE_STEP, PERTURBATION_FACTOR, PRECISE, ROUNDING
 from generators.numerics.warm import warm
 from generators.problem import Instance
 from methods.flows.linearise import Spectrum, linearise
@@ -26,18 +26,18 @@ from theorems.language.marks import KNOWN, NUMBER, VECTOR, Kind, Marks
 from theorems.language.oracles import BOUNDED, ORACLES
 
 AnyProblem: TypeAlias = Any
-"""Each paper reads the attributes of its own kind of problem."""
+"""This is a problem of any kind. Each paper reads the attributes of its own."""
 
 Known = dict[Hashable, dict[bytes, Any]]
 
-_STACK = 256  # samples at once
-_SHAKES = np.array([-1, -0.6, 0.7, 0.9])  # shares of an error bound
+_BATCH = 256  # samples at once
+_PERTURBATIONS = np.array([-1, -0.6, 0.7, 0.9])  # fractions of an error bound
 _CONSTANTS = {"L": "lipschitz", "ell": "strong_convexity"}
 
 
 @dataclass
 class Samples:
-    """The instance's parameters and vectors are attributes too, under their own names: `s.alpha`, `s.z`.
+    """This is the `s` of a statement. The instance's parameters and vectors are attributes too: `s.alpha`, `s.z`.
 
     A parameter is a plain number, as are the problem's constants, unless it varies with time.
     """
@@ -48,16 +48,16 @@ class Samples:
     time: Approx
     trajectory: Trajectory | None = None
     known: Known | None = None
-    """What functions gave at points of this trajectory before, since each claim looks at it several times."""
+    """This keeps what functions gave at points of this trajectory, since each claim looks at it several times."""
     constants: Mapping[str, Any] = field(default_factory=dict)
     offered: Sequence[str] = ()
-    """In the short form, what the class of problems has."""
-    shaker: np.random.Generator | None = None
-    shaking: Array | None = None
-    """Which rows are shaken, if any are."""
+    """In the short form, this names the oracles that the class of problems has."""
+    generator: np.random.Generator | None = None
+    is_perturbed: Array | None = None
+    """This marks the rows that are perturbed, if any are."""
     _runs: int = 1
     calls: Counter[str] = field(default_factory=Counter)
-    """How often a statement has applied a function, for a search to count its work by."""
+    """This counts how often a statement has applied a function, for a search to measure its work by."""
 
     @staticmethod
     def at_states(instance: Instance, process: Process | None) -> Samples:
@@ -68,7 +68,7 @@ class Samples:
 
     @staticmethod
     def along(instance: Instance, process: Process, path: Trajectory, known: Known | None = None) -> Samples:
-        """A trajectory from the instance's first state. Its other vectors keep their first row."""
+        """Samples a trajectory from the instance's first state. The instance's other vectors keep their first row."""
         names, error = process.method.state, np.broadcast_to(path.error, path.states.shape)
         vectors = {name: _drawn(name, rows[:1]) for name, rows in instance.vectors.items()}
         vectors |= {name: Approx(path.states[:, k], error[:, k], VECTOR) for k, name in enumerate(names)}
@@ -97,32 +97,32 @@ class Samples:
         return parameter
 
     def rows(self, rows: slice) -> Samples:
-        """Some of the drawn states."""
+        """Returns some of the drawn states."""
         vectors = {name: v.rows(rows) if len(v.value) > 1 else v for name, v in self.vectors.items()}
         return replace(self, vectors=vectors, time=self.time.rows(rows))
 
-    def shaken(self, *runs: int) -> Samples:
-        """For a plain loop. Its numbers carry no errors; except in run 0, they are moved by them instead.
+    def perturbed(self, *runs: int) -> Samples:
+        """Returns samples for a plain loop. They carry no errors, and except in run 0 are perturbed by them instead.
 
         The rows of several runs follow one another.
         """
         count = len(self.time.value) if len(runs) > 1 else 1
-        shaking = np.repeat(runs, count) > 0 if any(runs) else None
+        is_perturbed = np.repeat(runs, count) > 0 if any(runs) else None
         every = np.arange(len(runs) * count)
         time = self.time.rows(every % count) if len(runs) > 1 else self.time
-        s = replace(self, time=time, shaker=np.random.default_rng(runs), shaking=shaking, _runs=len(runs))
+        s = replace(self, time=time, generator=np.random.default_rng(runs), is_perturbed=is_perturbed, _runs=len(runs))
         vectors = {name: v.rows(every % len(v.value)) if len(runs) > 1 else v for name, v in self.vectors.items()}
         return replace(s, vectors={name: s._made(v.value, v.error, v.marks) for name, v in vectors.items()})
 
     def _made(self, value: Array, error: float | Array, marks: Marks) -> Approx:
-        is_shared = self._runs > 1 and len(value) == 1  # but each run is to shake it in its own way
+        is_shared = self._runs > 1 and len(value) == 1  # but each run is to perturb it in its own way
         made = Approx(value.repeat(len(self.time.value), axis=0) if is_shared else value, error, marks)
-        if self.shaker is None:
+        if self.generator is None:
             return made
-        if self.shaking is None:
+        if self.is_perturbed is None:
             return Computed(made.value, made.error, marks)
-        most = np.where(self.shaking & (np.inf > made.error.T), made.error.T, 0).T
-        moves = most * _SHAKES[self.shaker.integers(4, size=most.shape)]
+        most = np.where(self.is_perturbed & (np.inf > made.error.T), made.error.T, 0).T
+        moves = most * _PERTURBATIONS[self.generator.integers(4, size=most.shape)]
         return Computed(made.value + like(moves, made.value), made.error, marks)
 
     def _require(self, name: str, needs: str, lookup: Callable[[AnyProblem], object]) -> None:
@@ -141,7 +141,7 @@ class Samples:
 
     @cached_property
     def _solution(self) -> Approx:
-        """A witness's planted point may solve its problem only to rounding, and that must not be what refutes."""
+        """Returns x* with its error. A witness's planted point may be off by rounding, which must not refute."""
         problem = self.problem
         is_rounded = is_precise(problem.solution) and problem.defect() > PRECISE
         error = problem.solution_error + is_rounded * ROUNDING
@@ -159,7 +159,7 @@ class Samples:
 
     @property
     def e(self) -> Approx:
-        """x − x*."""
+        """Returns the offset x − x*."""
         return (self.state[0] if self.process else self.vectors["x"]) - self.solution
 
     @cached_property
@@ -168,11 +168,11 @@ class Samples:
 
     @property
     def output(self) -> Approx:
-        """The method's result at each state: a flow's highest derivative, or the next iterate."""
+        """Returns the method's result at each state: a flow's highest derivative, or the next iterate."""
         return self._output.copy()
 
     def derivative(self, quantity: Callable[[Samples], Number]) -> Approx:
-        """Along a flow, the derivative of a function of `s`, by differences in the direction of the flow."""
+        """Differentiates a function of `s` along a flow, by differences in the direction of the flow."""
         if not callable(quantity) or self.process is None or self.process.method.discrete:
             raise TypeError("s.derivative takes a function of s, such as lambda s: s.value(s.x), and needs a flow")
         method, result = self.process.method, self._results(self.state, self.process)
@@ -195,7 +195,7 @@ class Samples:
         def framed(
             part: Approx, rate: float | Array = 0, error: float | Array = 0, rate_error: float | Array = 0
         ) -> Approx:
-            """Between the trajectory's own ends, so that `first` and `last` stay what they are."""
+            """Puts the moved values between the trajectory's own ends, so that `first` and `last` stay the same."""
             moved = [part.value + (steps * h * (rate + shift * rate_error) + shift * error) for steps, shift in moves]
             return Approx(np.vstack([part.first.value, *moved, part.last.value]), marks=part.marks)
 
@@ -207,32 +207,32 @@ class Samples:
         central, shifted = ((at[1, shift] - at[-1, shift]) / (2 * Approx(h)) for shift in (0, 1))
         one_sided = [(4 * at[sign, 0] - 3 * at[0, 0] - at[2 * sign, 0]) / (2 * sign * Approx(h)) for sign in (1, -1)]
         doubt = np.max([(other - central).size for other in (*one_sided, shifted)], axis=0)
-        error = central.error + SHAKEN * np.where(np.isnan(doubt), np.inf, doubt)
+        error = central.error + PERTURBATION_FACTOR * np.where(np.isnan(doubt), np.inf, doubt)
         return Approx(inexact(central.value), error, at[0, 0].marks.joined(NUMBER))
 
     def initial(self, quantity: Approx) -> Approx:
-        """Its value at the start. Each drawn state is the start of a trajectory of its own."""
+        """Returns a quantity's value at the start. Each drawn state is the start of a trajectory of its own."""
         return quantity if self.trajectory is None else quantity.first
 
     def energy(self, order: int = 1) -> Approx:
-        """On a flow's trajectory, the integral so far of the squared derivative of this order."""
+        """Returns the integral so far, along a flow's trajectory, of the squared derivative of this order."""
         if self.trajectory is None or self.trajectory.energy is None or self.trajectory.energy_error is None:
             raise ValueError("only a flow's trajectory has an energy")
         return Approx(self.trajectory.energy, self.trajectory.energy_error)[order - 1]
 
     @cached_property
     def spectrum(self) -> Spectrum:
-        """The linearisation of the method at the solution."""
+        """Returns the linearisation of the method at the solution."""
         return linearise(self._process)
 
     @property
     def decay_rate(self) -> Approx:
-        """The slowest exponent of a flow near the solution. No bound C·exp(−rate·t) can claim a larger one."""
+        """Returns a flow's slowest exponent near the solution. No bound C·exp(−rate·t) can claim a larger one."""
         return Approx(-self.spectrum.real.max(), self.spectrum.real_errors[-1])
 
     @property
     def spectral_radius(self) -> Approx:
-        """The slowest ratio of an iteration near the solution. Above 1, the solution repels."""
+        """Returns an iteration's slowest ratio near the solution. Above 1, the solution repels."""
         return Approx((self.spectrum.real**2 + self.spectrum.imaginary**2).max() ** 0.5, self.spectrum.error)
 
     @property
@@ -242,7 +242,7 @@ class Samples:
         return self.process
 
     def result(self, *state: Approx, method: Method | None = None, **parameters: Number) -> Approx:
-        """The method's result at any state; or that of another `method`, which is always our own version."""
+        """Returns the method's result at any state; or that of another `method`, which is always our own version."""
         process = self._process if method is None else Process(method, self.problem, self.instance.parameters)
         if parameters:
             process = replace(process, parameters={**process.parameters, **parameters})
@@ -250,14 +250,14 @@ class Samples:
 
     @warm()
     def _results(self, state: Sequence[Approx], process: Process) -> list[Approx]:
-        """One for each part of the state, if the method gives them all."""
+        """Returns the method's results with error bounds: one for each part of the state, if it gives them all."""
 
         def at_each(name: str, call: Callable[..., Any], inner: object) -> Array:
             def timed(t: Array, *row: Array) -> Any:
-                process.evaluations += (len(t) - 1) * (call is process)  # a stack counts for all its rows
+                process.evaluations += (len(t) - 1) * (call is process)  # a batch counts for all its rows
                 return call(t.flat[0], *row)
 
-            timed = stacking(timed) if process.takes_stacks(inner) else timed
+            timed = batched(timed) if process.takes_batches(inner) else timed
             return self._at_each(timed, (self.time, *state), name if process is self.process else timed)
 
         value = at_each("output", process, process.function or process.method.function)
@@ -275,7 +275,7 @@ class Samples:
         ]
 
     def reach(self, x: Approx) -> Array:
-        """The length that rounding errors at x are proportional to."""
+        """Returns the length that rounding errors at x are proportional to."""
         return np.asarray(self._least_reach + lengths_of(floats(x.value)))
 
     @cached_property
@@ -285,7 +285,7 @@ class Samples:
     def apply(
         self, function: Callable[..., Any], *points: Approx, steepness: float | Array, size: float | Array = 0.0
     ) -> Approx:
-        """A function of points, at each sample.
+        """Applies a function of points at each sample, and bounds the error of the result.
 
         `steepness` bounds how fast it changes with them, and `size` any terms that cancel in it beyond those.
         """
@@ -300,11 +300,11 @@ class Samples:
 
     def _at_each(self, function: Callable[..., Any], points: Sequence[Approx], name: Hashable) -> Array:
         columns = _columns(points)
-        if stacks(function) and not any(map(is_precise, columns)):
-            if len(columns[0]) <= _STACK:
+        if is_batched(function) and not any(map(is_precise, columns)):
+            if len(columns[0]) <= _BATCH:
                 return np.asarray(function(*columns))
-            starts = range(0, len(columns[0]), _STACK)
-            return np.concatenate([function(*(column[k : k + _STACK] for column in columns)) for k in starts])
+            starts = range(0, len(columns[0]), _BATCH)
+            return np.concatenate([function(*(column[k : k + _BATCH] for column in columns)) for k in starts])
         if self.known is None:
             return np.array([function(*row) for row in zip(*columns, strict=True)])
         known, results = self.known.setdefault(name, {}), []
@@ -315,8 +315,8 @@ class Samples:
         return np.array(results)
 
     def oracle(self, name: str) -> Callable[..., Any]:
-        """One of the problem's functions, which take stacks."""
-        return stacking(partial(getattr(self.problem, name)))
+        """Returns one of the problem's functions, marked as taking batches."""
+        return batched(partial(getattr(self.problem, name)))
 
     @property
     def diameter(self) -> Real:
@@ -324,23 +324,23 @@ class Samples:
         return self.problem.region.diameter
 
     def distance(self, x: Approx) -> Approx:
-        """From the simple set."""
-        return self.length(stacking(lambda y: y - self.problem.project(y)), x, steepness=1)
+        """Returns the distance of x from the simple set."""
+        return self.length(batched(lambda y: y - self.problem.project(y)), x, steepness=1)
 
     def length_along(self, rows: Array, x: Approx) -> Approx:
-        """Of the part of x along these orthonormal rows."""
-        return self.length(stacking(lambda y: y.dot(like(rows, y).T)), x, steepness=1)
+        """Returns the length of the part of x along these orthonormal rows."""
+        return self.length(batched(lambda y: y.dot(like(rows, y).T)), x, steepness=1)
 
     def length(self, function: Callable[[Array], Array], x: Approx, *, steepness: float | Array) -> Approx:
-        """Of a function of x. A vector's error is kept by coordinate, so its `norm` would be √n times less sure."""
+        """Returns the length of a function of x, with an error bound √n times as tight as `norm` would give."""
 
         def length(y: Array) -> Any:
             return precise.norm(function(y)) if y.ndim == 1 else lengths(function(y))
 
-        return self.apply(stacking(length) if stacks(function) else length, x, steepness=2 * steepness)
+        return self.apply(batched(length) if is_batched(function) else length, x, steepness=2 * steepness)
 
     def hessian(self, x: Approx) -> Approx:
-        """For drawn states, whose error is rounding: no bound on the third derivative is known."""
+        """Returns the Hessian at drawn states, whose error is only rounding: no third derivative is known."""
         return self.apply(self.problem.hessian, x, steepness=self.problem.lipschitz)
 
     def jacobian(self, x: Approx) -> Approx:
@@ -348,7 +348,7 @@ class Samples:
 
     def constraints(self, x: Approx) -> Approx:
         jacobian = self.oracle("jacobian")  # only its rows' lengths are kept, as a long run has many samples
-        slopes = self._at_each(stacking(lambda y: lengths(jacobian(y))), [x], "slopes")
+        slopes = self._at_each(batched(lambda y: lengths(jacobian(y))), [x], "slopes")
         self.calls["apply"] += 1
         return self.level(self.oracle("constraints"), x, slopes, self.problem.constraint_lipschitz)
 
@@ -364,7 +364,7 @@ def _drawn(name: str, rows: Array) -> Approx:
 
 
 def _columns(points: Sequence[Approx]) -> list[Array]:
-    """Copies, with a row for each sample. A point that has a single row serves every sample."""
+    """Copies the points, with a row for each sample. A point that has a single row serves every sample."""
     values = [approx(point).value for point in points]
     count = max(map(len, values))
     return [v.repeat(count // len(v), axis=0) for v in values]

@@ -1,4 +1,4 @@
-"""Quantities and statements that several papers have in the same words."""
+"""Holds quantities and statements that several papers have in the same words."""
 
 from dataclasses import replace
 
@@ -14,26 +14,26 @@ from theorems.language.samples import Samples
 
 @on_symbols(lambda s, rows: rows @ rows)
 def squares(s: Samples, rows: Approx) -> Approx:
-    """The squared length of each row: |∇gᵢ|² for a Jacobian."""
+    """Returns the squared length of each row: |∇gᵢ|² for a Jacobian."""
     return (rows * rows) @ like(np.ones(s.instance.dimension), rows.value)
 
 
 def as_states(s: Samples) -> Samples:
-    """A trajectory's samples as exact points, for a statement that is true at every point."""
+    """Returns a trajectory's samples as exact points, for a statement that is true at every point."""
     return replace(s, vectors={**s.vectors, "x": Approx(s.x.value)})
 
 
 def elsewhere(s: Samples, problem: Problem, x: Array) -> Samples:
-    """The same method with the same parameters, at one state of a problem that the statement has built."""
+    """Returns the same method with the same parameters, at one state of a problem that the statement has built."""
     instance = Instance(problem, s.instance.parameters, {"x": x[None]})
     return Samples.at_states(instance, s.process and replace(s.process, problem=problem))
 
 
 def never_recedes(s: Samples) -> Inequalities:
-    """For a flow."""
+    """States that a flow never moves away from x*."""
     yield at_most("⟨e, ẋ⟩ ≤ 0", s.e @ s.output, 0, scale=norm(s.e) * norm(s.output))
 
 
 def solution_does_not_repel(s: Samples) -> Inequalities:
-    """For an iteration."""
+    """States that an iteration's linearisation at x* has no eigenvalue outside the unit circle."""
     yield at_most("the spectral radius at x* is at most 1", s.spectral_radius, 1)

@@ -2,7 +2,7 @@
 and each of them is stationary.
 """
 
-from generators.numerics.stacks import stacking
+from generators.numerics.batches import batched
 from generators.numerics.tolerance import TAIL
 from theorems.language.approx import minimum, norm, square, surely_below
 from theorems.language.claim import Claim, Condition, Section
@@ -41,7 +41,7 @@ def comes_to_rest(s: Samples) -> Inequalities:
     yield at_most("t·min |ẋ|² ≤ α(f₀ − f*)", least, s.alpha * gap, where=surely_below(0, s.time))
     # The residual of (2.1), computed without the method. Its least over the tail, since x may be between two rests.
     problem, step = s.problem, step_length(s.problem, 1)
-    residual = s.length(stacking(lambda x: x - problem.project(x - step * problem.gradient(x))), s.x, steepness=3)
+    residual = s.length(batched(lambda x: x - problem.project(x - step * problem.gradient(x))), s.x, steepness=3)
     tail = residual.rows(surely_below((1 - TAIL) * s.time.last, s.time)[:, 0])
     yield converged("the limit is stationary", tail.least_so_far(), norm(s.e).first)
 

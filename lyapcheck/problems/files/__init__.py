@@ -1,4 +1,4 @@
-"""Users' problem files: linear and quadratic models, and zero-sum games."""
+"""Reads users' problem files: linear and quadratic models, and zero-sum games."""
 
 import os
 import re
@@ -7,14 +7,14 @@ from pathlib import Path
 
 from generators.numerics.errors import InputError
 from lyapcheck.problems.files import game, lp, mps, text
-from lyapcheck.problems.files.model import Game, Model
+from lyapcheck.problems.files.model import Game, QPModel
 
-__all__ = ["Game", "Model", "read"]
+__all__ = ["Game", "QPModel", "read"]
 
 _FORMATS = {".mps": "mps", ".qps": "mps", ".sif": "mps", ".lp": "lp", ".csv": "game", ".tsv": "game"}
 
 
-def read(path: str | os.PathLike[str]) -> Model | Game:
+def read(path: str | os.PathLike[str]) -> QPModel | Game:
     """Read an MPS, QPS, SIF-style QPS or CPLEX LP model, or a table of payoffs, gzipped or not.
 
     The name tells the format. Where it does not, as with `.txt`, the content does. A file that cannot be
@@ -24,7 +24,7 @@ def read(path: str | os.PathLike[str]) -> Model | Game:
     name, suffix = os.path.splitext(re.sub(r"(?i)\.gz$", "", file.name))
     try:
         lines, notes = text.load(file)
-        problem: Model | Game
+        problem: QPModel | Game
         match _FORMATS.get(suffix.lower()) or _guess_format(lines):
             case "mps":
                 problem = mps.parse(lines).build()

@@ -1,4 +1,4 @@
-"""The cells of a saved spreadsheet: how they are separated, and how their numbers are spelled."""
+"""Splits a saved spreadsheet into cells, and reads their numbers however they are spelled."""
 
 import csv
 import math
@@ -31,8 +31,8 @@ _ORDINAL = re.compile(r"\d+(st|nd|rd|th)", re.IGNORECASE)
 _FRAGMENT = re.compile(r"0\d+(\.\d*)?")
 
 
-class Row(NamedTuple):
-    """A line's cells, without the empty ones at its end."""
+class SheetRow(NamedTuple):
+    """This is a line's cells, without the empty ones at its end."""
 
     line: int
     cells: list[str]
@@ -40,7 +40,7 @@ class Row(NamedTuple):
 
 @lru_cache(maxsize=1 << 16)
 def readings(cell: str) -> dict[str, float]:
-    """The cell's value under each decimal mark with which it is a number."""
+    """Returns the cell's value under each decimal mark with which it is a number."""
     if _PLAIN.fullmatch(cell):  # A short cut for large tables.
         return {".": float(cell)}
     text = cell if cell.isascii() else _VULGAR.sub(_spell_out, cell.translate(_SPELLINGS))
@@ -56,19 +56,19 @@ def readings(cell: str) -> dict[str, float]:
 
 
 def _spell_out(fraction: re.Match[str]) -> str:
-    """½ as 1/2. In 1½ it gets a space, so that it cannot be read as 11/2."""
+    """Writes ½ as 1/2. In 1½ it gets a space, so that it cannot be read as 11/2."""
     return " " + unicodedata.normalize("NFKC", fraction[0]).replace("⁄", "/")
 
 
 def is_word(cell: str) -> bool:
-    """Whether the cell is surely a name, and not a payoff that is damaged or missing."""
+    """Tells whether the cell is surely a name, and not a payoff that is damaged or missing."""
     lettered = any(c.isalpha() or unicodedata.category(c) == "So" for c in cell)
     nearly = _NEARLY.fullmatch(cell) and not _ORDINAL.fullmatch(cell)
     return lettered and not (readings(cell) or _MISSING.fullmatch(cell) or nearly)
 
 
-def split(lines: list[str]) -> tuple[Iterator[Row], str]:
-    """The rows that are not blank, and the separator: the declared one, or that which yields most numbers."""
+def split(lines: list[str]) -> tuple[Iterator[SheetRow], str]:
+    """Returns the rows that are not blank, and the separator: the declared one, or that which yields most numbers."""
     lines = ["" if line.startswith("# ") else line for line in lines]
     if declared := re.fullmatch(r'"?sep=([^"])"?[,;\t ]*', lines[0], re.IGNORECASE):
         return _rows(["", *lines[1:]], declared[1]), declared[1]
@@ -89,7 +89,7 @@ def _reader(lines: list[str], separator: str, strict: bool) -> "Reader":
     return csv.reader(tidy, delimiter=separator, skipinitialspace=True, strict=strict)
 
 
-def _rows(lines: list[str], separator: str) -> Iterator[Row]:
+def _rows(lines: list[str], separator: str) -> Iterator[SheetRow]:
     reader, line = _reader(lines, separator, True), 1
     try:
         for raw in reader:
@@ -97,14 +97,14 @@ def _rows(lines: list[str], separator: str) -> Iterator[Row]:
             while cells and not cells[-1]:
                 cells.pop()
             if cells:
-                yield Row(line, cells)
+                yield SheetRow(line, cells)
             line = reader.line_num + 1
     except csv.Error:
         raise LineError(line, "a quotation mark is out of place or never closed, or a cell is huge.") from None
 
 
-def payoffs(rows: list[Row], separator: str) -> tuple[list[list[float]], list[str]]:
-    """The cells as numbers, with one decimal mark for the whole table, and notes."""
+def payoffs(rows: list[SheetRow], separator: str) -> tuple[list[list[float]], list[str]]:
+    """Returns the cells as numbers, with one decimal mark for the whole table, and notes."""
     proof: dict[str, tuple[int, str]] = {}
     doubt: tuple[int, str] | None = None
     table: dict[str, list[list[float]]] = {".": [], ",": []}

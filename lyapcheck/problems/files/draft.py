@@ -1,4 +1,4 @@
-"""A model as its file states it, checked entry by entry. HiGHS's own readers misread many files with no error."""
+"""Collects a model as its file states it, and checks each entry. HiGHS's readers misread many files with no error."""
 
 import math
 import re
@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from generators.numerics.errors import InputError
-from lyapcheck.problems.files.model import MAX_ROWS, MAX_VARIABLES, Model
+from lyapcheck.problems.files.model import MAX_ROWS, MAX_VARIABLES, QPModel
 from lyapcheck.problems.files.text import MINUS_SIGNS, LineError, quote
 
 INFINITE = 1e20
@@ -20,7 +20,7 @@ Entries = dict[tuple[int, int], float]
 
 @dataclass
 class Draft:
-    """`line` is the line being read, for messages. `hessian` holds the lower triangle."""
+    """This is a model while it is read. `line` is the current line, and `hessian` holds the lower triangle."""
 
     name: str = ""
     sense: Literal["minimise", "maximise"] = "minimise"
@@ -81,7 +81,7 @@ class Draft:
         return value
 
     def limit(self, text: str) -> float:
-        """A bound, a range or a right-hand side."""
+        """Reads a bound, a range or a right-hand side."""
         value = self._number(text)
         if INFINITE <= abs(value) < math.inf:
             self.note("infinite", f"Limits of size 1e20 or more, as on line {self.line}, are read as infinite.")
@@ -106,11 +106,11 @@ class Draft:
                 bounds[column] = value
 
     def negative_uppers(self) -> list[str]:
-        """The variables with a negative upper bound and no stated lower one."""
+        """Returns the variables with a negative upper bound and no stated lower one."""
         return [n for n, j in self.columns.items() if self.upper.get(j, 0) < 0 and j not in self.lower]
 
     def _limits(self, row: int) -> tuple[float, float]:
-        """By the MPS format's rule for a range."""
+        """Returns a row's lower and upper limits, by the MPS format's rule for a range."""
         kind, side, width = self.rows[row][1], self.sides.get(row, 0.0), self.ranges.get(row)
         if kind == "E":
             return side + min(width or 0, 0), side + max(width or 0, 0)
@@ -118,16 +118,16 @@ class Draft:
             return (-math.inf, side) if kind == "L" else (side, math.inf)
         return (side - abs(width), side) if kind == "L" else (side, side + abs(width))
 
-    def build(self) -> Model:
+    def build(self) -> QPModel:
         m, n = len(self.rows), len(self.columns)
         if n == 0:
             raise InputError("the model is empty: it has no variables.")
         matrix, triangle = np.zeros((m, n)), np.zeros((n, n))
         for dense, entries in ((matrix, self.matrix), (triangle, self.hessian)):
-            for place, value in entries.items():
-                dense[place] = value
+            for index, value in entries.items():
+                dense[index] = value
         low, high = np.array([self._limits(row) for row in range(m)]).reshape(m, 2).T
-        return Model(
+        return QPModel(
             name=self.name,
             sense=self.sense,
             hessian=triangle + np.tril(triangle, -1).T,

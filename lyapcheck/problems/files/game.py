@@ -1,4 +1,4 @@
-"""A table of payoffs: which of its cells are titles, labels and numbers."""
+"""Reads a table of payoffs, and tells which of its cells are titles, labels and numbers."""
 
 import re
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from generators.numerics.errors import InputError
 from lyapcheck.problems.files import cells
-from lyapcheck.problems.files.cells import Row, is_word, readings
+from lyapcheck.problems.files.cells import SheetRow, is_word, readings
 from lyapcheck.problems.files.model import MAX_STRATEGIES, Game
 from lyapcheck.problems.files.text import LineError, quote
 
@@ -49,14 +49,14 @@ def _check_size(rows: int, columns: int) -> None:
         raise InputError(f"the game has more than the limit of {MAX_STRATEGIES:,} strategies for a player.")
 
 
-def _is_text(row: Row) -> bool:
-    """No numbers, and a word that is not just the label of a row of damaged payoffs."""
+def _is_text(row: SheetRow) -> bool:
+    """Tells whether a row has no numbers, and a word that is not just the label of damaged payoffs."""
     filled = [cell for cell in row.cells if cell]
     return not any(map(readings, filled)) and any(map(is_word, filled[1:] or filled))
 
 
-def _table(rows: list[Row], notes: list[str]) -> tuple[Row | None, list[Row]]:
-    """The line of column labels, if there is one, and the lines below it. All have the same width."""
+def _table(rows: list[SheetRow], notes: list[str]) -> tuple[SheetRow | None, list[SheetRow]]:
+    """Returns the line of column labels, if there is one, and the lines below it. All have the same width."""
     start = next((k for k, row in enumerate(rows) if not _is_text(row)), None)
     if start is None:
         raise InputError("the game is empty: the file holds no payoffs that can be read as numbers.")
@@ -66,7 +66,7 @@ def _table(rows: list[Row], notes: list[str]) -> tuple[Row | None, list[Row]]:
         notes.append(f"The text from line {body[end].line} on is ignored.")
         body = body[:end]
     margin = min(next(k for k, cell in enumerate(row.cells) if cell) for row in body)
-    body = [Row(line, row[margin:]) for line, row in body]
+    body = [SheetRow(line, row[margin:]) for line, row in body]
     if margin:
         notes.append("The first column is empty, and is ignored. If it holds labels or a strategy, fill it.")
     width = len(body[0].cells)
@@ -83,27 +83,27 @@ def _table(rows: list[Row], notes: list[str]) -> tuple[Row | None, list[Row]]:
     return header, body
 
 
-def _header(above: list[Row], body: list[Row], margin: int) -> Row | None:
+def _header(above: list[SheetRow], body: list[SheetRow], margin: int) -> SheetRow | None:
     if not above:
         return None
     line, last = above[-1]
     names, width = last[margin:], len(body[0].cells)
     if not any(last[:margin]):
         if len(names) == width:
-            return Row(line, names)
+            return SheetRow(line, names)
         # R and many people write no cell above the rows' labels.
         if len(names) == width - 1 > 1 and _are_labels([row.cells[0] for row in body]):
-            return Row(line, ["", *names])
+            return SheetRow(line, ["", *names])
     lone = sum(map(bool, last)) == 1
     after_header = any(len(row.cells) == margin + width and all(row.cells[margin + 1 :]) for row in above[:-1])
     if (lone and not after_header) or body[0].line > line + 1:
         return None
     if any(last[:margin]):
         raise LineError(line, "the first column has a label but no payoffs. Fill it, or delete it.")
-    raise _ragged(Row(line, names), body[0])
+    raise _ragged(SheetRow(line, names), body[0])
 
 
-def _ragged(row: Row, other: Row) -> LineError:
+def _ragged(row: SheetRow, other: SheetRow) -> LineError:
     return LineError(
         row.line,
         f"the rows differ in length: {len(row.cells)} here, but {len(other.cells)} on line {other.line}. "
@@ -116,17 +116,17 @@ def _are_labels(line: list[str]) -> bool:
 
 
 def _values(line: list[str]) -> list[float]:
-    """NaN for a cell that is no number."""
+    """Returns the cells as numbers, with NaN for a cell that is none."""
     return [next(iter(readings(cell).values()), np.nan) for cell in line]
 
 
 def _counts_from(line: list[str]) -> int | None:
-    """The start of 0, 1, 2, … or of 1, 2, 3, …"""
+    """Returns the first number of a line that counts 0, 1, 2, … or 1, 2, 3, …, and otherwise None."""
     return next((k for k in (0, 1) if line[1:] and _values(line) == list(range(k, k + len(line)))), None)
 
 
-def _is_named_index(body: list[Row]) -> bool:
-    """A word in the corner, above and beside numbers that count or repeat each other: pandas writes such labels."""
+def _is_named_index(body: list[SheetRow]) -> bool:
+    """Tells whether the corner is a word, above and beside numbers that count or repeat, as pandas writes labels."""
     corner, across = body[0].cells[0], [cell for cell in body[0].cells[1:] if not _SUMMARY.fullmatch(cell)]
     rows = [row for row in body[1:] if not _SUMMARY.fullmatch(row.cells[0])]
     down = [row.cells[0] for row in rows]
@@ -142,8 +142,10 @@ def _is_named_index(body: list[Row]) -> bool:
     )
 
 
-def _labels(header: Row | None, body: list[Row], notes: list[str]) -> tuple[list[str], list[str], list[Row]]:
-    """The labels of the rows, those of the columns, and the payoffs."""
+def _labels(
+    header: SheetRow | None, body: list[SheetRow], notes: list[str]
+) -> tuple[list[str], list[str], list[SheetRow]]:
+    """Returns the labels of the rows, those of the columns, and the payoffs."""
     top = body[0]
     side = [row.cells[0] for row in body]
     if header is None and not top.cells[0]:
@@ -157,14 +159,14 @@ def _labels(header: Row | None, body: list[Row], notes: list[str]) -> tuple[list
         header, body, side = top, body[1:], side[1:]
         notes.append(f"Line {top.line} is read as the columns' labels, since its first cell is empty.")
     elif header is None and is_word(side[0]) and _is_named_index(body):
-        header, body, side = Row(top.line, ["", *top.cells[1:]]), body[1:], side[1:]
+        header, body, side = SheetRow(top.line, ["", *top.cells[1:]]), body[1:], side[1:]
         notes.append(f"Line {top.line} and the column under {quote(top.cells[0])} are read as labels.")
     corner = header.cells[0] if header else None
     labelled = corner == "" or _are_labels(side)
     if labelled and not _are_labels(side) and not (is_word(top.cells[0]) and header and header.line == top.line):
         notes.append("The first column is read as the rows' labels, since the cell above it is empty.")
     if labelled:
-        body = [Row(line, row[1:]) for line, row in body]
+        body = [SheetRow(line, row[1:]) for line, row in body]
     m, n = len(body), len(body[0].cells)
     if header is None:
         _suspect(body[0].cells, side[0] if labelled else "", m - 1 == n, top.line, "row", notes)

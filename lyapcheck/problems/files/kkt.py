@@ -1,4 +1,4 @@
-"""A convex quadratic program in balanced units, its optimality conditions, and their refinement."""
+"""Puts a convex quadratic program in balanced units, and refines a solution of its optimality conditions."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.sparse.linalg import splu
 
 from generators.numerics.tolerance import EPSILON
-from lyapcheck.problems.files.model import Array, Model
+from lyapcheck.problems.files.model import Array, QPModel
 
 # Keeps the KKT matrix regular when solutions or multipliers are not unique. Refinement removes its effect.
 _REGULARISATION = 1e-9
@@ -15,8 +15,8 @@ _ROUNDING = 4 * EPSILON
 
 
 @dataclass(frozen=True, eq=False)
-class Program:
-    """Minimise ½xᵀHx + cᵀx over low ≤ Gx ≤ high. G is the model's rows and then the identity.
+class BalancedQP:
+    """This program minimises ½xᵀHx + cᵀx over low ≤ Gx ≤ high. G is the model's rows and then the identity.
 
     The model's point is `x_unit * x`, and its multipliers are `y_unit * y`. Units are powers of two, so the
     change is exact.
@@ -32,19 +32,19 @@ class Program:
 
 
 def _unit(size: Array) -> Array:
-    """The power of two nearest to 1/size, or 1 for size 0."""
+    """Returns the power of two nearest to 1/size, or 1 for size 0."""
     return np.asarray(np.exp2(-np.round(np.log2(np.where(size > 0, size, 1.0)))))
 
 
-def balance(model: Model) -> Program:
-    """In the variables' own units, with the rows and the objective scaled to a largest entry near 1."""
+def balance(model: QPModel) -> BalancedQP:
+    """Puts a model in its variables' own units, and scales the rows and the objective to a largest entry near 1."""
     columns = model.units
     rows = _unit(np.abs(model.matrix * columns).max(axis=1))
     a = rows[:, None] * model.matrix
     h, c = columns[:, None] * model.hessian * columns, columns * model.linear
     cost = _unit(np.maximum(np.abs(h).max(), np.abs(c).max()))
     sides = np.concatenate([rows, 1 / columns])
-    return Program(
+    return BalancedQP(
         h=model.sign * cost * h,
         c=model.sign * cost * c,
         g=sparse.csr_array(sparse.vstack([sparse.csr_array(a * columns), sparse.eye_array(len(c))])),
@@ -55,8 +55,8 @@ def balance(model: Model) -> Program:
     )
 
 
-def residual(p: Program, x: Array, y: Array) -> float:
-    """The worst error in feasibility, stationarity or complementarity, over 1 + the size of its terms."""
+def residual(p: BalancedQP, x: Array, y: Array) -> float:
+    """Returns the worst error in feasibility, stationarity or complementarity, over 1 + the size of its terms."""
     gx, size = p.g @ x, 1 + abs(p.g) @ np.abs(x)
     force = 1 + np.abs(p.h) @ np.abs(x) + np.abs(p.c) + abs(p.g).T @ np.abs(y)
     violation = np.maximum(p.low - gx, gx - p.high) / size
@@ -66,7 +66,7 @@ def residual(p: Program, x: Array, y: Array) -> float:
     return float(worst) if np.isfinite(worst) else np.inf
 
 
-def polish(p: Program, x: Array, y: Array) -> tuple[float, Array, Array]:
+def polish(p: BalancedQP, x: Array, y: Array) -> tuple[float, Array, Array]:
     """Solve the optimality conditions on the active set, and correct that set.
 
     Returns the best (residual, x, y) that it met. The point is within its bounds exactly.
@@ -99,7 +99,7 @@ def polish(p: Program, x: Array, y: Array) -> tuple[float, Array, Array]:
     return best
 
 
-def _on_face(p: Program, g: sparse.csr_array, b: Array, x: Array, y: Array) -> tuple[Array, Array]:
+def _on_face(p: BalancedQP, g: sparse.csr_array, b: Array, x: Array, y: Array) -> tuple[Array, Array]:
     """Refine Hx + c = Gᵀy, Gx = b from (x, y), with residuals in extended precision where there is one."""
     n = len(x)
     kkt = sparse.block_array([[sparse.csr_array(p.h), g.T], [g, None]], format="csc")

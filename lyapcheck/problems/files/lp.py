@@ -1,4 +1,4 @@
-"""The CPLEX LP format. Every token is understood, or the file is refused."""
+"""Reads the CPLEX LP format. Every token is understood, or the file is refused."""
 
 import re
 from collections.abc import Iterator
@@ -58,7 +58,7 @@ def parse(lines: list[str]) -> Draft:
     if not any(line.lower().split()[:1] == ["end"] for line in code):
         raise InputError("the file is truncated, or is not in CPLEX LP format: it has no End line.")
     try:
-        draft = _Reader(_tokens(code)).read()
+        draft = _LpReader(_tokens(code)).read()
     except LineError:
         for number, line in enumerate(code, 1):
             if name := re.match(r"([^\s:]*[-+*^<>=][^\s:]*):", line):
@@ -89,14 +89,14 @@ def _tokens(lines: list[str]) -> Iterator[_Token]:
         yield _Token("nothing", "", len(lines) + 1)
 
 
-class _Reader:
+class _LpReader:
     def __init__(self, tokens: Iterator[_Token]) -> None:
         self.draft = Draft()
         self.tokens = tokens
         self.next = next(tokens)
 
     def take(self, *kinds: str) -> _Token | None:
-        """The next token, if it is of one of these kinds."""
+        """Returns the next token, if it is of one of these kinds."""
         token = self.next
         if token.kind not in kinds:
             return None
@@ -171,7 +171,7 @@ class _Reader:
         return name
 
     def expression(self, *, objective: bool = False) -> tuple[dict[int, float], float]:
-        """A sum's coefficients and its constant. Quadratic terms go to the Hessian."""
+        """Reads a sum, and returns its coefficients and its constant. Quadratic terms go to the Hessian."""
         draft = self.draft
         terms: dict[int, float] = {}
         constant = 0.0
@@ -208,15 +208,15 @@ class _Reader:
                 j = draft.column(self.variable())
             elif float(self.need("the power 2", "number").text) != 2:
                 raise draft.error("the only power allowed is 2.")
-            place = max(i, j), min(i, j)
-            draft.hessian[place] = draft.hessian.get(place, 0.0) + (factor if i == j else factor / 2)
+            index = max(i, j), min(i, j)
+            draft.hessian[index] = draft.hessian.get(index, 0.0) + (factor if i == j else factor / 2)
             more = self.next.kind == "sign"
         self.need("+, - or ]", "]")
         if not self.take("/") or float(self.need("2", "number").text) != 2:
             raise draft.error("the objective's [ ] must be followed by / 2. Double its terms, and add that.")
 
     def constraint(self) -> None:
-        """`sum ≤ number`, or `number ≤ sum ≤ number`, which makes two rows."""
+        """Reads `sum ≤ number`, or `number ≤ sum ≤ number`, which makes two rows."""
         draft = self.draft
         label = self.take("label")
         terms, constant = self.expression()

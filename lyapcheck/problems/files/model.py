@@ -1,4 +1,4 @@
-"""What a problem file holds, and how large it may be."""
+"""Defines what a problem file holds, and how large it may be."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,8 +18,8 @@ MAX_BYTES = 100_000_000
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
-    """Minimise or maximise ½xᵀHx + cᵀx + constant over row_lower ≤ Ax ≤ row_upper, lower ≤ x ≤ upper.
+class QPModel:
+    """This minimises or maximises ½xᵀHx + cᵀx + constant over row_lower ≤ Ax ≤ row_upper, lower ≤ x ≤ upper.
 
     H is the symmetric `hessian`, c is `linear` and A is `matrix`. They are as in the file: never negated
     for a maximum. A side with no limit is ±inf. `notes` are sentences to show to the user.
@@ -41,12 +41,12 @@ class Model:
 
     @property
     def sign(self) -> float:
-        """The factor that turns the objective into one to minimise."""
+        """Returns the factor that turns the objective into one to minimise."""
         return 1.0 if self.sense == "minimise" else -1.0
 
     @cached_property
     def units(self) -> Array:
-        """Of the variables, in which the data are alike in size."""
+        """Returns units for the variables in which the data are alike in size."""
         matrix = np.vstack([self.matrix, self.linear, np.abs(self.hessian.diagonal()) ** 0.5])
         curved = np.divide(self.linear, d := self.hessian.diagonal(), out=0 * d, where=d != 0)
         return balancing(matrix, np.array([self.row_lower, self.row_upper]), [self.lower, self.upper, curved])
@@ -57,7 +57,7 @@ class Model:
 
 @dataclass(frozen=True, eq=False)
 class Game:
-    """A zero-sum game: `payoffs` go to the row player, who maximises. Labels that the file lacks are ()."""
+    """This is a zero-sum game: `payoffs` go to the row player, who maximises. Labels that the file lacks are ()."""
 
     name: str
     payoffs: Array

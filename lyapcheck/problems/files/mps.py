@@ -1,4 +1,4 @@
-"""MPS and QPS, fixed or free. Every line is understood, or the file is refused."""
+"""Reads MPS and QPS, fixed or free. Every line is understood, or the file is refused."""
 
 import math
 import re
@@ -38,10 +38,10 @@ def parse(lines: list[str]) -> Draft:
     if not any(line.lstrip()[:6].upper() == "ENDATA" for line in lines):
         raise InputError("the file is truncated, or is not MPS: it has no ENDATA line.")
     try:
-        return _Reader(str.split).read(lines)
+        return _MpsReader(str.split).read(lines)
     except LineError as free:
         try:
-            return _Reader(_fixed_fields).read(lines)
+            return _MpsReader(_fixed_fields).read(lines)
         except LineError as fixed:
             raise (fixed if fixed.line > free.line else free) from None
 
@@ -51,7 +51,7 @@ def _fixed_fields(line: str) -> list[str]:
     return [field.strip() for field in match.groups() if field.strip()] if match else line.split()
 
 
-class _Reader:
+class _MpsReader:
     def __init__(self, split: Callable[[str], list[str]]) -> None:
         self.split = split
         self.draft = Draft()
@@ -98,7 +98,7 @@ class _Reader:
         return draft
 
     def _is_header(self, line: str, words: list[str]) -> bool:
-        """Data may start in the first column, and may use a section's name for a set or a variable."""
+        """Tells whether a line opens a section. Data may start in the first column too, and use a section's name."""
         word = words[0].upper()
         if word not in _SECTIONS and word not in _UNSUPPORTED:
             return False
@@ -137,7 +137,7 @@ class _Reader:
             raise self.draft.error(f"OBJNAME names {quote(self.objective)}, which is not a row of kind N.")
 
     def _fold(self) -> None:
-        """QMATRIX lists both triangles, QUADOBJ one, and QSECTION either."""
+        """Stores the Hessian's lower triangle. QMATRIX lists both triangles, QUADOBJ one, and QSECTION either."""
         entries, names = self.quadratic, list(self.draft.columns)
         symmetric = all(entries.get((j, i), 0.0) == value for (i, j), value in entries.items())
         both = self.section == "QMATRIX" or (self.section == "QSECTION" and symmetric)
@@ -155,7 +155,7 @@ class _Reader:
             )
 
     def _uncommented(self, fields: list[str], start: int) -> list[str]:
-        """A field that starts with $ or *, and is no name, starts a comment."""
+        """Drops a comment, which starts at a field that begins with $ or * and is no name."""
         for k in range(start, len(fields)):
             if fields[k][0] in "$*" and fields[k] not in self.rows and fields[k] not in self.draft.columns:
                 return fields[:k]
@@ -204,7 +204,7 @@ class _Reader:
         return list(zip(fields[::2], fields[1::2], strict=True))
 
     def _entry(self, owner: str, row: str) -> int | None:
-        """The index of a row, which a column, RHS or RANGES may mention only once."""
+        """Returns the index of a row, which a column, RHS or RANGES may mention only once."""
         if row not in self.rows:
             raise self.draft.error(f"{self.section} uses the row {quote(row)}, which ROWS does not declare.")
         if (owner, row) in self.given:
@@ -284,9 +284,9 @@ class _Reader:
 
     def _quadratic(self, fields: list[str]) -> None:
         for name, text in self._pairs(fields[1:]):
-            place = self._known_column(fields[0]), self._known_column(name)
-            if place in self.quadratic:
+            index = self._known_column(fields[0]), self._known_column(name)
+            if index in self.quadratic:
                 raise self.draft.error(
                     f"this is a second entry for {quote(fields[0])} and {quote(name)}. Keep only one."
                 )
-            self.quadratic[place] = self.draft.coefficient(text)
+            self.quadratic[index] = self.draft.coefficient(text)

@@ -1,4 +1,4 @@
-"""What a model or a game is, found by solvers that share nothing with the papers' methods."""
+"""Solves a model or a game, by solvers that share nothing with the papers' methods."""
 
 from dataclasses import dataclass
 
@@ -8,7 +8,7 @@ from scipy import sparse
 from generators.numerics.errors import InputError, SolverError
 from generators.numerics.tolerance import EPSILON
 from lyapcheck.problems.files import kkt
-from lyapcheck.problems.files.model import Array, Game, Model
+from lyapcheck.problems.files.model import Array, Game, QPModel
 from lyapcheck.problems.files.text import quote
 
 _ACCURATE = 1e-12  # No second solver is tried below this residual.
@@ -17,7 +17,7 @@ _USABLE = 1e-7  # No answer is given above this one.
 
 @dataclass(frozen=True, eq=False)
 class Optimum:
-    """A solution, with model.sign · (Hx + c) = Aᵀ row_multipliers + bound_multipliers.
+    """This is a solution, with model.sign · (Hx + c) = Aᵀ row_multipliers + bound_multipliers.
 
     A multiplier is positive at a lower limit and negative at an upper one. `residual` is the largest relative
     error in the optimality conditions, in balanced units. It is not the distance to the exact solution, which
@@ -32,8 +32,8 @@ class Optimum:
 
 
 @dataclass(frozen=True, eq=False)
-class Equilibrium:
-    """Optimal mixed strategies. The exact value is within `gap` of `value`, up to rounding."""
+class GameSolution:
+    """This holds optimal mixed strategies. The exact value is within `gap` of `value`, up to rounding."""
 
     value: float
     row_strategy: Array
@@ -41,8 +41,8 @@ class Equilibrium:
     gap: float
 
 
-def is_convex(model: Model) -> bool:
-    """Whether the Hessian is positive semidefinite (negative, for a maximum), up to rounding."""
+def is_convex(model: QPModel) -> bool:
+    """Tells whether the Hessian is positive semidefinite (negative, for a maximum), up to rounding."""
     h = model.sign * model.hessian
     if h[np.diag(h) <= 0].any():
         return False
@@ -51,14 +51,14 @@ def is_convex(model: Model) -> bool:
 
 
 def _spectrum(h: Array) -> tuple[Array, Array, float]:
-    """Eigenvalues, directions and rounding error, with H scaled to a unit diagonal to remove units."""
+    """Returns eigenvalues, directions and rounding error, with H scaled to a unit diagonal to remove units."""
     root = np.sqrt(np.where(np.diag(h) > 0, np.diag(h), 1.0))
     values, vectors = np.linalg.eigh(h / root / root[:, None])
     return values, vectors.T * root, 4 * len(h) * EPSILON * float(np.abs(values).max())
 
 
-def optimum(model: Model, *, seconds: float = 20.0) -> Optimum | None:
-    """A solution of a convex model, or None for a feasible model that is not convex.
+def optimum(model: QPModel, *, seconds: float = 20.0) -> Optimum | None:
+    """Returns a solution of a convex model, or None for a feasible model that is not convex.
 
     Raises `InputError` if the model is infeasible, or is convex and unbounded, and `SolverError` if no solver
     gives an accurate answer. Each call to a solver gets at most `seconds`.
@@ -81,12 +81,12 @@ def optimum(model: Model, *, seconds: float = 20.0) -> Optimum | None:
     return Optimum(x, model.objective(x), y[:m], y[m:], residual)
 
 
-def equilibrium(game: Game, *, seconds: float = 20.0) -> Equilibrium:
+def equilibrium(game: Game, *, seconds: float = 20.0) -> GameSolution:
     """Maximise v over mixed strategies p with Aᵀp ≥ v. The multipliers are the column player's strategy."""
     m, n = game.payoffs.shape
     centred = game.payoffs - (game.payoffs.max() / 2 + game.payoffs.min() / 2)
     a = centred / (np.abs(centred).max() or 1.0)
-    model = Model(
+    model = QPModel(
         name=game.name,
         sense="maximise",
         hessian=np.zeros((m + 1, m + 1)),
@@ -102,10 +102,10 @@ def equilibrium(game: Game, *, seconds: float = 20.0) -> Equilibrium:
     assert best is not None  # A linear program is convex.
     p, q = best.x[:m] / best.x[:m].sum(), best.row_multipliers[:n] / best.row_multipliers[:n].sum()
     floor, ceiling = float((p @ game.payoffs).min()), float((game.payoffs @ q).max())
-    return Equilibrium(floor / 2 + ceiling / 2, p, q, abs(ceiling - floor))
+    return GameSolution(floor / 2 + ceiling / 2, p, q, abs(ceiling - floor))
 
 
-def _require_feasible(model: Model, p: kkt.Program, seconds: float) -> None:
+def _require_feasible(model: QPModel, p: kkt.BalancedQP, seconds: float) -> None:
     for j in np.flatnonzero(model.lower > model.upper)[:1]:
         name = quote(model.variable_names[j]) if model.variable_names else f"variable {j + 1}"
         raise InputError(
@@ -116,8 +116,8 @@ def _require_feasible(model: Model, p: kkt.Program, seconds: float) -> None:
         raise InputError("The model is infeasible: no point meets all its constraints and bounds.")
 
 
-def _require_bounded(model: Model, p: kkt.Program, seconds: float) -> None:
-    """A feasible convex program is unbounded just when some feasible direction d has Hd = 0 and cᵀd < 0."""
+def _require_bounded(model: QPModel, p: kkt.BalancedQP, seconds: float) -> None:
+    """Raises InputError if a feasible convex program is unbounded: some feasible d has Hd = 0 and cᵀd < 0."""
     values, directions, noise = _spectrum(p.h)
     curved = directions[values > noise]
     if len(curved) == len(p.c) or not p.c.any():
@@ -143,7 +143,7 @@ def _require_bounded(model: Model, p: kkt.Program, seconds: float) -> None:
 def _highs(
     c: Array, g: sparse.csr_array, low: Array, high: Array, seconds: float, h: Array | None = None
 ) -> tuple[str, Array, Array]:
-    """HiGHS's status, point and multipliers. The last rows of g are the identity."""
+    """Returns HiGHS's status, point and multipliers. The last rows of g are the identity."""
     import highspy
 
     n = len(c)
@@ -173,12 +173,12 @@ def _highs(
     return highs.getModelStatus().name, np.array(solution.col_value), y
 
 
-def _by_highs(p: kkt.Program, seconds: float) -> tuple[Array, Array] | None:
+def _by_highs(p: kkt.BalancedQP, seconds: float) -> tuple[Array, Array] | None:
     status, x, y = _highs(p.c, p.g, p.low, p.high, seconds, p.h)
     return (x, y) if status == "kOptimal" and np.isfinite(x).all() and np.isfinite(y).all() else None
 
 
-def _by_clarabel(p: kkt.Program, seconds: float) -> tuple[Array, Array] | None:
+def _by_clarabel(p: kkt.BalancedQP, seconds: float) -> tuple[Array, Array] | None:
     import clarabel
 
     equal = p.low == p.high

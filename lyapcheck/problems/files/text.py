@@ -1,4 +1,4 @@
-"""From a file's bytes to its lines: compression, encodings and line ends."""
+"""Turns a file's bytes into lines, whatever its compression, encoding and line ends."""
 
 import codecs
 import gzip
@@ -31,7 +31,7 @@ MINUS_SIGNS = str.maketrans(dict.fromkeys("−–‒‐‑﹣－", "-"))
 
 
 class LineError(InputError):
-    """A fault on one line of a file."""
+    """This is a fault on one line of a file."""
 
     def __init__(self, line: int, message: str) -> None:
         super().__init__(line, message)
@@ -42,12 +42,12 @@ class LineError(InputError):
 
 
 def quote(text: str) -> str:
-    """The user's text for a message: short, and with control characters escaped."""
+    """Returns the user's text for a message: short, and with control characters escaped."""
     return repr(text if len(text) <= 40 else text[:39] + "…")
 
 
 def load(path: Path) -> tuple[list[str], list[str]]:
-    """The lines of a file, and notes on how they were decoded."""
+    """Returns the lines of a file, and notes on how they were decoded."""
     text, notes = _decode(_unpack(path))
     text = _INVISIBLE.sub("", text).rstrip("\x1a \t\r\n")  # DOS ends a file with Ctrl-Z.
     if control := _CONTROL.search(text):

@@ -12,7 +12,7 @@ import pytest
 import lyapcheck as lc
 from generators.data import encode
 from generators.functions import Ridges, Smooth
-from generators.hard import Hull, Pieces
+from generators.hard import ConvexInterpolant, Pieces
 from generators.minimisation import Minimisation
 from generators.numerics.precise import Precise
 from generators.sets import Ball, Box, Simplex, Space
@@ -199,7 +199,7 @@ def words(term, region=None, n=1):
 def test_a_piecewise_function_is_written_in_cases():
     huber = "−x − 1/2 if x ≤ −1; x²/2 if −1 ≤ x ≤ 1; x − 1/2 if x ≥ 1"
     assert words(Ridges("huber", 1, np.eye(1), np.zeros(1)))[0] == f"problem: minimise f(x) = {huber}"
-    assert words(Hull(1, np.array([[-1.0], [1.0]]), np.zeros(2)))[0] == f"problem: minimise f(x) = {huber}"
+    assert words(ConvexInterpolant(1, np.array([[-1.0], [1.0]]), np.zeros(2)))[0] == f"problem: minimise f(x) = {huber}"
     assert words(Pieces(2, np.array([[1.0, -1.0]]), np.array([[-1.0, 1.0]])), n=2)[:2] == [
         "problem: minimise f(x) = 2·φ(x₁ − x₂)",
         f"where: φ(s) = {huber.replace('x', 's')}",

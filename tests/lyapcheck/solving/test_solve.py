@@ -6,7 +6,7 @@ from scipy.linalg import expm
 from scipy.optimize import NonlinearConstraint, rosen, rosen_der
 
 from lyapcheck import InputError, equilibrium, program, solve
-from lyapcheck.solving.recipes import RECIPES
+from lyapcheck.solving.setups import SETUPS
 from theorems import catalogue
 
 PUBLISHED = Path(__file__).parent / "hock_schittkowski"
@@ -41,10 +41,10 @@ def test_hock_and_schittkowski(number, method, optimum, constants, declared, tmp
 
 
 def test_there_is_a_recipe_for_each_method():
-    assert set(RECIPES) == {method.name for paper in catalogue.papers() for method in paper.methods}
+    assert set(SETUPS) == {method.name for paper in catalogue.papers() for method in paper.methods}
 
 
-@pytest.mark.parametrize("method", RECIPES)
+@pytest.mark.parametrize("method", SETUPS)
 def test_each_method_solves_the_workshop_and_draws_under_its_bound(method, examples, tmp_path, monkeypatch):
     drawn = []
     monkeypatch.setattr("reports.panels.save", lambda panels, path: drawn.extend(panels))

@@ -11,7 +11,7 @@ PROGRAMS = [program(Source.seeded("tangents", seed)) for seed in range(200)]
 
 def test_the_programs_have_every_kind_of_term():
     ridges = {getattr(one.objective.ridges, "profile", type(one.objective.ridges).__name__) for one in PROGRAMS}
-    assert ridges == {*PROFILES, "Pieces", "Hull", "NoneType"}
+    assert ridges == {*PROFILES, "Pieces", "ConvexInterpolant", "NoneType"}
     assert len({getattr(one.inequalities.bends, "profile", None) for one in PROGRAMS}) == 4
     assert {one.inequalities.hessians is None for one in PROGRAMS} == {True, False}
 
@@ -28,5 +28,5 @@ def test_they_agree_with_the_oracles(distance):
 
 def test_a_point_that_is_not_finite_gives_no_number():
     for problem in PROGRAMS[:20]:
-        if type(problem.objective.ridges).__name__ != "Hull":
+        if type(problem.objective.ridges).__name__ != "ConvexInterpolant":
             assert np.isnan(linearised(problem, np.nan * problem.solution)[0]).all()

@@ -8,13 +8,14 @@ from hypothesis import given, settings
 
 import lyapcheck as lc
 from generators import planting
-from generators.blend import Blend
 from generators.composite import Walls
 from generators.data import decode, encode
 from generators.numerics.precise import floats, precise
 from generators.numerics.tolerance import ROUNDING
 from generators.sets import Ball
-from generators.source import Source, strategy
+from generators.simplex_qp import SimplexQP
+from generators.source import Source
+from tests.generators.strategies import strategy
 from theorems.classes.base import Point
 
 CLASSES = [
@@ -113,7 +114,7 @@ def test_a_larger_constant_is_outside():
 
 def test_the_hard_members_are_drawn_by_the_classes_and_by_the_papers_families():
     for problems in ([p for p, _ in members(lc.SmoothConvex())], [lc.convex(Source.seeded(k)) for k in range(80)]):
-        assert {"Pieces", "Hull"} <= {type(problem.objective.ridges).__name__ for problem in problems}
+        assert {"Pieces", "ConvexInterpolant"} <= {type(problem.objective.ridges).__name__ for problem in problems}
     assert {problem.warp is None for problem, _ in members(lc.Monotone())} == {True, False}
 
 
@@ -123,7 +124,7 @@ def test_a_proximal_step_and_a_resolvent_solve_their_equations():
         x, *others = problem.solution + rng.normal(size=(6, len(problem.solution)))
         y = problem.prox(x, 1 / L)
         for z in (problem.prox(z, 1 / L) for z in others):
-            assert problem.penalty_at(z) >= problem.penalty_at(y) + L * (x - y) @ (z - y) - 1e-9 * L
+            assert problem.nonsmooth_value(z) >= problem.nonsmooth_value(y) + L * (x - y) @ (z - y) - 1e-9 * L
     for problem, L in members(lc.Monotone(), 20):
         y = problem.resolvent(x := rng.normal(size=len(problem.solution)), 3 / L)
         assert y + 3 / L * problem.field(y) == pytest.approx(x, abs=1e-10)
@@ -136,5 +137,8 @@ def test_a_blend_is_the_same_in_fractions():
     rng = np.random.default_rng(3)
     for _ in range(20):
         slopes, costs, e = (rng.integers(-3, 4, size) / 2 for size in [(6, 2), 6, 2])
-        rounded, exact = Blend(slopes, costs).best(e), Blend(precise(slopes), precise(costs)).best(precise(e))
+        rounded, exact = (
+            SimplexQP(slopes, costs).maximise(e),
+            SimplexQP(precise(slopes), precise(costs)).maximise(precise(e)),
+        )
         assert np.append(*rounded) == pytest.approx(floats(np.append(*exact)), abs=1e-12)

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from generators.numerics.errors import InputError, SolverError
-from lyapcheck.problems.files import Game, Model, kkt, reference
+from lyapcheck.problems.files import Game, QPModel, kkt, reference
 from lyapcheck.problems.files.reference import equilibrium, is_convex, optimum
 
 
@@ -17,7 +17,7 @@ def planted(seed, rank, n=8, m=6):
     at_low, at_high = rng.random((2, m + n)) < 0.3
     y = (1.0 * at_low - at_high) * rng.choice([0.0, 1.0, 2.0], m + n)
     low, high = g @ x - ~at_low, g @ x + np.where(at_high, 0, np.inf)
-    return Model("", "minimise", h, g.T @ y - h @ x, 1.0, a, low[:m], high[:m], low[m:], high[m:]), x
+    return QPModel("", "minimise", h, g.T @ y - h @ x, 1.0, a, low[:m], high[:m], low[m:], high[m:]), x
 
 
 @pytest.fixture(params=["highs", "clarabel"])

@@ -1,4 +1,4 @@
-"""The best blend of a few slopes: the small quadratic program behind hulls, polytopes and their proximal steps."""
+"""Solves the small quadratic program on a simplex behind convex interpolants, polytopes and proximal steps."""
 
 from __future__ import annotations
 
@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from generators.numerics.batches import dots, largest_entry
 from generators.numerics.errors import SolverError
 from generators.numerics.precise import DIGITS, Array, Real, floats, is_precise, like, solve
-from generators.numerics.stacks import dots, greatest
 from generators.numerics.tolerance import EPSILON
 from generators.numerics.warm import WELL_CONDITIONED, Faces, memory
 
@@ -16,7 +16,7 @@ Used = tuple[int, ...]
 
 
 @dataclass(eq=False)
-class Blend:
+class SimplexQP:
     """Maximises ⟨g, e⟩ − step·|g|²/2 − Σwᵢ·costsᵢ over weights w in the simplex, where g = Σwᵢ·slopesᵢ.
 
     This is Wolfe's method for the nearest point of a polytope (1976), with costs. It runs in floats or in fractions.
@@ -31,17 +31,17 @@ class Blend:
             raise ValueError("each slope needs a cost")
         rounding = 10.0 ** (10 - DIGITS) if is_precise(self.slopes) else 8 * EPSILON
         self._longest = float(np.abs(floats(self.slopes)).sum(axis=1).max())
-        self._rounding, self._dearest = rounding, float(np.abs(floats(self.costs)).max())
+        self._rounding, self._largest_cost = rounding, float(np.abs(floats(self.costs)).max())
 
     def _face(self, used: Used) -> tuple[Array, Array, Array]:
-        """Its edges from its first slope, the inverse of their scalar products, and their costs."""
+        """Returns a face's edges from its first vertex, the inverse of their Gram matrix, and their costs."""
         if used not in self._faces:
             edges, costs = (part[list(used[1:])] - part[used[0]] for part in (self.slopes, self.costs))
             self._faces[used] = edges, solve(edges @ edges.T, like(np.eye(len(edges)), edges)), costs
         return self._faces[used]
 
-    def _best_on(self, used: Used, e: Array, step: float) -> Array:
-        """The best weights that add up to 1, of any sign."""
+    def _maximiser_on(self, used: Used, e: Array, step: float) -> Array:
+        """Returns the best weights on these vertices that add up to 1, of any sign."""
         edges, inverse, costs = self._face(used)
         rest = e - step * self.slopes[used[0]]
         others = inverse.dot(edges.dot(rest) - costs) / step
@@ -50,19 +50,19 @@ class Blend:
         weights = others.tolist()
         return np.array([1 - sum(weights), *weights], others.dtype)
 
-    def best(self, e: Array, step: float = 1) -> tuple[Array, Real]:
-        """g, and the greatest value."""
+    def maximise(self, e: Array, step: float = 1) -> tuple[Array, Real]:
+        """Returns the maximiser g, and the maximum."""
         return self._solved(e, step)[:2]
 
-    def slope(self, e: Array) -> Array:
-        """g, for a step of 1."""
+    def gradient(self, e: Array) -> Array:
+        """Returns the maximiser g for a step of 1, which is the gradient of the maximum by e."""
         if e.ndim > 1:
-            return memory(self, Faces).images(e, self.slope)
+            return memory(self, Faces).images(e, self.gradient)
         g = memory(self, Faces).image(e)
         return self._solved(e, 1)[0] if g is None else g
 
     def value(self, e: Array) -> Real:
-        """The greatest value, for a step of 1."""
+        """Returns the maximum for a step of 1."""
         if e.ndim == 1:
             return self._solved(e, 1)[1]
         faces: Faces[Used] = memory(self, Faces)
@@ -84,38 +84,40 @@ class Blend:
         others = (e - first - one * (inverse @ costs)) @ inverse
         g = first + others @ edges
         gains = (e - g) @ self.slopes.T - one * self.costs
-        noise = one * self._rounding * (self._dearest + self._longest**2)
+        noise = one * self._rounding * (self._largest_cost + self._longest**2)
         shortfalls = gains[:, used[:1]] - np.delete(gains, used, axis=1) + noise
         return np.hstack([g, others, one - others.sum(axis=1, keepdims=True), shortfalls])
 
     def _solved(self, e: Array, step: float) -> tuple[Array, Real, Used]:
-        """From the slopes that served last, which mostly serve again."""
+        """Returns g, the maximum and the vertices in use. It starts from those of the last call."""
         faces: Faces[Used] = memory(self, Faces)
         used = faces.last or (0,)
-        weights = self._best_on(used, e, step)
+        weights = self._maximiser_on(used, e, step)
         if weights[weights.argmin()] < 0:
             used, weights = (used[int(weights.argmax())],), like([1], e)
-        noise = self._rounding * (self._dearest + self._longest * float(greatest(abs(e)) + step * self._longest))
+        noise = self._rounding * (
+            self._largest_cost + self._longest * float(largest_entry(abs(e)) + step * self._longest)
+        )
         for _ in range(20 * len(self.costs)):
             g = weights.dot(self.slopes.take(used, 0))
             gains = self.slopes.dot(e - step * g) - self.costs
             new, held = int(gains.argmax()), gains.take(used)
-            if gains[new] - greatest(held) <= noise:
+            if gains[new] - largest_entry(held) <= noise:
                 faces.visit(used, e, self._affine)
                 return g, weights.dot(held) + step * g.dot(g) / 2, used
             used, weights = self._with(new, used, weights, e, step)
-        raise SolverError("the best blend of some slopes was not found")
+        raise SolverError("the quadratic program on the simplex was not solved")
 
     def _with(self, new: int, used: Used, w: Array, e: Array, step: float) -> tuple[Used, Array]:
         edges, inverse, _ = self._face(used)
         edge = self.slopes[new] - self.slopes[used[0]]
-        shares = inverse.dot(edges.dot(edge))
-        off = edge - shares.dot(edges)
+        coordinates = inverse.dot(edges.dot(edge))
+        off = edge - coordinates.dot(edges)
         used, w = (*used, new), np.append(w, 0 * w[0])
         # A slope in the span of the others can only take the place of one of them.
         is_spanned = off.dot(off) <= 16 * self._rounding * self._longest**2
-        move = np.concatenate([[shares.sum() - 1], -shares, [1]]) if is_spanned else None
-        while move is not None or (target := self._best_on(used, e, step)).min() < 0:
+        move = np.concatenate([[coordinates.sum() - 1], -coordinates, [1]]) if is_spanned else None
+        while move is not None or (target := self._maximiser_on(used, e, step)).min() < 0:
             move = target - w if move is None else move
             falling = np.flatnonzero(move < 0)
             first = falling[int((w[falling] / -move[falling]).argmin())]
@@ -124,6 +126,6 @@ class Blend:
         return used, target
 
     def derivative(self, e: Array, step: float = 1) -> Array:
-        """Of g by e."""
+        """Returns the Jacobian of the maximiser g by e."""
         edges, inverse, _ = self._face(self._solved(e, step)[2])
         return np.asarray(edges.T @ inverse @ edges / step)

@@ -1,8 +1,8 @@
-"""Runs a method in legs, each in variables that suit the problem where the leg starts.
+"""Restarts a method again and again, each time in variables that suit the problem at the current point.
 
 In those variables the Hessian of the Lagrange function, with a damping added, is the identity. So no unit matters, and
-a projected step of length 1 is Newton's. The damping falls after a leg that gains, which also lengthens the steps of a
-linear program, and rises after one that does not.
+a projected step of length 1 is Newton's. The damping falls after a restart that gains, which also lengthens the steps
+of a linear program, and rises after one that does not.
 """
 
 from __future__ import annotations
@@ -17,12 +17,12 @@ import numpy as np
 from generators.numerics.errors import SolverError
 from generators.numerics.precise import Array
 from generators.numerics.tolerance import EPSILON, ROUNDING
-from lyapcheck.problems.constants import Constant, Constants
+from lyapcheck.problems.constants import Constants, Modulus
 from lyapcheck.problems.polyhedron import FacedPolyhedron
 from lyapcheck.problems.statement import Program, Statement, Variational
 from lyapcheck.solving import paths
-from lyapcheck.solving.local import Local
-from lyapcheck.solving.recipes import RECIPES, Parameters
+from lyapcheck.solving.local import LocalModel
+from lyapcheck.solving.setups import SETUPS, Parameters
 from lyapcheck.solving.survey import Facts
 from methods.flows.method import Method
 
@@ -30,14 +30,17 @@ NOTE = (
     "The variables were changed on the way, to ones in which the problem's curvature is 1, and a step was shortened "
     "where it did not gain. The parameters are those in the last such variables."
 )
-_NEWTON = {"projection-step": 1, "barrier-inequality-step": 2}  # steps in a leg; the second corrects for curvature
-_LENGTH, _MOST_POINTS = 20, 60  # of another method's leg, in steps or time; and in the integrator's steps
-_PATIENCE = 12  # legs without a gain
+_NEWTON = {
+    "projection-step": 1,
+    "barrier-inequality-step": 2,
+}  # steps after a restart; the second corrects for curvature
+_LENGTH, _MOST_POINTS = 20, 60  # of another method's restart, in steps or time; and in the integrator's steps
+_PATIENCE = 12  # restarts without a gain
 _FAILURES = (SolverError, np.linalg.LinAlgError)
 
 
 @dataclass
-class Legs:
+class Restarts:
     method: Method
     facts: Facts
     given: Parameters
@@ -45,20 +48,22 @@ class Legs:
     time: float = 0.0
     damping: float = 1.0
     outward: int = 0
-    """How many of Newton's steps in a row have led away from the origin."""
+    """This says how many of Newton's steps in a row have led away from the origin."""
 
     def run(self, x: Array) -> paths.Path:
         problem = self.facts.problem
         return self._descent(problem, x) if isinstance(problem, Program) else self._equilibrium(problem, x)
 
-    def _leg(self, problem: Statement, multipliers: float = 0.0, length: int = _LENGTH) -> list[tuple[float, Array]]:
-        """From y = 0, as far as it gets."""
-        one, zero = Constant(1.0, "exact"), Constant(0.0, "exact")
-        facts = Facts(problem, problem.start, Constants(one, zero, None, Constant(0.9, "exact")), multipliers)
-        recipe, method = RECIPES[self.method.name], self.method
-        form = recipe.form(method, facts, problem.start, True)
+    def _restart(
+        self, problem: Statement, multipliers: float = 0.0, length: int = _LENGTH
+    ) -> list[tuple[float, Array]]:
+        """Runs the method from y = 0, as far as it gets, and returns the times and the points."""
+        one, zero = Modulus(1.0, "exact"), Modulus(0.0, "exact")
+        facts = Facts(problem, problem.start, Constants(one, zero, None, Modulus(0.9, "exact")), multipliers)
+        setup, method = SETUPS[self.method.name], self.method
+        form = setup.form(method, facts, problem.start, True)
         newton = {"alpha": 1.0, "tau": 1.0, "theta": "square"} if method.name in _NEWTON else None
-        chosen = (newton or recipe.defaults(facts, form, self.given)) | self.given
+        chosen = (newton or setup.defaults(facts, form, self.given)) | self.given
         self.parameters, states = {name: chosen[name] for name in method.keywords}, []
         path = paths.of(method, form, self.parameters, _NEWTON.get(method.name, length), rtol=1e-5)
         with suppress(*_FAILURES):
@@ -78,52 +83,52 @@ class Legs:
             multipliers = frame.multipliers() if program.curved else multipliers
             penalties = np.maximum(frame.least_penalties + 2 * np.abs(multipliers), penalties / 2)
             scaled = frame.program()
-            leg = self._leg(scaled, float(np.abs(multipliers) @ frame.row_units / frame.cost))
+            visited = self._restart(scaled, float(np.abs(multipliers) @ frame.row_units / frame.cost))
             merit, idle = _Merit(local, penalties), idle + 1
-            for (t, y), share in self._candidates(leg):
-                ahead = program.box.project(x + share * frame.axes @ y)
+            for (t, y), fraction in self._candidates(visited):
+                ahead = program.box.project(x + fraction * frame.axes @ y)
                 with suppress(SolverError):
-                    if (gain := merit.gain(ahead)) > -merit.noise * (share == 1):
+                    if (gain := merit.gain(ahead)) > -merit.noise * (fraction == 1):
                         is_outward = np.linalg.norm(ahead / units) >= np.linalg.norm(x / units)
                         self.outward = (self.outward + 1) * bool(is_outward and self.method.name in _NEWTON)
                         local, x, self.time = self.facts.local(paths.finite(ahead)), ahead, self.time + t
                         idle *= gain <= merit.noise
-                        self._adapt(frame, y, share, gain)
+                        self._adapt(frame, y, fraction, gain)
                         yield self.time, x
                         break
             else:
                 self.damping = 16 * max(self.damping, 1e-9)
         raise SolverError("the method has stopped gaining")
 
-    def _candidates(self, leg: list[tuple[float, Array]]) -> Iterator[tuple[tuple[float, Array], float]]:
-        """The leg's end, and then ever smaller shares of its first step."""
-        if leg:
-            yield leg[-1], 1.0
-            first = leg[0 if self.method.discrete else -1]
-            yield from ((first, 3.0**-k) for k in range(first is leg[-1], 35))
+    def _candidates(self, visited: list[tuple[float, Array]]) -> Iterator[tuple[tuple[float, Array], float]]:
+        """Yields the last point of a restart, and then ever smaller fractions of its first step."""
+        if visited:
+            yield visited[-1], 1.0
+            first = visited[0 if self.method.discrete else -1]
+            yield from ((first, 3.0**-k) for k in range(first is visited[-1], 35))
 
-    def _adapt(self, frame: _Frame, y: Array, share: float, gain: float) -> None:
-        if share < 1:
+    def _adapt(self, frame: _Frame, y: Array, fraction: float, gain: float) -> None:
+        if fraction < 1:
             move = frame.axes @ y
             felt = frame.cost * (y @ y) / (frame.weights @ move**2 or np.inf)
-            self.damping = max(self.damping, felt * min(1 / share - 1, 1e3) / 3)
+            self.damping = max(self.damping, felt * min(1 / fraction - 1, 1e3) / 3)
         elif gain > ROUNDING / 64 * frame.cost * (frame.target @ frame.target) or not len(frame.local.program.low):
             self.damping = max(self.damping / 8, 1e-200)
         else:  # a projection's rounding grows with its step
             self.damping = min(16 * self.damping, max(self.damping, 1))
 
     def _equilibrium(self, problem: Variational, x: Array) -> paths.Path:
-        """There is no function to lower. So only the units change, and a leg fails if it ends further from rest."""
+        """Restarts on an equilibrium problem. Only the units change, and a restart fails if its residual doubles."""
         units, length = problem.units, 1
         while self.damping < 1e9:
             slopes = np.linalg.norm(problem.operator.differenced(x)[0] * np.outer(units, units), 2)
             force = np.linalg.norm(problem.operator.values(x) * units) / (1 + np.linalg.norm(x / units))
             scaled = problem.changed(x, units, self.damping * max(slopes, force / 4) or 1.0)
-            facts, leg = Facts(scaled, scaled.start), self._leg(scaled, length=length)
+            facts, visited = Facts(scaled, scaled.start), self._restart(scaled, length=length)
             with suppress(SolverError):
-                if leg and facts.step(leg[-1][1], 1) <= 2 * facts.step(scaled.start, 1) + ROUNDING:
-                    yield from ((self.time + t, x + units * y) for t, y in leg)
-                    x, self.time = paths.finite(x + units * leg[-1][1]), self.time + leg[-1][0]
+                if visited and facts.step(visited[-1][1], 1) <= 2 * facts.step(scaled.start, 1) + ROUNDING:
+                    yield from ((self.time + t, x + units * y) for t, y in visited)
+                    x, self.time = paths.finite(x + units * visited[-1][1]), self.time + visited[-1][0]
                     self.damping, length = max(1, self.damping / 1.5), min(2 * length, 200)
                     continue
             self.damping, length = 2 * self.damping, 1
@@ -132,16 +137,16 @@ class Legs:
 
 @dataclass(frozen=True)
 class _Frame:
-    """x = local.x + axes·y, where f is measured in the unit `cost`."""
+    """These are the variables y of a restart, with x = local.x + axes·y. f is measured in the unit `cost`."""
 
-    local: Local
+    local: LocalModel
     weights: Array
     axes: Array
     cost: float
 
     @staticmethod
-    def of(local: Local, hessian: Array, weights: Array, damping: float, held: Array) -> _Frame:
-        """A negative curvature counts as positive; but across the rows that are `held`, it is first outweighed."""
+    def of(local: LocalModel, hessian: Array, weights: Array, damping: float, held: Array) -> _Frame:
+        """Builds the variables. Negative curvature counts as positive, but is first outweighed across `held` rows."""
         bends = np.abs(hessian.diagonal())
         roots = np.sqrt(np.maximum(bends, (hessian**2 / (bends + weights)).max(axis=1)) + damping * weights)
         values, turn = np.linalg.eigh(scaled := hessian / np.outer(roots, roots))
@@ -165,7 +170,7 @@ class _Frame:
 
     @property
     def row_units(self) -> Array:
-        """In which a row's slope is at most 1, and its curvature at most 0.9."""
+        """Returns units in which each row's slope is at most 1, and its curvature at most 0.9."""
         local, m = self.local, len(self.local.program.matrix)
         units = np.linalg.norm(local.slopes @ self.axes, axis=1)
         if local.g:
@@ -179,7 +184,7 @@ class _Frame:
         return np.asarray(self.cost * np.linalg.norm(self.target) / self.row_units / 1000)
 
     def program(self) -> Program:
-        """At y = 0 it has the derivatives that are known already."""
+        """Returns the program in y. At y = 0 it has the derivatives that are known already."""
         local, units = self.local, self.row_units[len(self.local.program.matrix) :]
         program = local.program.changed(local.x, self.axes, self.cost, units)
         objective = program.objective.knowing(-self.target[None])
@@ -189,7 +194,7 @@ class _Frame:
         return replace(program, objective=objective, curved=curved)
 
     def multipliers(self) -> Array:
-        """Of the rows, in the step to the linearised constraints; or 0 if those are inconsistent."""
+        """Returns the rows' multipliers in the step to the linearised constraints, or 0 if those are inconsistent."""
         local, program, m = self.local, self.local.program, len(self.local.rows)
         rows, values = np.vstack([local.slopes @ self.axes, self.axes]), np.append(local.rows, local.x)
         low, high = np.append(program.low, program.lower) - values, np.append(program.high, program.upper) - values
@@ -202,9 +207,9 @@ class _Frame:
 
 @dataclass(frozen=True)
 class _Merit:
-    """The objective, plus a penalty on each curved row's violation. A step towards the linear rows always gains."""
+    """This is the objective plus a penalty on each curved row's violation. Nearing the linear rows always gains."""
 
-    local: Local
+    local: LocalModel
     penalties: Array
 
     def _outside(self, rows: Array) -> Array:
@@ -220,8 +225,8 @@ class _Merit:
         local, program, m = self.local, self.local.program, len(self.local.program.matrix)
         before, after = self._outside(local.rows), self._outside(program.rows(x))
         fall = local.f.values[0] - program.value(x) + self.penalties[m:] @ (before - after)[m:]
-        shares = np.array([before[:m], after[:m]]) / (
+        fractions = np.array([before[:m], after[:m]]) / (
             np.abs(program.matrix) @ (np.abs(local.x) + program.units) + 1e-300
         )
-        was, is_now = shares.max(axis=1, initial=0)
+        was, is_now = fractions.max(axis=1, initial=0)
         return float(np.inf if is_now < 0.999 * was and was > ROUNDING else fall)

@@ -1,4 +1,4 @@
-"""For each method: the form that it needs, parameters that its theorems allow, and what they say of other ones."""
+"""Gives each method the form that it needs, parameters that its theorems allow, and warnings about other ones."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ from methods.flows.method import Method
 from theorems.fourth_order.region import BETAS, Limits, limits_at
 
 Parameters = dict[str, Supplied]
-"""By a method's keywords. Each is a float, but for `theta`, which names one of the `TRANSFORMS`."""
+"""These go by a method's keywords. Each is a float, but for `theta`, which names one of the `TRANSFORMS`."""
 
 Defaults = Callable[[Facts, Form, Parameters], Parameters]
 Objections = Callable[[Facts, Form, Parameters], Iterator[str]]
@@ -34,15 +34,15 @@ TRANSFORMS = {"square": SquareOrSine, "exponential": ExponentialOrArctangent}
 
 
 @dataclass(frozen=True)
-class Recipe:
+class Setup:
     form: forms.Former
     defaults: Defaults
-    """It gets those that the user set, which others may depend on."""
+    """This chooses parameters. It gets those that the user set, which others may depend on."""
     objections: Objections = lambda facts, form, p: iter(())
 
 
 def keywords(form: Form, parameters: Parameters) -> Parameters:
-    """As the method's function takes them."""
+    """Returns the parameters as the method's function takes them."""
     if "theta" not in parameters:
         return parameters
     return parameters | {"theta": TRANSFORMS[parameters["theta"]].onto(form.region, len(form.start))}
@@ -73,7 +73,7 @@ def _underdamped(facts: Facts, form: Form, p: Parameters) -> Iterator[str]:
 
 
 def _heavy(facts: Facts, form: Form, given: Parameters) -> Parameters:
-    """The paper has no theorem for (3.3). With α < 2(1 − μ)/L, f + μ|x − x⁻|²/(2α) falls."""
+    """Chooses α < 2(1 − μ)/L, so that f + μ|x − x⁻|²/(2α) falls. The paper has no theorem for this method."""
     mu = given.get("mu", 0.5)
     return {"alpha": 1.8 * max(1 - mu, 0.01) / facts.scale(form.start), "mu": mu}
 
@@ -99,7 +99,7 @@ def _not_interior(facts: Facts, form: Form, p: Parameters) -> Iterator[str]:
 
 
 def _l0(facts: Facts) -> float:
-    """L(1 + 2Σλ*)."""
+    """Returns the fourth-order method's constant L₀ = L(1 + 2Σλ*)."""
     return max(facts.lipschitz, facts.row_lipschitz) * (1 + 2 * facts.multipliers)
 
 
@@ -124,7 +124,7 @@ def _jacobian(field: Callable[[Array], Array], x: Array) -> Array:
 
 
 def roots(form: Form, parameters: Parameters, x: Array) -> Array:
-    """The eigenvalues of Q, the matrix of the barrier flow, at x."""
+    """Returns the eigenvalues of Q, the matrix of the barrier flow, at x."""
     given = keywords(form, {name: parameters[name] for name in ("tau", "theta")})
     problem = cast(KuhnTuckerProblem, form)
     return np.linalg.eigvals(-_jacobian(lambda z: barrier.flow(problem, z, **given), x))
@@ -136,7 +136,7 @@ def _barrier_flow(facts: Facts, form: Form, given: Parameters) -> Parameters:
 
 def _barrier_step(method: Method) -> Defaults:
     def defaults(facts: Facts, form: Form, given: Parameters) -> Parameters:
-        """Half of 2/λ* for the roots at the start, and short enough not to cross a side from there."""
+        """Chooses half of the step 2/λ* at the start, or less if that would cross a side."""
         p, x = _barrier_flow(facts, form, given) | given, form.start
         unit = keywords(form, p | {"alpha": 1.0})
         theta, fastest = unit["theta"], p["tau"]
@@ -160,25 +160,25 @@ def _not_barrier(facts: Facts, form: Form, p: Parameters) -> Iterator[str]:
         yield f"alpha is outside the theorem's range, alpha < 2/λ* ≤ 2/tau = {2 / p['tau']:.6g}"
 
 
-_PREDICTION = Recipe(forms.predicted, _step(0.7), _below(2**-0.5, "1/(√2 L)"))
-_INTERIOR = Recipe(forms.interior, _interior, _not_interior)
+_PREDICTION = Setup(forms.predicted, _step(0.7), _below(2**-0.5, "1/(√2 L)"))
+_INTERIOR = Setup(forms.interior, _interior, _not_interior)
 
-RECIPES = {
-    "projection-flow": Recipe(forms.projected, _step(1)),
-    "projection-step": Recipe(forms.projected, _step(1), _below(2, "2/L")),
-    "second-order-flow": Recipe(forms.projected, _damped, _underdamped),
-    "heavy-ball-step": Recipe(forms.projected, _heavy, _too_heavy),
-    "uncontrolled-flow": Recipe(forms.predicted, _step(0.7), _uncontrolled),
+SETUPS = {
+    "projection-flow": Setup(forms.projected, _step(1)),
+    "projection-step": Setup(forms.projected, _step(1), _below(2, "2/L")),
+    "second-order-flow": Setup(forms.projected, _damped, _underdamped),
+    "heavy-ball-step": Setup(forms.projected, _heavy, _too_heavy),
+    "uncontrolled-flow": Setup(forms.predicted, _step(0.7), _uncontrolled),
     **dict.fromkeys(("prediction-flow", "prediction-step", "implicit-flow", "implicit-step"), _PREDICTION),
     **dict.fromkeys(("interior-flow", "interior-step", "interior-dual-flow", "interior-dual-step"), _INTERIOR),
-    "fourth-order-flow": Recipe(forms.linearised, _fourth, _not_fourth),
-    "barrier-flow": Recipe(forms.barrier, _barrier_flow, _not_barrier),
-    **{m.name: Recipe(forms.barrier, _barrier_step(m), _not_barrier) for m in (barrier.STEP, barrier.INEQUALITY_STEP)},
+    "fourth-order-flow": Setup(forms.linearised, _fourth, _not_fourth),
+    "barrier-flow": Setup(forms.barrier, _barrier_flow, _not_barrier),
+    **{m.name: Setup(forms.barrier, _barrier_step(m), _not_barrier) for m in (barrier.STEP, barrier.INEQUALITY_STEP)},
 }
 
 
 def fitting(facts: Facts, *, is_exact: bool) -> str:
-    """In legs, the step that is then Newton's. In an exact run on estimates, a flow, which has no step to fail."""
+    """Chooses a method: with restarts, a step that is then Newton's; in a fixed run on estimates, a flow."""
     problem = facts.problem
     if not isinstance(problem, Program):
         return "prediction-step"
@@ -194,12 +194,12 @@ def fitting(facts: Facts, *, is_exact: bool) -> str:
     if not problem.curved:
         return "projection-step" if problem.model and facts.convex_objective else "projection-flow"
     is_convex = facts.convex_objective and facts.convex_rows and not problem.equal.any()
-    has_room = is_convex and solutions.strictly_feasible(problem.sides(), problem.start, in_box=True) is not None
-    return "interior-flow" if has_room else "barrier-flow"
+    has_interior = is_convex and solutions.strictly_feasible(problem.sides(), problem.start, in_box=True) is not None
+    return "interior-flow" if has_interior else "barrier-flow"
 
 
 def validated(method: Method, given: Parameters) -> Parameters:
-    """The user's parameters, as numbers."""
+    """Returns the user's parameters, as numbers."""
     checked: Parameters = {}
     for name, value in given.items():
         if name not in method.keywords:
@@ -217,7 +217,7 @@ def validated(method: Method, given: Parameters) -> Parameters:
 
 
 def number(value: Supplied, name: str) -> float:
-    """A finite one, which may be written as a fraction."""
+    """Reads a finite number, which may be written as a fraction."""
     with suppress(TypeError, ValueError, ArithmeticError):
         top, slash, bottom = value.partition("/") if isinstance(value, str) else (value, "", "")
         if np.isfinite(result := float(top) / (float(bottom) if slash else 1)):

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 from generators import planting
-from generators.blend import Blend
-from generators.hard import hull
-from generators.numerics.stacks import each
+from generators.hard import interpolant
+from generators.numerics.batches import each
 from generators.numerics.tolerance import ROUNDING
 from generators.numerics.warm import Faces, memory, warm
+from generators.simplex_qp import SimplexQP
 from generators.source import Source
 from lyapcheck.sampling.trial import Trial
 from theorems import catalogue
@@ -19,7 +19,7 @@ EXPERIMENTS = {e.name: e for claim in catalogue.claims() for e in claim.experime
 
 
 @pytest.mark.parametrize("name", EXPERIMENTS)
-def test_a_stack_gives_what_its_rows_do(name):
+def test_a_batch_gives_what_its_rows_do(name):
     experiment = EXPERIMENTS[name]
     for seed in range(2):
         trial = Trial(experiment, experiment.draw(Source.seeded("stacks", name, seed, size=3, samples=3)))
@@ -42,8 +42,8 @@ def test_a_stack_gives_what_its_rows_do(name):
 def pieces(source):
     n = source.dimension(1, 12)
     regions = [planter(source, source.bell(n))[0] for planter in (planting.polyhedron, planting.polytope)]
-    blends = [planting.corners(source, source.bell(n))[0]._blend, hull(source, n, 1)._blend]
-    return n, [(region, region.project) for region in regions] + [(blend, blend.slope) for blend in blends]
+    programs = [planting.corners(source, source.bell(n))[0]._qp, interpolant(source, n, 1)._qp]
+    return n, [(region, region.project) for region in regions] + [(qp, qp.gradient) for qp in programs]
 
 
 def test_a_remembered_piece_is_the_solvers_answer_and_serves_most_of_a_path():
@@ -59,7 +59,7 @@ def test_a_remembered_piece_is_the_solvers_answer_and_serves_most_of_a_path():
                     assert np.abs(function(x) - expected).max() <= ROUNDING * (1 + np.linalg.norm(x)) / 4
                 assert np.abs(function(path) - cold).max() <= ROUNDING * (1 + np.abs(path).max())
             assert (each(function, path) == cold).all()
-            if isinstance(owner, Blend):
+            if isinstance(owner, SimplexQP):
                 values = each(owner.value, path)
                 with warm():
                     assert np.abs(owner.value(path) - values).max() <= ROUNDING * (1 + np.abs(values).max()) / 4
