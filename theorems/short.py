@@ -11,6 +11,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial, reduce
 from types import CodeType, FunctionType, ModuleType
+from typing import Any
 
 import numpy as np
 
@@ -20,11 +21,11 @@ from generators.numerics.precise import Number
 from generators.problem import Instance, Problem
 from generators.source import Source
 from theorems.classes.base import ProblemClass
-from theorems.language.approx import BranchError, Comparison
+from theorems.language.approx import BranchError, Comparison, Quantity
 from theorems.language.claim import Claim, Condition, Drawn, Experiment, Statement
 from theorems.language.dynamics import Flow, Iteration
 from theorems.language.inequality import Inequalities, Inequality
-from theorems.language.loop import shaken
+from theorems.language.loop import perturbed
 from theorems.language.mistakes import UsageError, line_of
 from theorems.language.oracles import ORACLES
 from theorems.language.ranges import Among, Between, range_of
@@ -47,7 +48,7 @@ class Short:
     potential: Callable[[Samples], Number] | None = None
     """A hint for the proof, which is never trusted."""
 
-    def constants(self, parameters: Mapping[str, Number]) -> dict[str, Number]:
+    def constants(self, parameters: Mapping[str, Any]) -> dict[str, Any]:
         """A parameter that was given as whole numbers is one, however a witness stores it."""
         whole = [k for k, r in self.ranges.items() if isinstance(r, Among) and all(type(c) is int for c in r.cases)]
         return {
@@ -107,9 +108,9 @@ class Short:
 
     def __call__(self, s: Samples) -> Inequalities:
         s, statement = self._viewed(s), partial(located, self.statement)
-        return between_numbers(statement(s) if self.dynamics else shaken(statement, s))
+        return between_numbers(statement(s) if self.dynamics else perturbed(statement, s))
 
-    def horizon(self, s: Samples) -> Number:
+    def horizon(self, s: Samples) -> Quantity:
         assert self.dynamics
         return self.dynamics.horizon(s.problem, self.constants(s.instance.parameters))
 
@@ -124,7 +125,7 @@ class Short:
     def _hypotheses(self) -> list[Condition]:
         """The given hypotheses, as tests of an instance's own samples."""
 
-        def test(condition: Condition, s: Samples) -> Number:
+        def test(condition: Condition, s: Samples) -> Any:
             try:
                 result = condition.test(self._viewed(s))
             except BranchError:  # an `and` or an `or` goes its own way at each state

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -14,10 +15,10 @@ from generators.data import Encoded, decode, describe
 from generators.equilibrium.goals import Extended
 from generators.equilibrium.quadratic import Affine, LinearGame, Normalised
 from generators.functions import PROFILES, Ridges, Smooth
-from generators.hard import Hull, Pieces
+from generators.hard import ConvexInterpolant, Pieces
 from generators.minimisation import Minimisation
 from generators.numerics.errors import SolverError
-from generators.numerics.precise import Array, Number, precise
+from generators.numerics.precise import Array, precise
 from generators.operators import FixedPoint, Operator
 from generators.sets import Ball, Box, Polyhedron, Polytope, Product, Region, Simplex, Space
 from lyapcheck.explaining.notation import Letters, below, numeral
@@ -115,7 +116,7 @@ def _smooth(f: Smooth, names: list[str], notes: list[str]) -> str:
     with suppress(NoFormulaError):
         if not isinstance(term, Ridges) or term.profile == "huber":
             return formula(f.value, names)
-    if isinstance(term, Hull):
+    if isinstance(term, ConvexInterpolant):
         notes.append(f"where: {_hull(term)}")
         slope, level = term.at_zero
         rest = replace(f, ridges=None, slope=f.slope - term.weight * slope, level=f.level - term.weight * level)
@@ -131,20 +132,20 @@ def _smooth(f: Smooth, names: list[str], notes: list[str]) -> str:
     profile, s = PROFILES[term.profile], -term.rows @ term.peak
     notes.append(f"where: φ(s) = {_PROFILES.get(term.profile) or formula(profile.value, ['s'])}")
     exact = -np.log(precise([2]))[0] if term.profile == "log-cosh" else 0  # the profile's code drops this constant
-    slope, level = term.weight * profile.slope(s).dot(term.rows), term.weight * (profile.value(s) + exact).sum()
+    slope, level = term.weight * profile.derivative(s).dot(term.rows), term.weight * (profile.value(s) + exact).sum()
     rest = replace(f, ridges=None, slope=f.slope - slope, level=f.level - level)
     calls = [f"φ({_linear(row, names, centre + term.peak)})" for row in term.rows]
     return _plus(formula(rest.value, names), term.weight, calls)
 
 
-def _plus(first: str, weight: Number, calls: Sequence[str]) -> str:
+def _plus(first: str, weight: Any, calls: Sequence[str]) -> str:
     total = " + ".join(calls)
     scaled = f"({total})" if len(calls) > 1 and weight != 1 else total
     scaled = scaled if abs(weight) == 1 else f"{numeral(abs(weight))}·{scaled}"
     return "−" * (weight < 0) + scaled if first == "0" else f"{first} {'+−'[weight < 0]} {scaled}"
 
 
-def _hull(hull: Hull) -> str:
+def _hull(hull: ConvexInterpolant) -> str:
     pairs = ", ".join(f"({numeral(g)}, {numeral(c)})" for g, c in zip(hull.slopes, hull.costs, strict=True))
     return f"H(e) is the greatest ⟨g, e⟩ − |g|²/2 − c for (g, c) in the convex hull of {pairs}"
 
@@ -204,7 +205,7 @@ def _region(region: Region, names: Sequence[str]) -> list[str]:
     raise NoFormulaError
 
 
-def _between(form: str, low: Number, high: Number) -> str:
+def _between(form: str, low: Any, high: Any) -> str:
     has_low, has_high = np.isfinite([float(low), float(high)])
     if has_low and not has_high:
         return f"{form} ≥ {numeral(low)}"

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
+from generators.numerics.batches import largest_entry
 from generators.numerics.errors import SolverError
-from generators.numerics.precise import Array, Number, Precise, floats, like
-from generators.numerics.stacks import greatest
+from generators.numerics.precise import Array, Precise, floats, like
 from generators.numerics.tolerance import CONVERGED, INFORMATIVE
 from theorems.language.approx import Approx, approx
 from theorems.language.inequality import Inequality, asserted
@@ -33,8 +33,8 @@ class Finding:
     score: float
     """The violation beyond the error bound, relative to the sides: what a search maximises."""
     row: int
-    lhs: Number
-    rhs: Number
+    lhs: Any
+    rhs: Any
     error: float
     sides: tuple[Approx, Approx, Array] | None
     """Of a scalar inequality, with where it is asserted."""
@@ -105,9 +105,9 @@ def judge(inequality: Inequality) -> Finding | None:
         tightness = None
     else:
         ratios = np.where(informative & (error < INFORMATIVE * sides), excess / scale, -np.inf)
-        tightness = 1 + highest if (highest := greatest(ratios.ravel())) > -np.inf else None
+        tightness = 1 + highest if (highest := largest_entry(ratios.ravel())) > -np.inf else None
 
-    def at_worst(numbers: Array) -> Number:
+    def at_worst(numbers: Array) -> Any:
         return numbers[tuple(k % size for k, size in zip(worst[-numbers.ndim :], numbers.shape, strict=True))]
 
     return Finding(

@@ -8,13 +8,13 @@ must then have the value that the trace gives it.
 from __future__ import annotations
 
 from collections.abc import Generator, Iterable, Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from generators import planting
 from generators.numerics.errors import SolverError
-from generators.numerics.precise import Array, Number
+from generators.numerics.precise import Array
 from generators.source import Source
 from lyapcheck.symbolic.arrays import Arrays, Member, Rows
 from lyapcheck.symbolic.tracer import Goal, Setting, Trace
@@ -112,13 +112,13 @@ def _agrees(trace: Trace, member: Member) -> bool:
 
 def all_stated(setting: Setting, s: Arrays) -> list[Stated]:
     """Returns the inequalities that the statement gives on arrays."""
-    given: Number = setting.statement(s)  # type: ignore[arg-type]
+    given: Any = setting.statement(s)  # type: ignore[arg-type]
     given = with_returned(given) if isinstance(given, Generator) else given
     is_single = isinstance(given, np.ndarray) or not isinstance(given, Iterable)
     return [stated(one, f"inequality {k}") for k, one in enumerate([given] if is_single else given, start=1)]
 
 
-def stated(one: Number, label: str) -> Stated:
+def stated(one: Any, label: str) -> Stated:
     """Returns an inequality or a bare comparison of arrays in one form."""
     if isinstance(one, Inequality):
         where = np.asarray(one.where, dtype=bool).reshape(-1)

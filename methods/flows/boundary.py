@@ -10,7 +10,7 @@ import numpy as np
 
 from generators.kuhn_tucker.transforms import bounds
 from generators.numerics.errors import SolverError
-from generators.numerics.precise import Array, Number, floats, like, norm
+from generators.numerics.precise import Array, Real, floats, like, norm
 from generators.numerics.tolerance import ATOL, DRIFT, EPSILON, GLOBAL_ERROR, ROUNDING
 from generators.problem import Problem
 from methods.flows.integrate import integrate
@@ -19,7 +19,7 @@ from methods.flows.trajectory import Trajectory
 
 
 def follow(
-    field: Callable[[Number, Array], Array],
+    field: Callable[[Real, Array], Array],
     problem: Problem,
     start: Array,
     times: Array,
@@ -29,7 +29,7 @@ def follow(
     inexactness: float = 0.0,
     second: bool = False,
 ) -> tuple[Array, Array]:
-    """The states at the times that the integrator reaches, and bounds on their errors.
+    """Returns the states at the times that the integrator reaches, and bounds on their errors.
 
     Over the whole time, the field's rounding moves x by at most `drift`; and its `inexactness` by at most that
     much, which unlike rounding does not vanish on the sides.
@@ -45,7 +45,7 @@ def follow(
         table[kept] = y
         return np.asarray((anchors + table)[np.abs(table).argmin(axis=0), columns])
 
-    def rates(y: Array, t: Number) -> Array:
+    def rates(y: Array, t: float) -> Array:
         velocity = field(t, state(y))
         if not velocity.dot(velocity) < np.inf:
             raise SolverError(f"the method's result is not finite (NaN or overflow) by t = {float(t):.3g}")
@@ -68,18 +68,18 @@ def follow(
     return states, _error(floats(states - problem.solution), offsets[:, 1:], floor, GLOBAL_ERROR * rtol)
 
 
-def _error(e: Array, gaps: Array, floor: Array, share: float) -> Array:
-    """An error made close to a side grows with the distance from that side, and then spreads to other coordinates."""
+def _error(e: Array, gaps: Array, floor: Array, fraction: float) -> Array:
+    """Bounds the error. One made close to a side grows with the distance from it, and spreads to other coordinates."""
     closest = np.minimum.accumulate(np.where(gaps > 0, gaps, np.inf))
     finite = np.isfinite(gaps)
     grown = (finite * floor[1:] * np.maximum(np.where(finite, gaps, 0) / closest, 1)).max(axis=1)
     amplitude = np.maximum.accumulate(np.linalg.norm(e, axis=1, keepdims=True))
-    anywhere = share * amplitude + floor[0] + grown.max(axis=1, keepdims=True)
-    return np.asarray(grown + np.minimum(anywhere, gaps.min(axis=1) * (share + anywhere)))
+    anywhere = fraction * amplitude + floor[0] + grown.max(axis=1, keepdims=True)
+    return np.asarray(grown + np.minimum(anywhere, gaps.min(axis=1) * (fraction + anywhere)))
 
 
 def trajectory(process: Process, start: Array, times: Array) -> Trajectory:
-    """A `Method.integrator`."""
+    """Follows a process in its box. A method can take this as its `integrator`."""
     terms, duration = float(np.max(process.size(times[0], start[0]))), times[-1] - times[0]
     states, error = follow(
         process,

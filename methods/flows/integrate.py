@@ -1,4 +1,4 @@
-"""Integrators for y′ = field(y, t): a fast one, and two independent ones that confirm what it finds."""
+"""Integrates y′ = field(y, t), by a fast integrator or by one of two independent ones that confirm what it finds."""
 
 from __future__ import annotations
 
@@ -12,9 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from generators.numerics.errors import SolverError
-from generators.numerics.precise import Array, Number, Precise, floats, is_precise, precise
+from generators.numerics.precise import Array, Precise, Real, floats, is_precise, precise
 
-Field = Callable[[Array, Number], Array]
+Field = Callable[[Array, Real], Array]
 
 MOST_EVALUATIONS = 200_000
 MOST_PRECISE_WORK = 100_000  # evaluations times the size of y
@@ -32,7 +32,7 @@ def integrate(
     start: Array,
     times: Array,
     rtol: float,
-    atol: Number,
+    atol: Real,
     *,
     nudges: Callable[[Array], Array] | None = None,
     jacobian: Field | None = None,
@@ -40,8 +40,8 @@ def integrate(
     foreign: bool = False,
     most: int | None = None,
 ) -> Array:
-    """y at the given times, the first of which is the start's; at only the early ones if the integrator fails or
-    spends its `most` evaluations.
+    """Returns y at the given times, the first of which is the start's; at only the early ones if the integrator fails
+    or spends its `most` evaluations.
 
     The fast integrator is LSODA. The `second` is Radau, asked for ten times the accuracy. LSODA cannot be nested,
     so Radau also follows a `foreign` field that calls an integrator. A `Precise` start is
@@ -64,7 +64,7 @@ def integrate(
 
 
 def _integrates(field: Field, y: Array, t: float) -> bool:
-    """Whether a call of the field enters SciPy's integrators."""
+    """Tells whether a call of the field enters SciPy's integrators."""
     modules, before = set[str](), sys.gettrace()
     sys.settrace(lambda frame, event, argument: modules.add(str(frame.f_globals.get("__name__"))))
     try:
@@ -76,7 +76,7 @@ def _integrates(field: Field, y: Array, t: float) -> bool:
 
 @dataclass
 class _Budget:
-    """A field that makes the integrator give up, once its evaluations are spent or it has raised StopIteration.
+    """This right-hand side stops the integrator, once its evaluations are spent or it has raised StopIteration.
 
     An exception would lose what LSODA has found. It mostly fails at once on wild numbers; if it crawls
     on them instead, it gets NaN.
@@ -85,9 +85,9 @@ class _Budget:
     field: Field
     left: int
     spent_at: float = math.inf
-    """The earliest time at which it did so."""
+    """This is the earliest time at which it stopped the integrator."""
 
-    def __call__(self, y: Array, t: Number) -> Array:
+    def __call__(self, y: Array, t: float) -> Array:
         self.left -= 1
         if self.left >= 0:
             try:
@@ -103,7 +103,7 @@ class _Budget:
 
 
 def _differences(field: Field, nudges: Callable[[Array], Array]) -> Field:
-    """The field's Jacobian. LSODA asks for it at each change of step, so the last is kept while a probe agrees."""
+    """Differences the field. LSODA asks at each change of step, so the last Jacobian is kept while a probe agrees."""
     kept, asked = np.zeros((0, 0)), np.inf
 
     def jacobian(y: Array, t: float) -> Array:
@@ -127,7 +127,7 @@ def _differences(field: Field, nudges: Callable[[Array], Array]) -> Field:
     return jacobian
 
 
-def _odeint(field: _Budget, jacobian: Field | None, start: Array, times: Array, rtol: float, atol: Number) -> Array:
+def _odeint(field: _Budget, jacobian: Field | None, start: Array, times: Array, rtol: float, atol: Real) -> Array:
     from scipy.integrate import odeint
 
     _integrating.active = True
@@ -152,10 +152,10 @@ def _odeint(field: _Budget, jacobian: Field | None, start: Array, times: Array, 
     return np.asarray(path[: 1 + np.logical_and.accumulate(is_sound).sum()])
 
 
-def _radau(field: _Budget, jacobian: Field | None, start: Array, times: Array, rtol: float, atol: Number) -> Array:
+def _radau(field: _Budget, jacobian: Field | None, start: Array, times: Array, rtol: float, atol: Real) -> Array:
     from scipy.integrate import Radau
 
-    slopes = jacobian and (lambda t, y: jacobian(y, t))
+    slopes = (lambda t, y: jacobian(y, t)) if jacobian else None
     radau = Radau(lambda t, y: np.array(field(y, t)), times[0], start, times[-1], rtol=rtol / 10, atol=atol, jac=slopes)
     path = [start]
     while radau.status == "running" and not radau.step() and field.left >= 0:
@@ -163,8 +163,8 @@ def _radau(field: _Budget, jacobian: Field | None, start: Array, times: Array, r
     return np.array(path)
 
 
-def _extrapolate(field: _Budget, start: Array, times: Array, rtol: float, atol: Number) -> Array:
-    """Gragg's midpoint rule with Richardson's extrapolation, halving a step until two orders agree."""
+def _extrapolate(field: _Budget, start: Array, times: Array, rtol: float, atol: Real) -> Array:
+    """Integrates by Gragg's midpoint rule with Richardson's extrapolation, halving a step until two orders agree."""
     path, y, t, step = [start], start, Precise(times[0]), Precise(1)
     for end in precise(times[1:]):
         while t < end:
@@ -180,7 +180,7 @@ def _extrapolate(field: _Budget, start: Array, times: Array, rtol: float, atol: 
     return np.array(path)
 
 
-def _extrapolated_step(field: Field, y: Array, t: Precise, h: Precise, tolerance: Number) -> Array | None:
+def _extrapolated_step(field: Field, y: Array, t: Precise, h: Precise, tolerance: Real) -> Array | None:
     slope, row = np.array(field(y, t)), list[Array]()
     for order in range(1, 9):
         small = h / (2 * order)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from numbers import Real
+import numbers
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -71,7 +71,7 @@ class ProblemClass(Part):
         """The hypothesis, in words."""
         raise NotImplementedError
 
-    def contains(self, problem: Problem, L: Number) -> bool:
+    def contains(self, problem: Problem, L: float) -> bool:
         raise NotImplementedError
 
     def member(self, source: Source, centre: Array, slope: Array, region: Region, L: float) -> Problem:
@@ -108,7 +108,7 @@ class ProblemClass(Part):
         """What `s.operator` gives, where the main part has this g."""
         return slope
 
-    def constants(self, L: Number) -> dict[str, Number]:
+    def constants(self, L: Number) -> dict[str, Any]:
         return {"L": L}
 
     @property
@@ -162,7 +162,7 @@ def require_kappa(kappa: object) -> None:
 
 def kappa_in_words(kappa: object) -> str:
     """Returns the words that give L/ℓ."""
-    return f"with L/ℓ = {kappa:g}" if isinstance(kappa, Real) else "with L/ℓ = kappa"
+    return f"with L/ℓ = {kappa:g}" if isinstance(kappa, numbers.Real) else "with L/ℓ = kappa"
 
 
 def nearly_at_most(a: Number, b: Number, size: Number) -> bool:

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from generators import functions, hard
-from generators.composite import Absolute, Composite, penalised
-from generators.hard import Hull
+from generators.composite import Absolute, Composite, with_nonsmooth_term
+from generators.hard import ConvexInterpolant
 from generators.minimisation import Minimisation, condition_number
 from generators.numerics.precise import Array, Number, eigenvalues
 from generators.problem import Problem
@@ -47,10 +47,10 @@ class SmoothConvex(ProblemClass):
         qualified = "; at x*, a subgradient of h and a normal of the set cancel ∇f" * (self.composite and self.on_set)
         return f"f is {convex} and L-smooth{composite}{qualified}"
 
-    def constants(self, L: Number) -> dict[str, Number]:
+    def constants(self, L: Number) -> dict[str, Any]:
         return {"L": L, "ell": 0 * L if self.kappa is None else L / self.kappa}
 
-    def contains(self, problem: Problem, L: Number) -> bool:
+    def contains(self, problem: Problem, L: float) -> bool:
         assert isinstance(problem, Minimisation)
         is_curved = nearly_at_most(self.constants(L)["ell"], eigenvalues(problem.objective.hessian_bounds[0])[0][0], L)
         return (
@@ -64,10 +64,10 @@ class SmoothConvex(ProblemClass):
             least = ell or L / condition_number(source) * source.chance(0.5)
             objective = functions.convex(source, centre, slope, least, L)
         else:
-            term = hard.pieces(source, n, L - ell) if kind == "pieces" else hard.hull(source, n, L - ell)
+            term = hard.pieces(source, n, L - ell) if kind == "pieces" else hard.interpolant(source, n, L - ell)
             objective = functions.Smooth(centre, slope, ell * np.eye(n), term)
         smooth = Minimisation(replace(objective, level=L * source.bell() * source.chance(0.3)), region)
-        return penalised(source, smooth, L) if self.composite else smooth
+        return with_nonsmooth_term(source, smooth, L) if self.composite else smooth
 
     def eigenvalues(self, shares: Array) -> Array:
         return np.asarray(shares + (1 - shares) * self.constants(1.0)["ell"])
@@ -101,7 +101,7 @@ class SmoothConvex(ProblemClass):
 
     def build(self, points: Points, centre: Array, region: Region, L: float) -> Problem:
         (x, g, f), ell = untilted(points[self.name]), self.constants(1.0)["ell"]
-        hull = Hull.through(
+        hull = ConvexInterpolant.through(
             L * (1 - ell), x, (g - ell * x) / (1 - ell), (f - ell * (x * x).sum(axis=1) / 2) / (1 - ell)
         )
         objective = functions.Smooth(centre, L * points[self.name].g[0], L * ell * np.eye(len(centre)), hull)

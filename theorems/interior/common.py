@@ -3,11 +3,11 @@
 import numpy as np
 
 from generators.convex_program.programs import ConvexProgram
-from generators.numerics.precise import Number, floats
-from generators.numerics.stacks import stacking
+from generators.numerics.batches import batched
+from generators.numerics.precise import Real, floats
 from generators.sets import Space
 from methods.interior import DUAL_FLOW, DUAL_STEP, subproblem
-from theorems.language.approx import Approx
+from theorems.language.approx import Approx, Quantity
 from theorems.language.claim import Assumption, Condition
 from theorems.language.model import on_symbols
 from theorems.language.samples import Samples
@@ -39,17 +39,17 @@ HYPOTHESES = (INTERIOR_STEP, SMALL_STEP)
 
 
 @on_symbols(lambda s, alpha=None: s.multipliers(s.x, s.alpha if alpha is None else alpha))
-def multipliers(s: Samples, alpha: Number = None) -> Approx:
+def multipliers(s: Samples, alpha: Real = None) -> Approx:
     """p, from our own solver.
 
     It need not be unique or continuous, but meets the optimality conditions to rounding, which is all that a
     statement may use. So it has no error of its own, and on a trajectory it is read `as_states`.
     """
     alpha = s.alpha if alpha is None else alpha
-    return s.apply(stacking(lambda x: subproblem(s.problem, x, alpha)[1]), s.x, steepness=0)
+    return s.apply(batched(lambda x: subproblem(s.problem, x, alpha)[1]), s.x, steepness=0)
 
 
-def multiplier_sum(s: Samples, alpha: Number = None) -> Number:
+def multiplier_sum(s: Samples, alpha: Quantity = None) -> Quantity:
     """P."""
     return multipliers(s, alpha).sum()
 

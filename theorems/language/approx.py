@@ -1,4 +1,4 @@
-"""Numbers that carry a bound on their own error, so that a statement needs no tolerance.
+"""Defines numbers that carry a bound on their own error, so that a statement needs no tolerance.
 
 An `Approx` has a row for each sample. A scalar is one column wide, so that it multiplies a vector as it would
 on paper. `a @ b` is the scalar product, or a matrix times a vector.
@@ -7,13 +7,14 @@ on paper. `a @ b` is the scalar product, or a matrix times a vector.
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, reduce
 from numbers import Real
-from typing import Literal, Self
+from typing import Any, Literal, Self, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from generators.numerics.precise import Array, Number, Precise, floats, precise
 from generators.numerics.tolerance import EPSILON, ROUNDING
@@ -29,10 +30,10 @@ class BranchError(TypeError):
 
 class Approx:
     is_viewed = False
-    """Whether it shares some of its coordinates with another vector, as a NumPy array does with a slice of it."""
+    """This says that it shares coordinates with another vector, as a NumPy array does with a slice of it."""
 
-    def __init__(self, value: Number, error: Number = 0.0, marks: Marks = NUMBER) -> None:
-        """`error` is what is known beyond the rounding of the value itself."""
+    def __init__(self, value: object, error: float | Array = 0.0, marks: Marks = NUMBER) -> None:
+        """Takes a value, and the `error` that is known beyond the rounding of the value itself."""
         value = np.asarray(value)
         value = precise(value) if value.dtype.hasobject else floats(value)
         value = value if value.ndim > 1 else value.reshape(1, value.size)
@@ -44,7 +45,7 @@ class Approx:
         return self
 
     @classmethod
-    def _of(cls, value: Number, error: Number, marks: Marks = NUMBER) -> Self:
+    def _of(cls, value: Array, error: Array, marks: Marks = NUMBER) -> Self:
         return cls.__new__(cls)._set(value, error, marks)
 
     @property
@@ -58,7 +59,7 @@ class Approx:
 
     __pos__ = copy
 
-    def _updated(self, result: Number) -> Number:
+    def _updated(self, result: Approx) -> Approx:
         """Completes `+=` and its like as NumPy does: a vector changes under all its names, and a number does not."""
         if self.is_viewed:
             raise UsageError("a vector that shares a slice with another cannot change in place: take a .copy() of it")
@@ -66,25 +67,25 @@ class Approx:
             return self._set(result.value, result.error, result.marks)
         return result
 
-    def __iadd__(self, other: Number) -> Number:
+    def __iadd__(self, other: Number) -> Approx:
         return self._updated(self + other)
 
-    def __isub__(self, other: Number) -> Number:
+    def __isub__(self, other: Number) -> Approx:
         return self._updated(self - other)
 
-    def __imul__(self, other: Number) -> Number:
+    def __imul__(self, other: Number) -> Approx:
         return self._updated(self * other)
 
-    def __itruediv__(self, other: Number) -> Number:
+    def __itruediv__(self, other: Number) -> Approx:
         return self._updated(self / other)
 
-    def __ipow__(self, other: Number) -> Number:
+    def __ipow__(self, other: Number) -> Approx:
         return self._updated(self**other)
 
-    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Number, **options: object) -> Number:
+    def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Number, **options: object) -> Any:
         return numpy_function(ufunc.__name__ + " with options" * (method != "__call__" or bool(options)), inputs)
 
-    def __array_function__(self, function: Callable[..., object], _: object, inputs: Number, options: object) -> Number:
+    def __array_function__(self, function: Callable[..., object], _: object, inputs: Any, options: object) -> Any:
         return numpy_function(function.__name__ if not options else f"{function.__name__} with options", inputs)
 
     def __float__(self) -> float:
@@ -104,10 +105,10 @@ class Approx:
     def __gt__(self, other: Number) -> Comparison:
         return NotImplemented if hasattr(other, "elementary") else Comparison(approx(other), "<", self)
 
-    def __eq__(self, other: Number) -> Comparison:  # type: ignore[override]
+    def __eq__(self, other: object) -> Comparison:  # type: ignore[override]
         return Comparison(self, "=", approx(other)) if isinstance(other, _NUMBERS) else NotImplemented
 
-    def __ne__(self, other: Number) -> Comparison:  # type: ignore[override]
+    def __ne__(self, other: object) -> Comparison:  # type: ignore[override]
         return Comparison(self, "≠", approx(other)) if isinstance(other, _NUMBERS) else NotImplemented
 
     __hash__ = object.__hash__
@@ -136,14 +137,14 @@ class Approx:
         return self._of(self.value * other.value, error, self.marks.times(other.marks))
 
     def __truediv__(self, other: Number) -> Approx:
-        """Where the divisor may be 0, the error is infinite."""
+        """Divides. Where the divisor may be 0, the error is infinite."""
         if hasattr(other, "elementary"):
             return NotImplemented
         other = approx(other)
-        room = other.size - other.error
-        value = self.value / np.where(room > 0, other.value, 1)
-        error = (self.error + np.abs(floats(value)) * other.error) / np.where(room > 0, room, 1)
-        return self._of(value, np.where(room > 0, error, np.inf), self.marks.times(other.marks))
+        margin = other.size - other.error
+        value = self.value / np.where(margin > 0, other.value, 1)
+        error = (self.error + np.abs(floats(value)) * other.error) / np.where(margin > 0, margin, 1)
+        return self._of(value, np.where(margin > 0, error, np.inf), self.marks.times(other.marks))
 
     __radd__, __rmul__ = __add__, __mul__
 
@@ -168,7 +169,7 @@ class Approx:
         return self.__sub__(self.__floordiv__(divisor) * divisor)
 
     def __pow__(self, power: Number) -> Approx:
-        """Where a power is not whole, and the base is surely negative, it is undefined."""
+        """Raises to a power. One that is not whole is undefined where the base is surely negative."""
         if isinstance(power, int) and 0 < power < 8:
             result: Approx = self.copy() if power == 1 else self * self ** (power - 1)
             result.marks = self.marks.times(self.marks) if power > 1 else self.marks
@@ -199,11 +200,11 @@ class Approx:
         return self._of(terms.value.sum(axis=-1), terms.error.sum(axis=-1), other.marks)
 
     def __rmatmul__(self, other: Number) -> Approx:
-        """A constant vector or matrix, times this."""
+        """Returns a constant vector or matrix, times this."""
         return Approx(np.asarray(other)[None]) @ self
 
-    def __getitem__(self, columns: Number) -> Approx:
-        """Some of the coordinates. As in NumPy, `x[:]` is x itself, and no copy."""
+    def __getitem__(self, columns: Any) -> Approx:
+        """Returns some of the coordinates. As in NumPy, `x[:]` is x itself, and no copy."""
         if (isinstance(columns, slice) and columns == slice(None)) or columns is ...:
             return self
         columns, marks = ([columns], self._scalar) if isinstance(columns, int) else (columns, self.marks)
@@ -212,7 +213,7 @@ class Approx:
             self.is_viewed = part.is_viewed = True
         return part
 
-    def __setitem__(self, columns: Number, value: Number) -> None:
+    def __setitem__(self, columns: Any, value: Number) -> None:
         if self[columns] is not self or not self.is_vector:
             raise UsageError("only a whole vector can be assigned to, as in x[:] = y")
         self._updated(value if isinstance(value, Approx) and value.is_vector else 0 * self + value)
@@ -226,7 +227,7 @@ class Approx:
         return self._of(self.value.swapaxes(1, 2), self.error.swapaxes(1, 2))
 
     def sum(self) -> Approx:
-        """Over the coordinates, as are `max` and `min`."""
+        """Sums over the coordinates. `max` and `min` run over them too."""
         value, error = np.add.reduce(self.value, -1, keepdims=True), np.add.reduce(self.error, -1, keepdims=True)
         return self._of(value, error, self._scalar)
 
@@ -236,13 +237,13 @@ class Approx:
     def min(self) -> Approx:
         return -(-self).max()
 
-    def rows(self, samples: Number) -> Approx:
+    def rows(self, samples: slice | list[int] | Array) -> Approx:
         marks = self.marks.by_rows(lambda depth: depth[samples], len(self.value))
         return self._of(self.value[samples], self.error[samples], marks)
 
     @property
     def first(self) -> Approx:
-        """On a trajectory, the value at its start."""
+        """Returns the value at the start of a trajectory."""
         return self.rows(slice(1))
 
     @property
@@ -250,11 +251,11 @@ class Approx:
         return self.rows(slice(-1, None))
 
     def greatest_so_far(self) -> Approx:
-        """Over the samples up to each one."""
+        """Returns, at each sample, the maximum over the samples up to it."""
         return self._of(np.maximum.accumulate(self.value), np.maximum.accumulate(self.error), self._so_far)
 
     def sum_so_far(self) -> Approx:
-        """Over the steps of an iteration, up to and with each one."""
+        """Returns, at each step of an iteration, the sum over the steps up to and with it."""
         count = np.arange(1, len(self.value) + 1)[:, None]
         error = (self.error + count * EPSILON * self.size).cumsum(axis=0)
         return self._of(self.value.cumsum(axis=0), error, self._so_far)
@@ -267,8 +268,12 @@ class Approx:
         return -(-self).greatest_so_far()
 
 
+Quantity: TypeAlias = Approx | Any
+"""This is what a statement computes. It is checked as an `Approx`, though it may be a plain or a traced value."""
+
+
 class Computed(Approx):
-    """A number in a plain loop, which keeps no error but its own rounding, or that nothing is known of it."""
+    """This is a number in a plain loop. Its error is only its own rounding, or infinite if nothing is known of it."""
 
     def _set(self, value: Array, error: Array, marks: Marks) -> Self:
         return super()._set(value, np.where(error < np.inf, EPSILON * np.abs(floats(value)), np.inf), marks)
@@ -294,7 +299,7 @@ _OPPOSITES: dict[Relation, Relation] = {"≤": "<", "<": "≤", "=": "≠", "≠
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """`a <= b`, or another comparison. A statement can yield it, give it as a `where`, or branch on it."""
+    """This is `a <= b`, or another comparison. A statement can yield it, give it as a `where`, or branch on it."""
 
     lhs: Approx
     relation: Relation
@@ -312,10 +317,10 @@ class Comparison:
     def __invert__(self) -> Comparison:
         return type(self)(self.rhs, _OPPOSITES[self.relation], self.lhs)
 
-    def __and__(self, other: Number) -> Array:
+    def __and__(self, other: object) -> Array:
         return np.asarray(np.asarray(self) & np.asarray(other))
 
-    def __or__(self, other: Number) -> Array:
+    def __or__(self, other: object) -> Array:
         return np.asarray(np.asarray(self) | np.asarray(other))
 
     __rand__, __ror__ = __and__, __or__
@@ -326,32 +331,32 @@ class Comparison:
         raise BranchError("an `if`, `and` or `or` differs from sample to sample: use where=, &, |, minimum or maximum")
 
 
-def approx(number: Number) -> Approx:
+def approx(number: object) -> Approx:
     if isinstance(number, Approx) or hasattr(number, "elementary"):
-        return number  # type: ignore[no-any-return]
+        return number  # type: ignore[return-value]
     return _constant(number + 0.0) if isinstance(number, int | float) else Approx(number, marks=KNOWN)
 
 
 @lru_cache(256)
 def _constant(number: float) -> Approx:
-    """The cache cannot tell −0 from 0, so the caller adds 0, lest a result depend on which came first."""
+    """Returns a constant. The cache cannot tell −0 from 0, so the caller adds 0, lest the order of calls matter."""
     return Approx(number, marks=KNOWN)
 
 
-def _elementary(name: str, *numbers: Number) -> Number:
-    """For plain numbers and arrays it is NumPy's, and a formal value has its own."""
-    for place, number in enumerate(numbers):
+def _elementary(name: str, *numbers: Any) -> Any:
+    """Applies NumPy's function of this name to plain numbers and arrays, and a traced value's own to that."""
+    for index, number in enumerate(numbers):
         if hasattr(number, "elementary"):
-            return number.elementary(name, *numbers[:place], *numbers[place + 1 :])
+            return number.elementary(name, *numbers[:index], *numbers[index + 1 :])
     return getattr(np, name)(*numbers)
 
 
-def square(vector: Number) -> Number:
-    """|v|²."""
+def square(vector: Quantity | Array) -> Quantity:
+    """Returns the squared length |v|²."""
     return vector @ vector
 
 
-def norm(vector: Number) -> Number:
+def norm(vector: Quantity | Array) -> Quantity:
     if not isinstance(vector, Approx):
         return sqrt(square(vector))
     return type(vector)(
@@ -361,7 +366,7 @@ def norm(vector: Number) -> Number:
     )
 
 
-def sqrt(number: Number) -> Number:
+def sqrt(number: Any) -> Quantity:
     """Returns the square root. A radicand that only rounding has made negative counts as 0."""
     if isinstance(number, float) and number >= 0:
         return np.sqrt(number)
@@ -375,30 +380,30 @@ def sqrt(number: Number) -> Number:
     return type(x)(np.sqrt(x.value), np.sqrt(x.size + x.error) - np.sqrt(np.maximum(x.size - x.error, 0)), marks)
 
 
-def exp(number: Number) -> Number:
+def exp(number: Number) -> Quantity:
     if not isinstance(x := number, Approx):
         return _elementary("exp", x)
     return type(x)(np.exp(x.value), np.exp(floats(x.value) + x.error) - np.exp(floats(x.value)), x.marks)
 
 
-def log(number: Number) -> Number:
+def log(number: Number) -> Quantity:
     """Returns the logarithm. Where the argument may not be positive, the error is infinite."""
     if not isinstance(x := number, Approx):
         return _elementary("log", x)
-    room = floats(x.value) - x.error
-    safe = Approx(np.where(room > 0, x.value, 1))
+    margin = floats(x.value) - x.error
+    safe = Approx(np.where(margin > 0, x.value, 1))
     marks = x.marks.needing(floats(x.value) + x.error, "the argument of the logarithm")
-    return type(x)(np.log(safe.value), np.where(room > 0, x.error / np.where(room > 0, room, 1), np.inf), marks)
+    return type(x)(np.log(safe.value), np.where(margin > 0, x.error / np.where(margin > 0, margin, 1), np.inf), marks)
 
 
-def where(condition: Number, a: Number, b: Number) -> Approx:
-    """`a` in the samples that meet the condition, and `b` in the others."""
+def where(condition: ArrayLike, a: Number, b: Number) -> Approx:
+    """Returns `a` in the samples that meet the condition, and `b` in the others."""
     a, b = approx(a), approx(b)
     return Approx(np.where(condition, a.value, b.value), np.where(condition, a.error, b.error))
 
 
-def _extreme(name: str, numbers: tuple[Number, ...]) -> Number:
-    def of_two(a: Number, b: Number) -> Number:
+def _extreme(name: str, numbers: tuple[Any, ...]) -> Quantity:
+    def of_two(a: Number, b: Number) -> Quantity:
         if hasattr(a, "elementary") or hasattr(b, "elementary") or not (isinstance(a, Approx) or isinstance(b, Approx)):
             return _elementary(name, a, b)
         kind, a, b = Computed if Computed in (type(a), type(b)) else Approx, approx(a), approx(b)
@@ -407,17 +412,17 @@ def _extreme(name: str, numbers: tuple[Number, ...]) -> Number:
     return reduce(of_two, numbers[0] if len(numbers) == 1 else numbers)
 
 
-def maximum(*numbers: Number) -> Number:
-    """Of several numbers, or of one iterable of them; as is `minimum`."""
+def maximum(*numbers: Number | Iterable[Number]) -> Quantity:
+    """Returns the greatest of several numbers, or of one iterable of them. `minimum` takes the same arguments."""
     return _extreme("maximum", numbers)
 
 
-def minimum(*numbers: Number) -> Number:
+def minimum(*numbers: Number | Iterable[Number]) -> Quantity:
     return _extreme("minimum", numbers)
 
 
-def numpy_function(name: str, inputs: Sequence[Number]) -> Number:
-    """What NumPy's function of this name does to the language's own numbers."""
+def numpy_function(name: str, inputs: Sequence[Any]) -> Any:
+    """Applies NumPy's function of this name to the language's own numbers."""
     if name in _OPERATORS:  # `array * number` comes here too, so it must not be asked again
         first, second = inputs
         is_ours = hasattr(first, "__array_ufunc__") and not isinstance(first, np.ndarray | np.generic)
@@ -444,7 +449,7 @@ _OPERATORS = {
 _OPERATORS |= {"less": ("__lt__", "__gt__"), "less_equal": ("__le__", "__ge__")}
 _OPERATORS |= {"equal": ("__eq__", "__eq__"), "not_equal": ("__ne__", "__ne__")}
 _OPERATORS |= {"greater": ("__gt__", "__lt__"), "greater_equal": ("__ge__", "__le__")}
-_FUNCTIONS: dict[str, Callable[..., Number]] = {f.__name__: f for f in (sqrt, exp, log, minimum, maximum, norm)}
+_FUNCTIONS: dict[str, Callable[..., Any]] = {f.__name__: f for f in (sqrt, exp, log, minimum, maximum, norm)}
 _FUNCTIONS |= {"absolute": abs, "negative": operator.neg, "square": lambda x: x * x, "zeros_like": lambda x: 0 * x}
 _FUNCTIONS |= {"sum": lambda x: x.sum(), "copy": lambda x: x.copy()}
 
@@ -454,7 +459,7 @@ def lengths_of(rows: Array) -> Array:
     return np.asarray(np.sqrt(np.vecdot(rows, rows)))[..., None]
 
 
-def surely_below(a: Number, b: Number) -> Number:
+def surely_below(a: Number, b: Number) -> Any:
     """Returns in which samples a < b, whatever their errors. On symbols, it divides the statement into cases."""
     if hasattr(a, "elementary") or hasattr(b, "elementary"):
         return bool(a < b)

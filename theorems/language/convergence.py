@@ -1,11 +1,11 @@
-"""How a run shows that x tends to one solution, where a convex program may have many."""
+"""Checks along a run that x tends to one solution, where a convex program may have many."""
 
 import numpy as np
 
 from generators.convex_program.solution_set import SolutionSet
-from generators.numerics.precise import Array, Number, floats, like
+from generators.numerics.precise import Array, floats, like
 from generators.numerics.tolerance import TAIL
-from theorems.language.approx import Approx, maximum, norm, sqrt
+from theorems.language.approx import Approx, Quantity, maximum, norm, sqrt
 from theorems.language.inequality import Inequalities, converged, settled
 from theorems.language.model import Function, unknown
 from theorems.language.samples import Samples
@@ -13,7 +13,7 @@ from theorems.language.shared import squares
 
 
 def progress(s: Samples) -> Array:
-    """The share of the run that has gone by at each sample."""
+    """Returns the fraction of the run that has gone by at each sample."""
     elapsed = floats((s.time - s.time.first).value[:, 0])
     return np.asarray(elapsed / elapsed[-1])
 
@@ -24,13 +24,13 @@ def tail(s: Samples, quantity: Approx) -> Approx:
 
 @unknown(Function("across", "vector", "the part across the solutions", is_linear=True))
 def across(s: Samples, offset: Approx) -> Approx:
-    """Without its part along which the solutions differ."""
+    """Removes from an offset its part along which the solutions differ."""
     solutions = SolutionSet.of(s.problem)
     return offset if solutions.is_point else like(solutions.across, offset.value) @ offset
 
 
-def from_solutions(s: Samples, x: Approx) -> Number:
-    """It is 0 only at a solution. Where a horizon is proved, it is at most the distance from the solutions."""
+def from_solutions(s: Samples, x: Approx) -> Quantity:
+    """Returns a residual that is 0 only at a solution. Where a horizon is proved, it is at most the distance."""
     solutions, e = SolutionSet.of(s.problem), x - s.solution
     aside = norm(e) if solutions.is_point else s.length_along(solutions.across, e)
     distance = maximum(aside, s.distance(x))
