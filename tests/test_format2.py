@@ -1,5 +1,6 @@
 """A run of format 2, with its witnesses and a proof. Never renew the files in format2/."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -13,6 +14,31 @@ CLAIMS = ("--claims", KEPT / "draft.py")
 @pytest.mark.parametrize("path", sorted(KEPT.glob("run/*/*.json")), ids=lambda path: path.stem.replace(".", "_"))
 def test_a_witness_or_a_proof_still_stands(cli, path):
     assert cli("replay", path, *CLAIMS).status == 0
+
+
+@pytest.mark.parametrize(
+    ("change", "status", "words"),
+    [
+        (lambda d: None, 0, "checks, in fractions"),
+        (lambda d: d["proofs"][0].update(factor="999/1000"), 1, "rejected"),
+        (lambda d: d["proofs"].clear(), 1, "does not cover"),
+        (lambda d: d.update(claim="one_step"), 1, "rejected"),
+        *((lambda d, k=k: d["proofs"][0]["facts"][k].update(multiplier="501/1000"), 1, "rejected") for k in range(3)),
+        (lambda d: d["proofs"][0]["facts"][0].update(multiplier="-1/2"), 1, "rejected"),
+        (lambda d: d["proofs"][0]["squares"][0].update(weight="501/1000"), 1, "rejected"),
+        (lambda d: d["proofs"][0]["facts"][0].update(rule="set"), 1, "rejected"),
+        (lambda d: d["proofs"][0]["facts"][0].update(says="f is linear"), 1, "does not assert"),
+        (lambda d: d["proofs"][0].update(squares=[], kernel=[{"strikes": "g₀", "vector": {"g₀": 1}}]), 1, "rejected"),
+        (lambda d: d["proofs"][0].update(factor="1e999999999"), 2, "damaged"),
+        (lambda d: d["proofs"][0].update(factor="1/0"), 2, "damaged"),
+        (lambda d: d.update(proofs=3), 2, "damaged"),
+    ],
+)
+def test_an_edited_copy_of_a_proof_of_format_1(cli, tmp_path, change, status, words):
+    change(document := json.loads((KEPT / "run/proofs/mended-1.json").read_text("utf-8")))
+    (tmp_path / "p.json").write_text(json.dumps(document))
+    result = cli("replay", "p.json", *CLAIMS)
+    assert (result.status, words in result.out + result.err) == (status, True), result
 
 
 def test_the_report_is_written_again_with_the_calculation_and_the_proof(cli, tmp_path):

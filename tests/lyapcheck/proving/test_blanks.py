@@ -3,7 +3,8 @@
 import pytest
 
 import lyapcheck as lc
-from lyapcheck.proving import cases, rounding
+from lyapcheck.proving import cases
+from lyapcheck.sdp import rounding
 
 MISTAKEN = """
 import lyapcheck as lc

@@ -2,24 +2,28 @@ import json
 import subprocess
 import sys
 from collections import Counter
-from dataclasses import replace
+from functools import cache
 
 import pytest
-from lyapcheck.proving.by_hand import proved
-from lyapcheck.proving.by_hand.symbols import Symbols
 
 from lyapcheck import proving as certify
+from lyapcheck.kernel.algebra import RejectedError
+from lyapcheck.kernel.lines import check
+from lyapcheck.proving import hints
 from lyapcheck.sampling.finding import judge
-from theorems.barrier import certificates as barrier
+from tests.lyapcheck.proving.drawn import _CLAIMS, CERTIFICATES, SWEEPS, trials
 from theorems.barrier.common import lagrange
 from theorems.catalogue import claims, modules, papers
-from theorems.fourth_order import certificates as fourth_order
-from theorems.fourth_order.region import schedules
-from theorems.language.certificate import times
+from theorems.fourth_order.region import BETAS, schedules
+from theorems.language.certificate import Certificate, Lemma, hypotheses
 from theorems.language.inequality import equal
 
-CLAIMS = {claim.id: claim for claim in claims()}
-CERTIFICATES, SWEEPS = certify.offered()
+_FALSE = [claim for claim in claims() if claim.expected == "refuted"]
+
+
+@cache
+def documents(name):
+    return hints.documents(_CLAIMS[name], CERTIFICATES[name])
 
 
 def test_the_inequality_behind_each_theorem_has_a_certificate():
@@ -30,24 +34,27 @@ def test_the_inequality_behind_each_theorem_has_a_certificate():
         "fourth-order": ["key-inequality", "lyapunov"],
     }
     assert {f"{paper}.{name}" for paper, names in wanted.items() for name in names} <= CERTIFICATES.keys()
-    assert CERTIFICATES.keys() | SWEEPS.keys() <= CLAIMS.keys()
+    assert CERTIFICATES.keys() | SWEEPS.keys() <= _CLAIMS.keys()
 
 
 @pytest.mark.parametrize("name", CERTIFICATES)
-def test_it_proves_every_inequality_that_is_sampled_at_states(name):
-    claim = CLAIMS[name]
+def test_it_proves_every_inequality_that_is_sampled_at_states(name, monkeypatch):
+    claim, found = _CLAIMS[name], documents(name)
+    monkeypatch.setattr(hints, "documents", lambda *_: found)  # the next tests need them too
     result = json.loads(json.dumps(certify.certified(claim)["proof"]))
     assert (result["proved"], result["reason"], claim.expected) == (True, None, "holds")
-    sampled = {found.label: None for trial in proved.trials(claim, 2) for found in claim.at_states(trial.states)}
+    sampled = {found.label: None for trial in trials(claim, 2) for found in claim.at_states(trial.states)}
     assert result["inequalities"] == list(sampled)
     assert result["uses"]
 
 
 @pytest.mark.parametrize("name", CERTIFICATES)
-def test_its_range_and_hypotheses_hold_on_more_instances(name):
+def test_what_it_cites_holds_on_drawn_instances(name):
     informative = Counter()
-    for trial in proved.trials(CLAIMS[name], 12):
-        for finding in proved.sample(CERTIFICATES[name], trial):
+    for trial in trials(_CLAIMS[name], 12):
+        cited = [fact for proof in CERTIFICATES[name].proofs for fact in hypotheses(proof(trial.states))]
+        for finding in filter(None, map(judge, cited)):
+            assert not finding.violated, finding.label
             informative[finding.label] += finding.informative or finding.relation == "="  # both sides are 0
     assert informative
     if name != "interior.equilibrium":  # at rest, both sides of a variational inequality are 0
@@ -62,13 +69,19 @@ def test_every_other_claim_that_holds_has_a_reason():
 
 @pytest.mark.parametrize("name", CERTIFICATES)
 def test_no_proof_survives_a_change_of_its_multipliers(name):
-    def scaled(proof):
-        return lambda s: times(1.01, s.run(proof) if isinstance(s, Symbols) else proof(s))
+    def scaled(node):
+        if isinstance(node, dict) and "prove" in node:
+            return node | {"by": ["times", "101/100", node["by"]] if node["by"][0] == "sum" else inner(node["by"])}
+        if isinstance(node, dict):
+            return {key: scaled(value) for key, value in node.items()}
+        return list(map(scaled, node)) if isinstance(node, list) else node
 
-    certificate = CERTIFICATES[name]
-    result = proved.prove(CLAIMS[name], replace(certificate, proofs=[scaled(proof) for proof in certificate.proofs]))
-    assert "do not add up" in result["reason"]
-    assert set(result["inequalities"]) <= {"s(α_opt) = 4Lℓ/(L + ℓ)²", "the value of q(α_opt)"}  # these have no terms
+    def inner(term):
+        return [*term[:-1], ["times", "101/100", term[-1]]]
+
+    for document in documents(name):
+        with pytest.raises(RejectedError, match=r"do not add up|not minus its square"):
+            check(scaled(document))
 
 
 def twins(claim):
@@ -78,28 +91,41 @@ def twins(claim):
     return [name for name in names if name in CERTIFICATES]
 
 
-@pytest.mark.parametrize(
-    ("name", "twin"), [(claim.id, twin) for claim in claims() if claim.expected == "refuted" for twin in twins(claim)]
-)
+@pytest.mark.parametrize(("name", "twin"), [(claim.id, twin) for claim in _FALSE for twin in twins(claim)])
 def test_no_false_claim_is_proved(name, twin):
-    assert certify.certified(CLAIMS[name])["proof"] is None
-    assert not proved.prove(CLAIMS[name], CERTIFICATES[twin])["proved"]
+    assert certify.certified(_CLAIMS[name])["proof"] is None
+    assert not hints.proof(_CLAIMS[name], CERTIFICATES[twin])["proved"]
+
+
+@pytest.mark.parametrize("is_lemma", [False, True])
+@pytest.mark.parametrize("claim", [claim for claim in _FALSE if claim.at_states], ids=lambda claim: claim.id)
+def test_nor_by_citing_itself(claim, is_lemma):
+    def itself(index):
+        def proof(s):
+            stated = list(claim.at_states(s))[index]
+            yield 1, Lemma(stated, [(1, stated)]) if is_lemma else stated
+
+        return proof
+
+    paper = claim.id.partition(".")[0]
+    for model in {one.model for name, one in CERTIFICATES.items() if name.startswith(paper)}:
+        assert not hints.proof(claim, Certificate(claim.id, list(map(itself, range(9))), model))["proved"]
 
 
 def test_the_stand_ins_agree_with_their_helpers():
     pairs = []
-    for s in (trial.states for trial in proved.trials(CLAIMS["barrier.descent"], 4)):
-        pairs += zip(lagrange(s), barrier.any_lagrange(s), strict=True)
-    for s in (trial.states for trial in proved.trials(CLAIMS["fourth-order.eq27"], 4)):
-        for real, stand_in in zip(schedules(s), fourth_order.any_schedules(s), strict=True):
-            pairs += [(real.derivative(k, s.time.value), stand_in.derivative(k, s.time.value)) for k in range(5)]
+    for s in (trial.states for trial in trials(_CLAIMS["barrier.descent"], 4)):
+        pairs += [(lagrange(s).gradient, s.gradient(s.x) + s.jacobian(s.x).T @ lagrange(s).u)]
+    for s in (trial.states for trial in trials(_CLAIMS["fourth-order.eq27"], 4)):
+        for real, name in zip(schedules(s), BETAS, strict=True):
+            pairs += [(real.derivative(0, s.time.value), getattr(s, name))]
     findings = [finding for pair in pairs if (finding := judge(equal("they agree", *pair)))]
     assert findings
     assert not any(finding.violated for finding in findings)
 
 
 def test_a_claim_without_a_certificate():
-    claim = CLAIMS["projection.thm2b.converges"]
+    claim = _CLAIMS["projection.thm2b.converges"]
     assert certify.joined(claim, [certify.certified(claim)]) == {"proof": None, "worst_case": None, "cases": []}
 
 

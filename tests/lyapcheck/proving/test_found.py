@@ -1,8 +1,8 @@
 import json
+import re
 import runpy
 import subprocess
 import sys
-from fractions import Fraction
 from pathlib import Path
 
 import pypdf
@@ -51,44 +51,141 @@ def test_each_case_has_its_worst_ratio_and_a_factor_at_or_just_above_it(proofs):
     }
 
 
+def loaded(proofs, name, case=1):
+    return json.loads(Path(proofs[name][1]["cases"][case]["file"]).read_text("utf-8"))
+
+
+def weighted(term):
+    """Yields the terms that have a weight."""
+    if term[0] == "times":
+        yield term
+    elif term[0] == "sum":
+        yield from (one for inner in term[1:] for one in weighted(inner))
+
+
+def terms(document):
+    return document["statement"][-1]["proof"][0]["by"]
+
+
+def line(document, kind, index=0):
+    return [one for one in document["statement"] if next(iter(one)) == kind][index]
+
+
 @pytest.mark.parametrize("name", ["gradient_descent", "optimized_gradient", "frank_wolfe"])
 def test_a_proof_with_one_number_changed_is_rejected(proofs, name, tmp_path):
-    claim, record = proofs[name]
-    text = Path(record["cases"][1]["file"]).read_text("utf-8")
-    (proof,) = json.loads(text)["proofs"]
-    places = [("facts", k, "multiplier") for k in range(len(proof["facts"]))] + [("squares", 0, "weight")]
-    for part, k, key in places:
-        for change in (lambda w: w + Fraction(1, 1000), lambda w: -w):
-            document = json.loads(text)
-            term = document["proofs"][0][part][k]
-            term[key] = str(change(Fraction(term[key])))
-            (tmp_path / "p.json").write_text(json.dumps(document))
-            assert not lc.replay(tmp_path / "p.json", claims=[claim]).confirmed
+    claim, document, path = proofs[name][0], loaded(proofs, name), tmp_path / "p.json"
+    found = list(weighted(terms(document)))
+    assert len(found) > 3
+    for term in found:
+        weight = term[1]
+        for term[1] in (f"{weight} + 1/10**30", f"-{weight}"):
+            path.write_text(json.dumps(document))
+            assert not lc.replay(path, claims=[claim] if term is found[0] else ()).confirmed
+        term[1] = weight
+    path.write_text(json.dumps(document))
+    assert lc.replay(path).confirmed
+
+
+def test_a_proof_with_one_number_of_its_statement_changed_is_rejected(proofs, tmp_path):
+    text, changed = json.dumps(loaded(proofs, "gradient_descent"), ensure_ascii=False), 0
+    for number in re.finditer(r"(?<![\w*])[0-9]+", text):
+        if re.search(r'"(states|be)": "[^"]*$|"square", "[^"]*$', text[: number.start()]):
+            edited = f"{text[: number.start()]}{int(number[0]) + 1}{text[number.end() :]}"
+            (tmp_path / "p.json").write_text(edited, "utf-8")
+            assert not lc.replay(tmp_path / "p.json").confirmed, text[number.start() - 40 : number.end()]
+            changed += 1
+    assert changed > 4
+
+
+def assuming(document, extra):
+    document["statement"].insert(-2, extra)
 
 
 @pytest.mark.parametrize(
     ("change", "status", "words"),
     [
         (lambda d: None, 0, "checks, in fractions"),
-        (lambda d: d["proofs"][0].update(factor="999/1000"), 1, "rejected"),
-        (lambda d: d["proofs"].clear(), 1, "does not cover"),
-        (lambda d: d["parameters"].update(N=5), 1, "rejected"),
+        (lambda d: d.update(factors=["999/1000"]), 1, "another statement"),
+        (lambda d: d.update(factors=[]), 1, "another statement"),
+        (lambda d: d["statement"][-1]["proof"].clear(), 1, "not proved"),
+        (lambda d: d["parameters"].update(N=5), 1, "another statement"),
         (lambda d: d["parameters"].update(N=10**9), 1, "outside"),
-        (lambda d: d["proofs"][0]["facts"][0].update(rule="set"), 1, "rejected"),
-        (lambda d: d["proofs"][0]["facts"][0].update(says="f is linear"), 1, "does not assert"),
-        (lambda d: d["proofs"][0].update(squares=[], kernel=[{"strikes": "g₀", "vector": {"g₀": 1}}]), 1, "vanish"),
-        (lambda d: d["proofs"][0].update(factor="1e999999999"), 2, "damaged"),
-        (lambda d: d["proofs"][0].update(factor="1/0"), 2, "damaged"),
-        (lambda d: d.update(proofs=3), 2, "damaged"),
-        (lambda d: d.update(format=2), 2, "newer"),
+        (lambda d: terms(d)[1][2].__setitem__(1, "f is linear"), 1, "f is linear"),
+        (lambda d: assuming(d, {"assume": "more", "states": "1 <= 0"}), 1, "another statement"),
+        (lambda d: assuming(d, {"axiom": "more", "at": {}, "states": "1 <= 0"}), 1, "another statement"),
+        (lambda d: assuming(d, {"point": "more", "of": "f", "fields": {"x": "x0"}}), 1, "another statement"),
+        (lambda d: line(d, "part").update(words="f is anything"), 1, "another statement"),
+        (lambda d: d.update(factors=["1e999999999"]), 1, "another statement"),
+        (lambda d: d.update(factors=["1/0"]), 2, "damaged"),
+        (lambda d: d.update(statement=3), 1, "no statement"),
+        (lambda d: d.update(format=3), 2, "newer"),
     ],
 )
 def test_replay_of_an_edited_proof(proofs, cli, tmp_path, change, status, words):
-    document = json.loads(Path(proofs["gradient_descent"][1]["cases"][1]["file"]).read_text("utf-8"))
-    change(document)
+    change(document := loaded(proofs, "gradient_descent"))
     (tmp_path / "p.json").write_text(json.dumps(document))
     result = cli("replay", "p.json", "--claims", EXAMPLES / "gradient_descent.py")
-    assert (result.status, words in result.out + result.err) == (status, True)
+    assert (result.status, words in result.out + result.err) == (status, True), result
+
+
+@pytest.mark.parametrize(
+    "other",
+    [
+        descent(0.999),
+        descent(2),
+        descent(h=0.5),
+        descent(problems=lc.Smooth()),
+        descent(problems=lc.SmoothConvex(kappa=10)),
+        descent(problems=lc.SmoothConvex(on_set=True)),
+        descent(hypotheses=[lc.Condition("it is flat", lambda s: s.value(s.x) <= s.value(s.solution))]),
+    ],
+    ids=["stronger", "weaker", "step", "wider class", "narrower class", "set", "hypothesis"],
+)
+def test_a_proof_is_refused_for_any_other_statement(own, other):
+    assert lc.replay(own, claims=[descent()]).confirmed
+    assert re.search("another statement|outside the claim's range", lc.replay(own, claims=[other]).fault)
+
+
+@pytest.fixture(scope="module")
+def own(tmp_path_factory):
+    return lc.certify(descent(), out=tmp_path_factory.mktemp("own"), jobs=1)[0]["cases"][0]["file"]
+
+
+def slope(bound):
+    @lc.claim(lc.SmoothConvex())
+    def mine(s):
+        yield lc.at_most("the slope", *bound(s.gradient(s.x), s.L * s.e))
+
+    return mine
+
+
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason="statements are compared without vectors' denominators")
+def test_nor_for_a_false_claim_whose_points_differ_by_a_denominator(tmp_path):
+    """The file's points are the claim's, divided by 1 + √1."""
+    true, false = (slope(lambda g, e, c=c: (lc.square(g), lc.square(e) / c)) for c in (1, 2))
+    document = json.loads(Path(lc.certify(true, out=tmp_path, jobs=1)[0]["cases"][0]["file"]).read_text("utf-8"))
+    points = [line(document, "point", k) for k in range(2)]
+    for point in points:
+        point["fields"]["x"] += "/(1 + sqrt(1))"
+    line(document, "goal")["states"] += "/2"
+    cited = [["axiom", line(document, "axiom")["axiom"], *(p["point"] for p in points[::way])] for way in (1, -1)]
+    rest = [
+        ["square", "(x0 - x_star)/(1 + sqrt(1)) - g0"],
+        ["times", "sqrt(1)/(1 + sqrt(1))**2", ["square", "x0 - x_star"]],
+    ]
+    terms(document)[:] = ["sum", ["times", "2", ["sum", *cited]], *rest]
+    (path := tmp_path / "p.json").write_text(json.dumps(document))
+    assert not lc.replay(path, claims=[false]).confirmed
+
+
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason="the factor between two norms is only checked squared")
+def test_nor_with_a_negative_factor_between_norms(tmp_path):
+    claim = slope(lambda g, e: (lc.norm(g), lc.norm(e)))
+    document = json.loads(Path(lc.certify(claim, out=tmp_path, jobs=1)[0]["cases"][0]["file"]).read_text("utf-8"))
+    document["factors"] = ["-1"]
+    line(document, "goal")["goal"] = document["statement"][-1]["proof"][0]["prove"] = "the slope, with the factor -1"
+    (path := tmp_path / "p.json").write_text(json.dumps(document))
+    assert not lc.replay(path, claims=[claim]).confirmed
 
 
 def test_replay_needs_no_solver(proofs):

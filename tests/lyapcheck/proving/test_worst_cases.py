@@ -10,12 +10,12 @@ from lyapcheck.sdp.program import ACCURACY
 from methods.projection import FLOW
 from theorems.catalogue import claims
 
-CLAIMS = {claim.id: claim for claim in claims()}
+_CLAIMS = {claim.id: claim for claim in claims()}
 SWEEPS = proving.offered()[1]
 
 
 def worst_case(name):
-    return json.loads(json.dumps(sweeps.worst_case(CLAIMS[name], SWEEPS[name]), allow_nan=False))
+    return json.loads(json.dumps(sweeps.worst_case(_CLAIMS[name], SWEEPS[name]), allow_nan=False))
 
 
 def column(name, key):
@@ -62,6 +62,6 @@ def test_the_drawn_problems_have_the_tables_constants(name):
 
 @pytest.mark.parametrize("name", SWEEPS)
 def test_a_worst_case_refutes_exactly_the_false_claims(name):
-    result, is_false = worst_case(name), CLAIMS[name].expected == "refuted"
+    result, is_false = worst_case(name), _CLAIMS[name].expected == "refuted"
     assert any(row["worst"] < row["paper"] - 4 * ACCURACY for row in result["rows"]) == is_false
     assert (result["witness"] is not None) == is_false

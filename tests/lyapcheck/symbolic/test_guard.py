@@ -10,7 +10,7 @@ import pytest
 
 import lyapcheck as lc
 from lyapcheck.proving.cases import solved, summary
-from lyapcheck.symbolic import formal, guard
+from lyapcheck.symbolic import guard, values
 from lyapcheck.symbolic.tracer import Setting, traced
 
 
@@ -68,7 +68,7 @@ WHERE = {
 @pytest.mark.parametrize(("where", "steps"), WHERE.values(), ids=WHERE)
 def test_where_picks_the_steps_that_it_does_on_whole_numbers(where, steps):
     claim = descent(lambda s: lc.at_most("it", gap(s), s.L * lc.square(s.e).first / 2, where=where(s.k)))
-    trace = traced(Setting.of(claim, {}), exact=True)
+    trace = traced(Setting.of(claim, {}))
     assert [goal.origin[1] for goal in trace.goals] == steps
     guard.confirm(trace)
     (record,) = lc.verify(claim, instances=1, jobs=1).claims
@@ -188,8 +188,8 @@ def test_a_hypothesis_that_means_something_else_on_arrays_proves_nothing(test):
 
 def test_the_guard_catches_a_fault_of_the_tracer_itself(monkeypatch):
     claim = loop(lambda s: gap(s) <= 0.4999 * s.L * lc.square(s.e))
-    monkeypatch.setattr(formal, "fraction", lambda number: Fraction(number).limit_denominator(10))
-    trace = traced(Setting.of(claim, {}), exact=True)
+    monkeypatch.setattr(values, "fraction", lambda number: Fraction(number).limit_denominator(10))
+    trace = traced(Setting.of(claim, {}))
     with pytest.raises(guard.MismatchError, match="right side"):
         guard.confirm(trace)
     with pytest.raises(guard.MismatchError):

@@ -6,6 +6,7 @@ import pytest
 import lyapcheck as lc
 from lyapcheck.sdp import program
 from lyapcheck.sdp.linear import Face
+from lyapcheck.sdp.posed import Posed
 from lyapcheck.sdp.program import Program
 from lyapcheck.symbolic.tracer import OutsideError, Setting, traced
 from lyapcheck.symbolic.values import UntraceableError
@@ -17,8 +18,8 @@ def trace(statement, problems=None, **options):
 
 
 def worst(statement, problems=None, **options):
-    found = trace(statement, problems, **options)
-    return [Program(found.oracles, goal).worst for goal in found.goals]
+    posed = Posed(trace(statement, problems, **options))
+    return [Program(posed, goal).worst for goal in posed.goals]
 
 
 def descend(s, steps):

@@ -60,8 +60,8 @@ def test_members_meet_the_inequalities_and_some_come_close(problems):
 def test_any_numbers_build_a_member(problems):
     rng = np.random.default_rng(1)
     for _ in range(10):
-        points = {oracle: Point(*rng.normal(size=(2, 5, 3)), rng.normal(size=5)) for oracle in problems.rules}
-        points["values"] = Point(*rng.normal(size=(2, 3, 3)), 10 * rng.normal(size=3))
+        points = {part.name: Point(*rng.normal(size=(2, 5, 3)), rng.normal(size=5)) for part in problems.parts}
+        points["h's values"] = Point(*rng.normal(size=(2, 3, 3)), 10 * rng.normal(size=3))
         for one in points.values():
             one.x[0], one.g[0], one.f[0] = 0, 0, 0
         problem = problems.realise(points, np.zeros(3), 1.0)
@@ -99,6 +99,30 @@ def test_any_choices_draw_a_member(problems):
         pass
 
     check()
+
+
+@pytest.mark.parametrize("problems", EVERY_CLASS, ids=repr)
+def test_the_axioms_of_every_part_hold_between_the_points_that_its_oracles_give(problems):
+    def of_the_set(problem, z, L):
+        return Point(x := problem.project(z), z - x, 0)
+
+    def of_the_nonsmooth_term(problem, z, L):
+        return Point(x := problem.prox(z, 1 / L), z - x, problem.penalty_at(x) / L)
+
+    def of_the_main_part(problem, x, L):
+        return Point(x, problems.real_slope(problem, x) / L, problems.real_value(problem, x) / L)
+
+    rng, oracles = np.random.default_rng(4), {"Q": of_the_set, "h": of_the_nonsmooth_term}
+    for problem, L in members(problems, 8):
+        x, parts = problem.solution, problems.parts
+        assert sum(part.optimal_slope(problem) for part in parts) / L == pytest.approx(0 * x, abs=1e-9)
+        for part in parts:
+            star = Point(x, part.optimal_slope(problem) / L, part.real_value(problem, x) / L)
+            near = x + rng.normal(size=(4, len(x))) * rng.choice([0.1, 1, 5])
+            points = [star, *(oracles.get(part.name, of_the_main_part)(problem, z, L) for z in near)]
+            found = [one for a, b in itertools.permutations(points, 2) for one in part.between(a, b)]
+            found += [one for a in points for one in part.at_solution(a, star)]
+            assert min(one.rhs - one.lhs for one in found) > -1e-8, part.name
 
 
 def test_a_faint_push_against_a_ball_is_a_penalty():
