@@ -32,7 +32,7 @@ def documents(claim: Claim, certificate: Certificate) -> list[Json]:
         shapes[experiment.method, frozenset(example.parameters), frozenset(example.vectors)] = example
     try:
         found = [_document(claim, certificate, method, example) for (method, *_), example in shapes.items()]
-    except (UntraceableError, ArithmeticError, AttributeError, TypeError) as fault:
+    except (UntraceableError, ArithmeticError, AttributeError, TypeError, ValueError) as fault:
         raise RejectedError(str(fault)) from fault
     for document in found:
         check(document)
