@@ -11,6 +11,7 @@ import pytest
 
 import lyapcheck as lc
 from lyapcheck import kernel
+from lyapcheck.proving.cases import solved
 from tests.lyapcheck.kernel.writing import assume, document, function, then
 
 FOLDER = Path(kernel.__file__).parent
@@ -44,14 +45,13 @@ def alone(tmp_path):
     return run
 
 
-def test_it_prints_the_statement_of_a_found_proof_or_names_the_step_that_fails(alone, tmp_path):
+def test_it_prints_the_statement_of_a_found_proof_or_names_the_step_that_fails(alone):
     @lc.claim(lc.SmoothConvex())
     def one_step(s):
         x = s.x - s.gradient(s.x) / s.L
         yield lc.at_most("the gap", s.value(x) - s.value(s.solution), s.L * lc.square(s.e) / 6)
 
-    (record,) = lc.certify(one_step, out=tmp_path / "out", jobs=1)
-    proof = json.loads(Path(record["cases"][0]["file"]).read_text("utf-8"))
+    proof = json.loads(solved(one_step, {})[0]["text"])
     status, text = alone(proof)
     assert status == 0
     assert all(words in text for words in ("f is convex and smooth", "Then “the gap” holds", "This is proved."))

@@ -9,6 +9,7 @@ import pypdf
 import pytest
 
 import lyapcheck as lc
+from lyapcheck.proving.cases import solved
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
 
@@ -148,7 +149,9 @@ def test_a_proof_is_refused_for_any_other_statement(own, other):
 
 @pytest.fixture(scope="module")
 def own(tmp_path_factory):
-    return lc.certify(descent(), out=tmp_path_factory.mktemp("own"), jobs=1)[0]["cases"][0]["file"]
+    path = tmp_path_factory.mktemp("own") / "p.json"
+    path.write_text(solved(descent(), {"N": 2, "h": 1})[0]["text"], "utf-8")
+    return path
 
 
 def slope(bound):
@@ -163,7 +166,7 @@ def slope(bound):
 def test_nor_for_a_false_claim_whose_points_differ_by_a_denominator(tmp_path):
     """The file's points are the claim's, divided by 1 + √1."""
     true, false = (slope(lambda g, e, c=c: (lc.square(g), lc.square(e) / c)) for c in (1, 2))
-    document = json.loads(Path(lc.certify(true, out=tmp_path, jobs=1)[0]["cases"][0]["file"]).read_text("utf-8"))
+    document = json.loads(solved(true, {})[0]["text"])
     points = [line(document, "point", k) for k in range(2)]
     for point in points:
         point["fields"]["x"] += "/(1 + sqrt(1))"
@@ -181,7 +184,7 @@ def test_nor_for_a_false_claim_whose_points_differ_by_a_denominator(tmp_path):
 @pytest.mark.xfail(strict=True, raises=AssertionError, reason="the factor between two norms is only checked squared")
 def test_nor_with_a_negative_factor_between_norms(tmp_path):
     claim = slope(lambda g, e: (lc.norm(g), lc.norm(e)))
-    document = json.loads(Path(lc.certify(claim, out=tmp_path, jobs=1)[0]["cases"][0]["file"]).read_text("utf-8"))
+    document = json.loads(solved(claim, {})[0]["text"])
     document["factors"] = ["-1"]
     line(document, "goal")["goal"] = document["statement"][-1]["proof"][0]["prove"] = "the slope, with the factor -1"
     (path := tmp_path / "p.json").write_text(json.dumps(document))

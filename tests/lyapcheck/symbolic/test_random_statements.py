@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import lyapcheck as lc
+from lyapcheck.proving.cases import solved
 from lyapcheck.symbolic import guard
 from lyapcheck.symbolic.tracer import Setting, traced
 
@@ -78,10 +79,12 @@ def distance(problems, seed, factor):
     return mine
 
 
-@pytest.mark.parametrize(("seed", "problems"), list(enumerate(CLASSES[:2] + CLASSES[4:6] + CLASSES[7:])), ids=repr)
+@pytest.mark.parametrize(("seed", "problems"), list(enumerate(CLASSES)), ids=repr)
 def test_a_bound_that_a_real_run_breaks_is_never_proved(seed, problems):
-    (case,) = lc.certify(distance(problems, seed, 1), jobs=1)[0]["cases"]
-    assert 0 < case["attained"] <= case["proved_factor"] * (1 + 1e-9)
-    claims = [distance(problems, seed, case["attained"] * share) for share in (0.9, 1 - 1e-7)]
-    assert [lc.certify(claim, jobs=1)[0]["proved"] for claim in claims] == [False, False]
-    assert lc.certify(distance(problems, seed, case["proved_factor"] * 1.01), jobs=1)[0]["proved"]
+    def case(factor):
+        return solved(distance(problems, seed, factor), {})[0]
+
+    attained, proved = map(case(1).get, ("attained", "proved_factor"))
+    assert 0 < attained <= proved * (1 + 1e-9)
+    assert [case(factor)["proved"] for factor in (0.9 * attained, (1 - 1e-7) * attained)] == [False, False]
+    assert case(1.01 * proved)["proved"]
