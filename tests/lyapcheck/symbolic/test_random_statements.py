@@ -34,11 +34,12 @@ def program(problems, seed, steps):
             x, y, w = found[-1].copy(), rng.choice(found), rng.choice(WEIGHTS)
             x += rng.choice(WEIGHTS) * (x - y) * rng.choice([-1, 0, 1])
             x -= w * (y - slope(y) if isinstance(problems, lc.Nonexpansive) else slope(y) / s.L)
-            match rng.choice([name for name in ("prox", "resolvent", "project", "L") if name in problems.offered]):
-                case "prox" | "resolvent" as name:
-                    x = getattr(s, name)(x, w / s.L)
-                case "project":
-                    x = s.project(x)
+            if problems.on_set:
+                x = s.project(x)
+            elif "prox" in problems.offered:
+                x = s.prox(x, w / s.L)
+            elif "resolvent" in problems.offered and rng.random() < 0.5:
+                x = s.resolvent(x, w / s.L)
             found.append(x)
         return found
 
