@@ -13,7 +13,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 from typing import Any, Protocol
 
-from .algebra import RejectedError
+from .algebra import INDEX, RejectedError
 
 _OPERATORS = {ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.MatMult: operator.matmul}
 _RELATIONS = {ast.Eq: "=", ast.LtE: "≥", ast.Lt: ">"}
@@ -23,6 +23,8 @@ _NAME = re.compile(r"(?<![\w.])[A-Za-z_]\w*\b(?!\()")  # neither a field nor a f
 
 @lru_cache(maxsize=4096)
 def parsed(text: str) -> ast.expr:
+    if "#" in text:
+        raise RejectedError("a formula has a comment")
     return ast.parse(text, mode="eval").body
 
 
@@ -77,3 +79,14 @@ def substituted(text: str, formulas: Mapping[str, str]) -> str:
     """Returns a formula with some of its names replaced by other formulas."""
     bracketed = {name: f"({ast.unparse(parsed(formula))})" for name, formula in formulas.items()}
     return ast.unparse(parsed(_NAME.sub(lambda name: bracketed.get(name[0], name[0]), ast.unparse(parsed(text)))))
+
+
+@lru_cache(maxsize=4096)
+def speaks_of_i(formula: str | ast.AST) -> bool:
+    """Returns whether a formula has a name in _i outside every sum. It then means nothing if there is no i."""
+    match node := parsed(formula) if isinstance(formula, str) else formula:
+        case ast.Name(name):
+            return name.endswith(INDEX)
+        case ast.Call(ast.Name("total")):
+            return False
+    return any(map(speaks_of_i, ast.iter_child_nodes(node)))

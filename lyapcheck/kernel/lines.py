@@ -12,9 +12,10 @@ from collections.abc import Callable, Iterable
 from . import runs
 from .algebra import INDEX, RejectedError
 from .box import signs
-from .expressions import names_in, substituted
+from .expressions import names_in, speaks_of_i, substituted
 from .rules import establish, instance
 from .scope import BUILT_IN, SORTS, Fact, Json, Point, Scope, require
+from .words import statement
 
 FORMAT = 2
 _OF_PROOFS = ("let", "least", "call", "show", "invariant", "stays", "prove")
@@ -26,6 +27,10 @@ def check(document: Json) -> None:
     require(isinstance(document, dict) and document.get("format") == FORMAT, f"it is no proof of format {FORMAT}")
     require(isinstance(document.get("statement"), list), "it has no statement")
     require(follow(Scope(), document["statement"], is_proof=False), "it states no goal")
+    try:
+        statement(document)
+    except _MALFORMED as error:
+        raise RejectedError(f"its statement cannot be printed ({error!r})") from None
 
 
 def follow(scope: Scope, lines: Json, *, is_proof: bool) -> int:
@@ -56,11 +61,12 @@ def apply(scope: Scope, line: Json, *, is_proof: bool) -> None:
     """Checks one line that does not branch, and adds what it says to the scope."""
     kind = next(iter(line))
     require(not is_proof or kind in _OF_PROOFS, "a proof may not assume")
+    require(not scope.goals or kind in (*_OF_PROOFS, "goal"), "it comes after a goal")
     _KINDS[kind](scope, line)
 
 
 def _branch(scope: Scope, line: Json, *, is_proof: bool) -> int:
-    if "proof" in line:
+    if next(iter(line)) == "proof":
         return follow(scope, line["proof"], is_proof=True)
     if "constants" in scope.run and not names_in(line["if"]) <= scope.run["constants"]:
         scope.run["is_narrowed"] = True
@@ -78,7 +84,8 @@ def _declare(scope: Scope, line: Json) -> None:
 
 
 def _function(scope: Scope, line: Json) -> None:
-    require(line["function"] not in (*scope.functions, *BUILT_IN) and line["gives"] in SORTS, "it is misdeclared")
+    is_new = (name := line["function"]).isidentifier() and name.isascii() and name not in (*scope.functions, *BUILT_IN)
+    require(is_new and line["gives"] in SORTS, "it is misdeclared")
     scope.functions[line["function"]] = line
 
 
@@ -98,22 +105,27 @@ def _call(scope: Scope, line: Json) -> None:
     """Names the point that an oracle gives for some arguments."""
     oracle, names = instance(scope, line["of"], line["at"])
     require("oracle" in oracle and oracle["of"] not in SORTS, "it calls no oracle")
-    scope.bind(line["call"], Point(oracle["of"], {k: scope.value(one, names) for k, one in oracle["fields"].items()}))
+    scope.bind(line["call"], Point(oracle["of"], {k: scope.common(one, names) for k, one in oracle["fields"].items()}))
 
 
 def _point(scope: Scope, line: Json) -> None:
     """Supposes that some values belong to a part together, such as an x and a subgradient at x."""
     require(line["of"] not in SORTS, "it belongs to no part")
-    scope.bind(line["point"], Point(line["of"], {name: scope.value(one) for name, one in line["fields"].items()}))
+    scope.bind(line["point"], Point(line["of"], {name: scope.common(one) for name, one in line["fields"].items()}))
 
 
 def _least(scope: Scope, line: Json) -> None:
     """Names the lesser of two numbers. It is at most each of them, and equal to one."""
-    a, b = map(scope.value, line["of"])
-    require(not (a.is_indexed or b.is_indexed or line["least"].endswith(INDEX)), "it depends on i")
+    a, b = map(scope.common, line["of"])
+    require(not line["least"].endswith(INDEX), "it depends on i")
     scope.bind(line["least"], least := scope.fresh(line["least"], "number"))
     for end, value, relation in [(1, a - least, "≥"), (2, b - least, "≥"), (3, (a - least) * (b - least), "=")]:
         scope.learn(f"{line['least']} {end}", Fact(value, relation))
+
+
+def _let(scope: Scope, line: Json) -> None:
+    scope.bind(line["let"], scope.value(line["be"]))
+    require(line["let"].endswith(INDEX) or not speaks_of_i(line["be"]), "it depends on i, and its name does not")
 
 
 def _show(scope: Scope, line: Json) -> None:
@@ -164,7 +176,7 @@ def _prove(scope: Scope, line: Json) -> None:
 _KINDS: dict[str, Callable[[Scope, Json], None]] = {
     "numbers": _declare,
     "vectors": _declare,
-    "let": lambda scope, line: scope.bind(line["let"], scope.value(line["be"])),
+    "let": _let,
     "function": _function,
     "part": _part,
     "axiom": _axiom,

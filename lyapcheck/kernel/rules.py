@@ -7,6 +7,7 @@ from typing import Any
 
 from .algebra import ONE, ZERO, Scalar, Vector
 from .box import signs
+from .expressions import speaks_of_i
 from .scope import SORTS, Fact, Json, Point, Scope, require
 
 
@@ -24,17 +25,17 @@ def derive(scope: Scope, term: Json) -> Fact:
     if isinstance(term, str):
         return scope.facts[term]
     rule, *arguments = term
-    fact = _RULES[rule](scope, *arguments)
-    return fact._replace(is_indexed=fact.is_indexed or fact.value.is_indexed)
+    fact, formulas = _RULES[rule](scope, *arguments), arguments[: _FORMULAS.get(rule, 0)]
+    return fact._replace(is_indexed=fact.is_indexed or any(map(speaks_of_i, formulas)))
 
 
 def instance(scope: Scope, label: str, formulas: Sequence[str]) -> tuple[Json, dict[str, Any]]:
     """Returns the line of an axiom or an oracle, and its names once these formulas stand for its variables."""
     line, names = scope.axioms[label]
-    values = {name: scope.value(formula) for name, formula in zip(line["at"], formulas, strict=True)}
+    values = {name: scope.common(formula) for name, formula in zip(line["at"], formulas, strict=True)}
     for name, sort in line["at"].items():
         one = values[name]
-        fits = one.part == sort if isinstance(one, Point) else isinstance(one, SORTS[sort]) and not one.is_indexed
+        fits = one.part == sort if isinstance(one, Point) else isinstance(one, SORTS[sort])
         require(fits, f"“{label}” is not about that {name}")
     return line, {**names, **values}
 
@@ -129,3 +130,5 @@ _RULES: dict[str, Callable[..., Fact]] = {
     "by squares": _by_squares,
     "vanishes": _vanishes,
 }
+_FORMULAS = {"square": 2, "sign": 1, "times": 1, "by squares": 1, "vanishes": 1}
+"""How many of a rule's first arguments are formulas."""

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from .algebra import ONE, RejectedError, Vector
 from .box import signs
-from .expressions import names_in, parsed, sides, substituted
+from .expressions import names_in, parsed, sides, speaks_of_i, substituted
 from .scope import Fact, Json, Point, Scope, require
 
 GOALS = ({"states"}, {"states", "where"}, {"eventually"}, {"vanishes"}, {"vanishes", "to"})
@@ -31,20 +31,22 @@ def begin(scope: Scope, line: Json) -> None:
     require(not scope.run and line["run"] in ("iteration", "flow"), "it is no first iteration or flow")
     scope.run = {"is_flow": line["run"] == "flow", "clock": (clock := line["clock"]), "constants": set(scope.names)}
     scope.bind(clock, scope.fresh(clock, "number"))
+    require(not speaks_of_i(clock), "it depends on i")
     scope.learn(clock, Fact(scope.names[clock], "≥"))
     scope.starts[clock], scope.nexts[clock] = "0", "1" if scope.run["is_flow"] else f"{clock} + 1"
 
 
 def state(scope: Scope, line: Json) -> None:
-    start = scope.value(_constant(scope, line["starts"]))
+    start = scope.common(_constant(scope, line["starts"]))
     scope.bind(name := line["state"], scope.fresh(name, "vector" if isinstance(start, Vector) else "number"))
-    require(not (start.is_indexed or scope.names[name].is_indexed), "it depends on i")
+    require(not scope.names[name].is_indexed, "it depends on i")
     scope.starts[name] = line["starts"]
 
 
 def moves(scope: Scope, line: Json) -> None:
     require(line["next"] in scope.starts.keys() - scope.nexts.keys(), "it is no part that lacks its next value")
     require(names_in(line["is"]) <= scope.names.keys(), "it reads an unknown name")
+    require(not speaks_of_i(line["is"]), "it depends on i")
     scope.nexts[line["next"]] = line["is"]
 
 
@@ -69,8 +71,8 @@ def derivative(scope: Scope, node: ast.expr) -> str:
     match node:
         case ast.UnaryOp(ast.USub(), operand):
             return f"(-{derivative(scope, operand)})"
-        case ast.BinOp(base, ast.Pow(), ast.Constant(int(n))) if n > 0:
-            return f"({n}*({ast.unparse(base)})**{n - 1}*{derivative(scope, base)})"
+        case ast.BinOp(base, ast.Pow(), ast.Constant(int(n))):
+            return f"({n}*({ast.unparse(base)})**{max(n - 1, 0)}*{derivative(scope, base)})"
         case ast.BinOp(left, operation, right):
             a, b, da, db = ast.unparse(left), ast.unparse(right), derivative(scope, left), derivative(scope, right)
             rules = {ast.Add: f"{da} + {db}", ast.Sub: f"{da} - {db}", ast.Div: f"({da} - ({text})*{db})/({b})"}
@@ -100,6 +102,7 @@ def invariant(scope: Scope, line: Json) -> Iterator[Premise]:
     left, relation, right = sides(text)
     require(relation != "=", "a flow's invariant is no equation")
     value, exponent = f"{ast.unparse(right)} - ({ast.unparse(left)})", _constant(scope, line.get("exponent", "0"))
+    scope.common(exponent)
     states = f"({ast.unparse(parsed(exponent))})*({value}) <= {change(scope, value)}"
     yield Premise("along the run", states, f"0 < {scope.run['clock']}")
 
@@ -109,8 +112,7 @@ def stays(scope: Scope, line: Json) -> None:
     name, start, target = _of_state(scope, line["stays"]), scope.names[line["from"]], scope.names[line["towards"]]
     require(start.part == target.part and start.part in scope.convex, "its points are not of one convex set")
     require(scope.same(start["x"], scope.value(scope.starts[name])), "it does not start there")
-    weight, x = scope.value(line["by"]), scope.names[name]
-    require(not (weight.is_indexed or target["x"].is_indexed), "it depends on i")
+    weight, x = scope.common(line["by"]), scope.names[name]
     moved = scope.value(change(scope, name))
     require(scope.same(moved, weight * (target["x"] - x)), "it does not move so")
     weights = [weight] if scope.run["is_flow"] else [weight, ONE - weight]
@@ -138,7 +140,7 @@ def _limit(scope: Scope, goal: Json, line: Json) -> Iterator[Premise]:
     V, c, level = (f"({ast.unparse(parsed(line[key]))})" for key in ("V", "rate", "level"))
     clock, falls = scope.run["clock"], change(scope, V)
     parts = [name for name in scope.starts if name != clock]
-    require(not any(scope.value(one).is_indexed for one in (V, c, level)), "it depends on i")
+    require(not any(map(speaks_of_i, (V, c, level, goal.get("vanishes", "0")))), "it depends on i")
     yield Premise("the rate", f"0 < {_constant(scope, c)}")
     if "eventually" in goal:
         yield Premise("V falls", f"{falls} <= -{c}", f"{_constant(scope, level)} < {V}")

@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 
 from .algebra import INDEX, ONE, Factor, RejectedError, Scalar, Value, Vector, factor_of
 from .box import End, Interval, signs
-from .expressions import evaluate, sides
+from .expressions import evaluate, sides, speaks_of_i
 
 Json = Any
 SORTS: dict[str, type[Scalar] | type[Vector]] = {"number": Scalar, "vector": Vector}
-BUILT_IN = ("total", "sqrt", "norm")
+BUILT_IN = ("total", "sqrt", "norm", "sqrt_i")
 
 
 class Fact(NamedTuple):
@@ -78,12 +78,17 @@ class Scope:
     def value(self, formula: str | ast.expr, names: Mapping[str, Any] | None = None) -> Any:
         return evaluate(formula, self.names if names is None else names, self)
 
+    def common(self, formula: str, names: Mapping[str, Any] | None = None) -> Any:
+        """Returns the value of a formula that does not depend on i."""
+        require(not speaks_of_i(formula), "it depends on i")
+        return self.value(formula, names)
+
     def stated(self, text: str, names: Mapping[str, Any] | None = None) -> Fact:
         """Returns what an inequality or an equation says."""
         left, relation, right = sides(text)
         value = self.value(right, names) - self.value(left, names)
         require(relation == "=" or isinstance(value, Scalar), "vectors are not ordered")
-        return Fact(value, relation, value.is_indexed)
+        return Fact(value, relation, speaks_of_i(text))
 
     def whole(self, number: int) -> Scalar:
         return Scalar.of(number)
@@ -94,7 +99,7 @@ class Scope:
 
     def call(self, function: str, arguments: list[Any]) -> Any:
         """Returns a function's result. All that is known of it is that equal arguments give equal results."""
-        if function in BUILT_IN:
+        if function in BUILT_IN[:3]:
             (a,) = arguments
             return a.total() if function == "total" else self._root(a @ a if function == "norm" else a, function)
         line = self.functions[function]
@@ -108,14 +113,14 @@ class Scope:
             require(signs(names[name], self.box) == {1}, f"the {name} of {function} may not be positive")
         result = self._result(function, arguments, line["gives"])
         for other, formula in line.get("where", {}).items() if len(self.calls) > count else ():
-            self.calls.append((other, [result], self.value(formula, names)))  # an implicit step: F(result) = …
+            self.calls.append((other, [result], self.common(formula, names)))  # an implicit step: F(result) = …
         return result
 
-    def _result(self, function: str, arguments: list[Value], sort: str, suffix: str = "") -> Any:
+    def _result(self, function: str, arguments: list[Value], sort: str) -> Any:
         for called, given, result in self.calls:
             if called == function and len(given) == len(arguments) and all(map(self.same, given, arguments)):
                 return result
-        self.calls.append((function, arguments, result := self.fresh(function + suffix, sort)))
+        self.calls.append((function, arguments, result := self.fresh(function, sort)))
         return result
 
     def _root(self, radicand: Scalar, function: str) -> Any:
@@ -127,9 +132,10 @@ class Scope:
         relations = {fact.relation for fact in facts if self.same(fact.value, radicand)}
         found = signs(radicand, self.box)
         require(function == "norm" or relations or -1 not in found, "a radicand may be negative")
-        root = self._result("sqrt", [radicand], "number", INDEX * radicand.is_indexed)
+        root = self._result("sqrt" + INDEX * radicand.is_indexed, [radicand], "number")
         (symbol,), end = root.names, End(Fraction(0), ">" in relations or found == {1})
-        self.radicands[symbol], self.box[symbol] = radicand, self.box.get(symbol, Interval()).narrowed(end, is_low=True)
+        self.box[symbol] = self.box.get(symbol, Interval()).narrowed(end, is_low=True)
+        self.radicands.setdefault(symbol, radicand)
         return root
 
     def learn(self, name: str, fact: Fact) -> None:

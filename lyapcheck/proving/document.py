@@ -130,14 +130,10 @@ def of(posed: Posed, document: Json) -> Json:
     wanted = [Fraction(text) for text in document["factors"] if isinstance(text, str) and "e" not in text.lower()]
     with (tape := posed.trace.problem.tape).template():
         ours = [*tape.lines, *(line for *_, line in _goals(posed, wanted))]
-    if not wanted or _meaning(document["statement"][:-1]) != _meaning(ours) or "proof" not in document["statement"][-1]:
+    if min(wanted, default=-1) < 0 or _meaning(document["statement"][:-1]) != _meaning(ours) or [*document["statement"][-1]] != ["proof"]:
         raise RejectedError("it proves another statement than the claim's")
-    return {
-        **document,
-        "factors": list(map(str, wanted)),
-        "assumes": list(tape.assumes),
-        "statement": [*ours, document["statement"][-1]],
-    }
+    check(document := document | {"statement": [*ours, document["statement"][-1]]})
+    return document | {"factors": list(map(str, wanted)), "assumes": list(tape.assumes)}
 
 
 def _meaning(lines: Json) -> object:
@@ -145,7 +141,7 @@ def _meaning(lines: Json) -> object:
 
     def plain(value: Json) -> object:
         return (
-            {atom: c.above for atom, c in value.parts.items()}
+            {atom: (c.above, c.below) for atom, c in value.parts.items()}
             if hasattr(value, "parts")
             else (value.above, value.below)
         )

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import partial
 from types import SimpleNamespace
 from typing import Any, cast
@@ -25,6 +26,19 @@ _SORTS: dict[str, type[Formula]] = {"number": Scalar, "vector": Vector}
 @dataclass
 class Modelled(Symbols):
     """The `s` of a paper's claim. It also lets the paper's model call functions, add points and suppose things."""
+
+    oracles: Mapping[str, Any] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if self.tape.memory.setdefault("time", self.time.text) != self.time.text:
+            raise UntraceableError("it reads another time than its own")
+
+    def __getattr__(self, name: str) -> Any:
+        return partial(self.oracles[name], self) if name in self.oracles else super().__getattr__(name)
+
+    def initial(self, quantity: Any) -> Any:
+        """Each drawn state is the start of a trajectory of its own."""
+        return quantity
 
     def call(self, function: Function, *arguments: Any) -> Any:
         """Returns a declared function's result. With no arguments, the function is a constant."""
@@ -109,8 +123,7 @@ def stated(
     time = tape.declare(Scalar, "t") if "t" in example.vectors else 0 * tape.constant(1)  # type: ignore[arg-type]
     process = Process(method, cast(Any, problem), parameters) if method else None
     names = {**parameters, "problem": problem}
-    s = problem.s = Modelled(tape, names, vectors, time, process, model.results)
-    names |= {name: partial(oracle, s) for name, oracle in model.oracles.items()}
+    s = problem.s = Modelled(tape, names, vectors, time, process, model.results, model.oracles)
     meant = [model.meanings[one.text] for one in claim.hypotheses if one.text in model.meanings]
     for declared in dict.fromkeys([*meant, *model.classes]):
         _declare(s, declared)
@@ -137,7 +150,7 @@ def _variable(tape: Tape, name: str, sort: str) -> Any:
     """A point of a part stands for its x, unless the sort names its fields, as in "Q:x g"."""
     if sort in SORTS:
         return _SORTS[sort](tape, f"{name}_")
-    fields = {field: Vector(tape, f"{name}_.{field}") for field in sort.partition(":")[2].split()}
+    fields = {key: Vector(tape, f"{name}_.{key}") for key in sort.partition(":")[2].split()}
     return SimpleNamespace(**fields) if fields else Vector(tape, f"{name}_.x")
 
 

@@ -174,7 +174,9 @@ class Tape:
             self.is_template = before
 
     def along(self, value: Formula, name: str) -> Any:
-        """Returns a value's first or last row, or an extreme or sum so far. Outside a run, that is the value itself."""
+        """Returns a value's first or last row, or an extreme or sum so far. In a loop, that is the value itself."""
+        if self.is_general:
+            raise UntraceableError("it reads other states than its own")
         return value.copy()
 
     # The rest serves a statement that may be any algebra.

@@ -22,6 +22,7 @@ def defines_u(s: Any, at: Lagrange) -> Inequality:
 
 
 def _lagrange(s: Any) -> Lagrange:
+    diagonal(s, s.x)
     at = Lagrange(u := s.call(_MULTIPLIERS), s.gradient(s.x) + s.jacobian(s.x).T @ u)
     s.trust("(2.6) has a solution u, as it does where the constraints are regular")
     s.suppose(defines_u(s, at))
@@ -29,7 +30,7 @@ def _lagrange(s: Any) -> Lagrange:
 
 
 def _diagonal(s: Any, x: Any) -> Any:
-    if x.text != s.x.text:
+    if x.text != "x":
         raise TypeError("G is declared only at the state")
     return s.matrix(_DIAGONAL)
 

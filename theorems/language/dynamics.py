@@ -52,7 +52,7 @@ class _Dynamics:
     def horizon(self, problem: Problem, constants: Mapping[str, Any]) -> Any:
         return self.until(plain_samples(problem, constants)) if callable(self.until) else self.until
 
-    def numbers(self, problem: Problem, constants: Mapping[str, Number]) -> list[str]:
+    def numbers(self, problem: Problem, constants: Mapping[str, Any]) -> list[str]:
         """Returns the parts that start as a number and stay one, when the function runs on this problem."""
         s = plain_samples(problem, constants)
         s.x = problem.project(problem.solution + 1)

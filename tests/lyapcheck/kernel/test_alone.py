@@ -95,7 +95,6 @@ def test_a_file_that_is_not_json_gets_one_message(alone, text):
     assert (status, len(text.splitlines()), "cannot read" in text) == (2, 1, True)
 
 
-@pytest.mark.xfail(strict=True, reason="the printer reads keys that the checker does not ask for")
 @pytest.mark.parametrize("line", [{"part": "Q"}, {"function": "f", "gives": "number"}, {"axiom": "unused"}], ids=str)
 def test_a_line_that_cannot_be_printed_is_named(alone, line):
     assert "Traceback" not in alone(document(line, *then("0 <= 0", ["sum"])))[1]

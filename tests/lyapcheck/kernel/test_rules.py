@@ -253,7 +253,6 @@ def test_a_file_must_state_a_goal_and_prove_it(found, why):
         check(found)
 
 
-@pytest.mark.xfail(strict=True, reason="a second call of a root overwrites its radicand")
 def test_a_root_keeps_its_square_when_it_is_taken_again():
     again = {"let": "again", "be": "sqrt(sqrt(x)**2)"}
     assert fault(X, *assume(a="0 <= x"), *then("sqrt(x)**2 == x", ["sum"], again)) == ""

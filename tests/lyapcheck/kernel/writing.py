@@ -36,14 +36,17 @@ def function(name, gives="number", **more):
     return {"function": name, "gives": gives, "words": "any", **more}
 
 
-def run(kind, start, following, invariant, at_the_start, along, claims, step=(), **more):
-    """Returns a run, whose clock is k or t."""
-    return {
-        "run": kind,
-        "clock": "t" if kind == "flow" else "k",
-        "start": start,
-        "step": step,
-        "next": following,
-        "invariant": {"states": invariant, "at the start": at_the_start, "along the run": along, **more},
-        "claims": claims,
-    }
+def run(kind, start, following):
+    """Returns the lines of a run, whose clock is k or t."""
+    states = [{"state": name, "starts": formula} for name, formula in start.items()]
+    nexts = [{"next": name, "is": formula} for name, formula in following.items()]
+    return [{"run": kind, "clock": "t" if kind == "flow" else "k"}, *states, *nexts]
+
+
+def premises(proofs):
+    """Returns the proofs of some premises, from a term for each."""
+    return {label: [] if by is None else [prove(label, by)] for label, by in proofs.items()}
+
+
+def invariant(name, states, first, along, **more):
+    return {"invariant": name, "states": states, "premises": premises({"at the start": first, "along the run": along})} | more

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 import pytest
 
-from lyapcheck.proving import signs
+from lyapcheck.sdp import signs
 from lyapcheck.proving.hints import proof as prove
 from lyapcheck.sampling.finding import judge
 from lyapcheck.symbolic.tape import Tape, cases
@@ -289,7 +289,6 @@ def at_the_solution(s):
     return replace(s, vectors={**s.vectors, "x": s.solution})
 
 
-@pytest.mark.xfail(strict=True, raises=IsProvedError, reason="on symbols, every state and time is the traced one")
 @pytest.mark.parametrize(
     ("name", "sides"),
     [
@@ -305,8 +304,7 @@ def test_what_fails_on_drawn_states_is_not_proved(name, sides):
         return [equal("s", *sides(s))]
 
     assert any(judge(*statement(trial.states)).violated for trial in trials(_CLAIMS[name], 6))
-    if not verdict(statement, lambda s: [], claim=_CLAIMS[name]):
-        raise IsProvedError
+    assert verdict(statement, lambda s: [], claim=_CLAIMS[name])
 
 
 def test_a_sign_that_only_a_decided_comparison_gives():

@@ -162,7 +162,6 @@ def slope(bound):
     return mine
 
 
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason="statements are compared without vectors' denominators")
 def test_nor_for_a_false_claim_whose_points_differ_by_a_denominator(tmp_path):
     """The file's points are the claim's, divided by 1 + √1."""
     true, false = (slope(lambda g, e, c=c: (lc.square(g), lc.square(e) / c)) for c in (1, 2))
@@ -181,7 +180,6 @@ def test_nor_for_a_false_claim_whose_points_differ_by_a_denominator(tmp_path):
     assert not lc.replay(path, claims=[false]).confirmed
 
 
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason="the factor between two norms is only checked squared")
 def test_nor_with_a_negative_factor_between_norms(tmp_path):
     claim = slope(lambda g, e: (lc.norm(g), lc.norm(e)))
     document = json.loads(solved(claim, {})[0]["text"])

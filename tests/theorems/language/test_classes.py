@@ -111,7 +111,7 @@ def test_the_axioms_of_every_part_hold_between_the_points_that_its_oracles_give(
         return Point(x := problem.project(z), z - x, 0)
 
     def of_the_nonsmooth_term(problem, z, L):
-        return Point(x := problem.prox(z, 1 / L), z - x, problem.penalty_at(x) / L)
+        return Point(x := problem.prox(z, 1 / L), z - x, problem.nonsmooth_value(x) / L)
 
     def of_the_main_part(problem, x, L):
         return Point(x, problems.real_slope(problem, x) / L, problems.real_value(problem, x) / L)
