@@ -8,16 +8,16 @@ from __future__ import annotations
 import itertools
 import math
 import time
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from typing import TypedDict
 
 import numpy as np
 
 from generators.source import Source
 from lyapcheck.counterexamples import drawn
 from lyapcheck.counterexamples.cycles import cycling
-from lyapcheck.counterexamples.local_search import Climb, replaying
+from lyapcheck.counterexamples.local_search import Climb
 from lyapcheck.counterexamples.refutation import Refutation, plainness, refutations, refute
 from lyapcheck.counterexamples.worst import Cleared, Worst
 from lyapcheck.sampling.trial import OURS, Run, Subject, parts
@@ -50,7 +50,7 @@ class Effort:
     """These two are what a search may spend: see `Climb.spent`."""
     persistence: float = 0
     """So many times as much goes to an inequality that has come near to failing."""
-    lanes: int = 1
+    shards: int = 1
     """A long search has so many equal shares, which can run side by side."""
 
     @staticmethod
@@ -60,35 +60,17 @@ class Effort:
             return Effort(8 * instances, 160 * instances, 40 * instances)
         if claim in catalogue.claims():
             return Effort(instances // 4 + 1, instances, instances / 8)
-        return Effort(4 * instances, 24 * instances, 8 * instances, persistence=2, lanes=2)
+        return Effort(4 * instances, 24 * instances, 8 * instances, persistence=2, shards=2)
 
 
-class Peak(NamedTuple):
-    """Where an inequality came closest in a search, in plain values."""
+class Summary(TypedDict):
+    """A summary holds the counts of a `Hunt`, and the largest tightness of each inequality, in plain values."""
 
-    part: Part
-    label: str
-    score: float
-    experiment: str
-    size: int
-    most: int
-    samples: int
-    choices: list[list[float]]
-
-    @staticmethod
-    def of(climb: Climb, label: str) -> Peak:
-        score, point = climb.best[label]
-        place = climb.experiment.name, climb.size, climb.most, point.source.samples
-        return Peak(climb.part, label, score, *place, [block.tolist() for block, _ in point.source.drawn])
-
-
-def _highest(peaks: Iterable[Peak]) -> list[Peak]:
-    return list({(peak.part, peak.label): peak for peak in sorted(peaks, key=lambda peak: peak.score)}.values())
-
-
-def near(peaks: Iterable[Peak]) -> list[Peak]:
-    """Those that deserve persistence."""
-    return [peak for peak in _highest(peaks) if _NEAR[0] < peak.score < _NEAR[1]]
+    programs: int
+    searched: int
+    trajectories: int
+    untraced: dict[Part, str]
+    closest: list[tuple[Part, str, float]]
 
 
 @dataclass
@@ -97,7 +79,7 @@ class Hunt:
     seed: int
     subject: Subject = OURS
     deadline: float = math.inf
-    cleared: Mapping[int, Cleared] = field(default_factory=dict)
+    solved: Mapping[int, Cleared] = field(default_factory=dict)
     """The cases of a claim in the short form that were solved for its proof, by their places."""
     refutation: Refutation | None = None
     untraced: dict[Part, str] = field(default_factory=dict)
@@ -111,8 +93,6 @@ class Hunt:
     """Violations in floating point that were not confirmed."""
     failure: str | None = None
     """Why an instance could not be checked, if any could not."""
-    peaks: list[Peak] = field(default_factory=list)
-    """If the effort has persistence."""
     _steps: int = 0
     """That the method has taken in the real runs on worst cases."""
     _within: dict[tuple[Part, str], float] = field(default_factory=dict)
@@ -139,8 +119,14 @@ class Hunt:
             into, key = self._beyond if found.violated else self._within, (run.part, found.label)
             into[key] = max(into.get(key, -math.inf), found.tightness or 0)
 
-    def record(self) -> Attack:
-        return described(self.programs, self.searched, self.trajectories, self.untraced.values())
+    def summary(self) -> Summary:
+        return Summary(
+            programs=self.programs,
+            searched=self.searched,
+            trajectories=self.trajectories,
+            untraced=self.untraced,
+            closest=[(*key, tightness) for key, tightness in self.closest.items()],
+        )
 
     def solve(self, programs: int) -> None:
         """Over the whole class, for each part that can be traced."""
@@ -163,8 +149,8 @@ class Hunt:
     def _solve(self, part: Part, programs: int) -> None:
         first, unrealised = self.programs, 0
         for place, (experiment, setting) in enumerate(self._settings(part, programs)):
-            if place in self.cleared:
-                self._adopt(part, self.cleared[place])
+            if place in self.solved:
+                self._adopt(part, self.solved[place])
                 continue
             is_new = part == "trajectory" and (setting.short or not place)
             if is_new and self._cycles(experiment, setting, programs):
@@ -223,10 +209,11 @@ class Hunt:
                 return True
         return False
 
-    def search(self, effort: Effort, patience: int = 0, lane: int = 0) -> None:
+    def search(self, effort: Effort, patience: int = 0, shard: int = 0) -> None:
         """Climbs in the parts that `solve` left. `patience` allows further climbs for a plainer witness."""
-        rng, plan = self._rng(*[lane] * bool(lane)), itertools.islice(_plan(), lane, None, effort.lanes)
-        left = {part: getattr(effort, part) / effort.lanes for part in self.untraced}
+        rng, plan = self._rng(*[shard] * bool(shard)), itertools.islice(_plan(), shard, None, effort.shards)
+        left = {part: getattr(effort, part) / effort.shards for part in self.untraced}
+        peaks: dict[tuple[Part, str], tuple[float, Climb]] = {}
         turns = list(itertools.product(left, self._experiments))
         for (size, most), (part, experiment) in ((step, turn) for step in plan for turn in turns) if turns else ():
             if best := self.refutation:
@@ -242,18 +229,15 @@ class Hunt:
                 climb.search(share)
                 left[part] -= climb.spent
                 self._keep(climb)
-                if effort.persistence:
-                    self.peaks = _highest([*self.peaks, *(Peak.of(climb, label) for label in climb.best)])
-
-    def persist(self, peaks: Sequence[Peak], effort: Effort, lane: int) -> None:
-        rng, experiments = self._rng("persist", lane), {e.name: e for e in self._experiments}
-        for peak in (peak for peak in peaks if not self.refutation):
-            experiment = experiments[peak.experiment]
-            climb = Climb(self.claim, experiment, peak.part, peak.size, peak.most, self.subject, rng, self._seen)
-            climb.evaluate(replaying([(np.array(block), False) for block in peak.choices]), peak.samples)
-            if peak.label in climb.best:
-                climb.persist(peak.label, effort.persistence * getattr(effort, peak.part) / len(peaks) / effort.lanes)
-            self._keep(climb)
+                for label, (score, _) in climb.best.items():
+                    if score >= peaks.get((part, label), (-math.inf,))[0]:
+                        peaks[part, label] = score, climb
+        near = [(label, climb) for (_, label), (score, climb) in peaks.items() if _NEAR[0] < score < _NEAR[1]]
+        for label, earlier in near:
+            if effort.persistence and not self.refutation:
+                climb = replace(earlier, tried=0, spent=0, suspects=[])
+                climb.persist(label, effort.persistence * getattr(effort, climb.part) / len(near) / effort.shards)
+                self._keep(climb)
 
     def _keep(self, climb: Climb) -> None:
         self.searched += climb.tried
@@ -265,9 +249,11 @@ class Hunt:
         self.failure = self.failure or climb.failure
 
 
-def described(programs: int, searched: int, trajectories: int, reasons: Iterable[str]) -> Attack:
+def described(summary: Summary) -> Attack:
+    """Returns the record of an attack, which says how it was made and why a search was needed."""
+    programs, searched, trajectories = summary["programs"], summary["searched"], summary["trajectories"]
     how: How = "class" if not searched else "class and search" if programs else "search"
-    reason = "; ".join(dict.fromkeys(filter(None, reasons))) if searched else None
+    reason = "; ".join(dict.fromkeys(filter(None, summary["untraced"].values()))) if searched else None
     return Attack(how=how, reason=reason or None, programs=programs, searched=searched, trajectories=trajectories)
 
 

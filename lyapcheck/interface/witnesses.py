@@ -12,7 +12,7 @@ from generators.data import Encoded
 from generators.numerics.errors import InputError
 from lyapcheck import problems, usercode
 from lyapcheck.counterexamples import witness
-from lyapcheck.counterexamples.search import hunt
+from lyapcheck.counterexamples.search import described, hunt
 from lyapcheck.interface.exports import export
 from lyapcheck.interface.inputs import Claims, Methods, Place, brought
 from lyapcheck.kernel.algebra import RejectedError
@@ -112,7 +112,7 @@ def _searched(job: Job, claim: Claim, seed: int, seconds: float, out: Place | No
             raise
         raise InputError(f"{claim.id} raised {usercode.explain(error)}") from None
     instances = outcome.searched + outcome.programs
-    facts = instances, outcome.tightness, outcome.unconfirmed, outcome.failure, outcome.record()
+    facts = instances, outcome.tightness, outcome.unconfirmed, outcome.failure, described(outcome.summary())
     if not (found := outcome.refutation):
         return Search(claim.id, None, None, None, *facts)
     _require_sure(job, found.witness, subject)

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import itertools
 from collections import Counter
-from collections.abc import Callable, Container, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import TypeVar, cast
 
 from generators.numerics.errors import InputError
+from lyapcheck.counterexamples.search import described
 from lyapcheck.counterexamples.worst import Cleared
-from lyapcheck.runner.attacks import Attack, Granted, Piece, attacked
+from lyapcheck.runner.attacks import Attack, Granted, merged
 from lyapcheck.runner.job import Job
 from lyapcheck.runner.pool import Pool, PoolError
 from lyapcheck.runner.tasks import (
@@ -68,9 +69,7 @@ class Schedule:
         job = self.job
         self.tallies = {claim.id: Tally(claim) for claim in job.claims}
         self.counts = dict.fromkeys(job.experiments, 0)
-        solvers = {name: e.method.compiled if e.method else () for name, e in job.experiments.items()}
-        compiling = [Compile(module) for module in sorted(set(itertools.chain(*solvers.values())))]
-        self._check(list(solvers), job.instances, compiling, self._fixed_tasks(), {n for n in solvers if solvers[n]})
+        self._check(list(job.experiments), job.instances, self._fixed_tasks())
         for _ in range(job.problem.top_ups if job.problem else _MOST_TOP_UPS):
             lacking = [t.claim for t in self.tallies.values() if t.lacks_evidence and not self._has_witness(t.claim)]
             names = {experiment.name for claim in lacking for experiment in claim.experiments}
@@ -78,7 +77,7 @@ class Schedule:
         self._confirm()
         self._attack()
         own = [claim for claim in job.claims if claim in job.own_claims and not self.tallies[claim.id].counts["error"]]
-        self._do(vets := Vet.of(own), len(vets))
+        self._do(Vet.of(own))
         self._forgive()
 
     def result(self, task: Task[Result]) -> Result:
@@ -104,23 +103,14 @@ class Schedule:
         compared = [Compare(claim.id) for claim in self.job.claims if claim.headline]
         return [*witnesses, *compared, *(Illustrate(p.key, s.name) for p, s in sections if s.picture)]
 
-    def _check(
-        self,
-        names: list[str],
-        count: int,
-        first: Sequence[Task[object]] = (),
-        then: Sequence[Task[object]] = (),
-        late: Container[str] = (),
-    ) -> None:
-        """The `first` tasks, most of the checks, `then` some more tasks, and the checks that need the first ones."""
-
-        def checks(chosen: list[str] = names) -> Iterator[Check]:
-            for i, name in itertools.product(range(count), chosen):
-                yield Check(name, self.counts[name] + i, self._failures[name] >= _TOLERATED_FAILURES)
-
-        early, last = [name for name in names if name not in late], [name for name in names if name in late]
-        self._do(itertools.chain(first, checks(early), then, checks(last)), len(first) + len(then) + count * len(names))
-        for check in checks():
+    def _check(self, names: list[str], count: int, others: Sequence[Task[object]] = ()) -> None:
+        """Checks `count` more instances of each experiment. Those that wait for Numba come after the `others`."""
+        solvers = {name: method.compiled if (method := self.job.experiments[name].method) else () for name in names}
+        checks = [Check(name, self.counts[name] + i) for i in range(count) for name in names]
+        compiling = [Compile(module) for module in sorted(set(itertools.chain(*solvers.values())))]
+        early, late = ([check for check in checks if bool(solvers[check.experiment]) == way] for way in (False, True))
+        self._do([*compiling, *early, *others, *late])
+        for check in checks:
             for claim, outcome in self.result(check)["claims"].items():
                 self.tallies[claim].add(check.experiment, check.index, outcome)
         for name in names:
@@ -134,8 +124,7 @@ class Schedule:
             return bool(queues[name]) and not ((one := found[name]) and one["counterexample"]["confirmed"])
 
         while batch := [Refute(name, queues[name].pop(0)) for name in queues if is_open(name)]:
-            proofs = self._proofs([task.claim for task in batch])  # for the workers that would wait
-            self._do([*batch, *proofs], len(batch) + len(proofs))
+            self._do([*batch, *self._proofs(task.claim for task in batch)])  # proofs occupy the workers that would wait
             found |= {task.claim: self.result(task) or found[task.claim] for task in batch}
 
     def _proofs(self, names: Iterable[str]) -> list[Certify]:
@@ -163,23 +152,21 @@ class Schedule:
         job, spared = self.job, {claim.id: self._spared(claim) for claim in self.job.claims}
         self.attacks = {name: unattacked(reason) for name, reason in spared.items() if reason}
         again = [Again(name) for name in spared if (name, ADVERSARY) in (job.stored or {}) and not self.refuted[name]]
-
-        def do(tasks: Sequence[Attack]) -> list[Piece]:
-            batch = [*tasks, *(task for task in again if repr(task) not in self.journal), *self._proofs(self.tallies)]
-            self._do(batch, len(batch))
-            return [self.result(task) for task in tasks]
-
         names = [name for name, reason in spared.items() if not reason]
-        first = self._proofs(name for name in names if isinstance(self.tallies[name].claim.at_states, Short))
-        self._do(first, len(first))
-        results = attacked(job, [Attack(name, cleared=self._cleared(name)) for name in names], do)
+        self._do(self._proofs(name for name in names if isinstance(self.tallies[name].claim.at_states, Short)))
+        attacks = [Attack(name, solved=self._solved(name)) for name in names]
+        self._do([*attacks, *again])
+        shards = {attack: attack.shards(job, self.result(attack)) for attack in attacks}
+        self._do([*itertools.chain(*shards.values()), *self._proofs(self.tallies)])
         self.by_adversary = {task.claim: self.result(task) for task in again}
-        for name, result in results.items():
-            self.attacks[name], self.by_adversary[name] = result.record(), result.refuted
-            self.tallies[name].add_attack(result.closest, result.error)
+        for attack in attacks:
+            name, result = attack.claim, merged([self.result(task) for task in (attack, *shards[attack])])
+            self.attacks[name] = unattacked(result["error"]) if "error" in result else described(result)
+            self.by_adversary[name] = result.get("refuted")
+            self.tallies[name].add_attack(result["closest"], result.get("error"))
         self.refuted |= {name: found for name, found in self.by_adversary.items() if found}
 
-    def _cleared(self, name: str) -> dict[int, Cleared]:
+    def _solved(self, name: str) -> dict[int, Cleared]:
         pieces = {task.piece: self.result_if_any(task) for task in Certify.of(self.tallies[name].claim)}
         return {place: Cleared(*piece["cleared"]) for place, piece in pieces.items() if piece and piece["cleared"]}
 
@@ -200,17 +187,23 @@ class Schedule:
         attacks = [] if self.job.problem or self.job.stored else [Attack(name) for name in self.tallies]
         batches: list[Sequence[Check | Attack]] = [*rounds, attacks]
         for tasks in batches:
-            self._do(batch := [Granted(task, accuracy) for task in tasks], len(batch))
+            self._do(batch := [Granted(task, accuracy) for task in tasks])
             if not all(map(self.result, batch)):
                 return False
         return True
 
-    def _do(self, batch: Iterable[Task[object]], count: int) -> None:
-        self._total += count
-        for task, reply in self.pool.map(task for task in batch if not self._is_settled(task)):
+    def _do(self, batch: Sequence[Task[object]]) -> None:
+        self._total += len(batch)
+        for task, reply in self.pool.map(self._spare_trajectory(task) for task in batch if not self._is_settled(task)):
             if reply.is_accident(self.job):  # so the task gets another worker
                 ((_, reply),) = self.pool.map([task])
             self._finish(task, reply.result if reply.status == "done" else self._without_result(task, reply))
+
+    def _spare_trajectory(self, task: Task[object]) -> Task[object]:
+        """Limits a check to states once the user's function has failed too often on its experiment."""
+        if isinstance(task, Check) and self._failures[task.experiment] >= _TOLERATED_FAILURES:
+            return replace(task, states_only=True)
+        return task
 
     def _is_settled(self, task: Task[object]) -> bool:
         """Whether the task is in the journal, or is spared because the user's function has already ended a worker."""

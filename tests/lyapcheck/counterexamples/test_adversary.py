@@ -6,7 +6,7 @@ import pytest
 
 import lyapcheck as lc
 from lyapcheck import proving
-from lyapcheck.counterexamples.search import Effort, Hunt
+from lyapcheck.counterexamples.search import Effort, Hunt, described
 from lyapcheck.runner import attacks
 from lyapcheck.runner.job import Job
 from theorems import catalogue
@@ -27,7 +27,7 @@ def descent(s):
 def attacked(claim, seed=0):
     """With the effort of `verify`, in this process."""
     job = Job([claim.id], seed, own_claims=[claim] * (claim not in catalogue.claims()), illustrated=False)
-    return attacks.attacked(job, [attacks.Attack(claim.id)], lambda tasks: [task.run(job) for task in tasks])[claim.id]
+    return attacks.attacked(job, attacks.Attack(claim.id))
 
 
 def scaled(claim, factor, **ranges):
@@ -64,14 +64,14 @@ def test_each_false_statement_is_found_without_its_witness(claim, monkeypatch):
 )
 def test_a_tight_bound_falls_when_it_is_a_thousandth_stronger_and_not_before(examples, name, tight, ranges):
     claim = runpy.run_path(examples / f"{name}.py")[name]
-    assert attacked(scaled(claim, 0.999 * tight, **ranges)).refuted
+    assert "refuted" in attacked(scaled(claim, 0.999 * tight, **ranges))
     (hunt := Hunt(scaled(claim, tight + 1e-6 * (tight != 1), **ranges), 0)).solve(1)
     assert (hunt.refutation, hunt.tightness) == (None, pytest.approx(1, abs=1e-3))
 
 
 def test_a_flow_falls_when_it_is_three_hundredths_stronger(examples):
     hunt = attacked(scaled(runpy.run_path(examples / "su_boyd_candes.py")["su_boyd_candes"], 0.97))
-    assert (bool(hunt.refuted), hunt.record()["how"]) == (True, "search")
+    assert ("refuted" in hunt, described(hunt)["how"]) == (True, "search")
 
 
 def long_form(factor, family=lambda source: lc.convex(source, constrained=False), start=lc.points):
@@ -86,7 +86,7 @@ def long_form(factor, family=lambda source: lc.convex(source, constrained=False)
 
 def test_the_long_form_is_traced_over_its_first_steps():
     hunt = attacked(long_form(0.999))
-    assert (hunt.refuted["counterexample"]["dimension"], hunt.record()["searched"]) == (1, 0)
+    assert (hunt["refuted"]["counterexample"]["dimension"], hunt["searched"]) == (1, 0)
 
 
 @pytest.mark.parametrize(
@@ -123,7 +123,7 @@ def test_past_the_traced_steps_it_says_so_and_searches(cli, tmp_path):
     assert (result.status, "by search" in result.out, "more than 63 points" in result.out) == (0, True, True)
 
 
-def test_a_search_in_lanes_keeps_its_effort_and_its_results_for_any_workers(examples):
+def test_a_search_in_shards_keeps_its_effort_and_its_results_for_any_workers(examples):
     claim = runpy.run_path(examples / "extragradient.py")["extragradient"]
     claim = scaled(claim, 0.33, N=1, h=lc.between(0, 0.5))
     one, two = (lc.verify(claim, instances=4, jobs=jobs).claims[0] for jobs in (1, 2))
