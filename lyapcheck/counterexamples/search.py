@@ -236,7 +236,7 @@ class Hunt:
         for label, earlier in near:
             if effort.persistence and not self.refutation:
                 climb = replace(earlier, tried=0, spent=0, suspects=[])
-                climb.persist(label, effort.persistence * getattr(effort, climb.part) / len(near) / effort.shards)
+                climb.persist(label, effort.persistence * getattr(effort, climb.part) / len(near))
                 self._keep(climb)
 
     def _keep(self, climb: Climb) -> None:

@@ -6,17 +6,17 @@ import math
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from generators.numerics.precise import Array, Precise, floats, precise
-from lyapcheck.explaining.expressions import Builder, Tree, evaluated, steps_in
+from lyapcheck.explaining.expressions import Builder, Tree, steps_in
 from lyapcheck.explaining.notation import Letters, above, numeral, numerals, written
 from lyapcheck.explaining.rerun import RUN, premises, rerun
 from lyapcheck.explaining.table import Line, as_text, index
-from lyapcheck.explaining.traced import Ledger, Step
+from lyapcheck.explaining.traced import Ledger, Step, key
 from lyapcheck.sampling.finding import Finding
 from lyapcheck.sampling.trial import Trial
 from methods.flows.linearise import Spectrum
@@ -25,7 +25,6 @@ from theorems import catalogue
 from theorems.language.claim import Claim
 
 _LONGEST = 14  # names and numbers in a part of an expression; a longer part gets a name
-_LONGEST_ARGUMENT = 3  # a constant that is no longer is written where it is used, as in prox(y, 1/L)
 _MOST_STEPS = 300
 
 Lines = list[tuple[Step, list[Tree]]]
@@ -42,8 +41,6 @@ class Calculation:
     """This is the experiment's method, unless a user's function has taken its place."""
     premises: list[Step]
     """These are the numbers that the hypotheses speak of."""
-    tree: Builder = field(default_factory=Builder)
-    _short: dict[Tree, Tree] = field(default_factory=dict)
 
     @staticmethod
     def of(exact: Trial, judged: Trial, claim: Claim, found: Finding, *, whole: bool = False) -> Calculation:
@@ -59,59 +56,46 @@ class Calculation:
         sides = {"left": self.finding.lhs, "right": self.finding.rhs}
         return [Step("derived", name, precise([side]), values=precise([side])) for name, side in sides.items()]
 
+    def _builder(self, longest: float) -> Builder:
+        """Returns a builder that names each intermediate result, even one that became a step after it was used."""
+        steps = [] if self.spectrum else self.ledger.steps[::-1]
+        named = [s for s in steps if s.kind == "derived" or (s.kind == "method" and s.is_point and not s.args)]
+        return Builder({tuple(map(key, s.source.flat)): s for s in named if not s.is_inline}, longest)
+
     @cached_property
-    def _owners(self) -> dict[Tree, Step]:
-        """These are the expressions that have a step of their own, even if that was made after they were used."""
-        owners: dict[Tree, Step] = {}
-        for step in () if self.spectrum else self.ledger.steps:
-            if step.kind == "derived" or (step.kind == "method" and step.is_point and not step.args):
-                tree = self.tree(list(step.source.flat))
-                if tree.parts and not tree.is_constant and tree.width == step.source.size:
-                    owners.setdefault(tree, step)
-        return owners
+    def build(self) -> Builder:
+        return self._builder(_LONGEST)
 
-    def source(self, step: Step) -> Tree:
-        """Gives a step's expression, in which the other steps appear by their names."""
-        tree = self.tree(list(step.source.flat))
-        is_copy = (step.kind == "derived" or step.is_point) and self._owners.get(tree) is not step
-        return (self._by_name(tree) if is_copy and step.kind != "oracle" else self._by_names(tree)).widened(
-            step.source.size
-        )
+    @cached_property
+    def _build_whole(self) -> Builder:
+        return self._builder(math.inf)
 
-    def _by_names(self, tree: Tree) -> Tree:
-        return replace(tree, parts=tuple(map(self._by_name, tree.parts)))
-
-    def _by_name(self, tree: Tree) -> Tree:
-        if tree not in self._short:
-            owner = self._owners.get(tree)
-            short = Tree("name", width=tree.width, value=(owner, 0)) if owner else self._by_names(tree)
-            is_inline = short.op == "name" and self._is_inline(short.value[0])
-            self._short[tree] = self.source(short.value[0]) if is_inline else short
-        return self._short[tree]
-
-    def _is_inline(self, step: Step) -> bool:
-        is_plain = step.kind == "derived" and not step.name and not step.label and step.source.size == 1
-        return is_plain and step.is_constant and self.tree(list(step.source.flat)).size <= _LONGEST_ARGUMENT
+    def source(self, step: Step, build: Builder | None = None) -> Tree:
+        """Returns a step's expression, in which the other steps appear by their names."""
+        build, numbers = build or self.build, list(step.source.flat)
+        is_copy = step.kind != "oracle" and (step.kind == "derived" or step.is_point)
+        is_copy = is_copy and build.steps.get(tuple(map(key, numbers)), step) is not step
+        return (build.part(numbers) if is_copy else build(numbers)).widened(len(numbers))
 
     def needed(self, trees_of: Callable[[Step], list[Tree]], more: Sequence[Step] = ()) -> Lines:
-        """The steps that the sides rest on, in order, with their expressions. Long ones are cut into further steps."""
+        """Returns the steps that the sides depend on, with their expressions, each after those that it uses."""
         trees, uses, stack = dict[Step, list[Tree]](), dict[Step, list[Step]](), [*self.sides, *more]
         while stack:
             if (step := stack.pop()) not in trees:
                 trees[step] = trees_of(step)
                 uses[step] = [*step.args, *steps_in(trees[step])]
                 stack += uses[step]
-        cutter = _Cutter()
+        lines: Lines = []
 
         def write(step: Step) -> None:
             if (used := uses.pop(step, None)) is not None:
                 for other in used:
                     write(other)
-                cutter.lines.append((step, [cutter.within(tree) for tree in trees[step]]))
+                lines.append((step, trees[step]))
 
         for step in (*self.ledger.steps, *self.sides, *more):
             write(step)
-        return cutter.lines
+        return lines
 
     def _shown(self, step: Step) -> list[Tree]:
         """Gives a step's formula. A problem's function is given above, and a solver's inner work is left out.
@@ -120,14 +104,14 @@ class Calculation:
         """
         if step.kind in ("given", "oracle", "solved"):
             return []
-        tree = self.source(step)
+        tree = self.source(step, self._build_whole)
         used = [one for one in steps_in([tree]) if one.kind != "given"]
         if self.spectrum and any(one.kind != "named" for one in used):
             return []
         is_long = tree.size > _LONGEST or not tree.is_whole
         if (step.kind == "method" and (is_long or tree.is_constant)) or (step.kind == "named" and is_long):
-            return [Tree("tuple"), Tree("tuple"), *(self.tree(list(one.values.flat)) for one in used)]
-        return [tree]
+            return [Tree("tuple"), Tree("tuple"), *(Tree("name", value=(one, 0)) for one in used)]
+        return [self.source(step)]
 
     @cached_property
     def shown(self) -> Lines:
@@ -148,7 +132,7 @@ class Calculation:
         """The instance's own numbers are given above, but the start of an iteration opens its table."""
         if step.kind == "given":
             return step.about not in ("", "a solution") or (not step.args and self.name(step) != step.name)
-        return not self._is_inline(step)
+        return not step.is_inline
 
     def _line(self, step: Step, trees: list[Tree]) -> Line:
         formulas = [written(trees[0], self.name)] if len(trees) == 1 and not trees[0].is_constant else []
@@ -213,13 +197,13 @@ class Calculation:
         looped = {(step.label or step.name).partition("⁽")[0] for step in steps if index(step.label or step.name) > 0}
         maps = {step for step in steps if step.kind == "oracle" and step.is_point and not step.label}
         nested = {step for step in maps if step.args[0] in maps}  # or names would grow, as R(R(R(x)))
-        unnamed = [s for s in steps if s in nested or not (s.name or s.label or self._is_inline(s))]
+        unnamed = [s for s in steps if s in nested or not (s.name or s.label or s.is_inline)]
         points = {one.args[0] for one in steps if one.args} | nested
         groups = {free[0]: [s for s in unnamed if s in points], free[-1]: [s for s in unnamed if s not in points]}
         at_index, repeats = Counter[int](), Counter[str]()
         for step, trees in self.shown:
             name = step.label or ("" if step in nested else self._own_name(step, names))
-            if self._is_inline(step):
+            if step.is_inline:
                 names[step] = written(self.source(step), names.__getitem__)
                 continue
             if step.kind == "given" and name in looped:
@@ -233,24 +217,6 @@ class Calculation:
             names[step] = name + "′" * repeats[name]
             repeats[name] += 1
         return names
-
-
-@dataclass
-class _Cutter:
-    lines: Lines = field(default_factory=list)
-    _done: dict[Tree, Tree] = field(default_factory=dict)
-
-    def within(self, tree: Tree) -> Tree:
-        return replace(tree, parts=tuple(map(self._short, tree.parts)))
-
-    def _short(self, tree: Tree) -> Tree:
-        if tree not in self._done:
-            short = self._done[tree] = self.within(tree)
-            if short.size > _LONGEST:
-                step = Step("derived", "", value := np.atleast_1d(evaluated(short)), values=value)
-                self.lines.append((step, [short]))
-                self._done[tree] = Tree("name", width=short.width, value=(step, 0))
-        return self._done[tree]
 
 
 def _comparable(sides: list[Array]) -> list[str]:

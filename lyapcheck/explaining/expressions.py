@@ -2,23 +2,21 @@
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
-import numpy as np
-
 from generators.numerics.precise import Number, Precise, precise
 from lyapcheck.explaining.traced import Step, Traced, key
 
-_ARITHMETIC: dict[str, Callable[..., Number]] = {
+ARITHMETIC: dict[str, Callable[..., Number]] = {
     "+": operator.add,
     "-": operator.sub,
     "*": operator.mul,
     "/": operator.truediv,
 }
-_OPERATIONS: dict[str, Number] = {**_ARITHMETIC, "^": operator.pow, "dot": np.dot, "neg": operator.neg, "abs": abs}
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,32 +62,14 @@ def steps_in(trees: Sequence[Tree]) -> Iterator[Step]:
                 yield tree.value[0]
 
 
-def evaluated(tree: Tree) -> Number:
-    parts = [evaluated(part) for part in tree.parts]
-    match tree.op:
-        case "number":
-            return tree.value
-        case "name":
-            entries = [Precise(number) for number in tree.value[0].values.flat[tree.value[1] :][: tree.width]]
-            return entries[0] if tree.width == 1 else precise(entries)
-        case "tuple":
-            return precise(parts)
-    operation = _OPERATIONS.get(tree.op)
-    return operation(*parts) if operation else getattr(parts[0], tree.op)()
-
-
 def constant(number: Number) -> Tree:
     return Tree("number", value=Precise(number))
 
 
-def entry(number: Traced) -> Tree:
-    return Tree("name", value=number.args)
-
-
 def combined(op: str, a: Tree, b: Tree) -> Tree:
     """Without the zeros and ones that a general formula leaves in a small case."""
-    if op in _ARITHMETIC and a.op == b.op == "number":
-        return constant(_ARITHMETIC[op](a.value, b.value))
+    if op in ARITHMETIC and a.op == b.op == "number":
+        return constant(ARITHMETIC[op](a.value, b.value))
     if (op in "+-" and b.equals(0)) or (op in "*/^" and b.equals(1)) or (op in "*/" and a.equals(0)):
         return a
     if (op == "+" and a.equals(0)) or (op == "*" and (a.equals(1) or b.equals(0))):
@@ -118,29 +98,46 @@ def negated(a: Tree) -> Tree:
 
 @dataclass
 class Builder:
+    """A builder turns traced numbers into expressions, in which each of its `steps` appears by its name."""
+
+    steps: dict[tuple[object, ...], Step] = field(default_factory=dict)
+    """This gives the step that stands for an expression, by the keys of its entries."""
+    longest: float = math.inf
+    """A part with more names and numbers than this becomes a new step."""
     _done: dict[tuple[object, ...], Tree] = field(default_factory=dict)
 
     def __call__(self, numbers: Sequence[Precise]) -> Tree:
+        """Returns the expression of a number or a vector. Only its parts are replaced by names."""
         keys = tuple(map(key, numbers))
-        if len(numbers) > 1 and len({*keys}) == 1:
-            return self(numbers[:1])
         if keys not in self._done:
-            self._done[keys] = self._built(numbers)
+            self._done[keys] = self(numbers[:1]) if len(keys) > 1 and len({*keys}) == 1 else self._built(numbers)
         return self._done[keys]
+
+    def part(self, numbers: Sequence[Precise]) -> Tree:
+        """Returns the expression of an operand, or its name if it has one or is long enough to need one."""
+        numbers = numbers[:1] if len({*map(key, numbers)}) == 1 else numbers
+        tree, keys = self(numbers), tuple(map(key, numbers))
+        if tree.size > self.longest and keys not in self.steps:
+            self.steps[keys] = Step("derived", "", precise(numbers), values=precise(numbers))
+        if keys not in self.steps or not tree.parts or tree.is_constant:
+            return tree
+        return self._done.setdefault((self.steps[keys],), Tree("name", width=len(keys), value=(self.steps[keys], 0)))
 
     def _built(self, numbers: Sequence[Precise]) -> Tree:
         traced, width = [number for number in numbers if isinstance(number, Traced)], len(numbers)
         op = traced[0].op if len(traced) == width and len({number.op for number in traced}) == 1 else None
         if op == "name":
             step, first = traced[0].args
+            if step.is_inline:
+                return self(list(step.source.flat))
             if [number.args for number in traced] == [(step, first + k) for k in range(width)]:
                 return Tree("name", width=width, value=(step, first))
-        elif op and (width == 1 or op in (*_ARITHMETIC, "neg")):
+        elif op and (width == 1 or op in (*ARITHMETIC, "neg")):
             if width == 1 and (product := self._scalar_product(traced[0])):
                 return product
-            parts = [self(column) for column in zip(*(number.args for number in traced), strict=True)]
+            parts = [self.part(column) for column in zip(*(number.args for number in traced), strict=True)]
             return combined(op, *parts) if len(parts) == 2 else _applied(op, parts[0])
-        return constant(numbers[0]) if width == 1 else Tree("tuple", tuple(self([n]) for n in numbers), width)
+        return constant(numbers[0]) if width == 1 else Tree("tuple", tuple(self.part([n]) for n in numbers), width)
 
     def _scalar_product(self, number: Number) -> Tree | None:
         terms: list[Number] = []
@@ -149,12 +146,13 @@ class Builder:
             terms.insert(0, last)
         if not terms or not all(isinstance(term, Traced) and term.op == "*" for term in (number, *terms)):
             return None
-        a, b = (self(column) for column in zip(*(term.args for term in (number, *terms)), strict=True))
+        a, b = (self.part(column) for column in zip(*(term.args for term in (number, *terms)), strict=True))
         return Tree("dot", (a, b)) if a.is_whole and b.is_whole and a.width == b.width > 1 else None
 
 
 def _applied(op: str, a: Tree) -> Tree:
     if op == "sqrt" and a.op == "^" and a.parts[1].equals(2):
         return Tree("abs", a.parts[:1])
-    applied = negated(a) if op == "neg" else Tree(op, (a,))
-    return constant(evaluated(applied)) if a.op == "number" else applied
+    if op == "neg":
+        return negated(a)
+    return constant(abs(a.value) if op == "abs" else getattr(a.value, op)()) if a.op == "number" else Tree(op, (a,))

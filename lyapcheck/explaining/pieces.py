@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from fractions import Fraction
 from itertools import pairwise
 
@@ -50,24 +49,22 @@ def _in_cases(cases: Sequence[tuple[str, Fraction]], name: str) -> str:
 
 
 def _at(function: Function, point: Sequence[Fraction], names: Sequence[str]) -> tuple[str, list[Fraction]]:
-    """The formula near this point, and where a comparison in the code would turn."""
-    ledger, expand, build = Ledger(), Expander(), Builder()
+    """Returns the formula near a point, and the points at which a comparison in the function's code changes."""
+    ledger, texts = Ledger(), []
     x = np.array([ledger.given(name, [Precise(value)])[0] for name, value in zip(names, point, strict=True)])
-    entries, texts = np.ravel(precise(function(x))), []
-    for number in entries:
-        tree = build([number])
-        with suppress(NotPolynomialError):
+    expand = Expander(ledger.steps)
+    for number in np.ravel(precise(function(x))):
+        try:
             tree = expand.tree(expand(number))
-            texts.append(written(tree, lambda step: step.name))
-            continue
-        if tree.size > _LONGEST or len(ledger.steps) > len(names):
-            raise NoFormulaError
+        except NotPolynomialError:
+            if (tree := Builder()([number])).size > _LONGEST or len(ledger.steps) > len(names):
+                raise NoFormulaError from None
         texts.append(written(tree, lambda step: step.name))
     try:
-        gaps = [gap for branch in (*ledger.branches, *expand.branches) if any(gap := expand.gap(branch))]
+        gaps = [gap for gap in map(expand.gap, [*ledger.branches, *expand.branches]) if not gap.is_constant()]
     except NotPolynomialError:
         raise NoFormulaError from None
-    if gaps and (len(names) > 1 or any(len(term) > 1 for gap in gaps for term in gap)):
+    if any(len(names) > 1 or gap.total_degree() > 1 for gap in gaps):
         raise NoFormulaError
-    breaks = [-gap.get((), Fraction(0)) / gap[(x[0].key,)] for gap in gaps]
+    breaks = [Fraction(str(-gap[0,] / gap[1,])) for gap in gaps]
     return texts[0] if len(texts) == 1 else f"({', '.join(texts)})", breaks

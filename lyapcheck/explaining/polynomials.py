@@ -1,98 +1,77 @@
-"""Traced numbers as polynomials, which is how a reader knows most of our functions, piece by piece."""
+"""Expands traced numbers into polynomials, which is the form in which a reader knows most test functions."""
 
 from __future__ import annotations
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from generators.numerics.precise import Precise
-from lyapcheck.explaining.expressions import Tree, combined, constant, entry
+from lyapcheck.explaining.expressions import ARITHMETIC, Tree, combined, constant
 from lyapcheck.explaining.traced import Branch, Step, Traced
 
-Polynomial = dict[tuple[int, ...], Fraction]
-"""Coefficients, by the keys of the named numbers that their term multiplies."""
+if TYPE_CHECKING:
+    from flint import fmpq_mpoly
 
-_MOST_TERMS, _NOISE = 200, 1e-24
+_MOST_TERMS = 200
+_NOISE = 1e-24  # a smaller inexact number is a solver's allowance for rounding
 
 
 class NotPolynomialError(ArithmeticError):
-    pass
+    """A number is not a polynomial in the variables, or has too many terms to read."""
 
 
-def _total(terms: list[tuple[tuple[int, ...], Fraction]]) -> Polynomial:
-    total: Polynomial = defaultdict(Fraction)
-    for term, c in terms:
-        total[tuple(sorted(term))] += c
-    if len(total) > _MOST_TERMS:
-        raise NotPolynomialError
-    return {term: c for term, c in total.items() if c}
-
-
-def _product(a: Polynomial, b: Polynomial) -> Polynomial:
-    return _total([(s + t, c * d) for s, c in a.items() for t, d in b.items()])
-
-
-@dataclass
 class Expander:
-    variables: Sequence[Step] = ()
-    """Any other step that has no name is expanded too."""
-    branches: list[Branch] = field(default_factory=list)
-    """Those that an absolute value has added."""
-    names: dict[int, Traced] = field(default_factory=dict)
-    _done: dict[int, Polynomial] = field(default_factory=dict)
+    """An expander writes traced numbers as polynomials in the entries of some steps, which are its variables."""
 
-    def __call__(self, number: Precise) -> Polynomial:
-        if isinstance(number, Traced):
-            if number.key not in self._done:
-                self._done[number.key] = self._expanded(number)
-            return self._done[number.key]
-        if not number.exact and not math.isfinite(number):
+    def __init__(self, variables: Sequence[Step]) -> None:
+        from flint import fmpq, fmpq_mpoly_ctx
+
+        self.branches: list[Branch] = []  # the signs that were assumed in expanding absolute values
+        self._entries = [entry for step in variables for entry in step.values.flat]
+        self._ring, self._rational = fmpq_mpoly_ctx.get(("x", len(self._entries))), fmpq
+        self._done = {entry.key: x for entry, x in zip(self._entries, self._ring.gens(), strict=True)}
+
+    def __call__(self, number: Precise) -> fmpq_mpoly:
+        if not isinstance(number, Traced):
+            if not number.exact and not math.isfinite(number):
+                raise NotPolynomialError
+            value = number.number if number.exact else float(number) * (abs(float(number)) >= _NOISE)
+            return self._ring.constant(self._rational(*value.as_integer_ratio()))
+        if number.key not in self._done:
+            self._done[number.key] = self._expanded(number)
+        if len(self._done[number.key]) > _MOST_TERMS:
             raise NotPolynomialError
-        is_noise = not number.exact and abs(float(number)) < _NOISE  # a solver's allowance for rounding
-        return _total([] if is_noise else [((), number.number if number.exact else Fraction(float(number)))])
+        return self._done[number.key]
 
-    def _expanded(self, number: Traced) -> Polynomial:
+    def _expanded(self, number: Traced) -> fmpq_mpoly:
         if number.op == "name":
-            if (step := number.args[0]) not in self.variables and not step.name:
-                return self(step.source.flat[number.args[1]])
-            self.names[number.key] = number
-            return {(number.key,): Fraction(1)}
-        a, b = [*map(self, number.args), {}][:2]
-        match number.op:
-            case "+" | "-":
-                return _total([*a.items(), *((t, c if number.op == "+" else -c) for t, c in b.items())])
-            case "*":
-                return _product(a, b)
-            case "/" if b.keys() == {()}:
-                return _product(a, {(): 1 / b[()]})
-            case "^" if b in ({(): 2}, {(): 3}):
-                return _product(a, a if b[()] == 2 else _product(a, a))
-            case "neg" | "abs":
-                is_kept = number.op == "abs" and number.args[0].number >= 0
-                self.branches += [Branch(number.args[0], ">=" if is_kept else "<", Precise(0))] * (number.op == "abs")
-                return a if is_kept else _product(a, {(): Fraction(-1)})
+            return self(number.args[0].source.flat[number.args[1]])
+        a, b = self(number.args[0]), self(number.args[-1])
+        if number.op in ARITHMETIC and (number.op != "/" or b.is_constant()):
+            return ARITHMETIC[number.op](a, b)
+        if number.op == "^" and b in (2, 3):
+            return a ** (2 if b == 2 else 3)
+        if number.op == "abs":
+            self.branches.append(Branch(number.args[0], ">=" if number.args[0].number >= 0 else "<", Precise(0)))
+            return a if number.args[0].number >= 0 else -a
+        if number.op == "neg":
+            return -a
         raise NotPolynomialError
 
-    def gap(self, branch: Branch) -> Polynomial:
-        if math.isinf(branch.right):
-            return {}
-        return _total([*self(branch.left).items(), *((t, -c) for t, c in self(branch.right).items())])
+    def gap(self, branch: Branch) -> fmpq_mpoly:
+        """Returns the difference of a comparison's sides, or 0 for a comparison with an infinite bound."""
+        return self(Precise(0)) if math.isinf(branch.right) else self(branch.left) - self(branch.right)
 
-    def tree(self, polynomial: Polynomial) -> Tree:
-        """Highest degrees first, and squares before mixed terms."""
+    def tree(self, polynomial: fmpq_mpoly) -> Tree:
+        """Writes a polynomial with its highest degrees first, and with squares before mixed terms."""
         total = constant(0)
-        for term, c in sorted(polynomial.items(), key=lambda item: (-len(item[0]), len({*item[0]}), item[0])):
-            is_simple = c.denominator <= 1000 and term
-            product = self._monomial(term, abs(Fraction(c.numerator) if is_simple else c))
-            product = combined("/", product, constant(c.denominator if is_simple else 1))
-            total = combined("+" if c > 0 else "-", total, product)
+        for powers, c in sorted(polynomial.terms(), key=lambda term: (-sum(term[0]), sum(map(bool, term[0])))):
+            divisor = int(c.q) if c.q <= 1000 and any(powers) else 1
+            product = constant(Fraction(abs(int(c.p)) * divisor, int(c.q)))
+            for entry, power in zip(self._entries, powers, strict=True):
+                factor = combined("^", Tree("name", value=entry.args), constant(int(power)))
+                product = combined("*", product, factor) if power else product
+            total = combined("+" if c > 0 else "-", total, combined("/", product, constant(divisor)))
         return total
-
-    def _monomial(self, term: Sequence[int], factor: Fraction) -> Tree:
-        product = constant(factor)
-        for name in dict.fromkeys(term):
-            product = combined("*", product, combined("^", entry(self.names[name]), constant(term.count(name))))
-        return product

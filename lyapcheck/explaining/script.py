@@ -65,7 +65,7 @@ class _Writer:
         with suppress(NotPolynomialError):
             if step.kind == "oracle":
                 return self._expanded(step)
-        build = self.calculation.tree
+        build = self.calculation.build.part
         compared = {(build([b.left]), b.relation, build([b.right])): None for b in branches}
         self.relations[step] = [relation for _, relation, _ in compared]
         source = self.calculation.source(step) if step.source.size else constant(0)
@@ -75,8 +75,8 @@ class _Writer:
         expand = Expander(step.args)
         entries = [expand.tree(expand(number)) for number in step.source.flat]
         exact = [b for b in (*step.branches, *expand.branches) if b.left.exact and b.right.exact]
-        gaps = {(*sorted(expand.gap(b).items()), b.relation): (expand.gap(b), b.relation) for b in exact}
-        kept = [(gap, relation) for gap, relation in gaps.values() if any(gap)]
+        gaps = {(str(gap := expand.gap(b)), b.relation): (gap, b.relation) for b in exact}
+        kept = [(gap, relation) for gap, relation in gaps.values() if not gap.is_constant()]
         self.relations[step] = [relation for _, relation in kept]
         whole = entries[0] if len(entries) == 1 else Tree("tuple", tuple(entries), len(entries))
         return [whole, *(side for gap, _ in kept for side in (expand.tree(gap), constant(0)))]

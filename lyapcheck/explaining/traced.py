@@ -120,6 +120,12 @@ class Step:
             return not self.source.shape
         return self.kind in ("derived", "named") and all(getattr(n, "is_constant", True) for n in self.source.flat)
 
+    @property
+    def is_inline(self) -> bool:
+        """Tells whether it is an unnamed constant that is short enough to be written where it is used, as 1/L is."""
+        is_unnamed = self.kind == "derived" and not self.name and not self.label and self.source.size == 1
+        return is_unnamed and self.is_constant and getattr(self.source.flat[0], "depth", 0) <= 3
+
 
 @dataclass
 class Ledger:
