@@ -4,13 +4,11 @@ from __future__ import annotations
 
 import datetime
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
-from functools import partial
 from importlib import import_module
 from pathlib import Path
-from typing import cast
 
 from generators.numerics import tolerance
 from lyapcheck import proving
@@ -19,20 +17,18 @@ from lyapcheck.runner.descriptions import claim_record, paper_records
 from lyapcheck.runner.job import Job, file_name
 from lyapcheck.runner.listing import listing
 from lyapcheck.runner.schedule import Progress, Schedule
-from lyapcheck.runner.tasks import ADVERSARY, Certify, Check, Compare, Draw, Examined, Illustrate
+from lyapcheck.runner.tasks import ADVERSARY, Certify, Check, Compare, Examined, Illustrate
 from lyapcheck.runner.vetting import SOUND, Vet
 from lyapcheck.sampling.verdict import CUT_SHARE, INFORMATIVE_SHARE
 from reports import folder as layout
 from reports import proofs
 from reports.folder import FolderError, Journal, atomically, line
-from reports.pdf.typeset import drawn, write_pdf
-from reports.record import Checked, Experiment, Panel, Paper, Run, Started
+from reports.pdf.typeset import write_pdf
+from reports.record import Checked, Experiment, Paper, Run, Started
 from reports.standing import command_line
 from reports.table import write_checks
 from theorems import catalogue
 from theorems.language.claim import Claim
-
-_MANY_PICTURES = 20
 
 
 def run(
@@ -111,7 +107,7 @@ def _publish(schedule: Schedule, folder: Path, *, report: bool) -> Run:
         ],
     )
     if report:
-        write_pdf(record, folder, draw=partial(_drawn, schedule.pool))
+        write_pdf(record, folder)
     with atomically(folder / layout.RUN) as file:
         file.write(line(record))
     return record
@@ -133,17 +129,6 @@ def recorded(
         papers=papers,
         experiments=experiments,
     )
-
-
-def _drawn(workers: pool.Pool, pictures: Sequence[Sequence[Panel]]) -> list[str]:
-    """A worker takes a share of many. Ours is the larger, as it must first import Matplotlib."""
-    if len(pictures) < _MANY_PICTURES:
-        return drawn(pictures)
-    cut = len(pictures) * 3 // 5
-    with ThreadPoolExecutor(1) as meanwhile:
-        theirs = meanwhile.submit(lambda: next(workers.map([Draw(pictures[cut:])]))[1])
-        ours, reply = drawn(pictures[:cut]), theirs.result()
-    return ours + (cast("list[str]", reply.result) if reply.status == "done" else drawn(pictures[cut:]))
 
 
 def _rows(examined: Examined) -> Iterator[dict[str, object]]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from importlib import import_module
@@ -20,8 +19,7 @@ from lyapcheck.sampling.trial import OURS, Subject, Trial
 from lyapcheck.sampling.verdict import Suspect
 from lyapcheck.selection import claim_named
 from methods import subproblems
-from reports.pdf.typeset import drawn
-from reports.record import Behaviour, Counterexample, Panel, Part, Picture
+from reports.record import Behaviour, Counterexample, Part, Picture
 from theorems import catalogue
 from theorems.language.claim import Claim
 
@@ -218,13 +216,3 @@ class Certify(Task[proving.Piece]):
 
     def run(self, job: Job) -> proving.Piece:
         return proving.certified(claim_named(self.claim, job.known), self.piece)
-
-
-@dataclass(frozen=True)
-class Draw(Task[list[str]]):
-    """Some of the report's figures. It is not kept in the journal."""
-
-    pictures: Sequence[Sequence[Panel]] = field(repr=False, compare=False)
-
-    def run(self, job: Job) -> list[str]:
-        return drawn(self.pictures)
