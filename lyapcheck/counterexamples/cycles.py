@@ -1,6 +1,7 @@
-"""Members of a class on which an iteration falls into a cycle, after Goujaud, Dieuleveut and Taylor (2023).
+"""Finds members of a class on which an iteration cycles, after Goujaud, Dieuleveut and Taylor (2023).
 
-Where every fact holds strictly, the member has its least curvature around each point of the cycle, which then attracts.
+Where every interpolation condition holds strictly, the member has its least curvature around each point of the cycle,
+which then attracts.
 """
 
 from __future__ import annotations
@@ -29,7 +30,7 @@ def _returns(s: Samples) -> Inequalities:
 
 
 def cycling(claim: Claim, experiment: Experiment, setting: Setting) -> Iterator[Run]:
-    """Real runs on members where the last traced state is an earlier one. Many have merely converged."""
+    """Yields real runs on members whose last traced state repeats an earlier one. Many have merely converged."""
     try:
         posed = Posed.of(replace(setting, statement=_returns))
     except UntraceableError:

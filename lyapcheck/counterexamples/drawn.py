@@ -27,7 +27,7 @@ _PROBES = 96
 
 
 def settings(claim: Claim, experiment: Experiment, part: Part, seed: int, count: int) -> Iterator[Setting]:
-    """A user's family that never draws a member of the dense one may be meant to be narrower than any class."""
+    """Yields settings to trace. A user's family that draws no convex interpolant may be narrower, and is refused."""
     probes = (experiment.family(Source.seeded("probe", k, size=2)) for k in range(_PROBES))
     for problem in probes:
         if type(problem) is not Minimisation or problem.strong_convexity < 0:
@@ -61,7 +61,7 @@ def _drawn(claim: Claim, experiment: Experiment, part: Part, seed: int, count: i
 
 
 def _roles(trial: Trial, free: list[Array] | None) -> tuple[dict[str, Role], dict[str, str]]:
-    """Our own claims list all that they ask of a vector. A user's may rest on how it was drawn."""
+    """Infers each vector's role, and which vectors are equal. A user's vector must be one of the `free` draws."""
     vectors, method = {k: v for k, v in trial.instance.vectors.items() if k != "t"}, trial.experiment.method
     derivatives = method.state[1:] if method and not method.discrete else ()
     roles, ties = dict[str, Role](), dict[str, str]()

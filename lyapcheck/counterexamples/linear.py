@@ -14,26 +14,26 @@ from lyapcheck.sampling.trial import Run, Trial, parts
 from theorems.language.claim import Claim, Experiment
 from theorems.short import Short
 
-_SHARES = 17  # in each of two rounds, the second between the neighbours of the first one's worst
+_GRID = 17  # in each of two rounds, the second between the neighbours of the first one's worst
 
 
 def linear_runs(claim: Claim, experiment: Experiment, parameters: Mapping[str, Number]) -> list[Run]:
     """Returns runs of a claim in the short form on the edge of its class's linear members, the worst first."""
     if not isinstance(short := claim.at_states or claim.along, Short):
         return []
-    shares, runs = np.linspace(0, 1, _SHARES), dict[float, Run]()
+    fractions, runs = np.linspace(0, 1, _GRID), dict[float, Run]()
     for _ in range(2):
-        for share, value in zip(shares, short.problems.eigenvalues(shares), strict=True):
+        for fraction, value in zip(fractions, short.problems.eigenvalues(fractions), strict=True):
             problem = short.problems.linear(complex(value), float(parameters["L"]))
             units = np.eye(len(problem.solution))
             points = {name: units[[k % len(units)]] * (-1) ** k for k, name in enumerate(short.points)}
             trial, (part,) = Trial(experiment, Instance(problem, dict(parameters), points)), parts(claim)
             with suppress(SolverError, ArithmeticError), np.errstate(all="ignore"):
-                runs |= {} if trial.unmet(claim) else {share: Run(trial, part, trial.findings(claim, part))}
+                runs |= {} if trial.unmet(claim) else {fraction: Run(trial, part, trial.findings(claim, part))}
         if not runs:
             break
-        worst, step = max(runs, key=lambda share: _score(runs[share])), shares[1] - shares[0]
-        shares = np.linspace(max(worst - step, 0), min(worst + step, 1), _SHARES)
+        worst, step = max(runs, key=lambda fraction: _score(runs[fraction])), fractions[1] - fractions[0]
+        fractions = np.linspace(max(worst - step, 0), min(worst + step, 1), _GRID)
     return sorted(runs.values(), key=_score, reverse=True)
 
 

@@ -1,6 +1,6 @@
 """Moves a generator's choices towards a violation.
 
-Any choices give a valid instance, so the climb moves the problem, the parameters and the state together, and stays
+Any choices give a valid instance, so the search moves the problem, the parameters and the state together, and stays
 inside the hypotheses. It needs no smoothness: worst cases sit on kinks, and at the ends of ranges.
 """
 
@@ -34,38 +34,38 @@ _UNCHOSEN = np.array([0.4])
 
 
 @dataclass(frozen=True)
-class Point(Run):
+class Candidate(Run):
     source: Source
 
-    def height(self, label: str, *, is_late: bool) -> float:
-        """What is climbed. Many bounds are equalities at the start, so `is_late` looks at the second half alone.
+    def objective(self, label: str, *, is_late: bool) -> float:
+        """Returns the value to maximise. Many bounds are tight at the start, so `is_late` uses only the second half.
 
         Where the sides are too far apart to give a slope, a slower run is higher. That leads to cycles.
         """
         found = [f for f in self.findings if f.label == label]
         late = [np.nan_to_num(f.closeness[len(f.closeness) // 2 :], nan=-9).max() for f in found if is_late]
         score = max(late or (f.score for f in found), default=_LOWEST)
-        return float(score if score > _FLAT or self.part == "states" or not found else _FLAT + self._pace)
+        return float(score if score > _FLAT or self.part == "states" or not found else _FLAT + self._slowness)
 
     @cached_property
-    def _pace(self) -> float:
-        """The mean logarithm of the distance from x*, as a share of its first; at most 0."""
+    def _slowness(self) -> float:
+        """Returns the mean logarithm of the distance from x* relative to the first, shifted to be at most 0."""
         if not (path := self.trial.path_if_run):
             return _LOWEST
         distances = np.linalg.norm(floats(path.trajectory.states[:, 0] - self.trial.instance.problem.solution), axis=1)
-        shares = np.nan_to_num(distances / (distances[0] or 1)).clip(1e-9, 1e9)
-        return float(np.log(shares).mean()) - math.log(1e9)
+        ratios = np.nan_to_num(distances / (distances[0] or 1)).clip(1e-9, 1e9)
+        return float(np.log(ratios).mean()) - math.log(1e9)
 
 
 def replaying(choices: Choices) -> Supply:
-    """The same choices again, as far as they go and fit."""
+    """Returns a supply that repeats these choices, and pads or cuts them where they do not fit."""
     blocks = (block for block, _ in choices)
     return lambda count, _: block.copy() if len(block := next(blocks, _UNCHOSEN)) == count else np.resize(block, count)
 
 
 @dataclass
-class Climb:
-    """One look at one part of a claim, in one dimension."""
+class LocalSearch:
+    """This searches one part of a claim for a violation, in one dimension and with a cap on the constraints."""
 
     claim: Claim
     experiment: Experiment
@@ -80,12 +80,12 @@ class Climb:
     spent: float = 0.0
     """Each instance costs 1, and more if its method or its oracles are called often."""
     failure: str | None = None
-    suspects: list[Point] = field(default_factory=list)
-    best: dict[str, tuple[float, Point]] = field(default_factory=dict)
-    """For each inequality, its highest score, and where."""
+    suspects: list[Candidate] = field(default_factory=list)
+    best: dict[str, tuple[float, Candidate]] = field(default_factory=dict)
+    """This keeps each inequality's highest score, with the candidate that reached it."""
 
     @np.errstate(all="ignore")
-    def evaluate(self, supply: Supply, samples: int) -> Point | None:
+    def evaluate(self, supply: Supply, samples: int) -> Candidate | None:
         self.tried, self.spent, trial = self.tried + 1, self.spent + 1, None
         source = Source(supply, size=self.size, most=self.most, samples=samples)
         if self.claim not in catalogue.claims():  # a user's worst case may need a start beyond the family's own scale
@@ -95,7 +95,7 @@ class Climb:
             if trial.unmet(self.claim):
                 self.spent -= 3 / 4
                 return None
-            point = Point(trial, self.part, trial.findings(self.claim, self.part), source)
+            point = Candidate(trial, self.part, trial.findings(self.claim, self.part), source)
         except (SolverError, np.linalg.LinAlgError) as error:
             self.failure = str(error)
             return None
@@ -111,11 +111,11 @@ class Climb:
     def _goes_on(self, last: float) -> bool:
         return self.spent < last and time.monotonic() < self.deadline
 
-    def drawn(self, count: int, *, many: bool = False) -> list[Point]:
-        """Random instances, from very plain to as generated."""
+    def drawn(self, count: int, *, many: bool = False) -> list[Candidate]:
+        """Draws random instances at a cost of `count`, from very simple ones to those that the family usually gives."""
 
-        def supply(plainness: float) -> Supply:
-            return lambda length, discrete: self.rng.random(length) * (not discrete or self.rng.random() > plainness)
+        def supply(simplicity: float) -> Supply:
+            return lambda length, discrete: self.rng.random(length) * (not discrete or self.rng.random() > simplicity)
 
         last, samples, points = self.spent + count, _MANY if many and self.part == "states" else _STATES[self.part], []
         while self._goes_on(last) and len(self.suspects) < 4:
@@ -123,34 +123,34 @@ class Climb:
         return [point for point in points if point]
 
     def search(self, count: int) -> None:
-        """With so many evaluations: draws, and then climbs from the closest of them."""
+        """Spends `count` evaluations, first on random draws, and then on improving the closest of them."""
         last = self.spent + count
         points = self.drawn(count // 8, many=True) + self.drawn(count // 4 + 1)
         labels = sorted({finding.label for point in points for finding in point.findings})
         while labels and self._goes_on(last) and not self.suspects:
             label, is_late = self.rng.choice(labels), self.part == "trajectory" and self.rng.random() < 0.3
-            points.sort(key=lambda point: -point.height(label, is_late=is_late))
+            points.sort(key=lambda point: -point.objective(label, is_late=is_late))
             # The closest instances are often equalities with nowhere to go, so others get their turn.
             start = points.pop(int(len(points) * self.rng.random() ** 4)) if len(points) > 1 else points[0]
-            self._climb(start, lambda point: point.height(label, is_late=is_late), last)  # noqa: B023
+            self._maximise(start, lambda point: point.objective(label, is_late=is_late), last)  # noqa: B023
 
     def persist(self, label: str, count: float) -> None:
-        """Goes on from where an inequality came closest, and in turn from new draws: that may be a lesser peak."""
+        """Improves an inequality's best candidate, and in turn tries new draws, as that may be only a local maximum."""
         last = self.spent + count
         while self._goes_on(last) and not self.suspects:
-            self._climb(self.best[label][1], lambda point: point.height(label, is_late=False), last)
+            self._maximise(self.best[label][1], lambda point: point.objective(label, is_late=False), last)
             self.search(int(min(count / 4, last - self.spent)))
 
-    def _climb(self, best: Point, height: Callable[[Point], float], last: float) -> None:
-        """A move that gains is doubled and made again. The climb ends when many in a row gain little."""
+    def _maximise(self, best: Candidate, objective: Callable[[Candidate], float], last: float) -> None:
+        """Makes random moves, and doubles and repeats one that gains. It stops when many in a row gain little."""
         idle, idle_blocks, move = 0, set[int](), None
         while self._goes_on(last) and not self.suspects and idle < 20 + len(best.source.drawn):
             move = move or self._move(best.source.drawn, idle_blocks)
             choices = [((block + move.get(k, 0)).clip(0, 1), d) for k, (block, d) in enumerate(best.source.drawn)]
             point = self.evaluate(replaying(choices), best.source.samples)
-            gain = height(point) - height(best) if point else -math.inf
+            gain = objective(point) - objective(best) if point else -math.inf
             is_discrete = any(best.source.drawn[k][1] for k in move)
-            idle = 0 if gain > 0.02 * abs(height(best)) + 1e-9 else idle + 1
+            idle = 0 if gain > 0.02 * abs(objective(best)) + 1e-9 else idle + 1
             if abs(gain) < 1e-9 and len(move) == 1 and not is_discrete:
                 idle_blocks |= move.keys()
             if point and gain > 1e-9:
@@ -161,7 +161,7 @@ class Climb:
                 move = None
 
     def _move(self, choices: Choices, idle_blocks: set[int]) -> dict[int, Array]:
-        """Of one choice, of one block of them or of all, by anything from a little to the whole range."""
+        """Returns a random step, of any length, in one choice, in one block of choices, or in all of them."""
         rng = self.rng
         discrete = [k for k, (block, is_discrete) in enumerate(choices) if is_discrete and len(block)]
         moving = [k for k, (block, is_discrete) in enumerate(choices) if len(block) and not is_discrete]
@@ -173,7 +173,7 @@ class Climb:
         steps = {k: size / len(blocks) ** 0.5 * rng.normal(size=len(choices[k][0])) for k in blocks}
         return {k: s * (rng.random(len(s)) < rng.choice([0.5, 1]) if len(s) > 1 else 1) for k, s in steps.items()}
 
-    def plainer(self, point: Point) -> Point:
+    def simplified(self, point: Candidate) -> Candidate:
         """Takes the simplest option at each choice, and drops the draws that the other option had made."""
         position = 0
         while position < len(choices := point.source.drawn):

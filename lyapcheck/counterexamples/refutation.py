@@ -1,4 +1,4 @@
-"""From a violation in floating point to a small witness that is confirmed."""
+"""Turns a violation in floating point into a small witness that is confirmed."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import numpy as np
 
 from generators.numerics.errors import SolverError
 from lyapcheck.counterexamples.linear import diverging
-from lyapcheck.counterexamples.local_search import Climb, Point
+from lyapcheck.counterexamples.local_search import Candidate, LocalSearch
 from lyapcheck.counterexamples.shrink import complexity, shrink
 from lyapcheck.counterexamples.witness import Confirmation, Witness
 from lyapcheck.sampling.trial import Trial
@@ -38,22 +38,22 @@ def refute(claim: Claim, trial: Trial, part: Part, row: int) -> Refutation | Non
     return None
 
 
-def plainness(refutation: Refutation) -> tuple[int, bool, float]:
+def by_simplicity(refutation: Refutation) -> tuple[int, bool, float]:
     return refutation.dimension, not refutation.confirmation.exact, complexity(refutation.witness)
 
 
-def refutations(climb: Climb, suspects: list[Point]) -> list[Refutation]:
-    points = map(climb.plainer, suspects)
-    found = (refute(climb.claim, p.trial, climb.part, p.suspect.row) for p in points if p.suspect)
+def refutations(local: LocalSearch, suspects: list[Candidate]) -> list[Refutation]:
+    points = map(local.simplified, suspects)
+    found = (refute(local.claim, p.trial, local.part, p.suspect.row) for p in points if p.suspect)
     return [refutation for refutation in found if refutation]
 
 
 def smallest(claim: Claim, trial: Trial, part: Part, row: int) -> Refutation | None:
-    """A confirmed witness for a violation that a run met, in a lower dimension if a quick look finds one."""
+    """Returns a confirmed witness for a violation, in a lower dimension if a few draws find one there."""
     rng, subject = np.random.default_rng(0), trial.subject
     for size in (n for n in (1, 2, 3, 6, 12) if n <= trial.instance.dimension and subject.problem is None):
-        climb = Climb(claim, trial.experiment, part, size, size, subject, rng)
-        climb.drawn(30 if part == "states" else 2, many=True)
-        if found := refutations(climb, sorted(climb.suspects, key=lambda point: len(point.source.drawn))[:1]):
+        local = LocalSearch(claim, trial.experiment, part, size, size, subject, rng)
+        local.drawn(30 if part == "states" else 2, many=True)
+        if found := refutations(local, sorted(local.suspects, key=lambda point: len(point.source.drawn))[:1]):
             return found[0]
     return refute(claim, trial, part, row)

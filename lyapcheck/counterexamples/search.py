@@ -1,4 +1,4 @@
-"""The adversary. It solves for a claim's worst case where it can trace it, and climbs towards one where it cannot.
+"""The adversary solves for a claim's worst case where it can trace the claim, and searches locally elsewhere.
 
 It tries low dimensions first, and never reads a stored witness.
 """
@@ -17,8 +17,8 @@ import numpy as np
 from generators.source import Source
 from lyapcheck.counterexamples import drawn
 from lyapcheck.counterexamples.cycles import cycling
-from lyapcheck.counterexamples.local_search import Climb
-from lyapcheck.counterexamples.refutation import Refutation, plainness, refutations, refute
+from lyapcheck.counterexamples.local_search import LocalSearch
+from lyapcheck.counterexamples.refutation import Refutation, by_simplicity, refutations, refute
 from lyapcheck.counterexamples.worst import Cleared, Worst
 from lyapcheck.sampling.trial import OURS, Run, Subject, parts
 from lyapcheck.sdp.posed import Posed
@@ -30,32 +30,32 @@ from theorems import catalogue
 from theorems.language.claim import Claim, Experiment
 from theorems.short import Short
 
-_CLIMB = {"states": 400, "trajectory": 160}  # evaluations
+_EVALUATIONS = {"states": 400, "trajectory": 160}  # evaluations
 _UNREALISED = 4  # worst cases that refute nothing in a real run, after which a long form is left to the search
 _STEPS = 2000  # of real runs, for each program that the effort allows
 _NEAR = (-0.25, -1e-5)  # scores; a higher one is an equality, as a tight bound has
-_RIVALS = 4  # violations that are shrunk, of which the simplest is kept
-_PATIENCE = 3  # further climbs for an exact witness, once there is one that is not
+_MOST_SHRUNK = 4  # violations that are shrunk, of which the simplest is kept
+_PATIENCE = 3  # further local searches for an exact witness, once there is one that is not
 _LATER_SIZES = (3, 4, 6, 12)
 
 
 @dataclass(frozen=True)
 class Effort:
-    """For each part of a claim. None of it depends on the clock."""
+    """An effort is the adversary's budget for each part of a claim. None of it depends on the clock."""
 
     programs: int
-    """In the long form. The short form has its own values of the parameters."""
+    """This limits the semidefinite programs of a claim in the long form. The short form solves all its cases."""
     states: float
     trajectory: float
-    """These two are what a search may spend: see `Climb.spent`."""
+    """A search may spend this much on trajectories, and `states` on states, as `LocalSearch.spent` counts it."""
     persistence: float = 0
-    """So many times as much goes to an inequality that has come near to failing."""
+    """A shard gives this multiple of the budget to the inequalities that came near to failing in it."""
     shards: int = 1
-    """A long search has so many equal shares, which can run side by side."""
+    """The search is split into this many independent shards, which can run side by side."""
 
     @staticmethod
     def on(claim: Claim, instances: int) -> Effort:
-        """In a run with so many drawn instances. Our own true claims get a long `hunt` apart from it."""
+        """Returns the effort for a run with so many instances. The papers' true claims get the least."""
         if claim.expected == "refuted":
             return Effort(8 * instances, 160 * instances, 40 * instances)
         if claim in catalogue.claims():
@@ -80,27 +80,27 @@ class Hunt:
     subject: Subject = OURS
     deadline: float = math.inf
     solved: Mapping[int, Cleared] = field(default_factory=dict)
-    """The cases of a claim in the short form that were solved for its proof, by their places."""
+    """These cases showed no violation when the claim was proved, and are not solved again. The keys are indices."""
     refutation: Refutation | None = None
     untraced: dict[Part, str] = field(default_factory=dict)
-    """Why a part was searched."""
+    """This gives each part that needs a search, with the reason why solving did not settle it."""
     programs: int = 0
     searched: int = 0
-    """How many instances the climbs have evaluated."""
+    """This counts the instances that the local searches have evaluated."""
     trajectories: int = 0
-    """How many of those were trajectories."""
+    """This counts the trajectories among those instances."""
     unconfirmed: int = 0
-    """Violations in floating point that were not confirmed."""
+    """This counts the local searches whose violations in floating point were not confirmed."""
     failure: str | None = None
-    """Why an instance could not be checked, if any could not."""
+    """This is the first reason why an instance could not be checked."""
     _steps: int = 0
-    """That the method has taken in the real runs on worst cases."""
+    """This counts the method's evaluations in real runs on worst cases."""
     _within: dict[tuple[Part, str], float] = field(default_factory=dict)
     _beyond: dict[tuple[Part, str], float] = field(default_factory=dict)
 
     @property
     def closest(self) -> dict[tuple[Part, str], float]:
-        """The greatest tightness of each inequality in real runs. Violations count once one is confirmed."""
+        """Returns each inequality's largest tightness in real runs. Violations count only once one is confirmed."""
         return self._within | (self._beyond if self.refutation else {})
 
     @property
@@ -129,7 +129,7 @@ class Hunt:
         )
 
     def solve(self, programs: int) -> None:
-        """Over the whole class, for each part that can be traced."""
+        """Solves for the worst case over the whole class, in each part of the claim that can be traced."""
         for part in parts(self.claim):
             try:
                 if self.subject.functions or self.subject.problem:
@@ -148,11 +148,11 @@ class Hunt:
 
     def _solve(self, part: Part, programs: int) -> None:
         first, unrealised = self.programs, 0
-        for place, (experiment, setting) in enumerate(self._settings(part, programs)):
-            if place in self.solved:
-                self._adopt(part, self.solved[place])
+        for index, (experiment, setting) in enumerate(self._settings(part, programs)):
+            if index in self.solved:
+                self._adopt(part, self.solved[index])
                 continue
-            is_new = part == "trajectory" and (setting.short or not place)
+            is_new = part == "trajectory" and (setting.short or not index)
             if is_new and self._cycles(experiment, setting, programs):
                 return
             try:
@@ -188,7 +188,7 @@ class Hunt:
             self._within[part, label] = max(self._within.get((part, label), -math.inf), tightness)
 
     def _affordable(self, runs: Iterator[Run], programs: int) -> Iterator[Run]:
-        """A horizon may have very many steps."""
+        """Yields runs until their steps have used up the budget, since a horizon may be very long."""
         while self._steps <= _STEPS * programs and (run := next(runs, None)):
             self._steps += run.trial.process.evaluations if run.trial.process else 0
             yield run
@@ -200,20 +200,20 @@ class Hunt:
         return found
 
     def _refutes(self, runs: Iterable[Run]) -> bool:
-        """The last run comes closest to the worst case, and the first violation has the fewest dimensions."""
+        """Records the runs' tightness, and tells whether one refutes the claim. Low dimensions come first."""
         for run in (runs := list(runs)):
             self._seen(run)
-        for run in [run for run in runs if run.violated][:_RIVALS]:
+        for run in [run for run in runs if run.violated][:_MOST_SHRUNK]:
             if run.suspect and (found := refute(self.claim, run.trial, run.part, run.suspect.row)):
                 self.refutation = found
                 return True
         return False
 
     def search(self, effort: Effort, patience: int = 0, shard: int = 0) -> None:
-        """Climbs in the parts that `solve` left. `patience` allows further climbs for a plainer witness."""
+        """Searches the parts that `solve` left. `patience` allows so many more local searches for an exact witness."""
         rng, plan = self._rng(*[shard] * bool(shard)), itertools.islice(_plan(), shard, None, effort.shards)
         left = {part: getattr(effort, part) / effort.shards for part in self.untraced}
-        peaks: dict[tuple[Part, str], tuple[float, Climb]] = {}
+        peaks: dict[tuple[Part, str], tuple[float, LocalSearch]] = {}
         turns = list(itertools.product(left, self._experiments))
         for (size, most), (part, experiment) in ((step, turn) for step in plan for turn in turns) if turns else ():
             if best := self.refutation:
@@ -223,30 +223,32 @@ class Hunt:
                     continue
             if time.monotonic() > self.deadline or not any(count > 0 for count in left.values()):
                 break
-            climb = Climb(self.claim, experiment, part, size, most, self.subject, rng, self._seen, self.deadline)
-            share = math.ceil(min(_CLIMB[part], max(getattr(effort, part) / 2 / len(self._experiments), 4), left[part]))
-            if share > 0:
-                climb.search(share)
-                left[part] -= climb.spent
-                self._keep(climb)
-                for label, (score, _) in climb.best.items():
+            local = LocalSearch(self.claim, experiment, part, size, most, self.subject, rng, self._seen, self.deadline)
+            budget = math.ceil(
+                min(_EVALUATIONS[part], max(getattr(effort, part) / 2 / len(self._experiments), 4), left[part])
+            )
+            if budget > 0:
+                local.search(budget)
+                left[part] -= local.spent
+                self._keep(local)
+                for label, (score, _) in local.best.items():
                     if score >= peaks.get((part, label), (-math.inf,))[0]:
-                        peaks[part, label] = score, climb
-        near = [(label, climb) for (_, label), (score, climb) in peaks.items() if _NEAR[0] < score < _NEAR[1]]
+                        peaks[part, label] = score, local
+        near = [(label, local) for (_, label), (score, local) in peaks.items() if _NEAR[0] < score < _NEAR[1]]
         for label, earlier in near:
             if effort.persistence and not self.refutation:
-                climb = replace(earlier, tried=0, spent=0, suspects=[])
-                climb.persist(label, effort.persistence * getattr(effort, climb.part) / len(near))
-                self._keep(climb)
+                local = replace(earlier, tried=0, spent=0, suspects=[])
+                local.persist(label, effort.persistence * getattr(effort, local.part) / len(near))
+                self._keep(local)
 
-    def _keep(self, climb: Climb) -> None:
-        self.searched += climb.tried
-        self.trajectories += climb.tried * (climb.part == "trajectory")
-        suspects = sorted(climb.suspects, key=lambda point: len(point.source.drawn))
-        found = refutations(climb, suspects[: _RIVALS if climb.part == "states" else 1])
-        self.refutation = min(filter(None, [*found, self.refutation]), key=plainness, default=None)
+    def _keep(self, local: LocalSearch) -> None:
+        self.searched += local.tried
+        self.trajectories += local.tried * (local.part == "trajectory")
+        suspects = sorted(local.suspects, key=lambda point: len(point.source.drawn))
+        found = refutations(local, suspects[: _MOST_SHRUNK if local.part == "states" else 1])
+        self.refutation = min(filter(None, [*found, self.refutation]), key=by_simplicity, default=None)
         self.unconfirmed += not found and any(point.violated for point in suspects)
-        self.failure = self.failure or climb.failure
+        self.failure = self.failure or local.failure
 
 
 def described(summary: Summary) -> Attack:
@@ -258,7 +260,7 @@ def described(summary: Summary) -> Attack:
 
 
 def hunt(claim: Claim, seed: int = 0, seconds: float = 45.0, subject: Subject = OURS) -> Hunt:
-    """For a time, and in every part."""
+    """Attacks every part of a claim for so many seconds, or until it is refuted."""
     result = Hunt(claim, seed, subject, time.monotonic() + seconds / 2)
     result.solve(64)
     result.deadline += seconds / 2
@@ -268,7 +270,7 @@ def hunt(claim: Claim, seed: int = 0, seconds: float = 45.0, subject: Subject = 
 
 
 def _plan() -> Iterator[tuple[int, int]]:
-    """Dimensions, and caps on the number of constraints, without end."""
+    """Yields, without end, the dimension and the cap on the number of constraints for each local search."""
     for turn in itertools.count():
         for size in [1, 2] if turn < 2 else [1, 2, _LATER_SIZES[turn % len(_LATER_SIZES)]]:
             yield size, 1 + (turn + 1) % 4

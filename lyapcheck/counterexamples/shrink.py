@@ -27,11 +27,11 @@ _ROWS = {
     "Pieces": ("rows", "breaks"),
     "Polytope": ("corners",),
 }
-"""The fields that have a row for each of their class's parts."""
+"""These fields have a row for each part of their class, and a row can be dropped from all of them at once."""
 
 
 def shrink(witness: Witness, subject: Subject) -> Witness:
-    """Every change is kept only if the hypotheses still hold and the claim is still violated.
+    """Returns a simpler witness. A change is kept only if the hypotheses still hold and the claim still fails.
 
     A run that diverges is not exchanged for one that merely converges too slowly.
     """
@@ -67,7 +67,7 @@ def shrink(witness: Witness, subject: Subject) -> Witness:
 
 
 def _ties(tree: Encoded) -> set[tuple[str, str]]:
-    """The vectors that are equal. A run that starts with `previous` at x must still do so."""
+    """Returns the pairs of equal vectors, since a run that starts with `previous` at x must still do so."""
     return {
         (a, b)
         for a, b in itertools.combinations(sorted(tree["vectors"]), 2)
@@ -101,7 +101,7 @@ def _replaced(tree: Encoded, address: Address, node: Encoded) -> Encoded:
 
 
 def _with_less(tree: Encoded) -> Iterator[Encoded]:
-    """The instance without a set, an optional field, an unused vector, or one of several parts."""
+    """Yields the instance without a set, an optional field, an unused vector, or one of several parts."""
     for address, node in _nodes(tree):
         if address[-1:] == ("region",) and node != {"type": "Space"}:
             yield _replaced(tree, address, {"type": "Space"})
@@ -118,7 +118,7 @@ def _with_less(tree: Encoded) -> Iterator[Encoded]:
 
 
 def _magnified(tree: Encoded) -> Iterator[Encoded]:
-    """The instance with a vector, or all of them, multiplied by a number that makes them simpler."""
+    """Yields the instance with one vector, or all of them, multiplied by a number that makes them simpler."""
     numbers = _numbers(tree)
     for prefix in [("vectors",), *(("vectors", name) for name in tree["vectors"])]:
         for factor in (10_000, 1000, 100, 10, 5, 3, 2):
@@ -142,7 +142,7 @@ def _numbers(tree: Encoded) -> dict[Address, float]:
 
 
 def _round_all(current: Callable[[], Encoded], keep: Callable[[Encoded], bool]) -> None:
-    """To a few decimals. Coarse changes come before fine ones, so that a short budget is well spent."""
+    """Rounds all numbers at once to fewer and fewer digits, and keeps each rounding that still violates the claim."""
     for form in (".6f", ".4f", ".3e", ".3f", ".2f", ".1e", ".1f", ".0e"):
         tree = current()
         for address, number in _numbers(tree).items():
@@ -179,7 +179,7 @@ def _cost_of_all(tree: Encoded) -> float:
 
 
 def complexity(witness: Witness) -> float:
-    """How much there is to read."""
+    """Measures how much a witness gives a reader to read."""
     return _cost_of_all(witness.numbers) + len(list(_nodes(witness.numbers)))
 
 

@@ -1,4 +1,4 @@
-"""A witness: the numbers of an instance that violates a claim, and their independent confirmation."""
+"""A witness holds the numbers of an instance that violates a claim. This module reads, writes and confirms it."""
 
 from __future__ import annotations
 
@@ -43,24 +43,24 @@ MALFORMED = (
     RecursionError,
     EmptySetError,
 )
-"""What numbers that do not fit together can raise."""
+"""These are the exceptions that numbers which do not fit together can raise."""
 
 
 @dataclass(frozen=True)
 class Confirmation:
     confirmed: bool
     how: str
-    """The arithmetic that was used; or, if there was nothing to compute, why."""
+    """This names the arithmetic that was used, or says why there was nothing to compute."""
     exact: bool = False
     finding: Finding | None = None
     unmet: str | None = None
-    """A hypothesis that the numbers break. They then refute nothing, whatever the sides are."""
+    """This is a hypothesis that the numbers break. They then refute nothing, whatever the sides are."""
     trial: Trial | None = field(default=None, repr=False, compare=False)
-    """The one that gave the finding."""
+    """This trial gave the finding."""
 
     @property
     def sides(self) -> str:
-        """The inequality that came closest to failing, or failed most, in numbers."""
+        """Writes, in numbers, the inequality that failed most or came closest to failing."""
         if (found := self.finding) is None:
             return "Nothing is violated"
         both = (found.lhs, found.rhs)
@@ -74,7 +74,7 @@ def _finite(number: Number) -> float | None:
 
 
 def instance_from(numbers: dict[str, Encoded], problem: Problem | None = None, *, exact: bool = False) -> Instance:
-    """From its stored numbers. `problem` stands in for one that was a user's code."""
+    """Builds an instance from its stored numbers. `problem` stands in for one that was a user's code."""
     vectors = {name: np.atleast_2d(rows) for name, rows in decode(numbers["vectors"], exact=exact).items()}
     found = cast(Problem, decode(numbers["problem"], exact=exact) or problem)
     return Instance(found, decode(numbers["parameters"], exact=exact), vectors)
@@ -86,14 +86,14 @@ class Witness:
     experiment: Experiment
     part: Part
     numbers: dict[str, Encoded]
-    """The encoded instance. Its problem is None where that is a user's Python code."""
+    """This is the encoded instance. Its problem is None if that is a user's Python code."""
     against_users_method: bool = False
     moments: Sequence[float] = ()
-    """On a trajectory, the time or the step at which it fails, after that of the sample before."""
+    """These are the time or step at which a trajectory fails, preceded by that of the sample before."""
 
     @staticmethod
     def of(claim: Claim, trial: Trial, part: Part, row: int) -> Witness:
-        """One sample of a trial. A trajectory starts from the first."""
+        """Makes a witness of one state of a trial. A trajectory starts from the first state."""
         instance, row = trial.instance, row if part == "states" else 0
         numbers = {
             "problem": encode(instance.problem) if instance.problem.portable else None,
@@ -109,7 +109,7 @@ class Witness:
         return replace(self, numbers=repaired(self.numbers, self.claim)) if self.numbers["problem"] else self
 
     def timed(self, trial: Trial) -> Witness:
-        """With the moments at which the trial's trajectory fails. They may lie between the usual samples."""
+        """Returns the witness with the times at which the trial's trajectory fails, which may lie between samples."""
         findings = trial.findings(self.claim, self.part) if self.part == "trajectory" else []
         return replace(self, moments=_worst(findings).moments) if findings else self
 
@@ -131,7 +131,7 @@ class Witness:
         return lines
 
     def calculation(self, confirmation: Confirmation, *, whole: bool = False) -> Calculation:
-        """It raises whatever the claim's code does on exact numbers."""
+        """Returns the steps to both sides. It raises whatever the claim's code does on exact numbers."""
         judged, found = confirmation.trial, confirmation.finding
         if not (judged and found and self.numbers["problem"]):
             raise ArithmeticError("there is nothing to calculate on exact numbers")
@@ -140,7 +140,7 @@ class Witness:
             return Calculation.of(self.trial(subject, exact=True), judged, self.claim, found, whole=whole)
 
     def record(self, confirmation: Confirmation, drawn_on: Subject | None = None) -> Counterexample:
-        """The steps and the picture only illustrate, so code that cannot give them still gets its counterexample."""
+        """Returns the record of the counterexample. Its calculation and picture are left out if they cannot be made."""
         record = self._plain_record(confirmation)
         with suppress(Exception):
             if (record["dimension"] or 0) <= _MOST_EXPLAINED:
@@ -239,7 +239,7 @@ def _named(condition: Condition, trial: Trial) -> str:
 
 
 def _in_floats(function: Callable[..., Array], instance: Instance) -> Callable[..., Array]:
-    """A user's function, which knows only floats, for use among precise numbers."""
+    """Wraps a user's function, which knows only floats, for use among precise numbers."""
 
     def rounded(_: Number, *state: Array, **keywords: Number) -> Array:
         fixed = {k: v for k, v in instance.parameters.items() if isinstance(v, Data) and not isinstance(v, Schedule)}
@@ -250,7 +250,7 @@ def _in_floats(function: Callable[..., Array], instance: Instance) -> Callable[.
 
 
 def load(path: Path) -> dict[str, Encoded]:
-    """A witness or a proof, as JSON with a format version."""
+    """Reads the JSON of a witness or a proof, and checks that it has a format version."""
     try:
         if path.stat().st_size > _LARGEST_FILE:
             raise InputError(f"{path} is too large to be a witness")

@@ -1,1 +1,1 @@
-"""A witness for a reader: its problem in formulas, its calculation step by step, a picture and a script."""
+"""Writes a witness out for a reader: its problem in formulas, its calculation, a picture and a script."""

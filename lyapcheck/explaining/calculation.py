@@ -1,4 +1,4 @@
-"""The steps from a witness's data to both sides of the inequality that it violates."""
+"""Writes the steps from a witness's data to both sides of the inequality that it violates."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from lyapcheck.explaining.expressions import Builder, Tree, steps_in
 from lyapcheck.explaining.notation import Letters, above, numeral, numerals, written
 from lyapcheck.explaining.rerun import RUN, premises, rerun
 from lyapcheck.explaining.table import Line, as_text, index
-from lyapcheck.explaining.traced import Ledger, Step, key
+from lyapcheck.explaining.traced import Step, StepTape, key
 from lyapcheck.sampling.finding import Finding
 from lyapcheck.sampling.trial import Trial
 from methods.flows.linearise import Spectrum
@@ -32,11 +32,11 @@ Lines = list[tuple[Step, list[Tree]]]
 
 @dataclass
 class Calculation:
-    ledger: Ledger
+    tape: StepTape
     finding: Finding
     letters: Letters
     spectrum: Spectrum | None
-    """If the statement is about the method's linearisation."""
+    """This is the method's Jacobian with its eigenvalues, if the statement is about them."""
     method: Method | None
     """This is the experiment's method, unless a user's function has taken its place."""
     premises: list[Step]
@@ -44,12 +44,12 @@ class Calculation:
 
     @staticmethod
     def of(exact: Trial, judged: Trial, claim: Claim, found: Finding, *, whole: bool = False) -> Calculation:
-        ledger, trial, finding = rerun(exact, judged, claim, found, math.inf if whole else _MOST_STEPS)
+        tape, trial, finding = rerun(exact, judged, claim, found, math.inf if whole else _MOST_STEPS)
         if not np.allclose(floats([finding.lhs, finding.rhs]), floats([found.lhs, found.rhs]), 1e-6, found.error):
             raise ArithmeticError("the statement gives other sides when it runs again")
         method = None if exact.subject.function(exact.experiment) else exact.experiment.method
         letters, spectrum = Letters.of(exact.experiment.name), vars(trial.states).get("spectrum")
-        return Calculation(ledger, finding, letters, spectrum, method, premises(exact, claim))
+        return Calculation(tape, finding, letters, spectrum, method, premises(exact, claim))
 
     @cached_property
     def sides(self) -> list[Step]:
@@ -58,7 +58,7 @@ class Calculation:
 
     def _builder(self, longest: float) -> Builder:
         """Returns a builder that names each intermediate result, even one that became a step after it was used."""
-        steps = [] if self.spectrum else self.ledger.steps[::-1]
+        steps = [] if self.spectrum else self.tape.steps[::-1]
         named = [s for s in steps if s.kind == "derived" or (s.kind == "method" and s.is_point and not s.args)]
         return Builder({tuple(map(key, s.source.flat)): s for s in named if not s.is_inline}, longest)
 
@@ -93,7 +93,7 @@ class Calculation:
                     write(other)
                 lines.append((step, trees[step]))
 
-        for step in (*self.ledger.steps, *self.sides, *more):
+        for step in (*self.tape.steps, *self.sides, *more):
             write(step)
         return lines
 
@@ -129,7 +129,7 @@ class Calculation:
         return [*self._definitions(), *product, *map(str, given.values()), *self._linearisation(), *text]
 
     def _has_line(self, step: Step) -> bool:
-        """The instance's own numbers are given above, but the start of an iteration opens its table."""
+        """Tells whether a step gets a line. The instance's own numbers get none, except the start of an iteration."""
         if step.kind == "given":
             return step.about not in ("", "a solution") or (not step.args and self.name(step) != step.name)
         return not step.is_inline
@@ -145,7 +145,7 @@ class Calculation:
         return Line(self.name(step) + " side" * (step in self.sides), formulas, step.values, remark)
 
     def _definitions(self) -> list[str]:
-        """These lines define each operation that the steps use, and quote the paper's equation of the method."""
+        """Returns lines that define each operation that the steps use, and quote the paper's equation of the method."""
         maps = [step for step, _ in self.shown if step.kind == "oracle" and step.is_point]
         lines = [*dict.fromkeys(f"{step.name.partition('(')[0]} is {step.about}" for step in maps)]
         is_used = self.spectrum or any(step.kind == "method" or step.about == RUN for step, _ in self.shown)
@@ -176,11 +176,6 @@ class Calculation:
             images = [*parts[1:], self.letters.derivative(parts[0], len(parts))]
         return " ↦ ".join(f"({', '.join(side)})" if len(side) > 1 else side[0] for side in (parts, images))
 
-    def formula(self, side: Step) -> str:
-        """Gives the formula of the left or the right side, as its line has it."""
-        trees = dict(self.shown)[side]
-        return written(trees[0], self.name) if trees else ""
-
     def name(self, step: Step) -> str:
         return self._names[step]
 
@@ -190,9 +185,9 @@ class Calculation:
 
     @cached_property
     def _names(self) -> dict[Step, str]:
-        """Unnamed points share a letter, and so do other unnamed steps. In a loop, they take its step's index."""
+        """Names every step. Unnamed points share a letter, as do other unnamed steps. In a loop, they get its index."""
         steps, names = [step for step, _ in self.shown], dict[Step, str]()
-        taken = {(step.label or step.name)[:1] for step in self.ledger.steps}
+        taken = {(step.label or step.name)[:1] for step in self.tape.steps}
         free = [letter for letter in "yzwqrscdmn" if letter not in taken]
         looped = {(step.label or step.name).partition("⁽")[0] for step in steps if index(step.label or step.name) > 0}
         maps = {step for step in steps if step.kind == "oracle" and step.is_point and not step.label}

@@ -1,4 +1,4 @@
-"""Traced numbers as expressions in vectors. NumPy took the vectors apart, and this puts them together again."""
+"""Builds expressions in vectors from traced numbers, which NumPy has computed coordinate by coordinate."""
 
 from __future__ import annotations
 
@@ -21,14 +21,14 @@ ARITHMETIC: dict[str, Callable[..., Number]] = {
 
 @dataclass(frozen=True, eq=False)
 class Tree:
-    """Besides the operations of `Traced`, `op` can be "number", "tuple" or "dot"."""
+    """A tree is an expression. Its `op` is an operation of `Traced`, or "number", "tuple" or "dot"."""
 
     op: str
     parts: tuple[Tree, ...] = ()
     width: int = 1
-    """A vector's length. A number beside a vector stands for each coordinate."""
+    """This is the length of a vector, or 1 for a number, which beside a vector stands for each coordinate."""
     value: Number = None
-    """Of a number; or a name's step, with the place of its first entry."""
+    """This is the value of a number. For a name, it is the step and the index of the first entry."""
 
     @cached_property
     def size(self) -> int:
@@ -42,7 +42,7 @@ class Tree:
 
     @cached_property
     def is_whole(self) -> bool:
-        """Whether no vector in it is spelt out by its coordinates."""
+        """Tells whether no vector in the expression is spelt out by its coordinates."""
         return self.is_constant or (self.op != "tuple" and all(part.is_whole for part in self.parts))
 
     def equals(self, number: int) -> bool:
@@ -67,7 +67,7 @@ def constant(number: Number) -> Tree:
 
 
 def combined(op: str, a: Tree, b: Tree) -> Tree:
-    """Without the zeros and ones that a general formula leaves in a small case."""
+    """Applies a binary operation, and drops the zeros and ones that a general formula leaves in a small case."""
     if op in ARITHMETIC and a.op == b.op == "number":
         return constant(ARITHMETIC[op](a.value, b.value))
     if (op in "+-" and b.equals(0)) or (op in "*/^" and b.equals(1)) or (op in "*/" and a.equals(0)):

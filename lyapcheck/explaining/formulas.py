@@ -1,4 +1,4 @@
-"""An instance as a mathematician would write it down: f(x) = x²/2, and not a centre, a slope and a Hessian."""
+"""Writes an instance as a mathematician would: f(x) = x²/2, and not a centre, a gradient and a Hessian."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ _TRUNCATED = "and: where Φ has no minimum in w, it is made constant below all t
 
 
 def in_words(numbers: dict[str, Encoded], letters: Letters) -> list[str]:
-    """Lines for an encoded instance. Each is a name, a colon and a text. Semicolons part a function's cases."""
+    """Writes an encoded instance as lines, each a name, a colon and a text. Semicolons part a function's cases."""
     lines, given = [], decode(numbers["parameters"], exact=True)
     parameters = {letters.symbol(name): tree for name, tree in numbers["parameters"].items()}
     if tree := numbers["problem"]:
@@ -84,7 +84,7 @@ def _problem(problem: AnyProblem, letters: Letters) -> list[str]:
 
 
 def _matrices(problem: AnyProblem) -> list[str]:
-    """These lines give the data of a quadratic equilibrium problem or a linear game, in the paper's letters."""
+    """Returns the data of a quadratic equilibrium problem or a linear game, in the paper's letters."""
     if not isinstance(problem, Affine) or isinstance(problem, Normalised):
         return []
     m = problem.operator(0 * problem.solution)
@@ -110,7 +110,7 @@ def _point(names: Sequence[str], origin: Array) -> str:
 
 
 def _smooth(f: Smooth, names: list[str], notes: list[str]) -> str:
-    """A term that no one formula covers is defined in the `notes`."""
+    """Writes a smooth function. A term that no single formula covers gets a letter, defined in `notes`."""
     term, centre = f.ridges, f.centre
     with suppress(NoFormulaError):
         if not isinstance(term, Ridges) or term.profile == "huber":
@@ -182,7 +182,7 @@ def _penalty(problem: Composite, names: list[str]) -> str:
 
 
 def _region(region: Region, names: Sequence[str]) -> list[str]:
-    """Its conditions."""
+    """Returns the conditions that define a set."""
     match region:
         case Space():
             return []

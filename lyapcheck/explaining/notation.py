@@ -1,4 +1,4 @@
-"""Expressions, numbers and names, as a mathematician writes them."""
+"""Writes expressions, numbers and names in mathematical notation."""
 
 from __future__ import annotations
 
@@ -69,11 +69,11 @@ class Letters:
         return unicodedata.normalize("NFC", letter + "\u0307\u0308"[order - 1])
 
     def order(self, name: str) -> int:
-        """Which derivative of the point a vector is."""
+        """Returns which derivative of the point the vector of this name is, or 0 if it is none."""
         return 1 if name == "velocity" else int(name[1]) if re.fullmatch("u[123]", name) else 0
 
     def symbol(self, name: str) -> str:
-        """For a parameter or a vector."""
+        """Returns the symbol for the name of a parameter or a vector."""
         if order := self.order(name):
             return self.derivative(self.point, order)
         letters = name.rstrip("0123456789")
@@ -84,7 +84,7 @@ class Letters:
 
 
 def numeral(numbers: Number, form: Literal["fraction", "decimal"] | None = None) -> str:
-    """A number that is cut short ends in dots. With no `form`, each number takes the one that is easier to read."""
+    """Writes numbers in `form`, or else each in the form that is easier to read. A rounded one ends in dots."""
     if (array := np.asarray(numbers, dtype=object).squeeze()).ndim:
         return f"({', '.join(numeral(entry, form) for entry in array)})"
     number = Precise(array[()])

@@ -1,4 +1,4 @@
-"""A witness in one or two variables, drawn: its function or its set, its path, and where the bound is crossed."""
+"""Draws a witness in one or two variables: its function or its set, its path, and where the bound is crossed."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ import numpy as np
 from generators.numerics.errors import SolverError
 from generators.numerics.precise import Array, Number, floats
 from lyapcheck.explaining.calculation import Calculation
-from lyapcheck.explaining.notation import below
+from lyapcheck.explaining.notation import below, written
 from lyapcheck.sampling.finding import Finding
 from lyapcheck.sampling.trial import Trial
 from reports.record import Panel, Picture, Series
@@ -31,7 +31,7 @@ def _series(label: str, x: Number, y: Number, style: str = "line") -> Series:
 
 @np.errstate(all="ignore")
 def picture(trial: Trial, judged: Trial, claim: Claim, found: Finding, calculation: Calculation) -> Picture | None:
-    """`trial` is in floats, and `judged` gave the finding."""
+    """Returns a witness's picture, if it can have one. `trial` is in floats, and `judged` gave the finding."""
     n, letters = trial.instance.dimension, calculation.letters
     if n > 2 or calculation.spectrum:
         return None
@@ -49,23 +49,23 @@ def picture(trial: Trial, judged: Trial, claim: Claim, found: Finding, calculati
         marks |= {calculation.name(step): floats(step.values) for step in visited}
         for step in (s for s in steps if s.name == letters.derivative(letters.point, 1) and s.kind == "method"):
             marks[f"{letters.point} + {step.name}"] = trial.instance.vectors["x"][0] + floats(step.values)
-    place = _line(trial, marks, path, calculation) if n == 1 else _plane(trial, marks, path, letters.point)
+    problem_panel = _line(trial, marks, path, calculation) if n == 1 else _plane(trial, marks, path, letters.point)
     names = _names(calculation, found)
     if found.times is None:
         crossing = _on_a_ray(trial, claim, found, calculation, names)
     else:
         crossing = _over_time(judged, claim, found, names)
     if not crossing:
-        return {"caption": "The problem, with the points of the calculation.", "panels": [place]}
+        return {"caption": "The problem, with the points of the calculation.", "panels": [problem_panel]}
     asked = {"≤": "nowhere above", "<": "below", "=": "on"}[found.relation]
     caption = "Left: the problem, with the points of the calculation. Right: where the hypotheses hold, "
     caption += f"“{found.label}” asks that the solid curve lie {asked} the dashed one."
-    return {"caption": caption, "panels": [place, crossing]}
+    return {"caption": caption, "panels": [problem_panel, crossing]}
 
 
 def _names(calculation: Calculation, found: Finding) -> Sequence[str]:
-    """The curves are named by the sides' formulas. Along a trajectory those speak of one time, so the label serves."""
-    formulas = [calculation.formula(side) for side in calculation.sides]
+    """Names the curves by the sides' formulas, or by the inequality's label if those are long or about one time."""
+    formulas = [written(trees[0], calculation.name) for step, trees in calculation.shown if step in calculation.sides]
     are_legible = all(0 < len(formula) <= _LONGEST_NAME for formula in formulas) and len({*formulas}) == 2
     return formulas if are_legible and found.times is None else side_names(found.label)
 
@@ -77,11 +77,11 @@ def _view(marks: dict[str, Array], path: Array | None) -> tuple[Array, Array]:
 
 
 def _marked(marks: dict[str, Array], heights: dict[str, Number]) -> list[Series]:
-    """Points that coincide share a label."""
-    places: dict[tuple[float, float], list[str]] = {}
+    """Returns a labelled marker for each point. Points that coincide share a label."""
+    names_at: dict[tuple[float, float], list[str]] = {}
     for name, point in marks.items():
-        places.setdefault((round(float(point[0]), 9), round(float(heights[name]), 9)), []).append(name)
-    return [_series(" = ".join(names), x, y, "points") for (x, y), names in places.items()]
+        names_at.setdefault((round(float(point[0]), 9), round(float(heights[name]), 9)), []).append(name)
+    return [_series(" = ".join(names), x, y, "points") for (x, y), names in names_at.items()]
 
 
 def _line(trial: Trial, marks: dict[str, Array], path: Array | None, calculation: Calculation) -> Panel:
@@ -106,20 +106,20 @@ def _line(trial: Trial, marks: dict[str, Array], path: Array | None, calculation
 def _plane(trial: Trial, marks: dict[str, Array], path: Array | None, letter: str) -> Panel:
     problem: Number = trial.instance.problem
     (low, high), series = _view(marks, path), list[Series]()
-    room = np.array([max(0, 2 * (high - low)[1] - (high - low)[0]) / 2, 0])  # a panel is twice as wide as it is high
-    grid = np.stack(np.meshgrid(*np.linspace(low - room, high + room, 25).T), axis=-1)
+    padding = np.array([max(0, 2 * (high - low)[1] - (high - low)[0]) / 2, 0])  # a panel is twice as wide as it is high
+    grid = np.stack(np.meshgrid(*np.linspace(low - padding, high + padding, 25).T), axis=-1)
     edge = np.vstack([grid[0], grid[:, -1], grid[-1, ::-1], grid[::-1, 0]])
     if ((inside := floats([*map(problem.project, edge)])) != edge).any():
-        across, up = np.clip(inside, low - room, high + room).T
+        across, up = np.clip(inside, low - padding, high + padding).T
         series.append(_series("the set", across, up, "area"))
-    series += _field(problem, grid) if hasattr(problem, "operator") else _levels(problem, grid.reshape(-1, 2))
+    series += _arrows(problem, grid) if hasattr(problem, "operator") else _levels(problem, grid.reshape(-1, 2))
     series += [] if path is None else [_series("the path", *path.T)]
     series += _marked(marks, {name: point[1] for name, point in marks.items()})
     return {"x_label": letter + below(1), "y_label": letter + below(2), "series": series, "axes": "equal"}
 
 
-def _field(problem: Number, grid: Array) -> list[Series]:
-    """Strokes from their points along −F, the longest of which spans one gap."""
+def _arrows(problem: Number, grid: Array) -> list[Series]:
+    """Returns arrows along −F on a grid, scaled so that the longest spans one gap between them."""
     points = grid[2::4, 1::2].reshape(-1, 2)
     strokes = -floats([*map(problem.operator, points)])
     strokes *= 1.8 * (grid[0, 1, 0] - grid[0, 0, 0]) / (np.linalg.norm(strokes, axis=1).max() or 1)
@@ -128,7 +128,7 @@ def _field(problem: Number, grid: Array) -> list[Series]:
 
 
 def _levels(problem: Number, points: Array) -> list[Series]:
-    """Of the objective; or of the first constraint, if that is constant."""
+    """Returns the level curves of the objective, or of the first constraint if the objective is constant."""
     for name, function in (("the objective", "value"), ("g", "constraints")):
         z = floats([*map(getattr(problem, function, lambda x: 0), points)]).reshape(len(points), -1)[:, :1]
         if z.size and np.ptp(z):
@@ -137,7 +137,7 @@ def _levels(problem: Number, points: Array) -> list[Series]:
 
 
 def _sides(statement: Statement, s: Samples, label: str) -> Array:
-    """A row for each sample, from the coordinate that comes closest to failing."""
+    """Returns both sides of an inequality at each sample, in the coordinate that comes closest to failing."""
     for one in (one for one in asserted(statement(s)) if one.label == label):
         *sides, where = np.broadcast_arrays(floats(approx(one.lhs).value), floats(approx(one.rhs).value), one.where)
         lhs, rhs = (np.where(where, side, np.nan).reshape(len(side), -1) for side in sides)
@@ -169,16 +169,16 @@ def _over_time(judged: Trial, claim: Claim, found: Finding, names: Sequence[str]
 def _on_a_ray(
     trial: Trial, claim: Claim, found: Finding, calculation: Calculation, names: Sequence[str]
 ) -> Panel | None:
-    """The point that is furthest from the solution moves along the line through both."""
+    """Plots both sides as the point that is furthest from the solution moves along the line through the two."""
     instance, letters, solution = trial.instance, calculation.letters, trial.instance.problem.solution
     points = {k: rows for k, rows in instance.vectors.items() if rows.shape[1] == len(solution) and k != "t"}
     offsets = {name: rows[0] - solution for name, rows in points.items() if not letters.order(name)}
     name = max(offsets, key=lambda name: np.abs(offsets[name]).max(), default=None)
     if name is None or claim.at_states is None or not offsets[name].any():
         return None
-    shares, sides = np.linspace(-0.5, 1.5, 25), np.full((25, 2), np.nan)
-    for row, share in enumerate(shares):
-        vectors = instance.vectors | {name: (solution + share * offsets[name])[None]}
+    fractions, sides = np.linspace(-0.5, 1.5, 25), np.full((25, 2), np.nan)
+    for row, fraction in enumerate(fractions):
+        vectors = instance.vectors | {name: (solution + fraction * offsets[name])[None]}
         with suppress(SolverError, ArithmeticError, TypeError):
             if not (moved := replace(trial, instance=replace(instance, vectors=vectors))).unmet(claim):
                 sides[row] = _sides(claim.at_states, moved.states, found.label)[0]
@@ -188,4 +188,6 @@ def _on_a_ray(
         if len(solution) == 1
         else f"{symbol}{below(axis + 1)}, on the line through {letters.point}* and {symbol}"
     )
-    return _crossing(label, solution[axis] + shares * offsets[name][axis], sides, points[name][0, axis], found, names)
+    return _crossing(
+        label, solution[axis] + fractions * offsets[name][axis], sides, points[name][0, axis], found, names
+    )

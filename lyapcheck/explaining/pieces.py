@@ -1,4 +1,4 @@
-"""A function's formula, read off its own code. One of a single variable may come in cases."""
+"""Reads a function's formula off its own code. A function of one variable may come in cases."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from generators.numerics.precise import Array, Number, Precise, precise
 from lyapcheck.explaining.expressions import Builder
 from lyapcheck.explaining.notation import numeral, written
 from lyapcheck.explaining.polynomials import Expander, NotPolynomialError
-from lyapcheck.explaining.traced import Ledger
+from lyapcheck.explaining.traced import StepTape
 
 Function = Callable[[Array], Number]
 
@@ -29,13 +29,13 @@ def formula(function: Function, names: Sequence[str]) -> str:
     if not breaks:
         return text
     cases: list[tuple[str, Fraction]] = [("", Fraction(-_FAR))]
-    place: Fraction | None = cases[0][1]
+    start: Fraction | None = cases[0][1]
     for _ in range(_MOST_PIECES):
-        if place is None:
+        if start is None:
             return _in_cases(cases[1:], names[0])
-        text, breaks = _at(function, [place + _BEYOND], names)
-        cases += [(text, place)] * (text != cases[-1][0])
-        place = min((point for point in breaks if point > place + _BEYOND), default=None)
+        text, breaks = _at(function, [start + _BEYOND], names)
+        cases += [(text, start)] * (text != cases[-1][0])
+        start = min((point for point in breaks if point > start + _BEYOND), default=None)
     raise NoFormulaError
 
 
@@ -50,18 +50,18 @@ def _in_cases(cases: Sequence[tuple[str, Fraction]], name: str) -> str:
 
 def _at(function: Function, point: Sequence[Fraction], names: Sequence[str]) -> tuple[str, list[Fraction]]:
     """Returns the formula near a point, and the points at which a comparison in the function's code changes."""
-    ledger, texts = Ledger(), []
-    x = np.array([ledger.given(name, [Precise(value)])[0] for name, value in zip(names, point, strict=True)])
-    expand = Expander(ledger.steps)
+    tape, texts = StepTape(), []
+    x = np.array([tape.given(name, [Precise(value)])[0] for name, value in zip(names, point, strict=True)])
+    expand = Expander(tape.steps)
     for number in np.ravel(precise(function(x))):
         try:
             tree = expand.tree(expand(number))
         except NotPolynomialError:
-            if (tree := Builder()([number])).size > _LONGEST or len(ledger.steps) > len(names):
+            if (tree := Builder()([number])).size > _LONGEST or len(tape.steps) > len(names):
                 raise NoFormulaError from None
         texts.append(written(tree, lambda step: step.name))
     try:
-        gaps = [gap for gap in map(expand.gap, [*ledger.branches, *expand.branches]) if not gap.is_constant()]
+        gaps = [gap for gap in map(expand.gap, [*tape.branches, *expand.branches]) if not gap.is_constant()]
     except NotPolynomialError:
         raise NoFormulaError from None
     if any(len(names) > 1 or gap.total_degree() > 1 for gap in gaps):

@@ -17,7 +17,7 @@ from generators.numerics.precise import Array, Number, Precise, is_precise, prec
 from generators.problem import Instance, Problem
 from generators.sets import Space
 from lyapcheck.explaining.notation import Letters, above
-from lyapcheck.explaining.traced import Ledger, Step
+from lyapcheck.explaining.traced import Step, StepTape
 from lyapcheck.explaining.variables import Variables
 from lyapcheck.sampling.finding import Finding, Judgement
 from lyapcheck.sampling.trial import Trial
@@ -29,7 +29,7 @@ from theorems.language.claim import Claim
 from theorems.language.samples import Samples
 
 RUN = "running the method"
-"""Where a state comes from, if its computation is not traced."""
+"""This is the origin that a calculation gives for a state whose computation is not traced."""
 
 _ORACLES = {
     "value": ("f({})", "the objective"),
@@ -65,10 +65,10 @@ _INTERIOR = {
 
 @dataclass(eq=False)
 class _Problem:
-    """Stands in for a problem. What its functions give, and its constants, become steps."""
+    """This stands in for a problem, and records its constants and the results of its oracles as steps."""
 
     inner: Number
-    ledger: Ledger
+    tape: StepTape
     letters: Letters
     variables: Variables | None = None
     """These are the variables of a user's loop, which are read whenever it calls one of the problem's functions."""
@@ -76,14 +76,14 @@ class _Problem:
     def __getattr__(self, name: str) -> Number:
         found, letters = getattr(self.inner, name), self.letters
         if name == "solution":
-            return self.ledger.given(f"{letters.point}*", found, "a solution", is_point=True)
+            return self.tape.given(f"{letters.point}*", found, "a solution", is_point=True)
         if name == "multipliers" and len(found):
-            return self.ledger.given(letters.multiplier, found, f"the Lagrange multiplier at {letters.point}*")
+            return self.tape.given(letters.multiplier, found, f"the Lagrange multiplier at {letters.point}*")
         if name == "region" and not letters.terms:  # the papers' own solvers take a set apart
-            return _Problem(found, self.ledger, letters, self.variables) if found.bounded else found
+            return _Problem(found, self.tape, letters, self.variables) if found.bounded else found
         if name in _CONSTANTS:
             symbol, about = _CONSTANTS[name]
-            return self.ledger.given(symbol.replace("L", letters.lipschitz), found, about)
+            return self.tape.given(symbol.replace("L", letters.lipschitz), found, about)
         return partial(self._called, name, found) if name in _ORACLES and callable(found) else found
 
     @property  # type: ignore[misc]
@@ -95,13 +95,13 @@ class _Problem:
             return function(*points)
         if self.variables:
             self.variables.look()
-        args, (symbol, about) = [self.ledger.derived(point) for point in points], _ORACLES[name]
-        with self.ledger.watching() as branches:
+        args, (symbol, about) = [self.tape.derived(point) for point in points], _ORACLES[name]
+        with self.tape.watching() as branches:
             result = function(*(a.values.reshape(np.shape(p))[()] for a, p in zip(args, points, strict=True)))
         symbol = symbol.replace("f(", f"{self.letters.objective}(").replace("π(", f"{self.letters.projection}(")
         symbol = symbol.replace("X*", "Ω*") if hasattr(self.inner, "goal") else symbol
         step = Step("oracle", symbol, result, args, branches, about, name in _GIVE_POINTS)
-        return self.ledger.add(step).values.copy()[()] if np.size(result) else result
+        return self.tape.add(step).values.copy()[()] if np.size(result) else result
 
 
 class _Samples(Samples):
@@ -116,14 +116,14 @@ class _Samples(Samples):
         return cast(Approx, named("max |λ|", super().spectral_radius))
 
 
-def _named(ledger: Ledger, symbol: str, quantity: Number, meaning: str) -> Number:
+def _named(tape: StepTape, symbol: str, quantity: Number, meaning: str) -> Number:
     """Makes a step of a quantity, or one of each of its rows if it has a row for each sample."""
     if isinstance(quantity, Approx):
-        rows = [_named(ledger, symbol, row, meaning) for row in quantity.value]
+        rows = [_named(tape, symbol, row, meaning) for row in quantity.value]
         return type(quantity)._of(np.array(rows), quantity.error)
     if not np.size(quantity) or not is_precise(np.asarray(quantity)):  # floats serve only the error bounds
         return quantity
-    return ledger.add(Step("named", symbol, quantity, about=meaning)).values.copy()[()]
+    return tape.add(Step("named", symbol, quantity, about=meaning)).values.copy()[()]
 
 
 @contextmanager
@@ -137,13 +137,13 @@ def _naming(namer: Callable[[str, Number, str], Number]) -> Iterator[None]:
 
 @dataclass
 class _Process(Process):
-    ledger: Ledger = field(default_factory=Ledger)
+    tape: StepTape = field(default_factory=StepTape)
     letters: Letters = field(default_factory=Letters)
     is_iterating: bool = False
 
     def __call__(self, t: Number, *state: Array) -> Number:
-        method, args = self.method, [self.ledger.derived(part) for part in state]
-        with self.ledger.watching() as branches:
+        method, args = self.method, [self.tape.derived(part) for part in state]
+        with self.tape.watching() as branches:
             state = tuple(step.values.ravel().copy() for step in args)
             is_interior = method.name in _INTERIOR and not self.function and len(self._inner.multipliers)
             result = self._interior(t, *state) if is_interior else super().__call__(t, *state)
@@ -162,7 +162,7 @@ class _Process(Process):
                     list(args[0].args if args[0].kind == "given" and args[0].args else args[:1]),
                 )
             step = Step("method", symbol, part, of, branches, about, method.discrete)
-            parts.append(self.ledger.add(step).values.copy())
+            parts.append(self.tape.add(step).values.copy())
         return parts if method.begin else parts[0]
 
     @property
@@ -173,11 +173,11 @@ class _Process(Process):
         """Writes the step of an interior method through the multipliers p of its subproblem, as the paper's (2.15)."""
         problem, alpha = cast(ConvexProgram, self.problem), self.keywords(t)["alpha"]
         gradient, jacobian = problem.gradient(x), problem.jacobian(x)
-        data = [self.ledger.derived(part) for part in (x, gradient, jacobian, problem.constraints(x))]
-        with self.ledger.watching() as branches:
+        data = [self.tape.derived(part) for part in (x, gradient, jacobian, problem.constraints(x))]
+        with self.tape.watching() as branches:
             found = interior.subproblem(problem, x, alpha)[1]
         symbol = "p" + above(f"({int(float(t))})") * self.is_iterating
-        p = self.ledger.add(Step("solved", symbol, found, data, branches, _INTERIOR[self.method.name])).values
+        p = self.tape.add(Step("solved", symbol, found, data, branches, _INTERIOR[self.method.name])).values
         move = -(alpha * (gradient + p.dot(jacobian)) / (1 + p.sum()))
         if isinstance(problem.region, Space):
             return x + move if self.method.discrete else move
@@ -186,31 +186,31 @@ class _Process(Process):
 
 def rerun(
     exact: Trial, judged: Trial, claim: Claim, found: Finding, most_steps: float
-) -> tuple[Ledger, Trial, Finding]:
-    """`judged` gave the finding. A flow's states are taken from it, and so are those of too long an iteration."""
-    ledger, letters, instance = Ledger(), Letters.of(exact.experiment.name), exact.instance
+) -> tuple[StepTape, Trial, Finding]:
+    """Traces the statement that gave `found`. A flow's states come from `judged`, as do those of a long iteration."""
+    tape, letters, instance = StepTape(), Letters.of(exact.experiment.name), exact.instance
     parameters = {
-        name: ledger.given(letters.symbol(name), value) if isinstance(value, Precise) else value
+        name: tape.given(letters.symbol(name), value) if isinstance(value, Precise) else value
         for name, value in instance.parameters.items()
     }
     vectors = {
-        name: ledger.given(letters.symbol(name), rows[0], is_point=name != "t" and not letters.order(name))[None]
+        name: tape.given(letters.symbol(name), rows[0], is_point=name != "t" and not letters.order(name))[None]
         for name, rows in instance.vectors.items()
     }
-    variables = Variables(ledger, letters)
-    problem = cast(Problem, _Problem(instance.problem, ledger, letters, variables if found.times is None else None))
+    variables = Variables(tape, letters)
+    problem = cast(Problem, _Problem(instance.problem, tape, letters, variables if found.times is None else None))
     trial = replace(exact, instance=Instance(problem, parameters, vectors))
     settings = {name: value for name, value in vars(trial.process).items() if name[0] != "_"} if trial.process else {}
-    vars(trial)["process"] = process = _Process(**settings, ledger=ledger, letters=letters) if settings else None
+    vars(trial)["process"] = process = _Process(**settings, tape=tape, letters=letters) if settings else None
     vars(trial)["states"] = _Samples(**vars(Samples.at_states(trial.instance, process)))
-    with _naming(partial(_named, ledger)):
+    with _naming(partial(_named, tape)):
         if found.times is None or process is None or claim.along is None:
             findings = trial.findings(claim, "states")
         else:
             samples = _along(judged.path.trajectory, found.times, trial, process, most_steps)
             findings = Judgement.of(claim.along(samples)).findings
     variables.label()
-    return ledger, trial, max((f for f in findings if f.label == found.label), key=lambda f: (f.violated, f.score))
+    return tape, trial, max((f for f in findings if f.label == found.label), key=lambda f: (f.violated, f.score))
 
 
 def premises(exact: Trial, claim: Claim) -> list[Step]:
@@ -218,8 +218,8 @@ def premises(exact: Trial, claim: Claim) -> list[Step]:
 
     They are the problem's constants that its words mention, and whatever the tests of its hypotheses have named.
     """
-    ledger, letters = Ledger(), Letters.of(exact.experiment.name)
-    problem = _Problem(exact.instance.problem, ledger, letters)
+    tape, letters = StepTape(), Letters.of(exact.experiment.name)
+    problem = _Problem(exact.instance.problem, tape, letters)
     words = " ".join(re.findall(r"\$(.*?)\$", " ".join([claim.statement, *(one.text for one in claim.hypotheses)])))
     for name, symbol in (("lipschitz", letters.lipschitz), ("strong_convexity", "ℓ")):
         if letters.terms and re.search(f"{symbol}(?![₀ᵢ])", words) and f"{symbol} is" not in letters.terms:
@@ -227,26 +227,26 @@ def premises(exact: Trial, claim: Claim) -> list[Step]:
 
     def noted(symbol: str, quantity: Number, meaning: str) -> Number:
         if isinstance(quantity, float | Precise):
-            ledger.given(symbol, quantity, meaning)
+            tape.given(symbol, quantity, meaning)
         return quantity
 
     with _naming(noted):
         for hypothesis in claim.hypotheses if letters.terms else ():
             hypothesis.test(exact.states)
-    return ledger.steps
+    return tape.steps
 
 
 def _along(path: Trajectory, times: Array, trial: Trial, process: _Process, most_steps: float) -> Samples:
     path = path.rows(path.times.searchsorted(times))
-    method, ledger, states, clock = process.method, process.ledger, path.states.astype(object), times.astype(object)
+    method, tape, states, clock = process.method, process.tape, path.states.astype(object), times.astype(object)
     states[0], stepping = process.start(trial.instance), replace(process, is_iterating=True)
     for row in range(1, len(times)):
         if method.discrete and len(times) <= most_steps:
             states[row] = stepping.advanced(int(times[row - 1]), tuple(states[row - 1]))
             continue
-        when = [] if method.discrete else [ledger.add(Step("given", "t", precise(times[row]), about="the time"))]
+        when = [] if method.discrete else [tape.add(Step("given", "t", precise(times[row]), about="the time"))]
         clock[row] = when[0].values[()] if when else clock[row]
         for part, name in enumerate(method.state):
             symbol = process.letters.symbol(name) + ("({})" if when else above(f"({times[row]:.0f})"))
-            states[row, part] = ledger.add(Step("given", symbol, states[row, part], when, about=RUN)).values
+            states[row, part] = tape.add(Step("given", symbol, states[row, part], when, about=RUN)).values
     return Samples.along(trial.instance, process, replace(path, times=clock, states=states))

@@ -1,4 +1,4 @@
-"""An exact calculation as a Python script that needs only the standard library."""
+"""Writes an exact calculation as a Python script that needs only the standard library."""
 
 from __future__ import annotations
 
@@ -58,7 +58,7 @@ class _Writer:
     relations: dict[Step, list[str]] = field(default_factory=dict)
 
     def trees(self, step: Step) -> list[Tree]:
-        """Its expression, and then both sides of each comparison that chose it."""
+        """Returns a step's expression, and then both sides of each comparison that chose that expression."""
         if step.kind == "given":
             return [self.calculation.source(step)]
         branches = [branch for branch in step.branches if branch.left.exact and branch.right.exact]
@@ -142,18 +142,18 @@ def _plain(text: str) -> str:
 
 
 def _chosen(calculation: Calculation) -> list[Branch]:
-    """The statement's own comparisons, such as a maximum's, that have put a number into a side."""
+    """Returns the statement's own comparisons, such as a maximum's, that have put a number into a side."""
     stack: list[Number] = [side.source[0] for side in calculation.sides]
     seen = set[object]()
     while stack:
         if isinstance(number := stack.pop(), Traced) and number.key not in seen:
             seen.add(number.key)
             stack += number.args[0].source.flat if number.op == "name" else number.args
-    return [branch for branch in calculation.ledger.branches if {key(branch.left), key(branch.right)} & seen]
+    return [branch for branch in calculation.tape.branches if {key(branch.left), key(branch.right)} & seen]
 
 
 def script(calculation: Calculation, heading: Sequence[str]) -> str:
-    """The heading becomes comments, so that no user's text can run."""
+    """Returns the text of the script. The heading becomes comments, so that no user's text can run."""
     writer, relation = _Writer(calculation), calculation.finding.relation
     choices = Step("derived", "", np.zeros(0), branches=_chosen(calculation))
     writer.names |= {side: side.name for side in calculation.sides}

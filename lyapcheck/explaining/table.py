@@ -1,4 +1,4 @@
-"""The lines of a calculation as text. Those that recur at each step become a rule and a table of iterates."""
+"""Writes a calculation's lines as text. Those that recur at each step become a rule and a table of iterates."""
 
 from __future__ import annotations
 
@@ -46,9 +46,12 @@ def as_text(lines: Sequence[Line]) -> list[str]:
         if (k := index(line.name)) >= 0 and not line.remark:
             columns[_general(line.name, k)][k] = line
     columns = {head: column for head, column in columns.items() if len(column) > 1}
-    steps, places = sorted({k for column in columns.values() for k in column}), {id(x): k for k, x in enumerate(lines)}
+    steps, positions = (
+        sorted({k for column in columns.values() for k in column}),
+        {id(x): k for k, x in enumerate(lines)},
+    )
     middle = steps[len(steps) // 2] if steps else 0  # the columns come in the order in which this row is computed
-    columns = dict(sorted(columns.items(), key=lambda item: places.get(id(item[1].get(middle)), len(lines))))
+    columns = dict(sorted(columns.items(), key=lambda item: positions.get(id(item[1].get(middle)), len(lines))))
     shown = steps if len(steps) <= _FIRST_ROWS + _LAST_ROWS + 1 else [*steps[:_FIRST_ROWS], *steps[-_LAST_ROWS:]]
     is_short = all(len(column) < _FEWEST_ROWS for column in columns.values())
     if is_short or len((rows := _rows(columns, shown))[0]) > _WIDEST:
@@ -56,7 +59,7 @@ def as_text(lines: Sequence[Line]) -> list[str]:
     if shown != steps:
         rows.insert(1 + _FIRST_ROWS, f"⋮{' ' * (len(str(steps[-1])) - 1)}{COLUMN}".rstrip())
     tabled = {line.name for column in columns.values() for line in column.values()}
-    end = max(place for place, line in enumerate(lines) if line.name in tabled)
+    end = max(position for position, line in enumerate(lines) if line.name in tabled)
     before, after = ([one for one in part if one.name not in tabled] for part in (lines[:end], lines[end:]))
     constants, others = ([str(one) for one in before if (index(one.name) < 0) == way] for way in (True, False))
     rules = [rule for head, column in columns.items() for rule in _rules(head, column, shown)]
@@ -64,7 +67,7 @@ def as_text(lines: Sequence[Line]) -> list[str]:
 
 
 def _rules(head: str, column: dict[int, Line], shown: list[int]) -> list[str]:
-    """Consecutive steps that have the same formula share one line."""
+    """Returns the formulas of a column. Consecutive steps that have the same formula share one line."""
     runs: list[tuple[str, list[int]]] = []
     for k, line in sorted(column.items()):
         formula = " = ".join(line.formulas)

@@ -1,4 +1,4 @@
-"""Exact numbers that remember how they were computed, so that the real computation can be written out."""
+"""Defines exact numbers that remember how they were computed, so that a computation can be written out."""
 
 from __future__ import annotations
 
@@ -16,25 +16,25 @@ _DEEPEST = 60  # a deeper expression becomes a step, so that nothing recurses fa
 
 
 class Traced(Precise):
-    """`op` is "name" for an entry of a step, whose `args` are then the step and the entry's place."""
+    """A traced number keeps its operation and operands. A step's entry has the `op` "name", the step and its index."""
 
-    __slots__ = ("args", "depth", "is_constant", "key", "ledger", "op")
+    __slots__ = ("args", "depth", "is_constant", "key", "op", "tape")
 
-    def __init__(self, value: Precise, op: str, args: tuple[Number, ...], ledger: Ledger) -> None:
-        self.number, self.op, self.args, self.ledger = value.number, op, args, ledger
+    def __init__(self, value: Precise, op: str, args: tuple[Number, ...], tape: StepTape) -> None:
+        self.number, self.op, self.args, self.tape = value.number, op, args, tape
         operands = () if op == "name" else args
         self.depth: int = 1 + max((a.depth for a in operands if isinstance(a, Traced)), default=0)
         self.is_constant: bool = (
             args[0].is_constant if op == "name" else all(a.is_constant for a in args if isinstance(a, Traced))
         )
-        self.key: int = ledger.keys.setdefault((op, *(map(key, operands) if operands else args)), len(ledger.keys))
+        self.key: int = tape.keys.setdefault((op, *(map(key, operands) if operands else args)), len(tape.keys))
 
     def _gives(self, value: Number, op: str, *args: Number) -> Number:
         if value is NotImplemented:
             return value
         operands = (a if isinstance(a, Precise) else Precise(a) for a in args)
-        made = Traced(value, op, tuple(self.ledger.names.get(key(a), a) for a in operands), self.ledger)
-        return self.ledger.derived([made]).values[0] if made.depth > _DEEPEST else made
+        made = Traced(value, op, tuple(self.tape.names.get(key(a), a) for a in operands), self.tape)
+        return self.tape.derived([made]).values[0] if made.depth > _DEEPEST else made
 
     def __pow__(self, power: Number) -> Number:
         value = Precise(self) ** power
@@ -47,7 +47,7 @@ class Traced(Precise):
 
 
 def key(number: Precise) -> object:
-    """Equal for numbers that were computed in the same way."""
+    """Returns a key that is equal for numbers that were computed in the same way."""
     return number.key if isinstance(number, Traced) else (number.number,)
 
 
@@ -64,7 +64,7 @@ def _compared(name: str, relation: str, opposite: str) -> Callable[..., Number]:
         result = getattr(Precise, name)(self, other)
         if result is not NotImplemented:
             other = other if isinstance(other, Precise) else Precise(other)
-            self.ledger.branches.append(Branch(self, relation if result else opposite, other))
+            self.tape.branches.append(Branch(self, relation if result else opposite, other))
         return result
 
     return method
@@ -82,13 +82,13 @@ for _name, _relations in {"lt": ("<", ">="), "le": ("<=", ">"), "gt": (">", "<="
 
 
 def _bare(number: Number) -> Number:
-    """Without a 0 that was added to a name."""
+    """Returns a step's entry without the 0 that was added to it, and any other number as it is."""
     is_sum = isinstance(number, Traced) and number.op == "+" and key(number.args[1]) == (0,)
     return number.args[0] if is_sum and getattr(number.args[0], "op", None) == "name" else number
 
 
 class Branch(NamedTuple):
-    """A comparison that held."""
+    """A branch is a comparison that the traced code made, in the direction in which it held."""
 
     left: Precise
     relation: str
@@ -97,19 +97,19 @@ class Branch(NamedTuple):
 
 @dataclass(eq=False)
 class Step:
-    """A named number, vector or matrix."""
+    """A step is a number, vector or matrix that has a line of its own in a calculation."""
 
     kind: Literal["given", "derived", "named", "oracle", "method", "solved"]
     """A statement has chosen the symbol of a step that is "named". One that is "solved" is shown with no formula."""
     name: str
-    """With a {} for each of `args`. One that is empty gets a letter when it is written out."""
+    """This has a {} for each of `args`. A step whose name is empty gets a letter when it is written out."""
     source: Array
     args: Sequence[Step] = ()
     branches: Sequence[Branch] = ()
     about: str = ""
     is_point: bool = False
     values: Array = field(default_factory=lambda: np.zeros(0))
-    """What stands for it in later steps."""
+    """These traced entries stand for the step in later steps."""
     label: str = ""
     """This is the name of the user's variable that held it."""
 
@@ -128,8 +128,8 @@ class Step:
 
 
 @dataclass
-class Ledger:
-    """The steps, in the order of their computation."""
+class StepTape:
+    """A tape holds the steps of a calculation, in the order in which they were computed."""
 
     steps: list[Step] = field(default_factory=list)
     branches: list[Branch] = field(default_factory=list)
@@ -139,11 +139,11 @@ class Ledger:
     _known: dict[tuple[object, ...], Step] = field(default_factory=dict)
 
     def add(self, step: Step) -> Step:
-        """Or the same step, if it was taken before."""
+        """Records a step and returns it, or returns the same step if it was recorded before."""
         source = step.source = precise(step.source)
         identity = (step.name, *step.args, *([] if step.kind == "oracle" else map(key, source.flat)))
         if self._known.setdefault(identity, step) is step:
-            entries = [Traced(entry, "name", (step, place), self) for place, entry in enumerate(source.flat)]
+            entries = [Traced(entry, "name", (step, index), self) for index, entry in enumerate(source.flat)]
             step.values = np.array(entries, dtype=object).reshape(source.shape)
             self.steps.append(step)
             for number, entry in zip(source.flat, entries, strict=True):
@@ -156,7 +156,7 @@ class Ledger:
         return self.add(Step("given", name, plain, about=about, is_point=is_point)).values.copy()[()]
 
     def derived(self, values: Number) -> Step:
-        """The step that these are the values of."""
+        """Returns the step that has these values, and records a new one if there is none."""
         first = (values := precise(np.frompyfunc(_bare, 1, 1)(values))).flat[0]
         step = first.args[0] if isinstance(first, Traced) and first.op == "name" else None
         is_whole = step and [*map(key, step.values.flat)] == [*map(key, values.flat)]
@@ -164,7 +164,7 @@ class Ledger:
 
     @contextmanager
     def watching(self) -> Iterator[list[Branch]]:
-        """The branches that are taken meanwhile."""
+        """Collects the comparisons that are made inside the block, apart from those outside it."""
         outer, self.branches = self.branches, []
         try:
             yield self.branches

@@ -1,4 +1,4 @@
-"""The names in a user's own loop become the names of the calculation: the third value of `y` is y⁽²⁾."""
+"""Names a calculation's steps after the variables of a user's loop, so that the third value of `y` is y⁽²⁾."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from functools import cache
 
 from generators.numerics.precise import Number
 from lyapcheck.explaining.notation import Letters, above
-from lyapcheck.explaining.traced import Ledger, Step, Traced
+from lyapcheck.explaining.traced import Step, StepTape, Traced
 from lyapcheck.watchdog import is_users
 from theorems.language.approx import Approx
 
@@ -20,21 +20,21 @@ _is_users = cache(is_users)
 
 @dataclass
 class Variables:
-    ledger: Ledger
+    tape: StepTape
     letters: Letters
     _held: dict[str, list[Step]] = field(default_factory=lambda: defaultdict(list))
 
     def look(self) -> None:
         """Makes a step of each traced number or vector that the user's running code holds in a variable."""
         for name, values in _variables():
-            step, held = self.ledger.derived(values), self._held[name]
+            step, held = self.tape.derived(values), self._held[name]
             if not held and step is not (start := self._start(name)) and start:
                 held.append(start)
             if step not in held:
                 held.append(step)
 
     def _start(self, name: str) -> Step | None:
-        return next((step for step in self.ledger.steps if step.kind == "given" and step.name == name), None)
+        return next((step for step in self.tape.steps if step.kind == "given" and step.name == name), None)
 
     def label(self) -> None:
         """Names the steps that were seen. One that two variables have held takes the shorter name."""

@@ -12,7 +12,7 @@ from generators.source import Source
 from lyapcheck import proving
 from lyapcheck.interface import inputs
 from lyapcheck.interface.inputs import Claims, Place, brought, folders_as_input, printing_here, resumable, written
-from lyapcheck.runner.checkpoint import kept
+from lyapcheck.runner.checkpoint import checkpointed
 from lyapcheck.runner.job import Job, file_name
 from lyapcheck.runner.run import run
 from lyapcheck.runner.schedule import Progress
@@ -68,7 +68,7 @@ def certify(
         sound, was_there = [c for c in chosen if c.id not in mistakes], folder and folder.exists() and not resume
         tasks, vets = [t for c in sound for t in Certify.of(c)], Vet.of([c for c in sound if c in own])
         with written(folder or Path()):
-            with kept(job, folder and folder / UNFINISHED, jobs, scheduler, progress) as work:
+            with checkpointed(job, folder and folder / UNFINISHED, jobs, scheduler, progress) as work:
                 found = dict(zip(tasks, work.results(tasks, later=len(vets)), strict=True))
                 vetted = dict(zip((vet.claim for vet in vets), work.results(vets), strict=True))
             results = [proving.joined(claim, [found.get(task) for task in Certify.of(claim)]) for claim in chosen]

@@ -17,7 +17,7 @@ from lyapcheck.lyapunov.rates import Question, certified
 from lyapcheck.lyapunov.reading import Code, Given
 from lyapcheck.lyapunov.runs import Runs
 from lyapcheck.runner import tasks
-from lyapcheck.runner.checkpoint import Kept, kept
+from lyapcheck.runner.checkpoint import Checkpoint, checkpointed
 from lyapcheck.runner.job import Job
 from lyapcheck.runner.schedule import Progress
 from lyapcheck.sampling.verdict import Tally
@@ -118,7 +118,7 @@ def rate(
         if is_ranged:
             _runs(question, point)  # a mistake shows before anything is written
             journal = folder and folder / UNFINISHED
-            with written(folder or Path()), kept(Job([]), journal, jobs, scheduler, progress) as work:
+            with written(folder or Path()), checkpointed(Job([]), journal, jobs, scheduler, progress) as work:
                 rows = ranges.explored(grid, partial(_rated, question, work))
             point = ranges.best(rows)["parameters"]
         runs = _runs(question, point)
@@ -178,7 +178,7 @@ def _runs(question: Question, point: Values) -> Runs:
     return Runs(question.code, values, question.system(point["kappa"], values))
 
 
-def _rated(question: Question, work: Kept, points: list[Values], later: int) -> list[Row]:
+def _rated(question: Question, work: Checkpoint, points: list[Values], later: int) -> list[Row]:
     found = work.results([tasks.Rate(_runs(question, point).system) for point in points], later)
     return [cast(Row, {"parameters": point, **figures}) for point, figures in zip(points, found, strict=True)]
 

@@ -79,7 +79,7 @@ def attacked(job: Job, attack: Attack) -> Attacked:
 
 
 @dataclass(frozen=True)
-class Granted(Task[bool]):
+class PassesAt(Task[bool]):
     """This task tells whether a check or a whole attack passes if the user's function may be this inaccurate."""
 
     task: Check | Attack

@@ -1,4 +1,4 @@
-"""The few numbers of an instance that `diff` compares."""
+"""Computes the few numbers of an instance that `diff` compares between runs."""
 
 from __future__ import annotations
 
@@ -17,14 +17,14 @@ _KEPT_TIMES = 8
 
 
 def identity(instance: Instance) -> list[float]:
-    """Tells one instance from another, whatever the method does."""
+    """Returns numbers that tell one instance from another, whatever the method does on it."""
     parameters = [value for value in instance.parameters.values() if isinstance(value, int | float)]
     sizes = [np.abs(floats(rows)).sum() + 1 for rows in (instance.problem.solution, *instance.vectors.values())]
     return rounded([instance.dimension, float(instance.problem.lipschitz), *parameters, *sizes], 13)
 
 
 def behaviour(trial: Trial | None, numbers: list[float] | None) -> Behaviour:
-    """The method's results, and its trajectory if a claim needed that."""
+    """Returns samples of the method's output, and of its trajectory if a claim has needed that."""
     found = Behaviour(numbers=numbers, result=None, trajectory=None, evaluations=0)
     if trial is None or (process := trial.process) is None:
         return found

@@ -1,4 +1,4 @@
-"""Tasks for the commands that write no run folder, with their results kept until the command has finished."""
+"""Runs tasks for the commands that write no run folder, and saves their results so that they can resume."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ Result = TypeVar("Result")
 
 
 @dataclass
-class Kept:
+class Checkpoint:
     job: Job
     workers: Pool
     journal: Journal
@@ -36,11 +36,11 @@ class Kept:
             self._code["claims"] = hashlib.sha256(Parcel.of(self.job, remote=False).job).hexdigest()
 
     def _key(self, task: Task[object]) -> str:
-        """A digest of all that a result depends on, so that one from other code or another release is not used."""
+        """Returns a digest of all that a result depends on, so that a result from other code is not reused."""
         return f"format {FORMAT}: {hashlib.sha256(ascii((self._code, task)).encode()).hexdigest()}"
 
     def results(self, tasks: Sequence[Task[Result]], later: int = 0) -> list[Result]:
-        """So many tasks will follow `later`."""
+        """Runs the tasks that have no saved result. The progress bar also counts `later` tasks that will follow."""
         total, new = self._done + len(tasks) + later, [task for task in tasks if self._key(task) not in self.journal]
         self._done += len(tasks) - len(new)
         for task, reply in self.workers.map(new):
@@ -55,9 +55,11 @@ class Kept:
 
 
 @contextmanager
-def kept(job: Job, file: Path | None, jobs: int | None, scheduler: str | None, progress: Progress) -> Iterator[Kept]:
-    """The caller removes the file, once all else is written."""
+def checkpointed(
+    job: Job, file: Path | None, jobs: int | None, scheduler: str | None, progress: Progress
+) -> Iterator[Checkpoint]:
+    """Starts the workers, and saves results in `file`, which the caller removes once its output is written."""
     with pool.connected(scheduler, jobs) as start, tempfile.TemporaryDirectory() as scratch, start(job) as workers:
         (file := file or Path(scratch, "journal")).parent.mkdir(parents=True, exist_ok=True)
         with closing(Journal(file.parent, file.name)) as journal:
-            yield Kept(job, workers, journal, progress)
+            yield Checkpoint(job, workers, journal, progress)

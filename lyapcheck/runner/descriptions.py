@@ -1,4 +1,4 @@
-"""Claims and papers as the records that `list`, `show` and a run folder hold."""
+"""Describes claims and papers in the records that `list`, `show` and a run folder use."""
 
 from __future__ import annotations
 
@@ -37,7 +37,7 @@ def claim_record(claim: Claim) -> Description:
 
 
 def paper_records(ids: Sequence[str], pictures: Mapping[tuple[str, str], Picture | None]) -> list[Paper]:
-    """The papers and the sections that hold any of these claims."""
+    """Returns the papers and the sections that hold any of these claims."""
     records = [
         Paper(
             key=paper.key,

@@ -55,7 +55,7 @@ def _reached(path: Path, text: bytes, folders: list[str]) -> Iterator[Path]:
         return
     for node in nodes:
         if isinstance(node, ast.Import):
-            yield from (place for alias in node.names for place in _module(alias.name, folders))
+            yield from (location for alias in node.names for location in _module(alias.name, folders))
         elif isinstance(node, ast.ImportFrom):
             yield from (
                 [path.parents[min(node.level, len(path.parents)) - 1]]
@@ -74,6 +74,6 @@ def _module(name: str, folders: list[str]) -> list[Path]:
         return []
     with suppress(ImportError, ValueError):
         for spec in filter(None, (PathFinder.find_spec(top, folders), find_spec(top))):
-            places = map(Path, spec.submodule_search_locations or [spec.origin or ""])
-            return [place.resolve() for place in places if place.name and place not in FOLDERS]
+            locations = map(Path, spec.submodule_search_locations or [spec.origin or ""])
+            return [location.resolve() for location in locations if location.name and location not in FOLDERS]
     return []

@@ -1,4 +1,4 @@
-"""A run's settings, and everything that a worker needs to do any part of it."""
+"""A job holds a run's settings, and everything that a worker needs to do any part of the run."""
 
 from __future__ import annotations
 
@@ -30,9 +30,9 @@ if TYPE_CHECKING:
 
 LARGEST_DIMENSION = 2000
 COARSEST = 1e-2
-"""Of the accuracies. Beyond it, no check could be informative."""
+"""This is the largest accuracy that a user may state. Beyond it, no check could be informative."""
 
-_LIBRARIES: tuple[str, ...] = (
+_LIBRARIES = (
     "lyapcheck",
     "numpy",
     "scipy",
@@ -43,8 +43,9 @@ _LIBRARIES: tuple[str, ...] = (
     "cvxpy",
     "matplotlib",
     "typst",
+    "clarabel",
+    "highspy",
 )
-_LIBRARIES += ("clarabel", "highspy")
 
 
 @dataclass(frozen=True)
@@ -57,19 +58,19 @@ class Job:
     functions: Mapping[str, Guarded] = field(default_factory=dict)
     accuracy: float = 0.0
     timeout: float = 10.0
-    """How long one call of a user's function may last."""
+    """One call of a user's function may last this many seconds."""
     problem: Study | None = None
     files: Sequence[File] = ()
-    """The users' files that the claims, the functions and the problem come from."""
+    """These are the user's files that the claims, the functions and the problem come from."""
     homes: Sequence[Path] = ()
-    """The files in which the claims and the functions that were given as objects are written."""
+    """These files define the claims and the functions that were given as Python objects."""
     options: Sequence[str] = ()
-    """The command line's options that name those files, for the commands that a run suggests."""
+    """These options of the command line name the user's files. The commands that a run suggests repeat them."""
     stored: Mapping[tuple[str, int], bytes] | None = None
-    """Instances to use in place of drawn ones, by their experiment and their number. Each is `packed`."""
+    """These `packed` instances replace drawn ones. Their keys are an experiment's name and an index."""
     store: bool = False
     illustrated: bool = True
-    """Whether to compute the pictures, proofs and worst cases that only the report needs."""
+    """If this is true, the run computes the pictures, proofs and worst cases that only the report needs."""
 
     def __post_init__(self) -> None:
         if self.instances < 1:
@@ -92,7 +93,7 @@ class Job:
 
     @cached_property
     def experiments(self) -> dict[str, Experiment]:
-        """With a user's function, only those that run it; and with their problem, only those that apply to it."""
+        """Returns the claims' experiments, less those that cannot use the user's function or problem."""
         applying = {e.name for claim in self.claims for e in claim.experiments if not self.obstacle(claim, e)}
         return {e.name: e for e in experiments_of(self.claims) if e.name in applying and self._runs(e)}
 
@@ -100,11 +101,11 @@ class Job:
         return not self.functions or bool(experiment.method and experiment.method.name in self.functions)
 
     def obstacle(self, claim: Claim, experiment: Experiment) -> str | None:
-        """A hypothesis that the user's problem fails, whatever is drawn for it."""
+        """Returns a hypothesis that the user's problem fails in this experiment, whatever is drawn for it."""
         return self.problem.unmet(claim, experiment) if self.problem else None
 
     def why_not(self, claim: Claim) -> str | None:
-        """The same, if there is one for each of the claim's experiments."""
+        """Returns a hypothesis that the user's problem fails, if it fails one in each of the claim's experiments."""
         obstacles = [self.obstacle(claim, e) for e in claim.experiments if self._runs(e)]
         return obstacles[0] if obstacles and all(obstacles) else None
 
@@ -113,15 +114,7 @@ class Job:
         return bool(self.functions or self.own_claims or self.files or (self.problem and self.problem.is_code))
 
     def claims_on(self, experiment: str) -> list[Claim]:
-        return self._claims_on.get(experiment, [])
-
-    @cached_property
-    def _claims_on(self) -> dict[str, list[Claim]]:
-        found: dict[str, list[Claim]] = {}
-        for claim in self.claims:
-            for name in {experiment.name for experiment in claim.experiments}:
-                found.setdefault(name, []).append(claim)
-        return found
+        return [claim for claim in self.claims if any(e.name == experiment for e in claim.experiments)]
 
     def subject(self, experiment: Experiment) -> Subject:
         if not self.problem or isinstance(view := self.problem.view(experiment), str):
@@ -136,11 +129,11 @@ class Job:
         return Trial(experiment, instance or experiment.draw(source, subject.problem), subject)
 
     def numbers(self, name: str, index: int) -> Encoded:
-        """Those of a stored instance, or None."""
+        """Returns the encoded numbers of a stored instance, or None if there is no such instance."""
         return marshal.loads(self.stored[name, index]) if self.stored and (name, index) in self.stored else None
 
     def settings(self) -> Settings:
-        """What decides the results, apart from the code."""
+        """Returns everything that decides the results, apart from the code."""
         return {
             "claims": list(self.ids),
             "seed": self.seed,
@@ -159,24 +152,24 @@ class Job:
         return hashlib.sha256(packed(dict(self.stored))).hexdigest()[:16] if self.stored else None
 
     def code(self) -> dict[str, str]:
-        """A digest or a version of each thing that computes."""
+        """Returns a digest or a version of each file and library that the results depend on."""
         reached = imports.digests([*(file.path for file in self.files), *self.homes])
         for file in self.files:  # it may have changed since it was loaded
             reached[file.path.name] = reached.get(file.path.name, "") + file.digest
         return {"lyapcheck's source": source_digest(), **reached, **versions()}  # a library's version is enough
 
     def __reduce__(self) -> tuple[type[Job], tuple[object, ...]]:
-        """Without the cached claims, which each worker finds in its own catalogue."""
+        """Pickles the job without its cached claims, which each worker finds in its own catalogue."""
         return Job, tuple(vars(replace(self)).values())
 
 
 def packed(plain: Encoded) -> bytes:
-    """Smaller than the objects, and quicker than their text. Version 2 of marshal depends on the values alone."""
+    """Returns an encoded instance as compact bytes. Version 2 of marshal depends on the values alone."""
     return marshal.dumps(plain, 2)
 
 
 def file_name(claim: str) -> str:
-    """A user's id may hold anything. One that had to change gets a digest, which keeps it apart from others."""
+    """Returns a safe file name for any claim id. An id that has to change gets a digest, to keep it unique."""
     safe = re.sub(r"[^A-Za-z0-9.-]", "_", claim)[:100].lstrip(".-")
     return safe if safe == claim else f"{safe}_{hashlib.sha256(claim.encode(errors='replace')).hexdigest()[:6]}"
 

@@ -1,4 +1,4 @@
-"""The source of a user's functions, for their report."""
+"""Collects the source code of a user's functions for the report."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ _DEEPEST, _MOST_LINES = 8, 40
 
 
 def listing(*things: object) -> list[str]:
-    """Of those that these things hold or call, in the order of their files."""
+    """Returns the source of each user's function that these objects hold or call, in the order of the files."""
     sources: dict[tuple[str, int], str] = {}
     seen, level = dict[int, object](), list(things)
     for _ in range(_DEEPEST):
@@ -28,7 +28,7 @@ def listing(*things: object) -> list[str]:
                 sources[name, first] = textwrap.dedent(
                     "".join(lines[:_MOST_LINES] + ["…"] * (len(lines) > _MOST_LINES))
                 )
-    texts = [sources[place].strip() for place in sorted(sources)]
+    texts = [sources[location].strip() for location in sorted(sources)]
     return [text for text in texts if not any(text != other and text.splitlines()[0] in other for other in texts)]
 
 

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from distributed import Client
 
 Future: TypeAlias = Any
-"""Of a `Reply`: the standard library's, or Dask's."""
+"""This is the standard library's or Dask's future of a `Reply`."""
 
 _CONNECT_SECONDS = 5
 
@@ -37,7 +37,7 @@ class PoolError(RuntimeError):
 
 
 def cores(groups: Path = Path("/sys/fs/cgroup")) -> int:
-    """Those that this process may use, within a container's quota."""
+    """Returns the number of cores that this process may use, within a container's quota."""
     count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     for names in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):
         with suppress(OSError, ValueError):
@@ -47,7 +47,7 @@ def cores(groups: Path = Path("/sys/fs/cgroup")) -> int:
 
 
 def _do(run: bytes, parcel: Parcel, task: Task[object]) -> Reply:
-    """On a thread, here or in a Dask worker: borrows one of the run's processes for the task."""
+    """Runs a task in an idle process of the run. It is called on a local thread or in a Dask worker."""
     with _lock:
         if not _idle.setdefault(run, []):
             _idle[run].append(Worker(parcel))
@@ -72,19 +72,19 @@ class Pool:
     submit: Callable[[Task[object]], Future]
     first_done: Callable[[list[Future]], Iterable[Future]]
     width: Callable[[], int]
-    """It grows when workers join a cluster."""
+    """This gives the number of tasks to submit at once, which grows when workers join a cluster."""
     seen: list[dict[str, str]]
-    """The versions on each machine."""
+    """These are the versions of the libraries on each machine."""
 
     def versions(self) -> dict[str, str]:
         return {name: ", ".join(sorted({machine[name] for machine in self.seen})) for name in self.seen[0]}
 
     def map(self, tasks: Iterable[Task[object]]) -> Iterator[tuple[Task[object], Reply]]:
-        """Replies as they come. Tasks are taken only as there is room, so memory does not grow with their number."""
+        """Yields the replies as they come. A task is taken from `tasks` only when it can be submitted."""
         waiting, running = iter(tasks), dict[Future, Task[object]]()
         while True:
-            room = max(self.width() - len(running), 0)
-            running |= {self.submit(task): task for task in itertools.islice(waiting, room)}
+            free = max(self.width() - len(running), 0)
+            running |= {self.submit(task): task for task in itertools.islice(waiting, free)}
             if not running:
                 return
             for done in self.first_done(list(running)):
@@ -93,7 +93,7 @@ class Pool:
 
 @contextmanager
 def connected(scheduler: str | None, jobs: int | None) -> Iterator[Callable[[Job], AbstractContextManager[Pool]]]:
-    """Gives what starts a job's workers. A wrong address shows here, before anything is written."""
+    """Yields a function that starts a job's workers. A wrong address fails here, before anything is written."""
     if jobs is not None and jobs < 1:
         raise InputError(f"--jobs must be at least 1, not {jobs}")
     if scheduler is None:
@@ -143,32 +143,27 @@ def _cluster(parcel: Parcel, client: Client) -> Iterator[Pool]:
     from distributed import wait
 
     def first_done(running: list[Future]) -> Iterable[Future]:
-        while client.status == "running" and (present := client.nthreads()):
-            if joined := [address for address in present if address not in threads]:
-                seen.extend(client.run(versions, workers=joined).values())
-            threads.clear()
-            threads.update(present)
-            with suppress(TimeoutError), client.as_current():
-                done = wait(running, _CONNECT_SECONDS, "FIRST_COMPLETED").done
-                for future in done:
-                    future.result()
-                return list(done)
-        raise PoolError("the Dask cluster has lost its scheduler or all its workers")
-
-    def guarded(running: list[Future]) -> Iterable[Future]:
         try:
-            return first_done(running)
-        except PoolError:
-            raise
+            while client.status == "running" and (present := client.nthreads()):
+                if joined := [address for address in present if address not in threads]:
+                    seen.extend(client.run(versions, workers=joined).values())
+                threads.clear()
+                threads.update(present)
+                with suppress(TimeoutError), client.as_current():
+                    done = wait(running, _CONNECT_SECONDS, "FIRST_COMPLETED").done
+                    for future in done:
+                        future.result()
+                    return list(done)
         except Exception as error:
             raise PoolError(f"the Dask cluster failed ({type(error).__name__}: {error})") from None
+        raise PoolError("the Dask cluster has lost its scheduler or all its workers")
 
     run, threads, seen = os.urandom(8), dict(client.nthreads()), list(client.run(versions).values())
     try:
         shared = client.submit(lambda: parcel, pure=False)  # sent once to each machine
         yield Pool(
             lambda task: client.submit(_do, run, shared, task, pure=False),
-            guarded,
+            first_done,
             lambda: 4 * sum(threads.values()),
             seen,
         )

@@ -14,13 +14,13 @@ _ONE_THREAD = dict.fromkeys(
 )
 
 _NEW_OBJECTS = 20_000
-"""Between two searches for garbage. With Python's 700, the libraries' objects are gone through again and again."""
+"""So many objects are made between two garbage collections. Python's 700 makes the imports slow."""
 
 _spare: list[subprocess.Popen[bytes]] = []
 
 
 def prepare() -> None:
-    """Starts one for the next `start`, in a process that is the command line's own."""
+    """Starts a worker's process ahead of the next `start`. Only the command line may call this."""
     gc.set_threshold(_NEW_OBJECTS)
     _spare.append(process := start())
     atexit.register(process.kill)

@@ -1,4 +1,4 @@
-"""A whole run: from a job to a finished run folder."""
+"""Runs a job, and writes its run folder."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from lyapcheck.runner.listing import listing
 from lyapcheck.runner.schedule import Progress, Schedule
 from lyapcheck.runner.tasks import ADVERSARY, Certify, Check, Compare, Examined, Illustrate
 from lyapcheck.runner.vetting import SOUND, Vet
-from lyapcheck.sampling.verdict import CUT_SHARE, INFORMATIVE_SHARE
+from lyapcheck.sampling.verdict import CUT_FRACTION, INFORMATIVE_FRACTION
 from reports import folder as layout
 from reports import proofs
 from reports.folder import FolderError, Journal, atomically, line
@@ -41,7 +41,7 @@ def run(
     report: bool = True,
     progress: Progress = lambda done, total: None,
 ) -> Run:
-    """Gives the record that it wrote to run.json."""
+    """Runs a job into `folder`, and returns the record that it wrote to run.json."""
     with ExitStack() as stack:
         start = stack.enter_context(pool.connected(scheduler, jobs))
         if resume:
@@ -86,12 +86,12 @@ def _publish(schedule: Schedule, folder: Path, *, report: bool) -> Run:
                 yield {"experiment": name, "instance": index}, schedule.result(Check(name, index)), methods[name]
 
     with atomically(folder / layout.CHECKS) as file:
-        write_checks(file, (place | row for place, one, _ in examined() for row in _rows(one)))
+        write_checks(file, (key | row for key, one, _ in examined() for row in _rows(one)))
     with atomically(folder / layout.SAMPLES) as file:
-        file.writelines(line({**place, "method": method, **one["behaviour"]}) for place, one, method in examined())
+        file.writelines(line({**key, "method": method, **one["behaviour"]}) for key, one, method in examined())
     if job.store:
         with atomically(folder / layout.INSTANCES) as file:
-            file.writelines(line(place | {"numbers": one["instance"]}) for place, one, _ in examined())
+            file.writelines(line(key | {"numbers": one["instance"]}) for key, one, _ in examined())
             for name, found in schedule.by_adversary.items():
                 if found:
                     file.write(line({"experiment": name, "instance": ADVERSARY, "numbers": json.loads(found["text"])}))
@@ -123,7 +123,7 @@ def recorded(
         settings=job.settings(),
         versions=versions,
         tolerances=layout.plain({k.lower(): v for k, v in vars(tolerance).items() if k.isupper()})
-        | {"informative_share": INFORMATIVE_SHARE, "cut_share": CUT_SHARE},
+        | {"informative_share": INFORMATIVE_FRACTION, "cut_share": CUT_FRACTION},
         problem={"name": job.problem.problem.name, "description": job.problem.description} if job.problem else None,
         claims=claims,
         papers=papers,

@@ -11,13 +11,12 @@ from typing import TypeVar, cast
 from generators.numerics.errors import InputError
 from lyapcheck.counterexamples.search import described
 from lyapcheck.counterexamples.worst import Cleared
-from lyapcheck.runner.attacks import Attack, Granted, merged
+from lyapcheck.runner.attacks import Attack, PassesAt, merged
 from lyapcheck.runner.job import Job
 from lyapcheck.runner.pool import Pool, PoolError
 from lyapcheck.runner.tasks import (
     ACCURACIES,
     ADVERSARY,
-    Again,
     Certify,
     Check,
     Compare,
@@ -25,6 +24,7 @@ from lyapcheck.runner.tasks import (
     Illustrate,
     Refute,
     Refuted,
+    StoredAttack,
     StoredWitness,
     Task,
 )
@@ -52,16 +52,16 @@ class Schedule:
     pool: Pool
     progress: Progress
     counts: dict[str, int] = field(default_factory=dict)
-    """How many instances each experiment has had."""
+    """This counts the instances that each experiment has had."""
     tallies: dict[str, Tally] = field(default_factory=dict)
     refuted: dict[str, Refuted | None] = field(default_factory=dict)
     by_adversary: dict[str, Refuted | None] = field(default_factory=dict)
     attacks: dict[str, record.Attack] = field(default_factory=dict)
     _failures: Counter[str] = field(default_factory=Counter)
     _fatal: dict[str, str] = field(default_factory=dict)
-    """How a user's code ended a worker."""
+    """This says how a user's code ended a worker, for each method or experiment on which it did."""
     _unproved: set[str] = field(default_factory=set)
-    """The claims that a piece of a proof has failed for."""
+    """A piece of a proof has failed for each of these claims, so their other pieces are skipped."""
     _done: int = 0
     _total: int = 0
 
@@ -78,7 +78,7 @@ class Schedule:
         self._attack()
         own = [claim for claim in job.claims if claim in job.own_claims and not self.tallies[claim.id].counts["error"]]
         self._do(Vet.of(own))
-        self._forgive()
+        self._advise_accuracy()
 
     def result(self, task: Task[Result]) -> Result:
         return cast(Result, self.journal[repr(task)])
@@ -95,7 +95,7 @@ class Schedule:
         return self._is_ours and is_false and catalogue.stored_witness(claim).exists()
 
     def _fixed_tasks(self) -> list[Task[object]]:
-        """Those that no instance affects."""
+        """Returns the tasks that depend on no instance: stored witnesses, and the report's pictures."""
         sections = [(p, s) for p in catalogue.papers() for s in p.sections if {*s.claims} & {*self.job.claims}]
         witnesses = [StoredWitness(claim.id) for claim in self.job.claims if self._has_witness(claim)]
         if not (self._is_ours and self.job.illustrated and sections):
@@ -128,7 +128,7 @@ class Schedule:
             found |= {task.claim: self.result(task) or found[task.claim] for task in batch}
 
     def _proofs(self, names: Iterable[str]) -> list[Certify]:
-        """Those still to do. A claim's last cases tend to be its longest, so they go first."""
+        """Returns the proving tasks still to do. A claim's last cases tend to take longest, so they go first."""
         sound = [self.tallies[name].claim for name in names if not self.tallies[name].counts["error"]]
         # Where no drawn instance meets the hypotheses, a proof can still decide.
         wanted = [
@@ -138,7 +138,7 @@ class Schedule:
         return [task for task in tasks if repr(task) not in self.journal]
 
     def _spared(self, claim: Claim) -> str | None:
-        """Why the adversary leaves a claim alone, if it does."""
+        """Returns the reason why the adversary leaves a claim alone, if it does."""
         found = self.refuted[claim.id]
         reasons = {
             "it was refuted already": found and found["counterexample"]["confirmed"],
@@ -151,7 +151,9 @@ class Schedule:
     def _attack(self) -> None:
         job, spared = self.job, {claim.id: self._spared(claim) for claim in self.job.claims}
         self.attacks = {name: unattacked(reason) for name, reason in spared.items() if reason}
-        again = [Again(name) for name in spared if (name, ADVERSARY) in (job.stored or {}) and not self.refuted[name]]
+        again = [
+            StoredAttack(name) for name in spared if (name, ADVERSARY) in (job.stored or {}) and not self.refuted[name]
+        ]
         names = [name for name, reason in spared.items() if not reason]
         self._do(self._proofs(name for name in names if isinstance(self.tallies[name].claim.at_states, Short)))
         attacks = [Attack(name, solved=self._solved(name)) for name in names]
@@ -168,10 +170,10 @@ class Schedule:
 
     def _solved(self, name: str) -> dict[int, Cleared]:
         pieces = {task.piece: self.result_if_any(task) for task in Certify.of(self.tallies[name].claim)}
-        return {place: Cleared(*piece["cleared"]) for place, piece in pieces.items() if piece and piece["cleared"]}
+        return {index: Cleared(*piece["cleared"]) for index, piece in pieces.items() if piece and piece["cleared"]}
 
-    def _forgive(self) -> None:
-        """An inexact solver is a fair explanation only if one accuracy explains every violation."""
+    def _advise_accuracy(self) -> None:
+        """Advises an accuracy for the user's inner solver, but only if that one accuracy explains every violation."""
         found = [one["counterexample"] for one in self.refuted.values() if one]
         records = [one for one in found if "passes_at_accuracy" in one]
         accuracies = [one["passes_at_accuracy"] or 0 for one in records]
@@ -181,13 +183,13 @@ class Schedule:
             one["passes_at_accuracy"] = enough
 
     def _passes_at(self, accuracy: float) -> bool:
-        """The whole run again, as far as its first fault, so that the advice holds when it is followed."""
+        """Repeats the run at this accuracy as far as its first violation, and tells whether there was none."""
         most = max(self.counts.values())
         rounds = [[Check(name, i) for name, count in self.counts.items() if i < count] for i in range(most)]
         attacks = [] if self.job.problem or self.job.stored else [Attack(name) for name in self.tallies]
         batches: list[Sequence[Check | Attack]] = [*rounds, attacks]
         for tasks in batches:
-            self._do(batch := [Granted(task, accuracy) for task in tasks])
+            self._do(batch := [PassesAt(task, accuracy) for task in tasks])
             if not all(map(self.result, batch)):
                 return False
         return True
@@ -206,7 +208,7 @@ class Schedule:
         return task
 
     def _is_settled(self, task: Task[object]) -> bool:
-        """Whether the task is in the journal, or is spared because the user's function has already ended a worker."""
+        """Tells whether a task has a result, after giving one to a task that would only fail as another did."""
         if repr(task) in self.journal:
             self._advance()
         elif isinstance(task, Check) and (cause := self._fatal.get(self._culprit(task))):
@@ -216,14 +218,14 @@ class Schedule:
         return repr(task) in self.journal
 
     def _culprit(self, task: Check) -> str:
-        """What would end the next worker too: the user's function, or else something on this experiment."""
+        """Returns what to blame if a check ends a worker: the user's function, or else the experiment."""
         method = self.job.experiments[task.experiment].method
         return method.name if method and method.name in self.job.functions else task.experiment
 
     def _without_result(self, task: Task[object], reply: Reply) -> object:
         if reply.status == "refused":
             raise InputError(reply.reason)
-        if isinstance(task, Refute | Again | Certify | Granted | Vet) and not reply.is_accident(self.job):
+        if isinstance(task, Refute | StoredAttack | Certify | PassesAt | Vet) and not reply.is_accident(self.job):
             self._unproved |= {task.claim} if isinstance(task, Certify) else set()
             return None
         if not isinstance(task, Check | Attack) or reply.status == "failed" or reply.is_accident(self.job):

@@ -1,4 +1,4 @@
-"""The pieces of a run. Each is a few plain values, which a worker turns into a result that JSON can hold."""
+"""Defines the tasks of a run. Each is a few plain values, from which a worker computes a result for JSON."""
 
 from __future__ import annotations
 
@@ -30,14 +30,14 @@ if TYPE_CHECKING:
 DRAWN_TRAJECTORIES = 10  # for each experiment, so many instances keep their curves for the report
 ADVERSARY = -1  # among stored instances, the number of one that refuted a claim, under that claim's id
 ACCURACIES = [float(f"1e-{k}") for k in range(13, 3, -1)]
-"""Those that a failure may advise."""
+"""After a failure of a user's function, the run may advise one of these accuracies."""
 
 Result = TypeVar("Result", covariant=True)
 
 
 @dataclass(frozen=True)
 class Task(Generic[Result]):
-    """Its `repr` is its key in the journal."""
+    """A task is a unit of work for a worker. Its `repr` is its key in the journal."""
 
     def run(self, job: Job) -> Result:
         raise NotImplementedError
@@ -45,7 +45,7 @@ class Task(Generic[Result]):
 
 @dataclass(frozen=True)
 class Compile(Task[None]):
-    """Has one worker compile a solver into Numba's cache, lest they all do."""
+    """This task compiles a solver into Numba's cache, so that the other workers need not."""
 
     module: str
 
@@ -58,12 +58,12 @@ class Examined(TypedDict):
     claims: dict[str, Outcome]
     behaviour: Behaviour
     instance: Encoded
-    """If the run stores them."""
+    """This is the encoded instance if the run stores its instances, and None otherwise."""
 
 
 @dataclass(frozen=True)
 class Check(Task[Examined]):
-    """Every claim on one instance of an experiment."""
+    """This task checks every claim of an experiment on one instance."""
 
     experiment: str
     index: int
@@ -97,12 +97,12 @@ class Check(Task[Examined]):
 class Refuted(TypedDict):
     counterexample: Counterexample
     text: str
-    """Of its witness."""
+    """This is the content of its witness file."""
 
 
 @dataclass(frozen=True)
 class StoredWitness(Task[Refuted]):
-    """Recomputes a false statement's minimal witness, so that its verdict never hangs on the seed."""
+    """This task recomputes a false statement's stored witness, so that its verdict never depends on the seed."""
 
     claim: str
 
@@ -114,7 +114,7 @@ class StoredWitness(Task[Refuted]):
 
 @dataclass(frozen=True)
 class Refute(Task[Refuted | None]):
-    """Shrinks and confirms a violation."""
+    """This task shrinks a violation and confirms it."""
 
     claim: str
     suspect: Suspect
@@ -128,7 +128,7 @@ class Refute(Task[Refuted | None]):
 
 
 def _drawn_on(job: Job, claim: Claim, subject: Subject) -> Subject | None:
-    """The report draws no control of ours, and no misprint."""
+    """Returns the subject to draw a counterexample on, or None for a control or a misprint, which get no picture."""
     is_minor = claim in catalogue.claims() and claim.expected == "refuted"
     is_minor = is_minor and (not claim.erratum or claim.erratum.fault == "misprint")
     return subject if job.illustrated and not is_minor else None
@@ -136,13 +136,13 @@ def _drawn_on(job: Job, claim: Claim, subject: Subject) -> Subject | None:
 
 def refuted(job: Job, found: Refutation, trial: Trial, part: Part) -> Refuted:
     example = found.witness.record(found.confirmation, _drawn_on(job, found.witness.claim, trial.subject))
-    example["passes_at_accuracy"] = _forgiving_accuracy(found.witness.claim, trial, part)
+    example["passes_at_accuracy"] = _passing_accuracy(found.witness.claim, trial, part)
     return Refuted(counterexample=example, text=found.witness.text())
 
 
 @dataclass(frozen=True)
-class Again(Task[Refuted | None]):
-    """The instance with which the adversary refuted a claim, in the run whose stored instances this one uses."""
+class StoredAttack(Task[Refuted | None]):
+    """This task confirms the counterexample that the adversary found in the run that `--instances-from` names."""
 
     claim: str
 
@@ -159,8 +159,8 @@ class RefusalError(InputError):
     """A task has found that the user's input is wrong, which ends the run."""
 
 
-def _forgiving_accuracy(claim: Claim, trial: Trial, part: Part) -> float | None:
-    """How inexact an inner solver would explain the violation, if a small error does."""
+def _passing_accuracy(claim: Claim, trial: Trial, part: Part) -> float | None:
+    """Returns the least inaccuracy of the user's inner solver that explains a violation, if a small one does."""
     for accuracy in ACCURACIES if trial.subject.function(trial.experiment) else ():
         lenient = Trial(trial.experiment, trial.instance, replace(trial.subject, accuracy=accuracy))
         with suppress(SolverError):
@@ -182,7 +182,7 @@ class Illustrate(Task[Picture | None]):
 
 @dataclass(frozen=True)
 class Compare(Task[Picture | None]):
-    """The rate of a theorem of ours, beside the printed one and the one that is attained."""
+    """This task plots the rate of a theorem of ours, beside the printed rate and the one that is attained."""
 
     claim: str
 
@@ -205,7 +205,7 @@ class Rate(Task["Figures"]):
 
 @dataclass(frozen=True)
 class Certify(Task[proving.Piece]):
-    """A piece of a claim's proof and worst cases."""
+    """This task computes one piece of a claim's proof and worst cases."""
 
     claim: str
     piece: int

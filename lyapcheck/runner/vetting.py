@@ -29,11 +29,11 @@ _ZERO = 1e-8  # of |x − x*|², where the squares of all unknown vectors add up
 
 class Vetted(TypedDict):
     differs: str | None
-    """That its code differs from call to call, if it does."""
+    """This warns that the claim's code gives different results from call to call."""
     vacuous: str | None
-    """That only x = x* meets its hypotheses, if that is so."""
+    """This warns that only x = x* meets the claim's hypotheses."""
     unused: str | None
-    """That it builds an inequality which it never yields, if it does."""
+    """This warns that the claim builds an inequality which it never yields."""
 
 
 SOUND = Vetted(differs=None, vacuous=None, unused=None)

@@ -1,4 +1,4 @@
-"""A worker: a process that does one task at a time, and that can be lost without losing the run.
+"""A worker is a process that does one task at a time, and that can be lost without losing the run.
 
 A pool such as joblib's breaks as a whole when one process dies or hangs, and cannot say on which task. Users'
 functions do both, so each worker here is a child process of its own, spoken to over its standard streams.
@@ -45,7 +45,7 @@ class Reply(NamedTuple):
     result: object = None
 
     def is_accident(self, job: Job) -> bool:
-        """Whether a worker was lost through no fault of a user's code."""
+        """Tells whether a worker was lost through no fault of a user's code."""
         return self.status == "lost" and (not job.has_user_code or self.reason.endswith("signal 9"))
 
     @property
@@ -57,10 +57,10 @@ class Reply(NamedTuple):
 
 @dataclass(frozen=True)
 class Parcel:
-    """A job, packed. The users' files go first, since the job refers to what they define."""
+    """A parcel is a pickled job, with the user's files, which a worker must load before it unpickles the job."""
 
     digest: str | None
-    """Of our source, for a worker on another machine to compare with its own."""
+    """This is a digest of lyapcheck's source, which a worker on another machine compares with its own."""
     path: list[str]
     files: list[usercode.File]
     job: bytes
@@ -72,7 +72,7 @@ class Parcel:
 
 class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
     def reducer_override(self, thing: object) -> object:
-        """A function under `functools.cache` goes by name, which a worker cannot find in a notebook."""
+        """Pickles code and cached functions by value, since a worker cannot find a notebook's functions by name."""
         if isinstance(thing, CodeType):  # cloudpickle would drop the file's name, which messages give
             return marshal.loads, (marshal.dumps(thing),)
         for file, module in usercode.LOADED.items() if callable(thing) else ():
@@ -86,7 +86,7 @@ class _Packer(cloudpickle.Pickler):  # type: ignore[misc]
 
 
 def _packed(job: Job) -> bytes:
-    """Code from modules that are not installed, such as a test's, goes by value: a worker may not find it by name."""
+    """Pickles a job. Code from modules that are not installed goes by value, since a worker may not find them."""
     installed = (sys.prefix, sys.base_prefix)
     loose = [
         module
@@ -142,7 +142,7 @@ class Worker:
 
 
 def _listen(requests: IO[bytes], inbox: queue.SimpleQueue[Any]) -> None:
-    """The stream closes when the parent ends, however it ends, and the worker goes with it."""
+    """Queues the parent's requests, and ends the worker when the stream closes, as it does when the parent ends."""
     try:
         while True:
             inbox.put(pickle.load(requests))

@@ -1,1 +1,1 @@
-"""Judges a claim: on one instance, and then on all of them."""
+"""Judges a claim on each drawn instance, and then on all of them together."""

@@ -19,34 +19,34 @@ from theorems.language.mistakes import UsageError
 
 @dataclass(frozen=True)
 class Finding:
-    """The checks of one inequality on one instance, with the sides of the worst."""
+    """A finding sums up the checks of one inequality on one instance, and keeps the sides of the worst check."""
 
     label: str
     relation: str
     checks: int
     informative: int
     tightness: float | None
-    """1 is sharp, and more is a violation. An equation has none."""
+    """This is 1 for a sharp inequality, more for a violated one, and None for an equation."""
     violated: bool
     tied: bool
-    """A strict inequality whose sides are equal to within their error."""
+    """This is true of a strict inequality whose sides are equal to within their error."""
     score: float
-    """The violation beyond the error bound, relative to the sides: what a search maximises."""
+    """This is the violation beyond the error bound, relative to the sides. A search maximises it."""
     row: int
     lhs: Number
     rhs: Number
     error: float
     sides: tuple[Approx, Approx, Array] | None
-    """Of a scalar inequality, with where it is asserted."""
+    """For a scalar inequality, these are both sides at every sample, and a mask of where it is asserted."""
     closeness: Array
-    """At each sample, the greatest excess of the left side, relative to the sides; NaN where it is noise."""
+    """This is the left side's largest relative excess at each sample, or NaN where that is noise."""
     is_limit: bool
     times: Array | None = None
-    """On a trajectory, the times of its samples. An inequality that has fewer rows is about the last ones."""
+    """These are the times of a trajectory's samples. An inequality that has fewer rows is about the last ones."""
 
     @property
     def curves(self) -> tuple[Array, Array] | None:
-        """For a scalar inequality, both sides at every sample, with NaN where they are not above their error."""
+        """Returns both sides of a scalar inequality at every sample, with NaN where their error hides them."""
         return self.sides and (_visible(self.sides[0], self.sides[2]), _visible(self.sides[1], self.sides[2]))
 
     @property
@@ -55,16 +55,16 @@ class Finding:
 
     @property
     def diverges(self) -> bool:
-        """Whether a run that is to converge ends farther from its goal than it began."""
+        """Tells whether a run that should converge ends farther from its limit than it began."""
         return self.is_limit and self.violated and CONVERGED * float(self.lhs) > float(self.rhs)
 
     @property
     def moments(self) -> list[float]:
-        """The time of the worst check, after the time before it, which it may be compared with."""
+        """Returns the time of the worst check, preceded by the time before it, which the check may refer to."""
         if self.times is None:
             return []
-        place = self.row + len(self.times) - len(self.closeness)
-        return [float(t) for t in self.times[max(0, place - 1) : place + 1]]
+        index = self.row + len(self.times) - len(self.closeness)
+        return [float(t) for t in self.times[max(0, index - 1) : index + 1]]
 
     @property
     def exact(self) -> bool:
@@ -73,7 +73,7 @@ class Finding:
 
 @np.errstate(all="ignore")
 def judge(inequality: Inequality) -> Finding | None:
-    """None if the inequality is asserted for no sample."""
+    """Compares an inequality's sides at every sample. Returns None if it is asserted for no sample."""
     lhs, rhs = approx(inequality.lhs), approx(inequality.rhs)
     scale = sides = np.maximum(lhs.size, rhs.size)
     if inequality.scale is not None:
@@ -131,13 +131,13 @@ def judge(inequality: Inequality) -> Finding | None:
 
 @dataclass(frozen=True)
 class Judgement:
-    """Of one statement, on one instance."""
+    """A judgement holds the findings of one statement on one instance."""
 
     findings: list[Finding]
     unasserted: list[str]
-    """The inequalities whose `where` left no sample."""
+    """These are the labels of the inequalities whose `where` left no sample."""
     undecided: Literal["budget", "horizon", "noise"] | None = None
-    """Why a trajectory settles nothing, if it does not."""
+    """This is the reason why a trajectory decides nothing, or None if it decides the statement."""
 
     @staticmethod
     def of(inequalities: Iterable[Inequality]) -> Judgement:
@@ -153,7 +153,7 @@ def _visible(side: Approx, where: Array) -> Array:
 
 
 def _exponent_ratio(value: Approx, envelope: Approx) -> float | None:
-    """The claimed exponent over the observed one, from the start to the last sample above the noise."""
+    """Returns the claimed exponent over the observed one, from the start to the last sample above the noise."""
     everywhere = np.ones((len(value.value), 1), dtype=bool)
     observed, claimed = _visible(value, everywhere), _visible(envelope, everywhere)
     above = np.flatnonzero((observed > 0) & (claimed > 0))

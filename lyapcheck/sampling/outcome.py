@@ -1,4 +1,4 @@
-"""What one instance shows of one claim, as the run's journal keeps it."""
+"""Records what one instance shows of one claim, in the form that the run's journal keeps."""
 
 from __future__ import annotations
 
@@ -18,13 +18,13 @@ from theorems.language.mistakes import UsageError
 
 _DRAWN_SAMPLES = 64
 MISTAKE = "mistake"
-"""A fault that we can name in a user's code."""
+"""This is the cause of an error that is a recognised mistake in a user's code."""
 
 Status = Literal["checked", "undecided", "outside", "error"]
 
 
 class Found(TypedDict):
-    """A `Finding`."""
+    """This is a `Finding` in plain values."""
 
     on: Part
     inequality: str
@@ -44,7 +44,7 @@ class Found(TypedDict):
 class Outcome(TypedDict):
     status: Status
     cause: str | None
-    """Of being undecided; or, of an error, that it is a `MISTAKE`."""
+    """This says why the instance is undecided, or that its error is a `MISTAKE`."""
     reason: str | None
     findings: list[Found]
     unasserted: list[tuple[Part, str]]
@@ -64,7 +64,7 @@ def rounded(numbers: Array | list[float], digits: int) -> list[float]:
 
 
 def checked(trial: Trial, claim: Claim, *, drawn: bool, instead: Outcome | None = None) -> Outcome:
-    """`drawn` keeps curves for the report. `instead` is the outcome of a trajectory that is not to be followed."""
+    """Checks a claim on a trial. `drawn` keeps curves for the report, and `instead` replaces a trajectory's outcome."""
     result = outcome("checked")
     try:
         if unmet := trial.unmet(claim):
@@ -87,7 +87,7 @@ def checked(trial: Trial, claim: Claim, *, drawn: bool, instead: Outcome | None 
 
 
 def _needed(trial: Trial, claim: Claim, cause: str) -> str:
-    """What would have decided the instance."""
+    """Returns, in words, what would have decided an undecided instance."""
     if cause == "budget":
         path = trial.path.trajectory
         return f"a trajectory fits the budget, but one got to only {path.reached:.3g} of {path.times[-1]:.3g}"

@@ -1,4 +1,4 @@
-"""An instance's trajectory, and where a statement is checked on it.
+"""Runs a method on an instance, and chooses the times at which a statement is checked.
 
 An iteration is checked at every step. A flow is integrated once, and kept at many more times than a statement can
 afford. The statement is checked at a few of them, and then between those, where its sides have come closest.
@@ -21,9 +21,9 @@ from methods.flows.trajectory import Trajectory
 from theorems.language.claim import Experiment, Statement
 from theorems.language.samples import Known, Samples
 
-_KEPT = 32  # times, from each of a flow's fixed samples to the next
+_SUBDIVISIONS = 32  # times, from each of a flow's fixed samples to the next
 _PEAKS, _PARTS = 2, 8  # so many of an inequality's closest approaches have their gaps cut in so many parts
-_ROOM = 4  # by which `Experiment.until` must hold
+_MARGIN = 4  # by which `Experiment.until` must hold
 
 
 @dataclass(frozen=True)
@@ -32,25 +32,25 @@ class Path:
     process: Process
     trajectory: Trajectory
     fixed: Array
-    """The rows at times that depend on the horizon alone."""
+    """These are the rows whose times depend on the horizon alone."""
     first: Array
-    """The rows that are looked at first."""
+    """These are the rows at which a statement is checked first."""
     known: Known = field(default_factory=dict)
 
     @staticmethod
-    def of(experiment: Experiment, states: Samples, moments: Sequence[float] = (), share: float = 1.0) -> Path:
-        """Over this share of the horizon. `moments` are further times to look at: those of a witness."""
+    def of(experiment: Experiment, states: Samples, moments: Sequence[float] = (), fraction: float = 1.0) -> Path:
+        """Runs the method over a fraction of its horizon. `moments` are further times to check, from a witness."""
         process, instance = states.process, states.instance
         if process is None or experiment.horizon is None:
             raise ValueError(f"{experiment.name} needs a method and a horizon to have trajectories")
         start, begin = process.start(instance), float(states.time.value[0, 0])
-        horizon = share * float(experiment.horizon(states))
+        horizon = fraction * float(experiment.horizon(states))
         if not 0 <= horizon < math.inf:
             raise SolverError(f"the horizon must be a positive number, not {horizon:g}")
         process.prepare(start, begin, begin + horizon)
         if process.method.discrete:
             until = experiment.until
-            ends = (lambda path: _holds_with_room(until, Samples.along(instance, process, path))) if until else None
+            ends = (lambda path: _holds_with_margin(until, Samples.along(instance, process, path))) if until else None
             trajectory = process.iterate(start, int(begin), int(begin) + math.ceil(horizon), ends)
             steps = sample_steps(math.ceil(horizon), experiment.times)
             fixed = steps[steps < len(trajectory.times) - bool(trajectory.reached)].astype(int)
@@ -58,10 +58,10 @@ class Path:
         grid = begin + sample_times(horizon, experiment.times)
         kept = first = np.union1d(grid, [t for t in moments if grid[0] < t < grid[-1]])
         if not is_precise(start):  # there, each further time costs a step
-            between = grid[:-1, None] + np.diff(grid)[:, None] * (np.arange(_KEPT) / _KEPT)
+            between = grid[:-1, None] + np.diff(grid)[:, None] * (np.arange(_SUBDIVISIONS) / _SUBDIVISIONS)
             # Each instance also looks at times of its own, so that together they leave no gap.
             phase = int(1000 * np.abs(floats(start)).sum() + math.pi)
-            kept, first = np.union1d(kept, between), np.union1d(first, between[len(grid) // 2 :, phase % _KEPT])
+            kept, first = np.union1d(kept, between), np.union1d(first, between[len(grid) // 2 :, phase % _SUBDIVISIONS])
         return Path(states, process, process.trajectory(start, kept), kept.searchsorted(grid), kept.searchsorted(first))
 
     def samples(self, rows: Array) -> Samples:
@@ -69,7 +69,7 @@ class Path:
         return Samples.along(self.states.instance, self.process, self.trajectory.rows(rows), known)
 
     def judged(self, statement: Statement, shorter: Callable[[], Path | None]) -> Judgement:
-        """A flow's tolerance follows its horizon, so a `shorter` run of it is more accurate."""
+        """Judges a statement. If noise hides a limit, it tries earlier times, and a `shorter`, more accurate run."""
         judgement = self._closely(statement)
         if self.trajectory.reached is not None:
             return replace(judgement, undecided="budget")
@@ -80,7 +80,7 @@ class Path:
         return replace(judgement, undecided="noise")
 
     def _earlier_limits(self, statement: Statement) -> list[Finding]:
-        """Errors grow with time, so a convergence that they hide at the horizon may be plain to see before it."""
+        """Returns the findings of convergence at an earlier time, before growing errors have hidden it."""
         elapsed = self.trajectory.times - self.trajectory.times[0]
         for end in elapsed[-1] / 3.0 ** np.arange(16):
             tail = elapsed[:-1].searchsorted(np.linspace(1 - TAIL, 1, _PARTS) * end)
@@ -108,12 +108,12 @@ class Path:
         return replace(judgement, findings=[replace(f, times=times) for f in judgement.findings])
 
 
-def _holds_with_room(statement: Statement, s: Samples) -> bool:
-    return all(_ROOM * (found.lhs + found.error) <= found.rhs for found in Judgement.of(statement(s)).findings)
+def _holds_with_margin(statement: Statement, s: Samples) -> bool:
+    return all(_MARGIN * (found.lhs + found.error) <= found.rhs for found in Judgement.of(statement(s)).findings)
 
 
 def _closeness(found: Finding, rows: Array) -> Array:
-    """An inequality between neighbours, such as that a quantity falls, is closest where it falls slowest."""
+    """Returns how close each row is to failing. An inequality between neighbouring rows is measured per unit time."""
     closeness = np.nan_to_num(found.closeness, nan=-np.inf)
     if len(closeness) == len(rows) or found.times is None:
         return closeness

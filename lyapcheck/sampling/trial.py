@@ -1,4 +1,4 @@
-"""One instance under test: its hypotheses, its trajectory, and what each claim finds on it."""
+"""A trial is one instance under test, with its hypotheses, its trajectory, and what each claim finds on it."""
 
 from __future__ import annotations
 
@@ -25,13 +25,13 @@ from theorems.language.samples import Samples
 
 @dataclass(frozen=True)
 class Subject:
-    """What is under test in place of our own: a user's functions, by the name of the method, or their problem."""
+    """A subject holds what a user puts under test: their functions, by the name of the method, or their problem."""
 
     functions: Mapping[str, Callable[..., Array]] = field(default_factory=dict)
     accuracy: float = 0.0
     problem: Problem | None = None
     noise: float = 0.0
-    """How accurate that problem's derivatives are, where they are differences."""
+    """This is the error of that problem's derivatives, if they are finite differences."""
 
     def function(self, experiment: Experiment) -> Callable[..., Array] | None:
         return self.functions.get(experiment.method.name) if experiment.method else None
@@ -55,7 +55,7 @@ class Trial:
     subject: Subject = OURS
     second_opinion: bool = False
     moments: Sequence[float] = ()
-    """Times that a flow is to be checked at, besides the usual ones."""
+    """A flow is checked at these times, besides the usual ones."""
     _met: dict[object, bool] = field(default_factory=dict, init=False)
 
     @cached_property
@@ -75,7 +75,7 @@ class Trial:
     @cached_property
     @warm()
     def _path(self) -> Path | SolverError:
-        """A failure is kept too, so that the claims that share the trajectory do not each wait for it."""
+        """Runs the method once. A failure is cached too, so that each claim need not wait for it again."""
         try:
             return Path.of(self.experiment, self.states, self.moments)
         except SolverError as failure:
@@ -85,7 +85,9 @@ class Trial:
     @warm()
     def _shorter(self) -> Path | None:
         with suppress(SolverError):
-            path = None if self.path.process.method.discrete else Path.of(self.experiment, self.states, share=_SHORTER)
+            path = (
+                None if self.path.process.method.discrete else Path.of(self.experiment, self.states, fraction=_SHORTER)
+            )
             return path if path and path.trajectory.reached is None else None
         return None
 
@@ -107,7 +109,7 @@ class Trial:
         return self._met[condition.test]
 
     def unmet(self, claim: Claim) -> Condition | None:
-        """The first hypothesis that fails."""
+        """Returns the first of the claim's hypotheses that this instance fails, if any."""
         planted = [] if self.instance.problem is self.subject.problem else [PLANTED]
         return next((c for c in (*planted, *claim.hypotheses) if not self.meets(c)), None)
 
@@ -126,7 +128,7 @@ class Trial:
 
     @np.errstate(all="ignore")
     def _at_states(self, statement: Statement) -> Judgement:
-        """A statement that branches gets its states one by one. Those where a branch turns on rounding drop out."""
+        """Judges a statement at all states, or one by one if it branches. A state where rounding decides is dropped."""
         with suppress(BranchError):
             return Judgement.of(statement(self.states))
         findings: list[Finding] = []
@@ -142,7 +144,7 @@ class Trial:
 
 @dataclass(frozen=True)
 class Run:
-    """What a real run of one part of a claim found."""
+    """A run holds what one part of a claim found on a real problem."""
 
     trial: Trial
     part: Part

@@ -1,4 +1,4 @@
-"""From a claim's records, instance by instance, to its verdict."""
+"""Adds up a claim's outcomes, instance by instance, and reaches its verdict."""
 
 from __future__ import annotations
 
@@ -12,21 +12,21 @@ from reports.record import Counterexample, Curve, Evidence, Figures, Part, Verdi
 from theorems.curves import CURVES
 from theorems.language.claim import Claim
 
-INFORMATIVE_SHARE = 0.25
-"""A claim holds only if this share of its instances was decided; and if each of its inequalities rose above the
-noise on this share of the instances that assert it."""
+INFORMATIVE_FRACTION = 0.25
+"""A claim holds only if this fraction of its instances was decided; and if each of its inequalities rose above the
+noise on this fraction of the instances that assert it."""
 
-CUT_SHARE = 0.25
-"""And only if no more than this share of its trajectories ran out of budget."""
+CUT_FRACTION = 0.25
+"""A claim holds only if no more than this fraction of its trajectories ran out of budget."""
 
 _SUSPECTS = 3
 
 
 class Suspect(NamedTuple):
-    """A violation, to be shrunk and confirmed. Those at states, and the largest, sort first."""
+    """A suspect is a violation still to be confirmed. Those at states sort first, and then the largest."""
 
     on: Part
-    smallness: float
+    negated_score: float
     experiment: str
     instance: int
     row: int
@@ -37,7 +37,7 @@ class Tally:
     claim: Claim
     counts: Counter[str] = field(default_factory=Counter)
     reasons: dict[str, str] = field(default_factory=dict)
-    """The first reason for each status, and for each cause of being undecided."""
+    """This keeps the first reason for each status, and for each cause of being undecided."""
     evidence: dict[tuple[Part, str], Evidence] = field(default_factory=dict)
     suspects: list[Suspect] = field(default_factory=list)
     curves: list[Curve] = field(default_factory=list)
@@ -46,8 +46,8 @@ class Tally:
         status, findings, cause = outcome["status"], outcome["findings"], outcome["cause"]
         self.counts.update(filter(None, [status, cause]))
         if outcome["reason"]:
-            place = f"instance {index} of {experiment}: " if status == "error" and not cause else ""
-            self.reasons.setdefault(cause or status, place + outcome["reason"])
+            prefix = f"instance {index} of {experiment}: " if status == "error" and not cause else ""
+            self.reasons.setdefault(cause or status, prefix + outcome["reason"])
         for on, label in outcome["unasserted"]:
             self._evidence(on, label)
         for on, label in dict.fromkeys((found["on"], found["inequality"]) for found in findings):
@@ -57,10 +57,10 @@ class Tally:
             self.suspects = sorted([*self.suspects, min(suspects)])[:_SUSPECTS]
 
     def add_attack(self, closest: list[tuple[Part, str, float]], error: str | None) -> None:
-        """The adversary's instances are no evidence that a claim holds, so they are not counted."""
+        """Adds the adversary's tightness or error. Its instances are no evidence, so they are not counted."""
         for on, label, tightness in closest:
             if total := self.evidence.get((on, label)):
-                total["tightness"] = _greatest([total["tightness"], tightness])
+                total["tightness"] = _maximum([total["tightness"], tightness])
         if error:
             self.counts["error"] += 1
             self.reasons.setdefault("error", error)
@@ -84,21 +84,21 @@ class Tally:
         for found in findings:
             total["checks"] += found["checks"]
             total["informative"] += found["informative"]
-            total["tightness"] = total["drawn_tightness"] = _greatest([total["tightness"], found["tightness"]])
+            total["tightness"] = total["drawn_tightness"] = _maximum([total["tightness"], found["tightness"]])
             if "curve" in found and (not self.curves or self.curves[0]["label"] == total["label"]):
                 names = CURVES.get(self.claim.id.partition(".")[0], {}).get(total["label"], ())
                 self.curves.append({**found["curve"], "names": list(names)})
 
     @property
     def shortfall(self) -> str | None:
-        """What the claim needs in order to hold, and has not had."""
+        """Returns the evidence that the claim still needs in order to hold, or None if it has enough."""
         counts = self.counts
         tried = counts["checked"] + counts["undecided"] - counts["unfollowed"]
         if not tried:
             return self.reasons.get("unfollowed") or self.reasons.get("outside") or "an instance"
-        if counts["budget"] > CUT_SHARE * tried:
+        if counts["budget"] > CUT_FRACTION * tried:
             return f"{self.reasons['budget']}, and {counts['budget']} of {tried} fell short"
-        if counts["checked"] < INFORMATIVE_SHARE * tried:
+        if counts["checked"] < INFORMATIVE_FRACTION * tried:
             cause = max(("horizon", "noise", "budget"), key=counts.__getitem__)
             return f"{self.reasons[cause]}; {counts['undecided']} of {tried + counts['unfollowed']} are undecided"
         for part in (part for part in parts(self.claim) if part not in {on for on, _ in self.evidence}):
@@ -106,18 +106,18 @@ class Tally:
         for (_, label), total in self.evidence.items():
             if not total["instances"]:
                 return f"a sample that “{label}” is asserted for"
-            if total["informative_instances"] < INFORMATIVE_SHARE * total["instances"]:
-                share = f"{total['informative_instances']} of {total['instances']} instances"
-                return f"sides of “{label}” that can be told from 0, but they rose above the noise on only {share}"
+            if total["informative_instances"] < INFORMATIVE_FRACTION * total["instances"]:
+                fraction = f"{total['informative_instances']} of {total['instances']} instances"
+                return f"sides of “{label}” that can be told from 0, but they rose above the noise on only {fraction}"
         return None
 
     @property
     def lacks_evidence(self) -> bool:
-        """Whether more instances could turn it into `holds`."""
+        """Tells whether more instances could make the claim hold."""
         return bool(self.shortfall) and not (self.counts["violated"] or self.counts["error"])
 
     def verdict(self, counterexample: Counterexample | None, *, users_problem: bool) -> tuple[Verdict, str | None]:
-        """With its reason, unless it is plain."""
+        """Returns the verdict, with a reason unless it is `holds` or `refuted`."""
         if counterexample and counterexample["confirmed"]:
             return "refuted", None
         if self.counts["error"]:
@@ -147,11 +147,11 @@ class Tally:
             "mistake": self.reasons.get(MISTAKE),
             "checks": sum(total["checks"] for total in totals),
             "informative": sum(total["informative"] for total in totals),
-            "tightness": _greatest([total["tightness"] for total in totals]),
+            "tightness": _maximum([total["tightness"] for total in totals]),
             "inequalities": totals,
             "curves": self.curves,
         }
 
 
-def _greatest(numbers: list[float | None]) -> float | None:
+def _maximum(numbers: list[float | None]) -> float | None:
     return max((number for number in numbers if number is not None), default=None)
