@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 from generators.numerics.precise import Precise
 from lyapcheck.explaining.expressions import ARITHMETIC, Tree, combined, constant
@@ -50,9 +50,9 @@ class Expander:
             return self(number.args[0].source.flat[number.args[1]])
         a, b = self(number.args[0]), self(number.args[-1])
         if number.op in ARITHMETIC and (number.op != "/" or b.is_constant()):
-            return ARITHMETIC[number.op](a, b)
-        if number.op == "^" and b in (2, 3):
-            return a ** (2 if b == 2 else 3)
+            return cast("fmpq_mpoly", ARITHMETIC[number.op](a, b))
+        if number.op == "^" and b.is_constant() and float(number.args[1]) in (2, 3):
+            return a ** int(float(number.args[1]))
         if number.op == "abs":
             self.branches.append(Branch(number.args[0], ">=" if number.args[0].number >= 0 else "<", Precise(0)))
             return a if number.args[0].number >= 0 else -a

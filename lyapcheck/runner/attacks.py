@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import cast
 
 from lyapcheck.counterexamples.search import Effort, Hunt, Summary
 from lyapcheck.counterexamples.worst import Cleared
@@ -45,7 +46,7 @@ class Attack(Task[Attacked]):
                 hunt.search(effort, shard=self.shard)
         except Exception as error:  # a user's statement may raise anything
             return self.failed(f"on an instance of the adversary's: {cause_of(error)}")
-        result = Attacked(**hunt.summary())
+        result = cast(Attacked, hunt.summary())
         if found := hunt.refutation:
             result["refuted"] = refuted(job, found, found.witness.trial(subject), found.witness.part)
         return result

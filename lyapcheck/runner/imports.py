@@ -64,7 +64,7 @@ def _reached(path: Path, text: bytes, folders: list[str]) -> Iterator[Path]:
             )
         elif isinstance(node, ast.Constant) and isinstance(name := node.value, str) and 0 < len(name) < 200:
             with suppress(OSError, ValueError):  # a text need not be a possible path
-                beside = [Path(folder, name + end) for folder in (path.parent, *folders, ".") for end in ("", ".py")]
+                beside = [Path(one, name + end) for one in (str(path.parent), *folders, ".") for end in ("", ".py")]
                 yield from (one.resolve() for one in beside if one.suffix in _NAMED and one.is_file())
 
 
