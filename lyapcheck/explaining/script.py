@@ -1,4 +1,4 @@
-"""An exact calculation as a Python script that needs only the standard library."""
+"""Writes an exact calculation as a Python script that needs only the standard library."""
 
 from __future__ import annotations
 
@@ -59,14 +59,14 @@ class _Writer:
     relations: dict[Step, list[str]] = field(default_factory=dict)
 
     def trees(self, step: Step) -> list[Tree]:
-        """Its expression, and then both sides of each comparison that chose it."""
+        """Returns a step's expression, and then both sides of each comparison that chose that expression."""
         if step.kind == "given":
             return [self.calculation.source(step)]
         branches = [branch for branch in step.branches if branch.left.exact and branch.right.exact]
         with suppress(NotPolynomialError):
             if step.kind == "oracle":
                 return self._expanded(step)
-        build = self.calculation.tree
+        build = self.calculation.build.part
         compared = {(build([b.left]), b.relation, build([b.right])): None for b in branches}
         self.relations[step] = [relation for _, relation, _ in compared]
         source = self.calculation.source(step) if step.source.size else constant(0)
@@ -76,8 +76,8 @@ class _Writer:
         expand = Expander(step.args)
         entries = [expand.tree(expand(number)) for number in step.source.flat]
         exact = [b for b in (*step.branches, *expand.branches) if b.left.exact and b.right.exact]
-        gaps = {(*sorted(expand.gap(b).items()), b.relation): (expand.gap(b), b.relation) for b in exact}
-        kept = [(gap, relation) for gap, relation in gaps.values() if any(gap)]
+        gaps = {(str(gap := expand.gap(b)), b.relation): (gap, b.relation) for b in exact}
+        kept = [(gap, relation) for gap, relation in gaps.values() if not gap.is_constant()]
         self.relations[step] = [relation for _, relation in kept]
         whole = entries[0] if len(entries) == 1 else Tree("tuple", tuple(entries), len(entries))
         return [whole, *(side for gap, _ in kept for side in (expand.tree(gap), constant(0)))]
@@ -143,18 +143,18 @@ def _plain(text: str) -> str:
 
 
 def _chosen(calculation: Calculation) -> list[Branch]:
-    """The statement's own comparisons, such as a maximum's, that have put a number into a side."""
+    """Returns the statement's own comparisons, such as a maximum's, that have put a number into a side."""
     stack: list[Any] = [side.source[0] for side in calculation.sides]
     seen = set[object]()
     while stack:
         if isinstance(number := stack.pop(), Traced) and number.key not in seen:
             seen.add(number.key)
             stack += number.args[0].source.flat if number.op == "name" else number.args
-    return [branch for branch in calculation.ledger.branches if {key(branch.left), key(branch.right)} & seen]
+    return [branch for branch in calculation.tape.branches if {key(branch.left), key(branch.right)} & seen]
 
 
 def script(calculation: Calculation, heading: Sequence[str]) -> str:
-    """The heading becomes comments, so that no user's text can run."""
+    """Returns the text of the script. The heading becomes comments, so that no user's text can run."""
     writer, relation = _Writer(calculation), calculation.finding.relation
     choices = Step("derived", "", np.zeros(0), branches=_chosen(calculation))
     writer.names |= {side: side.name for side in calculation.sides}

@@ -1,16 +1,14 @@
-"""A whole run: from a job to a finished run folder."""
+"""Runs a job, and writes its run folder."""
 
 from __future__ import annotations
 
 import datetime
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
-from functools import partial
 from importlib import import_module
 from pathlib import Path
-from typing import cast
 
 from generators.numerics import tolerance
 from lyapcheck import proving
@@ -19,20 +17,18 @@ from lyapcheck.runner.descriptions import claim_record, paper_records
 from lyapcheck.runner.job import Job, file_name
 from lyapcheck.runner.listing import listing
 from lyapcheck.runner.schedule import Progress, Schedule
-from lyapcheck.runner.tasks import ADVERSARY, Certify, Check, Compare, Draw, Examined, Illustrate
+from lyapcheck.runner.tasks import ADVERSARY, Certify, Check, Compare, Examined, Illustrate
 from lyapcheck.runner.vetting import SOUND, Vet
-from lyapcheck.sampling.verdict import CUT_SHARE, INFORMATIVE_SHARE
+from lyapcheck.sampling.verdict import CUT_FRACTION, INFORMATIVE_FRACTION
 from reports import folder as layout
 from reports import proofs
 from reports.folder import FolderError, Journal, atomically, line
-from reports.pdf.typeset import drawn, write_pdf
-from reports.record import Checked, Experiment, Panel, Paper, Run, Started
+from reports.pdf.typeset import write_pdf
+from reports.record import Checked, Experiment, Paper, Run, Started
 from reports.standing import command_line
 from reports.table import write_checks
 from theorems import catalogue
 from theorems.language.claim import Claim
-
-_MANY_PICTURES = 20
 
 
 def run(
@@ -45,7 +41,7 @@ def run(
     report: bool = True,
     progress: Progress = lambda done, total: None,
 ) -> Run:
-    """Gives the record that it wrote to run.json."""
+    """Runs a job into `folder`, and returns the record that it wrote to run.json."""
     with ExitStack() as stack:
         start = stack.enter_context(pool.connected(scheduler, jobs))
         if resume:
@@ -90,12 +86,12 @@ def _publish(schedule: Schedule, folder: Path, *, report: bool) -> Run:
                 yield {"experiment": name, "instance": index}, schedule.result(Check(name, index)), methods[name]
 
     with atomically(folder / layout.CHECKS) as file:
-        write_checks(file, (place | row for place, one, _ in examined() for row in _rows(one)))
+        write_checks(file, (key | row for key, one, _ in examined() for row in _rows(one)))
     with atomically(folder / layout.SAMPLES) as file:
-        file.writelines(line({**place, "method": method, **one["behaviour"]}) for place, one, method in examined())
+        file.writelines(line({**key, "method": method, **one["behaviour"]}) for key, one, method in examined())
     if job.store:
         with atomically(folder / layout.INSTANCES) as file:
-            file.writelines(line(place | {"numbers": one["instance"]}) for place, one, _ in examined())
+            file.writelines(line(key | {"numbers": one["instance"]}) for key, one, _ in examined())
             for name, found in schedule.by_adversary.items():
                 if found:
                     file.write(line({"experiment": name, "instance": ADVERSARY, "numbers": json.loads(found["text"])}))
@@ -111,7 +107,7 @@ def _publish(schedule: Schedule, folder: Path, *, report: bool) -> Run:
         ],
     )
     if report:
-        write_pdf(record, folder, draw=partial(_drawn, schedule.pool))
+        write_pdf(record, folder)
     with atomically(folder / layout.RUN) as file:
         file.write(line(record))
     return record
@@ -127,23 +123,12 @@ def recorded(
         settings=job.settings(),
         versions=versions,
         tolerances=layout.plain({k.lower(): v for k, v in vars(tolerance).items() if k.isupper()})
-        | {"informative_share": INFORMATIVE_SHARE, "cut_share": CUT_SHARE},
+        | {"informative_share": INFORMATIVE_FRACTION, "cut_share": CUT_FRACTION},
         problem={"name": job.problem.problem.name, "description": job.problem.description} if job.problem else None,
         claims=claims,
         papers=papers,
         experiments=experiments,
     )
-
-
-def _drawn(workers: pool.Pool, pictures: Sequence[Sequence[Panel]]) -> list[str]:
-    """A worker takes a share of many. Ours is the larger, as it must first import Matplotlib."""
-    if len(pictures) < _MANY_PICTURES:
-        return drawn(pictures)
-    cut = len(pictures) * 3 // 5
-    with ThreadPoolExecutor(1) as meanwhile:
-        theirs = meanwhile.submit(lambda: next(workers.map([Draw(pictures[cut:])]))[1])
-        ours, reply = drawn(pictures[:cut]), theirs.result()
-    return ours + (cast("list[str]", reply.result) if reply.status == "done" else drawn(pictures[cut:]))
 
 
 def _rows(examined: Examined) -> Iterator[dict[str, object]]:

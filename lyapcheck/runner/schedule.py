@@ -4,19 +4,19 @@ from __future__ import annotations
 
 import itertools
 from collections import Counter
-from collections.abc import Callable, Container, Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from typing import TypeVar, cast
 
 from generators.numerics.errors import InputError
+from lyapcheck.counterexamples.search import described
 from lyapcheck.counterexamples.worst import Cleared
-from lyapcheck.runner.attacks import Attack, Granted, Piece, attacked
+from lyapcheck.runner.attacks import Attack, PassesAt, merged
 from lyapcheck.runner.job import Job
 from lyapcheck.runner.pool import Pool, PoolError
 from lyapcheck.runner.tasks import (
     ACCURACIES,
     ADVERSARY,
-    Again,
     Certify,
     Check,
     Compare,
@@ -24,6 +24,7 @@ from lyapcheck.runner.tasks import (
     Illustrate,
     Refute,
     Refuted,
+    StoredAttack,
     StoredWitness,
     Task,
 )
@@ -51,16 +52,16 @@ class Schedule:
     pool: Pool
     progress: Progress
     counts: dict[str, int] = field(default_factory=dict)
-    """How many instances each experiment has had."""
+    """This counts the instances that each experiment has had."""
     tallies: dict[str, Tally] = field(default_factory=dict)
     refuted: dict[str, Refuted | None] = field(default_factory=dict)
     by_adversary: dict[str, Refuted | None] = field(default_factory=dict)
     attacks: dict[str, record.Attack] = field(default_factory=dict)
     _failures: Counter[str] = field(default_factory=Counter)
     _fatal: dict[str, str] = field(default_factory=dict)
-    """How a user's code ended a worker."""
+    """This says how a user's code ended a worker, for each method or experiment on which it did."""
     _unproved: set[str] = field(default_factory=set)
-    """The claims that a piece of a proof has failed for."""
+    """A piece of a proof has failed for each of these claims, so their other pieces are skipped."""
     _done: int = 0
     _total: int = 0
 
@@ -68,9 +69,7 @@ class Schedule:
         job = self.job
         self.tallies = {claim.id: Tally(claim) for claim in job.claims}
         self.counts = dict.fromkeys(job.experiments, 0)
-        solvers = {name: e.method.compiled if e.method else () for name, e in job.experiments.items()}
-        compiling = [Compile(module) for module in sorted(set(itertools.chain(*solvers.values())))]
-        self._check(list(solvers), job.instances, compiling, self._fixed_tasks(), {n for n in solvers if solvers[n]})
+        self._check(list(job.experiments), job.instances, self._fixed_tasks())
         for _ in range(job.problem.top_ups if job.problem else _MOST_TOP_UPS):
             lacking = [t.claim for t in self.tallies.values() if t.lacks_evidence and not self._has_witness(t.claim)]
             names = {experiment.name for claim in lacking for experiment in claim.experiments}
@@ -78,8 +77,8 @@ class Schedule:
         self._confirm()
         self._attack()
         own = [claim for claim in job.claims if claim in job.own_claims and not self.tallies[claim.id].counts["error"]]
-        self._do(vets := Vet.of(own), len(vets))
-        self._forgive()
+        self._do(Vet.of(own))
+        self._advise_accuracy()
 
     def result(self, task: Task[Result]) -> Result:
         return cast(Result, self.journal[repr(task)])
@@ -96,7 +95,7 @@ class Schedule:
         return self._is_ours and is_false and catalogue.stored_witness(claim).exists()
 
     def _fixed_tasks(self) -> list[Task[object]]:
-        """Those that no instance affects."""
+        """Returns the tasks that depend on no instance: stored witnesses, and the report's pictures."""
         sections = [(p, s) for p in catalogue.papers() for s in p.sections if {*s.claims} & {*self.job.claims}]
         witnesses = [StoredWitness(claim.id) for claim in self.job.claims if self._has_witness(claim)]
         if not (self._is_ours and self.job.illustrated and sections):
@@ -104,23 +103,14 @@ class Schedule:
         compared = [Compare(claim.id) for claim in self.job.claims if claim.headline]
         return [*witnesses, *compared, *(Illustrate(p.key, s.name) for p, s in sections if s.picture)]
 
-    def _check(
-        self,
-        names: list[str],
-        count: int,
-        first: Sequence[Task[object]] = (),
-        then: Sequence[Task[object]] = (),
-        late: Container[str] = (),
-    ) -> None:
-        """The `first` tasks, most of the checks, `then` some more tasks, and the checks that need the first ones."""
-
-        def checks(chosen: list[str] = names) -> Iterator[Check]:
-            for i, name in itertools.product(range(count), chosen):
-                yield Check(name, self.counts[name] + i, self._failures[name] >= _TOLERATED_FAILURES)
-
-        early, last = [name for name in names if name not in late], [name for name in names if name in late]
-        self._do(itertools.chain(first, checks(early), then, checks(last)), len(first) + len(then) + count * len(names))
-        for check in checks():
+    def _check(self, names: list[str], count: int, others: Sequence[Task[object]] = ()) -> None:
+        """Checks `count` more instances of each experiment. Those that wait for Numba come after the `others`."""
+        solvers = {name: method.compiled if (method := self.job.experiments[name].method) else () for name in names}
+        checks = [Check(name, self.counts[name] + i) for i in range(count) for name in names]
+        compiling = [Compile(module) for module in sorted(set(itertools.chain(*solvers.values())))]
+        early, late = ([check for check in checks if bool(solvers[check.experiment]) == way] for way in (False, True))
+        self._do([*compiling, *early, *others, *late])
+        for check in checks:
             for claim, outcome in self.result(check)["claims"].items():
                 self.tallies[claim].add(check.experiment, check.index, outcome)
         for name in names:
@@ -134,12 +124,11 @@ class Schedule:
             return bool(queues[name]) and not ((one := found[name]) and one["counterexample"]["confirmed"])
 
         while batch := [Refute(name, queues[name].pop(0)) for name in queues if is_open(name)]:
-            proofs = self._proofs([task.claim for task in batch])  # for the workers that would wait
-            self._do([*batch, *proofs], len(batch) + len(proofs))
+            self._do([*batch, *self._proofs(task.claim for task in batch)])  # proofs occupy the workers that would wait
             found |= {task.claim: self.result(task) or found[task.claim] for task in batch}
 
     def _proofs(self, names: Iterable[str]) -> list[Certify]:
-        """Those still to do. A claim's last cases tend to be its longest, so they go first."""
+        """Returns the proving tasks still to do. A claim's last cases tend to take longest, so they go first."""
         sound = [self.tallies[name].claim for name in names if not self.tallies[name].counts["error"]]
         # Where no drawn instance meets the hypotheses, a proof can still decide.
         wanted = [
@@ -149,7 +138,7 @@ class Schedule:
         return [task for task in tasks if repr(task) not in self.journal]
 
     def _spared(self, claim: Claim) -> str | None:
-        """Why the adversary leaves a claim alone, if it does."""
+        """Returns the reason why the adversary leaves a claim alone, if it does."""
         found = self.refuted[claim.id]
         reasons = {
             "it was refuted already": found and found["counterexample"]["confirmed"],
@@ -162,29 +151,29 @@ class Schedule:
     def _attack(self) -> None:
         job, spared = self.job, {claim.id: self._spared(claim) for claim in self.job.claims}
         self.attacks = {name: unattacked(reason) for name, reason in spared.items() if reason}
-        again = [Again(name) for name in spared if (name, ADVERSARY) in (job.stored or {}) and not self.refuted[name]]
-
-        def do(tasks: Sequence[Attack]) -> list[Piece]:
-            batch = [*tasks, *(task for task in again if repr(task) not in self.journal), *self._proofs(self.tallies)]
-            self._do(batch, len(batch))
-            return [self.result(task) for task in tasks]
-
+        again = [
+            StoredAttack(name) for name in spared if (name, ADVERSARY) in (job.stored or {}) and not self.refuted[name]
+        ]
         names = [name for name, reason in spared.items() if not reason]
-        first = self._proofs(name for name in names if isinstance(self.tallies[name].claim.at_states, Short))
-        self._do(first, len(first))
-        results = attacked(job, [Attack(name, cleared=self._cleared(name)) for name in names], do)
+        self._do(self._proofs(name for name in names if isinstance(self.tallies[name].claim.at_states, Short)))
+        attacks = [Attack(name, solved=self._solved(name)) for name in names]
+        self._do([*attacks, *again])
+        shards = {attack: attack.shards(job, self.result(attack)) for attack in attacks}
+        self._do([*itertools.chain(*shards.values()), *self._proofs(self.tallies)])
         self.by_adversary = {task.claim: self.result(task) for task in again}
-        for name, result in results.items():
-            self.attacks[name], self.by_adversary[name] = result.record(), result.refuted
-            self.tallies[name].add_attack(result.closest, result.error)
+        for attack in attacks:
+            name, result = attack.claim, merged([self.result(task) for task in (attack, *shards[attack])])
+            self.attacks[name] = unattacked(result["error"]) if "error" in result else described(result)
+            self.by_adversary[name] = result.get("refuted")
+            self.tallies[name].add_attack(result["closest"], result.get("error"))
         self.refuted |= {name: found for name, found in self.by_adversary.items() if found}
 
-    def _cleared(self, name: str) -> dict[int, Cleared]:
+    def _solved(self, name: str) -> dict[int, Cleared]:
         pieces = {task.piece: self.result_if_any(task) for task in Certify.of(self.tallies[name].claim)}
-        return {place: Cleared(*piece["cleared"]) for place, piece in pieces.items() if piece and piece["cleared"]}
+        return {index: Cleared(*piece["cleared"]) for index, piece in pieces.items() if piece and piece["cleared"]}
 
-    def _forgive(self) -> None:
-        """An inexact solver is a fair explanation only if one accuracy explains every violation."""
+    def _advise_accuracy(self) -> None:
+        """Advises an accuracy for the user's inner solver, but only if that one accuracy explains every violation."""
         found = [one["counterexample"] for one in self.refuted.values() if one]
         records = [one for one in found if "passes_at_accuracy" in one]
         accuracies = [one["passes_at_accuracy"] or 0 for one in records]
@@ -194,26 +183,32 @@ class Schedule:
             one["passes_at_accuracy"] = enough
 
     def _passes_at(self, accuracy: float) -> bool:
-        """The whole run again, as far as its first fault, so that the advice holds when it is followed."""
+        """Repeats the run at this accuracy as far as its first violation, and tells whether there was none."""
         most = max(self.counts.values())
         rounds = [[Check(name, i) for name, count in self.counts.items() if i < count] for i in range(most)]
         attacks = [] if self.job.problem or self.job.stored else [Attack(name) for name in self.tallies]
         batches: list[Sequence[Check | Attack]] = [*rounds, attacks]
         for tasks in batches:
-            self._do(batch := [Granted(task, accuracy) for task in tasks], len(batch))
+            self._do(batch := [PassesAt(task, accuracy) for task in tasks])
             if not all(map(self.result, batch)):
                 return False
         return True
 
-    def _do(self, batch: Iterable[Task[object]], count: int) -> None:
-        self._total += count
-        for task, reply in self.pool.map(task for task in batch if not self._is_settled(task)):
+    def _do(self, batch: Sequence[Task[object]]) -> None:
+        self._total += len(batch)
+        for task, reply in self.pool.map(self._spare_trajectory(task) for task in batch if not self._is_settled(task)):
             if reply.is_accident(self.job):  # so the task gets another worker
                 ((_, reply),) = self.pool.map([task])
             self._finish(task, reply.result if reply.status == "done" else self._without_result(task, reply))
 
+    def _spare_trajectory(self, task: Task[object]) -> Task[object]:
+        """Limits a check to states once the user's function has failed too often on its experiment."""
+        if isinstance(task, Check) and self._failures[task.experiment] >= _TOLERATED_FAILURES:
+            return replace(task, states_only=True)
+        return task
+
     def _is_settled(self, task: Task[object]) -> bool:
-        """Whether the task is in the journal, or is spared because the user's function has already ended a worker."""
+        """Tells whether a task has a result, after giving one to a task that would only fail as another did."""
         if repr(task) in self.journal:
             self._advance()
         elif isinstance(task, Check) and (cause := self._fatal.get(self._culprit(task))):
@@ -223,14 +218,14 @@ class Schedule:
         return repr(task) in self.journal
 
     def _culprit(self, task: Check) -> str:
-        """What would end the next worker too: the user's function, or else something on this experiment."""
+        """Returns what to blame if a check ends a worker: the user's function, or else the experiment."""
         method = self.job.experiments[task.experiment].method
         return method.name if method and method.name in self.job.functions else task.experiment
 
     def _without_result(self, task: Task[object], reply: Reply) -> object:
         if reply.status == "refused":
             raise InputError(reply.reason)
-        if isinstance(task, Refute | Again | Certify | Granted | Vet) and not reply.is_accident(self.job):
+        if isinstance(task, Refute | StoredAttack | Certify | PassesAt | Vet) and not reply.is_accident(self.job):
             self._unproved |= {task.claim} if isinstance(task, Certify) else set()
             return None
         if not isinstance(task, Check | Attack) or reply.status == "failed" or reply.is_accident(self.job):

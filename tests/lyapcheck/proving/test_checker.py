@@ -30,10 +30,6 @@ _RATE = _CLAIMS["projection.thm3.rate"]
 MODELS = {name.partition(".")[0]: one.model for name, one in reversed(CERTIFICATES.items())}
 
 
-class IsProvedError(AssertionError):
-    """A false statement is proved."""
-
-
 def verdict(statement, proof, *, claim=_RATE):
     """Why one inequality is not proved, or None."""
     claim = replace(claim, at_states=statement or claim.at_states)
