@@ -177,6 +177,10 @@ class Proof(TypedDict):
     uses: list[str]
     assumes: NotRequired[list[str]]
     reason: str | None
+    for_all: NotRequired[bool]
+    """Whether it covers every step or time, and every value of each range."""
+    restricted: NotRequired[str]
+    """For a paper's claim whose conclusion is proved only in a special case, which case that is."""
 
 
 class WorstCase(TypedDict):

@@ -11,8 +11,10 @@ from theorems.language.approx import square
 from theorems.language.inequality import Inequality, at_most, equal
 from theorems.language.model import Cited, Declared, Function, axiom
 
-_VALUE, _GRADIENT = Function("f", "number", "the objective"), Function("df", "vector", "the objective's gradient")
-_CONSTRAINT, _ROW = Function("g_i", "number", "a constraint"), Function("dg_i", "vector", "its gradient")
+_VALUE = Function("f", "number", "the objective", derivative="df(z) @ dz")
+_GRADIENT = Function("df", "vector", "the objective's gradient", derivative="hessian(z, dz)")
+_CONSTRAINT = Function("g_i", "number", "a constraint", derivative="dg_i(z) @ dz")
+_ROW = Function("dg_i", "vector", "its gradient")
 _PROJECTION = Function("project", "vector", "the projection on Q")
 
 CONSTANTS = {

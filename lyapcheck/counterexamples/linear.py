@@ -21,10 +21,10 @@ def linear_runs(claim: Claim, experiment: Experiment, parameters: Mapping[str, A
     """Returns runs of a claim in the short form on the edge of its class's linear members, the worst first."""
     if not isinstance(short := claim.at_states or claim.along, Short):
         return []
-    fractions, runs = np.linspace(0, 1, _GRID), dict[float, Run]()
+    problems, fractions, runs = short.problems.at(parameters), np.linspace(0, 1, _GRID), dict[float, Run]()
     for _ in range(2):
-        for fraction, value in zip(fractions, short.problems.eigenvalues(fractions), strict=True):
-            problem = short.problems.linear(complex(value), float(parameters["L"]))
+        for fraction, value in zip(fractions, problems.eigenvalues(fractions), strict=True):
+            problem = problems.linear(complex(value), float(parameters["L"]))
             units = np.eye(len(problem.solution))
             points = {name: units[[k % len(units)]] * (-1) ** k for k, name in enumerate(short.points)}
             trial, (part,) = Trial(experiment, Instance(problem, dict(parameters), points)), parts(claim)

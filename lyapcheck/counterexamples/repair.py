@@ -24,8 +24,9 @@ def repaired(numbers: Encoded, claim: Claim) -> Encoded:
     problem, exact = (decode(numbers["problem"], exact=is_exact) for is_exact in (False, True))
     if isinstance(short := claim.at_states or claim.along, Short) and isinstance(problem, short.problems.takes):
         L, exact_L = (decode(numbers["parameters"]["L"], exact=is_exact) for is_exact in (False, True))
-        if short.problems.contains(problem, L) and not short.problems.contains(exact, exact_L):
-            numbers = numbers | {"problem": encode(short.problems.inward(problem, L))}
+        problems = short.problems.at({name: decode(one, exact=False) for name, one in numbers["parameters"].items()})
+        if problems.contains(problem, L) and not problems.contains(exact, exact_L):
+            numbers = numbers | {"problem": encode(problems.inward(problem, L))}
     vectors = dict(numbers["vectors"])
     for name, stored in vectors.items():
         x = decode(stored, exact=True)

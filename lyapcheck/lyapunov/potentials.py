@@ -17,7 +17,6 @@ from lyapcheck.kernel.algebra import RejectedError
 from lyapcheck.kernel.expressions import names_in, substituted
 from lyapcheck.kernel.runs import Premise
 from lyapcheck.kernel.scope import Json
-from lyapcheck.lyapunov import sequences
 from lyapcheck.lyapunov.failures import A_FEW, MANY, Failure, failure
 from lyapcheck.lyapunov.inequalities import LADDER, Shown, shown
 from lyapcheck.lyapunov.reader import Reader
@@ -179,7 +178,7 @@ class Prover:
         found = self._shown(inner := self.tape.within(premise), STEP, *split.step(V))
         term = STEP if self.tape.is_flow else ["sum", STEP, ["product", self._sign(inner, split.rate), "given"]]
         premises = {"at the start": [{"prove": "at the start", "by": ["sum"]}]}
-        sequences.learn(self.tape, line := line | {"premises": premises | {premise.label: [*inner.own, {"prove": premise.label, "by": term}]}})
+        self.tape.learn(line := line | {"premises": premises | {premise.label: [*inner.own, {"prove": premise.label, "by": term}]}})
         return line, Step(STEP, *step_in_words(split), found)
 
     def concluded(self, split: Split, V: str, invariant: Json, weight: Ratio | None, *, is_next: bool = False) -> list[Step]:

@@ -11,7 +11,6 @@ import numpy as np
 
 from lyapcheck.kernel import runs
 from lyapcheck.kernel.algebra import RejectedError
-from lyapcheck.kernel.expressions import substituted
 from lyapcheck.kernel.scope import Json, Point
 from lyapcheck.lyapunov.inequalities import shown
 from lyapcheck.lyapunov.reader import Reader
@@ -25,14 +24,6 @@ from lyapcheck.symbolic.values import UntraceableError
 
 _STEPS = 400
 _FOR_EACH = 0.5  # the work that is spent on one bound
-
-
-def learn(tape: RunTape, line: Json) -> None:
-    """Adds an invariant whose premises have been checked already. The kernel checks them again with the whole proof."""
-    tape.lines.append(line)
-    tape.scope.learn(line["invariant"], tape.scope.stated(line["states"]))
-    if "next" in line:
-        tape.scope.learn(line["next"], tape.scope.stated(substituted(line["states"], tape.scope.nexts)))
 
 
 def bounds(tape: RunTape, scaling: Scaling) -> list[str]:
@@ -55,7 +46,7 @@ def _keeps(tape: RunTape, states: str, scaling: Scaling, keys: Json) -> bool:
             if not (found := shown(inner := tape.within(premise), premise.states, scaling, Budget(_FOR_EACH))):
                 return False
             line["premises"][premise.label] = [*inner.own, {"prove": premise.label, "by": found.term}]
-        learn(tape, line)
+        tape.learn(line)
         return True
     return False
 

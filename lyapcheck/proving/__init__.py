@@ -47,7 +47,7 @@ def certified(claim: Claim, piece: int = 0) -> Piece:
         from lyapcheck.proving import hints
 
         certificate, sweep = (one.get(claim.id) for one in offered())
-        result["proof"] = hints.proof(claim, certificate) if isinstance(certificate, Certificate) else None
+        result["proof"] = hints.proof(claim, certificate)[0] if isinstance(certificate, Certificate) else None
         result["worst_case"] = sweeps.worst_case(claim, sweep) if isinstance(sweep, Sweep) else None
     return result
 

@@ -2,76 +2,99 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+import ast
+from collections.abc import Iterable, Iterator, Mapping
 from functools import partial
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, cast
 
 from generators.problem import Instance
 from generators.source import Source
+from lyapcheck.kernel import algebra, runs
 from lyapcheck.kernel.algebra import RejectedError
+from lyapcheck.kernel.expressions import sides
 from lyapcheck.kernel.lines import FORMAT, check
 from lyapcheck.kernel.rules import derive
 from lyapcheck.kernel.scope import SORTS, Json
+from lyapcheck.kernel.words import trusted
 from lyapcheck.sdp import signs
-from lyapcheck.symbolic import models
+from lyapcheck.symbolic import conclusions, models
 from lyapcheck.symbolic.tape import Tape, cases, nested
-from lyapcheck.symbolic.values import Formula, UntraceableError, Vector
+from lyapcheck.symbolic.values import SUM, Formula, Scalar, UntraceableError, Vector
 from methods.flows.method import Method
 from reports.record import Proof
-from theorems.language.certificate import Certificate, Lemma, Square, Term
+from theorems.language.certificate import Certificate, Hint, Lemma, Square, Term, Whole
 from theorems.language.claim import Claim
-from theorems.language.inequality import Inequality
+from theorems.language.inequality import Inequality, asserted, at_most, less
 from theorems.language.model import Cited
 
 
-def documents(claim: Claim, certificate: Certificate) -> list[Json]:
+def documents(claim: Claim, certificate: Certificate | Whole) -> list[Json]:
     """Returns a checked document for each method that the claim is about. Raises RejectedError if there is none."""
-    shapes = {}
+    shapes, write = {}, _at_states if isinstance(certificate, Certificate) else _whole
     for experiment in claim.experiments:
         example = experiment.draw(Source.seeded("certify", samples=1))
         shapes[experiment.method, frozenset(example.parameters), frozenset(example.vectors)] = example
-    try:
-        found = [_document(claim, certificate, method, example) for (method, *_), example in shapes.items()]
-    except (UntraceableError, ArithmeticError, AttributeError, TypeError, ValueError) as fault:
-        raise RejectedError(str(fault)) from fault
-    for document in found:
+    found = []
+    for (method, *_), example in shapes.items():
+        uses = dict[str, None]()
+        try:
+            tapes = list(write(claim, certificate, method, example, uses))  # type: ignore[arg-type]
+        except (UntraceableError, ArithmeticError, AttributeError, TypeError, ValueError) as fault:
+            raise RejectedError(str(fault)) from fault
+        document = {
+            "format": FORMAT,
+            "title": f"{claim.id}{f', for {method.name}' if method else ''}.",
+            "claim": claim.id,
+            "inequalities": list(
+                dict.fromkeys(line["goal"] for tape in tapes for line in tape.lines if "goal" in line)
+            ),
+            "uses": list(uses),
+            "assumes": list(dict.fromkeys(text for tape in tapes for text in tape.assumes)),
+            "statement": nested([tape.lines for tape in tapes]),
+        }
         check(document)
+        found.append(document | {"assumes": trusted(document)})
     return found
 
 
-def proof(claim: Claim, certificate: Certificate) -> Proof:
-    """Returns the record of a claim's proof, or of why it fails."""
+def proof(claim: Claim, certificate: Certificate | None, whole: Whole | None = None) -> tuple[Proof, list[Json]]:
+    """Returns the record of a claim's proof, or of why it fails; and the documents."""
     try:
-        found, reason = documents(claim, certificate), None
+        found, reason = [one for hint in (certificate, whole) if hint for one in documents(claim, hint)], None
     except RejectedError as fault:
         found, reason = [], str(fault)
 
     def every(key: str) -> list[str]:
         return list(dict.fromkeys(text for document in found for text in document[key]))
 
-    return Proof(
+    says_more = whole.restricted if whole else claim.along or (certificate and certificate.says_more)
+    record = Proof(
         proved=reason is None,
-        whole=reason is None and not (claim.along or certificate.says_more),
+        whole=reason is None and not says_more,
         inequalities=every("inequalities"),
         range="its hypotheses",
         uses=every("uses"),
         assumes=every("assumes"),
         reason=reason,
+        for_all=reason is None and not says_more,
     )
+    if whole and whole.restricted and reason is None:
+        record["restricted"] = whole.restricted
+    return record, found
 
 
-def _document(claim: Claim, certificate: Certificate, method: Method | None, example: Instance) -> Json:
+def _at_states(
+    claim: Claim, certificate: Certificate, method: Method | None, example: Instance, uses: dict[str, None]
+) -> Iterator[Tape]:
+    """Yields a tape for each case, with the claim's inequalities at any state and their proofs."""
     if not claim.at_states:
         raise RejectedError("the claim asserts nothing at states")
-    tapes, labels, uses = [], dict[str, None](), dict[str, None]()
     for tape in cases(partial(Tape, signs.derivation)):
-        tapes.append(tape)
-        if not (stated := models.stated(tape, claim, certificate.model, method, example)):
+        yield tape
+        if not (s := models.supposed(tape, claim, certificate.model, method, example)):
             continue
-        s, inequalities = stated
-        labels |= dict.fromkeys(inequality.label for inequality in inequalities)
-        goals = {k: one for k, one in enumerate(inequalities) if one.where}
+        goals = {k: one for k, one in enumerate(asserted(claim.at_states(cast(Any, s)))) if one.where}
         for inequality in goals.values():
             tape.add({"goal": inequality.label, "states": tape.states(inequality)})
         tape.lines.append({"proof": None})
@@ -79,16 +102,29 @@ def _document(claim: Claim, certificate: Certificate, method: Method | None, exa
         for index, inequality in goals.items():
             if index >= len(certificate.proofs):
                 raise RejectedError(f"“{inequality.label}” has no proof")
-            tape.lines.append({"prove": inequality.label, "by": hints.by(inequality, certificate.proofs[index](s))})
-    return {
-        "format": FORMAT,
-        "title": f"{claim.id}{f', for {method.name}' if method else ''}.",
-        "claim": claim.id,
-        "inequalities": list(labels),
-        "uses": list(uses),
-        "assumes": list(dict.fromkeys(text for tape in tapes for text in tape.assumes)),
-        "statement": nested([tape.lines for tape in tapes]),
-    }
+            by = hints.by(inequality, certificate.proofs[index](cast(Any, s)))
+            tape.lines.append({"prove": inequality.label, "by": by})
+
+
+def _whole(claim: Claim, whole: Whole, method: Method, example: Instance, uses: dict[str, None]) -> Iterator[Tape]:
+    """Yields a tape for each case of the parameters, with the claim's conclusions and their proofs."""
+    for tape in cases(lambda answers: conclusions.PaperTape(signs.derivation, answers, is_flow=not method.discrete)):
+        yield tape
+        if not (start := models.supposed(tape, claim, whole.model, method, example, is_start=True)):
+            continue
+        whole.before(cast(Any, start))
+        s: Any = conclusions.along(start)
+        for line in [conclusions.line(tape, one) for one in whole.concludes(s)]:
+            tape.add(line)
+        tape.lines.append({"proof": None})
+        tape.is_proof, argument = True, _Argument(s, uses)
+        for name, rate in tape.factors.items():
+            factor = Scalar(tape, name)
+            is_positive = tape.is_flow or tape.shows(Scalar(tape, rate, SUM), strictly=True)
+            argument.invariant(
+                (less if is_positive else at_most)(f"{name} keeps its sign", 0, factor), None, None, Scalar(tape, rate)
+            )
+        whole.argues(s, argument)
 
 
 class _Hints:
@@ -159,3 +195,56 @@ class _Hints:
             if not names[-1]:
                 raise RejectedError(f"“{label}” is cited at what is not known to be a point of {sort}")
         return ["axiom", label, *names]
+
+
+class _Argument(_Hints):
+    """Writes the steps of a proof about a whole run in the kernel's lines."""
+
+    tape: conclusions.PaperTape
+
+    def _premises(self, premises: Iterable[runs.Premise], hints: Mapping[str, Hint]) -> Json:
+        proofs = {}
+        for premise in premises:
+            each = []
+            for answers in cases(lambda answers: answers):
+                with self.tape.entered(premise, answers):
+                    by = self._premise(premise.states, hints.get(premise.label))
+                    each.append([*self.tape.own, {"prove": premise.label, "by": by}])
+            proofs[premise.label] = nested(each, is_proof=True)
+        return proofs
+
+    def _premise(self, states: str, hint: Hint) -> Json:
+        tape, (left, relation, right) = self.tape, sides(states)
+        fact = tape.scope.stated(states)
+        sort = Scalar if isinstance(fact.value, algebra.Scalar) else Vector
+        lhs, rhs = (sort(tape, ast.unparse(side), SUM, is_indexed=fact.is_indexed) for side in (left, right))
+        if hint:
+            return self.by(at_most("", lhs, rhs), hint(cast(Any, self.s)))
+        return (
+            ["sum"] if tape.scope.is_zero(fact.value) or relation == "=" else tape.known(fact) or self._sign(rhs - lhs)
+        )
+
+    def invariant(self, inequality: Inequality, along: Hint, start: Hint = None, exponent: Any = 0) -> None:
+        tape = self.tape
+        line = {"invariant": tape.label(inequality.label, tape.scope.facts), "states": tape.states(inequality)}
+        line |= {"exponent": tape.text(exponent)} if tape.is_flow else {}
+        hints = {"at the start": start, "along the run": along}
+        tape.learn(line | {"premises": self._premises(runs.invariant(tape.scope, line), hints)})
+        for label in [label for label, goal in tape.scope.goals.items() if goal.get("states") == line["states"]]:
+            self.holds(label, None)
+
+    def stays_inside(self, towards: Any, by: Any = 1) -> None:
+        tape, x = self.tape, self.s.state[0]
+        points = {"from": self.s.found("Q", x=x.first), "towards": self.s.found("Q", x=towards)}
+        tape.add({"stays": x.text, **points, "by": tape.text(by), "point": tape.name("inside")})
+
+    def holds(self, label: str, hint: Hint) -> None:
+        self._prove({"prove": label}, {"at any state": hint})
+
+    def limit(self, label: str, V: Any, rate: Any, level: Any, hints: Mapping[str, Hint]) -> None:
+        texts = {key: self.tape.text(one) for key, one in {"V": V, "rate": rate, "level": level}.items()}
+        self._prove({"prove": label, **texts}, hints)
+
+    def _prove(self, line: Json, hints: Mapping[str, Hint]) -> None:
+        premises = runs.of_goal(self.tape.scope, self.tape.scope.goals.pop(line["prove"]), line | {"premises": {}})
+        self.tape.lines.append(line | {"premises": self._premises(premises, hints)})

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from functools import partial
 from types import SimpleNamespace
 from typing import Any, cast
@@ -16,8 +17,9 @@ from lyapcheck.symbolic.tracer import Symbols
 from lyapcheck.symbolic.values import Formula, Matrix, Scalar, Undecided, UntraceableError, Vector
 from methods.flows.method import Method
 from methods.flows.process import Process
+from theorems.classes.convex_set import ConvexSet
 from theorems.language.claim import Claim, Condition
-from theorems.language.inequality import Inequality, asserted
+from theorems.language.inequality import Inequality
 from theorems.language.model import Declared, Function, Model
 
 _SORTS: dict[str, type[Formula]] = {"number": Scalar, "vector": Vector}
@@ -48,8 +50,9 @@ class Modelled(Symbols):
                 tape.declare(sort, function.name)
             return sort(tape, function.name, is_indexed=function.name.endswith(INDEX))
         if function.name not in tape.scope.functions:
-            linear = {"linear": True} if function.is_linear else {}
-            tape.add({"function": function.name, "gives": function.gives, "words": function.words, **linear})
+            keys = {"linear": function.is_linear, "derivative": getattr(tape, "is_flow", False) and function.derivative}
+            line = {"function": function.name, "gives": function.gives, "words": function.words}
+            tape.add(line | {key: one for key, one in keys.items() if one})
         text = f"{function.name}({', '.join(map(tape.text, arguments))})"
         return sort(tape, text, is_indexed=function.name.endswith(INDEX))
 
@@ -106,36 +109,37 @@ class _Problem:
         return self.s.call(function)
 
 
-def stated(
-    tape: Tape, claim: Claim, model: Model, method: Method | None, example: Instance
-) -> tuple[Modelled, list[Inequality]] | None:
-    """Writes a claim's classes and hypotheses on the tape. Returns `s` and the inequalities, or None outside them.
+def supposed(
+    tape: Tape, claim: Claim, model: Model, method: Method | None, example: Instance, *, is_start: bool = False
+) -> Modelled | None:
+    """Writes a claim's classes and hypotheses on the tape. Returns `s`, or None if this case is outside them.
 
-    Only the names of the example are read, to tell the parameters from the vectors.
+    Only the names of the example are read, to tell the parameters from the vectors. At the start of a run, the state's
+    parts have names that end in 0.
     """
-    problem = _Problem(model)
+    problem, ends = _Problem(model), dict.fromkeys(method.state if method and is_start else (), "0")
     parameters = {name: tape.declare(Scalar, name) for name in example.parameters}
     vectors: dict[str, Formula] = {
-        name: tape.declare(Scalar, name + INDEX) if name in model.per_constraint else tape.declare(Vector, name)
+        name: tape.declare(Scalar, name + INDEX)
+        if name in model.per_constraint
+        else tape.declare(Vector, name + "_" * (name in ends and name[-1].isdigit()) + ends.get(name, ""))
         for name in example.vectors
         if name != "t"
     }
-    time = tape.declare(Scalar, "t") if "t" in example.vectors else 0 * tape.constant(1)  # type: ignore[arg-type]
+    time = tape.declare(Scalar, "t") if "t" in example.vectors and not is_start else tape.constant(Fraction(0))
     process = Process(method, cast(Any, problem), parameters) if method else None
     names = {**parameters, "problem": problem}
     s = problem.s = Modelled(tape, names, vectors, time, process, model.results, model.oracles)
     meant = [model.meanings[one.text] for one in claim.hypotheses if one.text in model.meanings]
     for declared in dict.fromkeys([*meant, *model.classes]):
         _declare(s, declared)
-    if not all(_may_hold(s, condition) for condition in claim.hypotheses):
-        return None
-    assert claim.at_states
-    return s, list(asserted(claim.at_states(cast(Any, s))))
+    return s if all(_may_hold(s, condition) for condition in claim.hypotheses) else None
 
 
 def _declare(s: Modelled, declared: Declared) -> None:
     """Adds a class's axioms, save those that a wider one of the same name has brought."""
-    s.tape.add({"part": declared.name, "words": declared.words.replace("$", "")})
+    convex = {"convex": True} if declared.words == ConvexSet.words else {}
+    s.tape.add({"part": declared.name, "words": declared.words.replace("$", ""), **convex})
     declared.given(s)
     for axiom in declared.axioms:
         with s.tape.template():

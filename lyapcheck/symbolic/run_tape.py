@@ -16,6 +16,7 @@ from lyapcheck.kernel import runs
 from lyapcheck.kernel.algebra import RejectedError
 from lyapcheck.kernel.box import Interval, signs
 from lyapcheck.kernel.expressions import names_in, substituted
+from lyapcheck.kernel.scope import Json
 from lyapcheck.symbolic.tape import F, Tape
 from lyapcheck.symbolic.values import ATOM, SUM, Formal, Formula, Scalar, UntraceableError, Vector, fraction
 from theorems.language.approx import Comparison
@@ -82,6 +83,13 @@ class RunTape(Tape):
         """Returns a formula after a step. A part's next value has a name of its own, once a proof has given it one."""
         named = {name: f"{name}_next" for name in self.scope.nexts if f"{name}_next" in self.scope.names}
         return substituted(text, self.scope.nexts | named)
+
+    def learn(self, line: Json) -> None:
+        """Adds an invariant without checking its premises. The kernel checks them with the whole proof."""
+        self.lines.append(line)
+        self.scope.learn(line["invariant"], self.scope.stated(line["states"]))
+        if "next" in line:
+            self.scope.learn(line["next"], self.scope.stated(substituted(line["states"], self.scope.nexts)))
 
     def is_constant(self, text: str) -> bool:
         return not self.clock or names_in(text) <= self.scope.run["constants"]

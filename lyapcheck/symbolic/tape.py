@@ -20,7 +20,7 @@ from lyapcheck.symbolic.values import ATOM, PRODUCT, Formula, Scalar, Untraceabl
 from theorems.language.approx import Comparison
 
 F = TypeVar("F", bound=Formula)
-T = TypeVar("T", bound="Tape")
+T = TypeVar("T")
 Prover = Callable[["Tape", str, bool], Json]
 """Returns a term which derives that a formula is at least 0, or above 0 if the flag says so; or None."""
 

@@ -14,7 +14,7 @@ from theorems.language.inequality import Inequality, at_most, equal, less
 from theorems.language.model import Declared, Function, Model, axiom
 
 _HIGHEST, _MULTIPLIERS, _WEIGHT = (
-    Function("u4", "vector", "the fourth derivative, at a time and a state"),
+    Function("u4", "vector", "the fourth derivative, at a state"),
     Function("nu_i", "number", "a multiplier of the subproblem there"),
     Function("y"),
 )
@@ -35,7 +35,7 @@ def meets_linearised(s: Any, D: Any) -> Inequality:
 
 def _solved(s: Any) -> tuple[Any, Any]:
     """Returns u⁗ and ν at the state."""
-    highest, nu = (s.call(one, s.time, *s.state) for one in (_HIGHEST, _MULTIPLIERS))
+    highest, nu = (s.call(one, *s.state) for one in (_HIGHEST, _MULTIPLIERS))
     D = s.u1 + s.beta2 * s.u2 + s.beta3 * s.u3 + s.beta4 * highest
     s.trust("the subproblem (7) has multipliers, as Slater's condition ensures")
     s.suppose(at_most("the multipliers are not negative", 0, nu), meets_linearised(s, D), slackness(s, D, nu))

@@ -1,4 +1,5 @@
-"""The vocabulary of a paper's `certificates.py`, which defines `CERTIFICATES`, `UNPROVED` and perhaps `SWEEPS`.
+"""The vocabulary of a paper's `certificates.py`, which defines `CERTIFICATES`, `UNPROVED` and perhaps `SWEEPS`;
+and of its `arguments.py`, which defines `WHOLE`.
 
 A certificate is a hint, which the kernel checks. It can cite only the axioms of its paper's model, and the claim's own
 hypotheses. Each of its functions takes samples, as a statement does, and runs on symbols or on numbers.
@@ -6,9 +7,9 @@ hypotheses. Each of its functions takes samples, as a statement does, and runs o
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, Protocol, Any, TypeAlias
 
 from generators.numerics.precise import Array
 from theorems.language.inequality import Inequality, at_most
@@ -80,6 +81,61 @@ class Certificate:
     model: Model
     says_more: bool = False
     """Whether the claim's statement draws a conclusion from its inequalities, though it checks no trajectory."""
+
+
+class Eventually(NamedTuple):
+    """The conclusion that an inequality or an equation holds from some time on."""
+
+    inequality: Inequality
+
+
+class Vanishes(NamedTuple):
+    """The conclusion that the run is bounded, and that a residual tends to 0 and has a finite integral or sum."""
+
+    label: str
+    residual: Any
+    converges: bool = False
+    """Whether the run also tends to one solution, at rest. The residual must then be 0 only at such states."""
+
+
+Conclusion: TypeAlias = Inequality | Eventually | Vanishes
+Hint: TypeAlias = Callable[[Samples], Iterable[Term]] | None
+"""Gives the terms of a premise. With None, the premise is an identity, a known fact, or follows from known signs."""
+
+
+class Argument(Protocol):
+    """The steps by which a conclusion is proved. Each takes a hint for each premise, and the kernel checks them."""
+
+    def invariant(self, inequality: Inequality, along: Hint, start: Hint = None, exponent: Any = 0) -> None:
+        """Makes an inequality I ≥ 0 a fact at every state. It proves a conclusion that says the same.
+
+        For an iteration, `along` adds up to I after a step, and may cite I before it. For a flow, it adds up to
+        dI/dt − exponent·I.
+        """
+
+    def stays_inside(self, towards: Any, by: Any = 1) -> None:
+        """Makes x a point of Q, from a start in Q. Its derivative, or its step, is `by` times (`towards` − x)."""
+
+    def holds(self, label: str, hint: Hint) -> None:
+        """Proves a conclusion at any state, from the facts so far."""
+
+    def limit(self, label: str, V: Any, rate: Any, level: Any, hints: Mapping[str, Hint]) -> None:
+        """Proves a conclusion about the end of the run. `kernel/runs.py` has the premises, by whose labels the hints go."""
+
+
+@dataclass(frozen=True)
+class Whole:
+    """The proof of all that a claim says about whole runs of its method."""
+
+    claim: str
+    concludes: Callable[[Samples], Iterable[Conclusion]]
+    """It is trusted to say what the claim's statement says. Its `s` is at any state of the run."""
+    argues: Callable[[Samples, Argument], None]
+    model: Model
+    before: Callable[[Samples], object] = lambda s: None
+    """Gets `s` at the start, to declare further constants. It is trusted too."""
+    restricted: str | None = None
+    """If the proof covers only some of the claim, this says which, as in "for constant coefficients"."""
 
 
 # `UNPROVED` lists the other claims that hold, and are not definitions, by the reason. These reasons are common.

@@ -24,6 +24,8 @@ class Function(NamedTuple):
     gives: Literal["number", "vector"] = "number"
     words: str = ""
     is_linear: bool = False
+    derivative: str | None = None
+    """In the kernel's notation, how fast it changes as its argument z moves at the velocity dz."""
 
 
 @dataclass(frozen=True, eq=False)
