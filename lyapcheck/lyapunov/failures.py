@@ -17,8 +17,8 @@ from lyapcheck.sdp.linear import Forms
 from lyapcheck.sdp.ratios import ATOMS, RING, ROOTS, Ratio, value_at
 from lyapcheck.symbolic.run_tape import RunTape
 
-A_FEW, MANY = 3, 150
-"""How many points of the domain are tried: before a proof is looked for, and once none was found."""
+A_FEW, SOME, MANY = 6, 40, 200
+"""How many points of the domain are tried: before a proof is looked for, before one of a higher degree is, and at last."""
 _LARGEST_VALUE = 10
 _CLEAR, _MET = 1e-7, 1e-9  # by how much the inequality must fail, and by how much a fact may
 

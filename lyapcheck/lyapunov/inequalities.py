@@ -22,6 +22,7 @@ from lyapcheck.symbolic.run_tape import RunTape
 
 LADDER = (Degrees(0), Degrees(0, True), Degrees(1), Degrees(1, True), Degrees(2, True))
 _FEW_FACTS = 14  # with more, those between neighbours are tried alone first
+_LONGEST = 600  # characters, of completed squares; longer ones would only slow the kernel down
 _FOR_BREVITY = 1.0  # the work that is spent on leaving facts out
 
 
@@ -154,6 +155,8 @@ class _Writer:
             else:
                 return None
             found.append(Term(SQUARES, weight, root))
+            if sum(len(f"{one.weight.above}{one.weight.below}{one.root}") for one in found) > _LONGEST:
+                return None
             form = form - weight * Ratio(root**2)
         return found
 

@@ -17,7 +17,7 @@ from lyapcheck.kernel.algebra import RejectedError
 from lyapcheck.kernel.expressions import names_in, substituted
 from lyapcheck.kernel.runs import Premise
 from lyapcheck.kernel.scope import Json
-from lyapcheck.lyapunov.failures import A_FEW, MANY, Failure, failure
+from lyapcheck.lyapunov.failures import A_FEW, MANY, SOME, Failure, failure
 from lyapcheck.lyapunov.inequalities import LADDER, Shown, shown
 from lyapcheck.lyapunov.reader import Reader
 from lyapcheck.lyapunov.scaling import Scaling
@@ -87,7 +87,8 @@ class Split:
                 weight *= Ratio(reader.domain.oriented(factor)) ** n
         self.natural = weight
         """The weight that leaves the right side as it is, but for its dependence on the clock."""
-        divisors = (factor**n for factor, n in lcm([lhs.below, rhs.below]).factor()[1] if variables(factor) <= constant)
+        plain = {k for k in constant if "kappa" not in reader.texts[k]}  # a potential's coefficients have powers of 1/kappa
+        divisors = (factor**n for factor, n in lcm([lhs.below, rhs.below]).factor()[1] if variables(factor) <= plain)
         self.weight = weight / Ratio(reader.domain.oriented(math.prod(divisors, start=ONE)))
         moving = names_in(goal.rhs) & (tape.scope.starts.keys() - {tape.clock, *tape.factors})
         levels = {k for k, text in reader.texts.items() if text.endswith(f"({tape.solution.text})") and " " not in text}
@@ -147,9 +148,12 @@ class Prover:
     budget: Budget
 
     def _shown(self, inner: RunTape, name: str, lhs: str, rhs: str, invariants: Sequence[str] = (), ladder: Sequence[Degrees] = LADDER) -> Shown:
-        if failure(inner, lhs, rhs, self.scaling, A_FEW, invariants):
-            raise FailedError
-        if not (found := shown(inner, f"{lhs} <= {rhs}", self.scaling, self.budget, invariants, ladder)):
+        for samples, rungs in ((A_FEW, ladder[:1]), (SOME, ladder[1:])):
+            if not rungs or failure(inner, lhs, rhs, self.scaling, samples, invariants):
+                raise FailedError
+            if found := shown(inner, f"{lhs} <= {rhs}", self.scaling, self.budget, invariants, rungs):
+                break
+        else:
             raise FailedError
         inner.lines.append({"show": name, "states": found.states, "by": found.term})
         inner.scope.learn(name, inner.scope.stated(found.states))
@@ -240,8 +244,8 @@ class Prover:
     def _fault(self, split: Split, V: str, invariant: Json) -> FailedError:
         """Returns which of the other two goals fails. V is at its own scale, or at the largest that the start allows."""
         inner, factors = split.inner(), {min(split.reader[name].variables) for name in self.tape.factors}
-        if not split.is_apart or not failure(inner, split.lhs, split.rhs, self.scaling, MANY, [invariant["invariant"]]):
-            found = failure(inner, split.lhs, split.rhs, self.scaling, MANY, [invariant["invariant"]])
+        found = failure(inner, split.lhs, split.rhs, self.scaling, MANY, [invariant["invariant"]])
+        if not (split.is_apart and found):
             return FailedError(CONCLUSION, ("lhs", "rhs"), found)
         for power in range(4, -5, -1) if split.natural.variables - factors else [0]:
             w = split.text(split.natural * Ratio(2 * ONE) ** power, V)

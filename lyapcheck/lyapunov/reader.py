@@ -53,10 +53,18 @@ class Fact:
     """Whether its points are neighbours, or one is x*. Most proofs need no other."""
 
 
+class Conic(NamedTuple):
+    """The radicand a²θ² + bθ + c of a sequence θ. With u = aθ + its root, both θ and the root are rational in u (Euler)."""
+
+    a: Fraction
+    b: Fraction
+    c: Fraction
+
+
 class Reader(dict[str, Any]):
     """The values of the names that it has read. `fixed` gives some coefficients, by their texts, a single value."""
 
-    def __init__(self, tape: RunTape, scaling: Scaling, fixed: Mapping[str, Fraction] = {}) -> None:
+    def __init__(self, tape: RunTape, scaling: Scaling, fixed: Mapping[str, Fraction | Conic] = {}) -> None:
         self.tape, self.scaling, self.fixed, self.domain = tape, scaling, fixed, Domain()
         self.texts, self.vectors, self.calls = dict[int, str](), set[int](), list[Call]()
         self._forms: dict[str, Ratio] = {}
@@ -82,15 +90,20 @@ class Reader(dict[str, Any]):
             self.domain.constraints.append(polynomial)
 
     def _variable(self, kind: range, text: str, *, is_vector: bool = False) -> Ratio:
-        if text in self.fixed:
-            return Ratio(rational(self.fixed[text]))
+        if isinstance(fixed := self.fixed.get(text), Fraction):
+            return Ratio(rational(fixed))
         if (index := next((k for k in kind if k not in self.texts), None)) is None:
             raise TooLargeError("it has too many points or parameters")
         self.texts[index] = text
         self.vectors |= {index} if is_vector else set()
         if kind is not ATOMS and self.is_coefficient(text):
             self.domain.box[index] = self.tape.scope.box.get(min(self.tape.value(text).names), Interval())
-        return Ratio(RING.gen(index))
+        if not fixed:
+            return Ratio(RING.gen(index))
+        (a, b, c), u, low = map(rational, fixed), RING.gen(index), (self.domain.box[index].low or End(Fraction(0), False)).at
+        least = math.sqrt(fixed.a**2 * low**2 + fixed.b * low + fixed.c) + fixed.a * low
+        self.domain.box[index] = Interval(End(Fraction(math.floor(least)), False))
+        return Ratio(u**2 - c, 2 * a * u + b)
 
     def __missing__(self, name: str) -> Ratio:
         tape = self.tape
@@ -161,7 +174,7 @@ class Reader(dict[str, Any]):
     def _root(self, radicand: Ratio, text: str) -> Ratio:
         c, factors = radicand.factors()
         whole = Fraction(*map(math.isqrt, (abs(int(c.p)), int(c.q))))
-        if rational(whole**2) == c and all(n % 2 == 0 and self.domain.signs(one) == {1} for one, n in factors):
+        if rational(whole**2) == c and all(n % 2 == 0 and -1 not in self.domain.signs(one) for one, n in factors):
             return math.prod((Ratio(one) ** (n // 2) for one, n in factors), start=Ratio(rational(whole)))
         if not (radicand.below.is_one() or has_atoms(radicand.above)):
             raise TooLargeError("it takes the root of a quotient")

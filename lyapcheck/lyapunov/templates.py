@@ -7,6 +7,7 @@ The coefficients are unknowns that the three goals share, so the search is one s
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -16,13 +17,14 @@ from lyapcheck.kernel.algebra import RejectedError
 from lyapcheck.kernel.expressions import names_in, substituted
 from lyapcheck.lyapunov.inequalities import by_distance
 from lyapcheck.lyapunov.potentials import Split
-from lyapcheck.lyapunov.reader import Reader
+from lyapcheck.lyapunov.reader import Conic, Reader
 from lyapcheck.sdp.cones import Degrees, Target, TooLargeError
-from lyapcheck.sdp.ratios import ATOMS, COEFFICIENTS, ONE, Ratio, rational
+from lyapcheck.sdp.ratios import ATOMS, COEFFICIENTS, ONE, Ratio, rational, variables
 from lyapcheck.sdp.sos import Budget, ExhaustedError, Program, Solution
 from lyapcheck.symbolic.values import UntraceableError
 
-_FOR_SIMPLICITY = 3.0  # the work that is spent on simple coefficients
+_NEAR = 0.03
+_FOR_SIMPLICITY = 4.0  # the work that is spent on simple coefficients
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class Template:
     def basis(self) -> list[tuple[str, str]]:
         return list(itertools.product(self.terms, self.monomials))
 
-    def targets(self, fixed: Mapping[str, Fraction]) -> list[Target]:
+    def targets(self, fixed: Mapping[str, Fraction | Conic]) -> list[Target]:
         """Returns the step, and then the conclusion and the start, as two goals or as one."""
         split, tape = self.split, self.split.tape
         reader = Reader(tape.within(split.along("0")[1]), split.scaling, fixed)
@@ -55,9 +57,9 @@ class Template:
             found.append(reader.target(base, [a - b for a, b in zip(now, first, strict=True)]))
         return found
 
-    def solved(self, rich: Degrees, budget: Budget, fixed: Mapping[str, Fraction]) -> Solution | None:
-        programs = (Program.of(targets, rich, budget) for targets in by_distance(self.targets(fixed)))
-        return next(filter(None, (program.solved() for program in programs)), None)
+    def centres(self, rich: Degrees, budget: Budget, fixed: Mapping[str, Fraction | Conic]) -> Iterator[Solution]:
+        for targets in by_distance(self.targets(fixed)):
+            yield from Program.of(targets, rich, budget).centres()
 
     def formula(self, values: Mapping[int, Fraction]) -> str:
         split, count = self.split, len(self.monomials)
@@ -104,39 +106,50 @@ def potentials(splits: Sequence[Split], budget: Budget) -> Iterator[tuple[Split,
 
 
 def _of_template(template: Template, rich: Degrees, budget: Budget) -> Iterator[str]:
-    reader = template.split.reader
-    parameters = {k: text for k, text in reader.texts.items() if k not in ATOMS and template.split.tape.is_constant(text)}
-    parameters = {k: text for k, text in parameters.items() if reader.is_coefficient(text) and k in _used(template)}
-    point = next(reader.domain.samples(set(parameters)), {})
-    fixed = {text: point[k] for k, text in parameters.items() if k in COEFFICIENTS and k in point}
-    if fixed:
-        if not (found := template.solved(rich, budget, fixed)):
-            return
-        zeros = template.pruned(found, Budget(_FOR_SIMPLICITY / 2)).program.fixed
-        terms = [u for k, u in enumerate(template.terms) if k * len(template.monomials) not in zeros]
-        ladder = [(terms, 0), (terms, 1), (terms, 2), (template.terms, 1), (terms, 3), (template.terms, 2)]
-    else:
-        ladder = [(template.terms, 1)]
-    for terms, degree in ladder:
-        each = [[f"{'1/' * ('kappa' in text)}{text}**{n}" for n in range(1 + (degree if k in COEFFICIENTS else 1))] for k, text in parameters.items()]
-        monomials = ["*".join(one) for one in itertools.product(template.monomials, *each)]
-        whole = replace(template, terms=terms, monomials=monomials)
-        if found := whole.solved(rich, budget, {}):
-            own, count = Budget(_FOR_SIMPLICITY), len(monomials)
-            simple = simplified(whole.pruned(found, own), sorted(range(len(whole.basis)), key=lambda j: (-(j % count), -j)), own)
-            if exact := simple.exact() or found.exact():
-                yield whole.formula(exact[0])
-                return
-
-
-def _used(template: Template) -> set[int]:
-    """Returns the variables of the claim's inequality and of the step."""
     split = template.split
-    forms = map(split.reader.form, [split.lhs, split.rhs, split.rate])
     step = Reader(split.tape.within(split.along("0")[1]), split.scaling)
-    texts = {step.texts[k] for one in split.tape.scope.nexts.values() for k in step.form(one).variables}
-    texts |= {step.texts[k] for fact in step.target(step.form("0")).facts.values() for k in fact.variables}
-    return set[int]().union(*(form.variables for form in forms), (k for k, text in split.reader.texts.items() if text in texts))
+    forms = [*map(step.form, split.tape.scope.nexts.values()), *step.target(step.form("0")).facts.values()]
+    sides = [step.form(side) / step.form(split.reader.text(split.weight)) for side in (split.lhs, split.rhs)]
+    used = set[int]().union(*(form.variables for form in (*forms, *sides))).difference(ATOMS)
+    parameters = {k: step.texts[k] for k in sorted(used) if split.tape.is_constant(step.texts[k]) and step.is_coefficient(step.texts[k])}
+    point, conics = next(step.domain.samples(set(parameters)), {}), dict(_conics(step))
+    ladder = [(template.terms, 0)]
+    if fixed := {text: point[k] for k, text in parameters.items() if k in COEFFICIENTS and k in point}:
+        if not (found := next((one for one in template.centres(rich, budget, conics | fixed) if one.is_definite), None)):
+            return
+        zeros = template.pruned(found, budget.part(_FOR_SIMPLICITY / 2)).program.fixed
+        terms = [u for k, u in enumerate(template.terms) if k * len(template.monomials) not in zeros]
+        ladder = [(terms, 0), (terms, 1), (terms, 2), *[(template.terms, 0), (template.terms, 1)] * (terms != template.terms)]
+    for terms, more in ladder:
+        each = []
+        for k, text in parameters.items():
+            degree = more + max(int(one.degrees()[k]) for side in sides for one in (side.above, side.below))
+            each.append([f"{'1/' * ('kappa' in text)}{text}**{n}" for n in range(1 + (degree if k in COEFFICIENTS else 1))])
+        whole = replace(template, terms=terms, monomials=list(map("*".join, itertools.product(template.monomials, *each))))
+        guessed = []
+        for found in whole.centres(rich, budget, conics):
+            if found.is_definite:
+                own, count = budget.part(_FOR_SIMPLICITY), len(whole.monomials)
+                order = sorted(range(len(whole.basis)), key=lambda j: (-(j % count), -j))
+                if exact := simplified(whole.pruned(found, own), order, own).exact() or found.exact():
+                    yield whole.formula(exact[0])
+                return
+            # A tight bound has one potential, which shows long before the face that it lies in is found.
+            guess = {j: Fraction(round(4 * value), 4) for j, value in found.values.items() if math.isfinite(value)}
+            if guess not in guessed and all(abs(guess.get(j, 0) - value) < _NEAR for j, value in found.values.items()):
+                guessed.append(guess)
+                yield whole.formula(guess)
+
+
+def _conics(reader: Reader) -> Iterator[tuple[str, Conic]]:
+    """Yields each sequence whose recurrence has the root of a polynomial of degree 2 or less in it."""
+    for radicand in reader.domain.radicands.values():
+        if len(used := variables(radicand)) == 1 and (name := reader.texts[min(used)]) in reader.tape.scope.starts:
+            c, factors = radicand.factor()
+            terms = {powers[min(used)]: Fraction(str(c)) for powers, c in math.prod((f for f, n in factors if n % 2), start=c * ONE).terms()}
+            a = Fraction(*map(math.isqrt, abs(square := terms.get(2, Fraction())).as_integer_ratio()))
+            if name != reader.tape.clock and max(terms) in (1, 2) and a**2 == square:
+                yield name, Conic(a, terms.get(1, Fraction()), terms.get(0, Fraction()))
 
 
 def _powers(split: Split, more: int) -> list[str]:

@@ -17,7 +17,7 @@ from lyapcheck.symbolic.general import General, Goal
 from lyapcheck.symbolic.run_tape import RunTape
 from lyapcheck.symbolic.values import UntraceableError
 
-WITH_A_HINT, WITHOUT, FOR_RANGES = 8.0, 20.0, 4.0
+WITH_A_HINT, WITHOUT, FOR_RANGES = 7.0, 20.0, 4.0
 """The work that one claim may take: with its potential, without one, and if it is a loop."""
 
 
@@ -61,8 +61,8 @@ def _argument(prover: Prover, goal: Goal, potential: str | None) -> Argument:
         return prover.given(goal, potential)
     splits = [split, *([] if tape.is_flow else [replace(split, is_ahead=True)])]
     for one, V in templates.potentials(splits, prover.budget):
-        with suppress(FailedError, RejectedError, UntraceableError):
-            own = replace(prover, budget=Budget(WITH_A_HINT))
+        with suppress(FailedError, RejectedError, UntraceableError, ExhaustedError):
+            own = replace(prover, budget=prover.budget.part(WITH_A_HINT))
             invariant, step = own.invariant(one, V)
             return Argument(goal, V, [step, *own.concluded(one, V, invariant, one.weight if one.is_apart else None)], one.is_ahead)
     raise FailedError

@@ -13,7 +13,7 @@ import numpy as np
 
 from generators.numerics.precise import Array
 
-_MOST_STEPS, _PATIENCE = 70, 4
+_MOST_STEPS, _PATIENCE, _SMALL = 70, 4, 20
 
 
 class _Group:
@@ -25,7 +25,8 @@ class _Group:
         self.indices = starts[:, None] + np.arange(len(self.weights))
         self.unit = np.eye(size)
         self.primal = self.dual = np.tile(self.unit, (len(starts), 1, 1))
-        self.values, self.constraints = np.ones((len(starts), size)), self.matrices(constraints)
+        self.values = np.ones((len(starts), size))
+        self.constraints = constraints[:, self.indices].swapaxes(0, 1) if size <= _SMALL else self.matrices(constraints)
 
     def matrices(self, packed: Array) -> Array:
         found = np.zeros((*packed.shape[:-1], *self.primal.shape))
@@ -39,10 +40,18 @@ class _Group:
     def scaled(self, matrices: Array) -> Array:
         return np.asarray(self.primal.mT @ matrices @ self.primal)
 
+    def scaled_constraints(self) -> Array:
+        """Returns them packed, with a row for each. Small blocks are scaled by one matrix that acts on their entries."""
+        (i, j), R = self.lower, self.primal
+        if len(self.unit) > _SMALL:
+            return np.asarray(self.scaled(self.constraints)[..., i, j] * self.weights)
+        kronecker = R[:, i][..., i] * R[:, j][..., j] + R[:, j][..., i] * R[:, i][..., j]
+        return np.asarray(self.constraints @ (kronecker * np.outer(self.weights, self.weights) / 2)).swapaxes(0, 1)
+
     def shrinking(self, direction: Array) -> float:
         """Returns the inverse of the longest step that keeps the blocks definite."""
         relative = self.matrices(direction) / np.sqrt(self.values[:, None] * self.values[..., None])
-        return float(-np.linalg.eigvalsh(relative).min())
+        return float(-(np.linalg.eigvalsh(relative) if len(self.unit) > 1 else relative).min())
 
     def corrected(self, centre: float, dx: Array, dz: Array) -> Array:
         cross = self.matrices(dx) @ self.matrices(dz)
@@ -64,12 +73,13 @@ def minimise(
     least cost from below and above, and may end the solve.
     """
     from scipy.linalg import qr, solve_triangular
+    from scipy.linalg.lapack import dormqr
 
     starts = np.cumsum([0, *(n * (n + 1) // 2 for n in sizes)])
     groups = [_Group(n, starts[:-1][np.equal(sizes, n)], A) for n in set(sizes)]
 
-    def packed(blocks: Callable[[_Group], Array], *shape: int) -> Array:
-        found = np.empty((*shape, starts[-1]))
+    def packed(blocks: Callable[[_Group], Array]) -> Array:
+        found = np.empty(starts[-1])
         for group in groups:
             found[..., group.indices] = blocks(group)[..., *group.lower] * group.weights
         return found
@@ -78,13 +88,21 @@ def minimise(
         return 1 / max(1e-9, *(group.shrinking(one) for group in groups for one in directions))
 
     def step(now: Array, primal_residual: Array, dual_residual: Array, gap: float) -> Array:
-        Q, R = qr(packed(lambda g: g.scaled(g.constraints), len(b)).T, mode="economic", check_finite=False)
+        scaled = np.empty(A.shape)
+        for group in groups:
+            scaled[:, group.indices] = group.scaled_constraints()
+        (reflections, factors), R = qr(scaled.T, mode="raw", overwrite_a=True, check_finite=False)
+
+        def turned(vector: Array, way: str) -> Array:
+            return np.asarray(dormqr("L", way, reflections, factors, vector[:, None], 64)[0][:, 0])
+
         wanted = solve_triangular(R, primal_residual, trans="T", check_finite=False)
         residual = packed(lambda g: g.scaled(g.matrices(dual_residual)))
 
         def direction(total: Array) -> tuple[Array, Array, Array]:
-            along = wanted - Q.T @ (total - residual)
-            return (dx := total - residual + Q @ along), total - dx, along
+            along = wanted - turned(total - residual, "T")[: len(b)]
+            dx = total - residual + turned(np.append(along, np.zeros(len(total) - len(b))), "N")
+            return dx, total - dx, along
 
         dx, dz, _ = direction(-now)
         centre = max(0.05, (1 - min(1, length(dx, dz))) ** 2) * gap

@@ -10,7 +10,7 @@ import numpy as np
 
 from generators.numerics.precise import Array
 
-_TOLERANCES = (1e-8, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2)
+_TOLERANCES = ((1e-8, 1e-6, 1e-5), (1e-4,), (1e-3,), (1e-2,))
 
 
 def alive(matrix: Any, free: int, sizes: Sequence[int]) -> list[Array]:
@@ -54,11 +54,13 @@ def ranges(primal: Sequence[Array], dual: Sequence[Array]) -> dict[int, list[lis
     """
     largest = max(np.abs(one).max() for one in dual) or 1.0
     spaces = [(k, _null_spaces(X, Z / largest)) for k, (X, Z) in enumerate(zip(primal, dual, strict=True))]
-    for tolerance in _TOLERANCES:
-        for source in (0, 1):
-            guesses = ((k, _complement(both[source], tolerance)) for k, both in spaces if len(both[source]))
-            if found := {k: rows for k, rows in guesses if rows is not None}:
-                return found
+    for tolerances in _TOLERANCES:
+        found = {}
+        for k, both in spaces:
+            guesses = (_complement(rows, tolerance) for tolerance in tolerances for rows in both if len(rows))
+            found |= {k: rows for rows in [min((one for one in guesses if one is not None), key=len, default=None)] if rows is not None}
+        if found:
+            return found
     return {}
 
 

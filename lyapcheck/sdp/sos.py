@@ -6,7 +6,7 @@ the vectors that it may have in its range: first by linear programs, and then by
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -41,6 +41,11 @@ class Budget:
             raise ExhaustedError
         self.left -= work
 
+    def part(self, work: float) -> Budget:
+        """Returns a smaller budget for a side task, and counts a quarter of that as spent."""
+        self.left = max(0, self.left - work / 4)
+        return Budget(work)
+
 
 class Term(NamedTuple):
     """weight·root²·fact, or weight·|root|²."""
@@ -73,10 +78,10 @@ class Program:
     @staticmethod
     def of(targets: Sequence[Target], rich: Degrees, budget: Budget) -> Program:
         count = len(targets[0].directions)
-        budget.spend(0.002 * sum(len(one.facts) + count / 4 for one in targets))
+        budget.spend(0.004 * sum(len(one.facts) + count / 4 for one in targets))
         identities = [Identity(target) for target in targets]
         every = [block for identity in identities for block in identity.blocks(rich) if block.basis]
-        budget.spend(sum(1e-4 + 1.5e-5 * len(block.basis) ** 2 for block in every))
+        budget.spend(sum(2e-4 + 3e-5 * len(block.basis) ** 2 for block in every))
         return Program(identities, every, range(count), {}, {}, {}, budget)
 
     def _column(self, *parts: tuple[Identity, Polynomial]) -> Column:
@@ -123,25 +128,30 @@ class Program:
 
     def solved(self) -> Solution | None:
         """Returns a solution with definite matrices, on the face that all solutions lie in; or None."""
+        return next((found for found in self.centres() if found.is_definite), None)
+
+    def centres(self) -> Iterator[Solution]:
+        """Yields the solver's solution on ever smaller faces, until one is definite or there is none."""
         program = self
         for _ in range(_MOST_FACES):
             matrix, _ = program._matrix
-            program.budget.spend(0.003 + 2e-6 * matrix.nnz)
+            program.budget.spend(0.01 + 5e-6 * matrix.nnz)
             tau, *alive = faces.alive(matrix, len(program.free), program.sizes)
             if not tau.all():
-                return None
-            cut = (replace(b, basis=[b.basis[k] for k in np.flatnonzero(one)]) for b, one in zip(program.blocks, alive, strict=True))
-            program = replace(program, blocks=[block for block in cut if block.basis])
+                return
+            pairs = zip(program.blocks, alive, strict=True)
+            program = program._on(replace(b, basis=[b.basis[k] for k in np.flatnonzero(one)]) for b, one in pairs)
             found, dual = program._centre()
-            if found.margin > _DEFINITE:
-                return found
-            if found.margin < _INFEASIBLE or not (ranges := faces.ranges(program.matrices(found.x), program.matrices(dual))):
-                return None
-            if 0 in ranges:
-                return None
-            cut = (_restricted(b, ranges[k]) if k in ranges else b for k, b in enumerate(program.blocks, start=1))
-            program = replace(program, blocks=[block for block in cut if block.basis])
-        return None
+            if found.margin < _INFEASIBLE:
+                return
+            yield found
+            ranges = {} if found.is_definite else faces.ranges(program.matrices(found.x), program.matrices(dual))
+            if not ranges or 0 in ranges:
+                return
+            program = program._on(_restricted(b, ranges[k]) if k in ranges else b for k, b in enumerate(program.blocks, 1))
+
+    def _on(self, blocks: Iterable[Block]) -> Program:
+        return replace(self, blocks=[block for block in blocks if block.basis])
 
     def matrices(self, x: Sequence[Any] | Array) -> list[Array]:
         found, start = [], len(self.free)
@@ -160,7 +170,7 @@ class Program:
         mixed = matrix @ np.random.default_rng(0).normal(size=(matrix.shape[1], matrix.shape[0] + 2))
         triangle, order = qr(mixed.T, mode="r", pivoting=True)
         rows = np.sort(order[: (np.abs(triangle.diagonal()) > 1e-10).sum()])
-        self.budget.spend(0.006 * len(set(self.sizes)) + len(rows) * matrix.shape[1] * (1.2e-6 + 2.5e-9 * len(rows)))
+        self.budget.spend(0.012 * len(set(self.sizes)) + len(rows) * matrix.shape[1] * (2.5e-6 + 6e-9 * len(rows)))
         unit = np.concatenate([np.eye(size)[np.tril_indices(size)] for size in self.sizes])
         dense, packing = matrix.tocsr()[rows].toarray(), np.where(unit, 1, 2**0.5)
         free, rest = dense[:, :count], dense[:, count:] / packing
@@ -195,6 +205,10 @@ class Solution:
     rows: Array
     """The indices of independent equations."""
     equations: Array
+
+    @property
+    def is_definite(self) -> bool:
+        return self.margin > _DEFINITE
 
     @property
     def values(self) -> dict[int, float]:
