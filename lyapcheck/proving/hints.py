@@ -233,8 +233,8 @@ class _Argument(_Hints):
         for label in [label for label, goal in tape.scope.goals.items() if goal.get("states") == line["states"]]:
             self.holds(label, None)
 
-    def stays_inside(self, towards: Any, by: Any = 1) -> None:
-        tape, x = self.tape, self.s.state[0]
+    def stays_inside(self, towards: Any, by: Any = 1, part: Any = None) -> None:
+        tape, x = self.tape, self.s.state[0] if part is None else part
         points = {"from": self.s.found("Q", x=x.first), "towards": self.s.found("Q", x=towards)}
         tape.add({"stays": x.text, **points, "by": tape.text(by), "point": tape.name("inside")})
 

@@ -113,8 +113,11 @@ class Argument(Protocol):
         dI/dt − exponent·I.
         """
 
-    def stays_inside(self, towards: Any, by: Any = 1) -> None:
-        """Makes x a point of Q, from a start in Q. Its derivative, or its step, is `by` times (`towards` − x)."""
+    def stays_inside(self, towards: Any, by: Any = 1, part: Any = None) -> None:
+        """Makes x a point of Q, from a start in Q. Its derivative, or its step, is `by` times (`towards` − x).
+
+        Another `part` of the state may stand for x.
+        """
 
     def holds(self, label: str, hint: Hint) -> None:
         """Proves a conclusion at any state, from the facts so far."""

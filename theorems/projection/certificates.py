@@ -8,7 +8,6 @@ from theorems.facts import gradient_change, identity
 from theorems.language.approx import Quantity, norm, sqrt, square
 from theorems.language.certificate import (
     EXAMPLE,
-    RESTATES,
     SPECTRAL,
     TRAJECTORIES,
     Certificate,
@@ -165,7 +164,7 @@ def sharp_second_order_rate(s: Samples) -> Terms:
 
 def lyapunov(s: Samples) -> Terms:
     yield from energy(s)
-    yield s.mu * s.alpha, hessian_bound(s, s.velocity)
+    yield s.mu * s.alpha, hessian_bound(s, s.x, s.velocity)
 
 
 def lyapunov_for_any_bound(s: Samples) -> Terms:
@@ -237,19 +236,9 @@ _PROOFS = {
 CERTIFICATES = [Certificate(f"projection.{name}", proofs, MODEL) for name, proofs in _PROOFS.items()]
 
 UNPROVED = {
-    TRAJECTORIES: [
-        "projection.thm1.stationary",
-        "projection.thm2a.converges",
-        "projection.thm2b.converges",
-        "projection.thm2b.rate",
-        "projection.bregman-decreases.corrected",
-        "projection.thm4.converges",
-        "projection.eq3-13",
-        "projection.eq3-27",
-    ],
+    TRAJECTORIES: ["projection.eq3-13"],
     EXAMPLE: ["projection.thm3.sharp-rate.attained"],
     SPECTRAL: ["projection.iteration.converges.corrected"],
-    RESTATES: ["projection.thm1.feasible"],
     "At a state t is 0, where it follows from the choice of its constant.": ["projection.eq3-28.corrected"],
     "Its parameters are computed in floats, with a power of ⅔.": ["projection.second-order.faster"],
 }
