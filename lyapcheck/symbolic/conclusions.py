@@ -32,7 +32,7 @@ class PaperTape(RunTape):
         return self.text(value)
 
     def elementary(self, value: Scalar, name: str, other: Any = None) -> Any:
-        is_factor = name in ("exp", "exponential") or (name == "power" and isinstance(other, Formal))
+        is_factor = name in ("exp", "exponential") or (name == "power" and isinstance(other, Formal | Fraction))
         return (RunTape if is_factor else Tape).elementary(self, value, name, other)
 
     @contextmanager
@@ -40,6 +40,7 @@ class PaperTape(RunTape):
         """Turns this very tape to one case of a premise for a while, since the hints' values belong to it."""
         outer = dict(vars(self))
         vars(self).update(vars(self.within(premise)), answers=answers, _asked=0, memory={"time": self.clock})
+        self._values |= outer["_values"]
         try:
             yield
         finally:
