@@ -18,7 +18,6 @@ from theorems.language.certificate import (
     EXAMPLE,
     RESTATES,
     SPECTRAL,
-    TRAJECTORIES,
     Certificate,
     Proof,
 )
@@ -59,7 +58,6 @@ _PROOFS: dict[str, Sequence[Proof]] = {
 CERTIFICATES = [Certificate(f"prediction.{k}", proofs, MODEL, k == "thm1.iteration") for k, proofs in _PROOFS.items()]
 
 UNPROVED = {
-    TRAJECTORIES: ["prediction.thm3.converges"],
     EXAMPLE: ["prediction.thm2.sharp-rate.attained"],
     SPECTRAL: ["prediction.eq3-4.corrected"],
     RESTATES: ["prediction.game.sharp.corrected"],
