@@ -45,12 +45,7 @@ CERTIFICATES = [
 ]
 
 UNPROVED = {
-    TRAJECTORIES: [
-        "interior.thm1.converges",
-        "interior.thm1.multipliers",
-        "interior.thm3.converges",
-        "interior.thm3.multipliers",
-    ],
+    TRAJECTORIES: ["interior.thm1.multipliers", "interior.thm3.multipliers"],
     RESTATES: ["interior.modified-lagrangian"],
     TEXTBOOK: ["interior.eq2-18"],
     COORDINATES: ["interior.spheres"],
