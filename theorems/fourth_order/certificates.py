@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 from generators.numerics.precise import Number
 from theorems import axioms, facts
-from theorems.fourth_order import model
+from theorems.fourth_order import frequency, model
 from theorems.fourth_order.common import multipliers, step, terms
-from theorems.fourth_order.region import L0, lipschitz
-from theorems.language.approx import approx
+from theorems.fourth_order.region import L0, Limits, lipschitz
+from theorems.language.approx import Quantity, approx
 from theorems.language.certificate import (
     EXAMPLE,
     RESTATES,
@@ -104,6 +104,45 @@ def three_points(s: Samples) -> Terms:
     yield from facts.between_bounds(s, s.u, s.z, (s.w - s.u) / 2)
 
 
+def first_gramian(limit: Limits, x: Sequence[Quantity]) -> Terms:
+    """Adds up to ∫|x′|² less |x|²/(2β₂), where β₄x‴ + β₃x″ + β₂x′ + x = 0 from this x, x′ and x″."""
+    _, b2, b3, b4 = limit
+    yield 1 / (2 * (b2 * b3 - b4)), Square(b3 * x[1] + b4 * x[2])
+    yield b4 / (2 * b2 * (b2 * b3 - b4)), Square(x[0] + b2 * x[1])
+
+
+def second_gramian(limit: Limits, x: Sequence[Quantity]) -> Terms:
+    """Adds up to ∫|x″|² less |x′|²/(4β₂) + β₄|x″|²/(4β₃), along the same equation."""
+    _, b2, b3, b4 = limit
+    yield 1 / (2 * (b2 * b3 - b4)), Square(x[0] + b2 * x[1])
+    yield b4 / (4 * b2 * (b2 * b3 - b4)), Square(x[1] + b2 * x[2])
+    yield 1 / (4 * b3 * (b2 * b3 - b4)), Square(b3 * x[1] + b4 * x[2])
+
+
+def definite(s: Samples) -> Terms:
+    """Along D = 0, e tends to e + β₂u₁ + β₃u₂ + β₄u₃, and V is half the square of that, plus ∫W.
+
+    There u less its limit solves the Gramians' equation, as do u₁ and z = u + u₂/y less its limit. And W is
+    c₁|z′|² + c₄y²|z″|² + m₂|u₂|² + m₃|u₃|².
+    """
+    limit, y = frequency.coefficients(s), approx(frequency.weight(s))
+    (_, b2, b3, b4), (c1, _, _, c4), (m2, m3) = limit, limit.dissipation, frequency.margins(limit, y)
+    u = [-(b2 * s.u1 + b3 * s.u2 + b4 * s.u3), s.u1, s.u2, s.u3, -(s.u1 + b2 * s.u2 + b3 * s.u3) / b4]
+    z = [u[k] + u[k + 2] / y for k in range(3)]
+    yield from times(c1, first_gramian(limit, z))
+    yield c1 / (2 * b2), Square(z[0])
+    yield from times(c4 * y**2, second_gramian(limit, z))
+    yield c4 * y**2 / (4 * b2), Square(z[1])
+    yield c4 * y**2 * b4 / (4 * b3), Square(z[2])
+    yield from times(m2, first_gramian(limit, u[1:]))
+    yield from times(m3, second_gramian(limit, u[1:]))
+
+
+def positive(index: int) -> Proof:
+    """c₁ > 0 follows from the first condition. That m₂ and m₃ are positive is what the frequency condition means."""
+    return lambda s: iter([(1, frequency.are_positive(s)[index])])
+
+
 _PROOFS: dict[str, Sequence[Proof]] = {
     "outer": [outer],
     "eq22": [three_points],
@@ -121,15 +160,17 @@ _PROOFS: dict[str, Sequence[Proof]] = {
 CERTIFICATES = [
     Certificate(f"fourth-order.{k}", one, model.MODEL, k == "frequency.lyapunov") for k, one in _PROOFS.items()
 ]
+CERTIFICATES.append(
+    Certificate(
+        "fourth-order.frequency.definite", [*map(positive, range(3)), definite], model.CONSTANT_MODEL, says_more=True
+    )
+)
 
 UNPROVED = {
-    TRAJECTORIES: ["fourth-order.thm.integral", "fourth-order.eq26"],
+    TRAJECTORIES: ["fourth-order.eq26"],
     SPECTRAL: ["fourth-order.thm.stable"],
     RESTATES: ["fourth-order.reductions", "fourth-order.condition3.corrected"],
     EXAMPLE: ["fourth-order.frequency.cycle"],
-    "Its y is a root that is found in numbers. Each instance is checked in fractions.": [
-        "fourth-order.frequency.definite"
-    ],
     TEXTBOOK: ["fourth-order.eq21"],
     "Its constants come from a matrix that is inverted in numbers.": ["fourth-order.eq24.corrected"],
 }

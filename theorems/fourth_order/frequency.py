@@ -8,7 +8,7 @@ cⱼ > 0. It is enough that q(w) = c₁ + c₂w + c₃w² + c₄w³ > 0 for all 
 as m₂ falls, m₃ rises, and m₂/y + m₃ = q(y)/y². With that y, Σcⱼ|uⱼ|² is a derivative plus the sum of squares W below.
 """
 
-from fractions import Fraction
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -20,12 +20,15 @@ from theorems.fourth_order.experiments import CONSTANT_COEFFICIENTS
 from theorems.fourth_order.pictures import BETA2, KAPPA
 from theorems.fourth_order.proof import Form
 from theorems.fourth_order.region import AS_PRINTED, CONSTANT, FREQUENCY, L0, Limits, limits
-from theorems.language.approx import square
+from theorems.language.approx import Quantity, approx, square
 from theorems.language.claim import Claim, Headline, Rater
-from theorems.language.inequality import Inequalities, at_most, less
+from theorems.language.inequality import Inequalities, Inequality, at_most, less
 from theorems.language.model import on_symbols
 from theorems.language.picture import Panel, Picture, Series
 from theorems.language.samples import Samples
+
+Squares = list[tuple[Number, Quantity]]
+"""The sum of c|v|², as its pairs of c and v."""
 
 
 def margins(limit: Limits, y: Number) -> tuple[Number, Number]:
@@ -62,29 +65,43 @@ def middle(limit: Limits) -> float:
     return float(np.prod([roots[roots.imag == 0].real.max() for roots in ends]) ** 0.5)
 
 
+@on_symbols(lambda s: s.limits())
+def coefficients(s: Samples) -> Limits:
+    """Returns the limits, with their errors. They are symbols only in the model of constant coefficients."""
+    return Limits(*map(approx, limits(s)))
+
+
+def W(limit: Limits, y: Number, u: Sequence[Quantity]) -> Squares:
+    (c1, _, _, c4), (m2, m3) = limit.dissipation, margins(limit, y)
+    return [(c1, u[1] + u[3] / y), (c4, u[4] + y * u[2]), (m2, u[2]), (m3, u[3])]
+
+
+def below_V(limit: Limits, m2: Number, m3: Number, u: Sequence[Quantity]) -> Squares:
+    """Returns a lower bound on V. Its four vectors are all 0 only if e, u₁, u₂ and u₃ are."""
+    _, b2, b3, b4 = limit
+    ahead = u[0] + b2 * u[1] + b3 * u[2] + b4 * u[3]
+    return [(1 / 2, ahead), (m2 / (2 * b2), u[1]), (m3 / (4 * b2), u[2]), (m3 * b4 / (4 * b3), u[3])]
+
+
+def total(squares: Squares) -> Quantity:
+    return sum(c * square(vector) for c, vector in squares)
+
+
 def dissipates(s: Samples) -> Inequalities:
     limit, y, u = Limits(1 - s.alpha * L0(s.problem), s.beta2, s.beta3, s.beta4), weight(s), derivatives(s)
-    (c1, _, _, c4), (m2, m3) = limit.dissipation, margins(limit, y)
-    W = c1 * square(u[1] + u[3] / y) + c4 * square(u[4] + y * u[2]) + m2 * square(u[2]) + m3 * square(u[3])
-    yield at_most("dV/dt ≤ −W", W, -proof.rate(V(limit, y), u))
+    yield at_most("dV/dt ≤ −W", total(W(limit, y, u)), -proof.rate(V(limit, y), u))
 
 
-def exactly(limit: Limits) -> dict[str, Fraction]:
-    """What must be positive, in fractions. V is definite if the pivots of its matrix are."""
-    exact, y = Limits(*(Fraction(float(number)) for number in limit)), Fraction(middle(limit))
-    matrix, pivots = np.zeros((4, 4), dtype=object), []
-    for (i, j), c in V(exact, y).items():
-        matrix[i, j] += c / 2
-        matrix[j, i] += c / 2
-    for k in range(4):
-        pivots.append(matrix[k, k])
-        matrix = matrix - np.outer(matrix[k], matrix[k]) / (matrix[k, k] or 1)
-    return {"c₁": exact.dissipation[0], **dict(zip(("m₂", "m₃"), margins(exact, y), strict=True)), "V": min(pivots)}
+def are_positive(s: Samples) -> list[Inequality]:
+    limit = coefficients(s)
+    numbers = limit.dissipation[0], *margins(limit, approx(weight(s)))
+    return [less(f"{name} is positive", 0, one) for name, one in zip(("c₁", "m₂", "m₃"), numbers, strict=True)]
 
 
 def is_definite(s: Samples) -> Inequalities:
-    for name, number in exactly(limits(s)).items():
-        yield less(f"{name} is positive", 0, float(number))
+    limit, y, u = coefficients(s), approx(weight(s)), [s.e, s.u1, s.u2, s.u3]
+    yield from are_positive(s)
+    yield at_most("V is positive", total(below_V(limit, *margins(limit, y), u)), proof.value(V(limit, y), u))
 
 
 def _picture(rater: Rater) -> Picture:
@@ -142,6 +159,7 @@ CLAIMS = [
         source="ours, beside the theorem",
         hypotheses=[*AS_PRINTED, CONSTANT, FREQUENCY],
         at_states=is_definite,
-        reading="Each instance is checked in fractions.",
+        reading="We check that $2 V ≥ |e + β₂ u₁ + β₃ u₂ + β₄ u₃|² + m₂ |u₁|²/β₂ + m₃ |u₂|²/(2 β₂) + "
+        "m₃ β₄ |u₃|²/(2 β₃)$.",
     ),
 ]

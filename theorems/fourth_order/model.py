@@ -1,5 +1,6 @@
 """What this paper's proofs may assume: a convex program, and the optimality conditions of the subproblem (7)."""
 
+from dataclasses import replace
 from types import SimpleNamespace
 from typing import Any
 
@@ -7,7 +8,8 @@ from methods import fourth_order
 from theorems import axioms
 from theorems.fourth_order.common import growth_across
 from theorems.fourth_order.definitions import FEASIBLE, linearised
-from theorems.fourth_order.region import BETAS, POSITIVE, lipschitz
+from theorems.fourth_order.frequency import are_positive, coefficients, weight
+from theorems.fourth_order.region import BETAS, FIVE_CONDITIONS, FREQUENCY, L0, POSITIVE, Limits, lipschitz
 from theorems.language.approx import approx, square
 from theorems.language.convergence import across
 from theorems.language.inequality import Inequality, at_most, equal, less
@@ -110,3 +112,37 @@ MODEL = Model(
     axioms.ORACLES | {"multipliers": lambda s: _solved(s)[1], "schedules": _schedules, "weight": _weight},
     {fourth_order.FLOW: _flow},
 )
+
+
+def _positive(s: Any) -> None:
+    s.suppose(less("α > 0", 0, s.alpha))
+    s.suppose(*(less(f"β{k} > 0", 0, beta) for k, beta in zip("₂₃₄", coefficients(s)[1:], strict=True)))
+
+
+def _first_and_fifth(s: Any) -> None:
+    kappa, b2, b3, b4 = coefficients(s)
+    s.suppose(less("the first condition", b2, kappa), less("the fifth condition", 3 * b4 + b2 * b4**2, b2 * b3))
+
+
+def _frequency(s: Any) -> None:
+    """The docstring of `frequency` says why there is such a y."""
+    s.trust("the frequency condition gives some y > 0 with m₂ > 0 and m₃ > 0, by the intermediate value theorem")
+    s.suppose(less("y > 0", 0, weight(s)))
+    s.suppose(*are_positive(s)[1:])
+
+
+CONSTANT_MODEL = replace(
+    MODEL,
+    meanings={
+        **MODEL.meanings,
+        POSITIVE.text: Declared("alpha", "the step and the coefficients are positive", given=_positive),
+        FIVE_CONDITIONS.text: Declared("beta", "the first and the fifth conditions hold", given=_first_and_fifth),
+        FREQUENCY.text: Declared("beta", "the frequency condition holds", given=_frequency),
+    },
+    oracles={
+        **MODEL.oracles,
+        "limits": lambda s: Limits(1 - s.alpha * L0(s.problem), s.beta2, s.beta3, s.beta4),
+        "weight": lambda s: s.call(_WEIGHT),
+    },
+)
+"""Here the coefficients are constant, so that α is α₁ and each βᵢ is its limit."""
