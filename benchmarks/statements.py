@@ -58,7 +58,7 @@ def with_step(s: S) -> S:
 
 
 def energy(s: S) -> S:
-    return s.k * getattr(s, "h") * gap(s) + s.L * lc.square(s.e) / 2
+    return s.k * s.h * gap(s) + s.L * lc.square(s.e) / 2
 
 
 def of_taylor_and_bach(s: S) -> S:
@@ -92,7 +92,9 @@ add(
     lc.SmoothConvex(),
     descent,
 )
-add(FALSE, "gd_squared", lambda s: lc.at_most("the gap", s.k**2 * gap(s), 100 * s.L * r0(s)), lc.SmoothConvex(), descent)
+add(
+    FALSE, "gd_squared", lambda s: lc.at_most("the gap", s.k**2 * gap(s), 100 * s.L * r0(s)), lc.SmoothConvex(), descent
+)
 add(
     GIVEN,
     "gd_contraction",
@@ -106,7 +108,9 @@ add(
 # Nesterov's method and its relatives.
 
 
-def momentum(weight: Callable[[S], Any], h: Callable[[S], Any] = lambda s: 1, *, composite: bool = False) -> lc.Iteration:
+def momentum(
+    weight: Callable[[S], Any], h: Callable[[S], Any] = lambda s: 1, *, composite: bool = False
+) -> lc.Iteration:
     def step(s: S) -> S:
         x = s.y - h(s) * s.gradient(s.y) / s.L
         x = s.prox(x, 1 / s.L) if composite else x
@@ -245,8 +249,11 @@ add(
     lc.SmoothConvex(composite=True),
     lc.Iteration(lambda s: s.prox(s.x - s.gradient(s.x) / s.L, 1 / s.L), until=20),
 )
-halpern = lc.Nonexpansive(), lc.Iteration(
-    lambda s: {"x": (s.anchor + (s.k + 1) * s.operator(s.x)) / (s.k + 2), "anchor": s.anchor}, anchor="x", until=20
+halpern = (
+    lc.Nonexpansive(),
+    lc.Iteration(
+        lambda s: {"x": (s.anchor + (s.k + 1) * s.operator(s.x)) / (s.k + 2), "anchor": s.anchor}, anchor="x", until=20
+    ),
 )
 
 

@@ -30,7 +30,7 @@ _SYMBOLS |= {
     )
 }
 _TEXT = {c: f"\\{c}" for c in "#$%&_{}"} | {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "“": "``", "”": "''"}
-_TEXT |= {"–": "--"}
+_TEXT |= {"–": "--", "ö": r"\"o"}
 _ACCENTS = {"\u0307": "dot", "\u0308": "ddot", "\u0304": "bar", "\u0302": "hat"}
 _CAPITALS = "ΓΔΘΛΞΠΣΦΨΩ"
 
@@ -65,7 +65,7 @@ def formula(text: str) -> str:
     for mark, accent in _ACCENTS.items():
         tex = re.sub(f"([A-Za-z]){mark}", rf"\\{accent}{{\1}}", tex).replace(mark, "")
     tex = re.sub(r"\^(?!\{)", r"{}^\\wedge ", re.sub(r"\^\(([^()]*)\)", r"^{\1}", tex))
-    tex = re.sub(rf"(?<![\\a-z])({FUNCTIONS})\b", r"\\mathop{\\mathrm{\1}}", _joined_scripts(tex))
+    tex = re.sub(rf"(?<![\\a-z])({FUNCTIONS}|lhs|rhs|prox)\b", r"\\mathop{\\mathrm{\1}}", _joined_scripts(tex))
     return "$" + re.sub(r"(?<![\d.])(\d+)/(\d+)(?![\d.^])", r"\\frac{\1}{\2}", tex) + "$"
 
 

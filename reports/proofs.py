@@ -8,7 +8,7 @@ from pathlib import Path
 from reports.folder import atomically
 from reports.latex import formula as _formula
 from reports.latex import text as _text
-from reports.record import Case, Written
+from reports.record import Case, Certified, Written
 
 HEAD = ("parameters", "worst", "in a real run", "proved factor", "")
 
@@ -27,15 +27,23 @@ def lines(proof: Written) -> list[str]:
         for term in proof["terms"]
     ]
     rules = [f"  {rule['words']}: {rule['formula']}" for rule in proof["rules"]]
-    ending = [f"  {proof['remainder']}"] if proof["remainder"] else []
-    return [proof["title"], proof["legend"], *rules, f"{proof['total']} is the sum of", *(terms or ["  0"]), *ending]
+    total = f"{proof.get('step', '')} {proof['total']} is {'the sum of' if terms else '0.'}".lstrip()
+    setting, ending = (
+        [f"  {line}" for line in proof.get("setting", ())],
+        proof["remainder"] and f"  {proof['remainder']}",
+    )
+    return list(filter(None, [proof["title"], *setting, proof["legend"], *rules, total, *terms, ending]))
 
 
 def latex(claim: str, proofs: Sequence[Written]) -> str:
-    """A fragment that needs no package."""
+    """Returns a passage that needs no package."""
 
     def items(entries: list[str]) -> list[str]:
-        return [r"\begin{itemize}", *(rf"\item {entry}" for entry in entries), r"\end{itemize}"] if entries else []
+        return (
+            [r"\begin{itemize}\raggedright", *(rf"\item {entry}" for entry in entries), r"\end{itemize}"]
+            if entries
+            else []
+        )
 
     text = [rf"\paragraph{{{_text(claim)}}}"]
     for proof in proofs:
@@ -44,18 +52,29 @@ def latex(claim: str, proofs: Sequence[Written]) -> str:
             + (", at " * bool(term["words"]) + _formula(term["formula"]) if term["formula"] else "")
             for term in proof["terms"]
         ]
-        text += [_text(proof["title"]), _text(proof["legend"])]
+        name, _, states = proof.get("step", "").partition(", ")
+        text += [_text(proof["title"]), *items(list(map(_formula, proof.get("setting", ())))), _text(proof["legend"])]
         text += items([f"{_text(rule['words'])}: {_formula(rule['formula'])}" for rule in proof["rules"]])
-        text += [f"{_formula(proof['total'])} is the sum of", *items(terms or ["$0$"]), _text(proof["remainder"]), ""]
-    return "\n".join(text)
+        text += [rf"\emph{{{_text(name)}}}, {_formula(states.removesuffix('.'))}."] if name else []
+        text += [
+            f"{_formula(proof['total'])} is {'the sum of' if terms else '$0$.'}",
+            *items(terms),
+            _text(proof["remainder"]),
+        ]
+        text.append(r"\par")
+    return "\n".join(filter(None, text)) + "\n"
 
 
-def write(claim: str, name: str, cases: Sequence[Case], folder: Path) -> None:
-    """Moves each case's proof to `folder`/proofs, with its LaTeX beside it. `name` is safe for a file."""
-    for place, case in enumerate(cases, start=1):
-        if text := case["text"]:
-            case["text"], case["file"] = None, f"proofs/{name}-{place}.json"
-            (path := folder / f"proofs/{name}-{place}.json").parent.mkdir(parents=True, exist_ok=True)
-            for target, content in [(path, text), (path.with_suffix(".tex"), latex(claim, case["written"]))]:
-                with atomically(target) as file:
-                    file.write(content)
+def write(claim: str, name: str, result: Certified, folder: Path) -> None:
+    """Moves each of a claim's proofs to `folder`/proofs, with its LaTeX beside it. `name` is safe for a file."""
+    for kind, records in (("", result["cases"]), ("all-", result.get("general", []))):
+        for index, record in enumerate(records, start=1):
+            if text := record["text"]:
+                record["text"], record["file"] = None, (file_name := f"proofs/{name}-{kind}{index}.json")
+                (path := folder / file_name).parent.mkdir(parents=True, exist_ok=True)
+                for target, content in [(path, text), (path.with_suffix(".tex"), latex(claim, record["written"]))]:
+                    with atomically(target) as file:
+                        file.write(content)
+    for proof in result.get("general", []):
+        for case in (case for case in result["cases"] if proof["parameters"].items() <= case["parameters"].items()):
+            case["file"] = case["file"] or proof["file"]

@@ -203,6 +203,10 @@ class Written(TypedDict):
     label: str
     title: str
     legend: str
+    setting: NotRequired[list[str]]
+    """The formulas that it starts from: the ranges, the method, the sides and the potential."""
+    step: NotRequired[str]
+    """Which step of a longer proof it is."""
     rules: list[Term]
     total: str
     terms: list[Term]
@@ -229,8 +233,34 @@ class Case(TypedDict):
     file: str | None
 
 
+class PotentialFailure(TypedDict):
+    """A state at which one of a potential's three goals is false."""
+
+    goal: str
+    """It is "start", "step" or "conclusion"."""
+    inequality: str
+    parameters: dict[str, float]
+    state: dict[str, float | list[float]]
+    sides: list[float]
+
+
+class General(TypedDict):
+    """A proof for every step or time and the whole of each range, at one value of the listed parameters."""
+
+    parameters: dict[str, float]
+    proved: bool
+    reason: str | None
+    potential: str | None
+    failure: PotentialFailure | None
+    assumes: list[str]
+    written: list[Written]
+    text: str | None
+    file: str | None
+
+
 class Certified(TypedDict):
     cases: list[Case]
+    general: NotRequired[list[General]]
     proof: Proof | None
     worst_case: WorstCase | None
 

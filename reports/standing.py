@@ -105,6 +105,20 @@ class Theorem(NamedTuple):
     """With those of a section named "Proof" that follows it."""
     standing: Standing
 
+    @property
+    def proof(self) -> str:
+        """Says whether the kernel has proved its conclusions, as printed or as corrected, or they are only tested."""
+        stated = [
+            c for c in self.claims if (c["kind"] == "theorem" and c["expected"] == "holds") or corrects_theorem(c)
+        ]
+        proofs = [c["proof"] for c in stated if c["verdict"] == "holds" and c["proof"] and c["proof"]["proved"]]
+        if not stated or self.standing.tone not in ("holds", "false") or len(proofs) < len(stated):
+            return "only tested"
+        if not all(proof.get("whole") or proof.get("restricted") for proof in proofs):
+            return "only tested"
+        limits = dict.fromkeys(f", {proof['restricted']}" for proof in proofs if "restricted" in proof)
+        return ("proved" if self.standing.words == "holds" else "proved as corrected") + "".join(limits)
+
 
 def theorems(run: Run) -> list[Theorem]:
     checked, found = {claim["id"]: claim for claim in run["claims"]}, []

@@ -1,4 +1,4 @@
-"""Textbook lemmas that the certificates of several papers use. Each is derived from the axioms, and so is not trusted."""
+"""These textbook lemmas serve several papers' certificates. Each is derived from the axioms, and not trusted."""
 
 from generators.numerics.precise import Number
 from theorems import axioms

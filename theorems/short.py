@@ -74,6 +74,25 @@ class Short:
         return [dict(zip(self.ranges, values[k], strict=True)) for k in chosen]
 
     @property
+    def listed(self) -> list[dict[str, float]]:
+        """The values of the listed parameters, at each of which a proof for all steps and all ranges is sought."""
+        names = [name for name, one in self.ranges.items() if isinstance(one, Among)]
+        if not self.dynamics and len(names) == len(self.ranges):
+            return []
+        values = list(itertools.islice(itertools.product(*(self.ranges[k].cases for k in names)), MOST_CASES + 1))
+        cases = dict.fromkeys(
+            values if len(values) <= MOST_CASES else (tuple(map(one.get, names)) for one in self.cases)
+        )
+        return [dict(zip(names, one, strict=True)) for one in cases]  # type: ignore[arg-type]
+
+    @property
+    def is_all_listed(self) -> bool:
+        """Whether `listed` leaves no value out."""
+        return len(self.listed) == math.prod(
+            len(set(one.cases)) for one in self.ranges.values() if isinstance(one, Among)
+        )
+
+    @property
     def beyond_cases(self) -> str | None:
         """What `cases` leave out."""
         if names := [name for name, one in self.ranges.items() if isinstance(one, Between)]:
@@ -104,7 +123,9 @@ class Short:
 
     def _viewed(self, s: Samples) -> Samples:
         vectors = {name: one[0] if name in self.sequences else one for name, one in s.vectors.items()}
-        return replace(s, vectors=vectors, constants=self.constants(s.instance.parameters), offered=self.problems.offered)
+        return replace(
+            s, vectors=vectors, constants=self.constants(s.instance.parameters), offered=self.problems.offered
+        )
 
     def __call__(self, s: Samples) -> Inequalities:
         s, statement = self._viewed(s), partial(located, self.statement)
@@ -170,7 +191,9 @@ def claim(
     if not isinstance(method, Flow | Iteration | None):
         raise InputError("claim takes a Flow or an Iteration second, or nothing; parameters go by keyword")
     if potential and not method:
-        raise InputError("a potential needs a Flow or an Iteration, as in lc.claim(problems, lc.Iteration(step, until=50))")
+        raise InputError(
+            "a potential needs a Flow or an Iteration, as in lc.claim(problems, lc.Iteration(step, until=50))"
+        )
     if twice := problems.ranges.keys() & parameters.keys():
         raise InputError(f"{min(twice)} has a range in the class already: choose another name")
     names = ["x", *(points.split() if isinstance(points, str) else points)]

@@ -11,6 +11,8 @@ from lyapcheck.interface.witnesses import Checked
 from lyapcheck.wording import replay_command
 from reports import proofs
 
+_FEW = 10  # of more claims, what they take on trust is listed once
+
 
 def show(output: Output, records: list[Certificate], options: Sequence[str]) -> None:
     rows = [_row(record) for record in records if record["proof"] or record["refuted"] or record["mistake"]]
@@ -22,17 +24,26 @@ def show(output: Output, records: list[Certificate], options: Sequence[str]) -> 
             output.say("", f"{record['id']}: {kind} worst case, for L = 1")
             output.table(list(worst["rows"][0]), [[number(value) for value in row.values()] for row in worst["rows"]])
         reasons = {case["reason"] for case in record["cases"]} - {record["proof"] and record["proof"]["reason"]}
-        if reasons or any(case["worst"] is not None or case["written"] for case in record["cases"]):
-            _cases(output, record, options)
+        is_traced = any(case["worst"] is not None or case["written"] for case in record["cases"])
+        if is_traced or (reasons and not record["general"]):
+            output.say("", f"{record['id']}: the greatest ratio of the sides over the class")
+            output.table(proofs.HEAD, [proofs.row(case) for case in record["cases"]])
+        _written(output, record, options)
         if record["refuted"]:
             output.say(f"{record['id']} is false: `lyapcheck verify` gives the counterexample.")
-        for text in record["assumes"]:
+        for text in record["assumes"] if len(records) <= _FEW or record["cases"] else ():
             output.say(f"{record['id']} takes on trust that {text}.")
         for warning in record["warnings"]:
             output.say(f"Warning: {record['id']}: {warning}.")
+    if trusted := dict.fromkeys(
+        t for one in records if len(records) > _FEW and not one["cases"] for t in one["assumes"]
+    ):
+        output.say(
+            "", "Each proof's `assumes` says which of these it takes on trust:", *(f"  {text}" for text in trusted)
+        )
     count = f"Proved: {sum(record['proved'] for record in records)} of {len(records)} claims."
-    if any(record["proof"] and not record["cases"] for record in records):
-        count += " Only their inequalities are proved; convergence is sampled."
+    if partly := sum(bool(record["proof"] and record["proved"] and not record["proof"]["whole"]) for record in records):
+        count += f" Of those, {partly} only in part: the rest of what they say is sampled."
     elif not all(record["proof"] or record["mistake"] for record in records):
         count += " A claim needs the short form, or a certificate."
     output.say("", count)
@@ -42,16 +53,20 @@ def show(output: Output, records: list[Certificate], options: Sequence[str]) -> 
 def _row(record: Certificate) -> tuple[str, str, str]:
     if record["mistake"]:
         return record["id"], "UNEXPECTED", "it cannot be run"
-    standing = "UNEXPECTED" if not record["as_expected"] else "proved" if record["proved"] else "not proved"
-    proof = record["proof"]
-    return record["id"], standing, proof["reason"] or "; ".join(proof["inequalities"]) if proof else "it is false"
+    proof, standing = record["proof"], "not proved"
+    if proof and record["proved"]:
+        standing = "proved for all" if record["for_all"] else "proved" if proof["whole"] else "proved in part"
+    reason = proof["reason"] or "; ".join(proof["inequalities"]) if proof else "it is false"
+    return record["id"], standing if record["as_expected"] else "UNEXPECTED", reason
 
 
-def _cases(output: Output, record: Certificate, options: Sequence[str]) -> None:
-    output.say("", f"{record['id']}: the greatest ratio of the sides over the class")
-    output.table(proofs.HEAD, [proofs.row(case) for case in record["cases"]])
-    if first := next((case for case in record["cases"] if case["written"]), None):
-        output.say(*(line for proof in first["written"] for line in ["", *proofs.lines(proof)]))
+def _written(output: Output, record: Certificate, options: Sequence[str]) -> None:
+    """Shows a user's first proof, and where the files are."""
+    general = record["general"] if record["for_all"] else []
+    if reason := record["proved"] and next((one["reason"] for one in record["general"] if one["reason"]), None):
+        output.say("", f"{record['id']} is proved only up to `until`: {reason}.")
+    if first := next((one for one in (*general, *record["cases"]) if one["written"] and record["cases"]), None):
+        output.say("", f"{record['id']}:", *(line for proof in first["written"] for line in proofs.lines(proof)))
         if first["file"]:
             output.say("", f"Every proof, with its LaTeX: {Path(first['file']).parent}")
             output.say(f"Check this one: {replay_command(Path(first['file']), options)}")

@@ -21,7 +21,7 @@ from reports.folder import REPORT
 from reports.record import Checked, Description
 from theorems import catalogue
 
-_BULKY = ("curves", "worst_case", "cases", "picture", "code")  # for the report's figures; run.json has them
+_BULKY = ("curves", "worst_case", "cases", "general", "picture", "code")  # for the report's figures; run.json has them
 _SHOWN_CHANGES = 30
 _NARROW = 50  # claims; each paper has fewer
 _ATTACKS = {"class": "class", "class and search": "both", "search": "search", "none": ""}
@@ -48,8 +48,10 @@ def run(output: Output, result: Run, folder: Path, *, every_claim: bool) -> None
         output.say(f"Problem: {problem['name']}", *_indented(problem["description"]), "")
     theorems = [] if every_claim or len(claims) <= _NARROW else standing.theorems(record)
     if theorems:
-        rows = [(t.paper["key"], t.section["name"], plain(t.section["title"]), t.standing.words) for t in theorems]
-        output.table(("paper", "theorem", "subject", "verdict"), rows)
+        rows = [
+            (t.paper["key"], t.section["name"], plain(t.section["title"]), t.standing.words, t.proof) for t in theorems
+        ]
+        output.table(("paper", "theorem", "subject", "verdict", "proof"), rows)
         output.say(f"--table lists all {len(claims)} claims.")
     if shown := [
         c for c in claims if not (theorems and c["paper"] and c["as_expected"] and c["verdict"] != "inconclusive")

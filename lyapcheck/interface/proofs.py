@@ -22,7 +22,7 @@ from lyapcheck.sampling.outcome import cause_of
 from lyapcheck.sampling.trial import Trial, parts
 from lyapcheck.selection import choose, claim_named
 from reports import proofs
-from reports.record import Certified
+from reports.record import Certified, PotentialFailure
 from theorems.language.claim import Claim
 
 UNFINISHED = "unfinished-proofs.jsonl"
@@ -31,6 +31,12 @@ UNFINISHED = "unfinished-proofs.jsonl"
 class Certificate(Certified):
     id: str
     proved: bool
+    for_all: bool
+    """Whether its proof covers every step or time, whatever `until` says, and every value of each range."""
+    potential: str | None
+    """The potential that was given or found."""
+    failure: PotentialFailure | None
+    """A state at which a goal of its potential is false."""
     refuted: bool
     """Whether a counterexample was confirmed: on a worst case, or else by the checks and the search of `verify`."""
     mistake: str | None
@@ -115,12 +121,14 @@ def _verify(records: list[Certificate], job: Job, jobs: int | None, scheduler: s
         record["mistake"] = claim.get("mistake")
         if claim["verdict"] == "refuted":
             record["refuted"], record["as_expected"] = True, False
-            record["proof"] = record["proof"] and record["proof"] | {"reason": "it is false"}
+            more = [one["reason"] for one in record["general"] if one["potential"] and one["reason"]]
+            record["proof"] = record["proof"] and record["proof"] | {"reason": "; ".join(["it is false", *more[:1]])}
 
 
 def _record(claim: Claim, result: Certified, folder: Path | None, is_users: bool) -> Certificate:
-    proofs.write(claim.id, file_name(claim.id), result["cases"] if folder else [], folder or Path())
-    for case in result["cases"]:
+    if folder:
+        proofs.write(claim.id, file_name(claim.id), result, folder)
+    for case in (*result["cases"], *result["general"]):
         case["file"] = case["file"] and str(Path(folder or "", case["file"]).resolve())
     is_proved = bool(result["proof"] and result["proof"]["proved"])
     is_false = any(case["violated"] for case in result["cases"])
@@ -129,6 +137,9 @@ def _record(claim: Claim, result: Certified, folder: Path | None, is_users: bool
     return Certificate(
         id=claim.id,
         proved=is_proved,
+        for_all=bool(result["proof"] and result["proof"].get("for_all")),
+        potential="; ".join(dict.fromkeys(filter(None, (one["potential"] for one in result["general"])))) or None,
+        failure=next(filter(None, (one["failure"] for one in result["general"])), None),
         refuted=is_false,
         mistake=None,
         warnings=[],

@@ -16,10 +16,10 @@ from lyapcheck.counterexamples.search import described, hunt
 from lyapcheck.interface.exports import export
 from lyapcheck.interface.inputs import Claims, Methods, Place, brought
 from lyapcheck.kernel.algebra import RejectedError
-from lyapcheck.kernel.words import statement
-from lyapcheck.rating import proof as rating
+from lyapcheck.kernel.words import statement, trusted
 from lyapcheck.proving import replaying
 from lyapcheck.proving.written import written
+from lyapcheck.rating import proof as rating
 from lyapcheck.runner.job import Job
 from lyapcheck.sampling.trial import Subject
 from lyapcheck.selection import choose, claim_named
@@ -169,8 +169,12 @@ def _checked(loaded: dict[str, Encoded], path: Path, claims: Sequence[Claim] | N
     except (RejectedError, UntraceableError) as fault:
         return Checked(name, str(fault), None, None, [])
     if claims is None:
-        unmatched = "Add --claims FILE.py to check that this is the statement of your claim."
-        return Checked(name, None, None, None, [], [*statement(proof), unmatched], proof.get("assumes", []))
+        unmatched = ["Add --claims FILE.py to check that this is the statement of your claim."] * (
+            "parameters" in proof
+        )
+        return Checked(name, None, None, None, [], [*statement(proof), *unmatched], trusted(proof))
+    if proof.get("for_all"):
+        return Checked(name, None, proof["parameters"], Fraction(1), [], statement(proof), proof["assumes"])
     return Checked(name, None, proof["parameters"], Fraction(proof["factors"][0]), written(proof), (), proof["assumes"])
 
 

@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 INDEX = "_i"
@@ -25,6 +26,7 @@ class RejectedError(Exception):
     """A step of a proof is wrong. The message says how."""
 
 
+@lru_cache(maxsize=1 << 16)
 def _times(a: Monomial, b: Monomial) -> Monomial:
     if not (a and b):
         return a or b

@@ -1,7 +1,7 @@
 """Finds the sign of a polynomial on a box, by the signs of its coefficients (Bernstein, Pólya).
 
 A number x ≥ low is written as low + b, with b ≥ 0. A number between low and high is written as
-(low·a + high·b)/(a + b), with a ≥ 0 and b ≥ 0 not both 0. If all coefficients then have one sign, so has the polynomial.
+(low·a + high·b)/(a + b), with a ≥ 0 and b ≥ 0 not both 0. If all coefficients then have one sign, so has the value.
 """
 
 from __future__ import annotations

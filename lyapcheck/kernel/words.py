@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from .scope import SORTS, Json
 
 _LEGEND = "Vectors have any dimension, and a @ b is their scalar product. A name in _i is one for each i; total sums."
-_CONTINUOUS = "the functions that it calls are continuous"
+_CONTINUOUS = "the method, the Lyapunov function and the residual are continuous functions of the state"
 LEMMAS = {
     "flow": ["the flow has a solution for all t ≥ 0, which is continuous, and has a continuous derivative for t > 0"],
     "invariant": ["Grönwall's lemma holds"],

@@ -18,7 +18,7 @@ from lyapcheck.sdp.ratios import ATOMS, RING, ROOTS, Ratio, value_at
 from lyapcheck.symbolic.run_tape import RunTape
 
 A_FEW, SOME, MANY = 6, 40, 200
-"""How many points of the domain are tried: before a proof is looked for, before one of a higher degree is, and at last."""
+"""How many points of the domain are tried: before a proof is sought, before one of a higher degree is, and at last."""
 _LARGEST_VALUE = 10
 _CLEAR, _MET = 1e-7, 1e-9  # by how much the inequality must fail, and by how much a fact may
 
@@ -31,7 +31,9 @@ class Failure(NamedTuple):
     rhs: float
 
 
-def failure(tape: RunTape, lhs: str, rhs: str, scaling: Scaling, samples: int = A_FEW, invariants: Sequence[str] = ()) -> Failure | None:
+def failure(
+    tape: RunTape, lhs: str, rhs: str, scaling: Scaling, samples: int = A_FEW, invariants: Sequence[str] = ()
+) -> Failure | None:
     """Solves the worst case at some points of the domain, and returns the first that breaks lhs ≤ rhs."""
     reader = Reader(tape, scaling)
     sides = [reader.form(lhs), reader.form(rhs)]
@@ -78,9 +80,14 @@ def _violation(forms: Forms) -> tuple[Array, Array] | None:
     size, count, units = forms.matrices.shape[1], len(facts.rows), np.eye(forms.rows.shape[1])
     if not excess.sizes[0]:
         return None
-    trace, boxed = Forms.of_matrix(np.eye(size), len(units)), Forms(np.zeros((2 * len(units), size, size)), np.vstack([units, -units]))
+    trace, boxed = (
+        Forms.of_matrix(np.eye(size), len(units)),
+        Forms(np.zeros((2 * len(units), size, size)), np.vstack([units, -units])),
+    )
     limits = np.concatenate([[1], np.full(2 * len(units), _LARGEST_VALUE), np.zeros(count)])
-    found = solver.greatest(1 / float(excess.sizes[0]) * excess, Forms.joined(trace, boxed, -1.0 * facts), limits, 1e-11)
+    found = solver.greatest(
+        1 / float(excess.sizes[0]) * excess, Forms.joined(trace, boxed, -1.0 * facts), limits, 1e-11
+    )
     values, axes = np.linalg.eigh(found.gram)
     for rank in range(1, size + 1):
         coordinates = (axes * np.sqrt(np.maximum(values, 0)))[:, : -rank - 1 : -1]

@@ -44,7 +44,12 @@ class Shown:
 
 
 def shown(
-    tape: RunTape, states: str, scaling: Scaling, budget: Budget, invariants: Iterable[str] = (), ladder: Sequence[Degrees] = LADDER
+    tape: RunTape,
+    states: str,
+    scaling: Scaling,
+    budget: Budget,
+    invariants: Iterable[str] = (),
+    ladder: Sequence[Degrees] = LADDER,
 ) -> Shown | None:
     """Returns a proof that the kernel accepts, or None. The tape gets the calls of the oracles that it cites."""
     reader = Reader(tape, scaling)
@@ -56,7 +61,9 @@ def shown(
     return None
 
 
-def _candidates(writer: _Writer, goal: Ratio, budget: Budget, invariants: Iterable[str], ladder: Sequence[Degrees]) -> Iterator[Shown]:
+def _candidates(
+    writer: _Writer, goal: Ratio, budget: Budget, invariants: Iterable[str], ladder: Sequence[Degrees]
+) -> Iterator[Shown]:
     if not has_atoms(goal.above) and (term := writer.sign(goal, writer.degree)):
         yield Shown("", term, [Summand(writer.reader.text(goal, writer.degree))] * bool(goal))
     if not goal:
@@ -137,7 +144,9 @@ class _Writer:
         if whole := self.sign(_total(terms), degree):
             return whole
         roots = [self.reader.text(Ratio(one.root)) for one in terms]
-        parts = [["product", self.sign(one.weight, degree), ["square", root]] for one, root in zip(terms, roots, strict=True)]
+        parts = [
+            ["product", self.sign(one.weight, degree), ["square", root]] for one, root in zip(terms, roots, strict=True)
+        ]
         return ["sum", *parts] if all(part[1] for part in parts) else None
 
     def _completed(self, form: Ratio) -> list[Term] | None:

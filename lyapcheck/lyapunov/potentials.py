@@ -48,12 +48,15 @@ class Argument:
     potential: str | None = None
     steps: list[Step] = field(default_factory=list)
     is_ahead: bool = False
+    is_squared: bool = False
 
 
 class FailedError(Exception):
     """A goal was not proved. There may be a state at which it is false."""
 
-    def __init__(self, name: str | None = None, states: tuple[str, str] = ("", ""), found: Failure | None = None) -> None:
+    def __init__(
+        self, name: str | None = None, states: tuple[str, str] = ("", ""), found: Failure | None = None
+    ) -> None:
         self.name, self.states, self.found = name, states, found
 
 
@@ -83,16 +86,26 @@ class Split:
         constant = {k for k, text in reader.texts.items() if tape.is_constant(text)}
         weight = math.prod((reader[name] ** n for name, n in powers[0].items()), start=Ratio(ONE))
         for factor, n in rhs.factors()[1]:
-            if not has_atoms(factor) and not variables(factor) <= constant and not variables(factor) & {*factors.values()}:
+            if (
+                not has_atoms(factor)
+                and not variables(factor) <= constant
+                and not variables(factor) & {*factors.values()}
+            ):
                 weight *= Ratio(reader.domain.oriented(factor)) ** n
         self.natural = weight
         """The weight that leaves the right side as it is, but for its dependence on the clock."""
-        plain = {k for k in constant if "kappa" not in reader.texts[k]}  # a potential's coefficients have powers of 1/kappa
+        plain = {
+            k for k in constant if "kappa" not in reader.texts[k]
+        }  # a potential's coefficients have powers of 1/kappa
         divisors = (factor**n for factor, n in lcm([lhs.below, rhs.below]).factor()[1] if variables(factor) <= plain)
         self.weight = weight / Ratio(reader.domain.oriented(math.prod(divisors, start=ONE)))
         moving = names_in(goal.rhs) & (tape.scope.starts.keys() - {tape.clock, *tape.factors})
         levels = {k for k, text in reader.texts.items() if text.endswith(f"({tape.solution.text})") and " " not in text}
-        self.is_apart = bool(rhs) and reader.is_coefficient("+".join([*moving, "0"])) and not (levels - reader.vectors) & rhs.variables
+        self.is_apart = (
+            bool(rhs)
+            and reader.is_coefficient("+".join([*moving, "0"]))
+            and not (levels - reader.vectors) & rhs.variables
+        )
         """Whether the right side speaks only of the start, so that the conclusion and the start are two goals."""
 
     def _has_norms(self) -> bool:
@@ -147,7 +160,15 @@ class Prover:
     scaling: Scaling
     budget: Budget
 
-    def _shown(self, inner: RunTape, name: str, lhs: str, rhs: str, invariants: Sequence[str] = (), ladder: Sequence[Degrees] = LADDER) -> Shown:
+    def _shown(
+        self,
+        inner: RunTape,
+        name: str,
+        lhs: str,
+        rhs: str,
+        invariants: Sequence[str] = (),
+        ladder: Sequence[Degrees] = LADDER,
+    ) -> Shown:
         for samples, rungs in ((A_FEW, ladder[:1]), (SOME, ladder[1:])):
             if not rungs or failure(inner, lhs, rhs, self.scaling, samples, invariants):
                 raise FailedError
@@ -173,7 +194,9 @@ class Prover:
     def directly(self, split: Split, ladder: Sequence[Degrees] = LADDER) -> Argument:
         """Proves a goal that holds at any state, from the class's conditions alone."""
         found = self._shown(inner := split.inner(), STEP, split.lhs, split.rhs, ladder=ladder)
-        self.tape.lines.append({"prove": split.goal.label, "premises": {split.premise.label: self._closed(split, inner, STEP)}})
+        self.tape.lines.append(
+            {"prove": split.goal.label, "premises": {split.premise.label: self._closed(split, inner, STEP)}}
+        )
         return Argument(split.goal, steps=[Step("the inequality", "lhs", "rhs", found)])
 
     def invariant(self, split: Split, V: str) -> tuple[Json, Step]:
@@ -182,19 +205,28 @@ class Prover:
         found = self._shown(inner := self.tape.within(premise), STEP, *split.step(V))
         term = STEP if self.tape.is_flow else ["sum", STEP, ["product", self._sign(inner, split.rate), "given"]]
         premises = {"at the start": [{"prove": "at the start", "by": ["sum"]}]}
-        self.tape.learn(line := line | {"premises": premises | {premise.label: [*inner.own, {"prove": premise.label, "by": term}]}})
+        self.tape.learn(
+            line := line | {"premises": premises | {premise.label: [*inner.own, {"prove": premise.label, "by": term}]}}
+        )
         return line, Step(STEP, *step_in_words(split), found)
 
-    def concluded(self, split: Split, V: str, invariant: Json, weight: Ratio | None, *, is_next: bool = False) -> list[Step]:
-        """Proves the claim's inequality from the invariant, at this state or the next. Without a weight, one is found."""
+    def concluded(
+        self, split: Split, V: str, invariant: Json, weight: Ratio | None, *, is_next: bool = False
+    ) -> list[Step]:
+        """Proves the claim's inequality from the invariant, at this state or the next. A missing weight is sought."""
         inner, steps, premises = split.inner(), [], {}
         fact, now, first = invariant["next" if is_next else "invariant"], V, split.first(V)
         if is_next:
-            now, first = self.tape.following(V), substituted(first, {k: self.tape.scope.nexts[k] for k in self.tape.factors})
+            now, first = (
+                self.tape.following(V),
+                substituted(first, {k: self.tape.scope.nexts[k] for k in self.tape.factors}),
+            )
         if split.is_ahead:
             starts = self.tape.scope.starts
             where = split.goal.where and substituted(split.goal.where, starts)
-            premises["at the start"], more = self._at_first(split, Premise("at the start", substituted(split.goal.line["states"], starts), where))
+            premises["at the start"], more = self._at_first(
+                split, Premise("at the start", substituted(split.goal.line["states"], starts), where)
+            )
             steps += more
         if weight is None:
             steps.append(Step(CONCLUSION, "lhs", "rhs", self._shown(inner, CONCLUSION, split.lhs, split.rhs, [fact])))
@@ -204,7 +236,14 @@ class Prover:
             term = ["sum", CONCLUSION, START, ["product", self._sign(inner, w), fact]]
             p = split.factor + f"*({split.rate})" * is_next
             steps.append(Step(START, f"{w}*{p}*V0", "rhs", self._shown(inner, START, f"({w})*({first})", split.rhs)))
-            steps.append(Step(CONCLUSION, "lhs", f"{w}*V{'_next' * is_next}", self._shown(inner, CONCLUSION, split.lhs, f"({w})*({now})")))
+            steps.append(
+                Step(
+                    CONCLUSION,
+                    "lhs",
+                    f"{w}*V{'_next' * is_next}",
+                    self._shown(inner, CONCLUSION, split.lhs, f"({w})*({now})"),
+                )
+            )
         premises[split.premise.label] = self._closed(split, inner, term)
         self.tape.lines.append({"prove": split.goal.label, "premises": premises})
         return steps
@@ -218,7 +257,7 @@ class Prover:
         return self._closed(first, inner, STEP), [Step("the first state", "lhs0", "rhs0", found)]
 
     def given(self, goal: Goal, potential: str) -> Argument:
-        """Proves a goal from the user's potential, or raises FailedError for the first of the three goals that fails."""
+        """Proves a goal from the user's potential, or raises FailedError for the first of its goals that fails."""
         split = Split(self.tape, self.scaling, goal)
         V, ahead = _without_factors(split, potential), None if self.tape.is_flow else replace(split, is_ahead=True)
         try:
@@ -232,7 +271,9 @@ class Prover:
             raise FailedError(STEP, step_in_words(split), found) from None
         for one in filter(None, (split, ahead)):
             with suppress(FailedError, RejectedError, ExhaustedError):
-                return Argument(goal, V, [step, *self._by_any_weight(one, V, invariant, is_next=one.is_ahead)], one.is_ahead)
+                return Argument(
+                    goal, V, [step, *self._by_any_weight(one, V, invariant, is_next=one.is_ahead)], one.is_ahead
+                )
         raise self._fault(split, V, invariant)
 
     def _by_any_weight(self, split: Split, V: str, invariant: Json, *, is_next: bool = False) -> list[Step]:
@@ -242,14 +283,18 @@ class Prover:
         return self.concluded(split, V, invariant, None, is_next=is_next)
 
     def _fault(self, split: Split, V: str, invariant: Json) -> FailedError:
-        """Returns which of the other two goals fails. V is at its own scale, or at the largest that the start allows."""
+        """Returns which of the other goals fails, for V at its own scale or the largest that the start allows."""
         inner, factors = split.inner(), {min(split.reader[name].variables) for name in self.tape.factors}
         found = failure(inner, split.lhs, split.rhs, self.scaling, MANY, [invariant["invariant"]])
         if not (split.is_apart and found):
             return FailedError(CONCLUSION, ("lhs", "rhs"), found)
         for power in range(4, -5, -1) if split.natural.variables - factors else [0]:
             w = split.text(split.natural * Ratio(2 * ONE) ** power, V)
-            if not (found := failure(inner, f"({w})*({split.first(V)})", split.rhs, self.scaling, MANY if not power else A_FEW)):
+            if not (
+                found := failure(
+                    inner, f"({w})*({split.first(V)})", split.rhs, self.scaling, MANY if not power else A_FEW
+                )
+            ):
                 found = failure(inner, split.lhs, f"({w})*({V})", self.scaling, MANY)
                 return FailedError(CONCLUSION, ("lhs", f"{w}*V"), found)
         return FailedError(START, (f"{w}*{split.factor}*V0", "rhs"), found)
@@ -262,5 +307,9 @@ def step_in_words(split: Split) -> tuple[str, str]:
 def _without_factors(split: Split, potential: str) -> str:
     """Returns a potential such as exp(ρt)·E without its factor, which the invariant then has."""
     form = split.reader.form(potential)
-    whole = [name for name in split.tape.factors if (k := min(split.reader[name].variables)) not in (form / split.reader[name] ** _power(form, k)).variables]
+    whole = [
+        name
+        for name in split.tape.factors
+        if (k := min(split.reader[name].variables)) not in (form / split.reader[name] ** _power(form, k)).variables
+    ]
     return substituted(potential, dict.fromkeys(whole, "1"))

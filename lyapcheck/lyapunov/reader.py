@@ -21,7 +21,19 @@ from lyapcheck.kernel.expressions import evaluate, names_in, parsed, sides, subs
 from lyapcheck.kernel.scope import SORTS, Json
 from lyapcheck.lyapunov.scaling import Scaling
 from lyapcheck.sdp.cones import Target, TooLargeError
-from lyapcheck.sdp.ratios import ATOMS, COEFFICIENTS, ONE, RING, ROOTS, Domain, Polynomial, Ratio, has_atoms, rational, variables
+from lyapcheck.sdp.ratios import (
+    ATOMS,
+    COEFFICIENTS,
+    ONE,
+    RING,
+    ROOTS,
+    Domain,
+    Polynomial,
+    Ratio,
+    has_atoms,
+    rational,
+    variables,
+)
 from lyapcheck.symbolic.run_tape import RunTape
 
 
@@ -54,7 +66,7 @@ class Fact:
 
 
 class Conic(NamedTuple):
-    """The radicand a²θ² + bθ + c of a sequence θ. With u = aθ + its root, both θ and the root are rational in u (Euler)."""
+    """The radicand a²θ² + bθ + c of a sequence θ. Both θ and the root are rational in u = aθ + the root (Euler)."""
 
     a: Fraction
     b: Fraction
@@ -69,9 +81,15 @@ class Reader(dict[str, Any]):
         self.texts, self.vectors, self.calls = dict[int, str](), set[int](), list[Call]()
         self._forms: dict[str, Ratio] = {}
         self._lets = {line["let"]: line["be"] for line in tape.lines if "let" in line}
-        self.stated = {next(iter(line.values())): line["states"] for line in tape.lines if {"assume", "show", "invariant"} & line.keys()}
+        self.stated = {
+            next(iter(line.values())): line["states"]
+            for line in tape.lines
+            if {"assume", "show", "invariant"} & line.keys()
+        }
         self.stated |= {line["name"]: line["states"] for line in tape.lines if "if" in line}
-        self.stated |= {line["next"]: tape.following(line["states"]) for line in tape.lines if {"invariant", "next"} <= line.keys()}
+        self.stated |= {
+            line["next"]: tape.following(line["states"]) for line in tape.lines if {"invariant", "next"} <= line.keys()
+        }
         for states in filter(self.is_coefficient, self.stated.values()):
             with suppress(RejectedError, TooLargeError):
                 self._narrow(self.form(states), is_strict=sides(states)[1] == ">")
@@ -100,7 +118,11 @@ class Reader(dict[str, Any]):
             self.domain.box[index] = self.tape.scope.box.get(min(self.tape.value(text).names), Interval())
         if not fixed:
             return Ratio(RING.gen(index))
-        (a, b, c), u, low = map(rational, fixed), RING.gen(index), (self.domain.box[index].low or End(Fraction(0), False)).at
+        (a, b, c), u, low = (
+            map(rational, fixed),
+            RING.gen(index),
+            (self.domain.box[index].low or End(Fraction(0), False)).at,
+        )
         least = math.sqrt(fixed.a**2 * low**2 + fixed.b * low + fixed.c) + fixed.a * low
         self.domain.box[index] = Interval(End(Fraction(math.floor(least)), False))
         return Ratio(u**2 - c, 2 * a * u + b)
@@ -118,7 +140,11 @@ class Reader(dict[str, Any]):
         elif not self.is_coefficient(name):
             value = self._variable(ATOMS, name, is_vector=name not in tape.linear)
         else:
-            value = self._variable(COEFFICIENTS, f"sqrt({name})") ** 2 if name in tape.rooted else self._variable(COEFFICIENTS, name)
+            value = (
+                self._variable(COEFFICIENTS, f"sqrt({name})") ** 2
+                if name in tape.rooted
+                else self._variable(COEFFICIENTS, name)
+            )
         return self.setdefault(name, value)  # type: ignore[no-any-return]
 
     def form(self, text: str) -> Ratio:
@@ -184,16 +210,30 @@ class Reader(dict[str, Any]):
 
     def target(self, base: Ratio, directions: Sequence[Ratio] = (), invariants: Iterable[str] = ()) -> Target:
         """Returns what is to be proved, with every fact about the calls and the points that have been read."""
-        constants = self.tape.scope.run.get("constants", self.keys()) & self.keys() & {*self.tape.points, *self.tape.linear}
-        supposed = (line["assume"] for line in self.tape.lines if "assume" in line and not self.is_coefficient(line["states"]))
+        constants = (
+            self.tape.scope.run.get("constants", self.keys()) & self.keys() & {*self.tape.points, *self.tape.linear}
+        )
+        supposed = (
+            line["assume"] for line in self.tape.lines if "assume" in line and not self.is_coefficient(line["states"])
+        )
         names = [*invariants, *(name for name in supposed if names_in(self.stated[name]) & constants)]
         facts = {Fact(name, None, self.degree(self.stated[name])): self.form(self.stated[name]) for name in names}
         points = self._points(facts)
         for line in self.tape.lines:
             if "axiom" in line and not set(line["at"].values()) & SORTS.keys():
                 facts |= self._between(line, [point for point in points if point.part == line["at"]["a"]])
-        distinct = {str(one.above / one.above.leading_coefficient() * (1 if one.above.leading_coefficient() > 0 else -1)): fact for fact, one in reversed(facts.items()) if one}
-        return Target(base, directions, {fact: one for fact, one in facts.items() if fact in distinct.values()}, self.domain, frozenset(self.vectors))
+        distinct = {
+            str(one.above / one.above.leading_coefficient() * (1 if one.above.leading_coefficient() > 0 else -1)): fact
+            for fact, one in reversed(facts.items())
+            if one
+        }
+        return Target(
+            base,
+            directions,
+            {fact: one for fact, one in facts.items() if fact in distinct.values()},
+            self.domain,
+            frozenset(self.vectors),
+        )
 
     def _points(self, facts: dict[Fact, Ratio]) -> list[Point]:
         """Returns the parts' points. An axiom about a function's arguments goes into `facts` at once."""
@@ -205,10 +245,16 @@ class Reader(dict[str, Any]):
                 pairs = ((line["stays"] + end, line["point"] + end) for end in ("", "_next"))
                 points += [Point("Q", {"x": x}, name) for x, name in pairs if x in self]
         seen = {(point.part, *map(self._key, point.fields.values())) for point in points}
-        lines = [line for line in self.tape.lines if {"oracle", "axiom"} & line.keys() and set(line["at"].values()) & SORTS.keys()]
+        lines = [
+            line
+            for line in self.tape.lines
+            if {"oracle", "axiom"} & line.keys() and set(line["at"].values()) & SORTS.keys()
+        ]
         for call in self.calls:  # which grows meanwhile
             for line in lines:
-                if f"{call.function}({', '.join(line['at'])})" not in " ".join([line.get("states", ""), *line.get("fields", {}).values()]):
+                if f"{call.function}({', '.join(line['at'])})" not in " ".join(
+                    [line.get("states", ""), *line.get("fields", {}).values()]
+                ):
                     continue
                 formulas = dict(zip(line["at"], call.texts, strict=True))
                 if "axiom" in line:
@@ -216,7 +262,10 @@ class Reader(dict[str, Any]):
                     facts[Fact(line["axiom"], call.texts, self.degree(states))] = self.form(states)
                     continue
                 fields = {name: substituted(one, formulas) for name, one in line["fields"].items()}
-                if (key := (line["of"], *map(self._key, fields.values()))) not in seen and (line["of"], key[1]) != self._at_solution(line):
+                if (key := (line["of"], *map(self._key, fields.values()))) not in seen and (
+                    line["of"],
+                    key[1],
+                ) != self._at_solution(line):
                     seen.add(key)
                     points.append(Point(line["of"], fields, oracle=(line["oracle"], call.texts)))
         return points
@@ -237,7 +286,10 @@ class Reader(dict[str, Any]):
                 value = evaluate(right, self, self) - evaluate(left, self, self)
                 degree = self.scaling.degree(line["states"], self.tape, fields)
                 is_near = 0 in chosen or max(chosen) - min(chosen) <= 1
-                yield Fact(line["axiom"], [points[k] for k in chosen], degree, is_near), Ratio(self.domain.reduced(value.above), value.below)
+                yield (
+                    Fact(line["axiom"], [points[k] for k in chosen], degree, is_near),
+                    Ratio(self.domain.reduced(value.above), value.below),
+                )
 
     def degree(self, text: str) -> Fraction:
         return self.scaling.degree(text, self.tape)
@@ -255,7 +307,11 @@ class Reader(dict[str, Any]):
             (above if power > 0 else below).append(_power(f"({text})" if len(factor) > 1 else text, abs(power)))
         (above if degree > 0 else below)[:0] = _powers_of_L(abs(degree))
         above, below = [str(abs(c.p))] * (abs(c.p) != 1 or not above) + above, [str(c.q)] * (c.q != 1) + below
-        return "-" * (c < 0) + "*".join(above) + (f"/({'*'.join(below)})" if below[1:] else "".join(f"/{one}" for one in below))
+        return (
+            "-" * (c < 0)
+            + "*".join(above)
+            + (f"/({'*'.join(below)})" if below[1:] else "".join(f"/{one}" for one in below))
+        )
 
     def _sum(self, polynomial: Polynomial) -> tuple[str, Fraction]:
         terms = [(c, [(self.texts[k], int(n)) for k, n in enumerate(powers) if n]) for powers, c in polynomial.terms()]

@@ -28,7 +28,10 @@ class _Degree:
     def __mul__(self, other: _Degree) -> _Degree:
         if self.terms is None or other.terms is None:
             return _Degree(self.scaling, None)
-        return _Degree(self.scaling, {k: self.terms.get(k, 0) + other.terms.get(k, Fraction()) for k in {*self.terms, *other.terms}})
+        return _Degree(
+            self.scaling,
+            {k: self.terms.get(k, 0) + other.terms.get(k, Fraction()) for k in {*self.terms, *other.terms}},
+        )
 
     def __pow__(self, power: Fraction | int) -> _Degree:
         return _Degree(self.scaling, self.terms and {name: c * power for name, c in self.terms.items()})
@@ -64,7 +67,11 @@ class Scaling(dict[str, Any]):
         tape = self.tape
         for line in tape.lines:
             if "axiom" not in line:
-                yield from (line[key].replace("<=", "-").replace("<", "-") for key in ("states", "where") if isinstance(line.get(key), str))
+                yield from (
+                    line[key].replace("<=", "-").replace("<", "-")
+                    for key in ("states", "where")
+                    if isinstance(line.get(key), str)
+                )
             if "point" in line and "g" in line["fields"]:
                 yield f"{line['fields']['g']} + L"
         for name, start in tape.scope.starts.items():
@@ -101,7 +108,11 @@ class Scaling(dict[str, Any]):
         if not self.exists:
             return Fraction(0)
         self.tape, self.equations = tape, []
-        self.update({name: {k: evaluate(one, self, self) for k, one in fields.items()} for name, fields in points.items()})
-        terms = sum((evaluate(side, self, self) for side in (sides(text)[::2] if "<" in text else [text])), self.whole(0)).terms
+        self.update(
+            {name: {k: evaluate(one, self, self) for k, one in fields.items()} for name, fields in points.items()}
+        )
+        terms = sum(
+            (evaluate(side, self, self) for side in (sides(text)[::2] if "<" in text else [text])), self.whole(0)
+        ).terms
         solved = defaultdict(Fraction, {**self._solved, _KNOWN: Fraction(1)})
         return sum((c * solved[name] for name, c in (terms or {}).items()), Fraction())

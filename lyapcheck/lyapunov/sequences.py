@@ -1,4 +1,4 @@
-"""Proves what a run keeps whatever its potential is: bounds on its sequences of numbers, and that it stays in the set."""
+"""Proves what a run keeps whatever its potential is: bounds on its sequences, and that it stays in the set."""
 
 from __future__ import annotations
 
@@ -26,21 +26,22 @@ _STEPS = 400
 _FOR_EACH = 0.5  # the work that is spent on one bound
 
 
-def bounds(tape: RunTape, scaling: Scaling) -> list[str]:
-    """Proves bounds on each sequence by induction, and returns those that a reader needs."""
-    reader, found = Reader(tape, scaling), []
+def bounds(tape: RunTape, scaling: Scaling) -> None:
+    """Proves bounds on each sequence, by induction or by Grönwall's lemma."""
+    reader = Reader(tape, scaling)
     for name in (name for name in tape.scope.starts if name != tape.clock and reader.is_coefficient(name)):
-        if name in tape.factors:
-            exponent = {"exponent": tape.factors[name]} if tape.is_flow else {}
-            _ = _keeps(tape, f"0 < {name}", scaling, exponent) or _keeps(tape, f"0 <= {name}", scaling, exponent)
-        else:
-            found += [states for states in _guesses(tape, name, reader) if _keeps(tape, states, scaling, {})]
-    return found
+        if name not in tape.factors:
+            for states in _guesses(tape, name, reader):
+                _keeps(tape, states, scaling, {})
+        elif not _keeps(tape, f"0 < {name}", scaling, {"exponent": tape.factors[name]} if tape.is_flow else {}):
+            _keeps(tape, f"0 <= {name}", scaling, {})
 
 
 def _keeps(tape: RunTape, states: str, scaling: Scaling, keys: Json) -> bool:
     label = tape.label("a sequence's bound", tape.scope.facts)
-    line = {"invariant": label, "states": states, **keys, "premises": {}} | ({} if tape.is_flow else {"next": f"{label}, next"})
+    line = {"invariant": label, "states": states, **keys, "premises": {}} | (
+        {} if tape.is_flow else {"next": f"{label}, next"}
+    )
     with suppress(RejectedError, TooLargeError, ExhaustedError):
         for premise in runs.invariant(tape.scope, line):
             if not (found := shown(inner := tape.within(premise), premise.states, scaling, Budget(_FOR_EACH))):
@@ -94,7 +95,17 @@ def memberships(tape: RunTape, scaling: Scaling) -> None:
             change = (reader := Reader(tape, scaling)).form(tape.change(name))
             for call in (call for call in reader.calls if call.function in oracles):
                 if not has_atoms((weight := change / (call.value - reader[name])).above * weight.below):
-                    tape.add({"call": (target := tape.name(f"P{len(tape.lines)}")), "of": call.function, "at": call.texts})
+                    tape.add(
+                        {"call": (target := tape.name(f"P{len(tape.lines)}")), "of": call.function, "at": call.texts}
+                    )
                     by = reader.text(weight, -reader.degree(str(tape.clock)))
-                    tape.add({"stays": name, "from": start, "towards": target, "by": by, "point": tape.name(f"{name}_inside")})
+                    tape.add(
+                        {
+                            "stays": name,
+                            "from": start,
+                            "towards": target,
+                            "by": by,
+                            "point": tape.name(f"{name}_inside"),
+                        }
+                    )
                     break

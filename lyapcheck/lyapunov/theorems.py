@@ -13,7 +13,7 @@ from lyapcheck.lyapunov.inequalities import LADDER
 from lyapcheck.lyapunov.potentials import STEP, Argument, FailedError, Prover, Split
 from lyapcheck.lyapunov.scaling import Scaling
 from lyapcheck.sdp.sos import Budget, ExhaustedError
-from lyapcheck.symbolic.general import General, Goal
+from lyapcheck.symbolic.general import General
 from lyapcheck.symbolic.run_tape import RunTape
 from lyapcheck.symbolic.values import UntraceableError
 
@@ -26,8 +26,6 @@ class Proved:
     """The proof of one case of a claim, whose tape now has the lines for the kernel."""
 
     tape: RunTape
-    bounds: list[str] = field(default_factory=list)
-    """What induction has shown of its sequences of numbers."""
     arguments: list[Argument] = field(default_factory=list)
 
 
@@ -37,18 +35,19 @@ def proved(case: General, budget: Budget) -> Proved:
     tape.lines.append({"proof": None})
     tape.is_proof, result = True, Proved(tape)
     if tape.clock:
-        result.bounds = sequences.bounds(tape, scaling)
+        sequences.bounds(tape, scaling)
         for name in () if tape.is_flow else sorted(tape.scope.starts.keys() - tape.linear):
             if name in tape.points or not isinstance(tape.scope.names[name], type(tape.scope.names[tape.clock])):
                 tape.add({"let": f"{name}_next", "be": tape.scope.nexts[name]})
         sequences.memberships(tape, scaling)
     prover = Prover(tape, scaling, budget)
-    result.arguments = [_argument(prover, goal, case.potential) for goal in case.goals]
+    for split in (Split(tape, scaling, goal) for goal in case.goals):
+        result.arguments.append(replace(_argument(prover, split, case.potential), is_squared=split.is_squared))
     return result
 
 
-def _argument(prover: Prover, goal: Goal, potential: str | None) -> Argument:
-    tape, split = prover.tape, Split(prover.tape, prover.scaling, goal)
+def _argument(prover: Prover, split: Split, potential: str | None) -> Argument:
+    tape, goal = prover.tape, split.goal
     starts = {*tape.points, *tape.linear} & tape.scope.run.get("constants", set())
     supposed = (line["states"] for line in tape.lines if "assume" in line)
     reads_the_start = any(names_in(text) & starts for text in (goal.line["states"], *supposed))
@@ -64,5 +63,7 @@ def _argument(prover: Prover, goal: Goal, potential: str | None) -> Argument:
         with suppress(FailedError, RejectedError, UntraceableError, ExhaustedError):
             own = replace(prover, budget=prover.budget.part(WITH_A_HINT))
             invariant, step = own.invariant(one, V)
-            return Argument(goal, V, [step, *own.concluded(one, V, invariant, one.weight if one.is_apart else None)], one.is_ahead)
+            return Argument(
+                goal, V, [step, *own.concluded(one, V, invariant, one.weight if one.is_apart else None)], one.is_ahead
+            )
     raise FailedError

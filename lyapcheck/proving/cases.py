@@ -15,16 +15,23 @@ from lyapcheck.sdp import blank, rounding
 from lyapcheck.sdp.posed import Posed
 from lyapcheck.sdp.program import ACCURACY, Program
 from lyapcheck.symbolic import guard
-from lyapcheck.symbolic.tracer import OutsideError, Setting, Trace, traced
+from lyapcheck.symbolic.tracer import FIRST_STEPS, OutsideError, Setting, Trace, traced
 from lyapcheck.symbolic.values import UntraceableError
 from lyapcheck.usercode import explain
-from reports.record import Case, Proof
+from reports.record import Case, General, Proof
 from theorems.language.claim import Claim
 from theorems.short import Short
 
+_NO_RATIO = "it is proved; no worst ratio is computed"
 
-def solved(claim: Claim, parameters: dict[str, float]) -> tuple[Case | None, Cleared | None]:
-    """No case, if they are outside its hypotheses. What is cleared, the adversary need not solve again."""
+
+def solved(
+    claim: Claim, parameters: dict[str, float], *, is_proved: bool = False
+) -> tuple[Case | None, Cleared | None]:
+    """Returns the case, or None outside the hypotheses; and a summary that the search for a violation can reuse.
+
+    A long run has no worst ratio, so its first steps are not solved if it `is_proved` already.
+    """
     cleared = no_ratio = None
     case = Case(
         parameters=parameters,
@@ -46,6 +53,8 @@ def solved(claim: Claim, parameters: dict[str, float]) -> tuple[Case | None, Cle
         except OutsideError:
             guard.confirm_outside(setting)
             return None, None
+        if is_proved and trace.is_cut:
+            raise UntraceableError(f"it has more than {FIRST_STEPS} steps")
         case["asserts"], posed = dict(trace.asserts), Posed(trace)
         worsts = [Worst(claim, claim.experiments[0], Program(posed, goal)) for goal in (posed.goals)]
         cleared = _measure(case, claim, trace, worsts)
@@ -54,7 +63,7 @@ def solved(claim: Claim, parameters: dict[str, float]) -> tuple[Case | None, Cle
             no_ratio = blank.UNBOUNDED if blank.UNBOUNDED in blanks else next(iter(blanks), None)
             _prove(case, claim, posed, worsts)
     except UntraceableError as reason:
-        case["reason"] = f"it cannot be traced, since {reason}"
+        case["reason"] = f"{_NO_RATIO if is_proved else 'it cannot be traced'}, since {reason}"
     except Exception as error:  # a user's statement may raise anything, and their verdicts must not be lost
         case |= {"proved": False, "reason": f"on its worst case it raised {explain(error)}"}
     if no_ratio:
@@ -106,19 +115,39 @@ def _shortfall(case: Case, worsts: list[Worst]) -> str:
     return f"{holds} no exact proof {'with the factor 1 ' * bool(case['text'])}was found"
 
 
-def summary(short: Short, found: list[Case]) -> Proof:
-    """Returns what the cases show of the whole claim. That one of them is false comes before any other reason."""
+def summary(short: Short, found: list[Case], general: list[General]) -> Proof:
+    """Returns what the proofs show of the whole claim, and marks the cases that they cover.
+
+    That a case is false comes before any other reason.
+    """
+    is_false = any(case["violated"] for case in found)
+    for proof in (proof for proof in general if proof["proved"] and not is_false):
+        for case in (case for case in found if proof["parameters"].items() <= case["parameters"].items()):
+            why = (case["reason"] or "").partition("; ")[2]
+            case |= {"proved": True, "reason": f"it is proved; {why}" if why else None}
+    for_all = bool(general) and short.is_all_listed and not is_false and all(one["proved"] for one in general)
+    reason = None if for_all else _reason(short, found, general)
+    written = [one for record in (general if for_all else found) for one in record["written"]]
+    return Proof(
+        proved=reason is None,
+        whole=reason is None,
+        inequalities=list(dict.fromkeys(one["label"] for one in written)),
+        range="; ".join(one.text(name) for name, one in short.ranges.items()) or "it has none",
+        uses=list(dict.fromkeys(rule["words"] for one in written for rule in one["rules"])),
+        assumes=list(dict.fromkeys(text for one in (general if for_all else found) for text in one.get("assumes", ()))),
+        reason=reason,
+        for_all=for_all,
+    )
+
+
+def _reason(short: Short, found: list[Case], general: list[General]) -> str | None:
+    """Returns why the cases do not prove the claim, if they do not."""
     asserts = [(label, is_asserted) for case in found for label, is_asserted in case["asserts"].items()]
     reasons = [case["reason"] for case in sorted(found, key=lambda case: not case["violated"]) if not case["proved"]]
     reasons += [f"the `where` of “{label}” leaves no step" for label, _ in asserts if (label, True) not in asserts]
     reason = [*reasons, short.beyond_cases][0] if found else "no value of the parameters meets its hypotheses"
-    labels = (one["label"] for case in found for one in case["written"])
-    return Proof(
-        proved=reason is None,
-        whole=reason is None,
-        inequalities=list(dict.fromkeys(labels)),
-        range="; ".join(one.text(name) for name, one in short.ranges.items()) or "it has none",
-        uses=list(dict.fromkeys(rule["words"] for case in found for one in case["written"] for rule in one["rules"])),
-        assumes=list(dict.fromkeys(text for case in found for text in case.get("assumes", ()))),
-        reason=reason,
-    )
+    if not reason or not (more := next((one["reason"] for one in general if one["reason"]), None)):
+        return reason
+    if any(case["violated"] for case in found):
+        return f"{reason}; {more}" if short.potential else reason
+    return more if short.dynamics else f"{reason}; {more}" if reason == short.beyond_cases else reason

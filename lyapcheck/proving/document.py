@@ -130,7 +130,11 @@ def of(posed: Posed, document: Json) -> Json:
     wanted = [Fraction(text) for text in document["factors"] if isinstance(text, str) and "e" not in text.lower()]
     with (tape := posed.trace.problem.tape).template():
         ours = [*tape.lines, *(line for *_, line in _goals(posed, wanted))]
-    if min(wanted, default=-1) < 0 or _meaning(document["statement"][:-1]) != _meaning(ours) or [*document["statement"][-1]] != ["proof"]:
+    if (
+        min(wanted, default=-1) < 0
+        or _meaning(document["statement"][:-1]) != _meaning(ours)
+        or [*document["statement"][-1]] != ["proof"]
+    ):
         raise RejectedError("it proves another statement than the claim's")
     check(document := document | {"statement": [*ours, document["statement"][-1]]})
     return document | {"factors": list(map(str, wanted)), "assumes": list(tape.assumes)}

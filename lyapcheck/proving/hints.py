@@ -17,12 +17,15 @@ from lyapcheck.kernel.lines import FORMAT, check
 from lyapcheck.kernel.rules import derive
 from lyapcheck.kernel.scope import SORTS, Json
 from lyapcheck.kernel.words import trusted
+from lyapcheck.proving.document import text
+from lyapcheck.proving.notation import formula
 from lyapcheck.sdp import signs
 from lyapcheck.symbolic import conclusions, models
 from lyapcheck.symbolic.tape import Tape, cases, nested
 from lyapcheck.symbolic.values import SUM, Formula, Scalar, UntraceableError, Vector
 from methods.flows.method import Method
-from reports.record import Proof
+from reports.record import General, Proof, Written
+from reports.record import Term as Summand
 from theorems.language.certificate import Certificate, Hint, Lemma, Square, Term, Whole
 from theorems.language.claim import Claim
 from theorems.language.inequality import Inequality, asserted, at_most, less
@@ -50,23 +53,24 @@ def documents(claim: Claim, certificate: Certificate | Whole) -> list[Json]:
                 dict.fromkeys(line["goal"] for tape in tapes for line in tape.lines if "goal" in line)
             ),
             "uses": list(uses),
-            "assumes": list(dict.fromkeys(text for tape in tapes for text in tape.assumes)),
+            "assumes": list(dict.fromkeys(words for tape in tapes for words in tape.assumes)),
             "statement": nested([tape.lines for tape in tapes]),
         }
         check(document)
-        found.append(document | {"assumes": trusted(document)})
+        written = {str(one): one for tape in tapes for one in tape.written}
+        found.append(document | {"assumes": trusted(document), "written": list(written.values())})
     return found
 
 
-def proof(claim: Claim, certificate: Certificate | None, whole: Whole | None = None) -> tuple[Proof, list[Json]]:
-    """Returns the record of a claim's proof, or of why it fails; and the documents."""
+def proof(claim: Claim, certificate: Certificate | None, whole: Whole | None = None) -> tuple[Proof, list[General]]:
+    """Returns the record of a claim's proof, or of why it fails; and the proofs' files."""
     try:
         found, reason = [one for hint in (certificate, whole) if hint for one in documents(claim, hint)], None
     except RejectedError as fault:
         found, reason = [], str(fault)
 
     def every(key: str) -> list[str]:
-        return list(dict.fromkeys(text for document in found for text in document[key]))
+        return list(dict.fromkeys(words for document in found for words in document[key]))
 
     says_more = whole.restricted if whole else claim.along or (certificate and certificate.says_more)
     record = Proof(
@@ -81,7 +85,9 @@ def proof(claim: Claim, certificate: Certificate | None, whole: Whole | None = N
     )
     if whole and whole.restricted and reason is None:
         record["restricted"] = whole.restricted
-    return record, found
+    blank = {"parameters": {}, "proved": True, "reason": None, "potential": None, "failure": None, "file": None}
+    files = [{**blank, "assumes": one["assumes"], "written": one.pop("written"), "text": text(one)} for one in found]
+    return record, cast(list[General], files)
 
 
 def _at_states(
@@ -134,19 +140,39 @@ class _Hints:
         self.s, self.tape, self.uses = s, s.tape, uses
 
     def by(self, inequality: Inequality, terms: Iterable[Term], *, by_squares: bool = False) -> Json:
-        gap = self._formula(inequality.rhs) - inequality.lhs
-        total = ["sum", *self._terms(terms, is_for_each=gap.is_indexed)]
-        if by_squares:
-            return ["by squares", self.tape.text(inequality.lhs), self._sign(inequality.rhs), total]
-        return ["vanishes", gap.text, total] if isinstance(gap, Vector) else total
-
-    def _terms(self, terms: Iterable[Term], *, is_for_each: bool) -> Iterator[Json]:
+        """Returns the term that proves an inequality, and sets that proof out for a reader."""
+        tape, gap, total, shown = self.tape, self._formula(inequality.rhs) - inequality.lhs, ["sum"], []
         for given, fact in terms:
             weight, term = self._formula(given), self._fact(fact)
             if not weight.is_zero:
-                is_equation = derive(self.tape.scope, term).relation == "="
+                is_equation = derive(tape.scope, term).relation == "="
                 term = ["times", weight.text, term] if is_equation else ["product", self._sign(weight), term]
-                yield ["total", term] if weight.is_indexed and not is_for_each else term
+                total.append(["total", term] if (is_summed := weight.is_indexed and not gap.is_indexed) else term)
+                shown.append(self._shown("Σ " * is_summed + formula(weight.text), fact))
+        case = ", ".join(formula(line["states"]) for line in tape.lines if "if" in line)
+        tape.written.append(
+            Written(
+                label=inequality.label,
+                title=f"“{inequality.label}”" + f", where {case}" * bool(case) + ".",
+                legend="",
+                setting=[formula(tape.states(inequality))],
+                rules=[],
+                total="rhs² − lhs²" if by_squares else "−|rhs − lhs|²" if isinstance(gap, Vector) else "rhs − lhs",
+                terms=shown,
+                remainder="",
+            )
+        )
+        if by_squares:
+            return ["by squares", tape.text(inequality.lhs), self._sign(inequality.rhs), total]
+        return ["vanishes", gap.text, total] if isinstance(gap, Vector) else total
+
+    def _shown(self, weight: str, fact: Cited | Inequality | Square | Lemma) -> Summand:
+        if isinstance(fact, Square):
+            a, b = (None if one is None else formula(self.tape.text(one)) for one in (fact.of, fact.beside))
+            return Summand(multiplier=weight, words="", formula=f"|{a}|²" + f"|{b}|² − ⟨{a}, {b}⟩²" * bool(b))
+        with self.tape.template():
+            stated = fact.inequality if isinstance(fact, Cited) else fact.states if isinstance(fact, Lemma) else fact
+        return Summand(multiplier=weight, words="", formula=f"({formula(self.tape.states(stated))})")
 
     def _formula(self, value: Any) -> Any:
         return value if isinstance(value, Formula) else self.tape.constant(1) * value
@@ -208,18 +234,18 @@ class _Argument(_Hints):
             each = []
             for answers in cases(lambda answers: answers):
                 with self.tape.entered(premise, answers):
-                    by = self._premise(premise.states, hints.get(premise.label))
+                    by = self._premise(premise.label, premise.states, hints.get(premise.label))
                     each.append([*self.tape.own, {"prove": premise.label, "by": by}])
             proofs[premise.label] = nested(each, is_proof=True)
         return proofs
 
-    def _premise(self, states: str, hint: Hint) -> Json:
+    def _premise(self, label: str, states: str, hint: Hint) -> Json:
         tape, (left, relation, right) = self.tape, sides(states)
         fact = tape.scope.stated(states)
         sort = Scalar if isinstance(fact.value, algebra.Scalar) else Vector
         lhs, rhs = (sort(tape, ast.unparse(side), SUM, is_indexed=fact.is_indexed) for side in (left, right))
         if hint:
-            return self.by(at_most("", lhs, rhs), hint(cast(Any, self.s)))
+            return self.by(at_most(label, lhs, rhs), hint(cast(Any, self.s)))
         return (
             ["sum"] if tape.scope.is_zero(fact.value) or relation == "=" else tape.known(fact) or self._sign(rhs - lhs)
         )

@@ -10,7 +10,7 @@ from lyapcheck.counterexamples.witness import MALFORMED, claim_of
 from lyapcheck.kernel.algebra import RejectedError
 from lyapcheck.kernel.lines import FORMAT, check
 from lyapcheck.kernel.scope import Json
-from lyapcheck.proving import document, format1
+from lyapcheck.proving import document, format1, general
 from lyapcheck.sdp.posed import Posed
 from lyapcheck.symbolic import guard
 from lyapcheck.symbolic.repeatable import difference
@@ -43,6 +43,8 @@ def checked(loaded: Json, path: Path, claims: Sequence[Claim] | None) -> Json:
     if not isinstance(short := claim.at_states or claim.along, Short):
         raise InputError(f"{path} is a proof, but {claim.id} is not in the short form: replay it without --claims")
     try:
+        if loaded.get("for_all"):
+            return general.replayed(claim, short, loaded)
         parameters = {name: loaded["parameters"][name] for name in short.ranges}
         if any(type(value) not in (int, float) or not short.ranges[k].holds(value) for k, value in parameters.items()):
             raise RejectedError("its parameters are outside the claim's range")

@@ -13,8 +13,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from lyapcheck.rating.state_space import Call, Recipe, Step, combined, times
 from lyapcheck.proving.written import combination
+from lyapcheck.rating.state_space import Call, Recipe, Step, combined, times
 from lyapcheck.symbolic.tracer import Setting
 from methods.prediction import implicit_step
 from theorems.classes.monotone import Monotone

@@ -19,12 +19,12 @@ from lyapcheck.counterexamples.witness import MALFORMED
 from lyapcheck.kernel.algebra import RejectedError
 from lyapcheck.kernel.lines import FORMAT
 from lyapcheck.kernel.scope import Json
+from lyapcheck.proving import document, format1
+from lyapcheck.proving.format1 import read_fraction
 from lyapcheck.rating.functions import Lyapunov, System, exponent_of
 from lyapcheck.rating.inequality import Found, Template
 from lyapcheck.rating.reading import MOST_CALLS, MOST_PARTS
 from lyapcheck.rating.state_space import Call, Oracle, Recipe
-from lyapcheck.proving import document, format1
-from lyapcheck.proving.format1 import read_fraction
 from lyapcheck.sdp import rounding
 from lyapcheck.sdp.posed import Posed
 from lyapcheck.sdp.program import Program

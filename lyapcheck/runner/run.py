@@ -164,6 +164,7 @@ def _conclusion(schedule: Schedule, claim: Claim, folder: Path) -> Checked:
         certified["proof"] |= {
             "proved": False,
             "whole": False,
+            "for_all": False,
             "reason": "a confirmed counterexample contradicts its proof",
         }
     witness = counterexample = None
@@ -172,7 +173,11 @@ def _conclusion(schedule: Schedule, claim: Claim, folder: Path) -> Checked:
         (folder / "witnesses").mkdir(exist_ok=True)
         with atomically(folder / witness) as file:
             file.write(refuted["text"])
-    proofs.write(claim.id, file_name(claim.id), certified["cases"], folder)
+    proofs.write(claim.id, file_name(claim.id), certified, folder)
+    for proof in (
+        certified["general"] if not certified["cases"] else ()
+    ):  # a paper's are long, and their files have them
+        proof["written"] = []
     # A false statement need not fail on a user's own problem.
     is_excused = bool(job.problem and (doubt or claim.expected == "refuted" or verdict == "not-applicable"))
     settings = ["--seed", str(job.seed), "--instances", str(job.instances)]

@@ -41,7 +41,7 @@ class _Group:
         return np.asarray(self.primal.mT @ matrices @ self.primal)
 
     def scaled_constraints(self) -> Array:
-        """Returns them packed, with a row for each. Small blocks are scaled by one matrix that acts on their entries."""
+        """Returns the constraints packed, with a row for each. A small block's entries are scaled by one matrix."""
         (i, j), R = self.lower, self.primal
         if len(self.unit) > _SMALL:
             return np.asarray(self.scaled(self.constraints)[..., i, j] * self.weights)
@@ -116,7 +116,10 @@ def minimise(
     with suppress(np.linalg.LinAlgError), np.errstate(all="ignore"):
         for _ in range(_MOST_STEPS):
             now = packed(lambda g: g.diagonal)
-            x, z = packed(lambda g: g.primal @ g.diagonal @ g.primal.mT), packed(lambda g: g.dual @ g.diagonal @ g.dual.mT)
+            x, z = (
+                packed(lambda g: g.primal @ g.diagonal @ g.primal.mT),
+                packed(lambda g: g.dual @ g.diagonal @ g.dual.mT),
+            )
             gap, primal_residual, dual_residual = now @ now / sum(sizes), b - A @ x, cost - y @ A - z
             residuals = np.abs(primal_residual).max(), np.abs(dual_residual).max()
             error = max(gap, residuals[0] / 10, 1e-11 * residuals[1])

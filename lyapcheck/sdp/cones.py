@@ -1,19 +1,20 @@
 """Poses "this is at least 0 on the whole domain" as an identity between polynomials with semidefinite unknowns.
 
-Cleared of its denominators, the goal is to be a sum of facts and of squares, each times a polynomial that is plainly not
-negative on the domain: one of Pólya's or Bernstein's, or a weighted sum of squares (Markov and Lukács, Putinar).
+Cleared of its denominators, the goal is to be a sum of facts and of squares, each times a polynomial that is plainly
+not negative on the domain: one of Pólya's or Bernstein's, or a weighted sum of squares (Markov and Lukács, Putinar).
 """
 
 from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import reduce
 from typing import NamedTuple
 
+import numpy as np
 from flint import fmpq_mpoly_ctx
 
 from lyapcheck.kernel.box import Interval
@@ -84,9 +85,11 @@ class Identity:
             raise TooLargeError("it computes with a norm, and not with its square")
         self.ring = fmpq_mpoly_ctx.get([f"w{k}" for k in range(len(self.coefficients) + 1)], "lex")
         *self._gens, z = self.ring.gens()
-        images = dict(zip(self.coefficients, self._gens, strict=True)) | {k: z ** 3**j for j, k in enumerate(self.atoms)}
+        images = dict(zip(self.coefficients, self._gens, strict=True)) | {k: z**3**j for j, k in enumerate(self.atoms)}
         self._images, self.one = [images.get(k, 0 * z) for k in range(RING.nvars())], z**0
-        self.radicands = {j: self.inward(domain.radicands[k]) for j, k in enumerate(self.coefficients) if k in domain.radicands}
+        self.radicands = {
+            j: self.inward(domain.radicands[k]) for j, k in enumerate(self.coefficients) if k in domain.radicands
+        }
         self.base, *self.directions = map(self.inward, forms)
         self.facts = {key: self.inward(fact) for key, (_, (fact,)) in cleared.items()}
         self.constraints = [self.inward(one) for one in domain.constraints if variables(one) <= used]
@@ -121,17 +124,23 @@ class Identity:
     def blocks(self, rich: Degrees) -> Iterator[Block]:
         wanted = [math.ceil(n) + rich.extra for n in self._degrees(self.base, *self.directions)]
 
-        def blocks(key: Hashable, fact: Polynomial, degrees: Sequence[float], atoms: Sequence[Polynomial]) -> Iterator[Block]:
+        def blocks(
+            key: Hashable, fact: Polynomial, degrees: Sequence[float], atoms: Sequence[Polynomial]
+        ) -> Iterator[Block]:
             for constraint in (self.one, *self.constraints):
                 left = [math.floor(a - b) for a, b in zip(degrees, self._degrees(constraint), strict=True)]
-                for weight, basis in self._cone(left, are_squares=key == SQUARES or (rich.are_squares and key != SCALE)):
+                for weight, basis in self._cone(
+                    left, are_squares=key == SQUARES or (rich.are_squares and key != SCALE)
+                ):
                     yield Block(self, key, weight * constraint, fact, ()).on([a * b for a in atoms for b in basis])
 
         for key, fact in self.facts.items():
             degrees = [max(rich.extra, a - b) for a, b in zip(wanted, self._degrees(fact), strict=True)]
             yield from blocks(key, fact, degrees, [self.one])
         yield from blocks(SQUARES, self.one, wanted, self.vectors)
-        if any(not powers[-1] for one in (self.base, *self.directions, *self.facts.values()) for powers in one.monoms()):
+        if any(
+            not powers[-1] for one in (self.base, *self.directions, *self.facts.values()) for powers in one.monoms()
+        ):
             yield from blocks(SQUARES, self.one, wanted, [self.one])
         if rich.extra and not self.directions:
             yield from blocks(SCALE, -self.base, [rich.extra] * len(wanted), [self.one])
@@ -152,15 +161,15 @@ class Identity:
             weight = math.prod((weight for weight, _ in choice), start=self.one)
             basis = [math.prod(one, start=self.one) for one in itertools.product(*(basis for _, basis in choice))]
             if self.radicands:
-                fits = lambda p: all(n <= most for n, most, it in zip(self._degrees(p), degrees, is_open, strict=True) if it)  # noqa: E731
-                basis = [one for one in basis if fits(weight * one * one)]
+                within = np.where(is_open, degrees, np.inf)
+                basis = [one for one in basis if (self._degrees(weight * one * one) <= within).all()]
             if basis:
                 yield weight, basis
 
 
-def _outward(end: Fraction, way: object) -> Fraction:
+def _outward(end: Fraction, way: Callable[[Fraction], int]) -> Fraction:
     """An end such as 0.5**0.5 is moved to three decimals, since its digits would be in every number of the proof."""
-    return end if end.denominator <= _SIMPLE else Fraction(way(end * 1000), 1000)  # type: ignore[operator]
+    return end if end.denominator <= _SIMPLE else Fraction(way(end * 1000), 1000)
 
 
 def _on_an_interval(
@@ -189,7 +198,11 @@ def _cleared(forms: Sequence[Ratio], domain: Domain, *, strictly: bool) -> tuple
     above = [domain.reduced(form.above * (below / form.below)) for form in forms]
     common, divisor = reduce(lambda a, b: a.gcd(b), above), ONE
     for factor, power in common.factor()[1] if any(map(has_atoms, above)) else ():
-        if not has_atoms(factor) and len(found := domain.signs(factor) - (set() if strictly else {0})) == 1 and 0 not in found:
+        if (
+            not has_atoms(factor)
+            and len(found := domain.signs(factor) - (set() if strictly else {0})) == 1
+            and 0 not in found
+        ):
             divisor *= (factor * min(found)) ** power
     if len(above) == 1 and not above[0].is_zero():
         divisor *= max(map(abs, (above[0] / divisor).coeffs()))

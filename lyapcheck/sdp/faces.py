@@ -58,7 +58,8 @@ def ranges(primal: Sequence[Array], dual: Sequence[Array]) -> dict[int, list[lis
         found = {}
         for k, both in spaces:
             guesses = (_complement(rows, tolerance) for tolerance in tolerances for rows in both if len(rows))
-            found |= {k: rows for rows in [min((one for one in guesses if one is not None), key=len, default=None)] if rows is not None}
+            if bases := [one for one in guesses if one is not None]:
+                found[k] = min(bases, key=len)
         if found:
             return found
     return {}
@@ -81,7 +82,9 @@ def _complement(rows: Array, tolerance: float) -> list[list[Fraction]] | None:
     from scipy.linalg import qr
 
     pivots = qr(rows, mode="r", pivoting=True)[1][: len(rows)]
-    guesses = zip(pivots.tolist(), (_fractions(row, tolerance) for row in np.linalg.solve(rows[:, pivots], rows)), strict=True)
+    guesses = zip(
+        pivots.tolist(), (_fractions(row, tolerance) for row in np.linalg.solve(rows[:, pivots], rows)), strict=True
+    )
     if not (null := {pivot: row for pivot, row in guesses if row}):
         return None
     size = rows.shape[1]
@@ -92,6 +95,8 @@ def _fractions(row: Array, tolerance: float) -> list[Fraction] | None:
     """Returns the row as fractions with one small denominator, if it is near such."""
     denominators = np.arange(1, int(min(2000, 0.05 / tolerance)) + 1)
     multiples = np.outer(denominators, row)
-    if not (fitting := np.flatnonzero(np.abs(multiples - multiples.round()).max(axis=1) < tolerance * denominators)).size:
+    if not (
+        fitting := np.flatnonzero(np.abs(multiples - multiples.round()).max(axis=1) < tolerance * denominators)
+    ).size:
         return None
     return [Fraction(int(n), int(denominators[fitting[0]])) for n in multiples[fitting[0]].round()]

@@ -63,7 +63,7 @@ class Column(NamedTuple):
 
 @dataclass(frozen=True)
 class Program:
-    """The equations τ·base + Σ uⱼ·directionⱼ = Σ blocks, with τ > 0. Its columns are the uⱼ, τ and the blocks' entries."""
+    """The equations τ·base + Σ uⱼ·directionⱼ = Σ blocks, with τ > 0. The columns are the uⱼ, τ and the blocks."""
 
     identities: Sequence[Identity]
     blocks: Sequence[Block]
@@ -148,7 +148,9 @@ class Program:
             ranges = {} if found.is_definite else faces.ranges(program.matrices(found.x), program.matrices(dual))
             if not ranges or 0 in ranges:
                 return
-            program = program._on(_restricted(b, ranges[k]) if k in ranges else b for k, b in enumerate(program.blocks, 1))
+            program = program._on(
+                _restricted(b, ranges[k]) if k in ranges else b for k, b in enumerate(program.blocks, 1)
+            )
 
     def _on(self, blocks: Iterable[Block]) -> Program:
         return replace(self, blocks=[block for block in blocks if block.basis])
@@ -180,6 +182,7 @@ class Program:
         if not len(A) or shift @ shift > (1 - 1e-12) * unit.sum():
             y, z = unit * 2 * bool(len(A)), 0 * unit
         else:
+
             def is_settled(low: float, high: float) -> bool:
                 least, most = 1 - high / unit.sum(), 1 - low / unit.sum()
                 return most < 10 * _INFEASIBLE or (least > _AMPLE and most < 1.5 * least)
@@ -187,12 +190,16 @@ class Program:
             y, z = blocks.minimise(unit, A - np.outer(shift, mean), -shift, self.sizes, is_settled)
         x = y + (margin := 1 - mean @ y) * unit
         u = -np.linalg.lstsq(free, rest @ x, 1e-11)[0]
-        return Solution(self, np.concatenate([u, x / packing]), margin, rows, dense), np.concatenate([0 * u, z / packing])
+        return Solution(self, np.concatenate([u, x / packing]), margin, rows, dense), np.concatenate(
+            [0 * u, z / packing]
+        )
 
 
 def _restricted(block: Block, rows: Sequence[Sequence[Fraction]]) -> Block:
     zero = 0 * block.weight
-    return block.on([sum((rational(c) * p for c, (_, p) in zip(row, block.basis, strict=True) if c), zero) for row in rows])
+    return block.on(
+        [sum((rational(c) * p for c, (_, p) in zip(row, block.basis, strict=True) if c), zero) for row in rows]
+    )
 
 
 @dataclass(frozen=True)

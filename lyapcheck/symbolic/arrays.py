@@ -130,7 +130,9 @@ class Member:
             states.append(tuple(process.advanced(k, states[-1])))
         vectors: dict[str, Any] = {name: [x] for name, x in self.points.items()}
         vectors |= dict(zip(method.state, zip(*states, strict=True), strict=True))
-        return self.by_rows(vectors | {name: [v[0] for v in vectors[name]] for name in self.short.sequences}, method.state)
+        return self.by_rows(
+            vectors | {name: [v[0] for v in vectors[name]] for name in self.short.sequences}, method.state
+        )
 
     def by_rows(self, vectors: Mapping[str, Any], parts: tuple[str, ...], times: Any = None) -> Arrays:
         """Returns an `s` with a row for each of these states."""

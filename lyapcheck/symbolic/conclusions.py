@@ -20,7 +20,7 @@ from theorems.language.certificate import Conclusion, Eventually, Vanishes
 
 @dataclass
 class PaperTape(RunTape):
-    """A proof that is written by hand may divide into cases at any comparison, and shows each divisor's sign at once."""
+    """The tape of a paper's proof divides into cases at any comparison, and shows each divisor's sign at once."""
 
     def decide(self, compared: Comparison) -> bool:
         return Tape.decide(self, compared)

@@ -84,7 +84,9 @@ class FunctionPart:
             if is_last:
                 self.star = -sum(others, 0 * x)
             else:
-                self.star = self._call(Vector, self.g, x) if self.is_main else tape.declare(Vector, f"{part.slope}_star")
+                self.star = (
+                    self._call(Vector, self.g, x) if self.is_main else tape.declare(Vector, f"{part.slope}_star")
+                )
             tape.declared |= {self.g: tape.declared[self.g]._replace(base=self.star.text)} if self.is_main else {}
             fields = self._fields(x, self.star)
             tape.add({"point": tape.name(f"{part.name}_at_solution"), "of": part.name, "fields": fields})

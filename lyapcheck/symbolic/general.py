@@ -18,7 +18,17 @@ from lyapcheck.symbolic.functions import FunctionProblem
 from lyapcheck.symbolic.run_tape import RunTape
 from lyapcheck.symbolic.tape import Prover, cases
 from lyapcheck.symbolic.tracer import Symbols, refusing
-from lyapcheck.symbolic.values import SUM, Formal, Formula, Opaque, Scalar, Undecided, UntraceableError, Vector, fraction
+from lyapcheck.symbolic.values import (
+    SUM,
+    Formal,
+    Formula,
+    Opaque,
+    Scalar,
+    Undecided,
+    UntraceableError,
+    Vector,
+    fraction,
+)
 from theorems.language.approx import square
 from theorems.language.inequality import Inequality, asserted
 from theorems.language.ranges import Between
@@ -79,8 +89,6 @@ def traced(short: Short, listed: Mapping[str, float], prover: Prover) -> list[Ge
             found.append(_case(tape, short, listed))
         if len(found) > _MOST_CASES:
             raise UntraceableError(f"its comparisons of parameters make more than {_MOST_CASES} cases")
-    if not any(one.goals for one in found):
-        raise UntraceableError("no value of the parameters meets its hypotheses")
     return found
 
 
@@ -148,7 +156,9 @@ def _along(case: General, short: Short, s: _Moving) -> _Moving:
         if not isinstance(value, Formal) and not np.ndim(value) and value == 0:
             return 0 * tape.solution
         if not isinstance(value, Vector):
-            raise UntraceableError(value.reason if isinstance(value, Opaque) else f"the part {name} is no formal vector")
+            raise UntraceableError(
+                value.reason if isinstance(value, Opaque) else f"the part {name} is no formal vector"
+            )
         return value
 
     given = {"x": "x", **dynamics.starts}
@@ -169,7 +179,9 @@ def _along(case: General, short: Short, s: _Moving) -> _Moving:
 
     nexts = advanced(s)
     # A part that never moves, such as Halpern's anchor, is read as its start.
-    if still := [name for name in dynamics.starts if nexts[name] == (checked(name, 0) if tape.is_flow else state[name]).text]:
+    if still := [
+        name for name in dynamics.starts if nexts[name] == (checked(name, 0) if tape.is_flow else state[name]).text
+    ]:
         nexts = advanced(s := replace(s, vectors={**s.vectors, **{name: starts[name] for name in still}}))
         tape.unused = {state[name].text for name in still}
     for name, part in state.items():

@@ -67,7 +67,7 @@ def confirm(claim: Claim, listed: Mapping[str, float], cases: Sequence[General])
     short, compared = claim.at_states or claim.along, 0
     assert isinstance(short, Short)
     for index, wanted in enumerate(guard.CONSTANTS):
-        for draw in range(_MOST_DRAWS):
+        for draw in range(_MOST_DRAWS if any(case.goals for case in cases) else 1):
             source, L = Source.seeded("guard", index, draw, size=2 + draw % 3, samples=1), short.problems.fixed_constant
             values = {name: one.draw(source) for name, one in short.ranges.items() if isinstance(one, Between)}
             setting = Setting.of(claim, {**listed, **values})
@@ -77,7 +77,7 @@ def confirm(claim: Claim, listed: Mapping[str, float], cases: Sequence[General])
                 if _Comparison(Member(setting, problem, L or wanted, points), cases).is_made():
                     compared += 1
                     break
-    if compared < len(guard.CONSTANTS) / 2:
+    if compared < len(guard.CONSTANTS) / 2 and any(case.goals for case in cases):
         raise UntraceableError("on plain arrays, its hypotheses were seldom met, or its sides were seldom finite")
 
 
@@ -104,7 +104,9 @@ class _Comparison:
                 elif line.get("numbers") in self.tape.linear:
                     self.names[line["numbers"]] = self.member.oracles.diameter**2
             if self._hypotheses():
-                self._statement(*(self._run() if self.tape.clock else (self.member.at_start(by_rows=True), [self.names])))
+                self._statement(
+                    *(self._run() if self.tape.clock else (self.member.at_start(by_rows=True), [self.names]))
+                )
         except SolverError:
             return False
         except UntraceableError:
@@ -121,7 +123,9 @@ class _Comparison:
         moves = [np.abs(Numeric(self.tape, self.member, self.rng)(text, names) - value).max() for _ in range(3)]
         allowed = 10 * max((one for one in moves if np.isfinite(one)), default=0) + 10 * _NOISE * np.abs(value).max()
         if not np.abs(found - value).max() <= allowed:
-            shown = [f"{np.ravel(one)[np.abs(found - value).argmax()]:.6g}" for one in np.broadcast_arrays(found, value)]
+            shown = [
+                f"{np.ravel(one)[np.abs(found - value).argmax()]:.6g}" for one in np.broadcast_arrays(found, value)
+            ]
             raise MismatchError(f"{what} has {shown[0]}, where its trace gives {shown[1]}", self.member)
         return True
 
@@ -142,7 +146,10 @@ class _Comparison:
         assert method
         assert method.begin
         parameters = {**member.setting.parameters, "L": member.oracles.L}
-        process, parts = Process(method, member.problem, parameters), [self.case.names[f"{k} now"] for k in method.state]
+        process, parts = (
+            Process(method, member.problem, parameters),
+            [self.case.names[f"{k} now"] for k in method.state],
+        )
         is_number = [name in member.short.sequences for name in method.state]
 
         def at(time: float, state: Sequence[Any]) -> dict[str, Any]:
@@ -154,7 +161,12 @@ class _Comparison:
         def advanced(time: float, state: Sequence[Any]) -> list[Any]:
             result = process(np.float64(time) if tape.is_flow else int(time), *state)
             for name, part, value in zip(method.state, parts, result, strict=True):
-                self._same(f"the {'derivative' if tape.is_flow else 'next value'} of {name}", value, tape.scope.nexts[part], at(time, state))
+                self._same(
+                    f"the {'derivative' if tape.is_flow else 'next value'} of {name}",
+                    value,
+                    tape.scope.nexts[part],
+                    at(time, state),
+                )
             return list(result)
 
         states = [method.begin(member.problem, member.points["x"], parameters)]
@@ -169,7 +181,9 @@ class _Comparison:
         named = [at(time, state) for time, state in zip(times, states, strict=True)]
         for name in (name for name in tape.scope.starts if name in tape.linear):
             for now, before in zip(named, [None, *named], strict=False):
-                now[name] = self.exact(tape.scope.nexts[name], before) if before else self.exact(tape.scope.starts[name], now)
+                now[name] = (
+                    self.exact(tape.scope.nexts[name], before) if before else self.exact(tape.scope.starts[name], now)
+                )
         vectors: dict[str, Any] = {name: [x] for name, x in member.points.items()}
         vectors |= {name: [one[part] for one in named] for name, part in zip(method.state, parts, strict=True)}
         s, derivatives = member.by_rows(vectors, method.state, times), iter(self.case.derivatives)
@@ -204,6 +218,8 @@ class _Comparison:
         lhs, rhs, where = (np.broadcast_to(side[:, 0], len(named)) for side in (lhs, rhs, where))
         for a, b, is_asserted, names in zip(lhs, rhs, where, named, strict=True):
             if not goal.where or self.exact.holds(goal.where, names):
-                self.count += self._same(f"“{one.label}”", a, goal.lhs, names) & self._same(f"“{one.label}”", b, goal.rhs, names)
+                self.count += self._same(f"“{one.label}”", a, goal.lhs, names) & self._same(
+                    f"“{one.label}”", b, goal.rhs, names
+                )
             elif is_asserted and (np.isfinite([a, b]).all() or a > b):
                 raise MismatchError(f"“{one.label}” is asserted at other steps than in its trace", self.member)

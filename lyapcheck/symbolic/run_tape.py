@@ -145,7 +145,11 @@ class RunTape(Tape):
             return self._power(self.constant(Fraction(1)) * other, value)
         if name == "power" and isinstance(other, Formal):
             return self._power(value, other)
-        if name == "power" and (twice := 2 * fraction(other)).denominator == 1 and not (type(other) is int and other > 0):
+        if (
+            name == "power"
+            and (twice := 2 * fraction(other)).denominator == 1
+            and not (type(other) is int and other > 0)
+        ):
             base, n = (value, int(twice) // 2) if twice % 2 == 0 else (value.elementary("sqrt"), int(twice))
             return base**n if n > 0 else 1 / base**-n if n else self.constant(Fraction(1))
         if name == "exp":

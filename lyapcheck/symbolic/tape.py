@@ -58,6 +58,8 @@ class Tape:
     is_hypothesis: bool = False
     memory: dict[object, Any] = field(default_factory=dict)
     """What the prover keeps from one question to the next."""
+    written: list[Any] = field(default_factory=list)
+    """The steps of its proof, as they are set out for a reader."""
     inherited: int = 0
     _values: dict[str, Any] = field(default_factory=dict)
     _asked: int = 0
@@ -109,7 +111,9 @@ class Tape:
         """Declares an unknown, and returns its vector and its number. `bases` gets the vector."""
         v = self.declare(Vector, vector) if vector else None
         n = self.declare(Scalar, number) if number else None
-        self.unknowns.append(Unknown(title, None if v is None else v.text, None if n is None else n.text, bases(v), real))
+        self.unknowns.append(
+            Unknown(title, None if v is None else v.text, None if n is None else n.text, bases(v), real)
+        )
         return v, n
 
     def constant(self, number: Fraction) -> Scalar:

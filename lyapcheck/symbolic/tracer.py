@@ -61,7 +61,9 @@ class Setting:
         short, method = cast(Short, claim.at_states or claim.along), claim.experiments[0].method
         roles: dict[str, Role] = {name: "inside" if name == "x" else "point" for name in short.points}
         values = {"L": 1.0, **parameters}
-        return Setting(short.problems.at(parameters), short.statement, values, roles, method=method, given=short.given, short=short)
+        return Setting(
+            short.problems.at(parameters), short.statement, values, roles, method=method, given=short.given, short=short
+        )
 
 
 class OutsideError(UntraceableError):
@@ -245,7 +247,7 @@ def _traced(setting: Setting, L: Any) -> Trace:
 
 
 def _assumed(condition: Condition, s: Symbols) -> list[Goal]:
-    """Adds a hypothesis to the tape. One that cannot be traced stops the tracing: the worst case might lie outside it."""
+    """Adds a hypothesis to the tape. One that cannot be traced stops the tracing, lest the worst case break it."""
     raised, result = UntraceableError.raised, condition.test(cast(Samples, s))
     if UntraceableError.raised != raised:
         raise UntraceableError("it catches an exception")

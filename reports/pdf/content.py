@@ -16,7 +16,6 @@ from reports.pdf.mathematics import Text, calculated, typeset
 from reports.pdf.notes import Notes
 from reports.record import (
     COLUMN,
-    Case,
     Checked,
     Counterexample,
     Erratum,
@@ -125,7 +124,7 @@ class Content:
             "figures": self._own_figures(claim),
             "proved": bool(proof and proof["proved"]),
             "proof": _proof(proof) if proof and not claim["cases"] else None,
-            "cases": _cases(claim["cases"], proof) if proof and claim["cases"] and not found else None,
+            "cases": _cases(claim, proof) if proof and claim["cases"] and not found else None,
         }
 
     def _counterexample(self, claim: Checked, found: Counterexample) -> Layout:
@@ -188,6 +187,7 @@ class Content:
             "words": printed,
             "tone": theorem.standing.tone,
             "corrected": corrected or None,
+            "proof": None if self.run["problem"] or self.run["settings"]["methods"] else theorem.proof,
         }
 
     def _section(self, section: Section) -> Layout:
@@ -356,19 +356,26 @@ def _proof(proof: Proof) -> Layout:
         "inequalities": _strings(proof["inequalities"]),
         "range": typeset(proof["range"]),
         "uses": _strings(proof["uses"]),
+        "assumes": _strings(proof.get("assumes", ())),
+        "restricted": _optional(proof.get("restricted")),
         "reason": _as_typed(proof["reason"]),
     }
 
 
-def _cases(cases: list[Case], proof: Proof) -> Layout:
-    """With the proofs of the first that has any."""
-    first = next((case for case in cases if case["written"]), None)
+def _cases(claim: Checked, proof: Proof) -> Layout:
+    """Returns a claim's worst cases, with its proof for all steps, or else that of the first case that has one."""
+    cases = claim["cases"]
+    first = next(
+        (one for one in (*claim.get("general", [])[: bool(proof.get("for_all"))], *cases) if one["written"]), None
+    )
     is_traced = any(case["worst"] is not None or case["written"] for case in cases)
     return {
         "reason": _optional(proof["reason"]),
         "head": proofs.HEAD,
         "rows": [proofs.row(case) for case in cases if is_traced],
-        "written": first["written"][:_MOST_PROOFS] if first else [],
+        "for_all": bool(proof.get("for_all")),
+        "assumes": _strings(proof.get("assumes", ())),
+        "written": first["written"][: _MOST_PROOFS * (1 + proof.get("for_all", 0))] if first else [],
         "file": _optional(first and first["file"]),
     }
 

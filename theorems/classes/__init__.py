@@ -1,1 +1,1 @@
-"""Classes of problems, a file for each: its words, interpolation conditions, random members, and member through points."""
+"""Each class of problems has a file: its words, interpolation conditions, random members and interpolants."""

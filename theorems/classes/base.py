@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import numbers
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-import numbers
 from typing import Any, ClassVar, Self
 
 import numpy as np
@@ -81,7 +81,7 @@ class ProblemClass(Part):
         raise NotImplementedError
 
     def build(self, points: Points, centre: Array, region: Region, L: float) -> Problem:
-        """A member, whatever the points are. It passes through them if they meet the conditions and `is_interpolable`."""
+        """Returns a member. It passes through the points if they meet the conditions, and `is_interpolable`."""
         raise NotImplementedError
 
     @property

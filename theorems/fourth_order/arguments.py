@@ -66,7 +66,7 @@ WHOLE = [
         comes_to_rest,
         CONSTANT_MODEL,
         before=conclusions.least_coefficient,
-        restricted="for constant coefficients",
+        restricted="for constant α and βᵢ",
     )
     for name in ("converges", "integral")
 ]

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol, Any, TypeAlias
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 from generators.numerics.precise import Array
 from theorems.language.inequality import Inequality, at_most
@@ -123,7 +123,7 @@ class Argument(Protocol):
         """Proves a conclusion at any state, from the facts so far."""
 
     def limit(self, label: str, V: Any, rate: Any, level: Any, hints: Mapping[str, Hint]) -> None:
-        """Proves a conclusion about the end of the run. `kernel/runs.py` has the premises, by whose labels the hints go."""
+        """Proves a conclusion about the end of the run. The hints go by the premises' labels in `kernel/runs.py`."""
 
 
 @dataclass(frozen=True)

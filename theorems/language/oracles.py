@@ -99,9 +99,7 @@ ORACLES = {
         _resolvent,
         lambda p, x, step: p.main.implicit("resolvent", x, step),
     ),
-    "objective": Oracle(
-        _COMPOSITE, _plain_objective, _objective, lambda p, x: p.main.value(x) + p.parts["h"].value(x)
-    ),
+    "objective": Oracle(_COMPOSITE, _plain_objective, _objective, lambda p, x: p.main.value(x) + p.parts["h"].value(x)),
     "prox": Oracle(_COMPOSITE, lambda p: p.prox, _prox, lambda p, x, step: p.parts["h"].implicit("prox", x, step)),
     "project": Oracle(
         "a class with on_set=True",

@@ -1,4 +1,4 @@
-"""What this paper's proofs may assume of Φ and of its gradient F. The set Ω is called Q here, as in the other papers."""
+"""What this paper's proofs may assume of Φ and of its gradient F. The set Ω is called Q here, as elsewhere."""
 
 from typing import Any
 

@@ -64,20 +64,24 @@
   ]
 }
 
+#let trusted(texts) = if texts != () [ #lead[Taken on trust:] #texts.join("; ").]
+
 #let proof(claim) = {
   let proof = claim.proof
   if not claim.proved { return [#verdict((words: "its proof failed", tone: "alarm")) #say(proof.reason)] }
-  text(fill: blue, if claim.grade == "proved" [#proved-mark Proved: ] else [Proved is only this, and the rest is tested: ])
+  text(fill: blue, if claim.grade == "proved" [#proved-mark Proved: ] else if proof.restricted != none [Proved only #proof.restricted: ] else [Proved is only this, and the rest is tested: ])
   [#listed(proof.inequalities.map(label => [“#label”])). #lead[Range of parameters:] #say(proof.range).]
   if is-short and proof.uses != () [ #lead[It rests on:] #proof.uses.join("; ").]
+  trusted(proof.assumes)
 }
 
 #let written(proof) = {
   set par(justify: false)
   let line(term) = (term.words, term.formula).filter(part => part != "").join(", at ")
-  par[#strong(proof.title) #proof.legend]
+  if proof.title != "" { par[#strong(proof.title) #proof.legend] }
+  for formula in proof.at("setting", default: ()) { par[#h(1em) #formula] }
   for rule in proof.rules { par[#h(1em) #rule.words: #rule.formula] }
-  block(sticky: true)[#proof.total is the sum of]
+  block(sticky: true)[#emph(proof.at("step", default: "")) #proof.total is #if proof.terms == () [0.] else [the sum of]]
   grid(
     columns: (auto, auto, 1fr),
     align: (right, center, left),
@@ -91,7 +95,7 @@
 // A claim in the short form: its worst cases, and the first of its proofs.
 #let cases(claim) = {
   let cases = claim.cases
-  if claim.proved { par(text(fill: blue)[#proved-mark Proved for all its parameters, in any dimension.]) } else {
+  if claim.proved { par(text(fill: blue)[#proved-mark Proved for all its parameters#if cases.for_all [, whole ranges and every step or time included], in any dimension.] + trusted(cases.assumes)) } else {
     par[#lead[Not proved:] #cases.reason.]
   }
   if cases.rows != () {

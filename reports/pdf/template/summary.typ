@@ -61,7 +61,7 @@
 }
 
 #let certainty = small[
-  *Proved* #proved-mark: the whole statement is derived in exact algebra. *In part:* only its inequality at a state is,
+  *Proved* #proved-mark: the whole statement is derived in exact algebra, with the classical lemmas that its entry names. *In part:* only its inequality at a state is,
   which its entry names. *Attacked:* an adversary sought its worst case, and found no
   violation#if run.trajectories != none [; along trajectories, it tried #run.trajectories for each claim]. *Sampled:* it held on drawn problems, and was
   not attacked. Only a proof is more than evidence, and an _inconclusive_ claim is never a pass. The run made #run.checks on #run.drawn.
@@ -69,7 +69,7 @@
 
 #let theorem-rows(paper) = {
   if paper.theorems == () { return () }
-  (table.cell(colspan: 7, fill: luma(240))[*#paper.name.* #paper.authors, #emph(paper.title)],)
+  (table.cell(colspan: 8, fill: luma(240))[*#paper.name.* #paper.authors, #emph(paper.title)],)
   for theorem in paper.theorems {
     let count(grade) = theorem.claims.filter(place => run.claims.at(place).grade == grade).len()
     let faulty = run.errata.filter(erratum => erratum.is_grave and erratum.claim in theorem.claims)
@@ -77,6 +77,7 @@
       link(claim-label(theorem.claims.first()), theorem.name),
       say(theorem.title),
       [#verdict(theorem) #faulty.map(erratum => erratum-link(erratum.claim)).join(" ")#as-corrected(theorem, apart: linebreak() + h(0.95em))],
+      if theorem.proof == none [] else { text(fill: if theorem.proof == "only tested" { grey } else { blue }, theorem.proof) },
       ..("proved", "in part", "attacked", "sampled").map(grade => if count(grade) > 0 { str(count(grade)) } else { text(fill: grey)[·] }),
     )
   }
@@ -87,8 +88,8 @@
   let rows = run.papers.map(theorem-rows).flatten()
   if rows != () {
     title[Which theorems stand #text(size: 9pt, weight: "regular", lead[with the number of their statements and steps that are])]
-    let header = ([], [], [Verdict], [proved], [in part], [attacked], [sampled])
-    ruled((auto, 1fr) + (auto,) * 5, header, align: (left,) * 3 + (center,) * 4, inset: (x: 3pt, y: 2pt), ..rows)
+    let header = ([], [], [Verdict], [Proof], [proved], [in part], [attacked], [sampled])
+    ruled((auto, 1fr, auto, 17%) + (auto,) * 4, header, align: (left,) * 4 + (center,) * 4, inset: (x: 3pt, y: 2pt), ..rows)
   }
   let singly = if is-short { range(run.claims.len()) } else { run.own.claims }
   if singly != () {

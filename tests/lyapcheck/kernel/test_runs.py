@@ -164,7 +164,9 @@ def test_the_rules_of_differentiation(quantity, derivative):
 
 @pytest.mark.parametrize("quantity", ["g(x) - g(0)", "g(t) - g(0)", "-total(x*w_i)"])
 def test_a_function_with_no_declared_derivative_has_none(quantity):
-    assert "no known derivative" in scalar("flow", "0", "1", f"0 <= {quantity}", NOTHING, NOTHING, given=[function("g")])
+    assert "no known derivative" in scalar(
+        "flow", "0", "1", f"0 <= {quantity}", NOTHING, NOTHING, given=[function("g")]
+    )
 
 
 def test_an_invariant_of_a_flow_has_no_pole():
@@ -197,9 +199,12 @@ def test_a_part_stays_in_a_convex_set_only_if_it_moves_towards_a_point_of_it(kin
         short = {"axiom": "short", "at": {"a": "Q"}, "states": "a.x @ a.x <= 1"}
         stays = {"stays": "x", "from": "X0", "towards": "P", "by": by, "point": "X"}
         given = [{"vectors": "x0 p"}, {"part": "Q", "words": "a set", **convex}, short, *points]
-        return fault(*given, *run(kind, {"x": "x0"}, {"x": following}), *then("x @ x <= 1", ["axiom", "short", "X"], stays))
+        return fault(
+            *given, *run(kind, {"x": "x0"}, {"x": following}), *then("x @ x <= 1", ["axiom", "short", "X"], stays)
+        )
 
-    assert why in (found := of_set(convex=True)) and bool(found) == bool(why)
+    assert why in (found := of_set(convex=True))
+    assert bool(found) == bool(why)
     assert "convex set" in of_set()
 
 
@@ -216,8 +221,17 @@ def test_barbalats_lemma_needs_a_bounded_run():
     bounded = invariant("I", "x @ x <= x0 @ x0", NOTHING, ["times", "2", ["square", "x"]])
     proofs = FALLS | {"the run is bounded": "I"}
     assert limit({"vanishes": "x @ x"}, "-x", "x @ x/2", "x0 @ x0", proofs, bounded) == ""
-    assert "not constant" in limit({"vanishes": "x @ x"}, "x", "-x @ x/2", "x @ x", FALLS | {"the run is bounded": NOTHING})
-    assert "“V falls”" in limit({"vanishes": "2*x @ x"}, "-x", "x @ x/2", "x0 @ x0", proofs | {"W is not negative": ["times", "2", ["square", "x"]]}, bounded)
+    assert "not constant" in limit(
+        {"vanishes": "x @ x"}, "x", "-x @ x/2", "x @ x", FALLS | {"the run is bounded": NOTHING}
+    )
+    assert "“V falls”" in limit(
+        {"vanishes": "2*x @ x"},
+        "-x",
+        "x @ x/2",
+        "x0 @ x0",
+        proofs | {"W is not negative": ["times", "2", ["square", "x"]]},
+        bounded,
+    )
     assert "the clock" in limit({"vanishes": "x @ x"}, "-x", "x @ x/2 + 0*t", "x0 @ x0", proofs, bounded)
 
 

@@ -49,4 +49,8 @@ def premises(proofs):
 
 
 def invariant(name, states, first, along, **more):
-    return {"invariant": name, "states": states, "premises": premises({"at the start": first, "along the run": along})} | more
+    return {
+        "invariant": name,
+        "states": states,
+        "premises": premises({"at the start": first, "along the run": along}),
+    } | more

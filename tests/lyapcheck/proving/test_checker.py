@@ -6,9 +6,9 @@ from fractions import Fraction
 
 import pytest
 
-from lyapcheck.sdp import signs
 from lyapcheck.proving.hints import proof as prove
 from lyapcheck.sampling.finding import judge
+from lyapcheck.sdp import signs
 from lyapcheck.symbolic.tape import Tape, cases
 from lyapcheck.symbolic.values import Scalar
 from tests.lyapcheck.proving.drawn import _CLAIMS, CERTIFICATES, trials

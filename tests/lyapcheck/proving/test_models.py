@@ -5,8 +5,8 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from generators.numerics.batches import batched
 
-from generators.numerics.stacks import stacking
 from lyapcheck.sampling.finding import judge
 from tests.lyapcheck.proving.drawn import _CLAIMS, CERTIFICATES, trials
 from theorems import axioms
@@ -35,7 +35,7 @@ class Supposing(Samples):
         self.suppose(equal(f"it is a point of {part}", found, x))
 
     def projected(self, z):
-        return self.apply(stacking(lambda y: self.problem.project(y)), z, steepness=1)
+        return self.apply(batched(lambda y: self.problem.project(y)), z, steepness=1)
 
     def any(self, sort, rng):
         shape = len(self.time.value), len(self.problem.solution)
