@@ -104,6 +104,12 @@ def bench(session: nox.Session) -> None:
 
 
 @nox.session
+def theorems(session: nox.Session) -> None:
+    """Times the proofs for every step, time and parameter."""
+    session.run("python", "-m", "benchmarks.theorems", *session.posargs)
+
+
+@nox.session
 def release(session: nox.Session) -> None:
     """Times what a user waits for, beside release 1."""
     session.run("python", "benchmarks/release.py", *session.posargs)

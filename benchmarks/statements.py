@@ -219,7 +219,7 @@ def triple(s: S) -> S:
 
 add(GIVEN, "triple_momentum", triple, EVERY_KAPPA, lc.Iteration(triple_step, z="x", until=20), potential=triple_energy)
 
-# Proximal steps and operators. The proximal point method runs on the nonsmooth term, where f has no slope at x*.
+# Proximal steps and operators.
 
 
 def proximal(s: S) -> S:

@@ -10,3 +10,9 @@ def gradient_descent(s):
     for _ in range(s.N):
         x = x - s.gradient(x) / s.L
     yield lc.at_most("the gap", s.value(x) - s.value(s.solution), s.L * lc.square(s.e) / (4 * s.N + 2))
+
+
+@lc.claim(lc.SmoothConvex(), lc.Iteration(lambda s: s.x - s.gradient(s.x) / s.L, until=30))
+def gradient_descent_for_all(s):
+    """For every k, f(x_k) − f* ≤ L r₀²/(4k + 2)."""
+    yield lc.at_most("the gap", s.value(s.x) - s.value(s.solution), s.L * lc.square(s.e).first / (4 * s.k + 2))

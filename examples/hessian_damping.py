@@ -10,7 +10,14 @@ def field(s):
     return {"x": velocity, "v": -2 * lc.sqrt(s.ell) * velocity - s.gradient(s.x)}
 
 
-@lc.claim(lc.SmoothConvex(kappa=10), lc.Flow(field, v=0, until=lambda s: 8 / lc.sqrt(s.ell)), b=lc.between(0, 0.5))
+flow = lc.Flow(field, v=0, until=lambda s: 8 / lc.sqrt(s.ell))
+
+
+def energy(s):
+    return s.value(s.x) - s.value(s.solution) + lc.square(lc.sqrt(s.ell) * s.e + s.v) / 2
+
+
+@lc.claim(lc.SmoothConvex(kappa=10), flow, b=lc.between(0, 0.5), potential=energy)
 def hessian_damping(s):
     """For β = b/√ℓ, ẍ + 2√ℓ ẋ + β∇²f ẋ + ∇f = 0 has f − f* ≤ C exp(−√ℓ t/2), with C = f₀ − f* + ℓr₀² + |v₀|²."""
     gap = s.value(s.x) - s.value(s.solution)

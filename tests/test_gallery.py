@@ -1,12 +1,14 @@
 """The gallery's claims have their verdicts, from the public interface alone, in few lines."""
 
 import ast
+import runpy
 import statistics
 from pathlib import Path
 
 import pytest
 
 import lyapcheck
+from lyapcheck.proving import general
 from theorems import catalogue
 
 FILES = sorted(p for p in (Path(__file__).parents[1] / "examples").glob("*.py") if "@lc.claim" in p.read_text("utf-8"))
@@ -17,11 +19,25 @@ def run():
     return lyapcheck.verify(claims=FILES, instances=4, figures=False)
 
 
+def claims_of(path):
+    return [one for one in runpy.run_path(path).values() if isinstance(one, lyapcheck.Claim)]
+
+
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)
 def test_it_has_its_verdict(run, path):
-    (claim,) = (one for one in run.claims if one["id"] == path.stem)
-    assert claim["verdict"] == ("refuted" if path.read_text("utf-8").startswith('"""False') else "holds"), run.failures
+    verdicts = {one["verdict"] for one in run.claims if one["id"].startswith(path.stem)}
+    assert verdicts == {"refuted" if path.read_text("utf-8").startswith('"""False') else "holds"}, run.failures
     assert path.stem not in {one.id for one in catalogue.claims()}
+
+
+@pytest.mark.parametrize(
+    "path",
+    [p for p in FILES if p.stem not in ("fixed_time", "heavy_ball", "accelerated_monotone")],
+    ids=lambda p: p.stem,
+)
+def test_a_true_result_is_proved_for_all_steps_or_times(path):
+    runs = [claim for claim in claims_of(path) if claim.along]
+    assert {general.solved(claim, claim.along, {})["reason"] for claim in runs} == {None}
 
 
 def lines_of_code(path):
@@ -31,7 +47,7 @@ def lines_of_code(path):
 
 
 def test_they_are_short_and_public():
-    assert (len(FILES), statistics.median(map(lines_of_code, FILES)) <= 12) == (14, True)
+    assert statistics.median(lines_of_code(path) / len(claims_of(path)) for path in FILES) <= 12
     for nodes in (list(ast.walk(ast.parse(path.read_text("utf-8")))) for path in FILES):
         assert [ast.unparse(n) for n in nodes if isinstance(n, ast.Import | ast.ImportFrom)] == [
             "import lyapcheck as lc"

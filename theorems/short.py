@@ -64,7 +64,7 @@ class Short:
             return ()
         values = {"L": 1.0} | {name: one.cases[len(one.cases) // 2] for name, one in self.ranges.items()}
         problem = self.problems.at(values).draw(Source.seeded("sequences", size=2), 1.0)
-        return self.dynamics.numbers(problem, self.constants(values))
+        return self.dynamics.numbers(problem, self.constants(values), self.points)
 
     @property
     def cases(self) -> list[dict[str, float]]:
@@ -197,6 +197,9 @@ def claim(
     if twice := problems.ranges.keys() & parameters.keys():
         raise InputError(f"{min(twice)} has a range in the class already: choose another name")
     names = ["x", *(points.split() if isinstance(points, str) else points)]
+    for part, start in method.starts.items() if method else ():
+        if isinstance(start, str) and start not in names:
+            raise InputError(f'{part}={start!r}: a part starts at "x", or at a point that points= names')
     words = [*names, *parameters, *(method.starts if method else ())]
     for name in words:
         if (

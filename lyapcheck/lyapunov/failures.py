@@ -19,7 +19,7 @@ from lyapcheck.symbolic.run_tape import RunTape
 
 A_FEW, SOME, MANY = 6, 40, 200
 """How many points of the domain are tried: before a proof is sought, before one of a higher degree is, and at last."""
-_LARGEST_VALUE = 10
+_LARGEST_VALUE, _FEW_FACTS = 10, 45
 _CLEAR, _MET = 1e-7, 1e-9  # by how much the inequality must fail, and by how much a fact may
 
 
@@ -40,6 +40,7 @@ def failure(
     forms = [*sides, *reader.target(sides[1] - sides[0], (), invariants).facts.values()]
     used = set[int]().union(*(form.variables for form in forms))
     vectors, numbers = sorted(used & reader.vectors), sorted(used.intersection(ATOMS) - reader.vectors)
+    samples = samples if len(forms) <= _FEW_FACTS else min(samples, A_FEW)
     arrays = [_Floats(form, vectors, numbers) for form in forms]
     for point in itertools.islice(reader.domain.samples(used.difference(ATOMS)), samples):
         if not all(value_at(form.below, point) for form in forms):

@@ -7,7 +7,7 @@ w·p·V₀ ≤ rhs. Here p is the claim's factor ρᵏ or exp(ρt), or 1, and th
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
@@ -22,7 +22,7 @@ from lyapcheck.lyapunov.inequalities import LADDER, Shown, shown
 from lyapcheck.lyapunov.reader import Reader
 from lyapcheck.lyapunov.scaling import Scaling
 from lyapcheck.sdp.cones import Degrees
-from lyapcheck.sdp.ratios import ONE, Ratio, has_atoms, lcm, variables
+from lyapcheck.sdp.ratios import ATOMS, ONE, Ratio, has_atoms, lcm, variables
 from lyapcheck.sdp.signs import derived
 from lyapcheck.sdp.sos import Budget, ExhaustedError
 from lyapcheck.symbolic.general import Goal
@@ -143,8 +143,19 @@ class Split:
         """Returns a weight of V as a formula."""
         return self.reader.text(weight, self.reader.degree(f"{self.lhs} <= {self.rhs}") - self.reader.degree(V))
 
-    def first(self, V: str) -> str:
-        return f"{self.factor}*({substituted(V, self.tape.scope.starts)})"
+    def first(self, V: str, *, is_next: bool = False) -> str:
+        """Returns p·V₀, with the factor p of this state or of the next."""
+        factor = substituted(self.factor, self.tape.scope.nexts) if is_next else self.factor
+        return f"{factor}*({substituted(V, self.tape.scope.starts)})"
+
+    def tight_weights(self, V: str, *, is_next: bool) -> Iterator[Ratio]:
+        """Yields each w with which a square or a value has one coefficient in w·p·V₀ and in the right side."""
+        forms = [self.reader.form(text) for text in (self.rhs, self.first(V, is_next=is_next))]
+        for k in sorted(forms[0].variables.intersection(ATOMS)):
+            a, b = (form.above.derivative(k) for form in forms)
+            a, b = (a.derivative(k), b.derivative(k)) if k in self.reader.vectors else (a, b)
+            if not (a.is_zero() or b.is_zero()):
+                yield Ratio(a, forms[0].below) / Ratio(b, forms[1].below)
 
 
 def _power(form: Ratio, index: int) -> int:
@@ -215,12 +226,8 @@ class Prover:
     ) -> list[Step]:
         """Proves the claim's inequality from the invariant, at this state or the next. A missing weight is sought."""
         inner, steps, premises = split.inner(), [], {}
-        fact, now, first = invariant["next" if is_next else "invariant"], V, split.first(V)
-        if is_next:
-            now, first = (
-                self.tape.following(V),
-                substituted(first, {k: self.tape.scope.nexts[k] for k in self.tape.factors}),
-            )
+        fact, first = invariant["next" if is_next else "invariant"], split.first(V, is_next=is_next)
+        now = self.tape.following(V) if is_next else V
         if split.is_ahead:
             starts = self.tape.scope.starts
             where = split.goal.where and substituted(split.goal.where, starts)
@@ -277,7 +284,8 @@ class Prover:
         raise self._fault(split, V, invariant)
 
     def _by_any_weight(self, split: Split, V: str, invariant: Json, *, is_next: bool = False) -> list[Step]:
-        for weight in (split.natural, split.weight) if split.is_apart else ():
+        weights = [split.natural, *split.tight_weights(V, is_next=is_next)] if split.is_apart else []
+        for weight in {split.text(one, V): one for one in weights}.values():
             with suppress(FailedError):
                 return self.concluded(split, V, invariant, weight, is_next=is_next)
         return self.concluded(split, V, invariant, None, is_next=is_next)

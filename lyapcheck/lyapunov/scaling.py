@@ -87,7 +87,9 @@ class Scaling(dict[str, Any]):
 
     def __missing__(self, name: str) -> _Degree:
         formula = next((line["be"] for line in self.tape.lines if line.get("let") == name), None)
-        return evaluate(formula, self, self) if formula else _Degree(self, {name: Fraction(1)})  # type: ignore[no-any-return]
+        degree: _Degree = evaluate(formula, self, self) if formula else _Degree(self, {name: Fraction(1)})
+        self[name] = degree
+        return degree
 
     def whole(self, number: int) -> _Degree:
         return self._of(0) if number else _Degree(self, None)

@@ -24,6 +24,7 @@ from lyapcheck.symbolic.repeatable import difference
 from lyapcheck.symbolic.tape import nested
 from lyapcheck.symbolic.tracer import OutsideError
 from lyapcheck.symbolic.values import UntraceableError
+from lyapcheck.usercode import explain
 from reports.record import General, PotentialFailure
 from theorems.language.claim import Claim
 from theorems.language.ranges import Between
@@ -87,6 +88,8 @@ def solved(claim: Claim, short: Short, listed: dict[str, float]) -> General | No
         return result | {"reason": f"{missing}, since {re.sub('^at [^,]*, ', '', str(reason))}"}
     except ExhaustedError:
         return result | {"reason": f"{missing}, within the work that is allowed"}
+    except Exception as error:  # the claim's other results must not be lost
+        return result | {"reason": f"{missing}, since the search raised {explain(error)}"}
     potentials = dict.fromkeys(formula(one.potential) for proof in proofs for one in proof.arguments if one.potential)
     written = [one for proof in proofs for one in passage.written(proof, listed, scope(short))]
     potential = result["potential"] or "; ".join(potentials) or None

@@ -70,6 +70,8 @@ class _Printer:
                 second = self.within(right if isinstance(operation, ast.Add) else ast.UnaryOp(ast.USub(), right), _SUM)
                 if "0" in (first, second):
                     return self.printed(left) if second == "0" else (second, _SUM)
+                if first[0] == "−" != second[0] and isinstance(left, ast.UnaryOp):
+                    return f"{second} − {first[1:]}", _SUM
                 return f"{first} − {second[1:]}" if second[0] == "−" else f"{first} + {second}", _SUM
             case ast.BinOp() | ast.UnaryOp():
                 return self._product(node)

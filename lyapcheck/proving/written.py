@@ -114,9 +114,10 @@ def _written(document: Json, goal: Json, proof: Json) -> Written:
     remainder = ["and further squares, which take up what these leave."] * has_more
     if any("…" in term["formula"] + term["multiplier"] for term in terms):
         remainder.append("The proof's file has the numbers in full.")
+    scope = document.get("scope", " and for L = 1")
     return Written(
         label=goal["inequality"],
-        title=f"“{goal['inequality']}”{values}: lhs ≤ {rhs}, in any dimension{document.get('scope', ' and for L = 1')}.",
+        title=f"“{goal['inequality']}”{values}: lhs ≤ {rhs}, in any dimension{scope}.",
         legend=f"Points are numbered as the code reaches them; {'; '.join(legend)}.",
         rules=list(rules.values()),
         total=f"{rhs} − lhs" if not goal["squared"] else "rhs² − lhs²" if rhs == "rhs" else f"({rhs})² − lhs²",

@@ -1,4 +1,4 @@
-"""Vectors and numbers as arrays of coefficients, with a row for each of a batch of points, in floats or in fractions."""
+"""Vectors and numbers as arrays of coefficients, in floats or fractions, with a row for each point of a batch."""
 
 from __future__ import annotations
 

@@ -10,6 +10,7 @@ import numpy as np
 
 from generators.numerics.precise import Array
 
+_SLIGHT = 1e-2
 _TOLERANCES = ((1e-8, 1e-6, 1e-5), (1e-4,), (1e-3,), (1e-2,))
 
 
@@ -62,7 +63,8 @@ def ranges(primal: Sequence[Array], dual: Sequence[Array]) -> dict[int, list[lis
                 found[k] = min(bases, key=len)
         if found:
             return found
-    return {}
+    # No null vector is rational. A block that the solver has all but left out may yet go as a whole.
+    return {k: [] for k, X in enumerate(primal) if k and np.trace(X) < _SLIGHT * primal[0][0, 0]}
 
 
 def _null_spaces(X: Array, Z: Array) -> list[Array]:

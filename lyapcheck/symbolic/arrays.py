@@ -125,7 +125,7 @@ class Member:
         if not (method and method.begin and dynamics):
             raise ValueError("only an Iteration has a run")
         process = Process(method, self.problem, self._parameters)
-        states = [tuple(method.begin(self.problem, self.points["x"], self._parameters))]
+        states = [tuple(method.begin(self.problem, self.points, self._parameters))]
         for k in range(math.ceil(dynamics.horizon(self.problem, self._constants))):
             states.append(tuple(process.advanced(k, states[-1])))
         vectors: dict[str, Any] = {name: [x] for name, x in self.points.items()}

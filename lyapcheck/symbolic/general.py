@@ -162,7 +162,10 @@ def _along(case: General, short: Short, s: _Moving) -> _Moving:
         return value
 
     given = {"x": "x", **dynamics.starts}
-    starts = {k: checked(k, s.x if one == "x" else one(s) if callable(one) else one) for k, one in given.items()}
+    starts = {
+        k: checked(k, getattr(s, one) if isinstance(one, str) else one(s) if callable(one) else one)
+        for k, one in given.items()
+    }
     clock, state = tape.begin(is_flow=tape.is_flow), {}
     for name, start in starts.items():
         state[name] = tape.state(type(start), name, start.text)

@@ -169,7 +169,7 @@ class _Comparison:
                 )
             return list(result)
 
-        states = [method.begin(member.problem, member.points["x"], parameters)]
+        states = [method.begin(member.problem, member.points, parameters)]
         for name, part, value in zip(method.state, parts, states[0], strict=True):
             self._same(f"the start of {name}", value, tape.scope.starts[part], self.names)
         times = np.arange(_STATES) * (0.3 / math.sqrt(member.oracles.L + 1) if tape.is_flow else 1.0)

@@ -7,6 +7,7 @@ import os
 import random
 import sys
 from collections.abc import Callable
+from functools import partial
 from types import FrameType
 
 import numpy as np
@@ -34,7 +35,7 @@ def difference(run: Callable[[], object]) -> str | None:
     try:
         second = run()
     finally:
-        sys.setprofile(profiler)
+        getattr(profiler, "enable", partial(sys.setprofile, profiler))()  # cProfile's is no function
     if asks_for_entropy or before != list(map(_state, generators)):
         return f"{DIFFERS}: it draws random numbers. Make each random choice a parameter, such as h=[1, 3]"
     return None if first == second else DIFFERS

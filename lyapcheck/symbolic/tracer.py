@@ -176,9 +176,7 @@ def _symbols(setting: Setting, problem: Problem, vectors: Mapping[str, Vector]) 
         begin, parts = process.method.begin, process.method.state
         if short and short.sequences:
             raise UntraceableError(f"the part {short.sequences[0]} of its state is a number")
-        states = [
-            tuple(begin(problem, vectors["x"].copy(), parameters) if begin else (vectors[name] for name in parts))
-        ]
+        states = [tuple(begin(problem, vectors, parameters) if begin else (vectors[name] for name in parts))]
         for k in times[:-1]:
             states.append(process.advanced(int(k), cast(Any, states[-1])))
         vectors = {**vectors, **{name: cast(Any, Rows([state[k] for state in states])) for k, name in enumerate(parts)}}

@@ -73,7 +73,7 @@ class Method:
     """This takes a flow's arguments, and gives its derivative by the whole state. That only steers the integrator,
     which otherwise spends an evaluation on each variable, several times at each kink."""
     begin: Callable[..., list[Array]] | None = None
-    """This takes the problem, x and the parameters, and gives the whole first state. The function then gives a
+    """This takes the problem, the points and the parameters, and gives the whole first state. The function then gives a
     derivative or a next value for every part."""
     rings: bool = False
     """This says that the flow can oscillate for hundreds of periods, so it gets longer before it is coarsened."""

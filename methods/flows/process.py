@@ -50,7 +50,8 @@ class Process:
         """Returns the state that a trajectory starts from, with a row for each of its parts."""
         method = self.method
         if method.begin:
-            return np.array(method.begin(self.problem, instance.vectors["x"][0], self.parameters))
+            points = {name: rows[0] for name, rows in instance.vectors.items()}
+            return np.array(method.begin(self.problem, points, self.parameters))
         self.require_state(instance)
         return np.array([instance.vectors[name][0] for name in method.state])
 

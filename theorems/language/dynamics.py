@@ -32,7 +32,8 @@ _Views = dict[tuple[int, ...], tuple[dict[str, object], Array, object]]
 class _Dynamics:
     """`function(s)` reads the parts of the state, and gives a dict with an entry for each; or one array, for x alone.
 
-    The keywords name the parts other than x, with their starts: a number, which fills every coordinate; "x"; or a
+    The keywords name the parts other than x, with their starts: a number, which fills every coordinate; "x", or
+    the name of another of the claim's points; or a
     function of `s`. They follow from x, so no shrinking can break them. A part that starts as a number, and for which
     the function gives a number, is a sequence of numbers. `until` is a number, or a function of `s`.
     """
@@ -43,21 +44,25 @@ class _Dynamics:
 
     def __init__(self, function: Callable[..., Any], /, *, until: Any, **starts: Any) -> None:
         for name, start in {"until": until, **starts}.items():
-            if name == "x" or not (callable(start) or isinstance(start, int | float) or start == "x" != name):
+            if name == "x" or not (
+                callable(start) or isinstance(start, int | float if name == "until" else int | float | str)
+            ):
                 raise InputError(
-                    f'{name}={start!r}: x starts anywhere, and another part at a number, "x" or a function of s'
+                    f'{name}={start!r}: x starts anywhere, and another part at a number, "x", a point or a function of s'
                 )
         self.function, self.until, self.starts = function, until, starts
 
     def horizon(self, problem: Problem, constants: Mapping[str, Any]) -> Any:
         return self.until(plain_samples(problem, constants)) if callable(self.until) else self.until
 
-    def numbers(self, problem: Problem, constants: Mapping[str, Any]) -> list[str]:
+    def numbers(self, problem: Problem, constants: Mapping[str, Any], points: Sequence[str]) -> list[str]:
         """Returns the parts that start as a number and stay one, when the function runs on this problem."""
         s = plain_samples(problem, constants)
-        s.x = problem.project(problem.solution + 1)
+        vars(s).update({name: problem.project(problem.solution + 1) for name in points})
         try:
-            state = {k: s.x if one == "x" else one(s) if callable(one) else one for k, one in self.starts.items()}
+            state = {
+                k: s.x if isinstance(one, str) else one(s) if callable(one) else one for k, one in self.starts.items()
+            }
         except Exception:  # the runs report the mistake
             return []
         vars(s).update(dict.fromkeys({"k", "t", "time"} - constants.keys(), 1))
@@ -95,14 +100,16 @@ class _Dynamics:
                 raise MistakeError(function, f"must return dict({', '.join(f'{part}=…' for part in parts)})")
             return [part + zero for part in found]  # type: ignore[return-value]
 
-        def begin(problem: Problem, x: Array, parameters: Mapping[str, Any]) -> list[Array]:
+        def begin(problem: Problem, points: Mapping[str, Array], parameters: Mapping[str, Any]) -> list[Array]:
             s = plain_samples(problem, constants(parameters))
 
             def first(start: Any) -> Array:
-                s.x, s.solution = x.copy(), problem.solution.copy()
-                return x if start == "x" else (start(s) if callable(start) else start) + 0 * x
+                if isinstance(start, str):
+                    return points[start].copy()
+                vars(s).update({name: x.copy() for name, x in points.items()}, solution=problem.solution.copy())
+                return (start(s) if callable(start) else start) + 0 * points["x"]  # type: ignore[no-any-return]
 
-            return [x, *map(first, starts.values())]
+            return list(map(first, ["x", *starts.values()]))
 
         def size(problem: Problem, *state: Array, L: Any, **_: Any) -> Any:
             return gradient_step_size(problem, *state, alpha=1 / L if self.discrete else 1)

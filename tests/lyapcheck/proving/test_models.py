@@ -5,8 +5,8 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from generators.numerics.batches import batched
 
+from generators.numerics.batches import batched
 from lyapcheck.sampling.finding import judge
 from tests.lyapcheck.proving.drawn import _CLAIMS, CERTIFICATES, trials
 from theorems import axioms
