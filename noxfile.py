@@ -104,9 +104,9 @@ def bench(session: nox.Session) -> None:
 
 
 @nox.session
-def theorems(session: nox.Session) -> None:
+def potentials(session: nox.Session) -> None:
     """Times the proofs for every step, time and parameter."""
-    session.run("python", "-m", "benchmarks.theorems", *session.posargs)
+    session.run("python", "benchmarks/potentials.py", *session.posargs)
 
 
 @nox.session

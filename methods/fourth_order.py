@@ -111,7 +111,7 @@ class Settling(Schedule):
     def at(self, t: float) -> Real:
         return self.limit * (1 + self.excess / (1 + t))
 
-    def derivative(self, order: int, t: float) -> Real:
+    def derivative(self, order: int, t: Real) -> Real:
         if not order:
             return self.at(t)
         return (-1) ** order * math.factorial(order) * self.limit * self.excess / (1 + t) ** (order + 1)

@@ -180,7 +180,7 @@ class Proof(TypedDict):
     for_all: NotRequired[bool]
     """Whether it covers every step or time, and every value of each range."""
     restricted: NotRequired[str]
-    """For a paper's claim whose conclusion is proved only in a special case, which case that is."""
+    """If a paper's conclusion is proved only in a special case, this says which."""
 
 
 class WorstCase(TypedDict):

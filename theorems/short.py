@@ -215,7 +215,7 @@ def claim(
     ranges = {name: range_of(name, given) for name, given in {**problems.ranges, **parameters}.items()}
 
     def build(statement: Statement) -> Claim:
-        name, code = statement.__name__, [statement, *(condition.test for condition in hypotheses)]
+        name, code = statement.__name__, list[object]([statement, *(condition.test for condition in hypotheses)])
         code += [method.function, method.until, potential, *method.starts.values()] if method else []
         is_bounded = problems.on_set and {"linear_minimiser", "diameter"} & _names_in(code)
         members = replace(problems, bounded=True) if is_bounded else problems

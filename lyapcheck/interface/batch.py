@@ -63,6 +63,7 @@ def _unchecked(claim: Claim, reason: str, seed: int, instances: int) -> Run:
     record: Checked = {
         **claim_record(claim),
         **Tally(claim).figures(),
+        "general": [],
         "verdict": "inconclusive",
         "as_expected": False,
         "reason": reason,

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import ast
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from math import isqrt
 from typing import Any, NamedTuple
 
 from .algebra import INDEX, ONE, Factor, RejectedError, Scalar, Value, Vector, factor_of
@@ -126,7 +126,7 @@ class Scope:
     def _root(self, radicand: Scalar, function: str) -> Any:
         """Returns the root of a square, of what is not negative on the box, or of a known fact."""
         c = abs(radicand.above.get((), Fraction(0)))
-        if self.same(radicand, (rational := Scalar.of(Fraction(*map(math.isqrt, c.as_integer_ratio())))) ** 2):
+        if self.same(radicand, (rational := Scalar.of(Fraction(*map(isqrt, c.as_integer_ratio())))) ** 2):
             return rational
         facts = [fact for fact in self.facts.values() if fact.is_indexed == radicand.is_indexed]
         relations = {fact.relation for fact in facts if self.same(fact.value, radicand)}

@@ -20,7 +20,7 @@ from lyapcheck.symbolic.run_tape import RunTape
 A_FEW, SOME, MANY = 6, 40, 200
 """How many points of the domain are tried: before a proof is sought, before one of a higher degree is, and at last."""
 _LARGEST_VALUE, _FEW_FACTS = 10, 45
-_CLEAR, _MET = 1e-7, 1e-9  # by how much the inequality must fail, and by how much a fact may
+_CLEAR = 1e-8  # by how much the inequality must fail, relative to its terms, and by how much no fact may
 
 
 class Failure(NamedTuple):
@@ -93,8 +93,8 @@ def _violation(forms: Forms) -> tuple[Array, Array] | None:
     for rank in range(1, size + 1):
         coordinates = (axes * np.sqrt(np.maximum(values, 0)))[:, : -rank - 1 : -1]
         gram = coordinates @ coordinates.T
-        is_met = (facts.at(gram, found.numbers) >= -_MET * facts.sizes).all()
-        if is_met and excess.at(gram, found.numbers)[0] > _CLEAR * excess.sizes[0]:
+        broken = max(0, -(facts.at(gram, found.numbers) / facts.sizes).min(initial=0))
+        if excess.at(gram, found.numbers)[0] > max(_CLEAR, 1000 * broken) * excess.sizes[0] and broken < _CLEAR:
             has_constant = forms.matrices[:, -1, -1].any()
             unit = np.linalg.norm(coordinates[-1]) if has_constant else coordinates.flat[np.abs(coordinates).argmax()]
             return (coordinates / unit, found.numbers / unit**2) if abs(unit) > _CLEAR**0.5 else None

@@ -10,7 +10,7 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from lyapcheck.kernel import runs
 from lyapcheck.kernel.algebra import RejectedError
@@ -72,7 +72,7 @@ class Split:
 
     def __post_init__(self) -> None:
         tape, goal = self.tape, self.goal
-        texts = [goal.line["states"], goal.where]
+        texts: list[Any] = [goal.line["states"], goal.where]
         moved = [text and substituted(text, tape.scope.nexts) for text in texts] if self.is_ahead else texts
         self.premise = Premise("after a step" if self.is_ahead else "at any state", *moved)
         self.is_squared = "norm(" in goal.lhs + goal.rhs and self._has_norms()
@@ -260,7 +260,8 @@ class Prover:
             return [], []
         first = replace(split, is_ahead=False)
         first.premise, first.sides = premise, [substituted(one, self.tape.scope.starts) for one in first.sides]
-        found = self._shown(inner, STEP, *(substituted(one, self.tape.scope.starts) for one in (first.lhs, first.rhs)))
+        lhs, rhs = (substituted(one, self.tape.scope.starts) for one in (first.lhs, first.rhs))
+        found = self._shown(inner, STEP, lhs, rhs)
         return self._closed(first, inner, STEP), [Step("the first state", "lhs0", "rhs0", found)]
 
     def given(self, goal: Goal, potential: str) -> Argument:

@@ -305,10 +305,10 @@ class Reader(dict[str, Any]):
             text, own = self._sum(positive)
             c, degree = c * (1 if positive == factor else (-1) ** abs(power)), degree - own * power
             (above if power > 0 else below).append(_power(f"({text})" if len(factor) > 1 else text, abs(power)))
-        (above if degree > 0 else below)[:0] = _powers_of_L(abs(degree))
+        (above if degree > 0 else below)[:0] = _powers_of_L(max(degree, -degree))
         above, below = [str(abs(c.p))] * (abs(c.p) != 1 or not above) + above, [str(c.q)] * (c.q != 1) + below
         return (
-            "-" * (c < 0)
+            "-" * bool(c < 0)
             + "*".join(above)
             + (f"/({'*'.join(below)})" if below[1:] else "".join(f"/{one}" for one in below))
         )

@@ -39,7 +39,7 @@ def bounds(tape: RunTape, scaling: Scaling) -> None:
 
 def _keeps(tape: RunTape, states: str, scaling: Scaling, keys: Json) -> bool:
     label = tape.label("a sequence's bound", tape.scope.facts)
-    line = {"invariant": label, "states": states, **keys, "premises": {}} | (
+    line: Json = {"invariant": label, "states": states, **keys, "premises": {}} | (
         {} if tape.is_flow else {"next": f"{label}, next"}
     )
     with suppress(RejectedError, TooLargeError, ExhaustedError):

@@ -139,7 +139,7 @@ def _of_template(template: Template, rich: Degrees, budget: Budget) -> Iterator[
         ):
             return
         zeros = template.pruned(found, budget.part(_FOR_SIMPLICITY / 2)).program.fixed
-        terms = [u for k, u in enumerate(template.terms) if k * len(template.monomials) not in zeros]
+        terms: Sequence[str] = [u for k, u in enumerate(template.terms) if k * len(template.monomials) not in zeros]
         ladder = [
             (terms, 0),
             (terms, 1),

@@ -9,7 +9,7 @@ from fractions import Fraction
 
 from lyapcheck.kernel.algebra import RejectedError
 from lyapcheck.kernel.lines import FORMAT, apply, check
-from lyapcheck.kernel.scope import Json, Scope
+from lyapcheck.kernel.scope import Json, Point, Scope
 from lyapcheck.sdp import rounding
 from lyapcheck.sdp.posed import Posed
 from lyapcheck.sdp.program import Program
@@ -154,7 +154,7 @@ def _meaning(lines: Json) -> object:
     for line in lines:
         apply(scope, line, is_proof=False)
     points = [
-        (one.part, {k: plain(v) for k, v in one.items()}) for one in scope.names.values() if isinstance(one, dict)
+        (one.part, {k: plain(v) for k, v in one.items()}) for one in scope.names.values() if isinstance(one, Point)
     ]
     goals = {name: scope.stated(line["states"]) for name, line in scope.goals.items()}
     facts = [{name: (plain(one.value), one.relation) for name, one in held.items()} for held in (scope.facts, goals)]

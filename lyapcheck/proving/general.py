@@ -83,7 +83,8 @@ def solved(claim: Claim, short: Short, listed: dict[str, float]) -> General | No
     except UntraceableError as reason:
         return result | {"reason": f"it cannot be traced for {scope(short)}, since {reason}"}
     except FailedError as fault:
-        return result | _failed(fault, missing, short)
+        result["reason"], result["failure"] = _failed(fault, missing)
+        return result
     except (TooLargeError, RejectedError) as reason:
         return result | {"reason": f"{missing}, since {re.sub('^at [^,]*, ', '', str(reason))}"}
     except ExhaustedError:
@@ -92,14 +93,14 @@ def solved(claim: Claim, short: Short, listed: dict[str, float]) -> General | No
         return result | {"reason": f"{missing}, since the search raised {explain(error)}"}
     potentials = dict.fromkeys(formula(one.potential) for proof in proofs for one in proof.arguments if one.potential)
     written = [one for proof in proofs for one in passage.written(proof, listed, scope(short))]
-    potential = result["potential"] or "; ".join(potentials) or None
-    return result | {
-        "proved": True,
-        "potential": potential,
-        "assumes": found["assumes"],
-        "written": written,
-        "text": document.text(found),
-    }
+    result["potential"] = result["potential"] or "; ".join(potentials) or None
+    result["proved"], result["assumes"], result["written"], result["text"] = (
+        True,
+        found["assumes"],
+        written,
+        document.text(found),
+    )
+    return result
 
 
 def about(claim: Claim, listed: Mapping[str, float], cases: Sequence[general.General]) -> Json:
@@ -116,17 +117,15 @@ def about(claim: Claim, listed: Mapping[str, float], cases: Sequence[general.Gen
     return found | {"assumes": trusted(found)}
 
 
-def _failed(fault: FailedError, missing: str, short: Short) -> Json:
+def _failed(fault: FailedError, missing: str) -> tuple[str, PotentialFailure | None]:
+    """Returns why there is no proof, and the state at which a goal fails."""
     if not fault.name and not fault.found:
-        return {"reason": missing}
+        return missing, None
     name, states = fault.name or "the inequality", formula(" <= ".join(fault.states))
     is_own = fault.states == ("lhs", "rhs") and fault.name in (STEP, None)
     if not (found := fault.found):
-        return {
-            "reason": missing
-            if is_own
-            else f"no proof of {name} was found for its potential, {states}, nor a state at which it fails"
-        }
+        unknown = f"no proof of {name} was found for its potential, {states}, nor a state at which it fails"
+        return missing if is_own else unknown, None
     failure = PotentialFailure(
         goal=name.removeprefix("the "),
         inequality=states,
@@ -135,18 +134,16 @@ def _failed(fault: FailedError, missing: str, short: Short) -> Json:
         sides=[found.lhs, found.rhs],
     )
     values = [
-        ", ".join(f"{name} = {_number(one)}" for name, one in failure[key].items()) for key in ("parameters", "state")
-    ]  # type: ignore[literal-required]
+        ", ".join(f"{name} = {_number(one)}" for name, one in given.items())
+        for given in (failure["parameters"], failure["state"])
+    ]
     head = (
         f"its potential fails at {name}, {states}"
         if not is_own
         else f"{name} does not follow from the class's conditions"
     )
     sides = f"the sides are {found.lhs:.9g} and {found.rhs:.9g}"
-    return {
-        "reason": f"{head}: {sides} for {values[0] or 'any parameters'}, at the state {values[1]}",
-        "failure": failure,
-    }
+    return f"{head}: {sides} for {values[0] or 'any parameters'}, at the state {values[1]}", failure
 
 
 def _parameter(text: str, value: float) -> tuple[str, float]:

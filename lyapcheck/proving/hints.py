@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ast
 from collections.abc import Iterable, Iterator, Mapping
+from fractions import Fraction
 from functools import partial
 from types import SimpleNamespace
 from typing import Any, cast
@@ -83,8 +84,8 @@ def proof(claim: Claim, certificate: Certificate | None, whole: Whole | None = N
         reason=reason,
         for_all=reason is None and not says_more,
     )
-    if whole and whole.restricted and reason is None:
-        record["restricted"] = whole.restricted
+    if whole and reason is None and (limit := whole.restricted or whole.narrower):
+        record["restricted"] = limit
     blank = {"parameters": {}, "proved": True, "reason": None, "potential": None, "failure": None, "file": None}
     files = [{**blank, "assumes": one["assumes"], "written": one.pop("written"), "text": text(one)} for one in found]
     return record, cast(list[General], files)
@@ -141,7 +142,7 @@ class _Hints:
 
     def by(self, inequality: Inequality, terms: Iterable[Term], *, by_squares: bool = False) -> Json:
         """Returns the term that proves an inequality, and sets that proof out for a reader."""
-        tape, gap, total, shown = self.tape, self._formula(inequality.rhs) - inequality.lhs, ["sum"], []
+        tape, gap, total, shown = self.tape, self._formula(inequality.rhs) - inequality.lhs, list[Json](["sum"]), []
         for given, fact in terms:
             weight, term = self._formula(given), self._fact(fact)
             if not weight.is_zero:
@@ -175,7 +176,7 @@ class _Hints:
         return Summand(multiplier=weight, words="", formula=f"({formula(self.tape.states(stated))})")
 
     def _formula(self, value: Any) -> Any:
-        return value if isinstance(value, Formula) else self.tape.constant(1) * value
+        return value if isinstance(value, Formula) else self.tape.constant(Fraction(1)) * value
 
     def _sign(self, value: Any) -> Json:
         if not (found := signs.derived(self.tape, text := self._formula(value).text)):

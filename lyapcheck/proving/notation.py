@@ -86,10 +86,8 @@ class _Printer:
                     sign = -sign
                     queue.append((operand, upper, lower))
                 case ast.BinOp(left, ast.Mult() | ast.Div() as operation, right), upper, lower:
-                    queue += [
-                        (right, *(upper, lower)[:: 1 if isinstance(operation, ast.Mult) else -1]),
-                        (left, upper, lower),
-                    ]
+                    sides = (upper, lower) if isinstance(operation, ast.Mult) else (lower, upper)
+                    queue += [(right, *sides), (left, upper, lower)]
                 case factor, upper, _:
                     upper.append(self.within(factor, _ATOM))
         if "0" in above:

@@ -124,7 +124,11 @@ def minimise(
             residuals = np.abs(primal_residual).max(), np.abs(dual_residual).max()
             error = max(gap, residuals[0] / 10, 1e-11 * residuals[1])
             best, idle = ((error, x, z), 0) if error < best[0] else (best, idle + 1)
-            if gap < 1e-15 or idle == _PATIENCE or (max(residuals) < 1e-10 and is_settled(b @ y, cost @ x)):
+            if (
+                gap < 1e-15
+                or idle == _PATIENCE
+                or (max(residuals) < 1e-10 and is_settled(float(b @ y), float(cost @ x)))
+            ):
                 break
             y = y + step(now, primal_residual, dual_residual, gap)
     return best[1], best[2]

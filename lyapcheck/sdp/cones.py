@@ -150,7 +150,7 @@ class Identity:
         box, each, is_open = self.target.domain.box, [], []
         for j, (k, x) in enumerate(zip(self.coefficients, self._gens, strict=True)):
             low, high = box.get(k, Interval())
-            a = x - rational(_outward(low.at, math.floor)) if low else None
+            a: Polynomial = x - rational(_outward(low.at, math.floor)) if low else None
             b = rational(_outward(high.at, math.ceil)) - x if high else None
             if j in self.radicands:
                 each.append([(weight, [self.one, x][: 1 + are_squares]) for weight in (self.one, a)])

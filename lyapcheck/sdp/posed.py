@@ -180,7 +180,7 @@ class Posed:
                 rows = [
                     k
                     for k, c in enumerate(part.calls)
-                    if c.index in needed and (c.g is not None or c.f is None) == has_slope
+                    if c.last in needed and (c.g is not None or c.f is None) == has_slope
                 ]
                 found[key] = Point(
                     wide(x.parts[rows], n) @ coordinates,

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -24,7 +24,7 @@ Polynomial: TypeAlias = Any
 ROOTS, COEFFICIENTS, ATOMS = range(7, -1, -1), range(8, 20), range(20, 80)
 """The indices of the variables. A later root has a lower one, so that division removes its square first."""
 RING = fmpq_mpoly_ctx.get([f"v{k}" for k in range(ATOMS.stop)], "lex")
-ONE = RING.constant(1)
+ONE: Polynomial = RING.constant(1)
 
 
 def rational(number: Fraction | int) -> Any:
@@ -123,7 +123,7 @@ class Domain:
         for indices in sorted(itertools.product(*(range(len(grid)) for grid in grids[:4])), key=sum):
             point = {k: grid[n] for k, grid, n in itertools.zip_longest(free, grids, indices, fillvalue=0)}  # type: ignore[index]
             for k in (k for k in ROOTS if k in among):
-                point[k] = Fraction(math.sqrt(max(0, value_at(self.radicands[k], point))))
+                point[k] = Fraction(math.sqrt(max(0.0, float(value_at(self.radicands[k], point)))))
             if all(value_at(one, point) >= 0 for one in constraints):
                 yield point
 
@@ -133,7 +133,7 @@ class Domain:
         return -polynomial if next(filter(None, values), 0) < 0 else polynomial
 
 
-def value_at(polynomial: Polynomial, point: dict[int, Fraction]) -> Fraction:
+def value_at(polynomial: Polynomial, point: Mapping[int, Fraction]) -> Fraction:
     value = polynomial.subs({f"v{k}": rational(one) for k, one in point.items()}).coeffs() or [fmpq()]
     return Fraction(int(value[0].p), int(value[0].q))
 
@@ -143,6 +143,6 @@ def _grid(interval: Interval) -> list[Fraction]:
     if low and high:
         return [low.at + (high.at - low.at) * Fraction(n, 100_000) for n in (40_000, 90_000, 10_000, 99_999, 100)]
     if end := low or high:
-        offsets = [2, 1, Fraction(end.is_open, 10_000), Fraction(1, 10) if end.is_open else 3, 10, 100, 1000]
+        offsets = map(Fraction, ("2 1 1/10000 1/10 10 100 1000" if end.is_open else "2 1 0 3 10 100 1000").split())
         return [end.at + (offset if low else -offset) for offset in offsets]
     return list(map(Fraction, (1, -1, 0, 10, -10)))

@@ -140,7 +140,9 @@ class Program:
             if not tau.all():
                 return
             pairs = zip(program.blocks, alive, strict=True)
-            program = program._on(replace(b, basis=[b.basis[k] for k in np.flatnonzero(one)]) for b, one in pairs)
+            program = program._on(
+                replace(b, basis=[b.basis[k] for k in np.flatnonzero(one).tolist()]) for b, one in pairs
+            )
             found, dual = program._centre()
             if found.margin < _INFEASIBLE:
                 return
@@ -185,7 +187,7 @@ class Program:
 
             def is_settled(low: float, high: float) -> bool:
                 least, most = 1 - high / unit.sum(), 1 - low / unit.sum()
-                return most < 10 * _INFEASIBLE or (least > _AMPLE and most < 1.5 * least)
+                return bool(most < 10 * _INFEASIBLE or (least > _AMPLE and most < 1.5 * least))
 
             y, z = blocks.minimise(unit, A - np.outer(shift, mean), -shift, self.sizes, is_settled)
         x = y + (margin := 1 - mean @ y) * unit

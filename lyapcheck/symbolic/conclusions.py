@@ -82,10 +82,8 @@ def along(start: Modelled) -> Along:
     clock = tape.begin(is_flow=tape.is_flow)
     state = {name: tape.state(Vector, name, start.vectors[name].text) for name in method.state}
     tape.memory["time"] = clock.text
-    s = Along(
-        **{one.name: getattr(start, one.name) for one in fields(start)}
-        | {"vectors": {**start.vectors, **state}, "time": clock}
-    )
+    own: dict[str, Any] = {"vectors": {**start.vectors, **state}, "time": clock}
+    s = Along(**{one.name: getattr(start, one.name) for one in fields(start)} | own)
     start.problem.s = s
     nexts = [s.output, *s.state[:-1]] if method.discrete else [*s.state[1:], s.output]
     for part, following in zip(state.values(), nexts, strict=True):

@@ -131,7 +131,8 @@ class _Comparison:
 
     def _hypotheses(self) -> bool:
         start = self.member.at_start(by_rows=True)
-        for condition, text in zip(self.member.short.given, [*self.case.hypotheses, False], strict=False):
+        traced = [*self.case.hypotheses, ""]  # the last stands for one that fails in this case
+        for condition, text in zip(self.member.short.given, traced, strict=False):
             one = guard.stated(condition.test(start), condition.text)  # type: ignore[arg-type]
             if text and one.lhs is not None:
                 for side, formula in zip((one.lhs, one.rhs), sides(text)[::2], strict=True):
@@ -195,7 +196,7 @@ class _Comparison:
                 self._same("what it differentiates", value, text, names)
             return rows([self.exact(rate, names) for names in named])
 
-        s.derivative = derivative
+        vars(s).update(derivative=derivative)
         return s, named
 
     def _statement(self, s: Any, named: Sequence[Mapping[str, Any]]) -> None:

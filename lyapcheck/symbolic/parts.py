@@ -111,7 +111,7 @@ class Problem:
     def centred(self, x: Vector) -> Vector:
         """Returns the point less any multiple of x* that rounding has left in it."""
         offset = x - self.solution
-        return x if offset.weight == x.weight - 1 else offset + self.solution  # type: ignore[no-any-return]
+        return x if offset.weight == x.weight - 1 else offset + self.solution
 
     def _bound(self) -> None:
         _, width = self.tape.unknown("D²", None, "D2", real=lambda on: (0, on.oracles.diameter**2))
@@ -136,9 +136,9 @@ class PartTrace:
         """Declares the part with its point at x*, and the axioms of its class."""
         part, tape, others = self.part, self.problem.tape, list(self.problem.parts.values())[:-1]
         tape.add({"part": part.name, "words": part.words})
-        level = part.value and tape.unknown(f"{part.value}*", None, f"{part.value}_star", real=self._real_level)[1]
+        level: Any = part.value and tape.unknown(f"{part.value}*", None, f"{part.value}_star", real=self._real_level)[1]
         if is_last:
-            slope = -sum((other.calls[0].g for other in others), 0 * tape.solution)
+            slope: Any = -sum([other.calls[0].g for other in others], 0 * tape.solution)
         else:
             slope = tape.unknown(f"{part.slope}*", f"{part.slope}_star", None, real=lambda on: (on.optimal(part), 0))[0]
         star = self.add(tape.solution, slope, level, index=0)
@@ -176,7 +176,7 @@ class PartTrace:
         def bases(g: Vector) -> tuple[str, str]:
             """A tilt that cancels then leaves no trace in the program."""
             with self.problem.tape.template():
-                return star.g.text, (star.f + star.g @ (at(g) - star.x)).text if part.value else "0"  # type: ignore[operator,union-attr]
+                return star.g.text, (star.f + star.g @ (at(g) - star.x)).text if part.value else "0"  # type: ignore[union-attr]
 
         vector = part.slope + _plain(suffix) if has_slope else None
         return self.problem.tape.unknown(name, vector, part.value and part.value + _plain(suffix), bases, real)

@@ -65,7 +65,7 @@ class ProblemClass(Part):
     def at(self, parameters: Mapping[str, Any]) -> Self:
         """Returns the class for one value of each such constant."""
         values = {name: parameters[name] for name in self.ranges}
-        plain = {name: one if hasattr(type(one), "elementary") else float(one) for name, one in values.items()}
+        plain: Any = {name: one if hasattr(type(one), "elementary") else float(one) for name, one in values.items()}
         return replace(self, **plain) if plain else self
 
     @property

@@ -19,7 +19,7 @@ def maximiser(s: Samples) -> Approx:
     return s.apply(batched(lambda x: interior.dual_subproblem(s.problem, x, s.alpha)[1]), s.x, steepness=0)
 
 
-def lagrangian_gradient(s: Samples, y: Approx) -> Approx:
+def lagrangian_gradient(s: Samples, y: Approx) -> Quantity:
     return s.gradient(s.x) + s.jacobian(s.x).T @ y
 
 

@@ -139,6 +139,8 @@ class Whole:
     """Gets `s` at the start, to declare further constants. It is trusted too."""
     restricted: str | None = None
     """If the proof covers only some of the claim, this says which, as in "for constant coefficients"."""
+    narrower: str | None = None
+    """If the claim itself reads its theorem narrowly, this says how, as in "for N = L"."""
 
 
 # `UNPROVED` lists the other claims that hold, and are not definitions, by the reason. These reasons are common.

@@ -32,10 +32,10 @@ _Views = dict[tuple[int, ...], tuple[dict[str, object], Array, object]]
 class _Dynamics:
     """`function(s)` reads the parts of the state, and gives a dict with an entry for each; or one array, for x alone.
 
-    The keywords name the parts other than x, with their starts: a number, which fills every coordinate; "x", or
-    the name of another of the claim's points; or a
-    function of `s`. They follow from x, so no shrinking can break them. A part that starts as a number, and for which
-    the function gives a number, is a sequence of numbers. `until` is a number, or a function of `s`.
+    The keywords name the parts other than x, with their starts: a number, which fills every coordinate; "x", or the
+    name of another of the claim's points; or a function of `s`. They follow from the points, so no shrinking can break
+    them. A part that starts as a number, and for which the function gives a number, is a sequence of numbers. `until`
+    is a number, or a function of `s`.
     """
 
     discrete: ClassVar[bool]
@@ -76,7 +76,7 @@ class _Dynamics:
 
         plain = [name for name, start in state.items() if not np.ndim(start)]
         subsets = (names for count in range(len(plain), 0, -1) for names in itertools.combinations(plain, count))
-        return list(next(filter(stay_numbers, subsets), ()))
+        return next((list(names) for names in subsets if stay_numbers(names)), [])
 
     def method(self, name: str, keywords: list[str], constants: Constants, numbers: Numbers = tuple) -> Method:
         """Returns it as a method. A part that is a number is stored in every coordinate of a vector."""

@@ -24,7 +24,7 @@ def margin(s: Samples) -> Quantity:
     return (1 - 2 * (s.alpha * s.problem.lipschitz) ** 2) / 2
 
 
-def prediction(s: Samples) -> Approx:
+def prediction(s: Samples) -> Quantity:
     """ū."""
     return s.project(s.x - s.alpha * s.operator(s.x))
 

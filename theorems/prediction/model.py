@@ -29,6 +29,10 @@ def _implicit_step(s: Any, x: Any, *, alpha: Any) -> Any:
     return y
 
 
+def _implicit_flow(s: Any, x: Any, *, alpha: Any) -> Any:
+    return _implicit_step(s, x, alpha=alpha) - x
+
+
 def _size(s: Any, *points: Any) -> Any:
     """Returns what values of Φ at these points are small against."""
     r = sum(norm(point - s.solution) for point in points)
@@ -194,6 +198,6 @@ MODEL = Model(
     },
     {
         methods.IMPLICIT_STEP: _implicit_step,
-        methods.IMPLICIT_FLOW: lambda s, x, alpha: _implicit_step(s, x, alpha=alpha) - x,
+        methods.IMPLICIT_FLOW: _implicit_flow,
     },
 )

@@ -244,7 +244,13 @@ WHOLE = [
     Whole("projection.thm3.sharp-rate", sharp_flow.has_contracted, contracts_sharply, MODEL),
     Whole("projection.every-step", every_step.has_fallen, contracts_for_any_step, MODEL),
     Whole("projection.thm4.lyapunov", conclusions.lyapunov_falls, lyapunov_falls, MODEL),
-    Whole("projection.thm4.converges", conclusions.second_order_converges, second_order_converges, MODEL),
+    Whole(
+        "projection.thm4.converges",
+        conclusions.second_order_converges,
+        second_order_converges,
+        MODEL,
+        narrower="for N = L",
+    ),
     Whole("projection.thm5.rate.corrected", conclusions.second_order_contracts, second_order_contracts, MODEL),
     Whole("projection.eq3-27", theorem5.integrated_once, integrated_once, MODEL),
     Whole(

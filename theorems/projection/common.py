@@ -19,7 +19,7 @@ SMALL_STEP = Condition("$0 < α < 2/L$", lambda s: s.alpha > 0 and s.alpha * s.p
 ERROR_BOUND = Condition("$f$ is strongly convex in the variables that it depends on", lambda s: s.problem.growth > 0)
 
 
-def bregman(s: Samples) -> Approx:
+def bregman(s: Samples) -> Quantity:
     """D."""
     return s.value(s.x) - s.value(s.solution) - s.gradient(s.solution) @ s.e
 

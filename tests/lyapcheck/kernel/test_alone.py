@@ -22,7 +22,8 @@ def test_it_imports_only_the_standard_library():
     modules = {alias.name for node in NODES if isinstance(node, ast.Import) for alias in node.names}
     modules |= {node.module for node in NODES if isinstance(node, ast.ImportFrom) and not node.level}
     assert "fractions" in modules
-    assert {name.partition(".")[0] for name in modules} <= sys.stdlib_module_names - {"math", "decimal", "importlib"}
+    assert [ast.unparse(node) for node in NODES if getattr(node, "module", "") == "math"] == ["from math import isqrt"]
+    assert {name.partition(".")[0] for name in modules} <= sys.stdlib_module_names - {"decimal", "importlib"}
     assert {node.level for node in NODES if isinstance(node, ast.ImportFrom)} == {0, 1}
 
 
@@ -65,7 +66,7 @@ def test_it_prints_all_that_is_assumed(alone):
         {"numbers": "x"},
         {"vectors": "v"},
         function("A", "vector", linear=True),
-        function("f", gradient="A"),
+        function("f", derivative="A(z) @ dz"),
         {"part": "Q", "words": "a cone"},
         {"axiom": "acute", "at": {"a": "Q", "c": "number"}, "states": "0 <= c**2*(a.x @ v)"},
         {"point": "P", "of": "Q", "fields": {"x": "2*v"}},
@@ -79,7 +80,15 @@ def test_it_prints_all_that_is_assumed(alone):
         },
     ]
     status, text = alone(document(*given) | {"assumes": ["a flow exists"]})
-    wanted = ["linear", "gradient A", "a cone", "point a of Q and number c", "c**2*(a.x @ v)", "2*v", "y = x + 7"]
+    wanted = [
+        "linear",
+        "the rate A(z) @ dz",
+        "a cone",
+        "point a of Q and number c",
+        "c**2*(a.x @ v)",
+        "2*v",
+        "y = x + 7",
+    ]
     wanted += ["lesser of x and y", "If x < 3", "x == 1", "Otherwise", "Suppose “a”: 5 <= x", "a flow exists"]
     assert (status, [words for words in wanted if words not in text]) == (0, [])
 

@@ -66,7 +66,7 @@ WRONG = {
     "the goal itself": ("y <= x", "it", "missing"),
     "an axiom elsewhere": ("z <= f(u)", ["axiom", "low", "v"], "do not add up"),
     "an axiom at a number": ("z <= f(x)", ["axiom", "low", "x"], "not about"),
-    "an axiom at a family": ("z <= f(u)", ["axiom", "low", "g_i"], "not about"),
+    "an axiom at a family": ("z <= f(u)", ["axiom", "low", "g_i"], "depends on i"),
     "an axiom at another part": ("n @ v <= n @ u", ["axiom", "normal", "S", "P"], "not about"),
     "an axiom at no point": ("n @ v <= n @ u", ["axiom", "normal", "v", "P"], "missing"),
     "an axiom at a point with no normal": ("0 <= 0", ["axiom", "normal", "P", "R"], "missing"),
@@ -106,7 +106,7 @@ WRONG = {
     "ordered vectors": ("u <= u", ["sum"], "not ordered"),
     "a number and a vector": ("u + 1 == u + 1", ["sum"], "adds a number"),
     "a float": ("0 <= 0.5", ["sign", "1/2"], "no formula"),
-    "a truth value": ("0 <= True", ["sign", "1"], "no formula"),
+    "a truth value": ("0 <= True", ["sign", "1"], "unknown name"),
     "a negative power": ("0 <= p**-1", ["inverse", "p"], "no formula"),
     "a chain": ("x <= y <= x", "ordered", "no inequality"),
     "an unknown rule": ("y <= x", ["trust"], "missing"),
@@ -245,7 +245,8 @@ def test_an_axiom_cannot_see_a_name_that_comes_after_it():
         (document(*then("0 <= 0", ["sum"])) | {"format": 3}, "format"),
         ({"format": 2}, "no statement"),
         ([], "format"),
-        *((document(line), "malformed") for line in ({}, None, 3, "goal", ["goal"], {"goal": "it"}, {"proof": None})),
+        *((document(line), "malformed") for line in ({}, None, 3, "goal", ["goal"], {"proof": None})),
+        (document({"goal": "it"}), "misdeclared"),
     ],
 )
 def test_a_file_must_state_a_goal_and_prove_it(found, why):

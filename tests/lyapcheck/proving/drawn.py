@@ -7,7 +7,7 @@ from theorems.catalogue import claims
 
 _CLAIMS = {claim.id: claim for claim in claims()}
 """Private, or the plug-in would check every claim again in each module that imports it."""
-CERTIFICATES, SWEEPS = proving.offered()
+CERTIFICATES, WHOLES, SWEEPS = proving.offered()
 
 
 def trials(claim, count):

@@ -11,7 +11,7 @@ from methods.projection import FLOW
 from theorems.catalogue import claims
 
 _CLAIMS = {claim.id: claim for claim in claims()}
-SWEEPS = proving.offered()[1]
+SWEEPS = proving.offered().sweeps
 
 
 def worst_case(name):

@@ -3,8 +3,9 @@
 import argparse
 import time
 
+from statements import FALSE, FOUND, GIVEN
+
 import lyapcheck as lc
-from benchmarks.statements import FALSE, FOUND, GIVEN
 from lyapcheck.proving import general
 from theorems.short import Short
 
@@ -28,9 +29,8 @@ def main() -> None:
             print(f"{name:28} {'proved' if is_proved else 'not proved':11} {seconds:5.1f} s  {text[:110]}")
         if times := sorted(seconds for _, seconds, _ in rows.values()):
             count = sum(is_proved for is_proved, _, _ in rows.values())
-            print(
-                f"{title}: {count} of {len(rows)} proved; median {times[len(times) // 2]:.1f} s, most {times[-1]:.1f} s\n"
-            )
+            median, most = times[len(times) // 2], times[-1]
+            print(f"{title}: {count} of {len(rows)} proved; median {median:.1f} s, most {most:.1f} s\n")
 
 
 if __name__ == "__main__":
