@@ -113,7 +113,7 @@ def contracts(s: Samples, proof: Argument) -> None:
     proof.invariant(envelope, lambda s: [*falls(s), (q, envelope)])
 
 
-_EXISTS = "for a trajectory that exists for all t ≥ 0"
+_EXISTS = "given that the flow exists"
 """The claim says that the flow is defined. The kernel takes that for granted of every flow, so it cannot prove it."""
 
 WHOLE = [

@@ -47,9 +47,8 @@ class _Dynamics:
             if name == "x" or not (
                 callable(start) or isinstance(start, int | float if name == "until" else int | float | str)
             ):
-                raise InputError(
-                    f'{name}={start!r}: x starts anywhere, and another part at a number, "x", a point or a function of s'
-                )
+                others = 'another part at a number, "x", a point or a function of s'
+                raise InputError(f"{name}={start!r}: x starts anywhere, and {others}")
         self.function, self.until, self.starts = function, until, starts
 
     def horizon(self, problem: Problem, constants: Mapping[str, Any]) -> Any:
