@@ -25,6 +25,8 @@ def show(output: Output, rate: Rate) -> None:
         how = "proved exactly" if rate.proved else "computed in floating point, and not proved"
         output.say(f"Exponent of r²: {rate.exponent:.6g} {unit}, {how}.", f"  V = {rate.lyapunov}")
         output.say(*[f"  where {rate.legend}"] * bool(rate.legend), f"  has V ≥ r² and {rate.inequality}.")
+    for text in rate.assumes:
+        output.say(f"Taken on trust: {text}.")
     output.say(f"Slowest problem found: {rate.limit:.6g} {unit}, for {rate.slowest}.")
     if rate.limit <= 0:
         output.say("So the method has no linear rate on this class.")

@@ -58,6 +58,8 @@ class Rate:
     proof: Path | None = None
     plot: Path | None = None
     grid: list[Row] = field(default_factory=list, repr=False)
+    assumes: list[str] = field(default_factory=list)
+    """What the proof takes on trust."""
 
     @property
     def ok(self) -> bool:
@@ -125,7 +127,7 @@ def rate(
         lyapunov, proved, limit = certified(runs)
         tally = runs.tally(lyapunov) if lyapunov else None
     verdict, reason = _verdict(tally) if tally else (None, None)
-    is_proved, discrete = bool(proved) and verdict != "refuted", runs.system.recipe.discrete
+    is_proved, discrete = bool(proved) and verdict != "refuted", runs.system.space.discrete
     if folder and proved and is_proved:
         with written(folder / PROOF), atomically(folder / PROOF) as file:
             file.write(proved.text())
@@ -155,6 +157,7 @@ def rate(
         proof=folder / PROOF if folder and is_proved else None,
         plot=picture,
         grid=rows,
+        assumes=proved.assumes if proved and is_proved else [],
     )
 
 

@@ -164,7 +164,8 @@ def _checked(loaded: dict[str, Encoded], path: Path, claims: Sequence[Claim] | N
     try:
         if "lyapunov" in loaded:
             rate = rating.read(loaded, path)
-            return Checked(name, None, {}, Fraction(1), written(rate.document), rate.lyapunov.lines)
+            steps = written(rate.document) if loaded["format"] == 1 else []
+            return Checked(name, None, {}, Fraction(1), steps, rate.lines, rate.assumes)
         proof = replaying.checked(loaded, path, claims)
     except (RejectedError, UntraceableError) as fault:
         return Checked(name, str(fault), None, None, [])

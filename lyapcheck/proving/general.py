@@ -166,13 +166,18 @@ def replayed(claim: Claim, short: Short, loaded: Json) -> Json:
     for case in (case for case in cases if case.goals):
         case.tape.lines.append({"proof": None})
     ours = about(claim, listed, cases)
-    if list(_said(ours["statement"])) != list(_said(loaded["statement"])):
-        raise RejectedError("it proves another statement than the claim's")
+    require_same(ours["statement"], loaded["statement"])
     return (
         loaded
         | ours
         | {"statement": loaded["statement"], "assumes": trusted(ours | {"statement": loaded["statement"]})}
     )
+
+
+def require_same(ours: Json, theirs: Json) -> None:
+    """Raises RejectedError unless two statements say the same."""
+    if list(_said(ours)) != list(_said(theirs)):
+        raise RejectedError("it proves another statement than the claim's")
 
 
 def _said(node: Json) -> Iterator[object]:

@@ -1,4 +1,4 @@
-"""The terms that a Lyapunov function V is made of, and the statement that it certifies a rate.
+"""Defines the terms of a Lyapunov function V, and the statement that it certifies a rate.
 
 V is a function of the state: a quadratic form in some vectors, plus multiples of some values. For an iteration they
 include the answers that the oracles give in the step from that state (Taylor, Van Scoy and Lessard, 2018).
@@ -11,11 +11,16 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 from lyapcheck.proving.written import combination
-from lyapcheck.rating.state_space import Call, Recipe, Step, combined, times
-from lyapcheck.symbolic.tracer import Setting
+from lyapcheck.rating.state_space import Call, StateSpace, Step, combined, times
+from lyapcheck.sdp import signs
+from lyapcheck.symbolic.functions import FunctionProblem
+from lyapcheck.symbolic.general import General, Goal
+from lyapcheck.symbolic.run_tape import RunTape
+from lyapcheck.symbolic.tracer import Setting, Symbols
+from lyapcheck.symbolic.values import Vector
 from methods.prediction import implicit_step
 from theorems.classes.monotone import Monotone
 from theorems.classes.smooth_convex import SmoothConvex
@@ -28,27 +33,27 @@ from theorems.language.samples import Samples
 Rated = SmoothConvex | Monotone
 
 LEVELS = (0, 1, 2, 3)
-"""Ever richer functions: of the state alone; with D where the gradient is taken; with the oracles' answers; and with
-values at further points."""
+"""Each level adds terms: 0 has the state alone, 1 has D where the gradient is taken, 2 has the oracles' answers,
+and 3 has values at further points."""
 
 
 class Term(NamedTuple):
     level: int
     now: Any
     then: Any = None
-    """Its value after a step, or its derivative."""
+    """This is its value after a step, or its derivative."""
 
 
 @dataclass(frozen=True)
 class System:
-    """A method on a class."""
+    """Pairs a method with a class of problems."""
 
-    recipe: Recipe
+    space: StateSpace
     problems: Rated
 
     @property
     def names(self) -> list[str]:
-        """Of the state's parts, in `s`."""
+        """Returns the names that the state's parts have in `s`."""
         taken = {
             "x",
             "t",
@@ -62,7 +67,7 @@ class System:
             *dir(Samples),
             *Samples.__annotations__,
         }
-        parts = enumerate(self.recipe.parts[1:], start=1)
+        parts = enumerate(self.space.parts[1:], start=1)
         return ["x", *(f"part_{k}" if name in taken or name.startswith(("_", "part_")) else name for k, name in parts)]
 
     @property
@@ -71,26 +76,54 @@ class System:
 
     @property
     def equations(self) -> list[str]:
-        return self.recipe.equations("∇f" if self.on_functions else "F")
+        return self.space.equations("∇f" if self.on_functions else "F")
 
     @property
     def words(self) -> str:
         return f"{self.problems.text}, with L = 1" + ", on any closed convex set" * self.problems.on_set
 
     def setting(self, statement: Statement) -> Setting:
-        rests = zip(self.names, self.recipe.rests, strict=True)
-        return Setting(self.problems, statement, {}, {name: "point" if rest else "offset" for name, rest in rests})
+        mask = zip(self.names, self.space.equilibrium_mask, strict=True)
+        return Setting(
+            self.problems, statement, {}, {name: "point" if is_point else "offset" for name, is_point in mask}
+        )
+
+    def traced(self) -> tuple[RunTape, Samples]:
+        """Returns the run on a tape, with every part of its state starting anywhere, and `s` at any of its states."""
+        tape = RunTape(signs.derivation, is_flow=not self.space.discrete)
+        problem = FunctionProblem(tape, self.problems, 1)
+        starts = [
+            problem.point(f"z{k}_0" if k else "x", inside=False) if is_point else tape.declare(Vector, f"z{k}_0")
+            for k, is_point in enumerate(self.space.equilibrium_mask)
+        ]
+        clock = tape.begin(is_flow=tape.is_flow)
+        state = [tape.state(Vector, f"z{k}" if k else "x", start.text) for k, start in enumerate(starts)]
+        for part in itertools.compress(state, self.space.equilibrium_mask):
+            part.weight = Fraction(1)
+            tape.points.add(part.text)
+        oracles = {name: getattr(problem, name) for name in self.problems.offered if name in ORACLES}
+        s = cast(
+            Samples, Symbols(tape, {"problem": problem, **oracles}, dict(zip(self.names, state, strict=True)), clock)
+        )
+        results = self._step(s, self.state(s)).results
+        for part, result in zip(state, results, strict=True):
+            is_shifted = self.space.discrete and part.text in tape.points
+            tape.add({"next": part.text, "is": (s.solution + result if is_shifted else result).text})
+        return tape, s
 
     def state(self, s: Samples) -> list[Any]:
-        return [getattr(s, name) - rest * s.solution for name, rest in zip(self.names, self.recipe.rests, strict=True)]
+        return [
+            getattr(s, name) - is_point * s.solution
+            for name, is_point in zip(self.names, self.space.equilibrium_mask, strict=True)
+        ]
 
-    def field(self, s: Samples, e: Any) -> Any:
+    def operator(self, s: Samples, e: Any) -> Any:
         return (s.gradient if self.on_functions else s.operator)(s.solution + e)
 
     def _step(self, s: Samples, state: Sequence[Any]) -> Step:
         def ask(call: Call, e: Any) -> Any:
-            if call.oracle == "field":
-                return self.field(s, e)
+            if call.oracle == "operator":
+                return self.operator(s, e)
             x, step = s.solution + e, float(call.step) if isinstance(s, Samples) else call.step
             if call.oracle != "implicit":
                 return (s.project(x) if call.oracle == "project" else getattr(s, call.oracle)(x, step)) - s.solution
@@ -98,22 +131,22 @@ class System:
                 return s.problem.implicit(x, step) - s.solution
             return s.apply(lambda y: implicit_step(s.problem, y, alpha=step), x, steepness=1) - s.solution
 
-        return self.recipe.run(ask, state)
+        return self.space.run(ask, state)
 
     def _bregman(self, s: Samples, e: Any) -> Any:
         return s.value(s.solution + e) - s.value(s.solution) - s.gradient(s.solution) @ e
 
     def _vectors(self, state: Sequence[Any]) -> dict[str, Term]:
-        parts = zip(self.recipe.parts, self.recipe.rests, state, strict=True)
-        return {f"{name} − x*" if rest else name: Term(0, vector) for name, rest, vector in parts}
+        parts = zip(self.space.parts, self.space.equilibrium_mask, state, strict=True)
+        return {f"{name} − x*" if is_point else name: Term(0, vector) for name, is_point, vector in parts}
 
     def _at(self, s: Samples, state: Sequence[Any], step: Step) -> dict[str, Term]:
-        """An iteration's terms."""
-        recipe, slope, vectors = self.recipe, self.field(s, 0 * state[0]), self._vectors(state)
+        """Returns an iteration's terms at one state."""
+        space, slope, vectors = self.space, self.operator(s, 0 * state[0]), self._vectors(state)
         values: dict[str, Term] = {}
-        for place, (call, point, answer) in enumerate(zip(recipe.calls, step.points, step.answers, strict=True)):
-            y, p = recipe.point(place), recipe.symbols[len(state) + place]
-            if call.oracle == "field":
+        for index, (call, point, answer) in enumerate(zip(space.calls, step.points, step.answers, strict=True)):
+            y, p = space.point(index), space.symbols[len(state) + index]
+            if call.oracle == "operator":
                 vectors[f"Δ({y})"] = Term(2, answer - slope)
                 values |= {f"D({y})": Term(1, self._bregman(s, point))} if self.on_functions else {}
             else:
@@ -125,23 +158,23 @@ class System:
             elif call.oracle in ("project", "implicit"):
                 values[f"⟨{'∇f' if self.on_functions else 'F'}(x*), {p} − x*⟩"] = Term(2, slope @ answer)
         if self.on_functions:
-            values.setdefault(f"D({recipe.parts[0]})", Term(3, self._bregman(s, state[0])))
+            values.setdefault(f"D({space.parts[0]})", Term(3, self._bregman(s, state[0])))
         pairs = itertools.combinations_with_replacement(vectors.items(), 2)
         return {_product(a, b): Term(max(u.level, v.level), u.now @ v.now) for (a, u), (b, v) in pairs} | values
 
     def terms(self, s: Samples) -> dict[str, Term]:
-        recipe, step = self.recipe, self._step(s, state := self.state(s))
-        if recipe.discrete:
+        space, step = self.space, self._step(s, state := self.state(s))
+        if space.discrete:
             now, then = self._at(s, state, step), self._at(s, step.results, self._step(s, step.results))
             return {name: term._replace(then=then[name].now) for name, term in now.items()}
         moving = zip(self._vectors(state), state, step.results, strict=True)
         pairs = itertools.combinations_with_replacement(moving, 2)
         terms = {_product(a, b): Term(0, u @ v, u @ dv + du @ v) for (a, u, du), (b, v, dv) in pairs}
         # Only a combination of the state has a derivative that we know.
-        points = {recipe.point(k): c.at for k, c in enumerate(recipe.calls) if c.oracle == "field"}
-        for name, row in {recipe.parts[0]: (Fraction(1),), **points}.items():
+        points = {space.point(k): c.at for k, c in enumerate(space.calls) if c.oracle == "operator"}
+        for name, row in {space.parts[0]: (Fraction(1),), **points}.items():
             if self.on_functions and len(row) <= len(state):
-                change = self.field(s, e := combined(row, state)) - s.gradient(s.solution)
+                change = self.operator(s, e := combined(row, state)) - s.gradient(s.solution)
                 terms[f"D({name})"] = Term(1, self._bregman(s, e), change @ combined(row, step.results))
         return terms
 
@@ -162,12 +195,12 @@ def exponent_of(rate: Fraction, *, discrete: bool) -> float:
 class Lyapunov:
     system: System
     rate: Fraction
-    """The ρ of dV/dt ≤ −ρV, or the q of V⁺ ≤ qV."""
+    """This is the ρ of dV/dt ≤ −ρV, or the q of V⁺ ≤ qV."""
     coefficients: Mapping[str, Fraction]
 
     @property
     def exponent(self) -> float:
-        return exponent_of(self.rate, discrete=self.system.recipe.discrete)
+        return exponent_of(self.rate, discrete=self.system.space.discrete)
 
     @property
     def formula(self) -> str:
@@ -175,19 +208,36 @@ class Lyapunov:
 
     @property
     def legend(self) -> str:
-        field = "∇f" if self.system.on_functions else "F"
-        meanings = {"D(": "D(z) = f(z) − f(x*) − ⟨∇f(x*), z − x*⟩", "Δ(": f"Δ(z) = {field}(z) − {field}(x*)"}
+        operator = "∇f" if self.system.on_functions else "F"
+        meanings = {"D(": "D(z) = f(z) − f(x*) − ⟨∇f(x*), z − x*⟩", "Δ(": f"Δ(z) = {operator}(z) − {operator}(x*)"}
         return " and ".join(words for mark, words in meanings.items() if mark in self.formula)
 
     @property
     def falls(self) -> str:
-        return f"V⁺ ≤ {_decimal(self.rate)} V" if self.system.recipe.discrete else f"dV/dt ≤ −{_decimal(self.rate)} V"
+        return f"V⁺ ≤ {_decimal(self.rate)} V" if self.system.space.discrete else f"dV/dt ≤ −{_decimal(self.rate)} V"
 
     @property
-    def lines(self) -> list[str]:
-        """All that a proof states."""
+    def envelope(self) -> str:
+        rate = _decimal(self.rate)
+        return f"V ≤ V₀·{rate}ᵏ for every k" if self.system.space.discrete else f"V ≤ V₀·exp(−{rate} t) for every t"
+
+    def lines(self, conclusion: str) -> list[str]:
+        """Returns all that a proof states."""
         V = f"V = {self.formula}" + f", where {self.legend}" * bool(self.legend)
-        return [*self.system.equations, f"{self.system.words}.", V, f"V ≥ r², and {self.falls}."]
+        return [*self.system.equations, f"{self.system.words}.", V, f"V ≥ r², and {conclusion}."]
+
+    def traced(self) -> General:
+        """Returns the run with its two goals, which hold for every step or time."""
+        tape, s = self.system.traced()
+        V, rate = self._values(s)[0], tape.constant(self.rate)
+        factor = tape.elementary(-rate * s.time, "exp") if tape.is_flow else tape.elementary(rate, "power", s.time)
+        goals = [
+            Goal("r² ≤ V", tape.text(square(s.x - s.solution)), V.text),
+            Goal("V keeps to its rate", V.text, (factor * V.first).text),
+        ]
+        for goal in goals:
+            tape.add(goal.line)
+        return General(tape, goals=goals, potential=V.text)
 
     def _values(self, s: Samples) -> tuple[Any, Any]:
         terms, row = self.system.terms(s), tuple(self.coefficients.values())
@@ -197,7 +247,7 @@ class Lyapunov:
     def at_states(self, s: Samples) -> Inequalities:
         V, then = self._values(s)
         yield at_most("r² ≤ V", square(s.x - s.solution), V)
-        yield at_most("V falls", then, times(V, self.rate if self.system.recipe.discrete else -self.rate))
+        yield at_most("V falls", then, times(V, self.rate if self.system.space.discrete else -self.rate))
 
     def along(self, s: Samples) -> Inequalities:
         V, _ = self._values(s)

@@ -1,5 +1,8 @@
-"""For a fixed exponent, that some V certifies it is a linear matrix inequality in V's coefficients and the facts'
-multipliers. The greatest exponent is found by bisection. Nothing here is trusted: fractions have the last word.
+"""Finds the best exponent, and a V for it, in floating point. Nothing here is trusted.
+
+For a fixed exponent, that some V certifies it is a linear matrix inequality in V's coefficients and the facts'
+multipliers. A bisection solves many that are nearly singular. They are posed on arrays, since `sdp.sos` takes far
+longer for each, and its V loses digits of the exponent.
 """
 
 from __future__ import annotations
@@ -22,12 +25,13 @@ from lyapcheck.sdp.program import Program
 from theorems.language.inequality import Inequalities, at_most
 from theorems.language.samples import Samples
 
-_ROOM = 1e-12
-_SLOWEST = (1e-1, 1e-4)  # shares of the ceiling. If neither has a V, we stop
+MARGIN = 1e-12
+"""A least eigenvalue below this may be due to rounding."""
+_SLOWEST = (1e-1, 1e-4)  # fractions of the ceiling. If neither has a V, we stop
 
 
 class _Block:
-    """That a combination of some numbers, less facts, is a definite form."""
+    """States that a combination of some numbers, less facts, is a definite form."""
 
     def __init__(self, posed: Posed, numbers: Sequence[Numbers]) -> None:
         mixed = sum((number * (2 + math.sin(k * k)) for k, number in enumerate(numbers)), 0 * numbers[0])
@@ -36,18 +40,18 @@ class _Block:
         self.facts = Forms(-facts.matrices / facts.sizes[:, None, None], -facts.rows / facts.sizes[:, None])
         lengths = np.abs(np.diagonal(Forms.joined(self.terms, facts).matrices, axis1=1, axis2=2)).max(axis=0)
         self.free = lengths < 1e-13
-        """Vectors whose length appears nowhere, such as ∇f(x*) on a set. Their products must cancel."""
+        """Marks the vectors whose length appears nowhere, such as ∇f(x*) on a set. Their products must cancel."""
 
 
 class Found(NamedTuple):
     exponent: float
     coefficients: Array
-    room: float
+    margin: float
 
 
 @dataclass
 class Template:
-    """The functions that are made of some terms, of which the first is r²."""
+    """Stands for all combinations of some terms, of which the first is r²."""
 
     names: list[str]
     discrete: bool
@@ -60,45 +64,48 @@ class Template:
         return _Block(self.posed, self.now), _Block(self.posed, self.now + self.then)
 
     def solved(self, exponent: float, among: Array | None = None) -> Found | None:
-        """The V that leaves most room, if one leaves any. It is a combination of the rows of `among`, if given."""
+        """Returns the V with the largest margin, or None. It is a combination of the rows of `among`, if given."""
         (positive, falling), count = self._blocks, len(self.names)
         factor, rows = math.exp(-exponent) if self.discrete else -exponent, np.eye(count) if among is None else among
         sides = [positive.terms, factor * falling.terms[:count] + -1.0 * falling.terms[count:]]
         sides = [Forms(np.tensordot(rows, side.matrices, 1), rows @ side.rows) for side in sides]
-        weights, room = _most_room(self._blocks, sides)
-        return Found(exponent, weights @ rows, room) if room else None
+        weights, margin = _maximise_margin(self._blocks, sides)
+        return Found(exponent, weights @ rows, margin) if margin else None
 
     def shortfall(self, coefficients: Array) -> float:
-        """The greatest r²/V."""
+        """Returns the maximum of r²/V."""
         V = sum((term * c for term, c in zip(self.now, coefficients, strict=True) if c), 0 * self.now[0])
         program = Program(self.posed, Goal(self.now[0], V))
         return float(program.greatest(program.lhs, program.rhs, [1], 1e-6).value)
 
 
-def _most_room(blocks: Sequence[_Block], sides: Sequence[Forms]) -> tuple[Array, float]:
-    """V's coefficients for which the blocks' least eigenvalue is greatest, while their traces add up to 1; and that
-    eigenvalue, or 0 if it is not surely positive. It and they are multipliers of the solver, as the facts' are."""
+def _maximise_margin(blocks: Sequence[_Block], sides: Sequence[Forms]) -> tuple[Array, float]:
+    """Maximises the blocks' least eigenvalue, while their traces add up to 1.
+
+    Returns V's coefficients, and that eigenvalue, or 0 if it is not surely positive. Both are multipliers of the
+    solver, as those of the facts are.
+    """
     count, corners = 1 + len(sides[0].rows), np.cumsum([0, *((~block.free).sum() for block in blocks)])
     ends = np.cumsum([count, *(len(block.facts.rows) for block in blocks)])
     matrices, cancelled = np.zeros((ends[-1], corners[-1], corners[-1])), []
     for k, (block, side) in enumerate(zip(blocks, sides, strict=True)):
-        forms, own, place = (
+        forms, own, span = (
             Forms.joined(side, block.facts),
             np.r_[1:count, ends[k] : ends[k + 1]],
             slice(*corners[k : k + 2]),
         )
-        matrices[own, place, place] = forms.matrices[:, ~block.free][:, :, ~block.free]
+        matrices[own, span, span] = forms.matrices[:, ~block.free][:, :, ~block.free]
         rows = np.hstack([forms.rows, forms.matrices[:, block.free].reshape(len(own), -1)])
         cancelled.append(np.eye(ends[-1])[:, own] @ rows)
     rows = np.column_stack([*cancelled, np.trace(matrices, axis1=1, axis2=2)])
     matrices[0], aim = -np.eye(corners[-1]), Forms(0 * matrices[:1], np.eye(len(rows.T))[-1:])
     y = solver.greatest(aim, Forms(matrices, rows), -np.eye(ends[-1])[0], 1e-2, equations=count).multipliers
     least = np.linalg.eigvalsh(np.tensordot(y[1:], matrices[1:], 1))[0]
-    return y[1:count], float(least) if least > max(_ROOM, 10 * np.abs(y @ rows - aim.rows).max()) else 0.0
+    return y[1:count], float(least) if least > max(MARGIN, 10 * np.abs(y @ rows - aim.rows).max()) else 0.0
 
 
 def templates(system: System) -> list[Template]:
-    """The simplest first."""
+    """Returns a template for each level, the simplest first."""
     levels: dict[str, int] = {}
 
     def statement(s: Samples) -> Inequalities:
@@ -114,12 +121,12 @@ def templates(system: System) -> list[Template]:
             if levels[one.label] <= level
         }
         sides = [goal.lhs for goal in goals.values()], [goal.rhs for goal in goals.values()]
-        found.append(Template(list(goals), system.recipe.discrete, posed, *sides))
+        found.append(Template(list(goals), system.space.discrete, posed, *sides))
     return found
 
 
-def greatest(system: System, ceiling: float, accuracy: float) -> tuple[Template, Found] | None:
-    """The greatest exponent below the ceiling, to this relative accuracy, with the simplest terms that reach it."""
+def maximise(system: System, ceiling: float, accuracy: float) -> tuple[Template, Found] | None:
+    """Returns the best exponent below the ceiling, to this relative accuracy, with the simplest terms that reach it."""
     every, high = templates(system), ceiling * (1 - accuracy)
     best = every[-1].solved(high) or next(filter(None, (every[-1].solved(s * ceiling) for s in _SLOWEST)), None)
     if not best:

@@ -1,9 +1,10 @@
-"""From a V in floats to one in short decimals, with its exact proof; and that proof's file."""
+"""Rounds a V to short decimals, proves its rate for every step or time, and writes and reads the proof's file."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from fractions import Fraction
@@ -17,22 +18,31 @@ from generators.numerics.errors import InputError
 from generators.numerics.precise import floats
 from lyapcheck.counterexamples.witness import MALFORMED
 from lyapcheck.kernel.algebra import RejectedError
-from lyapcheck.kernel.lines import FORMAT
+from lyapcheck.kernel.lines import FORMAT, check
 from lyapcheck.kernel.scope import Json
+from lyapcheck.kernel.words import trusted
+from lyapcheck.lyapunov import theorems
+from lyapcheck.lyapunov.potentials import FailedError
 from lyapcheck.proving import document, format1
 from lyapcheck.proving.format1 import read_fraction
+from lyapcheck.proving.general import require_same
 from lyapcheck.rating.functions import Lyapunov, System, exponent_of
-from lyapcheck.rating.inequality import Found, Template
+from lyapcheck.rating.inequality import MARGIN, Found, Template
 from lyapcheck.rating.reading import MOST_CALLS, MOST_PARTS
-from lyapcheck.rating.state_space import Call, Oracle, Recipe
-from lyapcheck.sdp import rounding
+from lyapcheck.rating.state_space import Call, Oracle, StateSpace
+from lyapcheck.sdp.cones import TooLargeError
 from lyapcheck.sdp.posed import Posed
-from lyapcheck.sdp.program import Program
+from lyapcheck.sdp.sos import Budget, ExhaustedError
+from lyapcheck.symbolic.general import General
+from lyapcheck.symbolic.tape import nested
 from lyapcheck.symbolic.values import UntraceableError
 from theorems.classes.monotone import Monotone
 from theorems.classes.smooth_convex import SmoothConvex
 
-_SLACKS = (4e-6, 4e-5, 4e-4, 4e-3, 4e-2)  # shares of the exponent that are given up, until a proof is found
+_SLACKS = (4e-6, 4e-5, 4e-4, 4e-3, 4e-2)  # fractions of the exponent that are given up, until a proof is found
+_FOR_A_PROOF = 60.0  # the work that one may take
+_STORED: dict[Oracle, str] = {oracle: "field" if oracle == "operator" else oracle for oracle in get_args(Oracle)}
+"""Each oracle has this name in a proof's file."""
 
 
 @dataclass(frozen=True)
@@ -41,14 +51,23 @@ class Proved:
     lyapunov: Lyapunov
     document: Json
     """The kernel has checked it."""
+    conclusion: str
+
+    @property
+    def lines(self) -> list[str]:
+        return self.lyapunov.lines(self.conclusion)
+
+    @property
+    def assumes(self) -> list[str]:
+        return list(self.document["assumes"])
 
     def text(self) -> str:
         system = self.lyapunov.system
         head = {
             "format": FORMAT,
-            "title": " ".join([f"The rate of {self.method}.", *self.lyapunov.lines]),
+            "title": " ".join([f"The rate of {self.method}.", *self.lines]),
             "method": self.method,
-            "recipe": asdict(system.recipe) | {"calls": [call._asdict() for call in system.recipe.calls]},
+            "recipe": _stored(system.space),
             "class": {"name": type(system.problems).__name__, **asdict(system.problems)},
             "rate": self.lyapunov.rate,
             "lyapunov": dict(self.lyapunov.coefficients),
@@ -61,7 +80,7 @@ def _decimal(number: float, digits: int, way: str | None = None) -> Fraction:
 
 
 def _rate_below(exponent: float, slack: float, *, discrete: bool) -> Fraction:
-    """The shortest decimal that gives up at most this share."""
+    """Returns the shortest decimal that gives up at most this fraction."""
     rates = (
         _decimal(math.exp(-exponent), k, ROUND_CEILING) if discrete else _decimal(exponent, k, ROUND_FLOOR)
         for k in range(1, 60)
@@ -70,7 +89,7 @@ def _rate_below(exponent: float, slack: float, *, discrete: bool) -> Fraction:
 
 
 def candidates(system: System, template: Template, found: Found) -> Iterator[Lyapunov]:
-    """With ever more room, and each with as few terms and digits as will do."""
+    """Yields functions with ever more margin, each with as few terms and digits as will do."""
     for slack in _SLACKS:
         rate = _rate_below(found.exponent * (1 - slack / 4), slack, discrete=template.discrete)
         one = _pruned(template, exponent_of(rate, discrete=template.discrete))
@@ -86,29 +105,28 @@ def candidates(system: System, template: Template, found: Found) -> Iterator[Lya
 
 
 def _pruned(template: Template, exponent: float) -> Found | None:
-    """Without each term whose loss leaves most of the room."""
+    """Leaves out each term whose loss keeps most of the margin."""
     kept, unit = list(range(len(template.names))), np.eye(len(template.names))
     whole = found = template.solved(exponent, unit)
-    for place in reversed(kept[1:]) if whole else ():
-        fewer = template.solved(exponent, unit[[k for k in kept if k != place]])
-        if whole and fewer and fewer.room > whole.room / 4:
+    for index in reversed(kept[1:]) if whole else ():
+        fewer = template.solved(exponent, unit[[k for k in kept if k != index]])
+        if whole and fewer and fewer.margin > whole.margin / 4:
             found = fewer
-            kept.remove(place)
+            kept.remove(index)
     return found
 
 
-def _posed(lyapunov: Lyapunov) -> Posed:
-    return Posed.of(lyapunov.system.setting(lyapunov.at_states))
+def _proved(method: str, lyapunov: Lyapunov, case: General, statement: Json) -> Proved:
+    """Raises RejectedError unless the kernel accepts the statement's proof."""
+    check(found := {"format": FORMAT, "assumes": list(case.tape.assumes), "statement": statement})
+    return Proved(method, lyapunov, found | {"assumes": trusted(found)}, lyapunov.envelope)
 
 
 def proved(method: str, lyapunov: Lyapunov) -> Proved | None:
-    posed, proofs = _posed(lyapunov), []
-    for goal in posed.goals:
-        (program := Program(posed, goal)).activate_all()
-        if not (proof := rounding.proof(program, Fraction(1))):
-            return None
-        proofs.append(proof)
-    return Proved(method, lyapunov, document.checked(posed, proofs))
+    with suppress(FailedError, ExhaustedError, TooLargeError, RejectedError, UntraceableError):
+        theorems.proved(case := lyapunov.traced(), Budget(_FOR_A_PROOF, MARGIN))
+        return _proved(method, lyapunov, case, nested([case.tape.lines]))
+    return None
 
 
 def read(loaded: dict[str, Encoded], path: Path) -> Proved:
@@ -118,31 +136,48 @@ def read(loaded: dict[str, Encoded], path: Path) -> Proved:
     try:
         fields = dict(loaded["class"])
         problems = {"SmoothConvex": SmoothConvex, "Monotone": Monotone}[fields.pop("name")](**fields)
-        system = System(_recipe(loaded["recipe"]), problems)
+        system = System(_state_space(loaded["recipe"]), problems)
         coefficients = {str(name): read_fraction(c) for name, c in loaded["lyapunov"].items()}
         lyapunov = Lyapunov(system, read_fraction(loaded["rate"]), coefficients)
         if not lyapunov.rate > 0 or not lyapunov.exponent > 0:
             raise RejectedError("its rate is no decay")
-        posed = _posed(lyapunov)
-        found = format1.migrated(posed, loaded["proofs"]) if loaded["format"] == 1 else document.of(posed, loaded)
         method = str(loaded["method"])
+        if loaded["format"] == 1:
+            return _migrated(method, lyapunov, loaded["proofs"])
+        found = _proved(method, lyapunov, case := lyapunov.traced(), loaded["statement"])
+        require_same([*case.tape.lines, {"proof": []}], loaded["statement"])
     except UntraceableError as reason:
         raise RejectedError(f"its V cannot be traced, since {reason}") from None
     except (*MALFORMED, InputError) as error:
         raise InputError(f"{path} is damaged: a part of the proof is missing or malformed ({error})") from None
+    return found
+
+
+def _migrated(method: str, lyapunov: Lyapunov, proofs: Json) -> Proved:
+    """Reads a proof of format 1, which has only the two inequalities at one state."""
+    found = format1.migrated(Posed.of(lyapunov.system.setting(lyapunov.at_states)), proofs)
     if found["factors"] != ["1"]:
         raise RejectedError("it proves an inequality only up to a factor")
-    return Proved(method, lyapunov, found)
+    return Proved(method, lyapunov, found, lyapunov.falls)
 
 
-def _recipe(tree: Encoded) -> Recipe:
-    calls = [Call(c["oracle"], tuple(map(read_fraction, c["at"])), read_fraction(c["step"])) for c in tree["calls"]]
+def _stored(space: StateSpace) -> Json:
+    calls = [call._asdict() | {"oracle": _STORED[call.oracle]} for call in space.calls]
+    head = {"discrete": space.discrete, "parts": space.parts, "rests": space.equilibrium_mask}
+    return head | {"calls": calls, "results": space.results}
+
+
+def _state_space(tree: Encoded) -> StateSpace:
+    oracles = {word: oracle for oracle, word in _STORED.items()}
+    calls = [
+        Call(oracles[c["oracle"]], tuple(map(read_fraction, c["at"])), read_fraction(c["step"])) for c in tree["calls"]
+    ]
     results = [tuple(map(read_fraction, row)) for row in tree["results"]]
-    parts, rests = tuple(map(str, tree["parts"])), tuple(tree["rests"])
+    parts, mask = tuple(map(str, tree["parts"])), tuple(tree["rests"])
     lengths = [len(row) - len(parts) for row in (*(call.at for call in calls), *results)]
-    is_causal = all(length <= min(place, len(calls)) for place, length in enumerate(lengths))
-    is_known = all(call.oracle in get_args(Oracle) for call in calls) and {*rests} <= {0, 1} and rests[0] == 1
-    is_whole = len({*parts}) == len(parts) == len(rests) == len(results) <= MOST_PARTS and len(calls) <= MOST_CALLS
+    is_causal = all(length <= min(index, len(calls)) for index, length in enumerate(lengths))
+    is_known = {*mask} <= {0, 1} and mask[0] == 1
+    is_whole = len({*parts}) == len(parts) == len(mask) == len(results) <= MOST_PARTS and len(calls) <= MOST_CALLS
     if not (is_causal and is_known and is_whole and isinstance(tree["discrete"], bool)):
         raise ValueError("its recipe is no method")
-    return Recipe(tree["discrete"], parts, rests, tuple(calls), tuple(results))
+    return StateSpace(tree["discrete"], parts, mask, tuple(calls), tuple(results))

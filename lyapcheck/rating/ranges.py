@@ -1,4 +1,4 @@
-"""Ranges of one or two parameters: where they are tried, and the picture."""
+"""Chooses the points at which ranges of one or two parameters are tried, and draws the picture."""
 
 from __future__ import annotations
 
@@ -48,11 +48,11 @@ def _values(name: str, given: Value) -> list[float] | Between:
 
 
 def _spread(between: Between, count: int) -> list[float]:
-    return [float(f"{between.at(share):.12g}") for share in np.linspace(0, 1, count)]
+    return [float(f"{between.at(fraction):.12g}") for fraction in np.linspace(0, 1, count)]
 
 
 def axes(given: Mapping[str, Value]) -> dict[str, list[float]]:
-    """The values of each parameter, in ascending order."""
+    """Returns the values of each parameter, in ascending order."""
     values = {name: _values(name, one) for name, one in given.items()}
     ranged = [name for name, one in values.items() if isinstance(one, Between) or len(one) > 1]
     if len(ranged) > 2:
@@ -67,7 +67,7 @@ def best(rows: Sequence[Row]) -> Row:
 
 
 def explored(grid: Mapping[str, list[float]], rated: Callable[[list[Values], int], Iterable[Row]]) -> list[Row]:
-    """The grid, and then ever closer around its best point. `rated` is also told how many points may follow."""
+    """Rates the grid, and then zooms in on its best point. `rated` is also told how many points may follow."""
 
     def points(values: Mapping[str, Iterable[float]]) -> list[Values]:
         return [dict(zip(values, point, strict=True)) for point in itertools.product(*values.values())]

@@ -1,4 +1,4 @@
-"""One method at one value of its parameters: its figures alone, or with the proof and the check on real runs."""
+"""Rates one method at one value of its parameters, either roughly or with a proof."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import TypedDict
 from generators.numerics.errors import InputError
 from lyapcheck.rating import proof
 from lyapcheck.rating.functions import Lyapunov, Rated, System
-from lyapcheck.rating.inequality import greatest
+from lyapcheck.rating.inequality import maximise
 from lyapcheck.rating.reading import Code, read
 from lyapcheck.rating.runs import Runs
 from lyapcheck.rating.slowest import Slowest, slowest
@@ -31,16 +31,16 @@ class Question:
     def system(self, kappa: float, values: Mapping[str, float]) -> System:
         if not 1 < kappa <= 1e9:
             raise InputError(f"kappa is L/ℓ, and must be above 1 and at most 1e9, not {kappa:g}")
-        recipe, is_for_operators = read(self.code, values, kappa, projects=self.projects)
+        space, is_for_operators = read(self.code, values, kappa, projects=self.projects)
         on_functions = not is_for_operators if self.on_functions is None else self.on_functions
-        if recipe.uses("resolvent", "implicit") if on_functions else recipe.uses("prox"):
+        if space.uses("resolvent", "implicit") if on_functions else space.uses("prox"):
             has, needs = ("functions", "a resolvent") if on_functions else ("operators", "prox")
             raise InputError(f"{self.code.name} calls {needs}, which the class of {has} does not have")
-        on_set, composite = recipe.uses("project", "implicit"), recipe.uses("prox")
+        on_set, composite = space.uses("project", "implicit"), space.uses("prox")
         if on_set and composite:
             raise InputError(f"{self.code.name} calls both project and prox: use prox alone, whose h can hold a set")
         problems: Rated = SmoothConvex(kappa=kappa, composite=composite) if on_functions else Monotone(kappa=kappa)
-        return System(recipe, replace(problems, on_set=on_set))
+        return System(space, replace(problems, on_set=on_set))
 
 
 class Figures(TypedDict):
@@ -49,24 +49,24 @@ class Figures(TypedDict):
 
 
 def figures(system: System) -> Figures:
-    """Roughly, and with no proof."""
+    """Returns the exponent to a few digits, with no proof, and its limit."""
     limit = slowest(system).exponent
-    found = greatest(system, limit, ROUGH) if limit > _STILL else None
+    found = maximise(system, limit, ROUGH) if limit > _STILL else None
     return Figures(exponent=found[1].exponent if found else None, limit=limit)
 
 
 def computed(method: Method, kappa: float, values: Mapping[str, float]) -> tuple[float | None, float]:
-    """The same for a theorem's picture."""
+    """Returns the same figures for a theorem's picture."""
     found = figures(Question(Code.of(method, method.name)).system(kappa, values))
     return found["exponent"], found["limit"]
 
 
 def certified(runs: Runs) -> tuple[Lyapunov | None, proof.Proved | None, Slowest]:
-    """If no V can be proved, the first that floats allow."""
+    """Returns V, its proof and the limit. If no V can be proved, it returns the first that floats allow."""
     limit, first = slowest(runs.system), None
     if limit.exponent <= _STILL:
         return None, None, limit
-    found = greatest(runs.system, limit.exponent, ACCURATE)
+    found = maximise(runs.system, limit.exponent, ACCURATE)
     for lyapunov in proof.candidates(runs.system, *found) if found else ():
         if proved := proof.proved(runs.code.name, lyapunov):
             return lyapunov, proved, limit

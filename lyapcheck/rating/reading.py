@@ -1,4 +1,4 @@
-"""Reads a method's recipe from its code, by running that once on formal vectors."""
+"""Reads a method's state-space form from its code, by running that once on formal vectors."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from typing import Any
 
 from generators.numerics.errors import InputError
 from generators.numerics.precise import Array
-from lyapcheck.rating.state_space import Call, Oracle, Recipe, Row
+from lyapcheck.rating.state_space import Call, Oracle, Row, StateSpace
 from lyapcheck.symbolic.tape import Tape
 from lyapcheck.symbolic.values import READING, Opaque, UntraceableError, Vector, fraction
 from lyapcheck.usercode import explain, place
@@ -38,20 +38,20 @@ _IN_ORACLES: dict[Method, Callable[..., Any]] = {
     prediction.IMPLICIT_FLOW: _implicit_flow,
     fourth_order.FLOW: fourth_order.projected_flow,
 }
-"""Those of our methods that call a solver."""
+"""Our methods that call a solver are read from these functions instead."""
 
 
 @dataclass(frozen=True)
 class Code:
-    """A method in one form, however it was given."""
+    """Holds a method in one form, however it was given."""
 
     name: str
     function: Callable[..., Any]
     parts: tuple[str, ...]
     discrete: bool | None
-    """None if only its result can tell."""
+    """This is None if only the function's result can tell."""
     is_short: bool
-    """Whether the function takes `s`."""
+    """Says whether the function takes `s`."""
 
     @staticmethod
     def of(given: Given, name: str) -> Code:
@@ -66,7 +66,7 @@ class Code:
         return Code(name, function, parts[1:] or ("x",), discrete, is_short=len(parts) == 1)
 
     def require(self, names: Sequence[str]) -> None:
-        """That these are the function's parameters. What a function of `s` reads shows only when it runs."""
+        """Checks that these are the function's parameters. What a function of `s` reads shows only when it runs."""
         words = [] if self.is_short else list(signature(self.function).parameters.values())[1:]
         keywords = [w for w in words if w.name not in (*self.parts, "t") and w.kind != w.VAR_POSITIONAL]
         known = [w.name for w in keywords]
@@ -80,7 +80,7 @@ class Code:
             raise InputError(f"{self.name} needs a value for {' and '.join(missing)}, as in --set {missing[0]}=0.5")
 
     def __call__(self, oracles: Mapping[str, object], state: Sequence[Any], values: Mapping[str, float]) -> Any:
-        """A result for each part, or for the last alone."""
+        """Returns a result for each part, or for the last alone."""
         state = [part.copy() for part in state]
         if self.is_short:
             parts = dict(zip(self.parts, state, strict=True))
@@ -94,7 +94,7 @@ class Code:
 
 
 def whole(results: Sequence[Any], state: Sequence[Any], *, discrete: bool) -> list[Any]:
-    """From the next iterate or the highest derivative, a result for each part."""
+    """Returns a result for each part, given the next iterate or the highest derivative."""
     if len(results) == len(state):
         return list(results)
     return [*results, *state[:-1]] if discrete else [*state[1:], *results]
@@ -132,7 +132,7 @@ class _Recorder:
                 return x.copy()
             oracle: Oracle = "resolvent" if kind == "implicit" and not self.projects else kind
             call = Call(oracle, self.row(x), fraction(step))
-            if kind not in ("field", "project") and not call.step > 0:
+            if kind not in ("operator", "project") and not call.step > 0:
                 raise UntraceableError(f"it calls {name} with a step that is not above 0")
             if call not in self._answers:
                 if len(self.calls) == MOST_CALLS:
@@ -144,12 +144,12 @@ class _Recorder:
         return ask
 
 
-def read(code: Code, values: Mapping[str, float], kappa: float, *, projects: bool) -> tuple[Recipe, bool]:
-    """And whether the method is written for operators."""
+def read(code: Code, values: Mapping[str, float], kappa: float, *, projects: bool) -> tuple[StateSpace, bool]:
+    """Returns the state-space form, and whether the method is written for operators."""
     if len(code.parts) > MOST_PARTS:
         raise InputError(f"{code.name} has a state of {len(code.parts)} parts, and at most {MOST_PARTS} can be rated")
     recorder = _Recorder(projects=projects)
-    kinds: dict[str, Oracle] = {"gradient": "field", "operator": "field"}
+    kinds: dict[str, Oracle] = {"gradient": "operator", "operator": "operator"}
     kinds |= {"project": "project", "prox": "prox", "resolvent": "resolvent", "implicit": "implicit"}
     oracles = {name: recorder.oracle(name, kind) for name, kind in kinds.items()}
     state, raised = [recorder.new() for _ in code.parts], UntraceableError.raised
@@ -172,21 +172,23 @@ def read(code: Code, values: Mapping[str, float], kappa: float, *, projects: boo
         raise InputError(f"{code.name} raised {explain(error)}") from None
     if not recorder.asked - {"project", "prox"}:
         raise InputError(f"{code.name} never calls the gradient or the operator")
-    for discrete, rests in itertools.product(rows, itertools.product((1, 0), repeat=len(state) - 1)):
-        if _ignores_origin(recipe := Recipe(discrete, code.parts, (1, *rests), tuple(recorder.calls), rows[discrete])):
-            return recipe, bool(recorder.asked & {"operator", "resolvent", "implicit"})
+    for discrete, mask in itertools.product(rows, itertools.product((1, 0), repeat=len(state) - 1)):
+        if _ignores_origin(
+            space := StateSpace(discrete, code.parts, (1, *mask), tuple(recorder.calls), rows[discrete])
+        ):
+            return space, bool(recorder.asked & {"operator", "resolvent", "implicit"})
     raise InputError(
         f"{code.name} is neither an iteration nor a flow: if all points are shifted, a next iterate must shift with "
         "them, and a derivative must stay as it is"
     )
 
 
-def _ignores_origin(recipe: Recipe) -> bool:
-    """Up to the rounding of weights such as a and 1 − a."""
-    shifts = [*recipe.rests, *(call.oracle != "field" for call in recipe.calls)]
-    wanted = [*[1] * len(recipe.calls), *(rest * recipe.discrete for rest in recipe.rests)]
+def _ignores_origin(space: StateSpace) -> bool:
+    """Returns whether the method commutes with shifts, up to the rounding of weights such as a and 1 − a."""
+    shifts = [*space.equilibrium_mask, *(call.oracle != "operator" for call in space.calls)]
+    wanted = [*[1] * len(space.calls), *(is_point * space.discrete for is_point in space.equilibrium_mask)]
     return all(
         abs(float(sum(c * shift for c, shift in zip(row, shifts, strict=False)) - total))
         <= 16 * READING * sum(abs(c) for c in row)
-        for row, total in zip([*(call.at for call in recipe.calls), *recipe.results], wanted, strict=True)
+        for row, total in zip([*(call.at for call in space.calls), *space.results], wanted, strict=True)
     )

@@ -1,4 +1,4 @@
-"""The method's own code on real problems: a check of the V that was found, or a cycle where none was."""
+"""Runs the method's own code on real problems, to check the V that was found, or to find a cycle."""
 
 from __future__ import annotations
 
@@ -43,31 +43,34 @@ class Runs:
     system: System
 
     def _advance(self, s: Any) -> dict[str, Any]:
-        field = s.gradient if self.system.on_functions else s.operator
+        operator = s.gradient if self.system.on_functions else s.operator
         oracles = {name: getattr(s, name) for name in ("project", "prox", "resolvent") if hasattr(s, name)}
-        oracles |= {"gradient": field, "operator": field, **constants(self.system.problems.kappa or 1)}
+        oracles |= {"gradient": operator, "operator": operator, **constants(self.system.problems.kappa or 1)}
         oracles["implicit"] = lambda x, step: implicit_step(s, x, alpha=step)
         state = [getattr(s, name) for name in self.system.names]
-        results = whole(self.code(oracles, state, self.values), state, discrete=self.system.recipe.discrete)
+        results = whole(self.code(oracles, state, self.values), state, discrete=self.system.space.discrete)
         return dict(zip(self.system.names, results, strict=True))
 
     @cached_property
     def _gain(self) -> float:
-        rows = (*self.system.recipe.results, *(call.at for call in self.system.recipe.calls))
+        rows = (*self.system.space.results, *(call.at for call in self.system.space.calls))
         return max(1.0, *(abs(float(c)) for row in rows for c in row))
 
     @cached_property
     def _method(self) -> Method:
-        recipe = self.system.recipe
-        starts = {name: "x" if rest else 0 for name, rest in zip(self.system.names[1:], recipe.rests[1:], strict=True)}
-        dynamics = (Iteration if recipe.discrete else Flow)(self._advance, until=0, **starts)
+        space = self.system.space
+        starts = {
+            name: "x" if is_point else 0
+            for name, is_point in zip(self.system.names[1:], space.equilibrium_mask[1:], strict=True)
+        }
+        dynamics = (Iteration if space.discrete else Flow)(self._advance, until=0, **starts)
         method = dynamics.method(self.code.name, ["L"], lambda parameters: parameters)
-        return replace(method, gain=lambda _: self._gain ** (1 + len(recipe.calls) // 2))
+        return replace(method, gain=lambda _: self._gain ** (1 + len(space.calls) // 2))
 
     def _setup(self, source: Source, problem: Problem) -> Drawn:
         points = {name: planting.points(source, problem) for name in self.system.names}
-        rests = zip(self.system.names, self.system.recipe.rests, strict=True)
-        return {"L": 1.0}, {name: points[name] - (1 - rest) * problem.solution for name, rest in rests}
+        mask = zip(self.system.names, self.system.space.equilibrium_mask, strict=True)
+        return {"L": 1.0}, {name: points[name] - (1 - is_point) * problem.solution for name, is_point in mask}
 
     def _experiment(self, horizon: float) -> Experiment:
         return Experiment(
@@ -75,8 +78,8 @@ class Runs:
         )
 
     def tally(self, lyapunov: Lyapunov) -> Tally:
-        """Of V's claim, at drawn states and along trajectories."""
-        longest = _LONGEST / (1 if self.system.recipe.discrete else self._gain ** (1 / len(self.system.names)))
+        """Checks V's claim at drawn states and along trajectories."""
+        longest = _LONGEST / (1 if self.system.space.discrete else self._gain ** (1 / len(self.system.names)))
         experiment = self._experiment(min(time_to_converge(lyapunov.exponent), longest))
         claim = Claim("rate", lyapunov.falls, [experiment], at_states=lyapunov.at_states, along=lyapunov.along)
         tally = Tally(claim)
@@ -86,9 +89,9 @@ class Runs:
         return tally
 
     def cycle(self) -> Slowest | None:
-        """A member of the class, on all of ℝⁿ, on which an iteration keeps coming back to a state away from x*."""
+        """Looks for a member of the class, on all of ℝⁿ, on which an iteration cycles away from x*."""
         system = replace(self.system, problems=replace(self.system.problems, on_set=False))
-        if not system.recipe.discrete or system.recipe.uses("prox", "resolvent", "implicit"):
+        if not system.space.discrete or system.space.uses("prox", "resolvent", "implicit"):
             return None
         for period in PERIODS:
             for trial in self._returning(system, period):
@@ -103,13 +106,13 @@ class Runs:
         return None
 
     def _returning(self, system: System, period: int) -> Iterator[Trial]:
-        """Where the semidefinite program says that it can, after Goujaud, Dieuleveut and Taylor (2023)."""
+        """Yields trials that a semidefinite program expects to cycle (Goujaud, Dieuleveut and Taylor, 2023)."""
 
         def moves(s: Samples) -> Inequalities:
             state = start = system.state(s)
             for _ in range(period):
-                state = system.recipe.run(
-                    lambda call, e: system.field(s, e) if call.oracle == "field" else e, state
+                state = system.space.run(
+                    lambda call, e: system.operator(s, e) if call.oracle == "operator" else e, state
                 ).results
             yield at_most("it moves", 0, sum(square(a - b) for a, b in zip(state, start, strict=True)))
 

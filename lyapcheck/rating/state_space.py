@@ -1,4 +1,4 @@
-"""A method as plain data: its calls of the oracles and its results, each a combination of what came before."""
+"""Holds a method as data: its calls of the oracles and its results, each a combination of what came before."""
 
 from __future__ import annotations
 
@@ -10,11 +10,11 @@ from typing import Any, Literal, NamedTuple
 from lyapcheck.proving.written import combination, number
 from lyapcheck.symbolic.values import Formal
 
-Oracle = Literal["field", "project", "prox", "resolvent", "implicit"]
-"""The field is the gradient or the operator. An implicit step is the p with p = π(x − step·F(p))."""
+Oracle = Literal["operator", "project", "prox", "resolvent", "implicit"]
+"""On functions, the operator is the gradient. An implicit step is the p with p = π(x − step·F(p))."""
 
 Row = tuple[Fraction, ...]
-"""Coefficients of the state's parts, and then of the calls' answers. Every point is measured from x*."""
+"""A row has coefficients for the state's parts, and then for the calls' answers. Points are measured from x*."""
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
@@ -32,7 +32,7 @@ class Step(NamedTuple):
 
 
 def times(thing: Any, c: Fraction) -> Any:
-    """Only formal values are exact."""
+    """Multiplies a formal value exactly, and any other in floating point."""
     return thing * (c if isinstance(thing, Formal) else float(c))
 
 
@@ -41,14 +41,14 @@ def combined(row: Row, vectors: Sequence[Any]) -> Any:
 
 
 @dataclass(frozen=True)
-class Recipe:
+class StateSpace:
     discrete: bool
     parts: tuple[str, ...]
-    rests: tuple[int, ...]
-    """For each part, 1 if it is a point, which is to tend to x*; and 0 if it is to tend to 0."""
+    equilibrium_mask: tuple[int, ...]
+    """Each part has a 1 if it is a point, which is to tend to x*; and a 0 if it is to tend to 0."""
     calls: tuple[Call, ...]
     results: tuple[Row, ...]
-    """Each part's next value, or its derivative."""
+    """These give each part's next value, or its derivative."""
 
     def run(self, ask: Callable[[Call, Any], Any], state: Sequence[Any]) -> Step:
         known, points = list(state), []
@@ -60,33 +60,33 @@ class Recipe:
     def uses(self, *oracles: Oracle) -> bool:
         return any(call.oracle in oracles for call in self.calls)
 
-    def name(self, letter: str, place: int) -> str:
-        """Of what belongs to a call. It keeps clear of the state's own names."""
-        name = letter + str(place + 1).translate(_SUBSCRIPTS) * (len(self.calls) > 1)
+    def name(self, letter: str, index: int) -> str:
+        """Returns a name for what belongs to a call. It keeps clear of the state's own names."""
+        name = letter + str(index + 1).translate(_SUBSCRIPTS) * (len(self.calls) > 1)
         return name + "′" * (name in self.parts)
 
-    def point(self, place: int) -> str:
-        """The name of a call's argument."""
-        used = [k for k, c in enumerate(self.calls[place].at) if c]
-        is_plain = len(used) == 1 and self.calls[place].at[used[0]] == 1
-        return self.symbols[used[0]] if is_plain else self.name("y", place)
+    def point(self, index: int) -> str:
+        """Returns the name of a call's argument."""
+        used = [k for k, c in enumerate(self.calls[index].at) if c]
+        is_plain = len(used) == 1 and self.calls[index].at[used[0]] == 1
+        return self.symbols[used[0]] if is_plain else self.name("y", index)
 
     @property
     def symbols(self) -> list[str]:
-        return [*self.parts, *(self.name("g" if c.oracle == "field" else "p", k) for k, c in enumerate(self.calls))]
+        return [*self.parts, *(self.name("g" if c.oracle == "operator" else "p", k) for k, c in enumerate(self.calls))]
 
-    def equations(self, field: str) -> list[str]:
-        """With `field` for ∇f or F."""
+    def equations(self, operator: str) -> list[str]:
+        """Returns the method's equations, with `operator` written for ∇f or F."""
         lines, symbols = [], self.symbols
-        for place, call in enumerate(self.calls):
-            answer, y, step = symbols[len(self.parts) + place], self.point(place), number(call.step)
+        for index, call in enumerate(self.calls):
+            answer, y, step = symbols[len(self.parts) + index], self.point(index), number(call.step)
             lines += [] if y in symbols else [f"{y} = {combination(zip(call.at, symbols, strict=False))}"]
             forms = {
-                "field": f"{field}({y})",
+                "operator": f"{operator}({y})",
                 "project": f"π({y})",
                 "prox": f"prox({y}, {step})",
-                "resolvent": f"{y} − {step} {field}({answer})",
-                "implicit": f"π({y} − {step} {field}({answer}))",
+                "resolvent": f"{y} − {step} {operator}({answer})",
+                "implicit": f"π({y} − {step} {operator}({answer}))",
             }
             lines.append(f"{answer} = {forms[call.oracle]}")
         for part, row in zip(self.parts, self.results, strict=True):

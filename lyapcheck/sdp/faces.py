@@ -14,10 +14,11 @@ _SLIGHT = 1e-2
 _TOLERANCES = ((1e-8, 1e-6, 1e-5), (1e-4,), (1e-3,), (1e-2,))
 
 
-def alive(matrix: Any, free: int, sizes: Sequence[int]) -> list[Array]:
+def alive(matrix: Any, free: int, sizes: Sequence[int], tolerance: float) -> list[Array]:
     """Returns, for each block, which of its diagonal entries no linear combination of the equations forces to be 0.
 
-    The equations are homogeneous. Their columns are some free numbers, and then each block's lower triangle.
+    The equations are homogeneous. Their columns are some free numbers, and then each block's lower triangle. A
+    combination counts only if it keeps to the tolerance, since the linear program ignores small entries.
     """
     from scipy.optimize import linprog
     from scipy.sparse import eye_array, hstack
@@ -43,6 +44,9 @@ def alive(matrix: Any, free: int, sizes: Sequence[int]) -> list[Array]:
                 [(None, None)] * rows + [(0, 1)] * count,
             )
             if found.x is None or not (dead := np.flatnonzero(diagonal)[found.x[rows:] > 0.5]).size:
+                break
+            combined = found.x[:rows] @ matrix
+            if max(np.abs(combined[others]).max(initial=0), -combined[diagonal].min()) > tolerance:
                 break
         is_alive[first[dead]] = False
     return np.split(is_alive[:-1], starts[1:-1])

@@ -35,6 +35,8 @@ class Budget:
     """Work that is left, in about seconds. It is counted from the programs' sizes, so every machine gets as far."""
 
     left: float
+    definite: float = _DEFINITE
+    """A solution counts as definite if its least eigenvalue is above this."""
 
     def spend(self, work: float) -> None:
         if work > self.left:
@@ -44,7 +46,7 @@ class Budget:
     def part(self, work: float) -> Budget:
         """Returns a smaller budget for a side task, and counts a quarter of that as spent."""
         self.left = max(0, self.left - work / 4)
-        return Budget(work)
+        return replace(self, left=work)
 
 
 class Term(NamedTuple):
@@ -136,7 +138,7 @@ class Program:
         for _ in range(_MOST_FACES):
             matrix, _ = program._matrix
             program.budget.spend(0.01 + 5e-6 * matrix.nnz)
-            tau, *alive = faces.alive(matrix, len(program.free), program.sizes)
+            tau, *alive = faces.alive(matrix, len(program.free), program.sizes, program.budget.definite)
             if not tau.all():
                 return
             pairs = zip(program.blocks, alive, strict=True)
@@ -217,7 +219,7 @@ class Solution:
 
     @property
     def is_definite(self) -> bool:
-        return self.margin > _DEFINITE
+        return self.margin > self.program.budget.definite
 
     @property
     def values(self) -> dict[int, float]:

@@ -151,6 +151,54 @@ def test_a_changed_proof_is_rejected(change, cli, tmp_path):
     assert (result.status, "is rejected" in result.out) == (1, True)
 
 
+@pytest.fixture(scope="module")
+def flow(tmp_path_factory):
+    return lc.rate("second-order-flow", kappa=10, out=tmp_path_factory.mktemp("flow"), **POINT)
+
+
+def test_a_proof_covers_every_time_and_names_what_it_trusts(flow, cli):
+    assert "Grönwall's lemma holds" in flow.assumes
+    assert lc.replay(flow.proof).assumes == flow.assumes
+    assert "for every t" in cli("replay", flow.proof).out
+    result = cli("rate", "projection-flow", "--kappa", 10, "--set", "alpha=1", "--json")
+    assert result.json["assumes"] == flow.assumes
+    assert "Taken on trust: Grönwall's lemma holds." in result.err
+    assert lc.rate(descent, kappa=10, alpha=1).assumes == []
+
+
+def test_a_proof_of_format_1_is_confirmed():
+    assert lc.replay(ROOT / "tests/format2/rate.json").confirmed
+
+
+def with_proof(document, change):
+    *statement, last = document["statement"]
+    return document | {"statement": [*statement, {"proof": change(last["proof"])}]}
+
+
+RUN_CHANGES = CHANGES | {
+    "half a proof": lambda d: with_proof(d, lambda lines: lines[:-1]),
+    "no proof": lambda d: d | {"statement": d["statement"][:-1]},
+    "a hypothesis": lambda d: d | {"statement": [{"assume": "nonsense", "states": "1 <= 0"}, *d["statement"]]},
+}
+
+
+@pytest.mark.parametrize("change", RUN_CHANGES.values(), ids=RUN_CHANGES)
+def test_a_changed_proof_of_a_run_is_rejected(change, flow, cli, tmp_path):
+    (tmp_path / "p.json").write_text(json.dumps(change(json.loads(flow.proof.read_bytes()))))
+    result = cli("replay", "p.json")
+    assert (result.status, "is rejected" in result.out) == (1, True)
+
+
+@pytest.mark.parametrize(
+    ("method", "given", "loss"),
+    [(descent, {"kappa": 1e9, "alpha": 1}, 6e-3), (EXAMPLES["triple_momentum"], {"kappa": 1e4}, 2e-4)],
+)
+def test_nearly_singular_rates_are_proved(method, given, loss):
+    found = lc.rate(method, **given)
+    assert found.proved
+    assert found.exponent > found.limit * (1 - loss)
+
+
 @pytest.mark.parametrize("key", ["recipe", "class", "rate", "method"])
 def test_a_damaged_proof_is_refused(key, cli, tmp_path):
     document = json.loads((ROOT / "tests/format2/rate.json").read_bytes())
