@@ -70,8 +70,8 @@ class Operator(Problem):
     def resolvent(self, x: Array, step: float) -> Array:
         """Solves y + step·F(y) = x by Newton's method. F is linear in pieces, so that ends exactly."""
         n, y = len(x), x
-        enough = (10.0 ** (10 - DIGITS) if is_precise(x) else ROUNDING / 64) * float(1 + step * self.lipschitz)
-        residual, terms = step * self.field(y), 1 + norm(x) + step * norm(self.slope)
+        enough = (10.0 ** (10 - DIGITS) if is_precise(x) else ROUNDING / 64) * float(1 + abs(step) * self.lipschitz)
+        residual, terms = step * self.field(y), 1 + norm(x) + abs(step) * norm(self.slope)
         for _ in range(200):
             if (size := norm(residual)) <= enough * (terms + norm(y)):
                 return inexact(y) if residual.any() else y

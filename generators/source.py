@@ -38,6 +38,8 @@ class Source:
     offset: float = 0.0
     stretch: float = 1.0
     """This multiplies the states that `planting.offsets` draws."""
+    steepness: float = 1.0
+    """This multiplies the slopes that the parts of a sum have at its solution."""
     constant: float | None = None
     """The L that a class drew its member for. The member's own may be less."""
     parameters: dict[str, float] = field(default_factory=dict)

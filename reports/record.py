@@ -218,6 +218,13 @@ class Case(TypedDict):
 
     parameters: dict[str, float]
     worst: float | None
+    """The first `lc.worst` of the claim if it has one, and otherwise the greatest ratio of its sides."""
+    values: NotRequired[dict[str, float | None]]
+    """The value of each `lc.worst`, by its label."""
+    claimed: NotRequired[float | None]
+    """The bound that the claim asserts on `worst`, if it asserts one."""
+    upper_bound: NotRequired[bool]
+    """Whether `worst` may be above the true worst case, since its conditions are only necessary."""
     assumes: NotRequired[list[str]]
     asserts: NotRequired[dict[str, bool]]
     """By the label of each inequality, whether its `where` leaves any step."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from types import SimpleNamespace
 from typing import Any
 
+from theorems.classes.base import SET_WORDS
 from theorems.classes.convex_set import ConvexSet
 from theorems.classes.part import Point
 from theorems.language.approx import square
@@ -52,7 +53,7 @@ def normal(point: Any, outward: Any, z: Any) -> Cited:
 
 def convex_set(slope: Any) -> Declared:
     """Returns the class of the set, on which x* is optimal for the slope that this function of `s` gives."""
-    return Declared("Q", ConvexSet.words, [_normal], lambda s: s.point("Q", x=s.solution, g=-slope(s)))
+    return Declared("Q", SET_WORDS, [_normal], lambda s: s.point("Q", x=s.solution, g=-slope(s)))
 
 
 def inside(words: str, *names: str) -> Declared:

@@ -1,38 +1,39 @@
-"""The short form of a claim. It builds an ordinary `Claim`."""
+"""Holds what a claim in the short form was given, and runs its statement on samples."""
 
 from __future__ import annotations
 
-import inspect
 import itertools
 import math
 import random
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial, reduce
-from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
 
 from generators import planting
-from generators.numerics.errors import InputError
+from generators.numerics.errors import UnmetError
 from generators.numerics.precise import Number
+from generators.numerics.tolerance import SOLVED
 from generators.problem import Instance, Problem
 from generators.source import Source
 from theorems.classes.base import ProblemClass
-from theorems.language.approx import BranchError, Comparison, Quantity
-from theorems.language.claim import Claim, Condition, Drawn, Experiment, Statement
-from theorems.language.dynamics import Flow, Iteration
+from theorems.classes.sum import Sum
+from theorems.language.approx import Approx, BranchError, Comparison, Quantity, approx
+from theorems.language.claim import Condition, Drawn, Statement
+from theorems.language.dynamics import OFFERING, Flow, Iteration
 from theorems.language.inequality import Inequalities, Inequality
 from theorems.language.loop import perturbed
 from theorems.language.mistakes import UsageError, line_of
-from theorems.language.oracles import ORACLES
-from theorems.language.ranges import Among, Between, range_of
+from theorems.language.parts import Offers
+from theorems.language.ranges import Among, Between, Schedules
+from theorems.language.real_oracles import ERRORS, BoundedOracles
 from theorems.language.samples import Samples
-from theorems.language.sides import between_numbers, located, require_numbers
+from theorems.language.sides import between_numbers, located, meets, require_numbers, with_remedy
 
 MOST_CASES = 128
+_ERRORS = 7  # vectors that are drawn for s.error
 
 
 @dataclass(frozen=True)
@@ -47,15 +48,21 @@ class Short:
     given: Sequence[Condition]
     potential: Callable[[Samples], Number] | None = None
     """A hint for the proof, which is never trusted."""
+    worst: Callable[[Mapping[str, Any]], Mapping[str, float]] = lambda _: {}
+    """Returns the value of each `worst` that the statement yields, by its label, for some parameters."""
+
+    @property
+    def may_be_unmet(self) -> bool:
+        """Tells whether a hypothesis can fail while the statement runs."""
+        return bool(self.problems.used & {"assume", "minimiser", "linear_minimiser"})
 
     def constants(self, parameters: Mapping[str, Any]) -> dict[str, Any]:
         """A parameter that was given as whole numbers is one, however a witness stores it."""
         whole = [k for k, r in self.ranges.items() if isinstance(r, Among) and all(type(c) is int for c in r.cases)]
-        return {
-            **parameters,
-            **{k: int(float(parameters[k])) for k in whole},
-            **self.problems.at(parameters).constants(parameters["L"]),
-        }
+        lists = {k: r.lists[int(float(parameters[k])) - 1] for k, r in self.ranges.items() if isinstance(r, Schedules)}
+        problems, own = self.problems.at(parameters), {k: parameters[k] for k in self.ranges}
+        found = {**problems.constants(parameters["L"]), **own, **{k: int(float(parameters[k])) for k in whole}, **lists}
+        return {k: one for k, one in found.items() if one is not None} | {OFFERING: (problems, parameters)}
 
     @cached_property
     def sequences(self) -> Sequence[str]:
@@ -105,11 +112,23 @@ class Short:
         return self.problems.at(source.parameters).draw(source)
 
     def setup(self, source: Source, problem: Problem) -> Drawn:
-        parameters = {name: source.parameters.get(name) or float(one.draw(source)) for name, one in self.ranges.items()}
+        parameters: dict[str, Any] = {
+            k: source.parameters[k] if k in source.parameters else float(r.draw(source)) for k, r in self.ranges.items()
+        }
         vectors = {name: planting.points(source, problem, inside=name == "x") for name in self.points}
-        drawn = Instance(problem, {"L": source.constant or float(problem.lipschitz), **parameters}, vectors)
+        vectors = {name: points[: self._most_rows] for name, points in vectors.items()}
+        parameters = {"L": source.constant or float(problem.lipschitz), **parameters}
+        if "error" in self.problems.used:
+            lengths = source.log_uniform(0.01, 100, _ERRORS, 1)
+            parameters[ERRORS] = lengths * source.directions(_ERRORS, len(problem.solution))
+        drawn = Instance(problem, parameters, vectors)
         rows = self._admitted(Samples.at_states(drawn, None)) if self.given and not self.dynamics else []
         return drawn.parameters, {name: points[rows] for name, points in vectors.items()} if rows else vectors
+
+    @property
+    def _most_rows(self) -> int | None:
+        """The oracles of a sum take one state at a time, and a minimiser is a quadratic program."""
+        return 3 if "minimiser" in self.problems.used else 8 if isinstance(self.problems, Sum) else None
 
     @np.errstate(all="ignore")
     def _admitted(self, s: Samples) -> list[int]:
@@ -123,13 +142,44 @@ class Short:
 
     def _viewed(self, s: Samples) -> Samples:
         vectors = {name: one[0] if name in self.sequences else one for name, one in s.vectors.items()}
-        return replace(
-            s, vectors=vectors, constants=self.constants(s.instance.parameters), offered=self.problems.offered
+        constants = self.constants(s.instance.parameters)
+        problems, parameters = constants.pop(OFFERING)
+
+        def offering(s: Samples) -> Offers:
+            return Offers(problems, BoundedOracles(s.problem, problems.name, parameters, s=s), parameters)
+
+        return replace(s, vectors=vectors, constants=constants, offered=problems.offered, _offering=offering)
+
+    def stated(self, s: Samples) -> list[Inequality]:
+        """Returns the hypotheses of `s.assume`, and then what the statement yields, each with error bounds."""
+
+        def statement(s: Samples) -> Inequalities:
+            try:
+                found = list(located(self.statement, s))
+            except TypeError as error:
+                raise with_remedy(error, self.ranges) from None
+            return iter([*s._offers.assumed, *found])
+
+        return list(
+            between_numbers(statement(self._viewed(s)) if self.dynamics else perturbed(statement, self._viewed(s)))
         )
 
     def __call__(self, s: Samples) -> Inequalities:
-        s, statement = self._viewed(s), partial(located, self.statement)
-        return between_numbers(statement(s) if self.dynamics else perturbed(statement, s))
+        stated, is_met = self.stated(s), np.ones((1, 1), dtype=bool)
+        for one in (one for one in stated if one.role == "hypothesis"):
+            is_met = is_met & meets(one)
+            if not (is_met.all() if self.dynamics else is_met.any()):
+                raise UnmetError(one.label)
+        for one in (one for one in stated if one.role != "hypothesis"):
+            one = one if is_met.all() else replace(one, where=np.asarray(one.where) & is_met)
+            yield self._with_its_worst(one, s) if one.role == "worst" else one
+
+    def _with_its_worst(self, one: Inequality, s: Samples) -> Inequality:
+        """Returns the inequality that no real run exceeds the worst case, to the solver's accuracy."""
+        parameters = {name: float(s.instance.parameters[name]) for name in ("L", *self.ranges)}
+        bound = self.worst(parameters).get(one.label)
+        factor = Approx(0.0, np.inf) if bound is None else Approx(bound, SOLVED * max(abs(bound), 0.01))
+        return replace(one, rhs=Approx._of(approx(one.rhs).value, approx(one.rhs).error) * factor)
 
     def horizon(self, s: Samples) -> Quantity:
         assert self.dynamics
@@ -138,7 +188,9 @@ class Short:
     @property
     def hypotheses(self) -> list[Condition]:
         def in_range(name: str) -> Condition:
-            return Condition(self.ranges[name].text(name), lambda s: self.ranges[name].holds(getattr(s, name)))
+            return Condition(
+                self.ranges[name].text(name), lambda s: self.ranges[name].holds(s.instance.parameters[name])
+            )
 
         return [self.problems.hypothesis, *map(in_range, self.ranges), *self._hypotheses]
 
@@ -163,109 +215,3 @@ class Short:
             return result
 
         return [replace(condition, test=partial(test, condition)) for condition in self.given]
-
-
-def claim(
-    problems: ProblemClass,
-    method: Flow | Iteration | None = None,
-    /,
-    *,
-    points: Sequence[str] = (),
-    hypotheses: Sequence[Condition] = (),
-    source: str = "",
-    false: bool = False,
-    potential: Callable[[Samples], Number] | None = None,
-    **parameters: float | Sequence[float] | Between,
-) -> Callable[[Statement], Claim]:
-    """Makes a claim of a function that yields inequalities. Its name is the id, and its docstring the statement.
-
-    With a `method`, they are asserted along its trajectories. `points` names further points beside `s.x`. A claim
-    that is marked `false` is expected to be refuted. `potential`, a function of `s`, is a hint for its proof.
-    """
-    if potential is not None and not callable(potential):  # a parameter may have this name
-        potential, parameters = None, {**parameters, "potential": potential}
-    false = str(parameters.pop("kind")) == "control" if isinstance(parameters.get("kind"), str) else false
-    if not isinstance(problems, ProblemClass):
-        example = f"{problems.__name__}()" if inspect.isclass(problems) else "SmoothConvex()"
-        raise InputError(f"claim takes a class of problems first, as in @lc.claim(lc.{example})")
-    if not isinstance(method, Flow | Iteration | None):
-        raise InputError("claim takes a Flow or an Iteration second, or nothing; parameters go by keyword")
-    if potential and not method:
-        raise InputError(
-            "a potential needs a Flow or an Iteration, as in lc.claim(problems, lc.Iteration(step, until=50))"
-        )
-    if twice := problems.ranges.keys() & parameters.keys():
-        raise InputError(f"{min(twice)} has a range in the class already: choose another name")
-    names = ["x", *(points.split() if isinstance(points, str) else points)]
-    for part, start in method.starts.items() if method else ():
-        if isinstance(start, str) and start not in names:
-            raise InputError(f'{part}={start!r}: a part starts at "x", or at a point that points= names')
-    words = [*names, *parameters, *(method.starts if method else ())]
-    for name in words:
-        if (
-            words.count(name) > 1
-            or name in ("L", "ell", *ORACLES)
-            or hasattr(Samples, name)
-            or name in Samples.__annotations__
-        ):
-            raise InputError(f"s.{name} has a meaning already: choose another name")
-    if method and method.clock in words:
-        meaning = "the step of an Iteration" if method.discrete else "the time of a Flow"
-        raise InputError(f"s.{method.clock} is {meaning}: choose another name")
-    ranges = {name: range_of(name, given) for name, given in {**problems.ranges, **parameters}.items()}
-
-    def build(statement: Statement) -> Claim:
-        name, code = statement.__name__, list[object]([statement, *(condition.test for condition in hypotheses)])
-        code += [method.function, method.until, potential, *method.starts.values()] if method else []
-        is_bounded = problems.on_set and {"linear_minimiser", "diameter"} & _names_in(code)
-        members = replace(problems, bounded=True) if is_bounded else problems
-        short = Short(members, ranges, names, statement, method, hypotheses, potential)
-        if "t" in words and "t" not in parameters and "t" not in short.sequences:
-            raise InputError("s.t can be the time, a parameter or a sequence of numbers, but not a vector: rename it")
-        experiment = Experiment(
-            name,
-            method.method(name, ["L", *ranges], short.constants, lambda: short.sequences) if method else None,
-            short.draw,
-            short.setup,
-            short.horizon if method else None,
-            about=f"Members of a class: {members.hypothesis.text}.",
-            takes=problems.takes,
-        )
-        made = Claim(
-            name,
-            " ".join((statement.__doc__ or name).split()),
-            [experiment],
-            kind="control" if false else "theorem",
-            source=source,
-            hypotheses=short.hypotheses,
-            at_states=None if method else short,
-            along=short if method else None,
-        )
-        vars(made)["pytestmark"] = getattr(statement, "pytestmark", [])
-        return made
-
-    return build
-
-
-def _names_in(functions: Sequence[object]) -> set[str]:
-    """Returns the names that these functions use, and those of the user's helpers that they call in turn."""
-    names, seen, queue = set[str](), set[FunctionType](), list(functions)
-    while queue:
-        function = queue.pop()
-        if not isinstance(function, FunctionType) or function in seen or "-packages" in function.__code__.co_filename:
-            continue
-        seen.add(function)
-        names.update(own := _names(function.__code__))
-        found = [function.__globals__.get(name) for name in own]
-        for cell in function.__closure__ or ():
-            with suppress(ValueError):  # it is not bound yet
-                found.append(cell.cell_contents)
-        queue += found + [vars(one).get(name) for one in found if isinstance(one, ModuleType | type) for name in own]
-    return names
-
-
-def _names(code: CodeType) -> list[str]:
-    return [
-        *code.co_names,
-        *(name for inner in code.co_consts if isinstance(inner, CodeType) for name in _names(inner)),
-    ]

@@ -11,3 +11,11 @@ class SolverError(RuntimeError):
 
 class EmptySetError(SolverError):
     """There is nothing to project on."""
+
+
+class UnmetError(ValueError):
+    """An instance breaks a hypothesis that shows only when the statement runs. The message is that hypothesis."""
+
+
+class NoSolutionError(UnmetError):
+    """An oracle has no answer on this problem, as where a minimum is not attained."""

@@ -14,6 +14,9 @@ ROUNDING = 1024 * EPSILON
 PRECISE = 1e-40
 """This is that relative error in the arithmetic of 50 digits, which confirms a witness where fractions cannot."""
 
+SOLVED = 1e-5
+"""This is the relative error of a worst case that a semidefinite program gives, where real runs are held against it."""
+
 RTOL, ATOL = 1e-10, 1e-12
 """These are the relative and the absolute tolerance of each step of the integrator."""
 

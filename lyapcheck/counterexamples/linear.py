@@ -11,6 +11,7 @@ import numpy as np
 from generators.numerics.errors import SolverError
 from generators.problem import Instance
 from lyapcheck.sampling.trial import Run, Trial, parts
+from theorems.classes.sum import Sum
 from theorems.language.claim import Claim, Experiment
 from theorems.short import Short
 
@@ -19,7 +20,7 @@ _GRID = 17  # in each of two rounds, the second between the neighbours of the fi
 
 def linear_runs(claim: Claim, experiment: Experiment, parameters: Mapping[str, Any]) -> list[Run]:
     """Returns runs of a claim in the short form on the edge of its class's linear members, the worst first."""
-    if not isinstance(short := claim.at_states or claim.along, Short):
+    if not isinstance(short := claim.at_states or claim.along, Short) or isinstance(short.problems, Sum):
         return []
     problems, fractions, runs = short.problems.at(parameters), np.linspace(0, 1, _GRID), dict[float, Run]()
     for _ in range(2):

@@ -24,6 +24,8 @@ _ATTEMPTS = {"states": 2500, "trajectory": 150}
 _ROWS = {
     "Hull": ("slopes", "costs"),
     "Facets": ("slopes", "costs"),
+    "ConvexMember": ("slopes", "costs"),
+    "FieldMember": ("anchors", "matrices"),
     "Pieces": ("rows", "breaks"),
     "Polytope": ("corners",),
 }

@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from generators.numerics.errors import SolverError
-from generators.numerics.precise import Array
 from generators.problem import Instance
 from lyapcheck.counterexamples.linear import linear_runs
+from lyapcheck.counterexamples.realisation import realised
+from lyapcheck.counterexamples.supposed import met
 from lyapcheck.counterexamples.witness import Witness
 from lyapcheck.sampling.trial import Run, Trial
-from lyapcheck.sdp.batches import wide
 from lyapcheck.sdp.linear import Forms, Solution
 from lyapcheck.sdp.posed import Posed
 from lyapcheck.sdp.program import ACCURACY, BOX, Program
@@ -64,8 +64,15 @@ class Worst:
         return self.program.posed.trace
 
     @property
+    def label(self) -> str:
+        goal = self.program.goal.traced
+        return goal.worst or goal.label if goal else ""
+
+    @property
     def holds(self) -> bool | None:
-        """In floating point, over the class. None if the solver is not sure."""
+        """In floating point, over the class. None if the solver is not sure. A `worst` asserts nothing."""
+        if self.program.goal.is_worst:
+            return True
         if not len(self.program.vectors) or not self.program.excess().sizes[0]:
             return not self.program.excess().sizes[0] or None
         if (ratio := self.program.ratio) and (self.program.goal.has_square_rhs or ratio.value > 1 + ACCURACY):
@@ -76,17 +83,17 @@ class Worst:
     @property
     def doubt(self) -> str | None:
         """Why a search must still look for a violation, if no real run has shown one."""
-        if self.holds and self.traced.setting.problems.is_interpolable:
+        if self.holds and (self.traced.is_interpolable or self.program.goal.is_worst):
             return None
         return "the solver was not sure" if self.holds is None else "its worst case may be no real problem"
 
     def runs(self) -> Iterator[Run]:
         """Until one attains the worst ratio. Where the inequality fails, those in fewer dimensions come first."""
-        is_refuted = False
+        is_settled = self.holds and not self.program.goal.is_worst
         for run in self._own_runs():
             yield run
-            is_refuted |= run.violated
-        if not (self.holds or is_refuted or self.traced.setting.problems.is_interpolable):
+            is_settled = is_settled or run.violated or self.is_attained(run)
+        if not (is_settled or self.traced.setting.problems.is_interpolable):
             yield from self._runs_on_subclasses()
 
     def _runs_on_subclasses(self) -> Iterator[Run]:
@@ -102,7 +109,7 @@ class Worst:
 
     def _own_runs(self) -> Iterator[Run]:
         worst, holds = self.program.worst, self.holds
-        is_rough = holds is False or not self.traced.setting.problems.is_interpolable
+        is_rough = holds is False or not self.traced.is_interpolable
         for solution in self._solutions() if len(self.program.vectors) else ():
             for run in self.runs_of(solution, is_rough=is_rough):
                 yield run
@@ -111,29 +118,33 @@ class Worst:
 
     def runs_of(self, solution: Solution, *, is_rough: bool) -> Iterator[Run]:
         """`is_rough` first tries it on its few longest axes. A member is in its class whatever its numbers are."""
-        gram, numbers = self.program.whole(solution)
-        values, axes = np.linalg.eigh(gram)
-        kept = np.flatnonzero(values >= 1e-11 * values[-1])[::-1]
-        coordinates = axes[:, kept] * np.sqrt(values[kept]) * np.where(axes[:, kept].sum(axis=0) < 0, -1, 1)
-        ranks = [rank for rank in (1, 2, 3, 4, 6) if rank < len(kept) and is_rough]
-        return filter(None, (self._run(coordinates[:, :rank], numbers) for rank in (*ranks, None)))
+        found = (self._run(instance) for instance in realised(self.program, solution, is_rough=is_rough))
+        return filter(None, found)
 
     def is_attained(self, run: Run) -> bool:
-        worst = self.program.worst
-        return worst is not None and (self.attained(run) or 0) >= worst * (1 - _CLOSE) and (self.holds or run.violated)
+        worst, attained = self.program.worst, self.attained(run)
+        if worst is None or attained is None:
+            return False
+        return bool(attained >= worst - _CLOSE * abs(worst) - _NO_GAP and (self.holds or run.violated))
 
     def attained(self, run: Run) -> float | None:
         """The ratio of the sides in a real run."""
-        label = self.program.goal.traced.label if self.program.goal.traced else ""
-        found = [f for f in run.findings if label.startswith(f.label) and float(f.rhs) > 100 * f.error]
-        return max((float(f.lhs) / float(f.rhs) for f in found), default=None)
+        found = [f for f in run.findings if self.label.startswith(f.label)]
+        if self.program.goal.is_worst:
+            return max((f.ratio for f in found if f.ratio is not None and f.label == self.label), default=None)
+        return max((float(f.lhs) / float(f.rhs) for f in found if float(f.rhs) > 100 * f.error), default=None)
 
     def _solutions(self) -> Iterator[Solution]:
         program, ratio = self.program, self.program.ratio
-        if ratio and ratio.value > ACCURACY and (self.holds or ratio.value > 1):
+        is_exact = bool(ratio and program.goal.is_worst and ratio.value <= ACCURACY)
+        if ratio and (is_exact or (ratio.value > ACCURACY and (self.holds or ratio.value > 1))):
             slack = min(_CLOSE / 4, abs(1 - 1 / ratio.value) / 4 if not self.holds else 1)
-            size, best = float(program.rhs.sizes[0]), ratio
-            bounded, limits = 1 / size * Forms.joined(program.rhs, -1.0 * program.lhs), [1, (slack - 1) * ratio.value]
+            size, best, least = (
+                float(program.rhs.sizes[0]),
+                ratio,
+                ratio.value - slack * abs(ratio.value) - is_exact * _NO_GAP / 2,
+            )
+            bounded, limits = 1 / size * Forms.joined(program.rhs, -1.0 * program.lhs), [1, -least]
         else:
             best = program.gap
             bounded, limits = Forms.joined(program.trace, -1.0 * program.excess()), [1, -0.9 * best.value]
@@ -143,29 +154,29 @@ class Worst:
             yield best
         # The least trace, and then the least under weights that favour the directions in use, has few dimensions.
         weights = np.eye(len(program.vectors))
-        for _ in range(1 if self.holds and self.traced.setting.problems.is_interpolable else 3):
+        for _ in range(1 if self.holds and self.traced.is_interpolable else 3):
             aim = Forms.of_matrix(-weights / np.linalg.norm(weights), len(program.numbers))
-            best = program.greatest(aim, bounded, limits, 1e-7)
+            best = program.greatest(aim, bounded, limits, 1e-7, is_exact=is_exact)
             weights = np.linalg.inv(best.gram + np.trace(best.gram) / 100 * np.eye(len(weights)))
         yield best
         # An oracle that breaks ties its own way follows the worst case only if every fact holds strictly.
         program.activate_all()
         middle = program.greatest(0 * program.trace, program.trace, [np.trace(best.gram)], 1e-3)
+        yield program.greatest(
+            0 * program.trace,
+            Forms.joined(bounded, program.trace),
+            [*limits, 2 * np.trace(best.gram)],
+            1e-3,
+            is_exact=is_exact,
+        )
         for share in (_CLOSE / 10, 10 * _CLOSE):
             gram, numbers = (a + share * (b - a) for a, b in [(best.gram, middle.gram), (best.numbers, middle.numbers)])
             yield replace(best, gram=gram, numbers=numbers)
 
-    def _run(self, coordinates: Array, numbers: Array) -> Run | None:
-        posed, setting = self.program.posed, self.traced.setting
+    def _run(self, instance: Instance) -> Run | None:
+        setting = self.traced.setting
         with suppress(SolverError, ArithmeticError, ValueError), np.errstate(all="ignore"):
-            vectors = {
-                name: wide(posed.value(v.text).parts, len(numbers)) @ coordinates
-                for name, v in self.traced.vectors.items()
-            }
-            vectors |= {"t": np.array([[setting.time]])} if setting.time else {}
-            points = posed.located(self.program.needed, coordinates, numbers)
-            problem = setting.problems.realise(points, coordinates[0], setting.L)
-            trial = Trial(self.experiment, Instance(problem, dict(setting.parameters), vectors))
+            trial = Trial(self.experiment, met(self.claim, instance) if self.traced.supposed else instance)
             part: Part = "trajectory" if setting.steps is not None or (setting.short and setting.method) else "states"
             return None if trial.unmet(self.claim) else Run(trial, part, trial.findings(self.claim, part))
         return None

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from generators.composed import Composed
 from generators.composite import Absolute, Composite, Facets
 from generators.convex_program.programs import ConvexProgram
 from generators.data import Encoded, decode, describe
@@ -55,7 +56,7 @@ def _names(letter: str, n: int) -> list[str]:
 
 def _problem(problem: AnyProblem, letters: Letters) -> list[str]:
     n, x, f, notes = len(problem.solution), letters.point, letters.objective, list[str]()
-    if n > _LARGEST:
+    if n > _LARGEST or isinstance(problem, Composed):
         raise NoFormulaError
     names = _names(x, n)
     if isinstance(problem, Operator):

@@ -176,7 +176,9 @@ def _checked(loaded: dict[str, Encoded], path: Path, claims: Sequence[Claim] | N
         return Checked(name, None, None, None, [], [*statement(proof), *unmatched], trusted(proof))
     if proof.get("for_all"):
         return Checked(name, None, proof["parameters"], Fraction(1), [], statement(proof), proof["assumes"])
-    return Checked(name, None, proof["parameters"], Fraction(proof["factors"][0]), written(proof), (), proof["assumes"])
+    factor = max(map(Fraction, proof.get("worst", {}).values()), default=None)
+    factor = Fraction(proof["factors"][0]) if factor is None else factor
+    return Checked(name, None, proof["parameters"], factor, written(proof), (), proof["assumes"])
 
 
 def _on_the_problem(job: Job, claim: Claim) -> Claim:

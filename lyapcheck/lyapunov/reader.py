@@ -176,6 +176,16 @@ class Reader(dict[str, Any]):
         return value
 
     def call(self, function: str, arguments: list[Ratio], texts: Sequence[str] = ()) -> Ratio:
+        if not self.tape.scope.functions.get(function, {}).get("linear"):
+            return self._called(function, arguments, texts)
+        (v,) = arguments  # a linear map is known by its values at the atoms
+        terms = (
+            Ratio(v.above.derivative(k), v.below) * self._called(function, [Ratio(RING.gen(k))], [self.texts[k]])
+            for k in sorted(v.variables & self.vectors)
+        )
+        return sum(terms, Ratio(0 * ONE))
+
+    def _called(self, function: str, arguments: list[Ratio], texts: Sequence[str]) -> Ratio:
         for known in self.calls:
             differences = ((a - b).above for a, b in zip(known.arguments, arguments, strict=True))
             if known.function == function and all(self.domain.reduced(one).is_zero() for one in differences):
@@ -216,9 +226,17 @@ class Reader(dict[str, Any]):
         supposed = (
             line["assume"] for line in self.tape.lines if "assume" in line and not self.is_coefficient(line["states"])
         )
-        names = [*invariants, *(name for name in supposed if names_in(self.stated[name]) & constants)]
+        starts = self.tape.scope.run.get("constants", self.tape.scope.names.keys()) & {
+            *self.tape.points,
+            *self.tape.linear,
+        }
+        read = (k for k in supposed if (used := names_in(self.stated[k])) & constants or not used & starts)
+        names = [*invariants, *read]
         facts = {Fact(name, None, self.degree(self.stated[name])): self.form(self.stated[name]) for name in names}
         points = self._points(facts)
+        for text in (text for point in points for text in point.fields.values() if self.tape.transposes):
+            self.form(text)
+        facts |= self._of_linear_maps()
         for line in self.tape.lines:
             if "axiom" in line and not set(line["at"].values()) & SORTS.keys():
                 facts |= self._between(line, [point for point in points if point.part == line["at"]["a"]])
@@ -256,6 +274,10 @@ class Reader(dict[str, Any]):
                     [line.get("states", ""), *line.get("fields", {}).values()]
                 ):
                     continue
+                if call.function in {*self.tape.transposes, *(one for one, _ in self.tape.transposes.values())}:
+                    continue
+                if line.get("oracle") in self.tape.selections and self._has_slope(call, line):
+                    continue
                 formulas = dict(zip(line["at"], call.texts, strict=True))
                 if "axiom" in line:
                     states = substituted(line["states"], formulas)
@@ -270,8 +292,31 @@ class Reader(dict[str, Any]):
                     points.append(Point(line["of"], fields, oracle=(line["oracle"], call.texts)))
         return points
 
+    def _has_slope(self, call: Call, line: Json) -> bool:
+        """Tells whether only a value is asked for, at a point that another of the part's oracles gave."""
+        others = {
+            one["oracle"] for one in self.tape.lines if "oracle" in one and one["of"] == line["of"] and one is not line
+        }
+        is_given = any(one.function in others and not one.value - call.arguments[0] for one in self.calls)
+        return is_given and self.tape.scope.functions[call.function]["gives"] == "number"
+
+    def _of_linear_maps(self) -> Iterator[tuple[Fact, Ratio]]:
+        """Yields the adjoint equations at the atoms, and the bound on the norm at them and at their differences."""
+        axioms = {line["axiom"]: line for line in self.tape.lines if "axiom" in line}
+        for name, (back, label) in self.tape.transposes.items():
+            at = {k: [call.texts[0] for call in self.calls if call.function == k] for k in (name, back)}
+            cited = [(label, [f"{sign}({u})", v]) for u in at[name] for v in at[back] for sign in ("", "-")]
+            for function, texts in at.items():
+                moving = [u for u in texts if not self.tape.is_constant(u) or not self.tape.clock]
+                pairs = (f"({u}) - ({v})" for u, v in itertools.combinations(moving, 2))
+                cited += [(f"the norm of {function}", [u]) for u in (*moving, *pairs)]
+            for axiom, texts in cited:
+                states = substituted(axioms[axiom]["states"], dict(zip(axioms[axiom]["at"], texts, strict=True)))
+                yield Fact(axiom, texts, self.degree(states)), self.form(states)
+
     def _at_solution(self, line: Json) -> tuple[str, str]:
-        return line["of"], self._key(self.tape.solution.text)
+        star = next(one for one in self.tape.lines if "point" in one and one.get("of") == line["of"])
+        return line["of"], self._key(star["fields"]["x"])
 
     def _key(self, text: str) -> str:
         return f"{(value := self.form(text)).above}/{value.below}"

@@ -241,7 +241,11 @@ def _terms(split: Split, level: int) -> list[str]:
     vectors += [text for k, text in reader.texts.items() if k in reader.vectors and text in constants]
     values: dict[tuple[str, ...], list[str]] = {(name,): [name] for name in sorted(tape.linear)}
     for index, call in enumerate(reader.calls):
-        if call.atom is None or tape.is_constant(text := reader.texts[call.atom]) or call.function in ("H", "min"):
+        if (
+            call.atom is None
+            or tape.is_constant(text := reader.texts[call.atom])
+            or call.function.partition("_")[0] in ("H", "min")
+        ):
             continue
         is_vector, is_at_state = call.atom in reader.vectors, call.texts[0] in parts and len(call.texts) == 1
         if level < (2 if not is_at_state else 0 if index < claimed and not is_vector else 1) or not _moves(split, text):

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from fractions import Fraction
 
+from lyapcheck.counterexamples import measures
 from lyapcheck.counterexamples.worst import Cleared, Worst, is_confirmed
 from lyapcheck.proving import document, replaying
 from lyapcheck.proving.written import written
@@ -56,10 +57,11 @@ def solved(
         if is_proved and trace.is_cut:
             raise UntraceableError(f"it has more than {FIRST_STEPS} steps")
         case["asserts"], posed = dict(trace.asserts), Posed(trace)
-        worsts = [Worst(claim, claim.experiments[0], Program(posed, goal)) for goal in (posed.goals)]
+        worsts = [Worst(claim, claim.experiments[0], Program(posed, goal)) for goal in posed.goals]
+        measures.remember(claim, setting.parameters, trace, [worst.program for worst in worsts])
         cleared = _measure(case, claim, trace, worsts)
         if not trace.is_cut:
-            blanks = [blank.why(worst.program) for worst in worsts if worst.program.worst is None]
+            blanks = [blank.why(worst.program) for worst in _shown(worsts) if worst.program.worst is None]
             no_ratio = blank.UNBOUNDED if blank.UNBOUNDED in blanks else next(iter(blanks), None)
             _prove(case, claim, posed, worsts)
     except UntraceableError as reason:
@@ -71,13 +73,24 @@ def solved(
     return case, cleared
 
 
+def _shown(worsts: list[Worst]) -> list[Worst]:
+    """Returns the goals that a case's figures are about: those of its first `worst`, or else all."""
+    first = next((worst.label for worst in worsts if worst.program.goal.is_worst), None)
+    return [worst for worst in worsts if first is None or (worst.program.goal.is_worst and worst.label == first)]
+
+
 def _measure(case: Case, claim: Claim, trace: Trace, worsts: list[Worst]) -> Cleared | None:
     runs: Iterable[tuple[Worst, Run]] = ((worst, run) for worst in worsts for run in worst.runs())
     if not trace.is_cut:  # or else there is no ratio, and the first violation says all
-        runs = list(runs)
-        if None not in (ratios := [worst.program.worst for worst in worsts]):
+        runs, shown = list(runs), _shown(worsts)
+        if None not in (ratios := [worst.program.worst for worst in shown]):
             case["worst"] = max(ratio or 0.0 for ratio in ratios)
-            case["attained"] = max(filter(None, (worst.attained(run) for worst, run in runs)), default=None)
+            attained = (worst.attained(run) for worst, run in runs if worst in shown)
+            case["attained"] = max((one for one in attained if one is not None), default=None)
+            is_attained = any(worst.program.worst == case["worst"] and worst.is_attained(run) for worst, run in runs)
+            case["upper_bound"] = not (trace.is_interpolable or is_attained)
+        case["values"] = measures.values([worst.program for worst in worsts])
+        case["claimed"] = measures.claimed(trace.goals) if case["values"] else 1.0
     case["violated"] = any(is_confirmed(claim, run) for _, run in runs if run.violated)
     case["reason"] = "it is false" if case["violated"] else trace.limit
     return Cleared.of(trace, worsts, [run for _, run in runs]) if claim.at_states and not trace.is_cut else None
@@ -85,17 +98,24 @@ def _measure(case: Case, claim: Claim, trace: Trace, worsts: list[Worst]) -> Cle
 
 def _prove(case: Case, claim: Claim, posed: Posed, worsts: list[Worst]) -> None:
     trace, proofs = posed.trace, [proof for worst in worsts for proof in rounding.proofs(worst.program)]
+    factors, measured = document.factors(posed, proofs), document.worst_factors(proofs)
     try:
-        if (factors := document.factors(posed, proofs)) and not (case["violated"] and 1 in factors):
+        if (factors or measured) and not (case["violated"] and 1 in factors):
             proofs += document.radicands(posed)
             guard.confirm(trace)
             with suppress(ValueError):  # a number is too long to write
                 found = document.about(claim, posed) | document.checked(posed, proofs)
                 case |= {"text": document.text(found), "written": written(found), "assumes": found["assumes"]}
-                case["proved_factor"] = _at_least(factors[0])
-                case["proved"] = 1 in factors and not (trace.limit or any(goal.is_strict for goal in trace.goals))
+                shown = [goal for worst in _shown(worsts) if (goal := worst.program.goal.traced)]
+                each = [measured.get(goal.label) if goal.worst else next(iter(factors), None) for goal in shown]
+                case["proved_factor"] = None if None in each else _at_least(max(one for one in each if one is not None))
+                case["proved"] = not (trace.limit or case["violated"]) and all(
+                    goal.label in measured if goal.worst else 1 in factors and not goal.is_strict
+                    for goal in trace.goals
+                )
     except UntraceableError as reason:
         case["worst"] = case["attained"] = None
+        case["values"] = dict.fromkeys(case.get("values", ()))
         case["reason"] = case["reason"] if case["violated"] else f"no proof is accepted, since {reason}"
     case["reason"] = case["reason"] or (None if case["proved"] else _shortfall(case, worsts))
 
@@ -105,6 +125,8 @@ def _at_least(factor: Fraction) -> float:
 
 
 def _shortfall(case: Case, worsts: list[Worst]) -> str:
+    if all(worst.program.goal.is_worst for worst in worsts):
+        return "no bound on it was proved"
     if any(worst.holds is False for worst in worsts):
         return "it does not follow from the class's inequalities, but their worst case gave no counterexample"
     if any(worst.holds is None for worst in worsts):

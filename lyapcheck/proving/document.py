@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
@@ -30,9 +30,15 @@ def _least(goal: Goal, proofs: Sequence[Multipliers], factor: Fraction) -> Multi
 
 def factors(posed: Posed, proofs: Sequence[Multipliers]) -> list[Fraction]:
     """Returns the least c for which every lhs ≤ c·rhs is proved, and then 1, if that is another such."""
-    tried = sorted({Fraction(1), *(proof.factor for proof in proofs)})
-    found = [c for c in tried if all(_least(goal, proofs, c) for goal in posed.trace.goals)]
+    bounds = [goal for goal in posed.trace.goals if not goal.worst]
+    tried = sorted({Fraction(1), *(proof.factor for proof in proofs if not proof.goal.is_worst)}) if bounds else []
+    found = [c for c in tried if all(_least(goal, proofs, c) for goal in bounds)]
     return [c for c in found if c in (found[0], 1)]
+
+
+def worst_factors(proofs: Sequence[Multipliers]) -> dict[str, Fraction]:
+    """Returns the c of value ≤ c·per, by the label of each goal of a `worst` that has a proof."""
+    return {one.goal.traced.label: one.factor for one in proofs if one.goal.traced and one.goal.is_worst}
 
 
 def radicands(posed: Posed) -> list[Multipliers]:
@@ -44,11 +50,14 @@ def radicands(posed: Posed) -> list[Multipliers]:
     return list(filter(None, proofs))
 
 
-def _goals(posed: Posed, wanted: Sequence[Fraction]) -> list[tuple[Goal, Fraction, Json]]:
+def _goals(
+    posed: Posed, wanted: Sequence[Fraction], worst: Mapping[str, Fraction]
+) -> list[tuple[Goal, Fraction, Json]]:
     """Returns the goals of the statement, each with its factor and its line."""
     found = []
     for goal, c in [
-        *((goal, c) for c in wanted for goal in posed.trace.goals),
+        *((goal, worst[goal.label]) for goal in posed.trace.goals if goal.worst and goal.label in worst),
+        *((goal, c) for c in wanted for goal in posed.trace.goals if not goal.worst),
         *((goal, Fraction(1)) for goal in posed.trace.radicands),
     ]:
         name = goal.label if c == 1 else f"{goal.label}, with the factor {c}"
@@ -59,11 +68,12 @@ def _goals(posed: Posed, wanted: Sequence[Fraction]) -> list[tuple[Goal, Fractio
 
 def checked(posed: Posed, proofs: Sequence[Multipliers]) -> Json:
     """Returns the statement with its proof, once the kernel has checked them."""
-    if not (wanted := factors(posed, proofs)):
+    wanted, worst = factors(posed, proofs), worst_factors(proofs)
+    if not (wanted or worst):
         raise RejectedError("it does not cover every inequality of the claim")
     tape = posed.trace.problem.tape
     with tape.template():  # no formula gets a name, so the tape stays as it is
-        goals = _goals(posed, wanted)
+        goals = _goals(posed, wanted, worst)
     lines = []
     for goal, c, line in goals:
         proof = _least(goal, proofs, c)
@@ -74,6 +84,7 @@ def checked(posed: Posed, proofs: Sequence[Multipliers]) -> Json:
         document := {
             "format": FORMAT,
             "factors": list(map(str, wanted)),
+            **({"worst": {label: str(c) for label, c in worst.items()}} if worst else {}),
             "assumes": list(tape.assumes),
             "statement": statement,
         }
@@ -89,7 +100,7 @@ def _term(posed: Posed, proof: Multipliers, factor: Fraction) -> Json:
     terms = []
     for weight, (label, pair) in sorted(proof.facts, key=lambda term: term[1]):
         points = (
-            [posed.calls(label)[k].name for k in pair[: len(posed.axioms[label]["at"])]]
+            [posed.calls(label, name)[k].name for name, k in zip(posed.axioms[label]["at"], pair, strict=False)]
             if label in posed.axioms
             else None
         )
@@ -128,16 +139,19 @@ def of(posed: Posed, document: Json) -> Json:
     """Returns a document that was read from a file, once it is found to prove this very statement."""
     check(document)
     wanted = [Fraction(text) for text in document["factors"] if isinstance(text, str) and "e" not in text.lower()]
+    worst = {label: Fraction(c) for label, c in document.get("worst", {}).items() if "e" not in c.lower()}
+    powers = {goal.label: goal.power for goal in posed.trace.goals if goal.worst}
     with (tape := posed.trace.problem.tape).template():
-        ours = [*tape.lines, *(line for *_, line in _goals(posed, wanted))]
+        ours = [*tape.lines, *(line for *_, line in _goals(posed, wanted, worst))]
     if (
-        min(wanted, default=-1) < 0
+        min([*wanted, *(c if powers[label] > 1 else 0 for label, c in worst.items())], default=-1) < 0
         or _meaning(document["statement"][:-1]) != _meaning(ours)
         or [*document["statement"][-1]] != ["proof"]
     ):
         raise RejectedError("it proves another statement than the claim's")
     check(document := document | {"statement": [*ours, document["statement"][-1]]})
-    return document | {"factors": list(map(str, wanted)), "assumes": list(tape.assumes)}
+    factors = {"factors": list(map(str, wanted)), "worst": {label: str(c) for label, c in worst.items()}}
+    return document | factors | {"assumes": list(tape.assumes)}
 
 
 def _meaning(lines: Json) -> object:

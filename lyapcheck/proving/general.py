@@ -81,6 +81,8 @@ def solved(claim: Claim, short: Short, listed: dict[str, float]) -> General | No
     except OutsideError:
         return None
     except UntraceableError as reason:
+        if str(reason).startswith(general.NOTHING) and "worst" in short.problems.used:
+            return None
         return result | {"reason": f"it cannot be traced for {scope(short)}, since {reason}"}
     except FailedError as fault:
         result["reason"], result["failure"] = _failed(fault, missing)

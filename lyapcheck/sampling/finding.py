@@ -11,7 +11,7 @@ import numpy as np
 from generators.numerics.batches import largest_entry
 from generators.numerics.errors import SolverError
 from generators.numerics.precise import Array, Precise, floats, like
-from generators.numerics.tolerance import CONVERGED, INFORMATIVE
+from generators.numerics.tolerance import CONVERGED, INFORMATIVE, SOLVED
 from theorems.language.approx import Approx, approx
 from theorems.language.inequality import Inequality, asserted
 from theorems.language.mistakes import UsageError
@@ -43,6 +43,8 @@ class Finding:
     is_limit: bool
     times: Array | None = None
     """These are the times of a trajectory's samples. An inequality that has fewer rows is about the last ones."""
+    ratio: float | None = None
+    """For a `worst`, this is the greatest value per its unit, where rounding leaves that known."""
 
     @property
     def curves(self) -> tuple[Array, Array] | None:
@@ -126,7 +128,14 @@ def judge(inequality: Inequality) -> Finding | None:
         sides=(lhs, rhs, where) if where.shape[1:] == (1,) else None,
         closeness=np.fmax.reduce(closeness.reshape(len(closeness), -1), axis=1),
         is_limit=inequality.is_limit,
+        ratio=_greatest_ratio(lhs, approx(inequality.scale), where) if inequality.role == "worst" else None,
     )
+
+
+def _greatest_ratio(value: Approx, per: Approx, where: Array) -> float | None:
+    ratio = value / per
+    is_known = where & (floats(per.value) > 0) & (ratio.error < SOLVED * np.maximum(ratio.size, 1))
+    return float(np.broadcast_to(floats(ratio.value), is_known.shape)[is_known].max()) if is_known.any() else None
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from generators.numerics.errors import SolverError
+from generators.numerics.errors import SolverError, UnmetError
 from generators.numerics.precise import Array
 from generators.numerics.tolerance import ROUNDING
 from generators.numerics.warm import warm
@@ -57,6 +57,8 @@ class Trial:
     moments: Sequence[float] = ()
     """A flow is checked at these times, besides the usual ones."""
     _met: dict[object, bool] = field(default_factory=dict, init=False)
+    _judgements: dict[Claim, Judgement] = field(default_factory=dict, init=False)
+    """These are kept of the claims that had to run before their hypotheses were known to hold."""
 
     @cached_property
     def process(self) -> Process | None:
@@ -111,10 +113,19 @@ class Trial:
     def unmet(self, claim: Claim) -> Condition | None:
         """Returns the first of the claim's hypotheses that this instance fails, if any."""
         planted = [] if self.instance.problem is self.subject.problem else [PLANTED]
-        return next((c for c in (*planted, *claim.hypotheses) if not self.meets(c)), None)
+        broken = next((c for c in (*planted, *claim.hypotheses) if not self.meets(c)), None)
+        if not broken and getattr(claim.at_states or claim.along, "may_be_unmet", False):
+            try:
+                with suppress(SolverError):  # it is met again, and reported, when the findings are read
+                    self._judgements[claim] = self.judged(claim, *parts(claim))
+            except UnmetError as error:
+                return Condition(str(error), lambda _: False)
+        return broken
 
     @warm()
     def judged(self, claim: Claim, part: Part) -> Judgement:
+        if claim in self._judgements:
+            return self._judgements[claim]
         if part == "states" or claim.along is None:
             return self._at_states(claim.at_states) if claim.at_states and part == "states" else Judgement([], [])
         if claim.subfamily is None or self.meets(claim.subfamily):
@@ -133,7 +144,7 @@ class Trial:
             return Judgement.of(statement(self.states))
         findings: list[Finding] = []
         for row in range(len(self.states.time.value)):
-            with suppress(BranchError):
+            with suppress(BranchError, UnmetError):
                 found = Judgement.of(statement(self.states.rows(slice(row, row + 1)))).findings
                 findings += [replace(finding, row=row) for finding in found]
         return Judgement(findings, [])

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from generators.numerics.precise import Array
+from lyapcheck.symbolic.tape import UNIT
 
 
 def wide(rows: Array, width: int) -> Array:
@@ -28,11 +29,11 @@ class _Linear:
     def __mul__(self, c: Any) -> Any:
         raise NotImplementedError
 
-    def __radd__(self, zero: Any) -> Any:
-        return self
+    def __radd__(self, other: Any) -> Any:
+        return self + other
 
-    def __rsub__(self, zero: Any) -> Any:
-        return -self
+    def __rsub__(self, other: Any) -> Any:
+        return -self + other
 
     def __rmul__(self, c: Any) -> Any:
         return self * c
@@ -74,9 +75,12 @@ class Numbers(_Linear):
     products: tuple[tuple[Array, Array], ...] = ()
 
     def __add__(self, other: Any) -> Numbers:
-        return (
-            Numbers(self.linear + other.linear, self.products + other.products) if isinstance(other, Numbers) else self
-        )
+        if isinstance(other, Numbers):
+            return Numbers(self.linear + other.linear, self.products + other.products)
+        if isinstance(other, Vectors) or not other:
+            return self
+        unit = np.eye(1, self.linear.shape[1], UNIT, dtype=int).astype(self.linear.dtype)
+        return Numbers(self.linear, (*self.products, (_like(other, unit) * unit, unit)))
 
     def __mul__(self, c: Any) -> Numbers:
         c = _like(c, self.linear)

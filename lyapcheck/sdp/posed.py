@@ -15,8 +15,9 @@ from lyapcheck.kernel.expressions import evaluate, sides
 from lyapcheck.sdp.batches import Arithmetic, Numbers, Vectors, wide
 from lyapcheck.symbolic import tracer
 from lyapcheck.symbolic.parts import Call
+from lyapcheck.symbolic.tape import UNIT
 from lyapcheck.symbolic.tracer import Setting, Trace, traced
-from theorems.classes.base import Point
+from theorems.classes.part import Point
 
 Pair = tuple[int, int]
 
@@ -32,6 +33,10 @@ class Goal:
     @property
     def power(self) -> int:
         return self.traced.power if self.traced else 1
+
+    @property
+    def is_worst(self) -> bool:
+        return bool(self.traced and self.traced.worst)
 
     @property
     def has_square_rhs(self) -> bool:
@@ -63,6 +68,10 @@ class Posed:
         self.axioms = {line["axiom"]: line for line in tape.lines if "axiom" in line and line["at"]}
         self._indices = {name: k for k, one in enumerate(self.unknowns) for name in (one.vector, one.number) if name}
         self._defined = set[str]()
+        self.equations = {
+            k for line in tape.lines for k in [next(iter(line.values()))] if "==" in line.get("states", "")
+        }
+        """The labels of the axioms and the hypotheses that are equations."""
         for line in tape.lines:
             self._read(line)
         self.goals = list(map(self.goal, trace.goals))
@@ -104,39 +113,41 @@ class Posed:
     def goal(self, goal: tracer.Goal) -> Goal:
         return Goal(self._zero + self.value(goal.lhs.text), self._zero + self.value(goal.rhs.text), goal)
 
-    def calls(self, label: str) -> list[Call]:
-        """Returns the points that an axiom is about."""
-        return self.trace.problem.parts[self.axioms[label]["at"]["a"]].calls
+    def calls(self, label: str, variable: str = "a") -> list[Call]:
+        """Returns the points that an axiom's variable stands for."""
+        at = self.axioms[label]["at"]
+        return self.trace.problem.parts[at.get(variable, at["a"])].calls  # type: ignore[no-any-return]
 
     @cached_property
     def _points(self) -> dict[str, dict[str, Any]]:
         """For each part, batches of its points' fields. A field that a point lacks is 0 there."""
 
-        def batch(formulas: Sequence[Any], zero: Any) -> list[Any]:
-            return [zero if one is None else zero + self.value(one.text) for one in formulas]
+        def batch(calls: Sequence[Call], key: str) -> Any:
+            values = (self.value(call.fields[key].text) if key in call.fields else 0 for call in calls)
+            if key == "f":
+                return Numbers(np.vstack([(self._zero + one).linear for one in values]))
+            return Vectors(np.vstack([getattr(one, "parts", self._zero.linear) for one in values]))
 
         found = {}
-        for name, part in self.trace.problem.parts.items():
-            x, g = (batch([getattr(call, key) for call in part.calls], Vectors(self._zero.linear)) for key in "xg")
-            xs, gs = (Vectors(np.vstack([one.parts for one in rows])) for rows in (x, g))
-            heights = Numbers(np.vstack([one.linear for one in batch([call.f for call in part.calls], self._zero)]))
-            offsets = xs - xs.rows([0])
-            # Each value is a height above the tangent at x*, so its one product is that of the tangent.
-            found[name] = {"x": xs, "g": gs, "f": heights + gs.rows([0]) @ offsets if part.part.value else heights}
+        for name, part in ((name, part) for name, part in self.trace.problem.parts.items() if part.calls):
+            found[name] = own = {key: batch(part.calls, key) for key in dict.fromkeys([*"xgf", *part.calls[0].fields])}
+            if part.part.value:  # each value is a height above the tangent at x*, so its one product is the tangent's
+                own["f"] = own["f"] + own["g"].rows([0]) @ (own["x"] - own["x"].rows([0]))
         return found
 
     def needed(self, *numbers: Numbers) -> set[int]:
         """Returns the unknowns that they depend on. Any other point can be added to a worst case afterwards."""
         assumed = [fact for name, fact in self.given.items() if name not in self._defined]
-        needed = {0}.union(*(one.unknowns for one in (*numbers, *assumed)))
-        defining = [(max(fact.unknowns, default=0), fact.unknowns) for fact in self.given.values()]
-        for name, part in self.trace.problem.parts.items():
-            used = (self._points[name]["x"].parts != 0) | (self._points[name]["g"].parts != 0)
-            defining += [
-                (call.last, set(np.flatnonzero(row).tolist())) for call, row in zip(part.calls, used, strict=True)
-            ]
-        for index, unknowns in sorted(defining, key=lambda pair: -pair[0]):
-            needed |= unknowns if index in needed else set()
+        needed = {0, UNIT}.union(*(one.unknowns for one in (*numbers, *assumed)))
+        defining = [({max(fact.unknowns, default=0)}, fact.unknowns) for fact in self.given.values()]
+        for name, fields in self._points.items():
+            vectors = [one - one.rows([0]) if key == "x" else one for key, one in fields.items() if key != "f"]
+            used = np.any([one.parts != 0 for one in vectors], axis=0) | (fields["f"].linear != 0)
+            used[:, self.levels] = False
+            for call, row in zip(self.trace.problem.parts[name].calls, used, strict=True):
+                defining.append(({*call.own}, {*call.own, *np.flatnonzero(row).tolist()}))
+        while more := set[int]().union(*(unknowns for own, unknowns in defining if own & needed)) - needed:
+            needed |= more
         return needed
 
     def pairs(self, label: str, needed: Container[int]) -> list[Pair]:
@@ -144,43 +155,54 @@ class Posed:
         if label in self.given:
             index = list(self.given).index(label)
             return [(index, index)] if max(self.given[label].unknowns, default=0) in needed else []
-        line, calls = self.axioms[label], {k: call for k, call in enumerate(self.calls(label)) if call.last in needed}
+        line = self.axioms[label]
         a, b = (
-            [k for k, call in calls.items() if call.g is not None or f"{name}.g" not in line["states"]] for name in "ab"
+            [
+                k
+                for k, call in enumerate(self.calls(label, name))
+                if call.own.start in needed and (call.g is not None or f"{name}.g" not in line["states"])
+            ]
+            for name in "ab"
         )
-        return [(i, j) for i in a for j in (b if "b" in line["at"] else [0]) if i != j]
+        if "b" not in line["at"]:
+            return [(i, 0) for i in a]
+        return [(i, j) for i in a for j in b if i != j or label in self.equations]
 
     def facts(self, label: str, pairs: Sequence[Pair]) -> Numbers:
-        """Returns numbers that are at least 0, with a row for each pair."""
+        """Returns numbers that are at least 0, or are 0 for an equation, with a row for each pair."""
         if label in self.given:
             return self.given[label]
-        fields = self._points[self.axioms[label]["at"]["a"]]
-        rows = dict(zip("ab", map(list, zip(*pairs, strict=True)), strict=True))
-        slack = self._slack(
-            self.axioms[label]["states"], {k: {f: v.rows(r) for f, v in fields.items()} for k, r in rows.items()}
-        )
-        return slack + Numbers(np.zeros((len(pairs), 1), self._units.dtype))
+        line, rows = self.axioms[label], dict(zip("ab", map(list, zip(*pairs, strict=True)), strict=True))
+        points = {
+            name: {
+                key: one.rows(rows[name])
+                for key, one in self._points[part].items()
+                if f"{name}.{key}" in line["states"]
+            }
+            for name, part in line["at"].items()
+        }
+        return self._slack(line["states"], points) + Numbers(np.zeros((len(pairs), 1), self._units.dtype))
 
-    @property
+    @cached_property
     def levels(self) -> list[int]:
         """The indices of the parts' values at x*."""
-        return [
-            self._indices[part.calls[0].f.text]
-            for part in self.trace.problem.parts.values()
-            if part.calls[0].f is not None and part.part.value
-        ]
+        parts = self.trace.problem.parts.values()
+        return [self._indices[part.calls[0].f.text] for part in parts if part.calls and part.part.value]
 
     def located(self, needed: Container[int], coordinates: Array, numbers: Array) -> dict[str, Point]:
         """Returns each part's points in a worst case, given coordinates and a number for each of the first unknowns."""
         n, gram, found = len(numbers), coordinates @ coordinates.T, {}
         for name, part in self.trace.problem.parts.items():
-            x, g, f = self._points[name].values()
+            if not part.calls:
+                found[name] = Point(0 * coordinates[:1], 0 * coordinates[:1], np.zeros(1))
+                continue
+            x, g, f = (self._points[name][key] for key in "xgf")
             x, f = x - x.rows([0]), f - f.rows([0])
             for key, has_slope in [(name, True), (f"{name}'s values", False)]:
                 rows = [
                     k
                     for k, c in enumerate(part.calls)
-                    if c.last in needed and (c.g is not None or c.f is None) == has_slope
+                    if c.own.start in needed and (c.g is not None or c.f is None) == has_slope
                 ]
                 found[key] = Point(
                     wide(x.parts[rows], n) @ coordinates,

@@ -13,6 +13,7 @@ from lyapcheck.sdp.batches import Numbers, wide
 from lyapcheck.sdp.linear import Face, Forms, Solution
 from lyapcheck.sdp.posed import Fact, Goal, Posed
 from lyapcheck.sdp.solver import greatest
+from lyapcheck.symbolic.tape import UNIT
 
 ACCURACY = 1e-6
 """A worst ratio is given only if its error is below this share of it, or of 1/100."""
@@ -38,12 +39,16 @@ class Program:
         root = rng.normal(size=(n, n))
         root = root if self._substitution is None else self._substitution @ root
         probe = self._slacks(root @ root.T / n, rng.normal(size=n))
-        distinct = np.unique(probe.round(11), return_index=True)[1]
+        self.is_equation = np.array([fact.label in posed.equations for fact in self.facts], dtype=bool)
+        keys = np.where(self.is_equation, np.abs(probe), probe).round(11)
+        distinct = np.unique(keys + 1j * self.is_equation, return_index=True)[1]
         self._is_open = np.isin(np.arange(len(probe)), distinct) & (np.abs(probe) > _NEGLIGIBLE)
-        opposite = {value: k for k, value in enumerate(-probe.round(11)) if self._is_open[k]}
-        self._opposites = {k: opposite[value] for k, value in enumerate(probe.round(11)) if value in opposite}
-        is_near = np.array([fact.is_near for fact in self.facts], dtype=bool)
-        self.active = np.flatnonzero(self._is_open & (is_near | (self._is_open.sum() <= _ALL_AT_ONCE)))
+        indices = {keys[k]: k for k in np.flatnonzero(self._is_open & ~self.is_equation).tolist()}
+        self.opposites = {k: indices[-key] for key, k in indices.items() if k < indices.get(-key, -1)}
+        """Two opposite facts leave no interior. So the first is an equation, and this gives the second."""
+        self.is_equation[list(self.opposites)], self._is_open[list(self.opposites.values())] = True, False
+        is_first = self.is_equation | np.array([fact.is_near for fact in self.facts], dtype=bool)
+        self.active = np.flatnonzero(self._is_open & (is_first | (self._is_open.sum() <= _ALL_AT_ONCE)))
         sides = Forms.joined(self._whole(goal.lhs), self._whole(goal.rhs))
         used = Forms.joined(*(1 / float(sides.sizes[k] or 1) * sides[k : k + 1] for k in (0, 1)), self._chosen())
         self.vectors = np.flatnonzero(np.abs(used.matrices).max(axis=(0, 1)) > _NEGLIGIBLE)
@@ -62,15 +67,18 @@ class Program:
 
     @property
     def _vanishing(self) -> list[Array]:
-        """The vectors v of the hypotheses |v|² ≤ 0."""
-        given = [fact for fact in self.posed.given.values() if not fact.linear.any()]
-        products = [[(a, b) for a, b in fact.products if a.any() and b.any()] for fact in given]
-        pairs = [(wide(a, self.unknowns), wide(b, self.unknowns)) for one in products if len(one) == 1 for a, b in one]
-        return [b for a, b in pairs if np.allclose(a / np.linalg.norm(a), -b / np.linalg.norm(b))]
+        """The vectors v of the hypotheses |v|² + … ≤ 0."""
+        found = []
+        for fact in (fact for fact in self.posed.given.values() if not fact.linear.any()):
+            pairs = [(wide(a, self.unknowns), wide(b, self.unknowns)) for a, b in fact.products if a.any() and b.any()]
+            if all(np.allclose(a / np.linalg.norm(a), -b / np.linalg.norm(b)) for a, b in pairs):
+                found += [b for _, b in pairs]
+        return found
 
     def slacks(self, gram: Array, numbers: Array) -> Array:
         """Returns the value of every fact that says anything, active or not."""
-        return np.asarray(self._slacks(*self.whole(Solution(gram, numbers, np.zeros(0), 0, 0)))[self._is_open])
+        slacks = self._slacks(*self.whole(Solution(gram, numbers, np.zeros(0), 0, 0)))
+        return np.asarray(np.where(self.is_equation, -np.abs(slacks), slacks)[self._is_open])
 
     def _slacks(self, gram: Array, numbers: Array) -> Array:
         return np.concatenate([np.zeros(0), *(batch.at(gram, numbers) for batch in self._batches)])
@@ -131,18 +139,22 @@ class Program:
         self.active = np.flatnonzero(self._is_open)
 
     def greatest(
-        self, aim: Forms, bounded: Forms, limits: list[float], accuracy: float = 1e-9, face: Face | None = None
+        self,
+        aim: Forms,
+        bounded: Forms,
+        limits: list[float],
+        accuracy: float = 1e-9,
+        face: Face | None = None,
+        *,
+        is_exact: bool = False,
     ) -> Solution:
-        """Over the class."""
+        """Maximises over the class. With `is_exact`, the first of `bounded` must equal its limit."""
         face = face or Face.of_axes(len(self.vectors), np.arange(0))
         while True:
-            # Two opposite facts leave no interior, so they go to the solver as one equation.
-            twins: Array = np.array([self._opposites.get(int(k), -1) for k in self.active], dtype=np.intp)
-            known, is_paired = -1.0 * self.known, np.isin(twins, self.active)
-            equations = known[is_paired & (twins > self.active)]
-            forms = face.of(Forms.joined(aim, equations, bounded, known[~is_paired]))
-            limited = np.concatenate([np.zeros(len(equations.rows)), limits, np.zeros((~is_paired).sum())])
-            solution = face.lifted(greatest(forms[:1], forms[1:], limited, accuracy, len(equations.rows)))
+            known, is_equation = -1.0 * self.known, self.is_equation[self.active]
+            forms = face.of(Forms.joined(aim, known[is_equation], bounded, known[~is_equation]))
+            limited = np.concatenate([np.zeros(is_equation.sum()), limits, np.zeros((~is_equation).sum())])
+            solution = face.lifted(greatest(forms[:1], forms[1:], limited, accuracy, is_equation.sum() + is_exact))
             slacks = np.where(self._is_open, self._slacks(*self.whole(solution)), 0)
             noise = max(-slacks[self.active].min(initial=0), accuracy * abs(solution.value) / (aim.sizes[0] or 1))
             slacks[self.active] = 0
@@ -151,15 +163,28 @@ class Program:
                 return solution
             self.active = np.union1d(self.active, violated)
 
+    @property
+    def has_constants(self) -> bool:
+        """Tells whether a fact or the left side has a constant term."""
+        forms = Forms.joined(self.lhs, self.known)
+        return bool(forms.matrices[:, self.vectors == UNIT].any())
+
     @cached_property
     def ratio(self) -> Solution | None:
-        """The greatest lhs/rhs, unless that has no bound or no meaning, or the solver is not sure of it."""
+        """The greatest lhs/rhs, unless that has no bound or no meaning, or the solver is not sure of it.
+
+        That of a bound is at least 0, and that of a `worst` may be negative.
+        """
         if not ((size := float(self.rhs.sizes[0])) and len(self.vectors)) or self.has_levels:
             return None
+        if self.goal.rhs.unknowns == {UNIT} and not self.has_constants:  # any multiple of a run is one too
+            return self._of_a_cone()
         lhs, rhs = 1 / size * self.lhs, 1 / size * self.rhs
         for face in self._faces(lhs, rhs):
             found = self.greatest(lhs, rhs, [1], face=face)
-            if found.error <= ACCURACY * max(found.value, 0.01):
+            if self.goal.is_worst and self.goal.power == 1 and found.value <= 10 * max(found.error, 1e-9):
+                found = self.greatest(lhs, rhs, [1], face=face, is_exact=True)
+            if found.error <= ACCURACY * max(abs(found.value), 0.01):
                 return found
             if found.error > 1000 * ACCURACY * max(found.value, 1) or found.value > 1 / ACCURACY:
                 break
@@ -170,6 +195,13 @@ class Program:
             return None
         gram, numbers = reduced.whole(reduced.ratio)
         return replace(reduced.ratio, gram=gram[self.vectors[:, None], self.vectors], numbers=numbers[self.numbers])
+
+    def _of_a_cone(self) -> Solution | None:
+        """Returns the worst case of a side that scales with the run, per a constant. That is 0, or has no bound."""
+        zero = Program(self.posed, Goal(self.goal.lhs, 0 * self.goal.rhs))
+        if zero.excess().sizes[0] and not zero.gap.value + zero.gap.error < ACCURACY / 10:
+            return None
+        return Solution(np.diag(1.0 * (self.vectors == UNIT)), np.zeros(len(self.numbers)), np.zeros(0), 0.0, 0.0)
 
     def _faces(self, lhs: Forms, rhs: Forms) -> Iterator[Face]:
         """Some vectors can be infinitely long at no cost, such as ∇f(x*) on a set, and that stalls a solver.
@@ -188,7 +220,8 @@ class Program:
         """The same for the statement's own sides. The root of a ratio near 0 is too uncertain."""
         if not self.ratio or (self.goal.power > 1 and self.ratio.error > ACCURACY * self.ratio.value):
             return None
-        return float(max(self.ratio.value, 0) ** (1 / self.goal.power))
+        is_signed = self.goal.is_worst and self.goal.power == 1
+        return self.ratio.value if is_signed else float(max(self.ratio.value, 0) ** (1 / self.goal.power))
 
     def excess(self, factor: float = 1.0) -> Forms:
         """lhs − factor·rhs, at a size of 1."""

@@ -6,14 +6,14 @@ import itertools
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 
 import numpy as np
 
 from generators.numerics.precise import Array, floats
 from lyapcheck.kernel.algebra import RejectedError
-from lyapcheck.sdp.linear import Face, Forms
+from lyapcheck.sdp.linear import Face, Forms, Solution
 from lyapcheck.sdp.posed import Goal
 from lyapcheck.sdp.program import Program
 from lyapcheck.sdp.remainder import Combination, Form, Multipliers, completed, expanded, stated
@@ -32,10 +32,11 @@ def proofs(program: Program) -> list[Multipliers]:
     found, worst = [], program.worst
     if worst is not None:
         simple = [one for one in [Fraction(worst).limit_denominator(64)] if abs(one - worst) < 1e-7]
-        above = [Fraction(f"{max(worst, 1e-6) * (1 + 10.0**-k):.{k + 1}e}") for k in _SLACKS]
+        least = worst if program.goal.is_worst else max(worst, 1e-6)
+        above = [Fraction(f"{least + max(abs(least), 1e-6) * 10.0**-k:.{k + 1}e}") for k in _SLACKS]
         found += [next(filter(None, (proof(program, factor) for factor in simple + above)), None)]
     is_implied = found and found[0] and (found[0].factor == 1 or program.goal.has_square_rhs)
-    if not is_implied and program.gap.value < 1e-7:
+    if not (is_implied or program.goal.is_worst) and program.gap.value < 1e-7:
         found += [proof(program, ONE)]
     return list(filter(None, found))
 
@@ -47,7 +48,7 @@ def proof(program: Program, factor: Fraction) -> Multipliers | None:
     if not any(expanded((factor**goal.power, goal.rhs), (-1, goal.lhs)).values()):
         return Multipliers(goal, factor, [], [])
     everything = np.arange(len(program.active))
-    near = everything[[program.facts[k].is_near for k in program.active]]
+    near = everything[[program.facts[k].is_near or program.is_equation[k] for k in program.active]]
     for chosen in [near, everything][len(near) == len(everything) :]:
         with suppress(np.linalg.LinAlgError):
             ways = (find(program, float(factor) ** goal.power, chosen) for find in (_by_ratio, _by_faces))
@@ -70,7 +71,8 @@ class _Inner:
     def rounded(self, goal: Goal, factor: Fraction) -> Iterator[tuple[Multipliers, list[tuple[int, Combination]]]]:
         """To ever larger denominators. The largest multipliers are solved for, so that the equations hold exactly."""
         program, places = self.program, self.program.vectors.tolist()
-        facts = [program.facts[k] for k in program.active[self.chosen]]
+        indices = program.active[self.chosen].tolist()
+        facts = [program.facts[k] for k in indices]
         numbers = stated(program.posed.exact, facts)
         target = expanded((factor**goal.power, goal.rhs), (-1, goal.lhs))
         solved = _solved([self._equations(form) for form in [*(expanded((1, n)) for n in numbers), target]])
@@ -82,9 +84,16 @@ class _Inner:
                 weights[pivot] = -sum((c * weights[k] for k, c in row.items() if k != pivot), Fraction())
             matrix = (aim - np.tensordot(floats(weights[:-1]), known, 1))[np.ix_(self.face.rest, self.face.rest)]
             least = np.linalg.eigvalsh(matrix).min(initial=1)
-            if min(weights[:-1], default=0) < 0 or least < -1e-13 * np.abs(aim).max():
+            is_negative = any(w < 0 and not program.is_equation[k] for w, k in zip(weights, indices, strict=False))
+            if is_negative or least < -1e-13 * np.abs(aim).max():
                 continue
-            terms = [(weight, fact) for weight, fact in zip(weights, facts, strict=False) if weight]
+            terms = [
+                (-weight, program.facts[program.opposites[k]])
+                if weight < 0 and k in program.opposites
+                else (weight, fact)
+                for weight, fact, k in zip(weights, facts, indices, strict=False)
+                if weight
+            ]
             rest = [(-weight, number) for weight, number in zip(weights, numbers, strict=False)]
             if len(places) < 30 and denominator <= 1000:
                 exact = expanded((factor**goal.power, goal.rhs), (-1, goal.lhs), *rest)
@@ -120,15 +129,28 @@ class _Inner:
         return squares
 
 
+def _over(program: Program, chosen: Array, forms: Forms, accuracy: float) -> Solution:
+    """Maximises the first form, where the second is at most 1, and the others are the chosen facts negated."""
+    is_equation = np.append(False, program.is_equation[program.active[chosen]])
+    order = np.argsort(~is_equation, kind="stable")
+    found = greatest(forms[:1], forms[1:][order], 1.0 * (order == 0), accuracy, int(is_equation.sum()))
+    return replace(found, multipliers=found.multipliers[np.argsort(order)])
+
+
+def _by_size(program: Program, chosen: Array, multipliers: Array) -> Array:
+    """Returns the order in which multipliers are solved for: those of equations, and then the largest."""
+    return np.lexsort([-np.abs(multipliers), ~program.is_equation[program.active[chosen]]])
+
+
 def _by_ratio(program: Program, factor: float, chosen: Array) -> Iterator[_Inner]:
     """The ratio's own multipliers, once a little of every square is added to lhs. That suits a tiny rhs."""
     ratio, size, n = program.goal.has_square_rhs and program.ratio, float(program.rhs.sizes[0]), len(program.vectors)
     if ratio and factor > ratio.value + ratio.error and np.trace(ratio.gram) > 0:
         room, known = (factor - ratio.value) / np.trace(ratio.gram) / 4, program.known[chosen]
         aim, bounded = 1 / size * program.lhs + room * program.trace, Forms.joined(1 / size * program.rhs, -1.0 * known)
-        found = greatest(aim, bounded, np.append(1, np.zeros(len(chosen))), 1e-9)
+        found = _over(program, chosen, Forms.joined(aim, bounded), 1e-9)
         if found.multipliers[0] < factor and found.error < factor:
-            order = np.argsort(-found.multipliers[1:])
+            order = _by_size(program, chosen, found.multipliers[1:])
             yield _Inner(program, chosen[order], size * found.multipliers[1:][order], Face.of_axes(n, np.arange(0)))
 
 
@@ -143,12 +165,14 @@ def _by_faces(program: Program, factor: float, chosen: Array) -> Iterator[_Inner
         trace = np.eye(len(face.rest) + 1)
         shifted = forms[:1] + Forms.of_matrix(trace - np.diag(trace[-1]), forms.rows.shape[1])
         bounded = Forms.joined(Forms.of_matrix(trace, forms.rows.shape[1]), forms[1:])
-        found = greatest(shifted, bounded, np.append(1, np.zeros(len(chosen))), 1e-12)
+        found = _over(program, chosen, Forms.joined(shifted, bounded), 1e-12)
         room, multipliers = 1 - found.value, found.multipliers[1:] * size
         if room < -1e-7 or found.error > 1e-6:
             return
         if room > min(_ROOM + found.error, _ROOM / 1000 + 10 * found.error):
-            order = [k for k in np.argsort(-multipliers) if multipliers[k] * known.sizes[chosen[k]] > room * size / 1e3]
+            is_used = np.abs(multipliers) * known.sizes[chosen] > room * size / 1e3
+            is_used |= program.is_equation[program.active[chosen]]
+            order = [k for k in _by_size(program, chosen, multipliers) if is_used[k]]
             yield _Inner(program, chosen[order], multipliers[order], face)
         if room > _ROOM + found.error:
             return

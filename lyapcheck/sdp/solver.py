@@ -34,8 +34,22 @@ def greatest(aim: Forms, bounded: Forms, limits: Array, accuracy: float, equatio
         return Solution(0 * aim.matrices[0], unbounded / size, 0 * limits, 0.0, np.inf)
     aim = Forms(aim.matrices, aim.rows @ axes)
     scaled = Forms(bounded.matrices / sizes[:, None, None], rows @ axes)
-    found = _solved(_State(scaled, limits / sizes, aim, size, equations), accuracy)
-    return replace(found, numbers=axes @ found.numbers, multipliers=found.multipliers / sizes)
+    kept = np.concatenate([_independent(scaled[:equations], limits[:equations]), np.arange(equations, len(sizes))])
+    state = _State(scaled[kept], (limits / sizes)[kept], aim, size, equations + len(kept) - len(sizes))
+    found, multipliers = _solved(state, accuracy), np.zeros(len(sizes))
+    multipliers[kept] = found.multipliers
+    return replace(found, numbers=axes @ found.numbers, multipliers=multipliers / sizes)
+
+
+def _independent(equations: Forms, limits: Array) -> Array:
+    """Returns the indices of some equations that imply the others."""
+    if not len(limits):
+        return np.arange(0)
+    from scipy.linalg.lapack import dpstrf
+
+    flat = np.column_stack([equations.matrices.reshape(len(limits), -1), equations.rows, limits != 0])
+    _, pivots, rank, _ = dpstrf(flat @ flat.T, tol=1e-13)
+    return np.sort(pivots[:rank] - 1)
 
 
 def _solved(state: _State, accuracy: float) -> Solution:

@@ -4,18 +4,25 @@ from __future__ import annotations
 
 import math
 import operator
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
+from generators.composed import Inclusion
+from generators.members import SetMember
 from generators.numerics.precise import Array
 from generators.numerics.tolerance import ROUNDING
 from generators.problem import Problem
 from lyapcheck.symbolic.tracer import Setting
 from methods.flows.process import Process
 from theorems.language.dynamics import plain_samples
+from theorems.language.parts import Offers
+from theorems.language.real_oracles import ERRORS, PlainOracles
+
+_STEP = 1e-5  # of a difference, along a flow
 
 
 class Rows(np.ndarray):
@@ -84,6 +91,8 @@ class Arrays:
         self._names, self._parts = names, parts
 
     def __getattr__(self, name: str) -> Any:
+        if name not in self._names and name in (offers := self._names["_offers"]).names:
+            return offers.get(name)
         if name not in self._names:
             raise AttributeError(f"s has no {name}")
         return found.copy() if isinstance(found := self._names[name], np.ndarray) else found
@@ -100,15 +109,47 @@ class Arrays:
         return quantity.first if isinstance(quantity, Rows) else quantity
 
 
+@dataclass
+class _Repeating(PlainOracles):
+    """These give one answer to questions that agree to rounding, though a minimiser need not be unique."""
+
+    answers: list[tuple[object, Array, Any]] = field(default_factory=list)
+
+    def answer(self, asked: Inclusion) -> tuple[Array, dict[str, Array]]:
+        if asked.near is not None:
+            return super().answer(asked)
+        unit, zero = max(asked.weights.values()), 0 * self.problem.solution
+        tilt, start = (zero if one is None else one for one in (asked.tilt, asked.start))
+        is_set = all(isinstance(self.parts[name].member, SetMember) for name in asked.weights)
+        directions = [one / (np.linalg.norm(one) or 1) for one in (*asked.along, *[tilt] * is_set)]
+        weights = [asked.weights[name] / unit for name in sorted(asked.weights)]
+        numbers = np.concatenate([weights, start, *directions, *[tilt / unit] * (not is_set)])
+        kind = (sorted(asked.weights), len(numbers), asked.start is None)
+        for other, before, found in self.answers:
+            if other == kind and np.allclose(numbers, before, ROUNDING**0.75, ROUNDING):
+                return found  # type: ignore[no-any-return]
+        self.answers.append((kind, numbers, found := super().answer(asked)))
+        return found
+
+
+@dataclass
+class _ByRows(_Repeating):
+    def apply(self, function: Callable[..., Any], *arguments: Any, part: str | None = None) -> Any:
+        given = [np.atleast_2d(np.asarray(one)) for one in arguments]
+        count = max(map(len, given))
+        return rows([function(*(one[k % len(one)].copy() for one in given)) for k in range(count)])
+
+
 class Member:
     """A real problem with its points, and with the parameters of one case of a claim in the short form."""
 
     def __init__(self, setting: Setting, problem: Problem, L: float, points: Mapping[str, Array]) -> None:
         assert setting.short
         self.setting, self.short, self.problem, self.points = setting, setting.short, problem, points
-        self._parameters = {**setting.parameters, "L": L}
+        self.L, self._parameters = L, {**setting.parameters, "L": L, ERRORS: None}
         self._constants = setting.short.constants(self._parameters)
         self.oracles: SimpleNamespace = plain_samples(problem, self._constants)
+        self.parts = _Repeating(problem, setting.problems.name, self._parameters)
         if setting.problems.bounded:
             self.oracles.diameter = problem.region.diameter
             self.oracles.linear_minimiser = _breaking_ties_alike(self.oracles.linear_minimiser)
@@ -117,7 +158,28 @@ class Member:
         """Returns the `s` of a plain loop, and that of a hypothesis."""
         if by_rows:
             return self.by_rows({name: [x] for name, x in self.points.items()}, ("x",))
-        return Arrays({**vars(self.oracles), **self.points}, ("x",))
+        return Arrays({**vars(self.oracles), **self.points, "_offers": self._offers(_Repeating)}, ("x",))
+
+    def _offers(self, kind: type[_Repeating]) -> Offers:
+        oracles = kind(self.problem, self.parts.name, self._parameters, answers=self.parts.answers)
+        return Offers(self.setting.problems, oracles, self._parameters)
+
+    def at_any_state(self, parts: tuple[str, ...], times: Sequence[float]) -> Arrays:
+        """Returns the `s` of a flow at one state, with a row for each time. It differentiates by differences."""
+        function = self.short.dynamics.function  # type: ignore[union-attr]
+
+        def moved(h: float, rates: Mapping[str, Any]) -> Arrays:
+            vectors = {k: np.tile(x, (len(times), 1)) + h * np.asarray(rates.get(k, 0)) for k, x in self.points.items()}
+            return self.by_rows(vectors, parts, np.add(times, h))
+
+        def derivative(quantity: Callable[[Arrays], Any]) -> Any:
+            rates = function(s)
+            rates = rates if isinstance(rates, Mapping) else {"x": rates}
+            h = _STEP / (1 + max(np.abs(one).max() for one in rates.values()))
+            return (quantity(moved(h, rates)) - quantity(moved(-h, rates))) / (2 * h)
+
+        vars(s := moved(0, {})).update(derivative=derivative)
+        return s
 
     def along(self) -> Arrays:
         """Returns the `s` of a statement about an iteration's whole run."""
@@ -149,6 +211,7 @@ class Member:
         times = np.arange(1.0 * len(vectors["x"])) if times is None else times
         clocks = dict.fromkeys({"k", "t", "time"} - self._constants.keys(), rows(times))
         vectors = {**vectors, "solution": [self.problem.solution]}
+        names["_offers"] = self._offers(_ByRows)
         return Arrays(names | clocks | {name: rows(one) for name, one in vectors.items()}, parts)
 
 

@@ -10,10 +10,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from lyapcheck.symbolic.parts import Problem
+from lyapcheck.symbolic.derivatives import CHAIN_RULE
+from lyapcheck.symbolic.parts import CHOSEN, Problem
 from lyapcheck.symbolic.run_tape import Declared, RunTape
 from lyapcheck.symbolic.values import Formula, Scalar, Vector
-from theorems.classes.base import Part, Point, ProblemClass
+from theorems.classes.base import ProblemClass
+from theorems.classes.named import NamedPart
+from theorems.classes.part import Point
 from theorems.language.approx import square
 from theorems.language.inequality import at_most
 
@@ -31,15 +34,13 @@ class FunctionProblem(Problem):
 
     tape: RunTape
 
-    def __init__(self, tape: RunTape, problems: ProblemClass, L: Any) -> None:
+    def __init__(
+        self, tape: RunTape, problems: ProblemClass, L: Any, oracles: Callable[[Any], Any] = lambda _: None
+    ) -> None:
         self.problems, self.lipschitz, self.tape, self.region = problems, L, tape, self
-        self.parts: dict[str, Any] = {}
-        for part in problems.parts:
-            self.parts[part.name] = FunctionPart(part, self)
-            self.parts[part.name].start(is_last=part.name == problems.parts[-1].name)
-        self.main = self.parts[problems.name]
-        if problems.bounded:
-            self._bound()
+        self.parts = {part.name: FunctionPart(part, self) for part in problems.parts}
+        self.oracles = oracles(self)
+        self._start()
 
     def centred(self, x: Vector) -> Vector:
         return x
@@ -48,7 +49,7 @@ class FunctionProblem(Problem):
         x = self.tape.declare(Vector, "x0" if variable == "x" else variable)
         x.weight = Fraction(1)
         self.tape.points.add(x.text)
-        if inside and "Q" in self.parts:
+        if inside and self.problems.on_set:
             self.tape.add({"point": self.tape.name("start"), "of": "Q", "fields": {"x": x.text}})
         return x
 
@@ -63,88 +64,113 @@ class FunctionProblem(Problem):
 
 @dataclass
 class FunctionPart:
-    part: Part
+    part: NamedPart
     problem: FunctionProblem
 
     def __post_init__(self) -> None:
-        self.tape, self.is_main = self.problem.tape, self.part is self.problem.problems
+        part, self.tape = self.part, self.problem.tape
         self.z, self.step = Vector(self.tape, "z"), Scalar(self.tape, "step")
-        self.f = self.part.value and ("psi" if self.part.value in self.tape.scope.names else self.part.value)
-        self.g = f"d{self.f}" if self.f else self.part.name
+        self.f = part.value and (
+            part.name if part.is_labelled else "psi" if part.value in self.tape.scope.names else part.value
+        )
+        self.g = f"d{self.f}" if self.f else part.name
+        self.has_slope = part.of.is_single_valued or (part.is_labelled and part.of.kind != "set")
+        """This says that a function gives its g at any point. Of several values there, that gives one."""
         self.star: Any = None
+        self.origin: Any = None
 
-    def start(self, *, is_last: bool) -> None:
-        """Declares the part with its point at x*, and the axioms of its class."""
-        part, tape, x = self.part, self.tape, self.tape.solution
+    def start(self, origin: Vector, slope: Any) -> None:
+        """Declares the part with its point at x*, and the axioms of its class. Without a slope, that is unknown."""
+        part, tape, self.origin = self.part, self.tape, origin
         words = part.words.replace(", with L = 1", "").replace("h is closed", f"{self.f} is closed")
         with tape.template():
-            tape.add({"part": part.name, "words": words} | ({"convex": True} if part.name == "Q" else {}))
+            words = part.words if part.is_labelled else words
+            tape.add({"part": part.name, "words": words} | ({"convex": True} if part.of.kind == "set" else {}))
             self._declare_values()
-            others = [other.star for other in self.problem.parts.values() if other is not self]
-            if is_last:
-                self.star = -sum(others, 0 * x)
-            else:
-                self.star = (
-                    self._call(Vector, self.g, x) if self.is_main else tape.declare(Vector, f"{part.slope}_star")
+            if slope is None and part.of.is_alone:
+                slope = 0 * tape.solution
+            elif slope is None:
+                slope = (
+                    self._call(Vector, self.g, origin) if self.has_slope else tape.declare(Vector, f"{part.slope}_star")
                 )
-            tape.declared |= {self.g: tape.declared[self.g]._replace(base=self.star.text)} if self.is_main else {}
-            fields = self._fields(x, self.star)
+            self.star = slope
+            tape.declared |= {self.g: tape.declared[self.g]._replace(base=self.star.text)} if self.has_slope else {}
+            fields = self.fields(origin, self.star)
             tape.add({"point": tape.name(f"{part.name}_at_solution"), "of": part.name, "fields": fields})
             a, b = map(self.variable, "ab")
             for one in part.between(a, b):
                 tape.axiom(one.label, {"a": part.name, "b": part.name}, one)
-            for one in part.at_solution(a, self._scaled(x, self.star, self.value(x) if self.f else None)):
+            for one in part.at_solution(a, self._scaled(origin, self.star, self.value(origin) if self.f else None)):
                 tape.axiom(one.label, {"a": part.name}, one)
-            if self.is_main and tape.is_flow:
+            if self._has_curvature:
                 self._declare_curvature()
+
+    @property
+    def _has_curvature(self) -> bool:
+        return self.tape.is_flow and self.part.has_constant
+
+    @property
+    def _hessian(self) -> str:
+        return f"H_{self.part.name}" if self.part.is_labelled else "H"
 
     def _declare_values(self) -> None:
         part, tape = self.part, self.tape
         if self.f:
-            smooth = {"derivative": f"{self.g}(z) @ dz"} if part.is_single_valued and tape.is_flow else {}
-            real = Declared(1, lambda on, z: part.real_value(on.problem, z), f"{self.f}({tape.solution.text})")
+            smooth = {"derivative": f"{self.g}(z) @ dz"} if self.has_slope and tape.is_flow else {}
+            tape.assumes |= {CHAIN_RULE: None} if smooth and not part.of.is_single_valued else {}
+            real = Declared(1, lambda on, z: part.real_value(on.problem, z), f"{self.f}({self.origin.text})")
             tape.function(self.f, "number", ["z"], f"the value of {self.f} at z", real, **smooth)
-        if part.is_single_valued:
-            moving = {"derivative": "H(z, dz)"} if tape.is_flow else {}
-            real = Declared(1, lambda on, z: part.real_slope(on.problem, z))
-            tape.function(self.g, "vector", ["z"], f"{self.problem.problems.symbol}(z)", real, **moving)
-        if self.f or part.is_single_valued:
-            g = self._call(Vector, self.g, self.z) if part.is_single_valued else None
-            self._oracle(self.f or self.g, ["z"], self.z, g)
+        if self.has_slope:
+            moving = {"derivative": f"{self._hessian}(z, dz)"} if self._has_curvature else {}
+            words = f"a g of {part.name} at z" if part.is_labelled else f"{self.problem.problems.symbol}(z)"
+            tape.function(
+                self.g, "vector", ["z"], words, Declared(1, lambda on, z: part.real_slope(on.problem, z)), **moving
+            )
+        if self.f and not part.of.is_single_valued and not self.has_slope:
+            self.oracle(self.f, ["z"], self.z, None)
+        elif self.has_slope:
+            self.oracle(self.f or self.g, ["z"], self.z, self._call(Vector, self.g, self.z))
+            tape.selections |= set() if part.of.is_single_valued else {self.f or self.g}
 
     def _declare_curvature(self) -> None:
         """Along a flow, g is Lipschitz in t. Its derivative obeys the limit of the conditions between near points."""
         words = f"the derivative of {self.g} at z in the direction dz, which along a flow exists at almost every t"
-        declared = Declared(1, lambda on, z, dz: on.oracles.L * dz, at=[0, None], follows=1)
-        self.tape.function("H", "vector", ["z", "dz"], words, declared)
+        declared = Declared(1, lambda on, z, dz: on.L * (self.part.constant or 1) * dz, at=[0, None], follows=1)
+        self.tape.function(self._hessian, "vector", ["z", "dz"], words, declared)
         dz, zero = Vector(self.tape, "dz"), self.tape.constant(Fraction(0))
-        moved, still = self._scaled(dz, self._call(Vector, "H", self.z, dz), zero), Point(0 * dz, 0 * dz, zero)
+        moved, still = (
+            self._scaled(dz, self._call(Vector, self._hessian, self.z, dz), zero),
+            Point(0 * dz, 0 * dz, zero),
+        )
         for there, back in zip(self.part.between(moved, still), self.part.between(still, moved), strict=True):
             both = at_most("", there.lhs + back.lhs, there.rhs + back.rhs)
             self.tape.axiom(f"{there.label}, in the limit", {"z": "vector", "dz": "vector"}, both)
 
     def _scaled(self, x: Any, g: Any, f: Any) -> Point:
         """The conditions are written for L = 1."""
-        L = self.problem.lipschitz if self.is_main else 1
+        L = self.problem.lipschitz if self.part.has_constant and self.part.constant is None else 1
         return Point(x, g / L, None if f is None else f / L)
 
     def variable(self, name: str) -> Point:
         tape = self.tape
         return self._scaled(Vector(tape, f"{name}.x"), Vector(tape, f"{name}.g"), Scalar(tape, f"{name}.f"))
 
-    def _fields(self, x: Vector, g: Vector | None) -> dict[str, str]:
+    def fields(self, x: Vector, g: Vector | None) -> dict[str, str]:
         fields = {"x": x, "g": g, "f": self._call(Scalar, self.f, x) if self.f else None}
         return {name: one.text for name, one in fields.items() if one is not None}
 
-    def _oracle(self, name: str, at: list[str], x: Vector, g: Vector | None) -> None:
+    def oracle(self, name: str, at: list[str], x: Vector, g: Vector | None) -> None:
         sorts = {variable: "number" if variable == "step" else "vector" for variable in at}
-        self.tape.add({"oracle": name, "at": sorts, "of": self.part.name, "fields": self._fields(x, g)})
+        self.tape.add({"oracle": name, "at": sorts, "of": self.part.name, "fields": self.fields(x, g)})
 
     def _call(self, sort: type[Formula], function: str, *arguments: Any) -> Any:
         return sort(self.tape, f"{function}({', '.join(map(self.tape.argument, arguments))})")
 
     def slope(self, x: Vector) -> Any:
-        return self.star.copy() if x.text == self.tape.solution.text else self._call(Vector, self.g, x)
+        if x.text != self.origin.text:
+            return self._call(Vector, self.g, x)
+        self.tape.assumes |= {} if self.part.of.is_single_valued else {CHOSEN: None}
+        return self.star.copy()
 
     def value(self, x: Vector) -> Any:
         return self._call(Scalar, self.f or "", x)
@@ -165,8 +191,8 @@ class FunctionPart:
         if oracle not in self.tape.scope.functions:
             with self.tape.template():
                 g = (self.z - (y := self._point(oracle, self.z, self.step))) / self.step
-                self._declare_point(oracle, ["z", "step"], **{"where": {self.g: g.text}} if self.is_main else {})
-                self._oracle(oracle, ["z", "step"], y, g)
+                self._declare_point(oracle, ["z", "step"], **{"where": {self.g: g.text}} if self.has_slope else {})
+                self.oracle(oracle, ["z", "step"], y, g)
         return self._point(oracle, z, step)
 
     def with_normal(self, oracle: str, normal: Callable[..., Vector], z: Vector, *steps: Any) -> Vector:
@@ -175,5 +201,5 @@ class FunctionPart:
             with self.tape.template():
                 variables = [self.z, *[self.step] * len(steps)]
                 self._declare_point(oracle, at := [one.text for one in variables])
-                self._oracle(oracle, at, y := self._point(oracle, *variables), normal(y, *variables))
+                self.oracle(oracle, at, y := self._point(oracle, *variables), normal(y, *variables))
         return self._point(oracle, z, *steps)

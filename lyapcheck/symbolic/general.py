@@ -14,8 +14,10 @@ import numpy as np
 from lyapcheck.kernel.algebra import RejectedError
 from lyapcheck.kernel.expressions import names_in, parsed, substituted
 from lyapcheck.kernel.scope import Json
+from lyapcheck.symbolic.function_oracles import FunctionOracles
 from lyapcheck.symbolic.functions import FunctionProblem
 from lyapcheck.symbolic.run_tape import RunTape
+from lyapcheck.symbolic.spellings import with_extremes
 from lyapcheck.symbolic.tape import Prover, cases
 from lyapcheck.symbolic.tracer import Symbols, refusing
 from lyapcheck.symbolic.values import (
@@ -30,11 +32,14 @@ from lyapcheck.symbolic.values import (
     fraction,
 )
 from theorems.language.approx import square
+from theorems.language.dynamics import OFFERING
 from theorems.language.inequality import Inequality, asserted
+from theorems.language.parts import Offers
 from theorems.language.ranges import Between
 from theorems.short import Short
 
 _MOST_CASES = 8
+NOTHING = "it asserts nothing"
 
 
 class Goal(NamedTuple):
@@ -62,6 +67,8 @@ class General:
     """For the claim's names of its parameters, its points and the parts of its state, those on the tape."""
     hypotheses: list[str | None] = field(default_factory=list)
     """What each hypothesis states, unless this case settles it."""
+    supposed: list[Inequality] = field(default_factory=list)
+    """What the statement gives to `s.assume`."""
     goals: list[Goal] = field(default_factory=list)
     inequalities: list[Inequality] = field(default_factory=list)
     derivatives: list[tuple[str, str]] = field(default_factory=list)
@@ -85,7 +92,7 @@ def traced(short: Short, listed: Mapping[str, float], prover: Prover) -> list[Ge
     """Returns the claim's cases, for these values of the parameters that have no range. Raises UntraceableError."""
     found = []
     for tape in cases(partial(RunTape, prover)):
-        with refusing(), np.errstate(all="ignore"):
+        with refusing(), with_extremes(short.statement), np.errstate(all="ignore"):
             found.append(_case(tape, short, listed))
         if len(found) > _MOST_CASES:
             raise UntraceableError(f"its comparisons of parameters make more than {_MOST_CASES} cases")
@@ -109,11 +116,13 @@ def _case(tape: RunTape, short: Short, listed: Mapping[str, float]) -> General:
     L = short.problems.fixed_constant or _parameter(case, "L", Between(0, math.inf))
     ranged = {name: _parameter(case, name, one) for name, one in short.ranges.items() if isinstance(one, Between)}
     parameters = {**listed, **ranged, "L": L}
-    problem = FunctionProblem(tape, short.problems.at(parameters), L)
+    problem = FunctionProblem(tape, short.problems.at(parameters), L, FunctionOracles)
     offered = {name: getattr(problem, name) for name in short.problems.offered if name not in ("L", "ell")}
     vectors = {name: problem.point(name, inside=name == "x") for name in short.points}
     case.names |= {name: vector.text for name, vector in vectors.items()}
-    s = _Moving(tape, {"problem": problem, **offered, **short.constants(parameters)}, vectors, 0)
+    names = {"problem": problem, **offered, **short.constants(parameters)}
+    offers = Offers(names.pop(OFFERING)[0], problem.oracles, parameters, assumed=case.supposed)
+    s = _Moving(tape, names, vectors, 0, _offers=offers)
     s.derivatives = case.derivatives
     for condition in short.given:
         result = condition.test(cast(Any, s))
@@ -125,7 +134,18 @@ def _case(tape: RunTape, short: Short, listed: Mapping[str, float]) -> General:
         else:
             return case
     s = _along(case, short, s) if dynamics else s
-    case.inequalities = list(asserted(short.statement(cast(Any, s))))
+    case.inequalities = [one for one in asserted(short.statement(cast(Any, s))) if one.role != "worst"]
+    for one in case.supposed:
+        if not any(isinstance(side, Formal) for side in (one.lhs, one.rhs)):
+            is_met = one.lhs <= one.rhs
+        elif _is_coefficient(tape, compared := Undecided(one.lhs, one.relation, one.rhs)):
+            is_met = bool(compared)
+        else:
+            is_met = True
+            for fact in _goals(tape, replace(one, relation="=" if one.relation == "=" else "≤"), 0):
+                tape.assume("the hypothesis", Undecided(Scalar(tape, fact.lhs, SUM), "≤", Scalar(tape, fact.rhs, SUM)))  # type: ignore[arg-type]
+        if not is_met:
+            return case
     case.goals = [goal for k, one in enumerate(case.inequalities) for goal in _goals(tape, one, k)]
     labels = [goal.label for goal in case.goals]
     case.goals = [
@@ -133,7 +153,7 @@ def _case(tape: RunTape, short: Short, listed: Mapping[str, float]) -> General:
         for k, goal in enumerate(case.goals)
     ]
     if not case.goals:
-        raise UntraceableError("it asserts nothing")
+        raise UntraceableError(NOTHING)
     if short.potential:
         case.potential = _number(tape, short.potential(cast(Any, replace(s, derivatives=[]))), "its potential")
     for goal in case.goals:
@@ -176,6 +196,7 @@ def _along(case: General, short: Short, s: _Moving) -> _Moving:
     s = replace(s, vectors={**s.vectors, **state}, time=clock)
 
     def advanced(s: _Moving) -> dict[str, str]:
+        s.problem.oracles.errors = 0
         result = dynamics.function(s)
         result = result if isinstance(result, Mapping) else {"x": result}
         return {name: checked(name, result[name]).text for name in state}

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from generators import planting
-from generators.numerics.errors import SolverError
+from generators.numerics.errors import SolverError, UnmetError
 from generators.source import Source
 from lyapcheck.kernel.expressions import evaluate, sides
 from lyapcheck.symbolic import guard
@@ -26,7 +26,9 @@ from lyapcheck.symbolic.values import UntraceableError
 from lyapcheck.usercode import explain
 from methods.flows.process import Process
 from theorems.language.claim import Claim
+from theorems.language.inequality import Inequality
 from theorems.language.ranges import Between
+from theorems.language.real_oracles import ERRORS
 from theorems.short import Short
 
 _MOST_DRAWS, _STATES, _LATE = 200, 5, 1009
@@ -87,7 +89,7 @@ class _Comparison:
     def __init__(self, member: Member, cases: Sequence[General]) -> None:
         self.member, self.rng, self.count = member, np.random.default_rng(0), 0
         for self.case in cases:
-            self.tape, given = self.case.tape, {**member.setting.parameters, "L": member.oracles.L, **member.points}
+            self.tape, given = self.case.tape, {**member.setting.parameters, "L": member.L, **member.points}
             self.exact = Numeric(self.tape, member)
             self.names = {self.case.names[k]: np.copy(one)[()] for k, one in given.items() if k in self.case.names}
             self.names[self.tape.solution.text] = member.problem.solution
@@ -107,7 +109,7 @@ class _Comparison:
                 self._statement(
                     *(self._run() if self.tape.clock else (self.member.at_start(by_rows=True), [self.names]))
                 )
-        except SolverError:
+        except (SolverError, UnmetError):
             return False
         except UntraceableError:
             raise
@@ -139,6 +141,10 @@ class _Comparison:
                     self._same(f"the hypothesis “{one.label}”", side, formula, self.names)
             elif one.holds != (self.exact.holds(text, self.names) if text else text is None):
                 raise MismatchError(f"the hypothesis “{one.label}” differs from its trace", self.member)
+        if not self.case.goals and self.case.supposed and not self.tape.clock:
+            guard.all_stated(self.member.setting, start)
+            if all(np.all(one.lhs <= one.rhs) for one in start._offers.assumed if not np.ndim(one.lhs)):
+                raise MismatchError("its hypotheses are met, though not in its trace", self.member)
         return bool(self.case.goals)
 
     def _run(self) -> tuple[Any, list[dict[str, Any]]]:
@@ -146,7 +152,7 @@ class _Comparison:
         member, tape, method = self.member, self.tape, self.member.setting.method
         assert method
         assert method.begin
-        parameters = {**member.setting.parameters, "L": member.oracles.L}
+        parameters = {**member.setting.parameters, "L": member.L, ERRORS: None}
         process, parts = (
             Process(method, member.problem, parameters),
             [self.case.names[f"{k} now"] for k in method.state],
@@ -173,7 +179,7 @@ class _Comparison:
         states = [method.begin(member.problem, member.points, parameters)]
         for name, part, value in zip(method.state, parts, states[0], strict=True):
             self._same(f"the start of {name}", value, tape.scope.starts[part], self.names)
-        times = np.arange(_STATES) * (0.3 / math.sqrt(member.oracles.L + 1) if tape.is_flow else 1.0)
+        times = np.arange(_STATES) * (0.3 / math.sqrt(member.L + 1) if tape.is_flow else 1.0)
         for time in times[1:]:
             result = advanced(time if tape.is_flow else time - 1, states[-1])
             moved = (v + r / (1 + np.linalg.norm(r)) for v, r in zip(states[-1], result, strict=True))
@@ -200,13 +206,26 @@ class _Comparison:
         return s, named
 
     def _statement(self, s: Any, named: Sequence[Mapping[str, Any]]) -> None:
-        stated = guard.all_stated(self.member.setting, s)
+        stated = [one for one in guard.all_stated(self.member.setting, s) if not one.is_worst]
+        if len(s._offers.assumed) != len(self.case.supposed):
+            raise MismatchError("it assumes other hypotheses than its trace has", self.member)
+        for found, traced in zip(s._offers.assumed, self.case.supposed, strict=True):
+            self._supposed(guard.supposed(found), traced, named)
         if len(stated) != len(self.case.inequalities):
             raise MismatchError("it yields other inequalities than its trace has", self.member)
         for index, (one, traced) in enumerate(zip(stated, self.case.inequalities, strict=True)):
             if one.lhs is None or one.relation != traced.relation:
                 raise MismatchError(f"“{one.label}” has another relation than in its trace", self.member)
             self._inequality(one, next(goal for goal in self.case.goals if goal.origin == index), named)
+
+    def _supposed(self, one: guard.Stated, traced: Inequality, named: Sequence[Mapping[str, Any]]) -> None:
+        if one.lhs is None or one.relation != traced.relation:
+            if not one.holds or not self.exact.holds(self.tape.states(traced), named[0]):
+                raise MismatchError(f"{one.label} differs from its trace", self.member)
+            return
+        for side, formula in ((one.lhs, traced.lhs), (one.rhs, traced.rhs)):
+            for value, names in zip(np.broadcast_to(side, (len(named), np.shape(side)[1])), named, strict=True):  # type: ignore[arg-type]
+                self._same(one.label, value, self.tape.text(formula), names)
 
     def _inequality(self, one: guard.Stated, goal: Goal, named: Sequence[Mapping[str, Any]]) -> None:
         lhs, rhs, where = np.broadcast_arrays(np.asarray(one.lhs), np.asarray(one.rhs), one.where[:, None])

@@ -7,13 +7,14 @@ must then have the value that the trace gives it.
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from generators import planting
-from generators.numerics.errors import SolverError
+from generators.numerics.errors import SolverError, UnmetError
 from generators.numerics.precise import Array
 from generators.source import Source
 from lyapcheck.symbolic.arrays import Arrays, Member, Rows
@@ -28,13 +29,14 @@ CONSTANTS = (0.37, 29.0, 1.0, 0.002, 3.1, 1700.0)
 
 _MOST_DRAWS = 40  # for each L; a point may lie outside the domain of the nonsmooth term
 _RELATIVE = 1e-9
+_DIFFERENCES = 1000  # times as much, where a flow is differentiated
 
 
 class MismatchError(UntraceableError):
     """On plain arrays, the claim's code does something other than its trace says."""
 
     def __init__(self, fault: str, member: Member) -> None:
-        super().__init__(f"on plain arrays, with L = {member.oracles.L:g}, {fault}")
+        super().__init__(f"on plain arrays, with L = {member.L:g}, {fault}")
 
 
 class Stated(NamedTuple):
@@ -46,6 +48,7 @@ class Stated(NamedTuple):
     rhs: Array | None
     where: Array
     holds: bool | None = None
+    is_worst: bool = False
 
 
 def confirm(trace: Trace) -> None:
@@ -53,7 +56,7 @@ def confirm(trace: Trace) -> None:
     setting = trace.setting
     for L in [setting.L] if trace.limit else _constants(setting):
         with np.errstate(all="ignore"):
-            if not any(_agrees(trace, member) for member in _members(setting, L)):
+            if not any(_agrees(trace, member) for member in _members(setting, L, trace.state)):
                 raise UntraceableError(f"on plain arrays, with L = {L:g}, its sides were never finite")
 
 
@@ -63,6 +66,11 @@ def confirm_outside(setting: Setting) -> None:
         member = next(_members(setting, L))
         try:
             is_met = all(np.all(one.test(member.at_start(by_rows=True))) for one in setting.given)  # type: ignore[arg-type]
+            if is_met and "assume" in setting.problems.used:
+                all_stated(setting, s := member.along() if setting.method else member.at_start(by_rows=True))
+                is_met = all(
+                    np.all(np.asarray(one.lhs) <= one.rhs) for one in s._offers.assumed if not np.ndim(one.lhs)
+                )
         except Exception as error:
             raise MismatchError(f"a hypothesis raised {explain(error)}", member) from None
         if is_met:
@@ -74,11 +82,12 @@ def _constants(setting: Setting) -> Sequence[float]:
     return [fixed] * len(CONSTANTS) if fixed else CONSTANTS
 
 
-def _members(setting: Setting, L: float) -> Iterator[Member]:
+def _members(setting: Setting, L: float, state: Iterable[str] = ()) -> Iterator[Member]:
     for draw in range(_MOST_DRAWS):
         source = Source.seeded("guard", L, draw, size=2 + draw % 3, samples=1)
         problem = setting.problems.draw(source, L)
         points = {name: planting.points(source, problem, inside=r == "inside")[0] for name, r in setting.roles.items()}
+        points |= {name: planting.points(source, problem)[0] for name in state if name not in points}
         yield Member(setting, problem, L, points)
 
 
@@ -86,16 +95,24 @@ def _agrees(trace: Trace, member: Member) -> bool:
     """Returns whether the member gave finite values, which then agree with the trace."""
     setting, is_loop = trace.setting, trace.setting.method is None
     try:
-        values = Valuation(trace.problem.tape, member.problem, member.oracles, member.points)
-    except SolverError:
+        values = Valuation(trace.problem.tape, member)
+    except (SolverError, UnmetError):
         return False
     if not all(np.isfinite(one).all() for one in values.values.values()):
         return False
+    values.leniency = _DIFFERENCES if trace.state else 1
     for by_rows in (False, True):
         try:
             start = member.at_start(by_rows=by_rows)
             met = [stated(one.test(start), one.text) for one in setting.given]  # type: ignore[arg-type]
-            every = all_stated(setting, start if is_loop else member.along()) if is_loop or by_rows else None
+            s = (
+                start
+                if is_loop
+                else member.at_any_state(tuple(trace.state), trace.times)
+                if trace.state
+                else member.along()
+            )
+            every = all_stated(setting, s) if is_loop or by_rows else None
         except Exception as error:
             if not by_rows and isinstance(error, AttributeError) and hasattr(Rows, error.name or ""):
                 continue  # it reads `.first` or the like, which only a trajectory's arrays have
@@ -107,7 +124,32 @@ def _agrees(trace: Trace, member: Member) -> bool:
                 raise MismatchError(f"the hypothesis “{one.label}” fails, though not in its trace", member)
         if every is not None:
             _compare(every, trace.goals, values, member)
+            if len(s._offers.assumed) != len(trace.supposed):
+                raise MismatchError("it assumes other hypotheses than its trace has", member)
+            for hypothesis, facts in zip(s._offers.assumed, trace.supposed, strict=True):
+                _compare([supposed(hypothesis)], facts, values, member)
+    _confirm_facts(trace, values, member)
     return True
+
+
+def supposed(hypothesis: Inequality) -> Stated:
+    """Returns what `s.assume` was given on arrays. Of a comparison of plain floats, only its truth is left."""
+    is_truth = type(hypothesis.lhs) is int and type(hypothesis.rhs) is int
+    return stated(hypothesis.lhs <= hypothesis.rhs if is_truth else hypothesis, hypothesis.label)
+
+
+def _confirm_facts(trace: Trace, values: Valuation, member: Member) -> None:
+    """Raises MismatchError unless a class's own conditions hold between the points of a real member."""
+    for one in trace.problem.parts.values():
+        if not one.part.is_labelled or one.part.of.has_remainder or not one.calls:
+            continue
+        points = [values.point(call) for call in one.calls]
+        size = 1 + max(float(np.abs(v).max()) for point in points for v in point[:3] if v is not None) ** 2
+        pairs = (found for a, b in itertools.permutations(points, 2) for found in one.part.between(a, b))
+        for found in (*pairs, *(found for a in points for found in one.part.at_solution(a, points[0]))):
+            excess = found.lhs - found.rhs
+            if (abs(excess) if found.relation == "=" else excess) > _RELATIVE**0.5 * (size + abs(found.rhs)):
+                raise MismatchError(f"the condition “{found.label}” fails on a member of its own class", member)
 
 
 def all_stated(setting: Setting, s: Arrays) -> list[Stated]:
@@ -122,7 +164,9 @@ def stated(one: Any, label: str) -> Stated:
     """Returns an inequality or a bare comparison of arrays in one form."""
     if isinstance(one, Inequality):
         where = np.asarray(one.where, dtype=bool).reshape(-1)
-        return Stated(one.label, np.atleast_2d(one.lhs), one.relation, np.atleast_2d(one.rhs), where)
+        return Stated(
+            one.label, np.atleast_2d(one.lhs), one.relation, np.atleast_2d(one.rhs), where, None, one.role == "worst"
+        )
     lhs, relation, rhs = getattr(one, "compared", None) or (None, "", None)
     lhs, rhs = (None if side is None else np.atleast_2d(np.asarray(side)) for side in (lhs, rhs))
     return Stated(label, lhs, relation, rhs, np.ones(1, dtype=bool), bool(np.all(np.asarray(one))))
@@ -163,7 +207,7 @@ def _fault(one: Stated, goals: Sequence[Goal], values: Valuation) -> str | None:
         ):
             found, (value, error) = float(plain[row, 0]), values.scaled(traced)
             found *= abs(found) ** (goal.power - 1)
-            if not abs(found - value) <= error + _RELATIVE * abs(value):
+            if not abs(found - value) <= values.leniency * (error + _RELATIVE * abs(value)):
                 square = "the square of " * (goal.power > 1)
                 return f"has {found:.6g} for {square}its {name} side, where its trace gives {value:.6g}"
     return None

@@ -58,6 +58,10 @@ class RunTape(Tape):
     """The parameters whose roots are taken."""
     falling: dict[str, Formula] = field(default_factory=dict)
     """By the label of each `never_increases`, its value."""
+    selections: set[str] = field(default_factory=set)
+    """The oracles that give one of several subgradients. A point that another oracle gave has one already."""
+    transposes: dict[str, tuple[str, str]] = field(default_factory=dict)
+    """For each linear map, its transpose and the label of the axiom that says so."""
 
     def function(self, name: str, gives: str, at: list[str], words: str, declared: Declared, **keys: Any) -> None:
         self.declared[name] = declared

@@ -28,6 +28,10 @@ _LONGEST = 240  # characters; a longer formula gets a name
 _SIGNS = {"≤": "<=", "<": "<", "=": "=="}
 
 
+UNIT = 1
+"""This is the index of an unknown that stands for the number 1. The search takes a constant for a multiple of its square."""
+
+
 class Unknown(NamedTuple):
     """A vector, a number or both, which the statement declares together. The search measures each from its base."""
 
@@ -56,6 +60,8 @@ class Tape:
     is_template: bool = False
     """Whether an axiom is being traced, whose variables have no values."""
     is_hypothesis: bool = False
+    is_at_any_state: bool = False
+    """Whether it follows a flow at one state, which need not be the start."""
     memory: dict[object, Any] = field(default_factory=dict)
     """What the prover keeps from one question to the next."""
     written: list[Any] = field(default_factory=list)
@@ -67,6 +73,7 @@ class Tape:
     def __post_init__(self) -> None:
         self.solution: Vector = self.unknown("x*", "x_star", None, real=lambda on: (on.origin, 0))[0]
         self.solution.weight = Fraction(1)
+        self.unknowns.append(Unknown("1", "1", None, ("0", "0"), lambda _: (0, 0)))
 
     @property
     def is_general(self) -> bool:
@@ -117,9 +124,8 @@ class Tape:
         return v, n
 
     def constant(self, number: Fraction) -> Scalar:
-        return Scalar(
-            self, str(number), ATOM if number >= 0 and number.denominator == 1 else PRODUCT, is_zero=not number
-        )
+        binding = ATOM if number >= 0 and number.denominator == 1 else PRODUCT
+        return Scalar(self, str(number), binding, is_zero=not number, is_square=number >= 0)
 
     def named(self, value: F, wanted: str) -> F:
         """Gives a formula a name, unless it is one."""
@@ -135,7 +141,7 @@ class Tape:
     def least(self, a: Scalar, b: Scalar) -> Scalar:
         self.add({"least": (name := self.name("least")), "of": [a.text, b.text]})
         title = "minimum" if all(one.title != "minimum" for one in self.unknowns) else f"minimum#{len(self.unknowns)}"
-        self.unknowns.append(Unknown(title, None, name, ("0", "0"), lambda on: (0, min(on.at(a)[0], on.at(b)[0]))))
+        self.unknowns.append(Unknown(title, None, name, ("0", a.text), lambda on: (0, min(on.at(a)[0], on.at(b)[0]))))
         return Scalar(self, name, degree=(a + b).degree)
 
     def text(self, side: Any) -> str:
@@ -179,7 +185,7 @@ class Tape:
 
     def along(self, value: Formula, name: str) -> Any:
         """Returns a value's first or last row, or an extreme or sum so far. In a loop, that is the value itself."""
-        if self.is_general:
+        if self.is_general or self.is_at_any_state:
             raise UntraceableError("it reads other states than its own")
         return value.copy()
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
@@ -10,23 +11,34 @@ from typing import Any, Literal, NamedTuple, cast
 
 import numpy as np
 
+from lyapcheck.symbolic.derivatives import Moving
+from lyapcheck.symbolic.part_oracles import TracedOracles
 from lyapcheck.symbolic.parts import Problem
+from lyapcheck.symbolic.spellings import with_extremes
 from lyapcheck.symbolic.tape import Tape
-from lyapcheck.symbolic.values import Constant, Root, Rows, Scalar, Undecided, UntraceableError, Vector, entries
+from lyapcheck.symbolic.values import Constant, Opaque, Root, Rows, Scalar, Undecided, UntraceableError, Vector, entries
 from lyapcheck.usercode import place
 from methods.flows.method import Method
 from methods.flows.process import Process
 from theorems.classes.base import ProblemClass
 from theorems.language.approx import Approx, square
 from theorems.language.claim import Claim, Condition, Statement
+from theorems.language.dynamics import OFFERING
 from theorems.language.inequality import Inequality, asserted
 from theorems.language.marks import KNOWN
 from theorems.language.mistakes import UsageError
+from theorems.language.parts import Offers
+from theorems.language.real_oracles import ERRORS
 from theorems.language.samples import Samples
 from theorems.short import Short
 
 FIRST_STEPS = 12
 """Of a long run, each of which is a program of its own."""
+
+ONE_CONSTANT = "only L = 1 is covered, since its code was not seen to scale with L"
+
+TIMES = (0.25, 1.0, 4.0, 16.0)
+"""These are the times at which a flow is traced at an arbitrary state, if its code reads the time."""
 
 Role = Literal["point", "inside", "offset", "zero"]
 
@@ -60,10 +72,9 @@ class Setting:
         """Of a claim in the short form."""
         short, method = cast(Short, claim.at_states or claim.along), claim.experiments[0].method
         roles: dict[str, Role] = {name: "inside" if name == "x" else "point" for name in short.points}
-        values = {"L": 1.0, **parameters}
-        return Setting(
-            short.problems.at(parameters), short.statement, values, roles, method=method, given=short.given, short=short
-        )
+        problems = short.problems.at(parameters)
+        values = {"L": (L := float(problems.fixed_constant or 1.0)), **parameters}
+        return Setting(problems, short.statement, values, roles, method=method, L=L, given=short.given, short=short)
 
 
 class OutsideError(UntraceableError):
@@ -81,6 +92,8 @@ class Goal(NamedTuple):
     is_strict: bool = False
     origin: tuple[int, int, bool] = (0, 0, False)
     """The index of the statement's inequality, the step, and whether its sides have been exchanged."""
+    worst: str | None = None
+    """If it asserts nothing, and asks for the greatest ratio of its sides, this is the label of that `worst`."""
 
 
 @dataclass(frozen=True)
@@ -97,6 +110,17 @@ class Trace:
     """What of the claim the goals leave out."""
     is_cut: bool = False
     """Whether that is the later steps of a long run."""
+    supposed: Sequence[list[Goal]] = ()
+    """The same as `assumed`, for each hypothesis that the statement gives to `s.assume`."""
+    state: Mapping[str, Vector] = field(default_factory=dict)
+    """For a flow, the parts of an arbitrary state."""
+    times: Sequence[float] = ()
+
+    @property
+    def is_interpolable(self) -> bool:
+        """Tells whether every solution of its facts comes from a real run, or from a limit of such."""
+        is_reached = not self.state or (len(self.state) == 1 and len(self.times) == 1)
+        return self.setting.problems.is_interpolable and not self.problem.oracles.has_search and is_reached
 
     @property
     def radicands(self) -> list[Goal]:
@@ -118,6 +142,7 @@ class Symbols:
     process: Process | None = None
     results: Mapping[Method, Any] = field(default_factory=dict)
     """For a method that calls a solver, the function of `s`, the state and the parameters that says what it gives."""
+    _offers: Offers | None = None
 
     def __getattr__(self, name: str) -> Any:
         if name in self.vectors:
@@ -126,6 +151,8 @@ class Symbols:
             return self.names[name]
         if name in ("t", "k"):
             return self.time
+        if self._offers and name in self._offers.names:
+            return self._offers.get(name)
         raise AttributeError(name) if name.startswith("_") else UntraceableError(f"it reads s.{name}")
 
     @property
@@ -161,32 +188,63 @@ class Symbols:
         return quantity.first
 
 
+@dataclass
+class _AtAnyState(Symbols):
+    """This is the `s` of a flow, at a state that the flow need not reach."""
+
+    flow: Any = None
+
+    def derivative(self, quantity: Any) -> Any:
+        rates = self.flow.function(self)
+        rates = rates if isinstance(rates, Mapping) else {"x": rates}
+        moving = {
+            name: Moving(one, rates[name] + 0 * one) if name in rates else one for name, one in self.vectors.items()
+        }
+        found = quantity(replace(self, vectors=moving, time=Moving(self.time, 1)))
+        return found.rate if isinstance(found, Moving) else 0 * found
+
+
 def _symbols(setting: Setting, problem: Problem, vectors: Mapping[str, Vector]) -> tuple[Symbols, int]:
     """Returns `s` at the start, or along the first steps of a run; and how many steps the whole run has."""
     short, method, steps = setting.short, setting.method, setting.steps
-    parameters = {**setting.parameters, "L": problem.lipschitz} if short else setting.parameters
+    parameters = {**setting.parameters, "L": problem.lipschitz, ERRORS: None} if short else setting.parameters
     constants = short.constants(parameters) if short else setting.problems.constants(setting.L) | dict(parameters)
     offered = [name for name in (*setting.problems.offered, *["project"] * (not short)) if name not in ("L", "ell")]
     names = {name: getattr(problem, name) for name in offered} | constants | ({} if short else {"problem": problem})
+    offers = Offers(setting.problems, problem.oracles, parameters) if names.pop(OFFERING, None) else None
     process = Process(method, cast(Any, problem), parameters) if method else None
+    if short and short.sequences and short.dynamics:
+        raise UntraceableError(f"the part {short.sequences[0]} of its state is a number")
+    if short and short.dynamics and not short.dynamics.discrete:
+        state = {name: _any_state(problem, name, start) for name, start in short.dynamics.starts.items()}
+        time = Approx(np.array(TIMES)[:, None], marks=KNOWN)
+        return _AtAnyState(
+            problem.tape, names, {**vectors, **state}, time, process, _offers=offers, flow=short.dynamics
+        ), 0
     if short and short.dynamics:
         steps = math.ceil(short.dynamics.horizon(cast(Any, problem), constants))
     times = setting.time + np.arange(min(steps or 0, FIRST_STEPS) + 1)
     if steps is not None and process:
         begin, parts = process.method.begin, process.method.state
-        if short and short.sequences:
-            raise UntraceableError(f"the part {short.sequences[0]} of its state is a number")
         states = [tuple(begin(problem, vectors, parameters) if begin else (vectors[name] for name in parts))]
         for k in times[:-1]:
             states.append(process.advanced(int(k), cast(Any, states[-1])))
         vectors = {**vectors, **{name: cast(Any, Rows([state[k] for state in states])) for k, name in enumerate(parts)}}
-    return Symbols(problem.tape, names, vectors, Approx(times[:, None], marks=KNOWN), process), steps or 0
+    time = Approx(times[:, None], marks=KNOWN)
+    return Symbols(problem.tape, names, vectors, time, process, _offers=offers), steps or 0
+
+
+def _any_state(problem: Problem, name: str, start: Any) -> Vector:
+    if isinstance(start, str):
+        return problem.any_point(name, lambda on: on.points[name])
+    return problem.tape.unknown(name, name, None, real=lambda on: (on.points[name], 0))[0]  # type: ignore[no-any-return]
 
 
 def traced(setting: Setting) -> Trace:
     """Raises UntraceableError with the reason, whatever went wrong: a real run is what shows a mistake."""
     if setting.method and not setting.method.discrete and (setting.short or setting.steps is not None):
-        raise UntraceableError("it follows a flow")
+        if not (setting.short and "worst" in setting.problems.used):
+            raise UntraceableError("it follows a flow")
     if not setting.short or setting.problems.fixed_constant:
         return _traced(setting, setting.L)
     try:
@@ -196,10 +254,10 @@ def traced(setting: Setting) -> Trace:
     except UntraceableError:
         pass
     try:
-        result = _traced(setting, 1.0)
+        result = _traced(setting, setting.L)
     except OutsideError as error:
         raise UntraceableError(f"{error} for L = 1, and perhaps not for every L") from None
-    return replace(result, limit=result.limit or "only L = 1 is covered, since its code was not seen to scale with L")
+    return replace(result, limit=result.limit or ONE_CONSTANT)
 
 
 @contextmanager
@@ -220,8 +278,8 @@ def refusing() -> Iterator[None]:
 
 @np.errstate(all="ignore")
 def _traced(setting: Setting, L: Any) -> Trace:
-    with refusing():
-        problem, vectors = Problem(setting.problems, L), dict[str, Vector]()
+    with refusing(), with_extremes(setting.statement):
+        problem, vectors = Problem(setting.problems, L, TracedOracles), dict[str, Vector]()
         for name, role in setting.roles.items():
             if role in ("point", "inside"):
                 vectors[name] = problem.point(name, inside=role == "inside")
@@ -231,6 +289,10 @@ def _traced(setting: Setting, L: Any) -> Trace:
         start = replace(setting, steps=None, short=setting.short and replace(setting.short, dynamics=None))
         assumed = [_assumed(one, _symbols(start, problem, vectors)[0]) for one in setting.given]
         s, steps = _symbols(setting, problem, vectors)
+        supposed, is_flow = list[list[Goal]](), isinstance(s, _AtAnyState)
+        if s._offers:
+            s._offers.on_assumed = lambda one: supposed.append(_facts(one, s))
+        problem.tape.is_at_any_state = is_flow
         stated = enumerate(asserted(setting.statement(cast(Samples, s))))
         found = [(one.label, list(_goals(one, s, index))) for index, one in stated]
     if not (goals := [goal for _, own in found for goal in own]):
@@ -241,7 +303,15 @@ def _traced(setting: Setting, L: Any) -> Trace:
         raise UntraceableError("two of its inequalities have one label")
     asserts = {label: bool(own) for label, own in sorted(found, key=lambda pair: bool(pair[1]))}
     limit = f"only the first {FIRST_STEPS} steps are traced" if steps > FIRST_STEPS else None
-    return Trace(setting, problem, vectors, goals, assumed, asserts, limit, is_cut=bool(limit))
+    trace = Trace(setting, problem, vectors, goals, assumed, asserts, limit, bool(limit), supposed)
+    if not isinstance(s, _AtAnyState):
+        return trace
+    if not any(goal.worst for goal in goals):
+        raise UntraceableError("it follows a flow")
+    is_timed = any(goal.origin[1] for goal in (*goals, *(fact for facts in supposed for fact in facts)))
+    limit = f"only the times {', '.join(f'{t:g}' for t in TIMES)} are traced" if is_timed else None
+    state = {name: s.vectors[name] for name in ("x", *s.flow.starts)}
+    return replace(trace, limit=limit, state=state, times=TIMES if is_timed else TIMES[:1])
 
 
 def _assumed(condition: Condition, s: Symbols) -> list[Goal]:
@@ -255,11 +325,19 @@ def _assumed(condition: Condition, s: Symbols) -> list[Goal]:
         return []
     if result.relation == "≠":
         raise UntraceableError(f"the hypothesis “{condition.text}” has !=")
-    facts = list(_goals(Inequality(condition.text, result.lhs, result.relation, result.rhs), s, 0))
+    return _facts(Inequality(condition.text, result.lhs, result.relation, result.rhs, role="hypothesis"), s)
+
+
+def _facts(hypothesis: Inequality, s: Symbols) -> list[Goal]:
+    """Adds a hypothesis to the tape, and returns the inequalities that it comes to."""
+    facts = list(_goals(hypothesis, s, 0))
     for fact in facts:
-        s.tape.add(
-            {"assume": s.tape.label(condition.text, s.tape.scope.facts), "states": s.tape.states(fact.lhs <= fact.rhs)}
-        )
+        if not (slack := (fact.rhs - fact.lhs).exact).names:
+            if slack.above.get((), 0) < 0:
+                raise OutsideError(f"the parameters break {hypothesis.label}")
+            continue
+        label = s.tape.label(re.sub(r" \(.*, line \d+\)$", "", hypothesis.label), s.tape.scope.facts)
+        s.tape.add({"assume": label, "states": s.tape.states(fact.lhs <= fact.rhs)})
     return facts
 
 
@@ -278,7 +356,7 @@ def _goals(inequality: Inequality, s: Symbols, index: int) -> Iterator[Goal]:
                 raise UntraceableError("it compares vectors, coordinate by coordinate")
             sides, relation = [square(sides[0] - sides[1]), 0], "≤"
         elif any(isinstance(side, Root) for side in sides) and not any(isinstance(side, Scalar) for side in sides):
-            sides, power = [side.square if isinstance(side, Root) else side for side in sides], 2
+            sides, power = list(map(_squared, sides)), 2
         lhs, rhs = (zero + side for side in sides)
         if (
             not isinstance(difference := lhs - rhs, Scalar)
@@ -287,6 +365,16 @@ def _goals(inequality: Inequality, s: Symbols, index: int) -> Iterator[Goal]:
         ):
             raise UntraceableError(getattr(difference, "reason", "it compares a norm with a number"))
         label = f"{inequality.label}, check {step + 1}" if len(rows.entries) > 1 else inequality.label
-        yield Goal(label, lhs, rhs, power, relation == "<", (index, step, False))
+        worst = inequality.label if inequality.role == "worst" else None
+        yield Goal(label, lhs, rhs, power, relation == "<", (index, step, False), worst)
         if relation == "=":
             yield Goal(f"{label}, reversed", rhs, lhs, power, origin=(index, step, True))
+
+
+def _squared(side: Any) -> Any:
+    """Returns the square of a norm, or of a constant that it is compared with."""
+    if isinstance(side, Root):
+        return side.square
+    if not isinstance(side, Opaque) and getattr(side, "number", side) < 0:
+        raise UntraceableError("it compares a norm with a negative number")
+    return side * side

@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
+from generators.composed import Inclusion
 from generators.numerics.precise import Array, floats
+from lyapcheck.symbolic.arrays import Member
+from lyapcheck.symbolic.parts import Call, Variable
 from lyapcheck.symbolic.tape import Tape
 from lyapcheck.symbolic.values import Scalar, Vector
-from theorems.classes.base import Part
+from theorems.classes.named import NamedPart
 
 _ACCURACY = 1e-10
 """How closely two computations of a vector in floats are taken to agree, relative to the longest vector."""
@@ -20,24 +22,49 @@ _NOISE = 1e-14  # of a sum of scalar products, relative to its terms
 class Valuation:
     """The statement is about the problem divided by L, and so are these values."""
 
-    def __init__(self, tape: Tape, problem: Any, oracles: Any, points: Mapping[str, Array]) -> None:
-        """`oracles` is an `s` on plain arrays."""
-        self.problem, self.oracles, self.points = problem, oracles, points
-        self.L, self.origin = float(oracles.L), problem.solution
+    leniency = 1
+    """This multiplies what is allowed between the code and its trace."""
+
+    def __init__(self, tape: Tape, member: Member) -> None:
+        self.problem, self.oracles, self.parts, self.points = (
+            member.problem,
+            member.oracles,
+            member.parts,
+            member.points,
+        )
+        self.L, self.origin = member.L, member.problem.solution
         self.values: dict[str, Any] = {}
         for unknown in tape.unknowns:
             assert unknown.real
             self.values |= dict(zip((unknown.vector or "", unknown.number or ""), unknown.real(self), strict=True))
         self.values.pop("", None)
 
-    def slope(self, part: Part, x: Array) -> Array:
+    def slope(self, part: NamedPart, x: Array) -> Array:
         return floats(part.real_slope(self.problem, x)) / self.L
 
-    def value(self, part: Part, x: Array) -> float:
+    def value(self, part: NamedPart, x: Array) -> float:
         return float(part.real_value(self.problem, x)) / self.L
 
-    def optimal(self, part: Part) -> Array:
+    def optimal(self, part: NamedPart) -> Array:
         return floats(part.optimal_slope(self.problem)) / self.L
+
+    def origin_of(self, part: NamedPart) -> Array:
+        """Returns the point at which a part has its slope of x*."""
+        return self.problem.parts[part.name].origin if part.of.inner else self.origin  # type: ignore[no-any-return]
+
+    def answer(self, asked: Inclusion) -> tuple[Array, dict[str, Array]]:
+        """Returns the point that solves a traced inclusion, and the parts' slopes there."""
+        tilt, near, start = (None if one is None else self.vector(one) for one in (asked.tilt, asked.near, asked.start))
+        weights, step = {name: float(one) for name, one in asked.weights.items()}, float(asked.step or 1) / self.L
+        tilt, along = None if tilt is None else self.L * tilt, list(map(self.vector, asked.along))
+        x, slopes = self.parts.answer(Inclusion(weights, tilt, near, step, start, along))
+        return x, {name: g / self.L for name, g in slopes.items()}
+
+    def point(self, call: Call) -> Variable:
+        """Returns a part's point in real numbers."""
+        found = {k: self.at(one)[0] if k == "f" else self.vector(one) for k, one in call.fields.items()}
+        blocks = tuple(one for k, one in found.items() if k[1:].isdigit())
+        return Variable(found["x"], found.get("g", 0 * self.origin), found.get("f"), None, blocks)
 
     def vector(self, vector: Vector) -> Array:
         parts = vector.exact.parts.items()
@@ -48,8 +75,11 @@ class Valuation:
         reach = 1 + max(np.linalg.norm(one) for one in self.values.values() if np.ndim(one))
         value = error = 0.0
         slopes: dict[str, Array] = {}
-        for ((name, _),), exact in number.exact.above.items():
-            c = float(exact)
+        for monomial, exact in number.exact.above.items():
+            c, ((name, _),) = float(exact), monomial or (("", 1),)
+            if not name:
+                value += c
+                continue
             if name in self.values:
                 value, error = (
                     value + c * self.values[name],

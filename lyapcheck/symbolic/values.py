@@ -9,7 +9,7 @@ from __future__ import annotations
 import itertools
 import operator
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, ClassVar, NoReturn, Protocol, Self, TypeVar
 
@@ -44,6 +44,7 @@ F = TypeVar("F", bound="Formula")
 READING = 2e-15
 """A float stands for a fraction with a denominator of up to a million, if one lies this close. So 2/3 is exact."""
 
+BRANCHES = "it branches on a value"
 _MOST_SIMPLE = 10**6
 SUM, PRODUCT, ATOM = range(3)
 """How tightly a formula binds."""
@@ -82,9 +83,9 @@ def _comparison(relation: Relation, *, is_reversed: bool = False) -> Callable[[A
 class Formal:
     """The base of all symbols. A plain number that varies with the step turns one into `Rows`."""
 
-    __bool__ = _refusal("it branches on a value")
+    __bool__ = _refusal(BRANCHES)
     __float__ = _refusal("it needs a value as a plain number")
-    __getitem__ = __iter__ = __len__ = _refusal("it reads coordinates")
+    __getitem__ = __iter__ = __len__ = _refusal("it reads coordinates; for a list of values, use sum or lc.mean")
     __le__, __lt__, __eq__, __ne__ = map(_comparison, ("≤", "<", "=", "≠"))  # type: ignore[arg-type]
     __ge__, __gt__ = _comparison("≤", is_reversed=True), _comparison("<", is_reversed=True)
     __hash__ = object.__hash__
@@ -109,6 +110,8 @@ class Formal:
         raise NotImplementedError
 
     def _binary(self, name: str, other: Any) -> Any:
+        if hasattr(type(other), "is_moving"):
+            return NotImplemented
         if isinstance(other, Approx):
             if other.value.shape[1] > 1:
                 raise UntraceableError("it has a vector of plain numbers")
@@ -156,7 +159,9 @@ class Formal:
         return self.elementary("modulus")
 
     def copy(self) -> Self:
-        return replace(self)  # type: ignore[type-var]
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self))
+        return twin
 
     __pos__ = sum_so_far = least_so_far = greatest_so_far = copy
     first = last = property(copy)
@@ -187,7 +192,7 @@ class Undecided(Comparison):
         sides: list[object] = [self.lhs, self.rhs]
         scalar = next((side for side in sides if isinstance(side, Scalar)), None)
         if scalar is None:
-            raise UntraceableError("it branches on a value")
+            raise UntraceableError(BRANCHES)
         return bool(scalar.tape.decide(self))
 
     def __array__(self, dtype: object = None, copy: object = None) -> Any:
@@ -367,7 +372,9 @@ class Formula(Formal):
             return scaled
         if not c:
             return self.copy()
-        return self._add(self.tape.constant(c)) if self.tape.is_general else opaque("it adds a constant to a value")
+        constant = self.tape.constant(c)
+        constant.degree = degree
+        return self._add(constant)
 
     def _add(self, other: Any) -> Any:
         if (isinstance(other, Formula) and other.is_zero) or self.is_zero:
@@ -467,10 +474,14 @@ class Scalar(Formula):
     """For a single scalar product, its first vector."""
 
     def times(self, c: Fraction, *, is_rounded: bool = False) -> Scalar:
-        return replace(super().times(c), is_square=self.is_square and c >= 0)
+        result = super().times(c)
+        result.is_square = self.is_square and c >= 0
+        return result
 
     def plus(self, other: Scalar) -> Scalar:
-        return replace(super().plus(other), is_square=self.is_square and other.is_square)
+        result = super().plus(other)
+        result.is_square = self.is_square and other.is_square
+        return result
 
     def _matmul(self, other: Any) -> Any:
         return (self * other).sum()

@@ -1,4 +1,4 @@
-"""What every class of problems offers, and what a set adds to any of them."""
+"""Defines what a class of whole problems offers, and what a set adds to one that has a Lipschitz constant."""
 
 from __future__ import annotations
 
@@ -6,30 +6,26 @@ import numbers
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import Any, ClassVar, Self
-
-import numpy as np
+from typing import Any, ClassVar
 
 from generators import planting
+from generators.members import Member, SmoothMember
 from generators.numerics.errors import InputError
-from generators.numerics.precise import Array, Number, Precise
-from generators.numerics.tolerance import PRECISE, ROUNDING
+from generators.numerics.precise import Array, Number
 from generators.problem import Problem
 from generators.sets import Polytope, Region, Space
 from generators.source import Source
 from theorems.classes.convex_set import ConvexSet
-from theorems.classes.part import Part as Part
-from theorems.classes.part import Point as Point
+from theorems.classes.named import NamedPart
+from theorems.classes.part import Part, Point, require_constants
 from theorems.language.claim import Condition
-from theorems.language.ranges import Among, Between, range_of
+from theorems.language.ranges import Between, range_of
 from theorems.language.samples import Samples
-
-INWARD = 4 * ROUNDING
-"""The share of the way to the middle of its class by which `inward` moves a problem."""
 
 LARGEST = 12
 """Members have at most so many variables, unless a run asks for more."""
 
+SET_WORDS = "Q is a closed convex set, which holds each point x, and g is an outward normal there"
 
 Points = Mapping[str, Point]
 """By the name of a part, arrays with a row for each of its points. The first is x*, and x and f are measured from it.
@@ -39,34 +35,35 @@ Under "h's values" are the points at which the nonsmooth term has a value, but n
 
 @dataclass(frozen=True, kw_only=True)
 class ProblemClass(Part):
-    """A class of problems. It is the class of their main part, a function or an operator, and lists the other parts."""
+    """This is a class of problems. It is the class of their main function or operator, and lists the other parts.
+
+    Its conditions are written for L = 1. Unless `L` is given, a claim on it is about every L.
+    """
 
     on_set: bool = False
     bounded: bool = False
+    L: Any = None
+    blocks: int | None = None
+    """This is the number of blocks that `s.block` divides the coordinates into."""
 
-    oracles: ClassVar[tuple[str, ...]]
-    """What `s` offers, beyond what a set adds."""
+    name: ClassVar[str]
+    offers: ClassVar[tuple[str, ...]]
+    """These are the names that `s` has for the whole problem, beyond what a set adds."""
     takes: ClassVar[type[Problem]]
     symbol: ClassVar[str] = "∇f"
-    """How its gradient or its operator is written."""
-    fixed_constant: ClassVar[float | None] = None
-    """L, in a class that does not leave it free."""
+    """This is how its gradient or its operator is written."""
 
     def __post_init__(self) -> None:
         if self.bounded and not self.on_set:
             raise InputError("bounded=True describes the set, so it needs on_set=True")
+        if self.blocks is not None and not (isinstance(self.blocks, int) and self.blocks > 0):
+            raise InputError(f"blocks is a positive whole number, not {self.blocks!r}")
+        require_constants(self, positive="L")
 
     @property
-    def ranges(self) -> dict[str, Between | Among]:
-        """Its constants that are given as a list or a range. Each is a parameter of a claim on the class."""
-        given = vars(self).items()
-        return {k: range_of(k, one) for k, one in given if isinstance(one, Between | list | tuple | range | np.ndarray)}
-
-    def at(self, parameters: Mapping[str, Any]) -> Self:
-        """Returns the class for one value of each such constant."""
-        values = {name: parameters[name] for name in self.ranges}
-        plain: Any = {name: one if hasattr(type(one), "elementary") else float(one) for name, one in values.items()}
-        return replace(self, **plain) if plain else self
+    def fixed_constant(self) -> float | None:
+        """Returns L, in a class that does not leave it free."""
+        return self.L  # type: ignore[no-any-return]
 
     @property
     def text(self) -> str:
@@ -77,7 +74,7 @@ class ProblemClass(Part):
         raise NotImplementedError
 
     def member(self, source: Source, centre: Array, slope: Array, region: Region, L: float) -> Problem:
-        """A random one, whose solution is the centre."""
+        """Draws a member whose solution is the centre."""
         raise NotImplementedError
 
     def build(self, points: Points, centre: Array, region: Region, L: float) -> Problem:
@@ -86,12 +83,10 @@ class ProblemClass(Part):
 
     @property
     def is_interpolable(self) -> bool:
-        """Whether all points that meet the conditions come from a member."""
         return True
 
     @property
     def subclass(self) -> ProblemClass | None:
-        """For a class that is not exact, one within it that is. A counterexample there is one here."""
         return None
 
     def eigenvalues(self, shares: Array) -> Array:
@@ -106,40 +101,60 @@ class ProblemClass(Part):
         """Returns a problem next to one that is a member only up to rounding, which is a member exactly."""
         raise NotImplementedError
 
-    def shown(self, x: Number, slope: Number) -> Number:
-        """What `s.operator` gives, where the main part has this g."""
-        return slope
+    def random(self, source: Source, slope: Array) -> Member:
+        return SmoothMember(self.member(source, 0 * slope, slope, Space(), self.fixed_constant or 1.0))  # type: ignore[arg-type]
+
+    def through(self, points: Point) -> Member:
+        L = self.fixed_constant or 1.0
+        scaled = {self.name: Point(points.x, points.g / L, points.f / L)}
+        return SmoothMember(self.build(scaled, 0 * points.x[0], Space(), L))  # type: ignore[arg-type]
+
+    def includes(self, member: Member) -> bool:
+        problem = getattr(member, "problem", None)
+        is_plain = isinstance(problem, self.takes) and isinstance(problem.region, Space) and not problem.solution.any()
+        return is_plain and self.contains(problem, self.fixed_constant or 1.0)  # type: ignore[arg-type]
+
+    def inside(self, member: Member) -> Member:
+        return replace(member, problem=self.inward(member.problem, self.fixed_constant or 1.0))  # type: ignore[attr-defined, call-arg]
 
     def constants(self, L: Number) -> dict[str, Any]:
         return {"L": L}
 
     @property
     def offered(self) -> tuple[str, ...]:
-        return (*self.oracles, *["project"] * self.on_set, *["linear_minimiser", "diameter"] * self.bounded)
+        return (*self.offers, *["project"] * self.on_set, *["linear_minimiser", "diameter"] * self.bounded)
 
     @property
-    def parts(self) -> list[Part]:
-        return [self, *[ConvexSet()] * self.on_set]
+    def parts(self) -> list[NamedPart]:
+        unit = "" if self.fixed_constant == 1 else ", with L = 1" if self.L is None else f", with L = {self.L:g}"
+        points = f"At each point x, g is {self.symbol}(x)" + " and f is f(x)" * (self.kind == "function")
+        words = f"{self.text.partition(';')[0]}{unit}. {points}"
+        main = NamedPart(self.name, self, words, ("g", "f" if self.kind == "function" else None), has_constant=True)
+        return [main, *[NamedPart("Q", ConvexSet(), SET_WORDS, ("n", None))] * self.on_set]
+
+    @property
+    def balanced(self) -> str:
+        """Returns the name of the part whose slope at x* follows from those of the others."""
+        return self.parts[-1].name
 
     @property
     def words(self) -> str:  # type: ignore[override]
-        unit = "" if self.fixed_constant else ", with L = 1"
-        return f"{self.text.partition(';')[0]}{unit}. At each point x, g is {self.symbol}(x)" + " and f is f(x)" * bool(
-            self.value
-        )
+        return self.text.partition(" is ")[2]
 
     @property
     def hypothesis(self) -> Condition:
         def test(s: Samples) -> bool:
             region, own = s.problem.region, self.at(s.instance.parameters)
             fits = (not self.bounded or region.bounded) and (self.on_set or isinstance(region, Space))
-            is_member = isinstance(s.problem, self.takes) and s.L > 0 and self.fixed_constant in (None, s.L)
+            is_member = isinstance(s.problem, self.takes) and s.L > 0
+            is_member = is_member and self.fixed_constant in (None, float(s.L))
             return bool(
                 fits and is_member and own.contains(s.problem, s.L) and region.contains(s.x.value, exactly=True)
             )
 
         kind = "a bounded, closed convex set" if self.bounded else "a closed convex set"
-        return Condition(f"{self.text}, on {kind} that holds x" if self.on_set else self.text, test)
+        text = self.text + (f", with L = {self.L:g}" if self.L else "")
+        return Condition(f"{text}, on {kind} that holds x" if self.on_set else text, test)
 
     def draw(self, source: Source, L: float | None = None) -> Problem:
         centre, L = source.shift(source.dimension(high=LARGEST)), L or self.fixed_constant or source.scale()
@@ -152,8 +167,15 @@ class ProblemClass(Part):
         return self.build(points, centre, Polytope(centre + points["Q"].x) if self.on_set else Space(), L)
 
 
-def require_kappa(kappa: object) -> None:
-    if kappa is None or hasattr(type(kappa), "elementary"):
+def settle_kappa(problems: Any) -> None:
+    """Turns a class's `ell` into its `kappa`, once that and L are single values, and checks the result."""
+    require_constants(problems, nonnegative="ell")
+    if problems.ell is not None and (problems.L is None or problems.kappa is not None):
+        raise InputError("ell needs L beside it, as in L=1, ell=0.1; or give only their ratio, as kappa=10")
+    if problems.ell is not None and not problems.ranges:
+        is_zero = isinstance(problems.ell, numbers.Real) and not problems.ell
+        vars(problems).update(kappa=None if is_zero else problems.L / problems.ell, ell=None)
+    if (kappa := problems.kappa) is None or hasattr(type(kappa), "elementary"):
         return
     with suppress(InputError):
         given = range_of("kappa", kappa)
@@ -165,10 +187,3 @@ def require_kappa(kappa: object) -> None:
 def kappa_in_words(kappa: object) -> str:
     """Returns the words that give L/ℓ."""
     return f"with L/ℓ = {kappa:g}" if isinstance(kappa, numbers.Real) else "with L/ℓ = kappa"
-
-
-def nearly_at_most(a: Number, b: Number, size: Number) -> bool:
-    """Compares constants that were computed, such as eigenvalues, to within the rounding of their own arithmetic."""
-    gap = a - b
-    slack = ROUNDING / 16 if not isinstance(gap, Precise) else 0 if gap.exact else PRECISE
-    return bool(gap <= slack * size)

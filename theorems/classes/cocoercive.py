@@ -13,8 +13,9 @@ from generators.operators import Operator
 from generators.problem import Problem
 from generators.sets import Region
 from generators.source import Source
-from theorems.classes.base import INWARD, Point, Points, ProblemClass, nearly_at_most
+from theorems.classes.base import Points, ProblemClass
 from theorems.classes.monotone import GRADIENTS, rotation
+from theorems.classes.part import INWARD, Point, nearly_at_most
 from theorems.language.approx import square
 from theorems.language.inequality import Inequalities, at_most
 
@@ -23,7 +24,7 @@ from theorems.language.inequality import Inequalities, at_most
 class Cocoercive(ProblemClass):
     """Operators with |F(x) − F(y)|² ≤ L⟨F(x) − F(y), x − y⟩. That says that 2F/L − I is nonexpansive."""
 
-    oracles = ("operator", "resolvent", "L")
+    kind, oracles, offers = "operator", ("operator", "resolvent"), ("operator", "resolvent", "L")
     takes: ClassVar[type[Operator]] = Operator
     text = "F is 1/L-cocoercive"
     name, symbol = "F", "F"

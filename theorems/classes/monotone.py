@@ -14,7 +14,8 @@ from generators.operators import Operator
 from generators.problem import Problem
 from generators.sets import Region, Space
 from generators.source import Source
-from theorems.classes.base import INWARD, Point, Points, ProblemClass, kappa_in_words, nearly_at_most, require_kappa
+from theorems.classes.base import Points, ProblemClass, kappa_in_words, settle_kappa
+from theorems.classes.part import INWARD, Point, nearly_at_most
 from theorems.language.approx import square
 from theorems.language.inequality import Inequalities, at_most
 
@@ -24,22 +25,25 @@ GRADIENTS = 0.2  # the share of the members that are gradients of convex functio
 
 @dataclass(frozen=True, kw_only=True)
 class Monotone(ProblemClass):
-    """Monotone operators that are L-Lipschitz. With `kappa` they are strongly monotone, with L/ℓ = kappa."""
+    """Monotone operators that are L-Lipschitz. With `ell` or `kappa` = L/ℓ, they are strongly monotone."""
 
     kappa: Any = None
-    """A number, a list of numbers or a range."""
+    ell: Any = None
+    """Each constant is a number, a list of numbers or a range."""
 
-    oracles = ("operator", "resolvent", "L", "ell")
+    kind, oracles, offers = "operator", ("operator", "resolvent"), ("operator", "resolvent", "L", "ell")
     takes, name, symbol = Operator, "F", "F"
     is_interpolable = False
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        require_kappa(self.kappa)
+        settle_kappa(self)
 
     @property
     def text(self) -> str:
-        monotone = "monotone" if self.kappa is None else f"ℓ-strongly monotone, {kappa_in_words(self.kappa)},"
+        monotone = (
+            "monotone" if self.kappa is self.ell is None else f"ℓ-strongly monotone, {kappa_in_words(self.kappa)},"
+        )
         return f"F is {monotone} and L-Lipschitz"
 
     def constants(self, L: Number) -> dict[str, Any]:
@@ -76,7 +80,7 @@ class Monotone(ProblemClass):
 
     @property
     def subclass(self) -> ProblemClass | None:
-        return _Shifted(kappa=self.kappa, on_set=self.on_set, bounded=self.bounded)
+        return _Shifted(L=self.L, kappa=self.kappa, on_set=self.on_set, bounded=self.bounded, blocks=self.blocks)
 
     def between(self, a: Point, b: Point) -> Inequalities:
         if self.kappa is None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from generators.numerics.errors import InputError
 from generators.numerics.precise import Number
 from generators.operators import FixedPoint
 from theorems.classes.cocoercive import Cocoercive
@@ -16,8 +17,20 @@ class Nonexpansive(Cocoercive):
     takes = FixedPoint
     text = "T is nonexpansive"
     symbol = "(I − T)"
-    fixed_constant = 1.0
     _half = 1.0
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.L not in (None, 1):
+            raise InputError("a nonexpansive map has L = 1: for another constant, use Contraction(factor=…)")
+
+    @property
+    def fixed_constant(self) -> float:
+        return 1.0
+
+    @property
+    def words(self) -> str:  # type: ignore[override]
+        return "I − T, for a nonexpansive map T"
 
     def shown(self, x: Number, slope: Number) -> Number:
         return x - slope

@@ -13,8 +13,8 @@ from generators.numerics.precise import Array
 from generators.problem import Problem
 from generators.sets import Region
 from generators.source import Source
-from theorems.classes.base import INWARD, Point, Points, ProblemClass, nearly_at_most
-from theorems.classes.part import untilted
+from theorems.classes.base import Points, ProblemClass
+from theorems.classes.part import INWARD, SUM, Point, nearly_at_most, untilted
 from theorems.classes.smooth_convex import SmoothConvex
 from theorems.language.approx import square
 from theorems.language.inequality import Inequalities, at_most
@@ -22,15 +22,18 @@ from theorems.language.inequality import Inequalities, at_most
 
 @dataclass(frozen=True, kw_only=True)
 class Smooth(ProblemClass):
-    """Functions with an L-Lipschitz gradient and a minimum, which need not be convex."""
+    """Functions with an L-Lipschitz gradient, which need not be convex. Unless it is in a larger sum, f has a minimum."""
 
-    oracles = ("value", "gradient", "L")
-    takes, name, value = Minimisation, "f", "f"
-    text = "f is L-smooth, and x* is a global minimum"
+    oracles, offers = ("value", "gradient", "divergence"), ("value", "gradient", "L")
+    takes, name, is_alone = Minimisation, "f", False
+
+    @property
+    def text(self) -> str:
+        return "f is L-smooth" + ", and x* is a global minimum" * (SUM not in self.used)
 
     def contains(self, problem: Problem, L: float) -> bool:
         assert isinstance(problem, Minimisation)
-        return nearly_at_most(problem.lipschitz, L, L) and problem.solution_is_global
+        return nearly_at_most(problem.lipschitz, L, L) and (SUM in self.used or problem.solution_is_global)
 
     def member(self, source: Source, centre: Array, slope: Array, region: Region, L: float) -> Problem:
         n, kind = len(centre), source.choice(["hull", "hull", "waves", "convex"])
@@ -48,7 +51,7 @@ class Smooth(ProblemClass):
         yield at_most("f is smooth", b.f + (a.g + b.g) @ d / 2 + (square(a.g - b.g) - square(d)) / 4, a.f)
 
     def at_solution(self, a: Point, solution: Point) -> Inequalities:
-        if not self.on_set:
+        if not self.on_set and SUM not in self.used:
             yield at_most("a gradient step ends above the minimum", solution.f, a.f - square(a.g) / 2)
 
     @property
@@ -57,7 +60,7 @@ class Smooth(ProblemClass):
 
     @property
     def subclass(self) -> ProblemClass | None:
-        return SmoothConvex(on_set=True, bounded=self.bounded) if self.on_set else None
+        return SmoothConvex(L=self.L, on_set=True, bounded=self.bounded, blocks=self.blocks) if self.on_set else None
 
     def eigenvalues(self, shares: Array) -> Array:
         return shares
@@ -73,7 +76,8 @@ class Smooth(ProblemClass):
         """f = |e|²/2 − 2h, as in Drori and Shamir (2020). A bowl that would reach below f* is raised."""
         x, g, f = untilted(points[self.name])
         bowls = ConvexInterpolant.through(-2 * L, x, (x - g) / 2, (x * x).sum(axis=1) / 4 - f / 2)
-        bowls = replace(bowls, costs=np.maximum(bowls.costs, (bowls.slopes**2).sum(axis=1) / 2))
+        if SUM not in self.used:
+            bowls = replace(bowls, costs=np.maximum(bowls.costs, (bowls.slopes**2).sum(axis=1) / 2))
         return Minimisation(
             functions.Smooth(centre, L * points[self.name].g[0], L * np.eye(len(centre)), bowls), region
         )

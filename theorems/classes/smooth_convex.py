@@ -8,16 +8,18 @@ from typing import Any
 import numpy as np
 
 from generators import functions, hard
-from generators.composite import Absolute, Composite, with_nonsmooth_term
+from generators.composite import Absolute, Composite, Facets, with_nonsmooth_term
 from generators.hard import ConvexInterpolant
 from generators.minimisation import Minimisation, condition_number
 from generators.numerics.precise import Array, Number, eigenvalues
+from generators.numerics.tolerance import ROUNDING
 from generators.problem import Problem
-from generators.sets import Region, Space
+from generators.sets import Polytope, Region, Space
 from generators.source import Source
-from theorems.classes.base import INWARD, Point, Points, ProblemClass, kappa_in_words, nearly_at_most, require_kappa
+from theorems.classes.base import Points, ProblemClass, kappa_in_words, settle_kappa
 from theorems.classes.convex import Convex
-from theorems.classes.part import Part, untilted
+from theorems.classes.named import NamedPart
+from theorems.classes.part import INWARD, SUM, Point, nearly_at_most, untilted
 from theorems.language.approx import square
 from theorems.language.inequality import Inequalities, at_most
 
@@ -26,23 +28,24 @@ from theorems.language.inequality import Inequalities, at_most
 class SmoothConvex(ProblemClass):
     """Convex functions with an L-Lipschitz gradient and a minimum.
 
-    With `kappa` they are strongly convex, with L/ℓ = kappa. With `composite`, any closed convex function is added.
+    With `ell` or `kappa` = L/ℓ, they are strongly convex. With `composite`, any closed convex function is added.
     """
 
     kappa: Any = None
-    """A number, a list of numbers or a range."""
+    ell: Any = None
+    """Each constant is a number, a list of numbers or a range."""
     composite: bool = False
 
-    oracles = ("value", "gradient", "L", "ell")
-    takes, name, value = Minimisation, "f", "f"
+    oracles, offers = ("value", "gradient", "prox", "minimiser", "divergence"), ("value", "gradient", "L", "ell")
+    takes, name = Minimisation, "f"
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        require_kappa(self.kappa)
+        settle_kappa(self)
 
     @property
     def text(self) -> str:
-        convex = "convex" if self.kappa is None else f"ℓ-strongly convex, {kappa_in_words(self.kappa)},"
+        convex = "convex" if self.kappa is self.ell is None else f"ℓ-strongly convex, {kappa_in_words(self.kappa)},"
         composite = "; h is closed and convex, and the objective is f + h" * self.composite
         qualified = "; at x*, a subgradient of h and a normal of the set cancel ∇f" * (self.composite and self.on_set)
         return f"f is {convex} and L-smooth{composite}{qualified}"
@@ -60,12 +63,18 @@ class SmoothConvex(ProblemClass):
     def member(self, source: Source, centre: Array, slope: Array, region: Region, L: float) -> Problem:
         ell, n = self.constants(L)["ell"], len(centre)
         kind = source.choice(["pieces", "pieces", "hull", "hull", "smooth"] if ell < L else ["smooth"])
-        if kind == "smooth":
+        if "minimiser" in self.used or {SUM, "prox"} <= self.used:  # it is piecewise quadratic, and has minimisers
+            least, is_bent = ell or L * source.log_uniform(0.003, 0.3), kind != "smooth"
+            spectrum = least + (L - least) * np.clip(source.uniform(-0.5, 1.5, n), 0, 1) * (not is_bent)
+            term = hard.interpolant(source, n, L - least) if is_bent else None
+            hessian = np.diag(spectrum) if is_bent else functions.symmetric(source, spectrum)
+            objective = functions.Smooth(centre, slope, hessian, term)
+        elif kind == "smooth":
             least = ell or L / condition_number(source) * source.chance(0.5)
             objective = functions.convex(source, centre, slope, least, L)
         else:
-            term = hard.pieces(source, n, L - ell) if kind == "pieces" else hard.interpolant(source, n, L - ell)
-            objective = functions.Smooth(centre, slope, ell * np.eye(n), term)
+            bend = hard.pieces(source, n, L - ell) if kind == "pieces" else hard.interpolant(source, n, L - ell)
+            objective = functions.Smooth(centre, slope, ell * np.eye(n), bend)
         smooth = Minimisation(replace(objective, level=L * source.bell() * source.chance(0.3)), region)
         return with_nonsmooth_term(source, smooth, L) if self.composite else smooth
 
@@ -96,8 +105,9 @@ class SmoothConvex(ProblemClass):
         return (*super().offered, *["prox", "objective"] * self.composite)
 
     @property
-    def parts(self) -> list[Part]:
-        return [*super().parts, *[Convex()] * self.composite]
+    def parts(self) -> list[NamedPart]:
+        words = "h is closed and convex, with the value f at each point x, and g is a subgradient there"
+        return [*super().parts, *[NamedPart("h", Convex(), words, ("s", "h"))] * self.composite]
 
     def build(self, points: Points, centre: Array, region: Region, L: float) -> Problem:
         (x, g, f), ell = untilted(points[self.name]), self.constants(1.0)["ell"]
@@ -107,5 +117,18 @@ class SmoothConvex(ProblemClass):
         objective = functions.Smooth(centre, L * points[self.name].g[0], L * ell * np.eye(len(centre)), hull)
         if not self.composite:
             return Minimisation(objective, region)
-        facets = Convex().through(points["h"], points["h's values"], L)
+        facets = _facets(points["h"], points["h's values"], L)
         return Composite(objective, region, facets, L * points["h"].g[0])
+
+
+def _facets(points: Point, values: Point, L: float) -> Facets:
+    """Returns L times a convex function through the points, less its tangent at x*, which is the first of them.
+
+    Where only a value is known, a facet rises to it, if that point lies outside the hull of the others.
+    """
+    (x, g, f), (others, _, heights) = untilted(points), untilted(values, points.g[0])
+    for y, height in zip(others, heights, strict=True):
+        if (outward := y - Polytope(x).project(y)) @ outward > ROUNDING**0.5 * (y @ y):
+            slope = outward * max(0, ((height - f) / ((y - x) @ outward)).max())
+            x, g, f = np.vstack([x, y]), np.vstack([g, slope]), np.append(f, height)
+    return Facets(L * g, L * np.maximum((g * x).sum(axis=1) - f, 0))

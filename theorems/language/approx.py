@@ -421,6 +421,14 @@ def minimum(*numbers: Number | Iterable[Number]) -> Quantity:
     return _extreme("minimum", numbers)
 
 
+def mean(*terms: Any) -> Quantity:
+    """Returns the mean of several numbers, vectors or parts, or of one iterable of them."""
+    listed = list(terms[0] if len(terms) == 1 else terms)
+    if not listed:
+        raise UsageError("mean needs at least one term")
+    return reduce(operator.add, listed) / len(listed)
+
+
 def numpy_function(name: str, inputs: Sequence[Any]) -> Any:
     """Applies NumPy's function of this name to the language's own numbers."""
     if name in _OPERATORS:  # `array * number` comes here too, so it must not be asked again

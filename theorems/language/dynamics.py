@@ -12,15 +12,21 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from generators.composed import Composed
+from generators.numerics.batches import lengths
 from generators.numerics.errors import InputError
 from generators.numerics.precise import Array
 from generators.numerics.warm import memory
 from generators.problem import Problem
 from methods.flows.method import Method, MistakeError, gradient_step_size
+from theorems.language.mistakes import UsageError, line_of
 from theorems.language.oracles import ORACLES
+from theorems.language.parts import Offers
+from theorems.language.real_oracles import PlainOracles
 
 Constants = Callable[[Mapping[str, Any]], Mapping[str, Any]]
-"""From an instance's parameters to the numbers that `s` offers."""
+"""From an instance's parameters to the numbers that `s` offers, and under `OFFERING` the means to its parts."""
+OFFERING = "the class of problems"
 Numbers = Callable[[], Sequence[str]]
 """Gives the parts of the state that are numbers."""
 
@@ -69,7 +75,7 @@ class _Dynamics:
         def stay_numbers(names: Sequence[str]) -> bool:
             vars(s).update({k: np.float64(v) if k in names else v + 0 * s.solution for k, v in state.items()})
             with suppress(Exception), np.errstate(all="ignore"):  # it uses one of them as an array
-                result = self.function(SimpleNamespace(**{k: copy.copy(v) for k, v in vars(s).items()}))
+                result = self.function(Plain(**{k: copy.copy(v) for k, v in vars(s).items()}))
                 return not any(np.ndim(result[name]) for name in names)
             return False
 
@@ -88,11 +94,13 @@ class _Dynamics:
             if key not in views:
                 views[key] = vars(plain_samples(problem, constants(parameters))), 0 * state[0], (problem, parameters)
             offered, zero, _ = views[key]
-            s = SimpleNamespace(**offered)
+            s = Plain(**offered).at_step(int(now) * self.discrete)
             vars(s).update(zip(parts, [part.copy() for part in state], strict=True))  # it may work in place
             vars(s).update({name: getattr(s, name)[0] for name in numbers()})
             vars(s).update(dict.fromkeys(clocks, now), solution=s.solution.copy())
             result = function(s)
+            if s._offers and s._offers.assumed:
+                raise UsageError("s.assume belongs in the claim's own function", line_of(function))
             result = result if type(result) is dict or isinstance(result, Mapping) else {"x": result}
             found = list(map(result.get, parts))
             if len(result) != len(parts) or not _NO_ARRAYS.isdisjoint(map(type, found)):
@@ -111,6 +119,9 @@ class _Dynamics:
             return list(map(first, ["x", *starts.values()]))
 
         def size(problem: Problem, *state: Array, L: Any, **_: Any) -> Any:
+            if isinstance(problem, Composed):
+                reach = 1 + lengths(problem.solution) + sum(map(lengths, state))
+                return (1 + float(problem.lipschitz)) * reach + problem.steepness
             return gradient_step_size(problem, *state, alpha=1 / L if self.discrete else 1)
 
         kinds = [
@@ -134,10 +145,33 @@ class Flow(_Dynamics):
     discrete, clock = False, "t"
 
 
-def plain_samples(problem: Problem, numbers: Mapping[str, Any]) -> SimpleNamespace:
-    """Returns an `s` whose oracles take and give plain arrays. It has the solution and the numbers, but no state."""
-    oracles: dict[str, object] = {}
+class Plain(SimpleNamespace):
+    """This is an `s` whose oracles take and give plain arrays, or the symbols of a traced problem."""
+
+    _offers: Offers | None = None
+
+    def __getattr__(self, name: str) -> Any:
+        if self._offers and name in self._offers.names:
+            return self._offers.get(name)
+        raise AttributeError(f"s has no {name}", name=name, obj=self)
+
+    def at_step(self, k: int) -> Plain:
+        """Returns this `s`, whose calls of `error` now count as those of this step."""
+        if self._offers:
+            vars(self._offers.oracles).update(step=k, errors=0)
+        return self
+
+
+def plain_samples(problem: Any, numbers: Mapping[str, Any]) -> Plain:
+    """Returns an `s` that has the solution, the oracles and the numbers, but no state."""
+    numbers, is_symbolic = dict(numbers), hasattr(type(problem), "is_symbolic")
+    problems, parameters = numbers.pop(OFFERING, (None, {}))
+    names: dict[str, object] = {"t": 0, "k": 0, "time": 0, "solution": problem.solution.copy()}
+    if problems:
+        oracles = problem.oracles if is_symbolic else PlainOracles(problem, problems.name, parameters)
+        names["_offers"] = Offers(problem.problems if is_symbolic else problems, oracles, parameters)
     for name, oracle in ORACLES.items():
         with suppress(AttributeError):
-            oracles[name] = getattr(problem, name) if hasattr(type(problem), "is_symbolic") else oracle.plain(problem)
-    return SimpleNamespace(**{"t": 0, "k": 0, "time": 0, "solution": problem.solution.copy(), **oracles, **numbers})
+            if not problems or name in problems.offered or (name == "project" and problems.offered):
+                names[name] = getattr(problem, name) if is_symbolic else oracle.plain(problem)
+    return Plain(**{**names, **numbers})

@@ -38,13 +38,15 @@ class Inequality:
     """Whether it decides convergence. An instance on which it is lost in the noise is undecided."""
     place: str = ""
     """The line that yields it, in brackets, if that is known."""
+    role: Literal["bound", "hypothesis", "worst"] = "bound"
+    """What `s.assume` is given is a hypothesis. `worst` asks for the greatest ratio of the sides, and asserts none."""
 
     def __post_init__(self) -> None:
         if not isinstance(self.label, str):
             raise UsageError('an inequality takes its label first, as in at_most("the gap", lhs, rhs)')
         if isinstance(self.where, Approx):
             raise UsageError("where= takes a comparison, such as s.k % 2 == 1, and not a number")
-        if (built := BUILT.get()) is not None:
+        if (built := BUILT.get()) is not None and self.role != "hypothesis":
             built.append((self.label, calling_line()))
         for name in ("lhs", "rhs"):  # a later `+=` must not change what is asserted now
             if hasattr(type(side := getattr(self, name)), "copy"):
@@ -91,6 +93,11 @@ def less(label: str, lhs: Number, rhs: Number, *, scale: Number | None = None, w
 
 def equal(label: str, lhs: Number, rhs: Number, *, scale: Number | None = None, where: Any = True) -> Inequality:
     return Inequality(label, lhs, "=", rhs, scale, where)
+
+
+def worst(label: str, value: Number, per: Number = 1, *, where: Any = True) -> Inequality:
+    """Asks for the greatest `value` over the class, where `per` is 1: the least c with value ≤ c·per."""
+    return Inequality(label, value, "≤", per, per, where, role="worst")
 
 
 def under_envelope(label: str, value: Approx, envelope: Number) -> Inequality:

@@ -68,6 +68,6 @@ def _bounded(side: Any, twins: list[Any], s: Samples, is_steady: bool) -> Approx
         others = [other.depth if (other := approx(twin).marks.undefined) else 0 for twin in twins]
         doubt = PERTURBATION_FACTOR * np.maximum(*(abs(other - depth) for other in others)) if is_steady else np.inf
         # An identity that rounding has broken does not move with the inputs.
-        doubt += ROUNDING * (max(1, float(s.L)) * s.reach(s.x).max()) ** 2
+        doubt += ROUNDING * (max(1, float(s.instance.parameters["L"])) * s.reach(s.x).max()) ** 2
         marks = marks._replace(undefined=Undefined(np.maximum(depth - doubt, 0), fault))
     return Approx(side.value, side.error + PERTURBATION_FACTOR * np.maximum(*moves) if is_steady else np.inf, marks)

@@ -11,7 +11,7 @@ import numpy as np
 from generators.numerics.errors import InputError
 
 _NOT_A_CALLER = (os.path.dirname(__file__), os.path.dirname(np.__file__), "<string>")
-_OUR_ARITHMETIC = os.path.join("symbolic", "values.py")
+_OUR_ARITHMETIC = os.path.join("lyapcheck", "symbolic", "")
 
 
 class UsageError(InputError, TypeError):
@@ -24,14 +24,22 @@ class UsageError(InputError, TypeError):
         return UsageError, (str(self), "")
 
 
+class MissingOracleError(UsageError, AttributeError):
+    """A claim asks for an oracle that its class does not have. The message names the classes that have it."""
+
+
 def _line(file: str, number: int) -> str:
     return f" ({os.path.basename(file)}, line {number})"
+
+
+def _is_ours(file: str) -> bool:
+    return _OUR_ARITHMETIC in file and os.path.join("tests", _OUR_ARITHMETIC) not in file
 
 
 def calling_line() -> str:
     """Returns the file and the line, in brackets, of the innermost code that is not part of the claims' language."""
     frame: FrameType | None = sys._getframe(1)
-    while frame and ((file := frame.f_code.co_filename).startswith(_NOT_A_CALLER) or file.endswith(_OUR_ARITHMETIC)):
+    while frame and ((file := frame.f_code.co_filename).startswith(_NOT_A_CALLER) or _is_ours(file)):
         frame = frame.f_back
     return _line(frame.f_code.co_filename, frame.f_lineno) if frame else ""
 

@@ -1,4 +1,4 @@
-"""Declares each oracle once: what it is on plain arrays, on numbers with error bounds, and on symbols."""
+"""Declares each oracle of a whole problem once: what it is on plain arrays, on numbers with error bounds, and on symbols."""
 
 from __future__ import annotations
 
@@ -13,8 +13,6 @@ from theorems.language.approx import Approx, approx, lengths_of
 
 
 class Oracle(NamedTuple):
-    needs: str
-    """The classes that have it, for a message."""
     plain: Callable[[Any], Callable[..., Any]]
     """Returns the function on arrays, given a real problem. It raises AttributeError if the problem has none."""
     bounded: Callable[..., Approx]
@@ -72,44 +70,32 @@ def _projected(p: Any, x: Any) -> Any:
     return p.parts["Q"].with_normal("project", lambda y, z: z - y, p.centred(x)) if "Q" in p.parts else x
 
 
-_FUNCTIONS, _OPERATORS, _COMPOSITE = (
-    "a class of functions",
-    "a class of operators, such as Monotone()",
-    "SmoothConvex(composite=True)",
-)
-BOUNDED = "a class with on_set=True, bounded=True"
-
 ORACLES = {
-    "value": Oracle(_FUNCTIONS, lambda p: p.value, _value, lambda p, x: p.main.value(x)),
+    "value": Oracle(lambda p: p.value, _value, lambda p, x: p.main.value(x)),
     "gradient": Oracle(
-        _FUNCTIONS,
         lambda p: p.gradient,
         lambda s, x: s.apply(s.oracle("gradient"), x, steepness=s.problem.lipschitz),
         lambda p, x: p.main.slope(x),
     ),
     "operator": Oracle(
-        _OPERATORS,
         lambda p: p.operator,
         lambda s, x: s.apply(s.oracle("operator"), x, steepness=s.problem.lipschitz),
         lambda p, x: p.problems.shown(x, p.main.slope(x)),
     ),
     "resolvent": Oracle(
-        _OPERATORS,
         lambda p: _copying(p.resolvent),
         _resolvent,
         lambda p, x, step: p.main.implicit("resolvent", x, step),
     ),
-    "objective": Oracle(_COMPOSITE, _plain_objective, _objective, lambda p, x: p.main.value(x) + p.parts["h"].value(x)),
-    "prox": Oracle(_COMPOSITE, lambda p: p.prox, _prox, lambda p, x, step: p.parts["h"].implicit("prox", x, step)),
+    "objective": Oracle(_plain_objective, _objective, lambda p, x: p.main.value(x) + p.parts["h"].value(x)),
+    "prox": Oracle(lambda p: p.prox, _prox, lambda p, x, step: p.parts["h"].implicit("prox", x, step)),
     "project": Oracle(
-        "a class with on_set=True",
         lambda p: _copying(p.project),
         lambda s, x: s.apply(s.oracle("project"), x, steepness=1),
         _projected,
     ),
     # It jumps where two corners tie, and on a trajectory its error bound does not show that.
     "linear_minimiser": Oracle(
-        BOUNDED,
         lambda p: _copying(p.region.linear_minimiser),
         lambda s, slope: s.apply(s.problem.region.linear_minimiser, slope, steepness=0),
         lambda p, slope: p.parts["Q"].with_normal("linear_minimiser", lambda _, z: -z, slope),

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
+import numpy as np
+
 from generators.numerics.errors import InputError
 from generators.source import Source
 
@@ -68,6 +70,17 @@ class Among:
         return f"{name} = {', '.join(f'{case:g}' for case in self.cases)}"
 
 
+@dataclass(frozen=True)
+class Schedules(Among):
+    """Each of some lists of numbers. The parameter is the list's number, from 1, and the claim reads the list."""
+
+    lists: Sequence[tuple[float, ...]]
+
+    def text(self, name: str) -> str:
+        lists = (f"{k}: ({', '.join(f'{one:g}' for one in numbers)})" for k, numbers in enumerate(self.lists, start=1))
+        return f"{name} is one of the lists {'; '.join(lists)}"
+
+
 def between(low: float, high: float) -> Between:
     """Returns the range of every number strictly between the two. An end may be `math.inf` or `-math.inf`."""
     return Between(low, high)
@@ -82,6 +95,8 @@ def range_of(name: str, given: object) -> Between | Among:
     if isinstance(given, Between | Among):
         return given
     values: list[Any] = list(given) if hasattr(given, "__iter__") else [given]
+    if values and all(isinstance(one, list | tuple | np.ndarray) and all(map(_is_number, one)) for one in values):
+        return Schedules(range(1, len(values) + 1), [tuple(range_of(name, one).cases) for one in values])
     if not values or not all(map(_is_number, values)):
         raise InputError(
             f"the parameter {name} must be a number, a list of numbers or between(low, high), not {given!r}"

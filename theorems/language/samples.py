@@ -23,7 +23,9 @@ from methods.flows.process import Process
 from methods.flows.trajectory import Trajectory
 from theorems.language.approx import Approx, Computed, approx, lengths_of, norm, surely_below
 from theorems.language.marks import KNOWN, NUMBER, VECTOR, Kind, Marks
-from theorems.language.oracles import BOUNDED, ORACLES
+from theorems.language.mistakes import MissingOracleError
+from theorems.language.oracles import ORACLES
+from theorems.language.parts import NEEDS, Offers
 
 AnyProblem: TypeAlias = Any
 """This is a problem of any kind. Each paper reads the attributes of its own."""
@@ -52,6 +54,8 @@ class Samples:
     constants: Mapping[str, Any] = field(default_factory=dict)
     offered: Sequence[str] = ()
     """In the short form, this names the oracles that the class of problems has."""
+    _offering: Callable[[Samples], Offers] | None = None
+    """In the short form, this returns what else these samples offer, such as the parts of a sum."""
     generator: np.random.Generator | None = None
     is_perturbed: Array | None = None
     """This marks the rows that are perturbed, if any are."""
@@ -80,11 +84,13 @@ class Samples:
             return object.__getattribute__(self, name)
         if name in self.vectors:
             return self.vectors[name].copy()  # so `x = s.x; x += v` leaves s.x as it is
-        if name in ORACLES:
-            self._require(name, ORACLES[name].needs, ORACLES[name].plain)
-            return partial(ORACLES[name].bounded, self)
         if name in self.constants:
             return self.constants[name]
+        if self._offering and name not in self.offered and name in self._offers.names:
+            return self._offers.get(name)
+        if name in ORACLES:
+            self._require(name, ORACLES[name].plain)
+            return partial(ORACLES[name].bounded, self)
         if isinstance(parameter := self.instance.parameters.get(name), Schedule):
             return Approx([[parameter.at(t)] for t in self.time.value[:, 0]])
         if parameter is None and name in ("t", "k"):
@@ -95,6 +101,11 @@ class Samples:
             names = ", ".join([*self.vectors, *self.instance.parameters])
             raise AttributeError(f"the instance has no parameter or vector called {name!r}; it has {names}")
         return parameter
+
+    @cached_property
+    def _offers(self) -> Offers:
+        assert self._offering
+        return self._offering(self)
 
     def rows(self, rows: slice) -> Samples:
         """Returns some of the drawn states."""
@@ -125,15 +136,13 @@ class Samples:
         moves = most * _PERTURBATIONS[self.generator.integers(4, size=most.shape)]
         return Computed(made.value + like(moves, made.value), made.error, marks)
 
-    def _require(self, name: str, needs: str, lookup: Callable[[AnyProblem], object]) -> None:
+    def _require(self, name: str, lookup: Callable[[AnyProblem], object]) -> None:
         """Raises AttributeError, which names the classes that have it, unless the problem offers an oracle."""
         with suppress(AttributeError):
             if name in (self.offered or [name]):
                 lookup(self.problem)
                 return
-        raise AttributeError(
-            f"s.{name} needs {needs}" + f"; this class has {', '.join(self.offered)}" * bool(self.offered)
-        )
+        raise MissingOracleError(f"s.{name} needs {NEEDS[name]}")
 
     @property
     def problem(self) -> AnyProblem:
@@ -320,7 +329,9 @@ class Samples:
 
     @property
     def diameter(self) -> Real:
-        self._require("diameter", BOUNDED, lambda problem: problem.region)
+        if self._offering and "diameter" not in self.offered:
+            return self.constants.get("diameter") or self._offers.get("diameter")
+        self._require("diameter", lambda problem: problem.region)
         return self.problem.region.diameter
 
     def distance(self, x: Approx) -> Approx:

@@ -1,11 +1,17 @@
-"""Checks that a claim in the short form compares numbers, where a slip of notation has left it a vector."""
+"""Checks the sides of what a claim in the short form states: that they are numbers, and that hypotheses are met."""
 
 from __future__ import annotations
 
+import os
+import re
+import traceback
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
+from generators.numerics.precise import Array, floats, is_precise
+from generators.numerics.tolerance import PRECISE, ROUNDING
 from theorems.language.approx import Comparison, approx, surely_below
 from theorems.language.claim import Statement
 from theorems.language.inequality import Inequalities, Inequality, asserted
@@ -47,3 +53,27 @@ def require_numbers(label: str, compared: Inequality | Comparison, place: str) -
         is_slip = isinstance(compared, Inequality) and bool(np.any(surely_below(rhs, lhs) & np.asarray(compared.where)))
     if is_slip:
         raise UsageError(f"“{label}” has a vector where a number belongs: {_REMEDY}", place)
+
+
+def meets(hypothesis: Inequality) -> Array:
+    """Returns a column that says at which samples a hypothesis holds: to rounding in floats, and else exactly."""
+    lhs, rhs = approx(hypothesis.lhs), approx(hypothesis.rhs)
+    gap, size = rhs - lhs, lhs.size + rhs.size
+    if is_precise(gap.value):  # only an equation, or a number that is no longer a fraction, gets any slack
+        is_exact = np.vectorize(lambda one: one.exact and hypothesis.relation != "=")(gap.value)
+        slack = np.where(is_exact, 0, PRECISE * np.maximum(size, gap.error / ROUNDING))
+    else:
+        slack = gap.error
+    value = floats(gap.value)
+    is_met = {"≤": value >= -slack, "<": value > slack, "=": np.abs(value) <= slack}[hypothesis.relation]
+    return np.asarray((is_met & np.isfinite(gap.error)).all(axis=1, keepdims=True))
+
+
+def with_remedy(error: TypeError, parameters: Iterable[str]) -> TypeError:
+    """Returns a usage error, if a statement took a parameter for a list; and otherwise the error itself."""
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    names = [name for name in parameters if re.search(rf"\.{name}\b", frame.line or "")]
+    if isinstance(error, UsageError) or not (names and re.search("not iterable|not subscriptable|no len", str(error))):
+        return error
+    fault = f"s.{names[0]} is one number of its list at a time: for a schedule, nest it, as in {names[0]}=[[1, 2, 1]]"
+    return UsageError(fault, f" ({os.path.basename(frame.filename)}, line {frame.lineno})")

@@ -11,8 +11,8 @@ from generators.problem import Problem
 from generators.sets import Region
 from generators.source import Source
 from methods import prediction as methods
-from theorems.classes.base import Point
 from theorems.classes.monotone import Monotone
+from theorems.classes.part import Point
 from theorems.language.approx import Comparison, square
 from theorems.language.certificate import (
     EXAMPLE,

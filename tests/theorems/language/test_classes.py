@@ -16,7 +16,7 @@ from generators.sets import Ball
 from generators.simplex_qp import SimplexQP
 from generators.source import Source
 from tests.generators.strategies import strategy
-from theorems.classes.base import Point
+from theorems.classes.part import Point
 
 CLASSES = [
     lc.SmoothConvex(),
@@ -114,7 +114,7 @@ def test_the_axioms_of_every_part_hold_between_the_points_that_its_oracles_give(
         return Point(x := problem.prox(z, 1 / L), z - x, problem.nonsmooth_value(x) / L)
 
     def of_the_main_part(problem, x, L):
-        return Point(x, problems.real_slope(problem, x) / L, problems.real_value(problem, x) / L)
+        return Point(x, parts[0].real_slope(problem, x) / L, parts[0].real_value(problem, x) / L)
 
     rng, oracles = np.random.default_rng(4), {"Q": of_the_set, "h": of_the_nonsmooth_term}
     for problem, L in members(problems, 8):
