@@ -101,10 +101,14 @@ def test_every_text_of_the_catalogue_is_typeset(tmp_path):
 def test_a_real_run_of_one_claim_gives_a_short_report(cli, tmp_path):
     assert cli("verify", RATE, "--instances", 2, "--jobs", 1, "--store-instances", "--out", "run").status == 0
     folder = tmp_path / "run"
-    before = {path.name: path.read_bytes() for path in folder.iterdir()}
+
+    def files():
+        return {path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.rglob("*") if path.is_file()}
+
+    before = files()
     (folder / "report.pdf").unlink()
     assert cli("report", "run").status == 0
-    assert {path.name: path.read_bytes() for path in folder.iterdir()} == before
+    assert files() == before
     pages = [page.extract_text() for page in PdfReader(folder / "report.pdf").pages]
     (claim,) = json.loads(before["run.json"])["claims"]
     assert len(pages) <= 3
@@ -204,7 +208,7 @@ def test_only_a_proof_that_succeeded_is_marked(pages, proved):
     proof = {"inequalities": ["(2.31)"], "range": "$α > 0$", "uses": [], "reason": None if proved else "a wrong sign"}
     run["claims"][0]["proof"] = {"proved": proved, **proof}
     report = pages(run)
-    assert ("Proved, as an inequality only: “(2.31)”" in whole(report)) == proved
+    assert ("Proved is only this, and the rest is tested: “(2.31)”" in whole(report)) == proved
     assert ("a proof failed" in report[0]) != proved
 
 

@@ -20,7 +20,7 @@ from theorems.barrier.rates import near
 from theorems.interior import theorem2
 from theorems.language.claim import Erratum
 
-CLAIMS = {claim.id: claim for claim in catalogue.claims()}
+_CLAIMS = {claim.id: claim for claim in catalogue.claims()}
 
 
 def rows(run):
@@ -68,7 +68,7 @@ def test_only_a_misprint_names_what_is_misprinted():
 
 
 def test_the_barrier_control_draws_steps_that_are_up_to_a_tenth_too_long():
-    claim = CLAIMS["barrier.control.large-step"]
+    claim = _CLAIMS["barrier.control.large-step"]
     (experiment,) = claim.experiments
     trials = [Trial(experiment, experiment.draw(Source.seeded(index, size=2, samples=2))) for index in range(60)]
     excesses = [trial.states.alpha * near(trial.states).roots.max() / 2 - 1 for trial in trials]
@@ -78,14 +78,14 @@ def test_the_barrier_control_draws_steps_that_are_up_to_a_tenth_too_long():
 
 
 def stored(name):
-    return witness.read(catalogue.stored_witness(CLAIMS[name]), [CLAIMS[name]]).trial()
+    return witness.read(catalogue.stored_witness(_CLAIMS[name]), [_CLAIMS[name]]).trial()
 
 
 @pytest.mark.parametrize(
     "name", ["projection.iteration.converges", "projection.eq3-28", "prediction.growth-implies-stable"]
 )
 def test_what_fails_only_on_the_harsher_reading_accuses_nobody(name):
-    harsh, meant = CLAIMS[name], CLAIMS[f"{name}.corrected"]
+    harsh, meant = _CLAIMS[name], _CLAIMS[f"{name}.corrected"]
     assert (harsh.kind, harsh.erratum, meant.expected) == ("control", None, "holds")
     assert meant.kind in ("remark", "step")
 
@@ -96,14 +96,14 @@ def test_the_multiplier_stays_0_in_the_witness_against_the_interior_rate():
     assert not any(subproblem(path.problem, x, path.alpha)[1].any() for x in path.x.value)
     assert theorem2.rate(path, path.alpha, 0) == 3 / 2
     assert path.x.value**2 == pytest.approx(np.exp(-2 * path.time.value), abs=1e-8)
-    assert all(words in CLAIMS["interior.thm2.rate"].erratum.why for words in ("$p = 0$", "$C = 0$", "3/2"))
+    assert all(words in _CLAIMS["interior.thm2.rate"].erratum.why for words in ("$p = 0$", "$C = 0$", "3/2"))
 
 
 def test_the_maximiser_in_the_witness_against_the_substitution_is_1():
     s = stored("interior.qp-reduction").states
     (p,) = subproblem(s.problem, s.x.value[0], s.alpha)[1]
     assert p == pytest.approx(1)
-    assert f"$p = {p:g}$" in CLAIMS["interior.qp-reduction"].erratum.why
+    assert f"$p = {p:g}$" in _CLAIMS["interior.qp-reduction"].erratum.why
 
 
 @pytest.mark.parametrize("start", [-1, -1e-3, -1e-9])

@@ -1,5 +1,7 @@
 """The hypotheses and quantities that several of this paper's theorems share."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from generators.convex_program.programs import ConvexProgram
@@ -57,6 +59,16 @@ def multiplier_sum(s: Samples, alpha: Quantity = None) -> Quantity:
 def direction(s: Samples) -> Approx:
     """ẋ for a flow, and x⁺ − x for an iteration."""
     return s.output - s.x if s.process and s.process.method.discrete else s.output
+
+
+@on_symbols(lambda s, quantity: quantity)
+def at_one_state(s: Samples, quantity: Approx) -> Approx:
+    """Returns a quantity at the first drawn state, so that it has one row, as x* has. On symbols there is no other."""
+    return quantity.first
+
+
+def at_solution(s: Samples) -> Samples:
+    return replace(s, vectors={"x": s.solution}, time=at_one_state(s, s.time))
 
 
 def longest_step(problem: ConvexProgram, product: float = 2) -> float:

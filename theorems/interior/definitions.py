@@ -1,9 +1,15 @@
 """The relations that characterise the four methods, and the geometry of the set S."""
 
-from dataclasses import replace
-
 from methods.interior import is_defined
-from theorems.interior.common import ANY_STEP, FEASIBLE_START, INTERIOR_STEP, direction, multipliers
+from theorems.interior.common import (
+    ANY_STEP,
+    FEASIBLE_START,
+    INTERIOR_STEP,
+    at_one_state,
+    at_solution,
+    direction,
+    multipliers,
+)
 from theorems.interior.experiments import DUAL_FLOW, DUAL_STEP, FLOW, GEOMETRY, STEP
 from theorems.interior.multipliers import are_bounded
 from theorems.language.approx import Approx, Quantity, norm, square
@@ -34,8 +40,7 @@ def optimality(s: Samples, labels: tuple[str, str, str]) -> Inequalities:
 
 
 def rests_at_solution(s: Samples) -> Inequalities:
-    at_solution = replace(s, vectors={"x": s.solution}, time=s.time.first)
-    yield equal("the method rests at x*", direction(at_solution), 0, scale=norm(direction(s)).first)
+    yield equal("the method rests at x*", direction(at_solution(s)), 0, scale=at_one_state(s, norm(direction(s))))
 
 
 def below_parabola(s: Samples) -> Inequalities:

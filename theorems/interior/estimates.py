@@ -1,12 +1,10 @@
 """Proofs of the inequalities behind the four theorems. A step `alpha`, where given, replaces the instance's own."""
 
-from dataclasses import replace
-
 from generators.numerics.precise import Number
 from theorems import axioms, facts
 from theorems.facts import gradient_change
 from theorems.interior import theorem2, theorem4
-from theorems.interior.common import direction, multiplier_sum, multipliers
+from theorems.interior.common import at_solution, direction, multiplier_sum, multipliers
 from theorems.interior.model import force, in_balls, slackness
 from theorems.language.approx import Quantity, approx, minimum, norm, sqrt, surely_below
 from theorems.language.certificate import Square, Term, Terms, by_squares, either, times
@@ -128,10 +126,6 @@ def descent(s: Samples) -> Terms:
     """At a feasible x. Adds up to −(1 + P/2)|d|² − α⟨∇f(x), d⟩."""
     yield from subproblem(s, s.x)
     yield s.alpha * multipliers(s), at_most("x is feasible", s.constraints(s.x), 0)
-
-
-def at_solution(s: Samples) -> Samples:
-    return replace(s, vectors={"x": s.solution}, time=s.time.first)
 
 
 def rests(s: Samples) -> Terms:

@@ -100,7 +100,8 @@ def under_envelope(label: str, value: Approx, envelope: Number) -> Inequality:
 
 def never_increases(label: str, value: Approx) -> Inequality:
     """Each sample of a trajectory is at most the one before."""
-    if falls := getattr(getattr(value, "tape", None), "never_increases", None):  # it is traced for every step
+    tape = getattr(value, "__dict__", {}).get("tape")  # a symbol refuses to be asked for what it lacks
+    if falls := getattr(tape, "never_increases", None):  # it is traced for every step
         return cast(Inequality, falls(label, value))
     if isinstance(value, Computed) or not hasattr(value, "rows"):
         raise UsageError("never_increases needs the trajectory of an Iteration or a Flow: in a loop, use at_most")

@@ -122,8 +122,9 @@ def test_the_stand_ins_agree_with_their_helpers():
 
 
 def test_a_claim_without_a_certificate():
-    claim = _CLAIMS["projection.thm2b.converges"]
-    assert certify.joined(claim, [certify.certified(claim)]) == {"proof": None, "worst_case": None, "cases": []}
+    claim = _CLAIMS["projection.flow.definition"]
+    nothing = {"proof": None, "worst_case": None, "cases": [], "general": []}
+    assert certify.joined(claim, [certify.certified(claim)]) == nothing
 
 
 def test_asking_what_is_certified_imports_no_solver():

@@ -17,7 +17,7 @@ from theorems.barrier import certificates as barrier
 from theorems.barrier.common import diagonal, lagrange
 from theorems.barrier.model import symmetric
 from theorems.interior import estimates
-from theorems.interior.common import multipliers
+from theorems.interior.common import at_solution, multipliers
 from theorems.language.approx import exp, maximum, minimum, norm, sqrt, square, surely_below
 from theorems.language.certificate import Certificate, Lemma, Square, by_squares, either
 from theorems.language.claim import Condition
@@ -33,7 +33,7 @@ MODELS = {name.partition(".")[0]: one.model for name, one in reversed(CERTIFICAT
 def verdict(statement, proof, *, claim=_RATE):
     """Why one inequality is not proved, or None."""
     claim = replace(claim, at_states=statement or claim.at_states)
-    result = prove(claim, Certificate(claim.id, [proof], MODELS[claim.id.partition(".")[0]]))
+    result, _ = prove(claim, Certificate(claim.id, [proof], MODELS[claim.id.partition(".")[0]]))
     assert result["proved"] == (result["reason"] is None) == bool(result["inequalities"])
     return result["reason"]
 
@@ -276,7 +276,7 @@ def test_a_sum_over_the_constraints_is_not_one_of_its_terms():
 
 def test_another_state_has_other_unknowns():
     def same(s):
-        return [equal("s", multipliers(s), multipliers(estimates.at_solution(s)))]
+        return [equal("s", multipliers(s), multipliers(at_solution(s)))]
 
     assert "add up" in verdict(same, lambda s: [], claim=_CLAIMS["interior.eqA1-14"])
 
@@ -323,7 +323,7 @@ def test_every_point_falls_in_a_case_whose_signs_are_true_there():
         return [3 - a * b, a - b, b - a, 2 - a, 1 - b**2, a * b]
 
     found = {}
-    for tape in cases(signs.derivation):
+    for tape in cases(lambda answers: Tape(signs.derivation, answers)):
         symbols = tape.declare(Scalar, "u"), tape.declare(Scalar, "v")
         case = answers(*symbols)
         found[case] = [signs.derived(tape, probe.text) for probe in probes(*symbols)]

@@ -17,7 +17,7 @@ from lyapcheck.symbolic.tracer import Setting, traced
 def outcome(claim):
     short = claim.at_states or claim.along
     cases = [case for parameters in short.cases if (case := solved(claim, parameters)[0])]
-    return summary(short, cases), cases
+    return summary(short, cases, []), cases
 
 
 def gap(s):
