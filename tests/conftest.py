@@ -12,6 +12,9 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 CLAIM_ID = re.compile(r"(projection|prediction|interior|fourth-order|barrier)\.[\w.-]*")
 
+REAL_WORKERS = {"test_faults", "test_imports", "test_interface", "test_platforms", "test_released", "test_watchdog"}
+"""These modules start their workers as a user's run does. So does every use of the fixture `command`."""
+
 
 @pytest.hookimpl(wrapper=True)
 def pytest_cmdline_main(config):
@@ -44,6 +47,17 @@ def pytest_runtest_call(item):
             assert record["undecided"] <= record["instances"] / 10
 
 
+@pytest.fixture(scope="module", autouse=True)
+def forked_workers(request):
+    """Runs get their workers by forking, except in the modules that are about workers."""
+    with pytest.MonkeyPatch.context() as patch:
+        if sys.platform == "linux" and request.path.stem not in REAL_WORKERS:
+            from tests.forked import Forked
+
+            patch.setattr("lyapcheck.runner.processes.start", Forked)
+        yield
+
+
 @dataclass
 class Result:
     status: int
@@ -64,6 +78,14 @@ class Result:
         assert len(self.err.strip().splitlines()) == 1, self.err
         assert all(word in self.err for word in words), self.err
         return not self.out
+
+
+@pytest.fixture
+def printed():
+    """Returns the text of a PDF, on one line."""
+    from pypdf import PdfReader
+
+    return lambda path: " ".join(word for page in PdfReader(path).pages for word in page.extract_text().split())
 
 
 @pytest.fixture

@@ -14,9 +14,11 @@ def kept(tmp_path):
     shutil.copytree(KEPT / "run", tmp_path / "run")
 
 
-def test_a_run_folder_gives_its_report_and_its_table(cli, tmp_path):
+def test_a_run_folder_gives_its_report_and_its_table(cli, printed, tmp_path):
     assert cli("report", "run").status == 0
-    assert (tmp_path / "run/report.pdf").stat().st_size > 10_000
+    text = printed(tmp_path / "run/report.pdf")
+    assert "2 claims: 1 holds, 1 is refuted" in text
+    assert all(words in text for words in ("projection.thm3.rate", "witnesses/projection.eq2-19.json", "asks for"))
     assert "projection.thm3.rate" in set(pd.read_csv(tmp_path / "run/checks.csv")["claim"])
 
 

@@ -1,11 +1,18 @@
-"""A run of format 2, with its witnesses and a proof. Never renew the files in format2/."""
+"""A run of format 2, with its witnesses and its proofs of format 1; and proofs of format 2.
+
+Never renew the files in format2/.
+"""
 
 import json
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pypdf
 import pytest
+
+from lyapcheck import kernel
 
 KEPT = Path(__file__).parent / "format2"
 CLAIMS = ("--claims", KEPT / "draft.py")
@@ -52,3 +59,36 @@ def test_its_instances_run_again_with_no_change(cli):
     patterns = ("one_step", "mended", "projection.eq2-19")
     cli("verify", *patterns, *CLAIMS, "--instances-from", KEPT / "run", "--no-report", "--out", "again")
     assert cli("diff", KEPT / "run", "again").status == 0
+
+
+PROOFS = {
+    "two_steps-1": ("(4 * s.N + 2)", "(4 * s.N + 3)", "/10", "/11"),
+    "every_step-all-1": ("between(0, 1)", "between(0, 2)", "h < 1", "h < 2"),
+}
+"""For each proof of format 2: a change that makes its claim false, in the claim's code and then in the proof's file."""
+
+
+@pytest.fixture
+def statuses(cli, tmp_path):
+    """Returns the exit statuses of `replay` with the claims, of `replay` without them, and of the kernel alone."""
+    shutil.copytree(Path(kernel.__file__).parent, tmp_path / "kernel", ignore=shutil.ignore_patterns("__pycache__"))
+
+    def run(proof, claims):
+        (tmp_path / "p.json").write_text(proof, "utf-8")
+        (tmp_path / "claims.py").write_text(claims, "utf-8")
+        alone = subprocess.run([sys.executable, "-E", "-S", "-m", "kernel", "p.json"], cwd=tmp_path, check=False)
+        return cli("replay", "p.json", "--claims", "claims.py").status, cli("replay", "p.json").status, alone.returncode
+
+    return run
+
+
+@pytest.mark.parametrize(
+    ("changed", "expected"), [("nothing", (0, 0, 0)), ("the claim", (1, 0, 0)), ("both", (1, 1, 1))], ids=str
+)
+@pytest.mark.parametrize("name", PROOFS)
+def test_a_proof_of_format_2_stands_for_its_own_statement_alone(statuses, name, changed, expected):
+    proof, claims = ((KEPT / "proofs" / file).read_text("utf-8") for file in (f"{name}.json", "claims.py"))
+    assert (json.loads(proof)["format"], "for_all" in json.loads(proof)) == (2, "-all-" in name)
+    claims = claims if changed == "nothing" else claims.replace(*PROOFS[name][:2])
+    proof = proof.replace(*PROOFS[name][2:]) if changed == "both" else proof
+    assert statuses(proof, claims) == expected

@@ -13,13 +13,13 @@ def test_a_witness_is_found_and_replayed(tmp_path):
     assert lc.replay(result.witness).confirmed
 
 
-def test_runs_are_stored_repeated_compared_and_reported(tmp_path):
+def test_runs_are_stored_repeated_compared_and_reported(printed, tmp_path):
     options = {"report": False, "jobs": 1}
     old = lc.verify(CLAIM, seed=3, instances=2, dimension=2, store_instances=True, out=tmp_path / "old", **options)
     new = lc.verify(CLAIM, instances_from=old.folder, out=tmp_path / "new", **options)
     assert new.record["settings"]["seed"] == 3
     assert lc.diff(old.folder, new.folder).ok
-    assert lc.report(new.folder).read_bytes().startswith(b"%PDF")
+    assert all(words in printed(lc.report(new.folder)) for words in (CLAIM, "seed 3"))
 
 
 def test_a_claim_is_certified():

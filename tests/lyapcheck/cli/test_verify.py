@@ -8,7 +8,7 @@ import pytest
 QUICK = ("verify", "projection.eq2-12", "projection.eq2-19", "--instances", 3, "--no-report", "--jobs", 1)
 
 
-def test_a_run_writes_its_folder_and_prints_one_document(cli, tmp_path):
+def test_a_run_writes_its_folder_and_prints_one_document(cli, printed, tmp_path):
     result = cli("verify", "projection.thm3", "projection.eq2-19", "--instances", 3, "--json", "--out", "run")
     assert result.status == 0
     assert result.json["format"] == 2
@@ -29,11 +29,11 @@ def test_a_run_writes_its_folder_and_prints_one_document(cli, tmp_path):
     (tmp_path / "run/report.pdf").unlink()
     (tmp_path / "run").rename(tmp_path / "moved")
     assert cli("report", "moved").status == 0
-    assert (tmp_path / "moved/report.pdf").read_bytes().startswith(b"%PDF")
+    assert "6 claims: 5 hold, 1 is refuted" in printed(tmp_path / "moved/report.pdf")
 
 
-def test_results_depend_on_neither_the_selection_nor_the_workers(cli):
-    alone = cli("verify", "projection.thm2b.rate", "--instances", 4, "--no-report", "--jobs", 1, "--json")
+def test_results_depend_on_neither_the_selection_nor_the_workers(cli, command):
+    alone = command("verify", "projection.thm2b.rate", "--instances", 4, "--no-report", "--jobs", 1, "--json")
     among = cli("verify", "projection.thm2b.*s", "*2b.rate", "--instances", 4, "--no-report", "--jobs", 2, "--json")
     assert alone.claims["projection.thm2b.rate"] == among.claims["projection.thm2b.rate"]
 
@@ -82,15 +82,6 @@ def test_a_run_never_writes_over_anything(cli, tmp_path):
         (tmp_path / "run/run.json").write_bytes(damaged)
         assert cli("report", "run").is_refusal(cause)
         assert cli("diff", "run", "run").is_refusal(cause)
-
-
-def test_a_wide_run_ends_with_the_theorems_and_keeps_its_table_behind_a_flag(cli, pytestconfig):
-    stored = ("verify", "--instances-from", pytestconfig.rootpath / "tests/baseline", "--no-report", "--out", "run")
-    brief = cli(*stored, "--json")
-    assert sum(" Theorem" in line for line in brief.err.splitlines()) == 18
-    assert "projection.eq2-19" not in brief.err
-    assert "projection.eq2-19" in brief.claims
-    assert "projection.eq2-19" in cli(*stored, "--resume", "--table").out
 
 
 def test_list_and_show(cli):

@@ -106,4 +106,5 @@ def test_a_file_that_is_not_json_gets_one_message(alone, text):
 
 @pytest.mark.parametrize("line", [{"part": "Q"}, {"function": "f", "gives": "number"}, {"axiom": "unused"}], ids=str)
 def test_a_line_that_cannot_be_printed_is_named(alone, line):
-    assert "Traceback" not in alone(document(line, *then("0 <= 0", ["sum"])))[1]
+    status, text = alone(document(line, *then("0 <= 0", ["sum"])))
+    assert (status, len(text.splitlines()), text.startswith("The proof is rejected")) == (1, 1, True)

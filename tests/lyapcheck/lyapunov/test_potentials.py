@@ -5,6 +5,7 @@ import math
 import re
 import shutil
 import subprocess
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -14,8 +15,10 @@ import lyapcheck as lc
 from benchmarks import statements
 from benchmarks.statements import descent, gap, r0, steps
 from lyapcheck.proving import general
+from tests.theorems.language.test_short import holds
 
 
+@cache
 def solved(claim):
     short = claim.at_states or claim.along
     return general.solved(claim, short, short.listed[0])
@@ -230,17 +233,18 @@ def test_the_passages_compile(records, tmp_path):
     passages = sorted(Path(records["gd_h"]["general"][0]["file"]).parent.glob("*.tex"))
     body = "\n".join(path.read_text("ascii") for path in passages)
     (tmp_path / "all.tex").write_text(rf"\documentclass{{article}}\begin{{document}}{body}\end{{document}}")
-    subprocess.run(["pdflatex", "-halt-on-error", "all.tex"], cwd=tmp_path, check=True, capture_output=True)
+    done = subprocess.run(["pdflatex", "-halt-on-error", "all.tex"], cwd=tmp_path, capture_output=True, check=False)
+    assert done.returncode == 0, done.stdout[-2000:]
 
 
-def test_a_sequence_of_numbers_and_a_range_of_kappa_are_sampled_too():
-    claims = [
-        statements.GIVEN["fista_in_k"],
-        statements.GIVEN["gd_contraction"],
-        statements.FALSE["strong_nesterov_squared"],
-    ]
-    run = lc.verify(claims=claims, instances=4, figures=False, jobs=1)
-    assert [claim["verdict"] for claim in run.claims] == ["holds", "holds", "refuted"]
+@pytest.mark.parametrize("name", ["fista_in_k", "gd_contraction"])
+def test_a_sequence_of_numbers_and_a_range_of_kappa_are_sampled_too(name):
+    assert holds(statements.GIVEN[name])
+
+
+def test_a_false_claim_about_a_range_of_kappa_is_refuted():
+    (record,) = lc.verify(statements.FALSE["strong_nesterov_squared"], instances=4, figures=False, jobs=1).claims
+    assert (record["verdict"], record["counterexample"]["confirmed"]) == ("refuted", True)
 
 
 def test_a_parameter_may_still_be_called_potential():

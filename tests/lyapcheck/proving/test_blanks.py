@@ -64,7 +64,8 @@ def test_a_ratio_that_is_merely_huge_is_not_called_unbounded():
             x = x - 201 * s.gradient(x) / s.L
         return lc.square(x - s.solution) <= lc.square(s.e)
 
-    assert "is unbounded" not in case(statement)["reason"]
+    reason = case(statement)["reason"]
+    assert (reason.startswith("it is false"), "is unbounded" in reason) == (True, False)
 
 
 @pytest.mark.parametrize(

@@ -1,11 +1,10 @@
-"""The papers' theorems from end to end. A run of `verify` proves them all; here, what must not be proved is tried."""
+"""The papers' theorems from end to end: each is proved, and nothing stronger is."""
 
 import json
 from dataclasses import replace
 
 import pytest
 
-from lyapcheck import proving
 from lyapcheck.kernel.lines import check
 from lyapcheck.proving import hints
 from tests.lyapcheck.proving.drawn import _CLAIMS, WHOLES
@@ -20,22 +19,23 @@ def is_proved(claim, whole):
     return hints.proof(claim, None, whole)[0]["proved"]
 
 
-@pytest.mark.parametrize(
-    ("name", "lemma"),
-    [
-        (RATE, "Grönwall"),
-        ("projection.thm1.feasible", "Nagumo"),
-        ("projection.thm1.stationary", "Barbalat"),
-        ("prediction.thm3.converges", "Opial"),
-        ("prediction.thm1.finite-time", "arrival in a finite time"),
-    ],
-)
-def test_a_conclusion_is_proved_and_names_its_lemma(name, lemma):
-    result = proving.certified(_CLAIMS[name])
-    assert (result["proof"]["whole"], result["proof"]["for_all"]) == (True, True)
-    assert any(lemma in text for text in result["proof"]["assumes"])
-    for proof in result["general"]:
-        check(json.loads(proof["text"]))
+LEMMAS = {
+    RATE: "Grönwall",
+    "projection.thm1.feasible": "Nagumo",
+    "projection.thm1.stationary": "Barbalat",
+    "prediction.thm3.converges": "Opial",
+    "prediction.thm1.finite-time": "arrival in a finite time",
+}
+
+
+@pytest.mark.parametrize("name", {**WHOLES, **LEMMAS})
+def test_a_conclusion_is_proved_and_names_its_lemma(name):
+    record, files = hints.proof(_CLAIMS[name], None, WHOLES[name])
+    assert (record["reason"], bool(files), bool(record["inequalities"])) == (None, True, True)
+    if name in LEMMAS:
+        assert (record["whole"], record["for_all"]) == (True, True)
+        assert any(LEMMAS[name] in text for text in record["assumes"])
+        check(json.loads(files[0]["text"]))
 
 
 def test_only_claims_that_hold_have_such_proofs():

@@ -228,11 +228,11 @@ def test_nor_one_that_holds_only_at_the_cases_or_for_one_l():
     def level(s):
         yield s.value(s.x) <= s.L * lc.square(s.e)
 
-    records = lc.certify(
-        descent(h=lc.between(0, 1.0005), N=1, factor=1.00001), unscaled, strict, negative, moved, level
-    )
+    past_its_limit = descent(h=lc.between(0, 1.5001), N=1)  # it is true up to 3/2
+    records = lc.certify(past_its_limit, unscaled, strict, negative, moved, level)
     assert [record["proved"] for record in records] == [False] * 6
-    assert {record["id"] for record in records if not record["as_expected"]} == {
+    assert [case["proved"] for case in records[0]["cases"]] == [True] * 5
+    assert {record["id"] for record in records[1:] if not record["as_expected"]} == {
         "negative",
         "moved",
         "level",

@@ -1,5 +1,6 @@
 import json
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
@@ -14,6 +15,7 @@ _CLAIMS = {claim.id: claim for claim in claims()}
 SWEEPS = proving.offered().sweeps
 
 
+@cache
 def worst_case(name):
     return json.loads(json.dumps(sweeps.worst_case(_CLAIMS[name], SWEEPS[name]), allow_nan=False))
 
