@@ -4,6 +4,8 @@ import re
 import subprocess
 import sys
 from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from pathlib import Path
 
 import pytest
 
@@ -15,6 +17,44 @@ CLAIM_ID = re.compile(r"(projection|prediction|interior|fourth-order|barrier)\.[
 REAL_WORKERS = {"test_faults", "test_imports", "test_interface", "test_platforms", "test_released", "test_watchdog"}
 """These modules start their workers as a user's run does. So does every use of the fixture `command`."""
 
+QUICK = {
+    "generators/test_minimisation.py": "*",
+    "methods/test_interior.py": "*",
+    "methods/test_prediction.py": "*",
+    "theorems/language/test_short.py": "*",
+    "theorems/test_claims.py": "projection.eq2-1[29]",
+    "reports/test_pdf.py": "test_an_erratum_has_*",
+    "reports/test_standing.py": "*",
+    "lyapcheck/cli/test_verify.py": "test_list_and_show",
+    "lyapcheck/counterexamples/test_witnesses.py": "test_replay_*",
+    "lyapcheck/explaining/test_iterates.py": "*",
+    "lyapcheck/kernel/test_rules.py": "*",
+    "lyapcheck/kernel/test_runs.py": "*",
+    "lyapcheck/lyapunov/test_potentials.py": "test_a_potential_is_found_*gd_h_found*",
+    "lyapcheck/problems/files/test_lp.py": "*",
+    "lyapcheck/proving/test_conclusions.py": "*_lemma?projection.thm3.rate?",
+    "lyapcheck/rating/test_rate.py": "test_the_prediction_flow_agrees_*",
+    "lyapcheck/sampling/test_arithmetic.py": "*",
+    "lyapcheck/solving/test_solve.py": "test_an_equilibrium",
+    "lyapcheck/symbolic/test_tracing.py": "test_no*",
+    "lyapcheck/test_interface.py": "test_runs_*",
+    "test_format2.py": "test_a_proof_of_format_2_*nothing*",
+}
+"""The tests that `-m quick` runs: for each file, a pattern of their names. They reach every folder of the source."""
+_HERE = Path(__file__).parent
+
+
+def pytest_ignore_collect(collection_path, config):
+    """`-m quick` does not even import the other files."""
+    if config.option.markexpr == "quick" and collection_path.match("test_*.py"):
+        return collection_path not in {_HERE / name for name in QUICK} or None
+    return None
+
+
+def pytest_itemcollected(item):
+    if (pattern := QUICK.get(item.path.relative_to(_HERE).as_posix())) and fnmatchcase(item.name, pattern):
+        item.add_marker("quick")
+
 
 @pytest.hookimpl(wrapper=True)
 def pytest_cmdline_main(config):
@@ -22,6 +62,10 @@ def pytest_cmdline_main(config):
     if CLAIM_ID.fullmatch(config.option.keyword) and not config.option.file_or_dir:
         config.args, config.option.numprocesses = [str(config.rootpath / "tests/theorems/test_claims.py")], 0
     return (yield)
+
+
+def pytest_configure(config):
+    config.addinivalue_line("markers", "quick: one of the few tests that `QUICK` in tests/conftest.py lists")
 
 
 def pytest_addoption(parser):

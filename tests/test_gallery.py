@@ -9,35 +9,35 @@ import pytest
 
 import lyapcheck
 from lyapcheck.proving import general
+from tests.theorems.language.test_short import holds
 from theorems import catalogue
 
 FILES = sorted(p for p in (Path(__file__).parents[1] / "examples").glob("*.py") if "@lc.claim" in p.read_text("utf-8"))
-
-
-@pytest.fixture(scope="module")
-def run():
-    return lyapcheck.verify(claims=FILES, instances=4, figures=False)
+UNPROVED = ("fixed_time", "heavy_ball", "accelerated_monotone")
 
 
 def claims_of(path):
     return [one for one in runpy.run_path(path).values() if isinstance(one, lyapcheck.Claim)]
 
 
+@pytest.fixture(scope="module")
+def run():
+    """A claim that is proved for all steps is sampled below, and is spared the adversary."""
+    names = [claim.id for path in FILES for claim in claims_of(path) if path.stem in UNPROVED or not claim.along]
+    return lyapcheck.verify(*names, claims=FILES, instances=4, figures=False)
+
+
 @pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)
-def test_it_has_its_verdict(run, path):
-    verdicts = {one["verdict"] for one in run.claims if one["id"].startswith(path.stem)}
-    assert verdicts == {"refuted" if path.read_text("utf-8").startswith('"""False') else "holds"}, run.failures
+def test_it_has_its_verdict_or_is_proved_for_all_steps_or_times(run, path):
+    verdicts = {one["id"]: one["verdict"] for one in run.claims}
+    expected = "refuted" if path.read_text("utf-8").startswith('"""False') else "holds"
     assert path.stem not in {one.id for one in catalogue.claims()}
-
-
-@pytest.mark.parametrize(
-    "path",
-    [p for p in FILES if p.stem not in ("fixed_time", "heavy_ball", "accelerated_monotone")],
-    ids=lambda p: p.stem,
-)
-def test_a_true_result_is_proved_for_all_steps_or_times(path):
-    runs = [claim for claim in claims_of(path) if claim.along]
-    assert {general.solved(claim, claim.along, {})["reason"] for claim in runs} == {None}
+    assert path.stem in UNPROVED or any(claim.along for claim in claims_of(path))
+    for claim in claims_of(path):
+        if claim.id in verdicts:
+            assert verdicts[claim.id] == expected, run.failures
+        else:
+            assert (general.solved(claim, claim.along, {})["reason"], holds(claim), expected) == (None, True, "holds")
 
 
 def lines_of_code(path):

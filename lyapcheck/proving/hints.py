@@ -263,6 +263,8 @@ class _Argument(_Hints):
     def stays_inside(self, towards: Any, by: Any = 1, part: Any = None) -> None:
         tape, x = self.tape, self.s.state[0] if part is None else part
         points = {"from": self.s.found("Q", x=x.first), "towards": self.s.found("Q", x=towards)}
+        if not all(points.values()):
+            raise RejectedError(f"{x.text} is not known to start in Q and to move towards a point of Q")
         tape.add({"stays": x.text, **points, "by": tape.text(by), "point": tape.name("inside")})
 
     def holds(self, label: str, hint: Hint) -> None:

@@ -104,7 +104,11 @@ def test_a_file_that_is_not_json_gets_one_message(alone, text):
     assert (status, len(text.splitlines()), "cannot read" in text) == (2, 1, True)
 
 
-@pytest.mark.parametrize("line", [{"part": "Q"}, {"function": "f", "gives": "number"}, {"axiom": "unused"}], ids=str)
-def test_a_line_that_cannot_be_printed_is_named(alone, line):
-    status, text = alone(document(line, *then("0 <= 0", ["sum"])))
-    assert (status, len(text.splitlines()), text.startswith("The proof is rejected")) == (1, 1, True)
+@pytest.mark.parametrize(
+    ("line", "status"),
+    [({"part": "Q"}, 0), ({"function": "f", "gives": "number"}, 0), ({"axiom": "unused"}, 1)],
+    ids=str,
+)
+def test_a_line_may_lack_its_words_but_not_its_formula(alone, line, status):
+    found, text = alone(document(line, *then("0 <= 0", ["sum"])))
+    assert (found, "The proof is rejected" in text, "This is proved." in text) == (status, status == 1, status == 0)

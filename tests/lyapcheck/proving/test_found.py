@@ -228,7 +228,7 @@ def test_nor_one_that_holds_only_at_the_cases_or_for_one_l():
     def level(s):
         yield s.value(s.x) <= s.L * lc.square(s.e)
 
-    past_its_limit = descent(h=lc.between(0, 1.5001), N=1)  # it is true up to 3/2
+    past_its_limit = descent(h=lc.between(0, 1.5001), N=1, factor=1.00001)  # it is false only near the end
     records = lc.certify(past_its_limit, unscaled, strict, negative, moved, level)
     assert [record["proved"] for record in records] == [False] * 6
     assert [case["proved"] for case in records[0]["cases"]] == [True] * 5

@@ -37,7 +37,7 @@ def test_a_spent_budget_keeps_the_rows_that_were_reached(second):
 
 def test_a_field_may_call_the_integrator():
     def field(y, t):
-        return -np.e * integrate(lambda z, s: -z, y, np.array([0.0, 1.0]), 1e-10, 1e-12)[-1]
+        return -np.exp(0.01) * integrate(lambda z, s: -z, y, np.array([0.0, 0.01]), 1e-10, 1e-12)[-1]
 
     assert integrate(field, ONE, TIMES, 1e-7, 1e-9)[:, 0] == pytest.approx(np.exp(-TIMES), abs=1e-5)
     assert integrate(lambda y, t: -y, ONE, TIMES, 1e-10, 1e-12)[:, 0] == pytest.approx(np.exp(-TIMES))
