@@ -14,7 +14,7 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 CLAIM_ID = re.compile(r"(projection|prediction|interior|fourth-order|barrier)\.[\w.-]*")
 
-REAL_WORKERS = {"test_faults", "test_imports", "test_interface", "test_platforms", "test_released", "test_watchdog"}
+REAL_WORKERS = {"test_faults", "test_interface", "test_platforms", "test_released", "test_watchdog"}
 """These modules start their workers as a user's run does. So does every use of the fixture `command`."""
 
 QUICK = {

@@ -17,7 +17,7 @@ def kept(tmp_path):
 def test_a_run_folder_gives_its_report_and_its_table(cli, printed, tmp_path):
     assert cli("report", "run").status == 0
     text = printed(tmp_path / "run/report.pdf")
-    assert "2 claims: 1 holds, 1 is refuted" in text
+    assert "3 claims: 2 hold, 1 is refuted" in text
     assert all(words in text for words in ("projection.thm3.rate", "witnesses/projection.eq2-19.json", "asks for"))
     assert "projection.thm3.rate" in set(pd.read_csv(tmp_path / "run/checks.csv")["claim"])
 

@@ -78,10 +78,11 @@
 #let written(proof) = {
   set par(justify: false)
   let line(term) = (term.words, term.formula).filter(part => part != "").join(", at ")
-  if proof.title != "" { par[#strong(proof.title) #proof.legend] }
-  for formula in proof.at("setting", default: ()) { par[#h(1em) #formula] }
+  if proof.title != "" { block(sticky: true)[#strong(proof.title) #proof.legend] }
+  for formula in proof.at("setting", default: ()) { block(sticky: true)[#h(1em) #formula] }
   for rule in proof.rules { par[#h(1em) #rule.words: #rule.formula] }
-  block(sticky: true)[#emph(proof.at("step", default: "")) #proof.total is #if proof.terms == () [0.] else [the sum of]]
+  if proof.at("step", default: "") != "" { block(sticky: true, above: 0.9em, emph(proof.step)) }
+  block(sticky: true)[#proof.total is #if proof.terms == () [0.] else [the sum of]]
   grid(
     columns: (auto, auto, 1fr),
     align: (right, center, left),
