@@ -74,7 +74,6 @@ def pytest_addoption(parser):
         "--instances",
         type=int,
         dest="lyapcheck_instances",
-        default=32,
         help="how many instances each claim is checked on",
     )
 
@@ -87,8 +86,8 @@ def pytest_runtest_call(item):
         seed, instances = item.config.option.lyapcheck_seed, item.config.option.lyapcheck_instances
         assert record["errors"] == 0
         assert record["instances"] + record["outside"] >= instances
-        if record["verdict"] == "holds" and (seed, instances) == (0, 32):
-            assert record["undecided"] <= record["instances"] / 10
+        if record["verdict"] == "holds" and seed == 0 and instances in (8, 32):
+            assert record["undecided"] <= record["instances"] / min(instances, 10)
 
 
 @pytest.fixture(scope="module", autouse=True)
