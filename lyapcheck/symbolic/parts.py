@@ -138,7 +138,8 @@ class PartTrace:
         tape.add({"part": part.name, "words": part.words})
         level: Any = part.value and tape.unknown(f"{part.value}*", None, f"{part.value}_star", real=self._real_level)[1]
         if is_last:
-            slope: Any = -sum([other.calls[0].g for other in others], 0 * tape.solution)
+            slopes: list[Any] = [other.calls[0].g for other in others]
+            slope: Any = -sum(slopes, 0 * tape.solution)
         else:
             slope = tape.unknown(f"{part.slope}*", f"{part.slope}_star", None, real=lambda on: (on.optimal(part), 0))[0]
         star = self.add(tape.solution, slope, level, index=0)
