@@ -70,8 +70,10 @@ def test_a_tight_bound_falls_when_it_is_a_thousandth_stronger_and_not_before(exa
 
 
 def test_a_flow_falls_when_it_is_three_hundredths_stronger(examples):
-    hunt = attacked(scaled(runpy.run_path(examples / "su_boyd_candes.py")["su_boyd_candes"], 0.97))
-    assert ("refuted" in hunt, described(hunt)["how"]) == (True, "search")
+    claim = scaled(runpy.run_path(examples / "su_boyd_candes.py")["su_boyd_candes"], 0.97)
+    job, attack = Job([claim.id], 0, own_claims=[claim], illustrated=False), attacks.Attack(claim.id)
+    hunts = (shard.run(job) for shard in attack.shards(job, attack.run(job)))
+    assert next((described(hunt)["how"] for hunt in hunts if "refuted" in hunt), None) == "search"
 
 
 def long_form(factor, family=lambda source: lc.convex(source, constrained=False), start=lc.points):

@@ -93,7 +93,7 @@ def test_a_wrong_constant_that_only_a_claim_exposes_refutes_nothing(cli, written
     file = written(f"program({PEAK}, lipschitz=1.01, strong_convexity=1)")
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("lyapcheck.problems.views.RADIUS", 1.0)
-        result = cli("verify", "projection.eq2-27", "--problem", file, "--instances", 4, "--jobs", 1, "--no-report")
+        result = cli("verify", "projection.eq2-27", "--problem", file, "--jobs", 1, "--no-report")
     assert result.is_refusal("the declared lipschitz=1.01 is wrong")
 
 
