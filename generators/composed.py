@@ -136,9 +136,8 @@ def answer(parts: Mapping[str, Placed], centre: Array, asked: Inclusion) -> tupl
         if asked.near is not None:
             z, step = asked.near - asked.step * tilt, asked.step * weight
             return (x := parts[name].resolvent(z, step)), {name: (z - x) / step}
-        if isinstance(member := parts[name].member, SetMember) and not isinstance(member.region, Space):
-            if member.region.bounded:
-                return parts[name].origin + member.region.linear_minimiser(tilt), {name: -tilt / weight}
+        if isinstance(member := parts[name].member, SetMember) and member.region.bounded:
+            return parts[name].origin + member.region.linear_minimiser(tilt), {name: -tilt / weight}
     unit = like(np.eye(len(centre)), centre)
     terms = [parts[name].term(weight, centre) for name, weight in weights.items()]
     terms.append(Term(1, zero, PiecewiseQuadratic(0 * unit, tilt)))

@@ -1,8 +1,8 @@
 """M. Barré, A. Taylor and F. Bach, Principled analyses and design of first-order methods with inexact proximal
 operators (2023).
 
-An inexact proximal point of z is the exact one of a point near z, and `s.assume` says how near. The splitting is that of
-J. Eckstein and W. Yao (2018).
+An inexact proximal point of z is the exact one of a point near z, and `s.assume` says how near. The splitting is
+that of J. Eckstein and W. Yao (2018).
 """
 
 import lyapcheck as lc

@@ -1,5 +1,5 @@
-"""E. Ryu, A. Taylor, C. Bergeling and P. Giselsson, Operator splitting performance estimation: tight contraction factors
-and optimal parameter selection (2020).
+"""E. Ryu, A. Taylor, C. Bergeling and P. Giselsson, Operator splitting performance estimation: tight contraction
+factors and optimal parameter selection (2020).
 """
 
 import lyapcheck as lc

@@ -1,4 +1,4 @@
-"""Computes the values that a claim asks for with `worst`, and keeps them, so that real runs can be held against them."""
+"""Computes the values that a claim asks for with `worst`, and keeps them to hold real runs against."""
 
 from __future__ import annotations
 

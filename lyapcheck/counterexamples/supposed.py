@@ -1,4 +1,4 @@
-"""Evaluates the hypotheses that a statement gives to `s.assume`, and moves an instance onto those that are equations."""
+"""Evaluates the hypotheses that a statement gives to `s.assume`, and moves an instance onto their equations."""
 
 from __future__ import annotations
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from lyapcheck.symbolic.values import Formal, UntraceableError, opaque
+from lyapcheck.symbolic.values import Formal, UntraceableError, entries, opaque
 from theorems.language.approx import exp, log
 
 CHAIN_RULE = (
@@ -75,7 +75,7 @@ class Moving:
     def with_gradient(self, value: Any, gradient: Any, part: Any = None) -> Moving:
         """Returns a function's value at this point, given its gradient there."""
         if part and not part.of.is_single_valued:
-            getattr(value, "entries", [value])[0].tape.assumes[CHAIN_RULE] = None
+            entries(value)[0].tape.assumes[CHAIN_RULE] = None
         return Moving(value, gradient @ self.rate)
 
     def unknown(self, value: Any) -> Moving:

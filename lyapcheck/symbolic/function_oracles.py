@@ -1,4 +1,4 @@
-"""Answers the questions of `theorems/language/parts.py` with the kernel's functions, for a statement about any state."""
+"""Answers the questions of `theorems/language/parts.py` with the kernel's functions, which hold at any state."""
 
 from __future__ import annotations
 
@@ -112,7 +112,7 @@ class FunctionOracles:
         return y
 
     def _declare(self, name: str, traces: list[FunctionPart], weights: dict[str, Any], at: list[str]) -> None:
-        """Declares an oracle as a function. The last part gets the slope that the others leave, unless it is a search."""
+        """Declares an oracle as a function. Except in a search, the last part gets the slope that the others leave."""
         tape, last, is_search = self.problem.tape, traces[-1], "start" in at
         is_set, keys = not traces[0].has_slope, dict[str, Any]()
         if is_search and not last.has_slope:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -37,12 +38,20 @@ class Span:
             one.degree = degree
         return found
 
-    def at(self, v: Vector, new: Callable[[Vector], list[Vector]] | None = None) -> list[Vector]:
+    def __contains__(self, v: Vector) -> bool:
+        return not self._reduced(v)[0]
+
+    def _reduced(self, v: Vector) -> tuple[dict[Any, Fraction], dict[int, Fraction]]:
+        """Returns what is left of a vector beside a combination of the known ones, and that combination."""
         rest, weights = dict(key_of(v)), dict[int, Fraction]()
         for pivot, row, combination in self._rows:
             if c := rest.get(pivot, 0) / row[pivot]:
                 rest = {k: one for k in rest | row if (one := rest.get(k, 0) - c * row.get(k, 0))}
                 weights = {k: weights.get(k, 0) + c * combination.get(k, 0) for k in weights | combination}
+        return rest, weights
+
+    def at(self, v: Vector, new: Callable[[Vector], list[Vector]] | None = None) -> list[Vector]:
+        rest, weights = self._reduced(v)
         if rest:
             self._rows.append((min(rest), rest, {k: -c for k, c in weights.items()} | {len(self._values): Fraction(1)}))
             self._values.append((new or self.new)(v))
@@ -96,7 +105,7 @@ def of_blocks(problem: Problem, count: int) -> Span:
     traces = [_started(problem, NamedPart(f"block {k}", _Block(), words, ("", None))) for k in range(count)]
     a, b = map(traces[0].variable, "ab")
     with tape.template():
-        for i, j in ((i, j) for j in range(count) for i in range(j)):
+        for i, j in itertools.combinations(range(count), 2):
             tape.axiom(
                 f"blocks {i} and {j} are orthogonal", {"a": f"block {i}", "b": f"block {j}"}, equal("", a.x @ b.x, 0)
             )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any
@@ -16,7 +16,7 @@ from lyapcheck.symbolic.values import Constant, Formal, Root, Rows, UntraceableE
 from theorems.language.approx import square
 from theorems.language.real_oracles import error_row
 
-ATTAINED = "each minimum that `minimiser` or `linear_minimiser` asks for is attained, and there the parts' subgradients and normals show it"
+ATTAINED = "each minimum that the code asks for is attained, and the parts' subgradients and normals there show it"
 
 
 def _each(function: Callable[..., Any], *values: Any) -> Any:
@@ -32,10 +32,8 @@ class TracedOracles:
     """This counts the calls of `error` in this step."""
     error_vectors: dict[int, Vector] = field(default_factory=dict)
     """These are the results of `error`, by their rows in an instance."""
-    defined: set[str] = field(default_factory=set)
-    """These are the labels of the hypotheses that only say what an oracle gives."""
-    has_search: bool = False
-    """This says that the facts about a search along directions are used. They are necessary, and not sufficient."""
+    searches: list[tuple[Vector, Sequence[Vector]]] = field(default_factory=list)
+    """These are the moves of the searches, with their directions. Their facts are necessary, and not sufficient."""
     _known: dict[object, Any] = field(default_factory=dict)
 
     def value(self, name: str, x: Any) -> Any:
@@ -75,8 +73,7 @@ class TracedOracles:
 
     def _define(self, label: str, compared: Any) -> None:
         tape = self.problem.tape
-        self.defined.add(label := tape.label(label, tape.scope.facts))
-        tape.add({"assume": label, "states": tape.states(compared)})
+        tape.add({"assume": tape.label(label, tape.scope.facts), "states": tape.states(compared)})
 
     def error(self, radius: Any) -> Vector:
         row, self.errors, tape = error_row(self.step, self.errors), self.errors + 1, self.problem.tape
@@ -165,12 +162,23 @@ class TracedOracles:
             else:
                 trace.add_proximal(x, g, f, own)
         if asked.start is not None:
-            self.has_search = True
-            for direction in (x - asked.start, *asked.along):
+            for direction in self._directions(x - asked.start, asked.along):
                 self._define("a search ends where the slope is orthogonal", total @ direction == 0)
         if asked.near is None or len(traces) > 1:
             tape.assumes[ATTAINED] = None
         return x
+
+    def _directions(self, move: Vector, along: Sequence[Vector]) -> list[Vector]:
+        """Returns vectors in a search's span: its directions, its move, and each earlier move that lies there too."""
+        span, found = Span(self.problem, lambda _: [], count=0), [move, *along]
+        for direction in along:
+            span.at(direction)
+        for earlier, directions in self.searches:
+            if all(one in span for one in directions) and earlier not in span:
+                span.at(earlier)
+                found.append(earlier)
+        self.searches.append((move, along))
+        return found
 
 
 def _answer_of(trace: PartTrace, real: Callable[[Any], Any]) -> Callable[[Any], tuple[Any, Any]]:

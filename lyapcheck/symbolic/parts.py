@@ -22,7 +22,7 @@ from theorems.language.oracles import ORACLES
 MOST_POINTS = 64
 """A part has at most so many. That is 60 steps of a method that calls it once a step, and a few to spare."""
 
-CHOSEN = "at x* and at the points that `minimiser` gives, the subgradient that the code gets is the one that shows them optimal"
+CHOSEN = "at x* and at a point that `minimiser` gives, the code gets the subgradient that shows it to be optimal"
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 

@@ -29,7 +29,7 @@ _SIGNS = {"≤": "<=", "<": "<", "=": "=="}
 
 
 UNIT = 1
-"""This is the index of an unknown that stands for the number 1. The search takes a constant for a multiple of its square."""
+"""This is the index of an unknown that stands for 1. The search takes a constant for a multiple of its square."""
 
 
 class Unknown(NamedTuple):

@@ -120,7 +120,7 @@ class Trace:
     def is_interpolable(self) -> bool:
         """Tells whether every solution of its facts comes from a real run, or from a limit of such."""
         is_reached = not self.state or (len(self.state) == 1 and len(self.times) == 1)
-        return self.setting.problems.is_interpolable and not self.problem.oracles.has_search and is_reached
+        return self.setting.problems.is_interpolable and not self.problem.oracles.searches and is_reached
 
     @property
     def radicands(self) -> list[Goal]:
@@ -242,9 +242,9 @@ def _any_state(problem: Problem, name: str, start: Any) -> Vector:
 
 def traced(setting: Setting) -> Trace:
     """Raises UntraceableError with the reason, whatever went wrong: a real run is what shows a mistake."""
-    if setting.method and not setting.method.discrete and (setting.short or setting.steps is not None):
-        if not (setting.short and "worst" in setting.problems.used):
-            raise UntraceableError("it follows a flow")
+    is_flow = setting.method and not setting.method.discrete and (setting.short or setting.steps is not None)
+    if is_flow and "worst" not in setting.problems.used:
+        raise UntraceableError("it follows a flow")
     if not setting.short or setting.problems.fixed_constant:
         return _traced(setting, setting.L)
     try:

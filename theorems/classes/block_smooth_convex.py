@@ -1,4 +1,4 @@
-"""Convex functions that are smooth along each block of coordinates. The conditions are necessary, and not sufficient."""
+"""Convex functions that are smooth along each block of coordinates. The conditions are only necessary."""
 
 from __future__ import annotations
 

@@ -20,7 +20,7 @@ from theorems.language.inequality import Inequalities, at_most
 
 @dataclass(frozen=True, kw_only=True)
 class Contraction(Part):
-    """Maps T with |T(x) − T(y)| ≤ factor·|x − y|. `operator` is T, and x* is a zero of I − T. The factor may exceed 1."""
+    """Maps T with |T(x) − T(y)| ≤ factor·|x − y|. `operator` is T, and x* is a zero of I − T. Any factor will do."""
 
     factor: Any
 

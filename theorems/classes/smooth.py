@@ -22,7 +22,7 @@ from theorems.language.inequality import Inequalities, at_most
 
 @dataclass(frozen=True, kw_only=True)
 class Smooth(ProblemClass):
-    """Functions with an L-Lipschitz gradient, which need not be convex. Unless it is in a larger sum, f has a minimum."""
+    """Functions with an L-Lipschitz gradient, which need not be convex. Outside a larger sum, f has a minimum."""
 
     oracles, offers = ("value", "gradient", "divergence"), ("value", "gradient", "L")
     takes, name, is_alone = Minimisation, "f", False

@@ -1,4 +1,4 @@
-"""Declares each oracle of a whole problem once: what it is on plain arrays, on numbers with error bounds, and on symbols."""
+"""Declares each oracle of a whole problem: on plain arrays, on numbers with error bounds, and on symbols."""
 
 from __future__ import annotations
 

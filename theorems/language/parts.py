@@ -23,7 +23,7 @@ NEEDS = {
     "gradient": "a class of smooth functions, such as SmoothConvex() or Smooth(); Convex() has subgradient",
     "subgradient": "a class of functions, such as Convex() or SmoothConvex()",
     "operator": "a class of operators, such as Monotone(), Cocoercive() or Nonexpansive()",
-    "prox": "a nonsmooth term, as in Convex() or SmoothConvex(composite=True); or a convex part of a Sum, smooth or not",
+    "prox": "a nonsmooth term, as in Convex() or SmoothConvex(composite=True); or any convex part of a Sum",
     "resolvent": "a single monotone operator, such as MaximalMonotone(), Monotone() or Cocoercive()",
     "project": "a ConvexSet(), or a class with on_set=True",
     "linear_minimiser": "a ConvexSet(), or a class with on_set=True, bounded=True",
