@@ -27,9 +27,10 @@ def realised(program: Program, solution: Solution, *, is_rough: bool) -> Iterato
     if not np.isfinite(gram).all():
         return
     values, axes = np.linalg.eigh(gram)
-    kept = np.flatnonzero(values >= 1e-11 * values[-1])[::-1]
+    kept = np.flatnonzero(values >= min(1e-11 * values[-1], max(1e-9, 1e-15 * values[-1])))[::-1]
     coordinates = axes[:, kept] * np.sqrt(values[kept]) * np.where(axes[:, kept].sum(axis=0) < 0, -1, 1)
     coordinates[~gram.any(axis=1)] = 0
+    coordinates = program.eliminated() @ coordinates
     for rank in (*(rank for rank in (1, 2, 3, 4, 6) if rank < len(kept) and is_rough), None):
         instance = None
         with suppress(SolverError, ArithmeticError, ValueError), np.errstate(all="ignore"):

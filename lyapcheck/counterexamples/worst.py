@@ -35,6 +35,10 @@ def is_confirmed(claim: Claim, run: Run) -> bool:
     return False
 
 
+def _mixed(a: Solution, b: Solution, share: float) -> Solution:
+    return replace(a, gram=a.gram + share * (b.gram - a.gram), numbers=a.numbers + share * (b.numbers - a.numbers))
+
+
 class Cleared(NamedTuple):
     """What the adversary learns from a setting where no real run fails, in plain values."""
 
@@ -169,9 +173,11 @@ class Worst:
             1e-3,
             is_exact=is_exact,
         )
-        for share in (_CLOSE / 10, 10 * _CLOSE):
-            gram, numbers = (a + share * (b - a) for a, b in [(best.gram, middle.gram), (best.numbers, middle.numbers)])
-            yield replace(best, gram=gram, numbers=numbers)
+        yield from (_mixed(best, middle, share) for share in (_CLOSE / 10, 10 * _CLOSE))
+        # Where the worst case is only a limit, some vectors must be very long.
+        if ratio and (face := program.face) and len(face.kernel):
+            for share in (_CLOSE / 10, _CLOSE):
+                yield replace(found := _mixed(ratio, middle, share), gram=face.completed(found.gram))
 
     def _run(self, instance: Instance) -> Run | None:
         setting = self.traced.setting

@@ -68,6 +68,21 @@ class Face:
     def of_axes(size: int, axes: Array) -> Face:
         return Face(np.eye(size, dtype=int)[axes].astype(object), axes)
 
+    @staticmethod
+    def of_lengths(forms: Forms) -> Face:
+        """Returns the face of the vectors whose length appears in none of the forms, unless that is true of all."""
+        lengths = np.abs(np.diagonal(forms.matrices, axis1=1, axis2=2)).max(axis=0)
+        return Face.of_axes(len(lengths), np.flatnonzero((lengths <= 1e-13) & lengths.any()))
+
+    def completed(self, gram: Array) -> Array:
+        """Returns a matrix that is definite on the rest, with the kernel made so long that it is definite everywhere."""
+        kernel = floats(self.kernel)
+        others = np.linalg.svd(kernel)[2][len(kernel) :]
+        inverse = np.linalg.pinv(kernel).T
+        across, rest = inverse @ gram @ others.T, others @ gram @ others.T
+        needed = across @ np.linalg.solve(rest, across.T) - inverse @ gram @ inverse.T
+        return np.asarray(gram + (1 + 2 * max(np.linalg.eigvalsh(needed)[-1], 0)) * kernel.T @ kernel)
+
     def widened(self, gram: Array) -> Face:
         """By the range of a matrix on the rest, whose trace is 1. That is rounded to simple fractions.
 

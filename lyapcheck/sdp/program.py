@@ -35,7 +35,9 @@ class Program:
         self._batches = [posed.facts(label, pairs) for label, pairs in groups]
         # A random point tells which facts are empty or repeated, as those of a symmetric rule are.
         rng, n = np.random.default_rng(0), self.unknowns
-        self._substitution = self._eliminated() if substituting else None
+        self.face: Face | None = None
+        """The face on which `ratio` was found."""
+        self._substitution = self.eliminated() if substituting else None
         root = rng.normal(size=(n, n))
         root = root if self._substitution is None else self._substitution @ root
         probe = self._slacks(root @ root.T / n, rng.normal(size=n))
@@ -56,7 +58,7 @@ class Program:
         """The places of the unknowns that matter."""
         self.lhs, self.rhs = self._cut(sides[:1]), self._cut(sides[1:])
 
-    def _eliminated(self) -> Array:
+    def eliminated(self) -> Array:
         """Returns the matrix that gives all unknown vectors in terms of those that the hypotheses leave free."""
         matrix = np.eye(self.unknowns)
         for vector in self._vanishing:
@@ -185,8 +187,9 @@ class Program:
             if self.goal.is_worst and self.goal.power == 1 and found.value <= 10 * max(found.error, 1e-9):
                 found = self.greatest(lhs, rhs, [1], face=face, is_exact=True)
             if found.error <= ACCURACY * max(abs(found.value), 0.01):
+                self.face = face
                 return found
-            if found.error > 1000 * ACCURACY * max(found.value, 1) or found.value > 1 / ACCURACY:
+            if found.error > max(found.value, 1) or found.value > 1 / ACCURACY:
                 break
         if self._substitution is not None or not self._vanishing:
             return None
@@ -208,10 +211,9 @@ class Program:
 
         First come those whose length appears nowhere, and then any along which both sides stay 0.
         """
-        lengths = np.abs(np.diagonal(Forms.joined(lhs, rhs, self.known).matrices, axis1=1, axis2=2)).max(axis=0)
-        yield Face.of_axes(len(lengths), np.flatnonzero((lengths <= _NEGLIGIBLE) & lengths.any()))
+        yield Face.of_lengths(Forms.joined(lhs, rhs, self.known))
         ray = self.greatest(self.trace + -1.0 * rhs, self.trace, [1], 1e-11)
-        face = Face.of_axes(len(lengths), np.arange(0)).widened(ray.gram)
+        face = Face.of_axes(len(self.vectors), np.arange(0)).widened(ray.gram)
         if len(face.rest) and max(abs(side.at(ray.gram, ray.numbers)[0]) for side in (lhs, rhs)) < ACCURACY / 10:
             yield face
 

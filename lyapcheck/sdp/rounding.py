@@ -156,9 +156,9 @@ def _by_ratio(program: Program, factor: float, chosen: Array) -> Iterator[_Inner
 
 def _by_faces(program: Program, factor: float, chosen: Array) -> Iterator[_Inner]:
     """Where the best that the multipliers leave is a singular matrix, its kernel is rounded, and they try again."""
-    aim, n = program.lhs + -factor * program.rhs, len(program.vectors)
+    aim = program.lhs + -factor * program.rhs
     size, known = float(aim.sizes[0]) or 1.0, program.known
-    face = Face.of_axes(n, np.arange(0))
+    face = Face.of_lengths(Forms.joined(aim, known[chosen]))
     for _ in range(4):
         forms = face.of(Forms.joined(1 / size * aim, -1.0 * known[chosen]))
         forms = Forms(np.pad(forms.matrices, [(0, 0), (0, 1), (0, 1)]), forms.rows)  # a matrix may not be empty

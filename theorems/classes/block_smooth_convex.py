@@ -27,6 +27,8 @@ class BlockSmoothConvex(Part):
 
     L: Sequence[float]
 
+    is_interpolable = False
+
     def __post_init__(self) -> None:
         if not isinstance(self.L, list | tuple):
             raise InputError("L of BlockSmoothConvex is a list, with a constant for each block")
