@@ -71,7 +71,7 @@ def _fraction(number: Precise) -> fmpq:
     if number.exact:
         return fmpq(*number.number.as_integer_ratio())
     sign, mantissa, exponent, _ = number.number._mpf_
-    return fmpq(int(mantissa) * (-1) ** sign) * fmpq(2) ** exponent
+    return fmpq(fmpq(int(mantissa) * (-1) ** sign) * fmpq(2) ** exponent)
 
 
 def _exactly(matrix: Array, right: Array, near: Array) -> Array:

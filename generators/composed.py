@@ -71,7 +71,7 @@ class Composed(Problem):
     balanced: str = ""
     inner: str = ""
 
-    region = Space()  # type: ignore[assignment]
+    region = Space()
 
     @property
     def solution(self) -> Array:

@@ -23,7 +23,7 @@ def sgd_for_all(s):
 
 @lc.claim(lc.Sum(f=[lc.SmoothConvex()] * 3), k=lc.between(0, math.inf))
 def sgd_potential(s):
-    """For every k, the step 1/(L(k + 2)) raises the mean of |x − x*|² + α(f − f*) by at most 2α²σ²."""
+    """For every k, the step α = 1/(L(k + 2)) gives E|x⁺ − x*|² + 2α(1 − 2αL)(f − f*) ≤ |x − x*|² + 2α²σ²."""
     step, gap = 1 / (s.L * (s.k + 2)), s.f.value(s.x) - s.f.value(s.solution)
     after = lc.mean(lc.square(s.e - step * f.gradient(s.x)) for f in s.f)
     yield lc.at_most(

@@ -8,6 +8,7 @@ from __future__ import annotations
 import ast
 import itertools
 import math
+import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -270,9 +271,8 @@ class Reader(dict[str, Any]):
         ]
         for call in self.calls:  # which grows meanwhile
             for line in lines:
-                if f"{call.function}({', '.join(line['at'])})" not in " ".join(
-                    [line.get("states", ""), *line.get("fields", {}).values()]
-                ):
+                called = re.escape(f"{call.function}({', '.join(line['at'])})")
+                if not re.search(rf"\b{called}", " ".join([line.get("states", ""), *line.get("fields", {}).values()])):
                     continue
                 if call.function in {*self.tape.transposes, *(one for one, _ in self.tape.transposes.values())}:
                     continue

@@ -75,7 +75,7 @@ class Face:
         return Face.of_axes(len(lengths), np.flatnonzero((lengths <= 1e-13) & lengths.any()))
 
     def completed(self, gram: Array) -> Array:
-        """Returns a matrix that is definite on the rest, with the kernel made so long that it is definite everywhere."""
+        """Lengthens the kernel of a matrix that is definite on the rest, until it is definite everywhere."""
         kernel = floats(self.kernel)
         others = np.linalg.svd(kernel)[2][len(kernel) :]
         inverse = np.linalg.pinv(kernel).T

@@ -46,10 +46,10 @@ class Moving:
     def __neg__(self) -> Moving:
         return self * -1
 
-    def __sub__(self, other: Any) -> Moving:
+    def __sub__(self, other: Any) -> Any:
         return self + -other
 
-    def __rsub__(self, other: Any) -> Moving:
+    def __rsub__(self, other: Any) -> Any:
         return -self + other
 
     def __pow__(self, power: Any) -> Moving:
@@ -60,7 +60,7 @@ class Moving:
     def __truediv__(self, other: Any) -> Moving:
         return self * other**-1 if isinstance(other, Moving) else Moving(self.value / other, self.rate / other)
 
-    def __rtruediv__(self, other: Any) -> Moving:
+    def __rtruediv__(self, other: Any) -> Any:
         return self**-1 * other
 
     def elementary(self, name: str, *others: Any) -> Moving:

@@ -79,9 +79,7 @@ class FunctionOracles:
 
     def solve(self, asked: Inclusion) -> Vector:
         tape, unit = self.problem.tape, next(iter(asked.weights.values()))
-        traces: list[FunctionPart] = sorted(
-            map(self.problem.parts.get, asked.weights), key=lambda one: not one.has_slope
-        )  # type: ignore[arg-type, union-attr]
+        traces = sorted((self.problem.parts[name] for name in asked.weights), key=lambda one: not one.has_slope)
         weights = {name: 1 if weight is unit else weight / unit for name, weight in asked.weights.items()}
         is_set = all(one.part.of.kind == "set" for one in traces)
         if any(isinstance(one, Formal) for one in weights.values()) or sum(not one.has_slope for one in traces) > 1:

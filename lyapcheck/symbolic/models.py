@@ -17,7 +17,7 @@ from lyapcheck.symbolic.tracer import Symbols
 from lyapcheck.symbolic.values import Formula, Matrix, Scalar, Undecided, UntraceableError, Vector
 from methods.flows.method import Method
 from methods.flows.process import Process
-from theorems.classes.convex_set import ConvexSet
+from theorems.classes.base import SET_WORDS
 from theorems.language.claim import Claim, Condition
 from theorems.language.inequality import Inequality
 from theorems.language.model import Declared, Function, Model
@@ -129,7 +129,7 @@ def supposed(
     time = tape.declare(Scalar, "t") if "t" in example.vectors and not is_start else tape.constant(Fraction(0))
     process = Process(method, cast(Any, problem), parameters) if method else None
     names = {**parameters, "problem": problem}
-    s = problem.s = Modelled(tape, names, vectors, time, process, model.results, model.oracles)
+    s = problem.s = Modelled(tape, names, vectors, time, process, model.results, oracles=model.oracles)
     meant = [model.meanings[one.text] for one in claim.hypotheses if one.text in model.meanings]
     for declared in dict.fromkeys([*meant, *model.classes]):
         _declare(s, declared)
@@ -138,7 +138,7 @@ def supposed(
 
 def _declare(s: Modelled, declared: Declared) -> None:
     """Adds a class's axioms, save those that a wider one of the same name has brought."""
-    convex = {"convex": True} if declared.words == ConvexSet.words else {}
+    convex = {"convex": True} if declared.words == SET_WORDS else {}
     s.tape.add({"part": declared.name, "words": declared.words.replace("$", ""), **convex})
     declared.given(s)
     for axiom in declared.axioms:

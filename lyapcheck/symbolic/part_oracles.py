@@ -137,14 +137,12 @@ class TracedOracles:
     def _declared(self, asked: Inclusion) -> Vector:
         """Declares the answer. One of x and the parts' slopes follows from the rest, unless it is a search."""
         problem, tape = self.problem, self.problem.tape
-        traces: list[PartTrace] = sorted(
-            map(problem.parts.get, asked.weights), key=lambda one: one.part.of.kind == "set"
-        )  # type: ignore[arg-type, union-attr]
+        traces = sorted((problem.parts[name] for name in asked.weights), key=lambda one: one.part.of.kind == "set")
         real, first, title = cache(lambda on: on.answer(asked)), len(tape.unknowns), problem.title()
         if asked.near is not None and len(traces) == 1 and traces[0].part.of.kind != "set":
             (trace,), (near, step) = traces, (asked.near, asked.step)
             g, f = trace.answer(title, lambda g: near - step * g, _answer_of(trace, real), has_slope=True)
-            return trace.add_proximal(near - step * g, g, f)
+            return trace.add_proximal(near - step * g, g, f)  # type: ignore[no-any-return]
         x = problem.any_point(title, lambda on: real(on)[0], traces[0].calls[0].x)
         problem.title(x)
         total = 0 * x if asked.tilt is None else asked.tilt

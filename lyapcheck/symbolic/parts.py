@@ -48,9 +48,17 @@ class Call(NamedTuple):
     is_optimal: bool = False
     """This says that its g shows x to solve a problem, though the part may have other values there."""
 
-    x = property(lambda self: self.fields["x"])
-    g = property(lambda self: self.fields.get("g"))
-    f = property(lambda self: self.fields.get("f"))
+    @property
+    def x(self) -> Any:
+        return self.fields["x"]
+
+    @property
+    def g(self) -> Any:
+        return self.fields.get("g")
+
+    @property
+    def f(self) -> Any:
+        return self.fields.get("f")
 
 
 def key_of(x: Vector) -> frozenset[tuple[Any, Fraction]]:

@@ -62,6 +62,7 @@ class RunTape(Tape):
     """The oracles that give one of several subgradients. A point that another oracle gave has one already."""
     transposes: dict[str, tuple[str, str]] = field(default_factory=dict)
     """For each linear map, its transpose and the label of the axiom that says so."""
+    _so_far: dict[tuple[str, str], Formula] = field(default_factory=dict)
 
     def function(self, name: str, gives: str, at: list[str], words: str, declared: Declared, **keys: Any) -> None:
         self.declared[name] = declared
@@ -115,10 +116,13 @@ class RunTape(Tape):
             raise UntraceableError("it reads the last state, which depends on `until`")
         if self.is_flow or not isinstance(value, Scalar):
             raise UntraceableError(f"it takes the {name} so far of {'a flow' if self.is_flow else 'a vector'}")
+        if (known := self._so_far.get((name, value.text))) is not None:
+            return known.copy()
         before = self.state(Scalar, "total" if name == "sum" else "best", "0" if name == "sum" else first.text)
         so_far = before + value if name == "sum" else before.elementary(name, value)
         self.linear.add(before.text)
         self.add({"next": before.text, "is": so_far.text})
+        self._so_far[name, value.text] = so_far.copy()
         return so_far
 
     def never_increases(self, label: str, value: Formula) -> Inequality:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from generators.composed import Inclusion
+from generators.composed import Inclusion, parts_of
 from generators.numerics.precise import Array, floats
 from lyapcheck.symbolic.arrays import Member
 from lyapcheck.symbolic.parts import Call, Variable
@@ -50,7 +50,7 @@ class Valuation:
 
     def origin_of(self, part: NamedPart) -> Array:
         """Returns the point at which a part has its slope of x*."""
-        return self.problem.parts[part.name].origin if part.of.inner else self.origin  # type: ignore[no-any-return]
+        return parts_of(self.problem, part.name)[part.name].origin if part.of.inner else self.origin
 
     def answer(self, asked: Inclusion) -> tuple[Array, dict[str, Array]]:
         """Returns the point that solves a traced inclusion, and the parts' slopes there."""

@@ -27,6 +27,7 @@ from theorems.classes.named import NamedPart
 from theorems.classes.part import SUM, Part, Point
 from theorems.classes.smooth_convex import SmoothConvex
 from theorems.language.claim import Condition
+from theorems.language.parts import are_equal
 from theorems.language.ranges import Among, Between
 from theorems.language.samples import Samples
 
@@ -107,7 +108,7 @@ class Sum(ProblemClass):
         """Returns the class of whole problems that a claim on this class is about."""
         if isinstance(problems := _by_blocks(problems), ProblemClass) and not problems.ranges.keys() & {"L", "ell"}:
             return problems
-        return Sum(**{{"function": "f", "operator": "F", "set": "Q", "linear map": "A"}[problems.kind]: problems})  # type: ignore[arg-type]
+        return Sum(**{{"function": "f", "operator": "F", "set": "Q", "linear map": "A"}[problems.kind]: problems})
 
     def __repr__(self) -> str:
         return f"Sum({', '.join(f'{name}={one!r}' for name, one in self.classes.items())})"
@@ -159,11 +160,7 @@ class Sum(ProblemClass):
         for name in self.classes:
             for key, value in self.constants_of(name, L).items():
                 found.setdefault(key, []).append(value)
-        agreed = {
-            k: all(v is all_[0] or (isinstance(v, float | int) and v == all_[0]) for v in all_)
-            for k, all_ in found.items()
-        }
-        return {"L": None} | {key: values[0] for key, values in found.items() if agreed[key]}
+        return {"L": None} | {key: values[0] for key, values in found.items() if are_equal(values)}
 
     def constants_of(self, name: str, L: Number) -> dict[str, Any]:
         one = self.classes[name]
@@ -174,7 +171,7 @@ class Sum(ProblemClass):
         return ()
 
     @cached_property
-    def parts(self) -> list[NamedPart]:  # type: ignore[override]
+    def parts(self) -> list[NamedPart]:
         def named(name: str, one: Part) -> NamedPart:
             stem, has_constant = name + "_" * name[-1].isdigit(), isinstance(one, ProblemClass)
             letters = ({"function": "d", "set": "n"}.get(one.kind, "") + stem, stem if one.kind == "function" else None)

@@ -54,6 +54,12 @@ class Oracles(Protocol):
     def error(self, radius: Any) -> Any: ...
 
 
+def are_equal(constants: Sequence[Any]) -> bool:
+    """Tells whether some constants are the same number, or the same formula."""
+    first, *others = (getattr(one, "text", one) for one in constants)
+    return all(one is first or bool(np.all(one == first)) for one in others)
+
+
 @dataclass
 class Offers:
     """This finds what `s` has beyond a class's own oracles: its parts, and `assume`, `error` and `block`."""
@@ -113,7 +119,7 @@ class Offers:
                 lhs, relation, rhs = one if isinstance(one, tuple) else (one.lhs, one.relation, one.rhs)
                 if relation == "≠":
                     raise UsageError("s.assume takes <= and ==, and not !=")
-                found = Inequality(f"the hypothesis{calling_line()}", lhs, relation, rhs, role="hypothesis")  # type: ignore[arg-type]
+                found = Inequality(f"the hypothesis{calling_line()}", lhs, relation, rhs, role="hypothesis")
             elif isinstance(one, list | Iterator):
                 self.assume(*one)
                 continue
@@ -157,7 +163,7 @@ class Parts:
 
     __radd__, __rmul__ = __add__, __mul__
 
-    def __truediv__(self, divisor: Any) -> Parts:
+    def __truediv__(self, divisor: Any) -> Any:
         return self * (1 / divisor)
 
     def __neg__(self) -> Parts:
@@ -176,7 +182,7 @@ class Parts:
         offers, classes = self.offers, {k: self.offers.classes[k] for k in self.weights}
         if offers.is_sum and not hasattr(Parts, f"_{name}"):
             found = [offers.problems.constants_of(k, offers.parameters["L"]).get(name) for k in classes]
-            if found and found[0] is not None and all(one is found[0] or one == found[0] for one in found):
+            if found and found[0] is not None and are_equal(found):
                 return found[0]
         lacking = [k for k, one in classes.items() if not {name, _ALSO.get(name)} & {*one.oracles}]
         if name in ("value", "objective") and len(lacking) < len(classes):  # a set adds nothing at its own points
