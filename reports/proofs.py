@@ -11,13 +11,28 @@ from reports.latex import text as _text
 from reports.record import Case, Certified, Written
 
 HEAD = ("parameters", "worst", "in a real run", "proved factor", "")
+UPPER_BOUND = "worst is only an upper bound, since the class's conditions are only necessary"
 
 
 def row(case: Case) -> list[str]:
     values = ", ".join(f"{name} = {value:g}" for name, value in case["parameters"].items())
     figures = zip((case["worst"], case["attained"], case["proved_factor"]), (6, 4, 9), strict=True)
     numbers = ["" if figure is None else f"{figure:.{digits}g}" for figure, digits in figures]
-    return [values or "none", *numbers, case["reason"] or "proved"]
+    notes = [case["reason"] or ("the proved factor bounds it" if is_measured(case) else "proved")]
+    if case.get("values") and case.get("claimed") is not None:
+        notes = [f"{case['reason'] or 'proved'}; the claim's bound is {case['claimed']:.6g}"]
+    return [values or "none", *numbers, "; ".join(notes + [UPPER_BOUND] * bool(case.get("upper_bound")))]
+
+
+def is_measured(case: Case) -> bool:
+    """Tells whether a case's `worst` is the value of an `lc.worst`, and not the ratio of an inequality's sides."""
+    return bool(case.get("values"))
+
+
+def heading(cases: Sequence[Case]) -> str:
+    """Returns what the table of these cases shows."""
+    label = next((label for case in cases for label in case.get("values", ())), None)
+    return f"the worst value of “{label}” over the class" if label else "the greatest ratio of the sides over the class"
 
 
 def lines(proof: Written) -> list[str]:

@@ -12,6 +12,7 @@ from lyapcheck.wording import replay_command
 from reports import proofs
 
 _FEW = 10  # of more claims, what they take on trust is listed once
+_LONGEST_SHOWN = 60  # lines of a proof
 
 
 def show(output: Output, records: list[Certificate], options: Sequence[str]) -> None:
@@ -26,8 +27,11 @@ def show(output: Output, records: list[Certificate], options: Sequence[str]) -> 
         reasons = {case["reason"] for case in record["cases"]} - {record["proof"] and record["proof"]["reason"]}
         is_traced = any(case["worst"] is not None or case["written"] for case in record["cases"])
         if is_traced or (reasons and not record["general"]):
-            output.say("", f"{record['id']}: the greatest ratio of the sides over the class")
+            output.say("", f"{record['id']}: {proofs.heading(record['cases'])}")
             output.table(proofs.HEAD, [proofs.row(case) for case in record["cases"]])
+            _further_values(output, record)
+        if record["plot"]:
+            output.say(f"Plot: {record['plot']}")
         _written(output, record, options)
         if record["refuted"]:
             output.say(f"{record['id']} is false: `lyapcheck verify` gives the counterexample.")
@@ -50,6 +54,17 @@ def show(output: Output, records: list[Certificate], options: Sequence[str]) -> 
     output.document({"claims": records})
 
 
+def _further_values(output: Output, record: Certificate) -> None:
+    """Shows a table of every `lc.worst`, if the claim has several."""
+    labels = list(dict.fromkeys(label for case in record["cases"] for label in case.get("values", ())))
+    if labels[1:]:
+        rows = [
+            [proofs.row(case)[0], *(number(case.get("values", {}).get(one)) for one in labels)]
+            for case in record["cases"]
+        ]
+        output.table(["parameters", *labels], rows)
+
+
 def _row(record: Certificate) -> tuple[str, str, str]:
     if record["mistake"]:
         return record["id"], "UNEXPECTED", "it cannot be run"
@@ -66,7 +81,10 @@ def _written(output: Output, record: Certificate, options: Sequence[str]) -> Non
     if reason := record["proved"] and next((one["reason"] for one in record["general"] if one["reason"]), None):
         output.say("", f"{record['id']} is proved only up to `until`: {reason}.")
     if first := next((one for one in (*general, *record["cases"]) if one["written"] and record["cases"]), None):
-        output.say("", f"{record['id']}:", *(line for proof in first["written"] for line in proofs.lines(proof)))
+        lines = [line for proof in first["written"] for line in proofs.lines(proof)]
+        if first["file"] and len(lines) > _LONGEST_SHOWN:
+            lines = [proof["title"] for proof in first["written"]] + [f"Its {len(lines)} lines are in the files below."]
+        output.say("", f"{record['id']}:", *lines)
         if first["file"]:
             output.say("", f"Every proof, with its LaTeX: {Path(first['file']).parent}")
             output.say(f"Check this one: {replay_command(Path(first['file']), options)}")

@@ -21,7 +21,7 @@ from lyapcheck.runner.vetting import SOUND, Vet
 from lyapcheck.sampling.outcome import cause_of
 from lyapcheck.sampling.trial import Trial, parts
 from lyapcheck.selection import choose, claim_named
-from reports import proofs
+from reports import proofs, worst_plot
 from reports.record import Certified, PotentialFailure
 from theorems.language.claim import Claim
 
@@ -44,6 +44,8 @@ class Certificate(Certified):
     warnings: list[str]
     assumes: list[str]
     """What its proof takes on trust, beyond its classes and its hypotheses."""
+    plot: str | None
+    """The file in `out` that plots its worst values against a parameter."""
     as_expected: bool
 
 
@@ -60,8 +62,8 @@ def certify(
 ) -> list[Certificate]:
     """Proves inequalities exactly, and computes worst cases over whole classes of problems.
 
-    `out`, a new or empty folder, gets the file of each proof that was found, and its LaTeX. `resume` finishes what was
-    interrupted there.
+    `out`, a new or empty folder, gets the file of each proof that was found, with its LaTeX, and a plot of each claim's
+    worst values. `resume` finishes what was interrupted there.
     """
     progress = printing_here(progress)
     with brought([*inputs.listed(claims), *(c for c in patterns if isinstance(c, Claim))], timeout=timeout) as job:
@@ -125,6 +127,16 @@ def _verify(records: list[Certificate], job: Job, jobs: int | None, scheduler: s
             record["proof"] = record["proof"] and record["proof"] | {"reason": "; ".join(["it is false", *more[:1]])}
 
 
+def _plot(claim: Claim, result: Certified, folder: Path) -> str | None:
+    if not (panel := worst_plot.panel(result["cases"])):
+        return None
+    from reports.panels import save  # Matplotlib is slow to import
+
+    (path := folder / "plots" / f"{file_name(claim.id)}.png").parent.mkdir(exist_ok=True)
+    save([panel], path)
+    return str(path.resolve())
+
+
 def _record(claim: Claim, result: Certified, folder: Path | None, is_users: bool) -> Certificate:
     if folder:
         proofs.write(claim.id, file_name(claim.id), result, folder)
@@ -144,6 +156,7 @@ def _record(claim: Claim, result: Certified, folder: Path | None, is_users: bool
         mistake=None,
         warnings=[],
         assumes=result["proof"].get("assumes", []) if result["proof"] else [],
+        plot=_plot(claim, result, folder) if folder else None,
         as_expected=not is_unexpected,
         **result,
     )
