@@ -67,7 +67,7 @@ class Walls(Data):
     push: Array
 
     def __post_init__(self) -> None:
-        direction = self.push / (norm(self.push) or 1)  # the rounding of a projection does not shrink with the push
+        direction = self.push / (norm(self.push) or 1)  # a projection's rounding does not shrink with the step
         if not self.walls.contains(0 * self.push) or norm(self.walls.project(-direction)) > ROUNDING:
             raise ValueError("the walls and the push must have their least value at e = 0")
 

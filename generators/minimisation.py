@@ -46,7 +46,7 @@ class Minimisation(SmoothProblem):
         if self.strong_convexity >= 0:
             return True
         if isinstance(term, ConvexInterpolant) and 0 < least <= -term.weight:
-            # It is then the lowest of bowls, one for each point of the simplex, and the lowest bottom is a vertex's.
+            # f is then the least of convex functions, one for each point of the simplex, and a vertex's goes lowest.
             (slope, level), weight = term.at_zero, -term.weight
             tops = (term.slopes**2).sum(axis=1) / 2 + term.costs + level
             bottoms = tops - weight * ((term.slopes - slope) ** 2).sum(axis=1) / (2 * least)

@@ -10,7 +10,7 @@ from generators.sets import Ball, Box, Polyhedron, Polytope, Region, Simplex, Sp
 from generators.source import Source
 
 Planter = Callable[[Source, Array], tuple[Region, Array]]
-"""Such a function draws a set that holds the point, and a gradient that makes the point optimal on it."""
+"""A planter draws a set that holds a given point, and a gradient that makes that point optimal on the set."""
 
 
 def _sides(source: Source, count: int) -> tuple[Array, Array]:

@@ -17,8 +17,9 @@ from generators.numerics.warm import WELL_CONDITIONED, Faces, memory
 from generators.simplex_qp import SimplexQP
 
 DAQP = {"cycle_tol": 1000}
-"""DAQP takes ten steps without progress for a cycle, but the last steps of a long projection are lost in the
-rounding of its objective."""
+"""These are DAQP's settings. By default it takes ten steps without progress for a cycle, but the last steps of a
+long projection are lost in the rounding of its objective.
+"""
 
 
 @dataclass(frozen=True, eq=False)
@@ -286,7 +287,7 @@ class Polyhedron(Region):
 
     @cached_property
     def bounded(self) -> bool:
-        """By Stiemke's lemma, the set is bounded if and only if the normals of its sides span ℝⁿ positively."""
+        """Tells whether the set is bounded: by Stiemke's lemma, whether the normals of its sides span ℝⁿ positively."""
         from scipy.optimize import nnls
 
         rows, lower, upper = self._normalised

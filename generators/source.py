@@ -21,7 +21,7 @@ T = TypeVar("T")
 _BELOW_ONE = np.array(1 - 2.0**-30)  # 1 would select past the last option
 
 Supply = Callable[[int, bool], Array]
-"""Such a function gives so many numbers in [0, 1). The flag says that they select among alternatives."""
+"""A supply gives a requested count of numbers in [0, 1). Its flag says that they select among alternatives."""
 
 
 @dataclass
@@ -39,11 +39,11 @@ class Source:
     stretch: float = 1.0
     """This multiplies the states that `planting.offsets` draws."""
     steepness: float = 1.0
-    """This multiplies the slopes that the parts of a sum have at its solution."""
+    """This multiplies the subgradients that the parts of a sum have at its solution."""
     constant: float | None = None
-    """The L that a class drew its member for. The member's own may be less."""
+    """This is the L that a class drew its member for. The member's own may be less."""
     parameters: dict[str, float] = field(default_factory=dict)
-    """The other constants that a class drew for it."""
+    """These are the other constants that a class drew for it."""
     free: list[Array] = field(default_factory=list)
     """This holds the states that were drawn with no tie to any other."""
     drawn: list[tuple[Array, bool]] = field(default_factory=list)
@@ -99,7 +99,10 @@ class Source:
         return np.linalg.qr(self.bell(n, n))[0] if self.chance(0.8) else np.eye(n)
 
     def share(self, least: float = 1e-3) -> float:
-        """Draws a fraction strictly between 0 and 1, and often close to an end, such as a step's of its range."""
+        """Draws a fraction strictly between 0 and 1, often close to an end.
+
+        A step, say, is this fraction of its range.
+        """
         where = self.choice(["middle", "middle", "low", "high"])
         if where == "middle":
             return float(self.uniform(0.05, 0.95))

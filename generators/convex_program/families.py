@@ -55,7 +55,7 @@ def _inequalities(
 
 
 def _inward(source: Source, region: Region, solution: Array) -> Array:
-    """Returns another point of the region."""
+    """Returns another point of the region: the further of two opposite random moves from the solution, projected."""
     reach = source.log_uniform(0.3, 3) * source.directions(len(solution))
     ahead, behind = region.project(solution + reach), region.project(solution - reach)
     return behind if norm(behind - solution) > 1.001 * norm(ahead - solution) else ahead  # rounding breaks no tie

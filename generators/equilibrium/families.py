@@ -66,7 +66,7 @@ def _around(source: Source, point: Array) -> tuple[Region, Array]:
 
 
 def _pull(source: Source) -> float:
-    """Draws the growth constant γ, as a fraction of the rest of the operator."""
+    """Draws the growth constant γ, as a fraction of the size of the rest of the operator."""
     return float(source.log_uniform(0.1, 3) if source.chance(0.85) else source.log_uniform(1e-3, 1e3))
 
 

@@ -104,7 +104,7 @@ class Equilibrium(Problem):
         return self.stationarity(self.operator(self.solution))
 
     def _corner(self) -> float:
-        """Returns the sharpness of a problem whose gap is at least its linear part."""
+        """Returns the sharpness γ of (5.5), for a problem whose gap is at least its linear part."""
         slope = least_slope(self.region, self.solution, self.operator(self.solution))
         noise = ROUNDING * float(np.abs(floats(self.operator(self.solution))).max())
         return slope if noise < slope < math.inf else 0.0

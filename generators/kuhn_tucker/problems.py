@@ -133,7 +133,7 @@ class Bends(Data):
 
     @property
     def steepest(self) -> float:
-        """Returns a bound on the norm of its Jacobian on ℝⁿ."""
+        """Returns a bound on the norm of the Jacobian of these nonlinear terms, on all of ℝⁿ."""
         waves = np.linalg.norm(floats(self.weights), 2) * np.linalg.norm(floats(self.rows), 2)
         return float(waves) if self.wavy else np.inf
 
@@ -173,7 +173,9 @@ class PlantedKuhnTucker(KuhnTuckerProblem):
 
     @cached_property
     def _pulls(self) -> tuple[Array, Array]:
-        """Returns the gradient of ⟨multipliers, g⟩ at the centre, and what each bend's slope adds to it."""
+        """Returns the gradient of ⟨multipliers, g⟩ at the centre, and what each nonlinear term's derivative adds to
+        it.
+        """
         u, bends = self.multipliers, self.bends
         return u.dot(self.rows), self.rows[:0] if bends is None else u.dot(bends.weights)[:, None] * bends.rows
 

@@ -69,7 +69,7 @@ def restored(problem: KuhnTuckerProblem, x: Array, levels: Array) -> Array:
 def way_to_set(problem: KuhnTuckerProblem, x: Array) -> Array:
     """Returns a step of at most |g(x)|/σ from x to the feasible set, by Newton's method with the Jacobian at x*."""
     inverse = like(np.linalg.pinv(floats(problem.jacobian(problem.solution))), x)
-    ratio = problem.jacobian_spread / (problem.jacobian_spread + problem.least_slope)  # of each step to the last
+    ratio = problem.jacobian_spread / (problem.jacobian_spread + problem.least_slope)  # each step over the one before
     way, left = 0 * x, 1.0
     while left > ROUNDING:
         way, left = way - problem.constraints(x + way) @ inverse.T, left * ratio

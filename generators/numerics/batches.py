@@ -1,4 +1,6 @@
-"""A batch is an array with a point in each row. A function that takes one spares a loop in Python over the samples.
+"""Applies functions to batches, which are arrays with a point in each row.
+
+A function that takes a batch spares a loop in Python over the samples.
 
 Every set's projection takes batches of floats, and so do every problem's functions and their first derivatives.
 """
@@ -46,7 +48,7 @@ def dots(a: Array, b: Array) -> Real:
 
 
 def times(matrix: Array, vector: Array) -> Array:
-    """Returns a matrix times a vector, or that for each row of a batch."""
+    """Returns a matrix times a vector, or that product for each row of a batch."""
     return matrix.dot(vector) if matrix.ndim == 2 else np.einsum("kij,kj->ki", matrix, vector)  # type: ignore[no-any-return]
 
 

@@ -10,7 +10,7 @@ class SolverError(RuntimeError):
 
 
 class EmptySetError(SolverError):
-    """There is nothing to project on."""
+    """The set to project on is empty."""
 
 
 class UnmetError(ValueError):

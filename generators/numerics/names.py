@@ -1,4 +1,4 @@
-"""A statement or a method can give a quantity the paper's symbol for it, which a written calculation then uses."""
+"""Lets a statement or a method give a quantity the paper's symbol, which a written calculation then uses."""
 
 from collections.abc import Callable
 from contextvars import ContextVar
@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 _Named = TypeVar("_Named")
 
 NAMER = ContextVar[Callable[[str, Any, str], Any] | None]("namer", default=None)
-"""This is set only while a counterexample is written out."""
+"""This holds the function that names quantities. It is set only while a counterexample is written out."""
 
 
 def named(symbol: str, quantity: _Named, meaning: str = "") -> _Named:

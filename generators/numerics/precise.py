@@ -25,13 +25,13 @@ Array = NDArray[Any]
 """This is an array of floats, or of `Precise`."""
 
 Real: TypeAlias = float | Any
-"""This is checked as a float, though a replay makes it a `Precise`, and a batch of points an array."""
+"""This is a real number. mypy sees a float, though a replay makes it a `Precise`, and a batch of points an array."""
 
 
 class Number(Protocol):
     """This is the arithmetic that floats, fractions, arrays, `Precise`, `Approx` and traced values share.
 
-    A formula that is written with it alone runs on any of them. Which operands a type accepts is its own affair, and
+    A formula that is written with it alone runs on any of them. Which operands a type accepts is left to that type, and
     a comparison gives a bool, an array of them or an inequality.
     """
 

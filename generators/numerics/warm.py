@@ -21,7 +21,7 @@ Face = TypeVar("Face", bound=Hashable)
 WELL_CONDITIONED = 30
 """A face whose edges or normals have a greater condition number is left to its solver."""
 
-_VISITS, _MOST_PIECES, _LARGEST = 3, 16, 200  # to a face before it is worth a matrix; of those; variables
+_VISITS, _MOST_PIECES, _LARGEST = 3, 16, 200  # visits before a face gets a matrix; the most faces; the most variables
 
 _memory: ContextVar[dict[object, Any] | None] = ContextVar("memory", default=None)
 
@@ -80,7 +80,9 @@ class Faces(Generic[Face]):
             results[left[0]], left = solve(points[left[0]]), left[1:]
 
     def visit(self, face: Face, x: Array, affine: Callable[[Face, Array, Array], Array | None]) -> None:
-        """Notes a face. `affine(face, points, ones)` gives images, beside margins that are at least 0 in its piece.
+        """Records that a point lay on this face.
+
+        `affine(face, points, ones)` gives images, beside margins that are at least 0 in its piece.
 
         It must be linear in its last two arguments together: `ones` is a column, which multiplies every constant.
         """
