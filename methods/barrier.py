@@ -34,20 +34,20 @@ def lagrange(
 
 @batched
 def flow(problem: KuhnTuckerProblem, x: Array, *, tau: float, theta: Theta) -> Array:
-    """(2.5), (2.6): ẋ = −G(x)L_x(x, u(x))."""
+    """Evaluates the flow (2.5), (2.6): ẋ = −G(x)L_x(x, u(x))."""
     diagonal = theta(x)
     return np.asarray(-diagonal * lagrange(problem, x, tau, diagonal)[1])
 
 
 @batched
 def step(problem: KuhnTuckerProblem, x: Array, *, alpha: float, tau: float, theta: Theta) -> Array:
-    """(3.8), (3.9): x⁺ = x − αG(x)L_x(x, u(x))."""
+    """Takes the step (3.8), (3.9): x⁺ = x − αG(x)L_x(x, u(x))."""
     return x + alpha * flow(problem, x, tau=tau, theta=theta)
 
 
 @batched
 def inequality_step(problem: KuhnTuckerProblem, x: Array, *, alpha: float, tau: float, theta: Theta) -> Array:
-    """(4.3): x⁺ = x − αG(x)L_x(x, u), for the u ≥ 0 that maximises M = L − ⟨L_x, G L_x⟩/(2τ)."""
+    """Takes the step (4.3): x⁺ = x − αG(x)L_x(x, u), for the u ≥ 0 that maximises M = L − ⟨L_x, G L_x⟩/(2τ)."""
     diagonal = theta(x)
     return np.asarray(x - alpha * diagonal * lagrange(problem, x, tau, diagonal, maximiser)[1])
 

@@ -32,7 +32,7 @@ def flow(
     beta3: float,
     beta4: float,
 ) -> Array:
-    """(3): β₄u⁗ + β₃u‴ + β₂u″ + u′ + u = P_U(u)(u − αJ′(u))."""
+    """Evaluates the flow (3): β₄u⁗ + β₃u‴ + β₂u″ + u′ + u = P_U(u)(u − αJ′(u))."""
     step, _ = linearised_step(problem, u, alpha)
     u4: Array = (step - u1 - beta2 * u2 - beta3 * u3) / beta4
     return u4

@@ -42,25 +42,25 @@ def dual_subproblem(problem: ConvexProgram, x: Array, alpha: float) -> tuple[Arr
 
 @batched
 def flow(problem: ConvexProgram, x: Array, *, alpha: float) -> Array:
-    """(2.1): ẋ + x = π_S(x − α∇f(x)), where S = {z ∈ Q: ½|z − x|² + α(∇g(x)(z − x) + g(x)) ≤ 0}."""
+    """Evaluates the flow (2.1): ẋ + x = π_S(x − α∇f(x)), where S = {z ∈ Q: ½|z − x|² + α(∇g(x)(z − x) + g(x)) ≤ 0}."""
     return subproblem(problem, x, alpha)[0]
 
 
 @batched
 def step(problem: ConvexProgram, x: Array, *, alpha: float) -> Array:
-    """(3.1): xⁿ⁺¹ = π_S(xⁿ − α∇f(xⁿ))."""
+    """Takes the step (3.1): xⁿ⁺¹ = π_S(xⁿ − α∇f(xⁿ))."""
     return x + subproblem(problem, x, alpha)[0]
 
 
 @batched
 def dual_flow(problem: ConvexProgram, x: Array, *, alpha: float) -> Array:
-    """(2.10): ẋ = −α(∇f(x) + ∇g(x)ᵀp)/(1 + Σp), where p ≥ 0 maximises Ψ."""
+    """Evaluates the flow (2.10): ẋ = −α(∇f(x) + ∇g(x)ᵀp)/(1 + Σp), where p ≥ 0 maximises Ψ."""
     return dual_subproblem(problem, x, alpha)[0]
 
 
 @batched
 def dual_step(problem: ConvexProgram, x: Array, *, alpha: float) -> Array:
-    """(3.4): xⁿ⁺¹ = xⁿ − α(∇f(xⁿ) + ∇g(xⁿ)ᵀpⁿ)/(1 + Σpⁿ), where pⁿ ≥ 0 maximises Ψ."""
+    """Takes the step (3.4): xⁿ⁺¹ = xⁿ − α(∇f(xⁿ) + ∇g(xⁿ)ᵀpⁿ)/(1 + Σpⁿ), where pⁿ ≥ 0 maximises Ψ."""
     return x + dual_subproblem(problem, x, alpha)[0]
 
 
@@ -100,7 +100,7 @@ def _size(problem: ConvexProgram, x: Array, *, alpha: float) -> Real:
 def _integrate(process: Process, start: Array, times: Array) -> Trajectory:
     """Follows the flow. It stays feasible from a feasible start, but a trial step can land where S is empty.
 
-    There it is given a field that points back to the start, so that it rejects the step. A user's function is
+    There it is given a velocity that points back to the start, so that it rejects the step. A user's function is
     not called at such a point.
     """
     first: Array = start[0]

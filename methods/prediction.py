@@ -25,13 +25,13 @@ def predict(problem: Equilibrium, x: Array, alpha: float) -> Array:
 
 @batched
 def uncontrolled_flow(problem: Equilibrium, x: Array, *, alpha: float) -> Array:
-    """(4.2): v̇ + v = π(v − αF(v))."""
+    """Evaluates the flow (4.2): v̇ + v = π(v − αF(v))."""
     return predict(problem, x, alpha) - x
 
 
 @batched
 def flow(problem: Equilibrium, x: Array, *, alpha: float) -> Array:
-    """(4.7): v̇ + v = π(v − αF(ū))."""
+    """Evaluates the flow (4.7): v̇ + v = π(v − αF(ū))."""
     return step(problem, x, alpha=alpha) - x
 
 
@@ -42,7 +42,7 @@ def step(problem: Equilibrium, x: Array, *, alpha: float) -> Array:
 
 
 def implicit_flow(problem: Equilibrium, x: Array, *, alpha: float) -> Array:
-    """(4.5): v̇ + v = π(v − αF(v + v̇))."""
+    """Evaluates the flow (4.5): v̇ + v = π(v − αF(v + v̇))."""
     return implicit_step(problem, x, alpha=alpha) - x
 
 
@@ -55,7 +55,7 @@ class _Guess:
 
 
 def implicit_step(problem: Equilibrium, x: Array, *, alpha: float) -> Array:
-    """(4.6): vⁿ⁺¹ = π(vⁿ − αF(vⁿ⁺¹)), solved to rounding error by Broyden's method.
+    """Takes the step (4.6): vⁿ⁺¹ = π(vⁿ − αF(vⁿ⁺¹)), solved to rounding error by Broyden's method.
 
     A step that does not lower the residual gives way to a plain one, which must lower it if αL < 1. The result is
     always a projection, so that it lands on a vertex exactly.

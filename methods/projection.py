@@ -10,13 +10,13 @@ from methods.flows.method import Method
 
 @batched
 def flow(problem: Minimisation, x: Array, *, alpha: float) -> Array:
-    """(2.2): ẋ + x = π(x − α∇f(x))."""
+    """Evaluates the flow (2.2): ẋ + x = π(x − α∇f(x))."""
     return problem.project(x - alpha * problem.gradient(x)) - x
 
 
 @batched
 def step(problem: Minimisation, x: Array, *, alpha: float) -> Array:
-    """(2.4): xⁿ⁺¹ = π(xⁿ − α∇f(xⁿ))."""
+    """Takes the step (2.4): xⁿ⁺¹ = π(xⁿ − α∇f(xⁿ))."""
     return problem.project(x - alpha * problem.gradient(x))
 
 
@@ -24,13 +24,13 @@ def step(problem: Minimisation, x: Array, *, alpha: float) -> Array:
 def second_order_flow(
     problem: Minimisation, x: Array, velocity: Array, *, alpha: float, beta: float, mu: float
 ) -> Array:
-    """(3.1): μẍ + βẋ + x = π(x − α∇f(x))."""
+    """Evaluates the flow (3.1): μẍ + βẋ + x = π(x − α∇f(x))."""
     return (flow(problem, x, alpha=alpha) - beta * velocity) / mu
 
 
 @batched
 def heavy_ball_step(problem: Minimisation, x: Array, previous: Array, *, alpha: float, mu: float) -> Array:
-    """(3.3): xⁿ⁺¹ = π(xⁿ − α∇f(xⁿ) + μ(xⁿ − xⁿ⁻¹))."""
+    """Takes the step (3.3): xⁿ⁺¹ = π(xⁿ − α∇f(xⁿ) + μ(xⁿ − xⁿ⁻¹))."""
     return problem.project(x - alpha * problem.gradient(x) + mu * (x - previous))
 
 

@@ -31,8 +31,8 @@ def follow(
 ) -> tuple[Array, Array]:
     """Returns the states at the times that the integrator reaches, and bounds on their errors.
 
-    Over the whole time, the field's rounding moves x by at most `drift`; and its `inexactness` by at most that
-    much, which unlike rounding does not vanish on the sides.
+    Over the whole time, rounding in the right-hand side moves x by at most `drift`; and its `inexactness` by at most
+    that much, which unlike rounding does not vanish on the sides.
     """
     n, columns = len(start), np.arange(len(start))
     anchors = np.array([problem.solution, *bounds(problem.region, n)])

@@ -1,4 +1,4 @@
-"""Integrates y′ = field(y, t), by a fast integrator or by one of two independent ones that confirm what it finds."""
+"""Integrates y′ = rhs(y, t), by a fast integrator or by one of two independent ones that confirm what it finds."""
 
 from __future__ import annotations
 
@@ -64,7 +64,7 @@ def integrate(
 
 
 def _integrates(field: Field, y: Array, t: float) -> bool:
-    """Tells whether a call of the field enters SciPy's integrators."""
+    """Tells whether a call of the right-hand side enters SciPy's integrators."""
     modules, before = set[str](), sys.gettrace()
     sys.settrace(lambda frame, event, argument: modules.add(str(frame.f_globals.get("__name__"))))
     try:
@@ -103,7 +103,10 @@ class _Budget:
 
 
 def _differences(field: Field, nudges: Callable[[Array], Array]) -> Field:
-    """Differences the field. LSODA asks at each change of step, so the last Jacobian is kept while a probe agrees."""
+    """Differences the right-hand side.
+
+    LSODA asks at each change of step, so the last Jacobian is kept while a probe agrees.
+    """
     kept, asked = np.zeros((0, 0)), np.inf
 
     def jacobian(y: Array, t: float) -> Array:
@@ -145,7 +148,7 @@ def _odeint(field: _Budget, jacobian: Field | None, start: Array, times: Array, 
             )
     finally:
         _integrating.active = False
-    if info["message"].startswith("Illegal input") and field.left > 0:  # the field began to use LSODA on the way
+    if info["message"].startswith("Illegal input") and field.left > 0:  # the flow began to use LSODA on the way
         return _radau(field, jacobian, start, times, rtol, atol)
     # Each row comes from a step that ends at "tcur". After a failure, the rows and their "tcur" are uninitialised.
     is_sound = (times[1:] <= info["tcur"]) & (info["tcur"] < field.spent_at)

@@ -76,9 +76,11 @@ class Method:
     """This takes the problem, the points and the parameters, and gives the whole first state. The function then gives a
     derivative or a next value for every part."""
     rings: bool = False
-    """This says that the flow can oscillate for hundreds of periods, so it gets longer before it is coarsened."""
+    """This says that the flow can oscillate for hundreds of periods, so it gets a larger budget before it is
+    coarsened.
+    """
     compiled: tuple[str, ...] = ()
-    """These are the modules of `methods/subproblems` that the method or its claims have Numba compile."""
+    """These are the modules of `methods/subproblems` that Numba must compile for the method or its claims."""
     clock: str = "t"
     """This is the keyword that gets the time, or the number of the step."""
 

@@ -135,7 +135,7 @@ class Process:
             return self.iterate(start, int(times[0]), int(times[-1])).rows((times - times[0]).astype(int))
         follow, telling = self.method.integrator or _flow, times
         if self.accuracy:
-            # Once an inexact field may have moved x further than convergence asks, following it on shows nothing.
+            # Once an inexact flow may have moved x further than convergence asks, following it on shows nothing.
             drift = self.accuracy * np.max(self.size(times[0], self.problem.solution, *0 * start[1:]), initial=1)
             margin = CONVERGED * (1 + np.linalg.norm(floats(start[0] - self.problem.solution)))
             telling = times[: max(2, (drift * (times - times[0]) <= margin).sum())]
@@ -248,12 +248,12 @@ def _follow(process: Process, start: Array, times: Array, coarseness: float, mos
     inexactness = process.accuracy * (1 + np.linalg.norm(floats(origin)))
     noise, drift = DRIFT * terms + inexactness, (DRIFT + process.accuracy) * terms
     least_nudge = 30 * (DRIFT * terms + coarseness * inexactness)
-    # No step can be more accurate than the noise of the field over its length. Each derivative gets ten times the
+    # No step can be more accurate than the noise of the flow over its length. Each derivative gets ten times the
     # tolerance of the one before, which saves three evaluations in four.
     step, growth = 1 + (times[-1] - times[0]) / GLOBAL_ERROR, max(10, frequency) ** np.arange(order + 1.0)
     floor = max(atol, coarseness * noise * step) * growth
     floor_error = np.maximum(GLOBAL_ERROR * coarseness * max(ATOL, DRIFT * terms * step) * growth, STATED_ERROR * floor)
-    # LSODA crawls on a field that is all rounding error, so such a state counts as at rest.
+    # LSODA crawls on a right-hand side that is all rounding error, so such a state counts as at rest.
     still = (noise * units[1:]) ** 2
     speed_of_rest = still[0]
 
@@ -263,7 +263,7 @@ def _follow(process: Process, start: Array, times: Array, coarseness: float, mos
         offset = y[:n]
         derivatives[given] = evaluate(t, offset + origin)
         rates[n] = energy = head.dot(head)
-        # At x* itself, a field such as g/|g| is 0/0.
+        # At x* itself, a right-hand side such as g/|g| is 0/0.
         if offset.dot(offset) < arrival.near and (not energy > 0 or arrival.stalls(t, process.evaluations)):
             arrival.stop(y, t)
         return rest if energy < speed_of_rest else rates if energy < math.inf else _not_finite(t)

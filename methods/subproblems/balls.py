@@ -44,7 +44,7 @@ def project(
     lower: ArrayLike | None = None,
     upper: ArrayLike | None = None,
 ) -> tuple[Array, Array]:
-    """Return the point d of the set that is nearest to the target, and a multiplier for each row.
+    """Returns the point d of the set that is nearest to the target, and a multiplier for each row.
 
     Bounds have an entry for each coordinate, which may be infinite. Raises EmptySetError if a combination of
     the constraints shows that the set is empty, and SolverError for any other failure. Where balls only
@@ -80,7 +80,7 @@ def project(
 def _factorise(
     constraints: Constraints, surface: Surface, previous: int, k: int, first: int, d: Array
 ) -> tuple[int, int, bool]:
-    """Factorise the working set's linear equations, and put their least solution in d.
+    """Factorises the working set's linear equations, and puts their least solution in d.
 
     Keeps what it can of the k done for the `previous` reference, and takes the others in turn from `first`.
     Returns the reference ball (or −1), the number k of equations done, and whether the next depends on them.
@@ -120,7 +120,7 @@ def _factorise(
 def _balance(
     constraints: Constraints, surface: Surface, r: int, k: int, force: Array, y: Array, scratch: Array
 ) -> None:
-    """Add to y the multipliers with which the k equations and the working bounds take up the force."""
+    """Adds to y the multipliers with which the k equations and the working bounds take up the force."""
     rows, _, curved, _, _, _ = constraints
     state, order, basis, factor, _ = surface
     m, n = rows.shape
@@ -139,7 +139,7 @@ def _balance(
 
 @kernel
 def _most_violated(constraints: Constraints, state: Indices, entries: Indices, d: Array, reach: float) -> int:
-    """Return the constraint outside the working set that is furthest from d, or −1 if d meets them all."""
+    """Returns the constraint outside the working set that is furthest from d, or −1 if d meets them all."""
     rows, offsets, curved, lower, upper, norms = constraints
     m, size = len(offsets), length(d)
     worst, furthest = -1, 0.0
@@ -160,7 +160,7 @@ def _most_violated(constraints: Constraints, state: Indices, entries: Indices, d
 
 @kernel
 def _shows_empty(constraints: Constraints, ray: Array, d: Array, reach: float) -> bool:
-    """Say whether Σ rayᵢhᵢ, which is least over the box at d, is positive there beyond doubt."""
+    """Tells whether Σ rayᵢhᵢ, which is least over the box at d, is positive there beyond doubt."""
     rows, offsets, curved, _, _, norms = constraints
     size, total = length(d), 0.0
     for i in range(len(offsets)):
@@ -171,7 +171,7 @@ def _shows_empty(constraints: Constraints, ray: Array, d: Array, reach: float) -
 
 @kernel
 def _screen(target: Array, constraints: Constraints) -> int:
-    """Fill in the rows' lengths, and return what is wrong with the arguments, or SOLVED if nothing is."""
+    """Fills in the rows' lengths, and returns what is wrong with the arguments, or SOLVED if nothing is."""
     rows, offsets, curved, lower, upper, norms = constraints
     m, n = rows.shape
     if len(target) != n or len(offsets) != m or len(curved) != m:
@@ -194,7 +194,7 @@ def _screen(target: Array, constraints: Constraints) -> int:
 
 @kernel
 def _sphere(target: Array, constraints: Constraints, surface: Surface, r: int, k: int, d: Array) -> Sphere:
-    """Describe the reference ball and the target within the affine space through d, with projector P.
+    """Describes the reference ball and the target within the affine space through d, with projector P.
 
     Makes basis[k] and basis[k + 1] unit vectors u and w such that PAᵣ = a·u and Pc = along·u + across·w.
     The sphere has centre d − a·u, and its radius squared is a² − 2hᵣ(d).
@@ -214,7 +214,7 @@ def _sphere(target: Array, constraints: Constraints, surface: Surface, r: int, k
 
 @kernel
 def _ray(constraints: Constraints, surface: Surface, r: int, k: int, dependent: bool, d: Array, work: Work) -> None:
-    """For a surface that is empty or degenerate, find the move of multipliers whose gradients cancel."""
+    """Finds a move of the multipliers whose gradients cancel, for a surface that is empty or degenerate."""
     rows, _, curved, _, _, _ = constraints
     _, _, move, force, scratch = work
     for i in range(len(curved)):
@@ -244,7 +244,7 @@ def _approach(
     d: Array,
     work: Work,
 ) -> tuple[float, int, float]:
-    """Aim y at the multipliers of the projection on the surface.
+    """Points the multipliers y towards those of the projection on the surface.
 
     Returns σ, the sum of the balls' multipliers; the constraint that blocks the way (or −1); and the step.
     """
@@ -274,7 +274,7 @@ def _approach(
 
 @kernel
 def _arrive(basis: Array, k: int, sphere: Sphere, sigma: float, d: Array) -> None:
-    """Move d by (Pc − σPAᵣ)/(1 + σ), to the projection on the surface."""
+    """Moves d by (Pc − σPAᵣ)/(1 + σ), to the projection on the surface."""
     height, a, along, across = sphere
     sideways, from_centre = across / (1.0 + sigma), (along + a) / (1.0 + sigma)
     forwards = from_centre - a

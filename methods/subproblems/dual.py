@@ -36,7 +36,7 @@ _FAILURES = {
 
 
 def maximise_dual(gradient: ArrayLike, jacobian: ArrayLike, values: ArrayLike, alpha: float) -> Array:
-    """Return a maximiser p of Ψ, given ∇f, ∇g (a row for each constraint) and g at a point.
+    """Returns a maximiser p of Ψ, given ∇f, ∇g (a row for each constraint) and g at a point.
 
     Raises EmptySetError if Ψ is shown to be unbounded, and SolverError for any other failure. If Ψ only
     approaches its supremum, p is huge and attains it to rounding error.
@@ -63,7 +63,7 @@ def maximise_dual(gradient: ArrayLike, jacobian: ArrayLike, values: ArrayLike, a
 def _span(
     vertices: Vertices, used: Indices, face: Face, previous: int, k: int, first: int, v: Array
 ) -> tuple[int, int, bool]:
-    """Factorise the edges from the shortest ∇gᵣ in use, and find the least v at which the slopes are equal.
+    """Factorises the edges from the shortest ∇gᵣ in use, and finds the least v at which the slopes are equal.
 
     Keeps what it can of the k done for the `previous` r, and takes the others in turn from `first`.
     Returns r, the number k of edges done, and whether the next depends on them.
@@ -98,7 +98,7 @@ def _span(
 
 @kernel
 def _spread(face: Face, r: int, k: int, rest: float, shift: Array, weights: Array, scratch: Array) -> None:
-    """Put the weight `rest` on vertex r, then move weight along the k edges so as to move v by `shift`."""
+    """Puts the weight `rest` on vertex r, then moves weight along the k edges so as to move v by `shift`."""
     ends, basis, factor, _ = face
     kernels.expand(shift, basis, factor, k, scratch)
     for i in range(len(weights)):
@@ -111,7 +111,7 @@ def _spread(face: Face, r: int, k: int, rest: float, shift: Array, weights: Arra
 
 @kernel
 def _steepest(vertices: Vertices, used: Indices, entries: Indices, v: Array, reach: float) -> int:
-    """Return the unused vertex towards which Ψ rises fastest, or −1 if it rises towards none."""
+    """Returns the unused vertex towards which Ψ rises fastest, or −1 if it rises towards none."""
     jacobian, b, norms = vertices
     size, best, steepest = length(v), -1, 0.0
     for i in range(len(b)):
@@ -125,7 +125,7 @@ def _steepest(vertices: Vertices, used: Indices, entries: Indices, v: Array, rea
 
 @kernel
 def _shows_unbounded(vertices: Vertices, weights: Array, reach: float, v: Array) -> bool:
-    """Say whether ⟨λ, b⟩ − ½|∇gᵀλ|² is positive beyond doubt. Overwrites v."""
+    """Tells whether ⟨λ, b⟩ − ½|∇gᵀλ|² is positive beyond doubt. Overwrites v."""
     jacobian, b, norms = vertices
     for j in range(len(v)):
         v[j] = 0.0
@@ -142,7 +142,7 @@ def _shows_unbounded(vertices: Vertices, weights: Array, reach: float, v: Array)
 def _ascend(
     gradient: Array, reach: float, vertices: Vertices, face: Face, r: int, k: int, v: Array, work: Work
 ) -> tuple[float, int, float]:
-    """Aim the weights at the maximum of Ψ over the face's affine hull, and move v there.
+    """Points the weights towards the maximum of Ψ over the face's affine hull, and moves v there.
 
     Returns λ₀ there, which is 0 only if Ψ is unbounded or the way is blocked; the vertex that blocks the way
     (or −1); and the step.

@@ -36,13 +36,13 @@ MATRIX_OUT = numba.types.Array(numba.float64, 2, "C")
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that only compiled code calls. It cannot allocate, and so counts no references."""
+    """Compiles a function that only compiled code calls. It cannot allocate, and so counts no references."""
     compiler = numba.njit(error_model="numpy", _nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
     return cast(Function, function if numba.config.DISABLE_JIT else compiler(function))
 
 
 def entry_point(*arguments: object, integers: str = "") -> Callable[[Function], Function]:
-    """Compile, for these argument types alone, a function that Python calls, and cache it on disk.
+    """Compiles, for these argument types alone, a function that Python calls, and caches it on disk.
 
     `integers` names the variables that start as constants, lest their kernels be compiled for those too.
     """
@@ -60,7 +60,7 @@ def entry_point(*arguments: object, integers: str = "") -> Callable[[Function], 
 
 @kernel
 def length(vector: Array) -> float:
-    """Return |vector|."""
+    """Returns the length |vector|."""
     total = 0.0
     for j in range(len(vector)):
         total += vector[j] * vector[j]
@@ -69,7 +69,7 @@ def length(vector: Array) -> float:
 
 @kernel
 def row_length(matrix: Array, i: int) -> float:
-    """Return |matrix[i]|."""
+    """Returns the length |matrix[i]|."""
     total = 0.0
     for j in range(matrix.shape[1]):
         total += matrix[i, j] * matrix[i, j]
@@ -78,7 +78,7 @@ def row_length(matrix: Array, i: int) -> float:
 
 @kernel
 def row_dot(matrix: Array, i: int, vector: Array) -> float:
-    """Return matrix[i]·vector."""
+    """Returns the scalar product matrix[i]·vector."""
     total = 0.0
     for j in range(len(vector)):
         total += matrix[i, j] * vector[j]
@@ -87,14 +87,14 @@ def row_dot(matrix: Array, i: int, vector: Array) -> float:
 
 @kernel
 def add_row(vector: Array, weight: float, matrix: Array, i: int) -> None:
-    """Add weight·matrix[i] to the vector."""
+    """Adds weight·matrix[i] to the vector."""
     for j in range(len(vector)):
         vector[j] += weight * matrix[i, j]
 
 
 @kernel
 def orthogonalise(basis: Array, factor: Array, k: int, negligible: float) -> float:
-    """Extend rows = factor·basis by row k, which arrives in basis[k], and return the pivot factor[k, k].
+    """Extends rows = factor·basis by row k, which arrives in basis[k], and returns the pivot factor[k, k].
 
     This is Gram–Schmidt, repeated while it cancels. If no more than the fraction `negligible` of the row
     lies outside the span of the earlier ones, the pivot and basis[k] are zero.
@@ -122,7 +122,7 @@ def orthogonalise(basis: Array, factor: Array, k: int, negligible: float) -> flo
 
 @kernel
 def expand(vector: Array, basis: Array, factor: Array, k: int, coefficients: Array) -> None:
-    """Find the combination of the first k factorised rows that is nearest to the vector."""
+    """Finds the combination of the first k factorised rows that is nearest to the vector."""
     for p in range(k - 1, -1, -1):
         total = row_dot(basis, p, vector)
         for q in range(p + 1, k):
@@ -132,7 +132,7 @@ def expand(vector: Array, basis: Array, factor: Array, k: int, coefficients: Arr
 
 @kernel
 def first_to_vanish(values: Array, direction: Array) -> tuple[int, float]:
-    """Return the entry of values + step·direction that reaches zero first, and the step; or (−1, ∞)."""
+    """Returns the entry of values + step·direction that reaches zero first, and the step; or (−1, ∞)."""
     first, step = -1, math.inf
     for i in range(len(values)):
         if direction[i] < 0.0 and values[i] < -step * direction[i]:
@@ -142,7 +142,7 @@ def first_to_vanish(values: Array, direction: Array) -> tuple[int, float]:
 
 @kernel
 def head_for(goal: Array, values: Array, direction: Array) -> tuple[int, float]:
-    """Set direction = goal − values, and return the first entry to turn negative on the way, and the step.
+    """Sets direction = goal − values, and returns the first entry to turn negative on the way, and the step.
 
     The entry is −1 if the goal has no negative one.
     """
@@ -156,7 +156,7 @@ def head_for(goal: Array, values: Array, direction: Array) -> tuple[int, float]:
 
 @kernel
 def advance(values: Array, step: float, direction: Array, vanishing: int) -> None:
-    """Add step·direction to the values, with none negative, and the vanishing one exactly zero."""
+    """Adds step·direction to the values, with none negative, and the vanishing one exactly zero."""
     for i in range(len(values)):
         values[i] = max(values[i] + step * direction[i], 0.0)
     values[vanishing] = 0.0
@@ -164,7 +164,7 @@ def advance(values: Array, step: float, direction: Array, vanishing: int) -> Non
 
 @kernel
 def still_valid(order: Indices, k: int, state: Indices) -> int:
-    """Count the leading rows, of the k that are factorised, that are still in the working set."""
+    """Counts the leading rows, of the k that are factorised, that are still in the working set."""
     for p in range(k):
         if state[order[p]] == 0:
             return p
@@ -173,7 +173,7 @@ def still_valid(order: Indices, k: int, state: Indices) -> int:
 
 @kernel
 def is_among(i: int, order: Indices, k: int) -> bool:
-    """Say whether row i is one of the k that are factorised."""
+    """Tells whether row i is one of the k that are factorised."""
     found = False
     for p in range(k):
         found |= order[p] == i
