@@ -1,1 +1,1 @@
-"""The claims: a folder for each paper, and a module for each theorem."""
+"""Holds the claims: a folder for each paper, and a module for each theorem."""

@@ -1,4 +1,7 @@
-"""The classes that several papers' models share, with their constants as symbols. Each label is the axiom in words."""
+"""Declares the classes that several papers' models share, with their constants as symbols.
+
+Each label is the axiom in words.
+"""
 
 from __future__ import annotations
 
@@ -52,7 +55,7 @@ def normal(point: Any, outward: Any, z: Any) -> Cited:
 
 
 def convex_set(slope: Any) -> Declared:
-    """Returns the class of the set, on which x* is optimal for the slope that this function of `s` gives."""
+    """Returns the class of the set, on which x* is optimal for the gradient that this function of `s` gives."""
     return Declared("Q", SET_WORDS, [_normal], lambda s: s.point("Q", x=s.solution, g=-slope(s)))
 
 
@@ -86,7 +89,7 @@ def parabola(s: Any, a: Any, b: Any) -> Inequality:
 
 @axiom(a="vector", b="vector")
 def interpolation(s: Any, a: Any, b: Any) -> Inequality:
-    """This is the condition of Taylor, Hendrickx and Glineur (2017), times L − ℓ."""
+    """States the interpolation condition of Taylor, Hendrickx and Glineur (2017), times L − ℓ."""
     L, ell, d, change = s.problem.lipschitz, s.problem.strong_convexity, a - b, s.gradient(a) - s.gradient(b)
     curved = (square(change) + L * ell * square(d)) / 2 - ell * (change @ d)
     return at_most("the interpolation condition of a smooth convex function", curved, (L - ell) * height(s, a, b))

@@ -11,14 +11,14 @@ _FOLDER = Path(__file__).parent
 
 
 def modules(name: str) -> list[ModuleType]:
-    """The module of this name in each folder that has one."""
+    """Imports the module of this name in each folder that has one."""
     names = sorted(f".{path.parent.name}.{name}".removesuffix(".__init__") for path in _FOLDER.glob(f"*/{name}.py"))
     return [importlib.import_module(name, __package__) for name in names]
 
 
 @cache
 def papers() -> tuple[Paper, ...]:
-    """In the order of their `ORDER`, and then of their names."""
+    """Returns the papers, in the order of their `ORDER`, and then of their names."""
     found = [module for module in modules("__init__") if hasattr(module, "PAPER")]
     return tuple(m.PAPER for m in sorted(found, key=lambda m: getattr(m, "ORDER", float("inf"))))
 
@@ -28,5 +28,5 @@ def claims() -> list[Claim]:
 
 
 def stored_witness(claim: Claim) -> Path:
-    """Where a false statement or a control keeps its minimal witness."""
+    """Returns the path of the minimal witness that a false statement or a control keeps."""
     return _FOLDER / claim.id.partition(".")[0].replace("-", "_") / "witnesses" / f"{claim.id}.json"

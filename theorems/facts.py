@@ -1,4 +1,4 @@
-"""These textbook lemmas serve several papers' certificates. Each is derived from the axioms, and not trusted."""
+"""Derives textbook lemmas that serve several papers' certificates. Each is derived from the axioms, and not trusted."""
 
 from generators.numerics.precise import Number
 from theorems import axioms
@@ -14,22 +14,22 @@ def cauchy_schwarz(a: Approx, b: Approx) -> Lemma:
 
 
 def triangle(a: Approx, b: Approx) -> Lemma:
-    """|a − b| ≤ |a| + |b|."""
+    """Proves the triangle inequality |a − b| ≤ |a| + |b|."""
     return by_squares(norm(a - b), norm(a) + norm(b), [(2, cauchy_schwarz(-a, b))])
 
 
 def projection(p: Number, b: Number, z: Number) -> Cited:
-    """⟨p − b, z − p⟩ ≥ 0, for p = π(b) and z in the set."""
+    """Cites that ⟨p − b, z − p⟩ ≥ 0, for p = π(b) and z in the set."""
     return axioms.normal(p, b - p, z)
 
 
 def optimality(slope: Number, solution: Number, z: Number) -> Cited:
-    """⟨slope, z − solution⟩ ≥ 0, for z in the set and the slope for which the solution is optimal."""
+    """Cites that ⟨gradient, z − solution⟩ ≥ 0, for z in the set and the gradient for which the solution is optimal."""
     return axioms.normal(solution, -slope, z)
 
 
 def between_bounds(s: Samples, x: Number, y: Number, a: Number, below: Axiom = axioms.tangent) -> Terms:
-    """The function's bounds from above and below, at x + a and at y − a.
+    """Cites the function's bounds from above and below, at x + a and at y − a.
 
     Adds up to ⟨∇f(x) − ∇f(y), x − y + 2a⟩ + L|a|², less twice what the bound from below gains along x − y + a.
     """
@@ -46,7 +46,7 @@ def three_points(s: Samples, x1: Number, x2: Number, x3: Number) -> Lemma:
 
 
 def gradient_change(s: Samples) -> Quantity:
-    """Δ, between the state and the solution."""
+    """Returns Δ = ∇f(x) − ∇f(x*)."""
     return s.gradient(s.state[0]) - s.gradient(s.solution)
 
 
@@ -70,7 +70,7 @@ def at_most_lipschitz(s: Samples) -> Lemma:
 
 
 def two_points(s: Samples) -> Lemma:
-    """All that the curvature's bounds say about the gradients at two points."""
+    """Proves |Δ|² + Lℓr² ≤ (L + ℓ)⟨Δ, e⟩, which is all that the curvature's bounds say about two gradients."""
     L, ell, change = s.problem.lipschitz, s.problem.strong_convexity, gradient_change(s)
     lhs, rhs = square(change) + L * ell * square(s.e), (L + ell) * (change @ s.e)
     return _both_ways(s, "the two-point inequality", lhs, rhs, axioms.interpolation)
@@ -92,7 +92,7 @@ def feasible_solution(s: Samples, x: Number, multipliers: Number) -> Terms:
 
 
 def stationary(s: Samples, z: Number) -> Cited:
-    """For z in the simple set."""
+    """Cites that x* minimises the Lagrangian on the simple set, tested at a point z of that set."""
     return optimality(axioms.lagrangian_slope(s), s.solution, z)
 
 
@@ -103,11 +103,11 @@ def planted_tangent(s: Samples, z: Number) -> Terms:
 
 
 def kuhn_tucker(s: Samples, z: Number) -> Terms:
-    """For z in the simple set. Adds up to ⟨∇f(x*), z − x*⟩ + ⟨p*, g(z)⟩."""
+    """Adds up to ⟨∇f(x*), z − x*⟩ + ⟨p*, g(z)⟩, for z in the simple set."""
     yield 1, stationary(s, z)
     yield from planted_tangent(s, z)
 
 
 def identity(s: Samples) -> Terms:
-    """The proof of an equation that algebra alone gives."""
+    """Yields no terms, as the proof of an equation that algebra alone gives."""
     yield from ()

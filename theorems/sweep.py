@@ -1,4 +1,7 @@
-"""A rate's worst case over a class of problems, as the step varies. A paper's `certificates.py` lists its `SWEEPS`."""
+"""Describes a rate's worst case over a class of problems, as the step varies.
+
+A paper's `certificates.py` lists its `SWEEPS`.
+"""
 
 from __future__ import annotations
 
@@ -14,18 +17,18 @@ from theorems.language.samples import Samples
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
-    """The least `gain`/r², for L = 1."""
+    """This asks for the least `gain`/r² over a class, for L = 1, as the step varies."""
 
     problems: ProblemClass
     method: Method
     gain: Callable[[Samples], Quantity]
     paper: Mapping[str, Callable[[Samples], Quantity]]
-    """What each claim says that it is at least."""
+    """This gives the lower bound on `gain`/r² that each claim asserts."""
     _: KW_ONLY
     quantity: str
-    """What `gain`/r² is, in plain Unicode."""
+    """This says what `gain`/r² is, in plain Unicode."""
     steps: Sequence[float]
     constants: Mapping[str, float] = field(default_factory=dict)
-    """The method's other parameters, and those of the class, for the table."""
+    """These are the method's other parameters, and those of the class, for the table."""
     given: Sequence[Condition] = ()
     caption: str

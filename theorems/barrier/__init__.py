@@ -1,4 +1,4 @@
-"""Yu. G. Evtushenko and V. G. Zhadan, Barrier-projective methods for non-linear programming."""
+"""Checks Yu. G. Evtushenko and V. G. Zhadan, Barrier-projective methods for non-linear programming."""
 
 from methods.barrier import FLOW, INEQUALITY_STEP, STEP
 from theorems.barrier import (

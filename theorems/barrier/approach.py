@@ -1,5 +1,6 @@
-"""The remark after (1.8). If the solutions of (1.5) exist for all time, then g(x(t)) → 0, and hence the trajectories
-approach X.
+"""Checks the remark after (1.8).
+
+If the solutions of (1.5) exist for all time, then g(x(t)) → 0, and hence the trajectories approach X.
 
 The last step fails: g can fade far from X.
 """
@@ -32,7 +33,10 @@ HYPOTHESES = [EQUALITIES, WHOLE_SPACE, CONDITION_1, STABILISED, CONTINUABLE]
 
 
 def never_recedes(s: Samples) -> Inequalities:
-    """The distance from X is |h|, and ḣ depends on h alone. So from a state where |h| rises, it never comes back."""
+    """States that the distance |h| from X does not rise.
+
+    ḣ depends on h alone, so from a state where |h| rises, x never comes back.
+    """
     h, rate = s.x[-1], s.output[-1]
     yield at_most("x does not move away from X for good: h·ḣ ≤ 0", h * rate, 0, scale=s.tau * h * h)
 

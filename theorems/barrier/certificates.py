@@ -1,4 +1,4 @@
-"""Proofs of this paper's identities, from the flow's formula and the equation that defines u."""
+"""Proves this paper's identities, from the flow's formula and the equation that defines u."""
 
 from theorems.barrier.common import lagrange
 from theorems.barrier.model import MODEL, defines_u, nonnegative, symmetric

@@ -1,4 +1,4 @@
-"""The hypotheses and quantities that several of this paper's claims share."""
+"""Defines the hypotheses and quantities that several of this paper's claims share."""
 
 from collections.abc import Callable
 from functools import partial
@@ -21,7 +21,10 @@ from theorems.language.samples import Samples
 
 
 def is_regular(problem: KuhnTuckerProblem, x: Array) -> bool:
-    """Definitions 2 and 4. On a box, they ask for gradients that are independent in the coordinates off its sides."""
+    """Tells whether x is regular, as in Definitions 2 and 4.
+
+    On a box, they ask for gradients that are independent in the coordinates off its sides.
+    """
     return bool(regularity(problem, x, problem.inward(x) == 0, problem.binding) > ROUNDING**0.5)
 
 
@@ -30,14 +33,17 @@ def is_inside(problem: KuhnTuckerProblem, x: Array) -> bool:
 
 
 def is_feasible(problem: KuhnTuckerProblem, x: Array) -> bool:
-    """As nearly as floats allow."""
+    """Tells whether x lies in the feasible set, as nearly as floats allow."""
     g, slopes = floats(problem.constraints(x)), np.linalg.norm(floats(problem.jacobian(x)), axis=1)
     excess = g if problem.inequalities else np.abs(g)
     return is_inside(problem, x) and bool((excess <= ROUNDING / 16 * slopes * (1 + np.abs(floats(x)).max())).all())
 
 
 def least_curvature(problem: KuhnTuckerProblem) -> float:
-    """Of L along the tangent space J N(x*), which does not depend on J. It is infinite if that space is a point."""
+    """Returns the least curvature of L along the tangent space J N(x*), which does not depend on J.
+
+    It is infinite if that space is a point.
+    """
     at = Point(problem)
     _, values, vectors = np.linalg.svd(at.normals)
     tangents = vectors[(values > DEPENDENT * values.max(initial=0)).sum() :]
@@ -45,19 +51,19 @@ def least_curvature(problem: KuhnTuckerProblem) -> float:
 
 
 def _forces(problem: KuhnTuckerProblem) -> Array:
-    """The multipliers of the sides that hold x*, and of the inequalities that bind there."""
+    """Returns the multipliers of the sides that hold x*, and of the inequalities that bind there."""
     inward = problem.inward(problem.solution)
     on_sides = (problem.lagrangian_gradient * inward)[inward != 0]
     return floats(np.append(on_sides, problem.multipliers[problem.binding & problem.inequalities]))
 
 
 def is_solution(problem: KuhnTuckerProblem) -> bool:
-    """Whether x* is proved to be a global one: on X, f(x) ≥ L(x, u*), and x* minimises a convex L(·, u*) on Π."""
+    """Tells whether x* is proved to be a global one: on X, f(x) ≥ L(x, u*), and x* minimises a convex L(·, u*) on Π."""
     return problem.has_convex_lagrangian and bool((_forces(problem) >= 0).all())
 
 
 def sides(s: Samples) -> tuple[Array, Array]:
-    """The lower and the upper bounds of Π."""
+    """Returns the lower and the upper bounds of Π."""
     return bounds(s.problem.region, s.instance.dimension)
 
 
@@ -67,7 +73,7 @@ def _fits_region(s: Samples) -> bool:
 
 
 def _is_steep(s: Samples) -> bool:
-    """(3.12), on every side."""
+    """Tells whether θ meets (3.12) on every side of Π, that is, whether it rises inwards."""
     return all(
         (inward * s.theta.slope(np.where(finite, side, s.problem.solution))[finite] > 0).all()
         for inward, side in ((1, s.theta.lower), (-1, s.theta.upper))
@@ -92,10 +98,12 @@ SMOOTH = Assumption(
 )
 
 local_claim = partial(Claim, waives=[SOLVABLE])
-"""One about a point or its neighbourhood, which needs no solution of the problem."""
+"""This makes a claim about a point or its neighbourhood, which needs no solution of the problem."""
 
 early_claim = partial(Claim, waives=[SOLVABLE, SMOOTH])
-"""One that needs neither a solution nor the second derivatives that the paper assumes from Theorem 1 on."""
+"""This makes a claim that needs neither a solution nor the second derivatives that the paper assumes from Theorem 1
+on.
+"""
 
 WHOLE_SPACE = Condition("$Π = ℝⁿ$", lambda s: np.isinf(floats(sides(s))))
 EQUALITIES = Condition("the constraints are equalities", lambda s: not s.problem.inequalities)
@@ -115,12 +123,12 @@ STABILISED = Condition("$τ > 0$", lambda s: s.tau > 0)
 ANY_TAU = Condition("$τ ≥ 0$", lambda s: s.tau >= 0)
 ANY_STEP = Condition("$α > 0$", lambda s: s.alpha > 0)
 DEFINED = [EQUALITIES, CONDITION_1, INSIDE, REGULAR_HERE]
-"""What (2.5), (2.6) need at a state."""
+"""These are the hypotheses under which (2.5), (2.6) are defined at a state."""
 
 
 @on_symbols(lambda s, x: s.diagonal(x))
 def diagonal(s: Samples, x: Approx) -> Approx:
-    """θ(x)."""
+    """Returns θ(x), the diagonal of G(x)."""
     slopes = np.abs(floats(s.theta.slope(x.value))).max(axis=1, keepdims=True)
     return s.apply(s.theta, x, steepness=1 + slopes)
 
@@ -132,12 +140,12 @@ def row_lengths(matrix: Approx) -> Array:
 class Lagrange(NamedTuple):
     u: Approx
     gradient: Approx
-    """L_x(x, u)."""
+    """This is L_x(x, u), the gradient of the Lagrange function."""
 
 
 @on_symbols(lambda s: s.lagrange())
 def lagrange(s: Samples, solver: Solver = solve) -> Lagrange:
-    """At the drawn states, by our own solver."""
+    """Returns u(x) and L_x(x, u(x)) at the drawn states, by our own solver."""
     at = partial(terms, s.problem, tau=s.tau, theta=s.theta, solver=solver)
     value, size, _ = each(at, s.x.value) if is_precise(s.x.value) else at(s.x.value)
     u = Approx(value, ROUNDING * size)

@@ -1,4 +1,4 @@
-"""The equations that characterise the three methods, and the reduction of inequalities to equalities."""
+"""States the equations that characterise the three methods, and the reduction of inequalities to equalities."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -30,7 +30,7 @@ from theorems.language.samples import Samples
 
 
 def has_form(s: Samples, label: str, form: Callable[[Array], Array]) -> Inequality:
-    """Another formula for the field has the same terms, and so the same bound on its rounding."""
+    """States that the flow equals another formula, which has the same terms and so the same bound on its rounding."""
     return equal(label, s.output, Approx([form(x) for x in s.x.value], s.output.error), scale=norm(s.output))
 
 
@@ -79,7 +79,7 @@ def maximises(s: Samples) -> Inequalities:
     f_x, g, g_x, theta = s.gradient(s.x), s.constraints(s.x), s.jacobian(s.x), diagonal(s, s.x)
 
     def M(u: Approx) -> Quantity:
-        """Less f, which does not depend on u."""
+        """Returns the function M of (4.3), less f, which does not depend on u."""
         gradient = f_x + g_x.T @ u
         return u @ g - (theta * gradient) @ gradient / (2 * s.tau)
 

@@ -1,4 +1,4 @@
-"""How the parameters and states of this paper's instances are drawn, for a given problem."""
+"""Draws the parameters and the states of this paper's instances, for a given problem."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -40,13 +40,13 @@ def _any_tau(source: Source, problem: KuhnTuckerProblem) -> float:
 
 
 def _stays_regular(problem: KuhnTuckerProblem, theta: Transform) -> Callable[[Array], bool]:
-    """A test that Γ is not much closer to singular than it is at x*."""
+    """Returns a test that Γ is not much closer to singular than it is at x*."""
     least = regularity(problem, problem.solution, theta(problem.solution)) / 30
     return lambda x: regularity(problem, x, theta(x)) >= least
 
 
 def anywhere(source: Source, problem: KuhnTuckerProblem) -> Drawn:
-    """Any transformation, any τ > 0, and states of Π at which Γ is not close to singular."""
+    """Draws any transformation, any τ > 0, and states of Π at which Γ is not close to singular."""
     theta, tau = _any_transform(source, problem), _any_tau(source, problem)
     return {"tau": tau, "theta": theta}, {"x": states(source, problem, _stays_regular(problem, theta))}
 
@@ -57,7 +57,7 @@ def without_feedback(source: Source, problem: KuhnTuckerProblem) -> Drawn:
 
 
 def on_the_set(source: Source, problem: KuhnTuckerProblem) -> Drawn:
-    """One start, which is feasible and need not be near x*."""
+    """Draws one start, which is feasible and need not be near x*."""
     parameters, vectors = anywhere(replace(source, samples=1), problem)
     is_regular, levels = _stays_regular(problem, parameters["theta"]), np.zeros(len(problem.multipliers))
     start = drawn_in(
@@ -105,7 +105,10 @@ def other_multipliers(source: Source, problem: KuhnTuckerProblem) -> Drawn:
 
 
 def slack_states(source: Source, problem: WithSlacks) -> Drawn:
-    """Where it can, a slack is −g(x), so that the state is a function of x alone."""
+    """Draws states of a problem with slacks.
+
+    Where it can be, a slack is −g(x), so that the state is a function of x alone.
+    """
     theta, n = steep_transform(problem), problem.split
     is_regular = _stays_regular(problem, theta)
 
@@ -122,7 +125,10 @@ def points(source: Source, problem: KuhnTuckerProblem) -> Drawn:
 
 
 def other_root(source: Source, problem: PlantedKuhnTucker, *, onto: bool = False) -> Drawn:
-    """The constraint is a parabola in one variable, and x is its second root. With `onto`, ξ reaches all of Π."""
+    """Returns as the state the second root of a constraint that is a parabola in one variable.
+
+    With `onto`, ξ reaches all of Π.
+    """
     slope = problem.jacobian(problem.solution)[0]
     x = problem.solution - 2 * slope / (problem.jacobian(problem.solution + 1)[0] - slope)
     return {"theta": steep_transform(problem) if onto else _any_transform(source, problem)}, {"x": x[None]}
@@ -136,7 +142,10 @@ def on_faces(source: Source, problem: KuhnTuckerProblem) -> Drawn:
 
 
 def feasible_points(source: Source, problem: KuhnTuckerProblem) -> Drawn:
-    """Half lie on every side and constraint that binds at x*, where f rises only at second order."""
+    """Draws feasible points near x*.
+
+    Half lie on every side and constraint that binds at x*, where f rises only at second order.
+    """
     at, count = Point(problem), source.samples
     offsets = minimum_radius(problem) * source.log_uniform(0.03, 1, count, 1) * source.directions(count, len(at.held))
     leaves = source.chance(0.5, count, 1) * source.log_uniform(1e-3, 1, count, 1)
@@ -159,7 +168,9 @@ def feasible_points(source: Source, problem: KuhnTuckerProblem) -> Drawn:
 def _starts(
     source: Source, at: Neighbourhood, alpha: float | None = None, *, inside: bool = True, feasible: bool = False
 ) -> Array:
-    """States that are near enough. The first, and about half of the others, lean towards the slowest mode.
+    """Draws states that are near enough to x* for the local theorems.
+
+    The first, and about half of the others, lean towards the slowest mode.
 
     Where the proved radius is so small that a trajectory would be lost in rounding, every other one lies further out.
     """

@@ -1,4 +1,4 @@
-"""The families, methods and horizons that this paper's claims are checked on."""
+"""Defines the families, methods and horizons that this paper's claims are checked on."""
 
 from dataclasses import replace
 from functools import partial

@@ -1,4 +1,4 @@
-"""What the flow does far from x* (§§1, 2).
+"""Checks what the flow does far from x* (§§1, 2).
 
 (1.3): dg/dt = −τg. (2.7): df/dt = −|Jᵀ L_x|² + τ⟨u, g⟩. On a face of Π, the velocity lies along that face.
 """
@@ -36,7 +36,7 @@ _CUT_OFF = (
 
 @on_symbols(lambda s, g_x: 1)
 def _pace(s: Samples, g_x: Approx) -> Quantity:
-    """Returns what a constraint's rate of change is large or small against."""
+    """Returns the scale against which a constraint's rate of change is measured."""
     return frequency(s.problem) * row_lengths(g_x)
 
 

@@ -1,4 +1,4 @@
-"""How long this paper's trajectories are followed."""
+"""Chooses how long this paper's trajectories are followed."""
 
 import numpy as np
 
@@ -18,10 +18,10 @@ from theorems.language.samples import Samples
 
 
 def while_regular(s: Samples) -> float:
-    """The paper's statements hold as long as the solution exists, and far from x* it may not do so for long.
+    """Returns a horizon that ends before Γ nears singularity or x runs away, as a rough run of our own flow shows.
 
-    So a rough run of our own flow goes first, and the horizon ends before Γ nears singularity or x runs away.
-    It is otherwise long enough for a strong force to carry a start at 1e-12 from a side away from it.
+    The paper's statements hold as long as the solution exists, and far from x* it may not do so for long. The
+    horizon is otherwise long enough for a strong force to carry a start at 1e-12 from a side away from it.
     """
     problem, theta, start, tau = s.problem, s.theta, floats(s.x.value[0]), float(s.tau)
     if is_precise(problem.solution):
@@ -31,7 +31,7 @@ def while_regular(s: Samples) -> float:
 
     def field(t: float, x: Array) -> Array:
         nonlocal reached
-        # θ can cancel from the field, which then steps over a face on which Γ is singular. So that face is tested.
+        # θ can cancel from the flow, which then steps over a face on which Γ is singular. So that face is tested.
         nearest = problem.project(x)
         if norm(x - problem.solution) > furthest or regularity(problem, nearest, theta(nearest)) < least:
             raise SolverError("the flow leaves the region where it is regular")
@@ -58,12 +58,15 @@ def envelope_falls(s: Samples) -> float:
 
 
 def _duration(at: Local, alpha: Real | None) -> float:
-    """The envelopes hold at every step, so a slow iteration need not be followed to the end."""
+    """Returns how long to run from a start near x*.
+
+    The envelopes hold at every step, so a slow iteration need not be followed to the end.
+    """
     return min(time_to_converge(at.exponent(alpha), 4 / 3), np.inf if alpha is None else MOST_STEPS)
 
 
 def least_visible(at: Local, theta: Transform, alpha: float | None) -> float:
-    """Roughly the least |z⁰| from which the envelope's fall stands clear of a trajectory's error bound."""
+    """Returns roughly the least |z⁰| from which the envelope's fall stands clear of a trajectory's error bound."""
     x, duration = at.problem.solution, _duration(at, alpha)
     speeds = terms(at.problem, x, at.tau, theta, maximiser if at.problem.inequalities else solve).of_velocity
     if alpha is None:

@@ -1,4 +1,4 @@
-"""The problem at x*, and the matrix Q of (3.2) with its roots and modes. Everything here is in floats."""
+"""Computes the problem at x*, and the matrix Q of (3.2) with its roots and modes. Everything here is in floats."""
 
 from functools import cached_property
 
@@ -13,7 +13,7 @@ from theorems.language.approx import Quantity
 
 
 class Point:
-    """The problem at x*, with each constraint scaled so that its gradient has length 1."""
+    """This is the problem at x*, with each constraint scaled so that its gradient has length 1."""
 
     def __init__(self, problem: KuhnTuckerProblem) -> None:
         x, binding, slopes = problem.solution, problem.binding, problem.slopes
@@ -28,7 +28,10 @@ class Point:
 
 
 class Local(Point):
-    """Only the constraints that bind enter Q. The roots are listed by group: (3.3), then τ, then (3.6)."""
+    """This is the method's linearisation at x*.
+
+    Only the constraints that bind enter Q. The roots are listed by group: (3.3), then τ, then (3.6).
+    """
 
     def __init__(self, problem: KuhnTuckerProblem, theta: Transform, tau: float) -> None:
         super().__init__(problem)
@@ -50,7 +53,10 @@ class Local(Point):
 
     @cached_property
     def modes(self) -> Array:
-        """Y, whose rows are left eigenvectors of Q. Those of the first two groups are the normals themselves."""
+        """Returns Y, whose rows are left eigenvectors of Q.
+
+        Those of the first two groups are the normals themselves.
+        """
         k = len(self.normals)
         coupling = (self._tangent_rows @ self.q @ np.linalg.inv(np.vstack([self.normals, self._tangent_rows])))[:, :k]
         gaps, least = self.tangent_roots[:, None] - self.roots[:k], ROUNDING * np.abs(self.roots).max()
@@ -59,17 +65,20 @@ class Local(Point):
 
     @cached_property
     def shapes(self) -> Array:
-        """Y⁻¹. It is huge near a Jordan block, and the neighbourhood is then tiny."""
+        """Returns Y⁻¹, whose columns are right eigenvectors of Q.
+
+        It is huge near a Jordan block, and the neighbourhood is then tiny.
+        """
         return np.linalg.inv(self.modes)
 
     def ratio(self, alpha: Number) -> float:
-        """ρ."""
+        """Returns ρ, the greatest |1 − αλ| over the roots λ."""
         return float(np.abs(1 - float(alpha) * self.roots).max())
 
     def exponent(self, alpha: Quantity = None) -> float:
-        """The rate: the least root for the flow, and −ln ρ for steps of length α."""
+        """Returns the rate: the least root for the flow, and −ln ρ for steps of length α."""
         return float(self.roots.min() if alpha is None else -np.log(self.ratio(alpha)))
 
     def slowest(self, alpha: Quantity = None) -> int:
-        """The mode that sets the rate: of the flow, or of steps of length α."""
+        """Returns the index of the mode that sets the rate: of the flow, or of steps of length α."""
         return int(np.argmin(self.roots) if alpha is None else np.argmax(np.abs(1 - float(alpha) * self.roots)))

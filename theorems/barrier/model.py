@@ -1,4 +1,4 @@
-"""What this paper's proofs may assume: the flow's formula, the equation that defines u, and that G is symmetric."""
+"""Declares what this paper's proofs may assume: the flow's formula, the equation for u, and that G is symmetric."""
 
 from typing import Any
 

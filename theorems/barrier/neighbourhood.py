@@ -1,4 +1,6 @@
-"""How near x* is near enough. The theorems are local and name no neighbourhood, so one is proved here for each.
+"""Proves a radius around x* within which each local theorem applies.
+
+The paper names no neighbourhood.
 
 Everything is in floats, and uses only the problem's derivatives at x* and its Lipschitz constants. r is |e|.
 """
@@ -23,14 +25,14 @@ def size(matrix: Array) -> float:
 
 
 def until(room: Array | float, speed: Array | float) -> float:
-    """The greatest r with speed·r ≤ room, in every entry."""
+    """Returns the greatest r with speed·r ≤ margin, in every entry."""
     room, speed = np.broadcast_arrays(np.atleast_1d(room), speed)
     return float((room[speed > 0] / speed[speed > 0]).min(initial=np.inf))
 
 
 @lru_cache(maxsize=8)
 def minimum_radius(problem: KuhnTuckerProblem) -> float:
-    """How far from x* Theorems 1 and 4 are proved to reach.
+    """Returns how far from x* Theorems 1 and 4 are proved to reach.
 
     Let w hold a feasible point's distances from the sides and inequalities that bind at x*, and π be their least
     multiplier. Let μ be the least tangent curvature, H ≥ max(|L_xx|, μ), and σ the least singular value of the
@@ -50,7 +52,9 @@ def is_around(problem: KuhnTuckerProblem, x: Array) -> bool:
 
 
 class Neighbourhood(Local):
-    """For Theorems 2, 3 and 5. Let F be the field, v = u(x) − u*, A = g_x(x*) and W = G L_xx + G_x(x*; L_x).
+    """This proves a neighbourhood of x* for Theorems 2, 3 and 5.
+
+    Let F be the right-hand side, v = u(x) − u*, A = g_x(x*) and W = G L_xx + G_x(x*; L_x).
 
     1. Split (2.5) and (2.6) into their linear parts at x* and the rest:
            F = −W e − G Aᵀv + a,        A F = −τ A e + b.
@@ -58,7 +62,7 @@ class Neighbourhood(Local):
            v = Γ⁻¹(τA − AW) e + Γ⁻¹(A a − b),        F = −Q e + M̃ a + G AᵀΓ⁻¹ b.
     3. Suppose that |v| ≤ νr and |F| ≤ 2|Q|r. Then a and b are of order r²: see `_a` and `_b`.
     4. On a small `ball`, step 2 gives those two bounds back. So they hold there, by continuity from x*.
-    5. So in the coordinates z = Y e of the modes, the field is −Λz + R with |R| ≤ K|z|².
+    5. So in the coordinates z = Y e of the modes, F is −Λz + R with |R| ≤ K|z|².
     6. Let λ be the least root and d = exp(−λt). If K|z⁰| ≤ λ/4, Bernoulli's equation gives |z| ≤ |z⁰|·4d/(3 + d).
        So R adds at most 4/9·|z⁰|·d to the slowest mode, which bounds |z| from below.
 
@@ -68,7 +72,9 @@ class Neighbourhood(Local):
     def __init__(self, problem: KuhnTuckerProblem, theta: Transform, tau: float) -> None:
         super().__init__(problem, theta, tau)
         self.is_proved = problem.hessian_lipschitz < np.inf
-        """If not, the third derivative is guessed. The radius then serves to draw starts, and proves nothing."""
+        """This says whether the third derivative is known. If it is guessed, the radius serves to draw starts, and
+        proves nothing.
+        """
         # Bounds for r ≤ _BALL.
         self._l_xxx = problem.hessian_lipschitz if self.is_proved else frequency(problem)
         self._l_xx = size(self.hessian) + self._l_xxx * _BALL
@@ -83,19 +89,22 @@ class Neighbourhood(Local):
 
     @property
     def _a(self) -> float:
-        """|a|/r² at most. It has the second-order part of G(x) L_x(x, u*), and the change of G g_xᵀ times v."""
+        """Returns a bound on |a|/r².
+
+        a has the second-order part of G(x) L_x(x, u*), and the change of G g_xᵀ times v.
+        """
         of_gradient = self.theta.max() * self._l_xxx / 2
         of_theta = self._theta_xx * np.linalg.norm(self.p) / 2
         return float(of_gradient + self._theta_x * self._l_xx + of_theta + self._turning * self._nu)
 
     @property
     def _b(self) -> float:
-        """|b|/r² at most, for b = −τ(g − A e) − (g_x − A) F."""
+        """Returns a bound on |b|/r², for b = −τ(g − A e) − (g_x − A) F."""
         return self.bend * (self.tau / 2 + 2 * self._f_linear)
 
     @cached_property
     def ball(self) -> float:
-        """The greatest r for step 4."""
+        """Returns the greatest r for which step 4 of the class's proof holds."""
         A, inverse, nu = self.rows, size(self.gamma_inverse), self._nu
         v_rest = size(self.gamma_inverse @ A) * self._a + inverse * self._b
         f_rest = size(self.along) * self._a + size(self.lift) * self._b
@@ -113,21 +122,21 @@ class Neighbourhood(Local):
 
     @cached_property
     def rest(self) -> float:
-        """|R|/r² at most."""
+        """Returns a bound on |R|/r², where R is the nonlinear part of the flow in the modes' coordinates."""
         return size(self.modes @ self.along) * self._a + size(self.modes @ self.lift) * self._b
 
     @cached_property
     def constant(self) -> float:
-        """K."""
+        """Returns the K with |R| ≤ K|z|²."""
         return self.rest * size(self.shapes) ** 2
 
     def _keeps_inside(self, alpha: float) -> float:
-        """The greatest r from which a step stays in Π, if αλ < 1 for the roots (3.3)."""
+        """Returns the greatest r from which a step stays in Π, if αλ < 1 for the roots (3.3)."""
         force_change = np.abs(self.slope[self.held]) * (self._l_xx + self._g_x * self._nu)
         return min(until(1 / alpha - self.side_roots, force_change), float(self.gaps[self.gaps > 0].min()))
 
     def radius(self, alpha: Quantity = None) -> float:
-        """A start with |z| below this is near enough: for the flow, or for steps of length α."""
+        """Returns the |z| below which a start is near enough to x*: for the flow, or for steps of length α."""
         margin = self.roots.min() if alpha is None else self.ratio(alpha) * (1 - self.ratio(alpha)) / float(alpha)
         ball = self.ball
         if self.problem.inequalities and (float(alpha) * self.side_roots < 1).all():
@@ -137,5 +146,8 @@ class Neighbourhood(Local):
 
 @lru_cache(maxsize=8)
 def neighbourhood(problem: KuhnTuckerProblem, theta: Transform, tau: float) -> Neighbourhood:
-    """On X, the flow does not depend on τ. So τ = 0 is treated as a τ too large to matter."""
+    """Returns the proved neighbourhood of x*.
+
+    On X, the flow does not depend on τ, so τ = 0 is treated as a τ too large to matter.
+    """
     return Neighbourhood(problem, theta, tau or 2 * Local(problem, theta, 0.0).roots.max() or 1.0)

@@ -1,4 +1,4 @@
-"""The remark after (2.2). The problem in y, where x = ξ(y), has the same optimal value as the problem in x.
+"""Checks the remark after (2.2). The problem in y, where x = ξ(y), has the same optimal value as the problem in x.
 
 The paper lets ξ reach only the interior of Π. A solution on a side of Π is then lost, unless feasible points of the
 interior come close to it.
@@ -18,7 +18,7 @@ from theorems.language.samples import Samples
 
 
 def _has_two_points(s: Samples) -> bool:
-    """A parabola that is not 0 has two roots at most, so x* and a feasible x of the interior are all of X."""
+    """Tells whether X is only x* and a feasible x of the interior, as where g is a parabola that is not 0."""
     problem = s.problem
     if not (isinstance(problem, PlantedKuhnTucker) and problem.rows.shape == (1, 1) and problem.rows.any()):
         return False
@@ -27,7 +27,10 @@ def _has_two_points(s: Samples) -> bool:
 
 
 def keeps_the_optimal_value(s: Samples) -> Inequalities:
-    """The feasible y are those that ξ takes to X, and a point of X has such a y if its inverse image is finite."""
+    """States that the problem in y has the optimal value f*.
+
+    The feasible y are those that ξ takes to X, and a point of X has such a y if its inverse image is finite.
+    """
     xi = type(s.theta)(floats(s.theta.lower), floats(s.theta.upper))
     values = [s.value(x) for x in (s.solution, s.x) if np.isfinite(xi.inverse(floats(x.value[0]))).all()]
     least, scale = s.value(s.solution), s.value(s.x) - s.value(s.solution)

@@ -1,4 +1,4 @@
-"""What Theorems 2, 3 and 5 share: the bounds from both sides that `neighbourhood` proves for starts near x*."""
+"""States what Theorems 2, 3 and 5 share: the bounds from both sides that `neighbourhood` proves for starts near x*."""
 
 import numpy as np
 
@@ -20,7 +20,7 @@ def near(s: Samples) -> Neighbourhood:
 
 
 def step_length(s: Samples) -> Quantity:
-    """None for the flow."""
+    """Returns the step α of an iteration, and None for the flow."""
     return s.instance.parameters.get("alpha")
 
 
@@ -55,7 +55,7 @@ SHORT_STEP = Condition("$0 < α < 2/λ*$", is_short)
 
 
 def nonlinear_part(s: Samples) -> tuple[Approx, Array]:
-    """A bound on |R|, and the states at which it is proved and is small beside the linear part.
+    """Returns a bound on |R|, and the states at which it is proved and is small beside the linear part.
 
     Near enough, it is the K|z|² that the envelopes rest on. Further out, it is the sharper bound in |e| that gave K.
     """
@@ -65,20 +65,23 @@ def nonlinear_part(s: Samples) -> tuple[Approx, Array]:
 
 
 def follows_linear_part(s: Samples, label: str, change: Approx, alpha: Number = 1) -> Inequalities:
-    """Each mode changes at the speed that its own root sets, neither slower nor faster."""
+    """States that each mode changes at the speed that its own root sets, neither slower nor faster."""
     linear, (bound, applies) = alpha * (near(s).roots * in_modes(s, s.e)), nonlinear_part(s)
     yield at_most(label, norm(in_modes(s, change) + linear), alpha * bound, scale=norm(linear), where=applies)
 
 
 def _arrives(distance: Approx, envelope: Approx) -> Inequality:
-    """The last sample decides an instance, if its error is below both the envelope and what that has fallen by."""
+    """States that x tends to x* at the rate.
+
+    The last sample decides an instance, if its error is below both the envelope and what the envelope has fallen by.
+    """
     first, last = envelope.first.size.item(), envelope.last.size.item()
     resolution = min(1, first / last - 1) if last else 0
     return Inequality("x → x* at the rate", distance.last, "≤", envelope.last, resolution=resolution, is_limit=True)
 
 
 def between_envelopes(s: Samples) -> Inequalities:
-    """Step 6 of `Neighbourhood`."""
+    """States that |z| lies between the two envelopes of step 6 of `Neighbourhood`."""
     z, decay = in_modes(s, s.e), exp(-near(s).exponent(step_length(s)) * s.time)
     start = norm(z).first
     envelope = start * 4 * decay / (3 + decay)

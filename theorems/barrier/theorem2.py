@@ -37,7 +37,10 @@ def three_groups(s: Samples) -> Inequalities:
 
 
 def observed_rate(s: Samples) -> Approx:
-    """For τ = 0 there is a root 0 for each constraint, whose mode a start on X does not excite."""
+    """Returns the flow's slowest exponent at x*.
+
+    For τ = 0 there is a root 0 for each constraint, which is left out, since a start on X does not excite its mode.
+    """
     neutral = 0 if s.tau else len(s.problem.multipliers)
     slowest = max(0, s.instance.dimension - 1 - neutral)
     return Approx(-s.spectrum.real[slowest], s.spectrum.real_errors[slowest])

@@ -36,7 +36,10 @@ def can_converge(s: Samples) -> Inequalities:
 
 
 def next_step_is_defined(s: Samples) -> Inequalities:
-    """Along the ray u = t·eᵢ, M(x⁺, u) is −Γᵢᵢ(x⁺)·t²/(2τ) plus an affine function. So it needs Γᵢᵢ(x⁺) ≥ 0."""
+    """States that the step from x⁺ is defined.
+
+    Along the ray u = t·eᵢ, M(x⁺, u) is −Γᵢᵢ(x⁺)·t²/(2τ) plus an affine function. So it needs Γᵢᵢ(x⁺) ≥ 0.
+    """
     g_x = s.jacobian(s.output)
     gamma = named("Γᵢᵢ(x⁺)", (g_x * g_x) @ named("θ(x⁺)", diagonal(s, s.output)))
     # The theorem is local, so a failure is excused unless nearer starts fail too.
@@ -45,7 +48,7 @@ def next_step_is_defined(s: Samples) -> Inequalities:
 
 
 def fails_however_near(s: Samples) -> Array:
-    """For each start and constraint, whether Γᵢᵢ(x⁺) < 0 from x* + t·e for all small t > 0.
+    """Tells, for each start and constraint, whether Γᵢᵢ(x⁺) < 0 from x* + t·e for all small t > 0.
 
     Γᵢᵢ is Σⱼ θⱼ·(∂gᵢ/∂xⱼ)². If it is 0 at x*, then gᵢ has a slope only in coordinates that are on a side. A step
     multiplies each of those by 1 − αλ to first order, where λ = θ′·∂L/∂xⱼ is its root (3.3).
@@ -57,7 +60,10 @@ def fails_however_near(s: Samples) -> Array:
 
 
 def contracts(s: Samples) -> Inequalities:
-    """The step is undefined outside Π, so its ratio is measured at states of Π, and not by central differences."""
+    """States that a step contracts by ρ, up to the nonlinear part.
+
+    The step is undefined outside Π, so its ratio is measured at states of Π, and not by central differences.
+    """
     rest, applies = nonlinear_part(s)
     bound = near(s).ratio(s.alpha) * norm(in_modes(s, s.e)) + s.alpha * rest
     yield at_most("|z⁺| ≤ ρ|z| + αK|z|²", norm(in_modes(s, s.output - s.solution)), bound, where=applies)

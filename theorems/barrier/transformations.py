@@ -1,4 +1,4 @@
-"""The four transformations of §3.
+"""Checks the four transformations of §3.
 
 x = y²/4 and x = exp(−y) give θ = x and θ = x². On [a, b], the sine gives θ = (b − x)(x − a), and the arctangent
 θ = (b − a)²/π²·cos⁴(π(2x − a − b)/(2(b − a))). Conditions 2 and 3 ask θ to have a slope on each side, (3.12).
@@ -31,7 +31,7 @@ def printed_theta(s: Samples, x: Array) -> Array:
 
 
 def derivative(function: Callable[[Array], Array], points: Approx, third: Array) -> Approx:
-    """Of a separable map, by central differences, given a bound on its third derivative."""
+    """Differentiates a separable map by central differences, given a bound on its third derivative."""
     h = like([1], points.value)[0] / round(1 / DIFFERENCE_STEP)
     ahead, behind = (Approx([function(point + step) for point in points.value]) for step in (h, -h))
     slope = (ahead - behind) / (2 * h)

@@ -1,4 +1,4 @@
-"""A. Nedić, M. Jaćimović and A. S. Antipin, The continuous linearization method of the fourth order."""
+"""Checks A. Nedić, M. Jaćimović and A. S. Antipin, The continuous linearization method of the fourth order."""
 
 from methods import fourth_order
 from theorems.fourth_order import cycle, definitions, frequency, proof, theorem

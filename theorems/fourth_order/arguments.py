@@ -1,4 +1,4 @@
-"""The proof of the theorem from end to end, for constant coefficients: Opial's lemma, with the V of `frequency`."""
+"""Proves the theorem from end to end, for constant coefficients, by Opial's lemma with the V of `frequency`."""
 
 import itertools
 from collections.abc import Sequence
@@ -34,7 +34,10 @@ def surplus(squares: Squares, lesser: Squares) -> Terms:
 
 
 def comes_to_rest(s: Any, proof: Argument) -> None:
-    """With μ in place of their coefficients, W bounds u₁ to u₄, and the bound on V bounds the state."""
+    """Proves that the flow comes to rest.
+
+    With μ in place of their coefficients, W bounds u₁ to u₄, and the bound on V bounds the state.
+    """
     limit, y, u, mu = coefficients(s), weight(s), derivatives(s), s.call(conclusions.LEAST)
     spent, held = [(mu, v) for _, v in W(limit, y, u)], below_V(limit, mu, mu, u)
     motion = [(1, 0, 0, -1 / y), (0, 0, 1, 0), (0, 0, 0, 1), (0, 1, -y, 0)]

@@ -1,4 +1,4 @@
-"""Proofs of the key inequality, of its steps, and of the Lyapunov inequalities."""
+"""Proves the key inequality, its steps, and the Lyapunov inequalities."""
 
 import itertools
 from collections.abc import Sequence
@@ -27,7 +27,7 @@ from theorems.language.samples import Samples
 
 
 def subproblem(s: Samples, w: Number) -> Cited:
-    """(12), for w in U₀."""
+    """Cites the subproblem's optimality condition (12), for w in U₀."""
     return facts.optimality(model.force(s, step(s), multipliers(s)), s.u + step(s), w)
 
 
@@ -36,24 +36,24 @@ def slackness(s: Samples) -> Inequality:
 
 
 def summed(s: Samples) -> Terms:
-    """(17)."""
+    """Proves (17), by adding the optimality conditions of the subproblem and of the program."""
     yield 1, subproblem(s, s.solution)
     yield s.alpha, facts.stationary(s, s.u + step(s))
 
 
 def inwards(s: Samples) -> Terms:
-    """(18)."""
+    """Proves (18), from complementary slackness and the feasibility of u*."""
     yield 1, slackness(s)
     yield from facts.feasible_solution(s, s.u, multipliers(s))
 
 
 def tangent(s: Samples) -> Terms:
-    """(20)."""
+    """Proves (20), from the tangents of the constraints at u*."""
     yield from facts.planted_tangent(s, s.u + step(s))
 
 
 def overshoot(s: Samples) -> Terms:
-    """(19)."""
+    """Proves (19), which bounds the constraints at u + D."""
     D, planted = step(s), s.problem.multipliers
     yield from tangent(s)
     yield planted, axioms.below_parabola(s, s.u, D)
@@ -62,7 +62,7 @@ def overshoot(s: Samples) -> Terms:
 
 
 def but_for_the_objective(s: Samples) -> Terms:
-    """The key inequality, less α times the three-point inequality."""
+    """Adds up to the key inequality, less α times the three-point inequality."""
     yield from summed(s)
     yield from inwards(s)
     yield from times(s.alpha, overshoot(s))
@@ -75,20 +75,20 @@ def key(s: Samples) -> Terms:
 
 
 def sharpened(s: Samples) -> Terms:
-    """Here J is strongly convex only across the solutions."""
+    """Proves the sharpened key inequality, where J is strongly convex only across the solutions."""
     yield from but_for_the_objective(s)
     yield from times(s.alpha, facts.between_bounds(s, s.u, s.solution, step(s) / 2, model.bends_across))
 
 
 def expanded(s: Samples) -> Terms:
-    """(23). dV/dt + W is its left side exactly, and so is dC₀/dt + W(t)."""
+    """Proves (23). dV/dt + W is its left side exactly, and so is dC₀/dt + W(t)."""
     yield from key(s)
     for a, b in itertools.combinations(terms(s), 2):
         yield s.alpha * L0(s.problem) / 4, Square(a - b)
 
 
 def bounded(s: Samples) -> Terms:
-    """(28)."""
+    """Proves (28), which bounds the multipliers by way of the Slater point."""
     c = approx(s.problem.slater)
     yield 1, subproblem(s, c)
     yield 1, slackness(s)
@@ -120,9 +120,10 @@ def second_gramian(limit: Limits, x: Sequence[Quantity]) -> Terms:
 
 
 def definite(s: Samples) -> Terms:
-    """Along D = 0, e tends to e + β₂u₁ + β₃u₂ + β₄u₃, and V is half the square of that, plus ∫W.
+    """Proves that V is positive definite.
 
-    There u less its limit solves the Gramians' equation, as do u₁ and z = u + u₂/y less its limit. And W is
+    Along D = 0, e tends to e + β₂u₁ + β₃u₂ + β₄u₃, and V is half the square of that, plus ∫W. There u less its limit
+    solves the Gramians' equation, as do u₁ and z = u + u₂/y less its limit. And W is
     c₁|z′|² + c₄y²|z″|² + m₂|u₂|² + m₃|u₃|².
     """
     limit, y = frequency.coefficients(s), approx(frequency.weight(s))
@@ -139,7 +140,10 @@ def definite(s: Samples) -> Terms:
 
 
 def positive(index: int) -> Proof:
-    """c₁ > 0 follows from the first condition. That m₂ and m₃ are positive is what the frequency condition means."""
+    """Returns the proof that c₁, m₂ or m₃ is positive.
+
+    c₁ > 0 follows from the first condition, and the other two are what the frequency condition means.
+    """
     return lambda s: iter([(1, frequency.are_positive(s)[index])])
 
 

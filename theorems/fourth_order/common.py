@@ -1,4 +1,4 @@
-"""The quantities that this paper's claims share."""
+"""Defines the quantities that this paper's claims share."""
 
 from generators.convex_program.solution_set import SolutionSet
 from generators.numerics.batches import batched
@@ -9,24 +9,27 @@ from theorems.language.samples import Samples
 
 
 def derivatives(s: Samples) -> list[Quantity]:
-    """e, u′, u″, u‴ and u⁗."""
+    """Returns e, u′, u″, u‴ and u⁗."""
     return [s.e, s.u1, s.u2, s.u3, s.output]
 
 
 def terms(s: Samples) -> list[Quantity]:
-    """u′, β₂u″, β₃u‴ and β₄u⁗."""
+    """Returns the terms u′, β₂u″, β₃u‴ and β₄u⁗."""
     return [s.u1, s.beta2 * s.u2, s.beta3 * s.u3, s.beta4 * s.output]
 
 
 def step(s: Samples) -> Quantity:
-    """D."""
+    """Returns the step D = u′ + β₂u″ + β₃u‴ + β₄u⁗."""
     first, second, third, fourth = terms(s)
     return first + second + third + fourth
 
 
 @on_symbols(lambda s: s.multipliers())
 def multipliers(s: Samples) -> Approx:
-    """ν, from our own solution of (7). They need not be unique, so they count as given numbers."""
+    """Returns the multipliers ν, from our own solution of (7).
+
+    They need not be unique, so they count as given numbers.
+    """
     alpha = approx(s.alpha)
     return s.apply(batched(lambda u, a: linearised_step(s.problem, u, a)[1]), s.u, alpha, steepness=0)
 

@@ -1,4 +1,4 @@
-"""What the theorem concludes about whole trajectories, for the kernel, where α and the βᵢ are constant."""
+"""States what the theorem concludes about whole trajectories, for the kernel, where α and the βᵢ are constant."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -24,7 +24,7 @@ def least_coefficient(s: Any) -> None:
 
 
 def comes_to_rest(s: Any) -> Iterator[Conclusion]:
-    """This is both statements of the theorem, since f is 0 for constant βᵢ.
+    """States both conclusions of the theorem, since f is 0 for constant βᵢ.
 
     Where Σ|uₖ|² is 0, so is D. Then u = P(u − αJ′(u)) by (3), and so u is a solution.
     """

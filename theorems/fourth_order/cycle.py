@@ -1,4 +1,4 @@
-"""Ours. At some coefficients that meet the five conditions as printed, the flow can circle for ever.
+"""This result is ours. At some coefficients that meet the five conditions as printed, the flow can circle for ever.
 
 So the sign in the third condition matters: with a plus the theorem is false, and with a minus it is true.
 

@@ -1,4 +1,4 @@
-"""The system that characterises the method, its special cases, and the facts about convex functions that it uses."""
+"""States the system that characterises the method, its special cases, and the facts on convex functions it uses."""
 
 from methods import projection
 from theorems.fourth_order.common import multipliers, step
@@ -16,12 +16,15 @@ FEASIBLE = Condition(
 
 
 def linearised(s: Samples, d: Approx) -> Approx:
-    """gᵢ(u) + ⟨gᵢ′(u), d⟩."""
+    """Returns the linearised constraints gᵢ(u) + ⟨gᵢ′(u), d⟩."""
     return s.constraints(s.u) + s.jacobian(s.u) @ d
 
 
 def solves_subproblem(s: Samples) -> Inequalities:
-    """(12) holds for every w exactly when u + D is this projection, which sees an error at first order."""
+    """States the optimality conditions (11)–(14) of the subproblem.
+
+    (12) holds for every w exactly when u + D is a projection, and that form shows an error at first order.
+    """
     D, nu = step(s), multipliers(s)
     pull = s.alpha * s.gradient(s.u) + s.jacobian(s.u).T @ nu
     yield at_most("(11)", 0, nu)

@@ -1,4 +1,4 @@
-"""The programs, coefficients and starts that this paper's claims are checked on."""
+"""Draws the programs, coefficients and starts that this paper's claims are checked on."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -22,12 +22,12 @@ SETS = (*SIMPLE_SETS, planting.polyhedron)
 
 
 def draw_limits(source: Source, *, mended: bool = False, least: float = 1e-3) -> Limits:
-    """Often close to an edge of the region: as close as `least` of each range."""
+    """Draws limits of the coefficients, often close to an edge of the region: as close as `least` of each range."""
     return limits_at(*(source.share(least) for _ in range(4)), mended=mended)
 
 
 def draw_states(source: Source, problem: ConvexProgram, beta2: float, beta3: float) -> dict[str, Array]:
-    """Points in and outside U₀, and derivatives that are 0 or on the scales that their coefficients set."""
+    """Draws points in and outside U₀, and derivatives that are 0 or on the scales that their coefficients set."""
     u = points(source, problem)
     count, n = u.shape
     distances = np.linalg.norm(u - problem.solution, axis=1, keepdims=True)
@@ -50,7 +50,10 @@ def constant(source: Source, problem: ConvexProgram, draw: Callable[[Source], Li
 def varying(
     source: Source, problem: ConvexProgram, draw: Callable[[Source], Limits] = draw_limits, *, excess: float = 30
 ) -> Drawn:
-    """Each βᵢ has an excess of its own. A trajectory starts at t = 0."""
+    """Draws coefficients that vary with time, and states.
+
+    Each βᵢ has an excess of its own over its limit. A trajectory starts at t = 0.
+    """
     parameters, vectors = constant(source, problem, draw)
     parameters |= {name: Settling(parameters[name], source.log_uniform(0.03, excess)) for name in BETAS}
     if source.chance(0.7):
@@ -74,7 +77,7 @@ def _any_parameters(source: Source, problem: ConvexProgram) -> Drawn:
 
 
 def _triples(source: Source, problem: ConvexProgram) -> Drawn:
-    """Each z is drawn towards the Slater point, until convexity puts it just inside U."""
+    """Draws points u, w and z. Each z is moved towards the Slater point, until convexity puts it just inside U."""
     centre, room = problem.slater, -problem.constraints(problem.slater)
     z = points(source, problem, inside=True)
     rise = np.array([((problem.constraints(point) + room) / room).max(initial=0) for point in z])
@@ -83,7 +86,7 @@ def _triples(source: Source, problem: ConvexProgram) -> Drawn:
 
 
 def _trajectory_limits(source: Source) -> Limits:
-    """From the whole printed region: evenly, or often close to its edges, where the flow rings or crawls."""
+    """Draws limits from the whole printed region: evenly, or near its edges, where the flow rings or crawls."""
     if source.chance(0.3):
         return draw_limits(source, least=0.01)
     return limits_at(*source.uniform(0.01, 0.99, 4), mended=False)
@@ -95,12 +98,15 @@ def _trajectory(source: Source, problem: ConvexProgram) -> Drawn:
 
 
 def _large_limits(source: Source) -> Limits:
-    """Mostly where the βᵢ are large: a small β₄ magnifies the error of a linearisation."""
+    """Draws limits, mostly where the βᵢ are large, since a small β₄ magnifies the error of a linearisation."""
     return limits_at(*source.uniform(0.8, 0.999, 4), mended=False) if source.chance(0.7) else draw_limits(source)
 
 
 def _binding_program(source: Source) -> ConvexProgram:
-    """Its first constraint is moved through the solution, keeping its value at the Slater point, and made to bind."""
+    """Draws a program whose first constraint binds.
+
+    That constraint is moved through the solution, and keeps its value at the Slater point.
+    """
     drawn = program(source, strong=True, variables=6, constraints=3)
     g, inward, first = drawn.inequalities, drawn.slater - drawn.solution, np.arange(len(drawn.multipliers)) == 0
     lift = g.levels * first

@@ -1,4 +1,6 @@
-"""Ours. For constant coefficients, the theorem needs no mended sign wherever the frequency condition holds.
+"""This result is ours.
+
+For constant coefficients, the theorem needs no mended sign wherever the frequency condition holds.
 
 Let k = 1 − α₁L₀/4. The key inequality's left side, k|D|² + ⟨D, e⟩, is a derivative plus Σcⱼ|uⱼ|². The paper needs every
 cⱼ > 0. It is enough that q(w) = c₁ + c₂w + c₃w² + c₄w³ > 0 for all w ≥ 0. For then some y > 0 has
@@ -28,11 +30,11 @@ from theorems.language.picture import Panel, Picture, Series
 from theorems.language.samples import Samples
 
 Squares = list[tuple[Number, Quantity]]
-"""The sum of c|v|², as its pairs of c and v."""
+"""This is the sum of c|v|², as its pairs of c and v."""
 
 
 def margins(limit: Limits, y: Number) -> tuple[Number, Number]:
-    """m₂ and m₃."""
+    """Returns m₂ and m₃, the coefficients of |u₂|² and |u₃|² in W."""
     c1, c2, c3, c4 = limit.dissipation
     return c2 + 2 * c1 / y - c4 * y**2, c3 + 2 * c4 * y - c1 / y**2
 
@@ -55,7 +57,7 @@ def V(limit: Limits, y: Number) -> Form:
 
 @on_symbols(lambda s: s.weight())
 def weight(s: Samples) -> float:
-    """y, in the middle of its range."""
+    """Returns a y in the middle of the range in which m₂ and m₃ are positive."""
     return middle(limits(s))
 
 
@@ -67,7 +69,10 @@ def middle(limit: Limits) -> float:
 
 @on_symbols(lambda s: s.limits())
 def coefficients(s: Samples) -> Limits:
-    """Returns the limits, with their errors. They are symbols only in the model of constant coefficients."""
+    """Returns the limits of the coefficients, with their errors.
+
+    They are symbols only in the model of constant coefficients.
+    """
     return Limits(*map(approx, limits(s)))
 
 

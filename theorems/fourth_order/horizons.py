@@ -1,4 +1,4 @@
-"""How long to wait for convergence. The paper gives no rate, so we prove one for each instance where we can.
+"""Chooses how long to wait for convergence. The paper gives no rate, so we prove one for each instance where we can.
 
 1. The state x = (e, u′, β₂u″, β₃u‴) obeys (3), which is linear in x and D: see `_dynamics`.
 2. All that we know of D is a quadratic inequality S(x, D) ≤ 0: see `_steep` and `_flat`.
@@ -29,33 +29,36 @@ from theorems.language.samples import Samples
 
 LONGEST = 1e8
 _WARM_UP, _MIDDLE = 1 / 6, 1 / 2
-"""Shares of a run. P falls from the first on, and a distance at the second has `converged` by the tail."""
+"""These are fractions of a run. P falls from the first on, and a distance at the second has `converged` by the tail."""
 
 
 def modes(limit: Limits) -> Array:
-    """The exponents of the motion across an active constraint."""
+    """Returns the exponents of the motion across an active constraint."""
     return np.roots([float(limit.beta4), float(limit.beta3), float(limit.beta2), 1, 1])
 
 
 def _dynamics(limit: Limits, excess: Array) -> Array:
-    """The matrix that takes (x, D) to ẋ, while each βᵢ is above its limit by these shares."""
+    """Returns the matrix that takes (x, D) to ẋ, while each βᵢ is above its limit by these fractions."""
     (_, b2, b3, b4), (r2, r3, r4) = limit, 1 + excess
     last = np.array([0, -1, -r2, -r3, 1]) * b3 / (r4 * b4)
     return np.array([[0, 1, 0, 0, 0], [0, 0, 1 / b2, 0, 0], [0, 0, 0, b2 / b3, 0], last])
 
 
 def _steep(kappa: float, q: float) -> Array:
-    """(1 − α₁L₀/4)|D|² + ⟨D, e⟩ + q|e + D/2|², with q = α₀ℓ: the key inequality, where J is strongly convex."""
+    """Returns the key inequality's form for a strongly convex J.
+
+    That is (1 − α₁L₀/4)|D|² + ⟨D, e⟩ + q|e + D/2|², with q = α₀ℓ.
+    """
     form = np.zeros((5, 5))
     form[0, 0], form[0, 4], form[4, 0], form[4, 4] = q, (1 + q) / 2, (1 + q) / 2, (3 + kappa + q) / 4
     return form
 
 
 def _flat(q: float) -> Array:
-    """|D|² + ⟨D, e⟩ + q(|e|² − 2|D|² − 4|x − e|²), for any q ≥ 0, where D is the step to the nearest solution.
+    """Returns the form |D|² + ⟨D, e⟩ + q(|e|² − 2|D|² − 4|x − e|²), for any q ≥ 0.
 
-    P is least at the solution nearest to u + w, for a combination w of the derivatives. So |e| ≤ |D| + |w|, and
-    `_proves` sees to it that |w|² ≤ 2|x − e|².
+    Here D is the step to the nearest solution. P is least at the solution nearest to u + w, for a combination w of
+    the derivatives. So |e| ≤ |D| + |w|, and `_proves` sees to it that |w|² ≤ 2|x − e|².
     """
     form = q * np.diag([1.0, -4, -4, -4, -2])
     form[0, 4], form[4, 0], form[4, 4] = 1 / 2, 1 / 2, 1 - 2 * q
@@ -63,7 +66,7 @@ def _flat(q: float) -> Array:
 
 
 def _proposed(limit: Limits, sector: Array, rate: float) -> Array | None:
-    """A form for the limiting coefficients, with a margin that leaves room for the others."""
+    """Proposes a form P for the limiting coefficients by a Riccati equation, with a margin for the varying ones."""
     from scipy.linalg import solve_continuous_are
 
     field, sector = _dynamics(limit, np.zeros(3)), sector - rate * np.eye(5)
@@ -75,7 +78,10 @@ def _proposed(limit: Limits, sector: Array, rate: float) -> Array | None:
 
 
 def _proves(form: Array, limit: Limits, excess: Array, sector: Array, rate: float) -> bool:
-    """Whether the form proves the rate for all smaller excesses: their dynamics lie in the hull of the corners'."""
+    """Tells whether the form proves the rate for all smaller excesses.
+
+    It tests the corners of their box, since the other dynamics lie in the convex hull of those.
+    """
     corners = np.array([_dynamics(limit, excess * corner) for corner in itertools.product((0, 1), repeat=3)])
     half = np.eye(5, 4) @ form @ (corners + rate * np.eye(4, 5))
     falls = np.linalg.eigvalsh(sector - half - half.swapaxes(1, 2)).min() > 0
@@ -83,7 +89,7 @@ def _proves(form: Array, limit: Limits, excess: Array, sector: Array, rate: floa
 
 
 def _time(limit: Limits, excess: tuple[float, ...], sector: Callable[[float], Array], rates: Array) -> float:
-    """The least run in which one of these rates is proved to do its work; infinite if none is."""
+    """Returns the shortest run in which one of these rates is proved to give convergence; or infinity, if none is."""
     for rate in rates:
         if (form := _proposed(limit, sector(rate), rate)) is None:
             continue
@@ -115,7 +121,10 @@ def proved_horizon(s: Samples) -> float:
 
 
 def horizon(s: Samples) -> float:
-    """If a mode grows, long enough to see that. Without a proof, long beside the time that the step sets."""
+    """Returns how long to follow the flow.
+
+    If a mode grows, that is long enough to see it. Without a proof, it is long beside the time that the step sets.
+    """
     if limits(s).damping < 0:
         return float(12 / modes(limits(s)).real.max())
     proved = proved_horizon(s)
@@ -123,14 +132,17 @@ def horizon(s: Samples) -> float:
 
 
 def size(s: Samples) -> Quantity:
-    """What convergence is measured against: the greatest |e| + |u′| + β₂|u″| + β₃|u‴| in the first half of the run."""
+    """Returns the scale of convergence: the greatest |e| + |u′| + β₂|u″| + β₃|u‴| in the first half of the run."""
     _, beta2, beta3, _ = limits(s)
     state = norm(s.e) + norm(s.u1) + norm(beta2 * s.u2) + norm(beta3 * s.u3)
     return state.rows(progress(s) <= _MIDDLE).greatest_so_far().last
 
 
 def once_warm(s: Samples, *inequalities: Inequality) -> list[Inequality]:
-    """The state may grow before P falls, so `size` needs a sample from after that."""
+    """Asserts inequalities only if the run has a sample from after its warm-up.
+
+    The state may grow before P falls, so `size` needs such a sample.
+    """
     is_seen = ((progress(s) >= _WARM_UP) & (progress(s) <= _MIDDLE)).any()
     return [replace(inequality, where=inequality.where & is_seen) for inequality in inequalities]
 

@@ -1,4 +1,4 @@
-"""What this paper's proofs may assume: a convex program, and the optimality conditions of the subproblem (7)."""
+"""Declares what this paper's proofs may assume: a convex program, and the optimality conditions of (7)."""
 
 from dataclasses import replace
 from types import SimpleNamespace
@@ -125,7 +125,7 @@ def _first_and_fifth(s: Any) -> None:
 
 
 def _frequency(s: Any) -> None:
-    """The docstring of `frequency` says why there is such a y."""
+    """Supposes a y > 0 with m₂ > 0 and m₃ > 0. The docstring of `frequency` says why there is one."""
     s.trust("the frequency condition gives some y > 0 with m₂ > 0 and m₃ > 0, by the intermediate value theorem")
     s.suppose(less("y > 0", 0, weight(s)))
     s.suppose(*are_positive(s)[1:])
@@ -145,4 +145,4 @@ CONSTANT_MODEL = replace(
         "weight": lambda s: s.call(_WEIGHT),
     },
 )
-"""Here the coefficients are constant, so that α is α₁ and each βᵢ is its limit."""
+"""In this model the coefficients are constant, so that α is α₁ and each βᵢ is its limit."""

@@ -1,4 +1,4 @@
-"""The steps of the proof: from the two variational inequalities to the key one, and on to a Lyapunov function."""
+"""States the proof's steps: from two variational inequalities to the key one, and on to a Lyapunov function."""
 
 import itertools
 from collections.abc import Sequence
@@ -22,7 +22,7 @@ from theorems.language.inequality import Inequalities, at_most
 from theorems.language.samples import Samples
 
 Form = dict[tuple[int, int], Number]
-"""The sum of cᵢⱼ⟨uᵢ, uⱼ⟩, as its coefficients. Index 0 stands for e."""
+"""This is the sum of cᵢⱼ⟨uᵢ, uⱼ⟩, as its coefficients. Index 0 stands for e."""
 
 
 def value(form: Form, u: Sequence[Approx]) -> Quantity:
@@ -30,12 +30,12 @@ def value(form: Form, u: Sequence[Approx]) -> Quantity:
 
 
 def rate(form: Form, u: Sequence[Approx]) -> Quantity:
-    """The derivative along the flow, by the product rule, with the coefficients held still."""
+    """Returns a form's derivative along the flow, by the product rule, with the coefficients held still."""
     return sum(c * (u[i + 1] @ u[j] + u[i] @ u[j + 1]) for (i, j), c in form.items())
 
 
 def V(b2: Number, b3: Number, b4: Number) -> Form:
-    """C₀ of (27), for constant coefficients."""
+    """Returns the Lyapunov function C₀ of (27), for constant coefficients."""
     return {
         (3, 3): b3 * b4,
         (3, 2): 2 * b4 * b2,
@@ -60,7 +60,7 @@ def W(kappa: Number, b2: Number, b3: Number, b4: Number) -> Form:
 
 
 def V_drift(b2: Sequence[Number], b3: Sequence[Number], b4: Sequence[Number]) -> Form:
-    """What (27) adds to V when the coefficients vary. Each argument lists one βᵢ and its derivatives."""
+    """Returns what (27) adds to V when the coefficients vary. Each argument lists one βᵢ and its derivatives."""
     return {
         (2, 2): -(b4[1] * b2[0] + b4[0] * b2[1]),
         (2, 1): -2 * b4[1],
@@ -72,7 +72,7 @@ def V_drift(b2: Sequence[Number], b3: Sequence[Number], b4: Sequence[Number]) ->
 
 
 def W_drift(b2: Sequence[Number], b3: Sequence[Number], b4: Sequence[Number]) -> Form:
-    """What that adds to W. The paper prints only the last coefficient, which is f/2."""
+    """Returns what varying coefficients add to W. The paper prints only the last coefficient, which is f/2."""
     of_b2_b4 = b2[2] * b4[0] + 2 * b2[1] * b4[1] + b2[0] * b4[2]
     return {
         (3, 3): -(b3[1] * b4[0] + b3[0] * b4[1]),
@@ -124,7 +124,7 @@ def lyapunov_in_time(s: Samples) -> Inequalities:
     jets = [[approx(beta.derivative(k, s.time.value)) for k in range(5)] for beta in schedules(s)]
 
     def C0(shift: int) -> list[Form]:
-        """With each βᵢ⁽ᵏ⁾ moved by `shift` times its own derivative."""
+        """Returns C₀ of (27), with each βᵢ⁽ᵏ⁾ moved by `shift` times its own derivative."""
         moved = [[jet[k] + shift * jet[k + 1] for k in range(4)] for jet in jets]
         return [V(*(jet[0] for jet in moved)), V_drift(*moved)]
 
@@ -143,7 +143,7 @@ def spends_its_level(s: Samples) -> Inequalities:
 
 
 def modes_across(s: Samples) -> list[Approx]:
-    """The real and imaginary parts of the exponents across a binding constraint, where D = −e.
+    """Returns the real and imaginary parts of the exponents across a binding constraint, where D = −e.
 
     If none binds, or the flow has a kink at u*, it need not have these modes. Their error is then infinite.
     """
@@ -153,9 +153,10 @@ def modes_across(s: Samples) -> list[Approx]:
 
 
 def ends_above_zero(s: Samples) -> Inequalities:
-    """A mode exp(λt) has uₖ = aₖ cos θ + bₖ sin θ, where aₖ + ibₖ = λᵏ, times a factor that fades.
+    """States that V is not negative in the end, along any mode.
 
-    Each phase θ comes back in every period. So if V is negative at one, it is negative after any time.
+    A mode exp(λt) has uₖ = aₖ cos θ + bₖ sin θ, where aₖ + ibₖ = λᵏ, times a factor that fades. Each phase θ comes
+    back in every period. So if V is negative at one, it is negative after any time.
     """
     form, (real, imaginary) = V(s.beta2, s.beta3, s.beta4), modes_across(s)
     real, imaginary = named("Re λ", real, "for one of these eigenvalues"), named("Im λ", imaginary)
@@ -170,14 +171,14 @@ def ends_above_zero(s: Samples) -> Inequalities:
 
 
 def greatest_squares(form: Form, model: Array) -> Array:
-    """The greatest |uₖ|² at which a positive definite form is 1: the diagonal of its inverse."""
+    """Returns the greatest |uₖ|² at which a positive definite form is 1: the diagonal of its inverse."""
     matrix = like([[form.get((i, j), 0) for j in range(4)] for i in range(4)], model)
     scaled = (matrix + matrix.T) / 2 / matrix.diagonal()[:, None]
     return np.asarray(solve(scaled, like(np.eye(4), model)).diagonal() / matrix.diagonal())
 
 
 def bounds_the_state(s: Samples) -> Inequalities:
-    """For u₄, solve (3): the key inequality gives |D| ≤ 4/3 |e|."""
+    """States that V bounds the state and its derivatives. For u₄, solve (3): the key inequality gives |D| ≤ 4/3 |e|."""
     form, u = V(s.beta2, s.beta3, s.beta4), derivatives(s)
     level, b = value(form, u), list(2 * greatest_squares(form, s.u.value))
     b.append(4 * (16 / 9 * b[0] + b[1] + s.beta2**2 * b[2] + s.beta3**2 * b[3]) / s.beta4**2)

@@ -1,4 +1,4 @@
-"""The parameters that the theorem allows, and a map onto them."""
+"""Describes the parameters that the theorem allows, and a map onto them."""
 
 from typing import Any, NamedTuple
 
@@ -16,7 +16,7 @@ BETAS = ("beta2", "beta3", "beta4")
 
 @unknown(Function("Lmax"))
 def lipschitz(problem: ConvexProgram) -> Real:
-    """The least L of (15)."""
+    """Returns the least L of (15): the greatest Lipschitz constant of the gradients of J and the gᵢ."""
     return max([problem.lipschitz, *problem.constraint_lipschitz])
 
 
@@ -25,20 +25,20 @@ def L0(problem: ConvexProgram) -> Real:
 
 
 def step_range(s: Samples) -> tuple[Real, Real]:
-    """α₀ and α₁."""
+    """Returns the bounds α₀ and α₁ of the step."""
     alpha = s.instance.parameters["alpha"]
     return (alpha.low, alpha.high) if isinstance(alpha, Swinging) else (alpha, alpha)
 
 
 @on_symbols(lambda s: s.schedules())
 def schedules(s: Samples) -> list[Settling]:
-    """β₂(t), β₃(t) and β₄(t). A constant has no excess."""
+    """Returns β₂(t), β₃(t) and β₄(t). A constant has no excess."""
     given = [s.instance.parameters[name] for name in BETAS]
     return [beta if isinstance(beta, Settling) else Settling(beta, 0 * beta) for beta in given]
 
 
 class Limits(NamedTuple):
-    """κ = 1 − α₁L₀ and the limits of the βᵢ: all that the five conditions read."""
+    """This holds κ = 1 − α₁L₀ and the limits of the βᵢ: all that the five conditions read."""
 
     kappa: Real
     beta2: Real
@@ -62,18 +62,18 @@ class Limits(NamedTuple):
 
     @property
     def k(self) -> Real:
-        """1 − α₁L₀/4, the key inequality's own constant."""
+        """Returns 1 − α₁L₀/4, the key inequality's own constant."""
         return (3 + self.kappa) / 4
 
     @property
     def dissipation(self) -> list[Real]:
-        """c₁ to c₄, for which k|D|² + ⟨D, e⟩ is a derivative plus Σcⱼ|uⱼ|²."""
+        """Returns c₁ to c₄, for which k|D|² + ⟨D, e⟩ is a derivative plus Σcⱼ|uⱼ|²."""
         k, (_, b2, b3, b4) = self.k, self
         return [k - b2, k * (b2**2 - 2 * b3) + b4, k * (b3**2 - 2 * b2 * b4), k * b4**2]
 
     @property
     def frequency(self) -> Any:
-        """Whether c₁ + c₂w + c₃w² + c₄w³ > 0 for all w ≥ 0. It is least at 0, or at its last turning point."""
+        """Tells whether c₁ + c₂w + c₃w² + c₄w³ > 0 for all w ≥ 0. It is least at 0, or at its last turning point."""
         c1, c2, c3, c4 = map(floats, self.dissipation)
         far = np.sqrt(np.maximum(c3**2 - 3 * c2 * c4, 0)) + abs(c3) + np.finfo(float).tiny
         w = np.maximum(np.where(c3 > 0, -c2 / far, far / (3 * c4)), 0)
@@ -81,7 +81,7 @@ class Limits(NamedTuple):
 
     @property
     def damping(self) -> Any:
-        """By Hurwitz's test, β₄s⁴ + β₃s³ + β₂s² + s + 1 has only decaying modes where this is positive."""
+        """Returns Hurwitz's determinant. Where it is positive, β₄s⁴ + β₃s³ + β₂s² + s + 1 has only decaying modes."""
         return self.beta2 * self.beta3 - self.beta4 - self.beta3**2
 
 
@@ -110,7 +110,7 @@ AS_PRINTED = [POSITIVE, FIVE_CONDITIONS]
 
 
 def greatest_beta3(kappa: float, beta2: float, ratio: float) -> float:
-    """What the second, fourth and fifth conditions allow, when β₄ = ratio·β₂β₃."""
+    """Returns the greatest β₃ that the second, fourth and fifth conditions allow, when β₄ = ratio·β₂β₃."""
     second = kappa * beta2**2 / (2 - ratio * beta2)
     fourth = 4 * beta2 / (3 + (9 + 16 * ratio * beta2**2) ** 0.5)
     fifth = (1 - 3 * ratio) / (ratio * beta2) ** 2
@@ -118,7 +118,7 @@ def greatest_beta3(kappa: float, beta2: float, ratio: float) -> float:
 
 
 def limits_at(kappa: float, first: float, second: float, third: float, *, mended: bool) -> Limits:
-    """Maps three shares between 0 and 1 onto the whole printed region for this κ, or onto the mended one."""
+    """Maps three fractions between 0 and 1 onto the whole printed region for this κ, or onto the mended one."""
     beta2 = kappa * first
     ratio = second * (kappa**2 / (2 + (4 - 2 * beta2 * kappa**2) ** 0.5) if mended else 1 / 3)
     low = 2 * ratio * beta2**2 / kappa if mended else 0

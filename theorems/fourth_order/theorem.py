@@ -37,7 +37,10 @@ def sharpened_key_inequality(s: Samples) -> Inequalities:
 
 
 def comes_to_rest(s: Samples) -> Inequalities:
-    """D is taken from the method at rest, where its error is not swollen by those of the derivatives."""
+    """States that u tends to a solution and its derivatives to 0.
+
+    D is taken from the method at rest, where its error is not swollen by those of the derivatives.
+    """
     first, second, third = s.u1.last, (s.beta2 * s.u2).last, (s.beta3 * s.u3).last
     end, zero = replace(s, time=s.time.last), 0 * s.u.last
     D = end.beta4 * end.result(s.u.last, zero, zero, zero)
@@ -67,7 +70,10 @@ def multipliers_are_bounded(s: Samples) -> Inequalities:
 
 
 def multipliers_stay_bounded(s: Samples) -> Inequalities:
-    """The right side of (28) is α⟨J′(u*), c − u*⟩ at every solution. `spread` bounds how it changes nearby."""
+    """States that the multipliers stay within the bound (28).
+
+    Its right side is α⟨J′(u*), c − u*⟩ at every solution, and `spread` bounds how that changes nearby.
+    """
     slater, slope, alpha = Approx(s.problem.slater), s.gradient(s.solution), step_range(s)[1]
     weighted = tail(s, multipliers(s) @ abs(s.constraints(slater))).greatest_so_far()
     spread = size(s) * (norm(slater - s.solution) + alpha * norm(slope) + size(s))
@@ -83,7 +89,7 @@ def dissipates(s: Samples) -> Inequalities:
 
 
 def does_not_repel(s: Samples) -> Inequalities:
-    """Rates are measured against 1, which is the coefficient of u′ and of u in (3)."""
+    """States that no mode grows at u*. Rates are measured against 1, which is the coefficient of u′ and of u in (3)."""
     yield at_most("no mode grows near u*", 0, s.decay_rate, scale=1)
 
 

@@ -1,4 +1,4 @@
-"""A. S. Antipin, An interior linearization method."""
+"""Checks A. S. Antipin, An interior linearization method."""
 
 from methods import interior
 from theorems.interior import definitions, duality, theorem1, theorem2, theorem3, theorem4

@@ -1,4 +1,4 @@
-"""Proofs of this paper's theorems from end to end: from the inequalities at a state to the conclusions."""
+"""Proves this paper's theorems from end to end: from the inequalities at a state to the conclusions."""
 
 from theorems import facts
 from theorems.interior import conclusions, estimates, theorem2, theorem3, theorem4
@@ -16,12 +16,12 @@ def _is_iteration(s: Samples) -> bool:
 
 
 def own_projection(s: Samples, z: Approx) -> Terms:
-    """For z in Q. Adds up to −|z − π(z)|²."""
+    """Adds up to −|z − π(z)|², for z in Q."""
     yield 1, facts.projection(s.project(z), z, z)
 
 
 def slows_down(s: Samples) -> Terms:
-    """By (2.13), dg/dt ≤ −g."""
+    """Proves that dg/dt ≤ −g, by (2.13)."""
     yield 1 / s.alpha, in_balls(s, s.alpha, s.output)
     yield 1 / (2 * s.alpha), Square(s.output)
 
@@ -62,7 +62,10 @@ def below_ceiling(s: Samples) -> Terms:
 
 
 def iteration_converges(s: Samples, proof: Argument) -> None:
-    """This follows `stays_inside`. The multipliers are bounded, so (A2.5) holds with one constant at every step."""
+    """Proves that the iteration converges, once `stays_inside` is proved.
+
+    The multipliers are bounded, so (A2.5) holds with one constant at every step.
+    """
     nearer = at_most("r² ≤ r₀²", square(s.e), square(s.e.first))
     proof.invariant(nearer, lambda s: [*estimates.monotone(s), (1, nearer)])
     gain = (1 - s.alpha * s.problem.lipschitz / 2) / (1 + ceiling_from_start(s))

@@ -1,4 +1,4 @@
-"""Proofs of this paper's inequalities, and the worst cases of its two rates."""
+"""Proves this paper's inequalities, and lists the worst cases of its two rates."""
 
 from collections.abc import Sequence
 

@@ -1,4 +1,4 @@
-"""The hypotheses and quantities that several of this paper's theorems share."""
+"""Defines the hypotheses and quantities that several of this paper's theorems share."""
 
 from dataclasses import replace
 
@@ -37,12 +37,14 @@ INTERIOR_STEP = Condition(
 )
 SMALL_STEP = Condition("$α < 2/L₀$", lambda s: s.alpha * s.problem.lipschitz < 2)
 HYPOTHESES = (INTERIOR_STEP, SMALL_STEP)
-"""Those of Theorems 1 and 3. They also ask for bounded multipliers, which follow from the feasible start."""
+"""These are the hypotheses of Theorems 1 and 3. They also ask for bounded multipliers, which follow from the
+feasible start.
+"""
 
 
 @on_symbols(lambda s, alpha=None: s.multipliers(s.x, s.alpha if alpha is None else alpha))
 def multipliers(s: Samples, alpha: Real = None) -> Approx:
-    """p, from our own solver.
+    """Returns the subproblem's multipliers p, from our own solver.
 
     It need not be unique or continuous, but meets the optimality conditions to rounding, which is all that a
     statement may use. So it has no error of its own, and on a trajectory it is read `as_states`.
@@ -52,12 +54,12 @@ def multipliers(s: Samples, alpha: Real = None) -> Approx:
 
 
 def multiplier_sum(s: Samples, alpha: Quantity = None) -> Quantity:
-    """P."""
+    """Returns P, the sum of the subproblem's multipliers."""
     return multipliers(s, alpha).sum()
 
 
 def direction(s: Samples) -> Approx:
-    """ẋ for a flow, and x⁺ − x for an iteration."""
+    """Returns ẋ for a flow, and x⁺ − x for an iteration."""
     return s.output - s.x if s.process and s.process.method.discrete else s.output
 
 
@@ -72,6 +74,6 @@ def at_solution(s: Samples) -> Samples:
 
 
 def longest_step(problem: ConvexProgram, product: float = 2) -> float:
-    """min(product/L₀, 1/Lᵢ). Linear functions set no limit, so their slopes set the scale."""
+    """Returns the step min(product/L₀, 1/Lᵢ). Linear functions set no limit, so their slopes set the scale."""
     steepest = max(problem.lipschitz / product, problem.constraint_lipschitz.max(initial=0))
     return float(1 / (steepest or np.abs(floats(problem.jacobian(problem.solution))).max(initial=0) / 10 or 1))

@@ -1,4 +1,4 @@
-"""What this paper's claims conclude about whole runs, for the kernel.
+"""States what this paper's claims conclude about whole runs, for the kernel.
 
 In the model, x* is any one of the solutions, so what is concluded of it holds for each.
 """
@@ -26,14 +26,20 @@ def has_approached(s: Samples) -> Inequalities:
 
 
 def converges(s: Samples) -> Iterator[Conclusion]:
-    """Where the direction is 0, (2.13)–(2.15) are the Kuhn–Tucker conditions, so x is a solution, and at rest."""
+    """States that x tends to a solution.
+
+    Where the direction is 0, (2.13)–(2.15) are the Kuhn–Tucker conditions, so x is a solution, and at rest.
+    """
     s.trust("the direction is continuous on the feasible set, where Slater's condition gives the balls an inner point")
     yield from stays_inside(s)
     yield Vanishes("x tends to a solution", square(direction(s)), converges=True)
 
 
 def starts_well(s: Samples) -> Iterator[Conclusion]:
-    """A strictly feasible x lies in Q and strictly within each ball, so the method is defined there."""
+    """States that the new point is strictly feasible, and that x converges.
+
+    A strictly feasible x lies in Q and strictly within each ball, so the method is defined there.
+    """
     yield less("the new point is strictly feasible", s.constraints(s.x + direction(s)), 0)
     yield equal("the new point is in Q", s.project(s.x + direction(s)), s.x + direction(s))
     yield from converges(s)

@@ -1,4 +1,4 @@
-"""The relations that characterise the four methods, and the geometry of the set S."""
+"""States the relations that characterise the four methods, and the geometry of the set S."""
 
 from methods.interior import is_defined
 from theorems.interior.common import (
@@ -20,7 +20,7 @@ from theorems.language.shared import squares
 
 
 def complementarity(s: Samples, d: Approx, p: Approx, labels: tuple[str, str]) -> Inequalities:
-    """(2.13) and (2.14), which together are (2.12)."""
+    """States the conditions (2.13) and (2.14), which together are (2.12)."""
     jacobian = s.jacobian(s.x)
     used, room = square(d) / 2 + s.alpha * (jacobian @ d), -s.alpha * s.constraints(s.x)
     yield at_most("p ≥ 0", 0, p)
@@ -29,7 +29,10 @@ def complementarity(s: Samples, d: Approx, p: Approx, labels: tuple[str, str]) -
 
 
 def optimality(s: Samples, labels: tuple[str, str, str]) -> Inequalities:
-    """A drawn z sees an error in d only at second order, so (2.15) is also written as a projection on Q."""
+    """States the subproblem's optimality conditions.
+
+    A drawn z shows an error in d only at second order, so (2.15) is also written as a projection on Q.
+    """
     d, p, z = direction(s), multipliers(s), s.project(s.z)
     pull = -s.alpha * (s.gradient(s.x) + s.jacobian(s.x).T @ p) / (1 + p.sum())
     scale = norm(pull) + norm(d)
@@ -54,7 +57,7 @@ def spheres(s: Samples) -> Inequalities:
     radii = s.alpha * (s.alpha * squares(s, jacobian) - 2 * g)
 
     def from_centres(z: Approx) -> Quantity:
-        """|z − (x − α∇gᵢ)|² for each i."""
+        """Returns |z − (x − α∇gᵢ)|² for each i."""
         d = z - s.x
         return squares(s, Approx(d.value[:, None], d.error[:, None]) + s.alpha * jacobian)
 

@@ -1,4 +1,4 @@
-"""Proofs that the dual process is the direct one, on ℝⁿ.
+"""Proves that the dual process is the direct one, on ℝⁿ.
 
 A direction d and multipliers p meet the optimality conditions if d is the pull of p, lies in the balls, and has
 complementary slackness. The direct process does by definition. The dual one does because p maximises Ψ.
@@ -67,7 +67,7 @@ def agreement(s: Samples) -> Terms:
 
 
 def no_gap(s: Samples) -> Terms:
-    """Between Ψ(p) and the dual process's own value."""
+    """Proves that there is no duality gap between Ψ(p) and the dual process's own value."""
     d, p, pulls, _, is_slack = dual(s)
     yield -1 / s.alpha, is_slack
     yield (1 + p.sum()) / (2 * s.alpha) * (pull(s, p) - d), pulls

@@ -1,4 +1,4 @@
-"""The dual processes: their agreement with the direct ones, and two other ways to write them."""
+"""Checks the dual processes: their agreement with the direct ones, and two other ways to write them."""
 
 from generators.numerics.batches import batched
 from generators.numerics.names import named
@@ -15,7 +15,7 @@ from theorems.language.samples import Samples
 
 @on_symbols(lambda s: s.maximiser())
 def maximiser(s: Samples) -> Approx:
-    """p of (2.9), from our own dual solver."""
+    """Returns the maximiser p of (2.9), from our own dual solver."""
     return s.apply(batched(lambda x: interior.dual_subproblem(s.problem, x, s.alpha)[1]), s.x, steepness=0)
 
 
@@ -28,7 +28,7 @@ def psi(s: Samples, y: Approx) -> Quantity:
 
 
 def direct_value(s: Samples, d: Approx) -> Quantity:
-    """The objective of (2.4), less its constant and over α, so that its least value is the greatest of Ψ."""
+    """Returns the objective of (2.4), less its constant and over α, so that its least value is the greatest of Ψ."""
     return square(d) / (2 * s.alpha) + s.gradient(s.x) @ d
 
 
@@ -48,14 +48,17 @@ def feedback(s: Samples) -> Inequalities:
 
 
 def quadratic(s: Samples, u: Approx, y: Approx) -> Quantity:
-    """The new objective at w = uy and v = u + Σw. Every feasible point with u > 0 has this form."""
+    """Returns the new objective at w = uy and v = u + Σw. Every feasible point with u > 0 has this form."""
     w = u * y
     v = u + w.sum()
     return v * (w @ s.constraints(s.x)) - s.alpha / 2 * square(u * s.gradient(s.x) + s.jacobian(s.x).T @ w)
 
 
 def reduces_as_printed(s: Samples) -> Inequalities:
-    """Where g(x) < 0 the new objective is never positive, so the origin maximises it. There y = vw = 0."""
+    """States that y = vw maximises Ψ, as printed.
+
+    Where g(x) < 0 the new objective is never positive, so the origin maximises it. There y = vw = 0.
+    """
     greatest = named("Ψ(p)", direct_value(s, s.output), "by duality")
     yield at_most("y = vw maximises Ψ", greatest, named("Ψ(0)", psi(s, 0 * s.constraints(s.x)), "at y = vw = 0"))
 

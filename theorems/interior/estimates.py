@@ -1,4 +1,4 @@
-"""Proofs of the inequalities behind the four theorems. A step `alpha`, where given, replaces the instance's own."""
+"""Proves the inequalities behind the four theorems. A step `alpha`, where given, replaces the instance's own."""
 
 from generators.numerics.precise import Number
 from theorems import axioms, facts
@@ -14,7 +14,7 @@ from theorems.language.shared import squares
 
 
 def move(s: Samples, alpha: Quantity = None) -> tuple[Quantity, Quantity, Quantity]:
-    """α, the direction d, and the multipliers p."""
+    """Returns the step α, the direction d, and the multipliers p."""
     if alpha is None:
         return s.alpha, direction(s), multipliers(s)
     result = s.result(s.x, alpha=alpha)
@@ -22,7 +22,7 @@ def move(s: Samples, alpha: Quantity = None) -> tuple[Quantity, Quantity, Quanti
 
 
 def subproblem(s: Samples, z: Number, alpha: Quantity = None) -> Terms:
-    """(2.14) and (2.15), for z = x + y in Q.
+    """Cites (2.14) and (2.15), for z = x + y in Q.
 
     Adds up to ⟨(1 + P)d + α∇f, y⟩ − (1 + P/2)|d|² − α⟨∇f, d⟩ + α⟨p, g(x) + ∇g(x)y⟩.
     """
@@ -32,31 +32,31 @@ def subproblem(s: Samples, z: Number, alpha: Quantity = None) -> Terms:
 
 
 def inside(s: Samples, alpha: Quantity = None) -> Terms:
-    """(2.19) and (3.9)."""
+    """Proves (2.19) and (3.9), which bound the constraints at x + d."""
     alpha, d, _ = move(s, alpha)
     yield 1, axioms.below_parabola(s, s.x, d)
     yield 1 / alpha, in_balls(s, alpha, d)
 
 
 def own_tangent(s: Samples) -> Terms:
-    """(A1.7), first part."""
+    """Proves the first part of (A1.7), from the constraints' tangents at x."""
     yield multipliers(s), axioms.above_tangent(s, s.x, s.solution)
     yield 1 / s.alpha, slackness(s, *move(s))
 
 
 def feasible_solution(s: Samples) -> Terms:
-    """(A1.7), second part."""
+    """Proves the second part of (A1.7), from the feasibility of x*."""
     yield multipliers(s), axioms.is_feasible(s)
 
 
 def planted_multipliers(s: Samples) -> Terms:
-    """(A1.8)."""
+    """Proves (A1.8), from the constraints' tangents at x* and their bounds at x + d."""
     yield from facts.planted_tangent(s, s.x + direction(s))
     yield from times(s.problem.multipliers, inside(s))
 
 
 def summed(s: Samples, alpha: Quantity = None) -> Terms:
-    """(A1.6) with (A1.7) and (A1.8). Adds up to −(1 + P)⟨d, e⟩ − (1 + P/2)|d|² − α⟨Δ, e + d⟩."""
+    """Combines (A1.6) with (A1.7) and (A1.8). Adds up to −(1 + P)⟨d, e⟩ − (1 + P/2)|d|² − α⟨Δ, e + d⟩."""
     (step, d, p), planted = move(s, alpha), s.problem.multipliers
     yield from subproblem(s, s.solution, alpha)
     yield from times(step, facts.feasible_solution(s, s.x, p))
@@ -66,7 +66,7 @@ def summed(s: Samples, alpha: Quantity = None) -> Terms:
 
 
 def approach(s: Samples) -> Terms:
-    """(A1.14), which for the iteration is (A2.5) with its ½."""
+    """Proves (A1.14), which for the iteration is (A2.5) with its ½."""
     share = 2 / (1 + multiplier_sum(s))
     yield from times(share, summed(s))
     yield share * s.alpha, facts.three_points(s, s.x, s.x + direction(s), s.solution)
@@ -97,7 +97,7 @@ def rate(s: Samples, alpha: Quantity = None) -> Terms:
 
 
 def longer_steps(s: Samples) -> Terms:
-    """(A1.19). `facts.curvature` takes the lesser of the two rates, so the last multiplier is 0."""
+    """Proves (A1.19). `facts.curvature` takes the lesser of the two rates, so the last multiplier is 0."""
     P, L, ell = multiplier_sum(s), s.problem.lipschitz, s.problem.strong_convexity
     k = 1 / (4 + 2 * P)
     yield from contraction(s, k)
@@ -107,7 +107,7 @@ def longer_steps(s: Samples) -> Terms:
 
 
 def no_better_rate(s: Samples) -> Terms:
-    """The sign of the multiplier is the whole proof."""
+    """Proves that no step has a better rate than the best one. The sign of the multiplier is the whole proof."""
     P = multiplier_sum(s, theorem2.best_step(s))
     yield theorem2.best_rate(s) / (1 + P) - theorem2.rate(s, s.alpha, P), Square(1)
 
@@ -123,7 +123,7 @@ def no_better_ratio(s: Samples) -> Terms:
 
 
 def descent(s: Samples) -> Terms:
-    """At a feasible x. Adds up to −(1 + P/2)|d|² − α⟨∇f(x), d⟩."""
+    """Adds up to −(1 + P/2)|d|² − α⟨∇f(x), d⟩, at a feasible x."""
     yield from subproblem(s, s.x)
     yield s.alpha * multipliers(s), at_most("x is feasible", s.constraints(s.x), 0)
 
@@ -140,7 +140,7 @@ def rests(s: Samples) -> Terms:
 
 
 def bounded(s: Samples) -> Terms:
-    """First (1 + P/2)|d| ≤ αG, and then (2.15) at the Slater point."""
+    """Proves the bound on the multipliers: first (1 + P/2)|d| ≤ αG, and then (2.15) at the Slater point."""
     (alpha, d, p), slope, c = move(s), s.gradient(s.x), approx(s.problem.slater)
     P, g, far = p.sum(), s.constraints(c), norm(s.x - c)
     k = 1 + P / 2
@@ -163,17 +163,17 @@ def bounded(s: Samples) -> Terms:
 
 
 def lengths(s: Samples) -> Quantity:
-    """|∇gᵢ(x)|."""
+    """Returns the lengths |∇gᵢ(x)|."""
     return sqrt(squares(s, s.jacobian(s.x)))
 
 
 def has_radii(s: Samples) -> Terms:
-    """Neither part of the multiplier is negative."""
+    """Proves that no ball's squared radius is negative, since neither part of the multiplier is."""
     yield s.alpha * squares(s, s.jacobian(s.x)) - 2 * s.constraints(s.x), Square(1)
 
 
 def strictly_inside(s: Samples) -> Terms:
-    """By (2.19) if the state moves. Otherwise it stays where g < 0."""
+    """Proves that the new point is strictly feasible: by (2.19) if the state moves, and otherwise since g(x) < 0."""
     d, L = direction(s), s.problem.constraint_lipschitz
     speed = norm(d)
     stays: list[Term] = [

@@ -1,4 +1,4 @@
-"""The programs, steps and starts that this paper's claims are checked on."""
+"""Draws the programs, steps and starts that this paper's claims are checked on."""
 
 from dataclasses import replace
 from functools import partial
@@ -26,7 +26,7 @@ def _multipliers(source: Source, *shape: int) -> Array:
 
 
 def anywhere(source: Source, problem: ConvexProgram) -> Drawn:
-    """Any α; feasible states, and others where S is not empty; test points z, and multipliers y."""
+    """Draws any α; feasible states, and others where S is not empty; test points z, and multipliers y."""
     alpha = longest_step(problem) * source.log_uniform(0.01, 100)
     inside, others = feasible_points(source, problem), planting.points(source, problem)
     roams = source.chance(0.5, len(inside))

@@ -1,4 +1,6 @@
-"""How long to wait for convergence. Theorems 1 and 3 give no rate, so we prove one for each instance where we can.
+"""Chooses how long to wait for convergence.
+
+Theorems 1 and 3 give no rate, so we prove one for each instance where we can.
 
 Take x* to be the solution nearest to x, and h the part of x − x* across the set of solutions. The proofs of Theorems
 2 and 4 need strong convexity only there, and give their gains with |h|² for r². An error bound r ≤ K|h| then gives
@@ -27,13 +29,16 @@ MOST_PROVED_STEPS, MOST_STEPS = 5000, 20_000
 
 
 def constraint_growth(problem: ConvexProgram) -> float:
-    """γ, a constant of strong convexity of ⟨p*, g⟩. If it is positive, x* is the only solution."""
+    """Returns γ, a constant of strong convexity of ⟨p*, g⟩. If it is positive, x* is the only solution."""
     gamma = float(problem.multipliers @ problem.constraint_convexity)
     return max(gamma, 0) if SolutionSet.of(problem).is_point else 0
 
 
 def proved_time(s: Samples) -> float:
-    """(1 + P) d(r²)/dt is at most −αℓ(2 − αℓ/2)r²/K² by (A1.20), and −αγr²/(1 + αγ) by (A1.8) and (A1.12)."""
+    """Returns a time by which the flow is proved to have converged.
+
+    (1 + P) d(r²)/dt is at most −αℓ(2 − αℓ/2)r²/K² by (A1.20), and −αγr²/(1 + αγ) by (A1.8) and (A1.12).
+    """
     solutions = SolutionSet.of(s.problem)
     a, b = float(s.alpha) * solutions.growth, float(s.alpha) * constraint_growth(s.problem)
     K = solutions.error_bound(approx.norm(s.e.first).size.item())
@@ -42,14 +47,17 @@ def proved_time(s: Samples) -> float:
 
 
 def time(s: Samples) -> float:
-    """Without a proof, it is long beside the time that the steepest curvature sets."""
+    """Returns how long to follow a flow.
+
+    Without a proof, that is long beside the time that the steepest curvature sets.
+    """
     proved = proved_time(s)
     return proved if proved <= LONGEST_TIME else min(1e5 * longest_step(s.problem) / float(s.alpha), LONGEST_TIME / 10)
 
 
 @lru_cache(maxsize=1)
 def proved_steps(instance: Instance) -> int | None:
-    """By the proved ratios, with the P and K of our own iterates; None if it is too many.
+    """Returns the steps that the proved ratios need, with the P and K of our own iterates; or None if too many.
 
     A step multiplies r² by at most 1 − (1 − q(α))/K² by (A2.8), and by (1 + P)/(1 + P + αγ) by (A2.3).
     """
@@ -81,7 +89,10 @@ def steps(s: Samples) -> int:
 
 
 def has_arrived(s: Samples) -> Inequalities:
-    """Where the horizon is proved, the iterate is so near a solution that the rest of the run must pass."""
+    """States when an iteration may stop.
+
+    Where the horizon is proved, the iterate is then so near a solution that the rest of the run must pass.
+    """
     r, is_proved = approx.norm(s.e.first), proved_steps(s.instance) is not None
     K = SolutionSet.of(s.problem).error_bound(r.size.item()) if is_proved else 1
     yield converged("the distance", K * approx.norm(across(s, s.e.last)), r)

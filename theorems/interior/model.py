@@ -1,4 +1,4 @@
-"""What this paper's proofs may assume: a convex program, and the optimality conditions of the methods' subproblems."""
+"""Declares what this paper's proofs may assume: a convex program, and its subproblems' optimality conditions."""
 
 from dataclasses import replace
 from typing import Any
@@ -123,4 +123,4 @@ DUAL = replace(
     oracles={**MODEL.oracles, "maximiser": lambda s: _maximised(s)[1]},
     results=_results(_unconstrained, lambda s, x, alpha: _maximised(s)[0]),
 )
-"""For the claims that compare the dual process with the direct one. They are about Q = ℝⁿ."""
+"""This model serves the claims that compare the dual process with the direct one. They are about Q = ℝⁿ."""

@@ -1,4 +1,4 @@
-"""Bounds on the subproblem's multipliers, which the paper assumes and its rates depend on."""
+"""Bounds the subproblem's multipliers. The paper assumes such a bound, and its rates depend on it."""
 
 from collections.abc import Callable
 
@@ -22,7 +22,7 @@ WHERE_UNIQUE = (
 
 
 def ceiling(s: Samples, slope: Approx, distance: Approx) -> Quantity:
-    """A bound on P at feasible points where |∇f| ≤ G = slope, within `distance` of the Slater point.
+    """Returns a bound on P at feasible points where |∇f| ≤ G = slope, within `distance` of the Slater point.
 
     z = x in (2.15) gives (1 + P)|ẋ| ≤ 2αG. Then z = the Slater point, with (2.14) and convexity, gives this.
     """
@@ -31,7 +31,7 @@ def ceiling(s: Samples, slope: Approx, distance: Approx) -> Quantity:
 
 
 def ceiling_from_start(s: Samples) -> Quantity:
-    """A bound on P along the whole trajectory, since that stays feasible and never moves away from x*."""
+    """Returns a bound on P along the whole trajectory, since that stays feasible and never moves away from x*."""
     r = norm(s.e.first)
     return ceiling(s, norm(s.gradient(s.solution)) + s.problem.lipschitz * r, norm(s.solution - s.problem.slater) + r)
 
@@ -42,7 +42,7 @@ def are_bounded(s: Samples) -> Inequalities:
 
 
 def under_rate(s: Samples, label: str, decay: Callable[[Approx], Approx]) -> Inequality:
-    """r² ≤ r₀²·decay(ΣCᵢ), where C holds the greatest multipliers that the samples show.
+    """States that r² ≤ r₀²·decay(ΣCᵢ), where C holds the greatest multipliers that the samples show.
 
     They can miss a peak. So a sample above that envelope is no violation unless it is also above the one for
     the proved ceiling. The sharp test is the inequality at each sample with its own P.
@@ -53,7 +53,7 @@ def under_rate(s: Samples, label: str, decay: Callable[[Approx], Approx]) -> Ine
 
 
 def independence(s: Samples) -> tuple[float, Callable[[Array], Array]]:
-    """The least singular value of the active α∇gᵢ and normals of Q at x*, and a test for distances r.
+    """Returns the least singular value of the active α∇gᵢ and normals of Q at x*, and a test for distances r.
 
     p* is unique if the value is positive. Within a distance that passes the test, the subproblem has no other
     active constraint, since |ẋ| ≤ 2r and |e + ẋ| ≤ r by (A1.15).
@@ -70,7 +70,7 @@ def independence(s: Samples) -> tuple[float, Callable[[Array], Array]]:
 
 
 def approach_theirs(s: Samples) -> Inequalities:
-    """(2.15) less the optimality condition at x* bounds |p − p*| by a multiple of r, and so p → p*."""
+    """States that p tends to p*. (2.15) less the optimality condition at x* bounds |p − p*| by a multiple of r."""
     least, is_near = independence(s)
     s = as_states(s)
     p, r = multipliers(s), norm(s.e)

@@ -64,7 +64,7 @@ def approaches_faster(s: Samples) -> Inequalities:
 
 
 def has_balls(s: Samples) -> Inequalities:
-    """A violation is a certificate that S is empty. No solver is asked."""
+    """States that no ball's squared radius is negative. A violation shows that S is empty, with no solver."""
     yield at_most("no squared radius is negative", 2 * s.constraints(s.x), s.alpha * squares(s, s.jacobian(s.x)))
 
 

@@ -21,14 +21,17 @@ from theorems.language.shared import as_states
 
 
 def rate(s: Samples, alpha: Number, P: Number) -> Quantity:
-    """a(α), with P for ΣCᵢ."""
+    """Returns the rate a(α), with P for ΣCᵢ."""
     L, ell = s.problem.lipschitz, s.problem.strong_convexity
     c = ell if alpha < 4 / (L + ell) else L
     return alpha * c * (2 - alpha * c / 2) / (1 + P)
 
 
 def decays_as_printed(s: Samples) -> Inequalities:
-    """If p* is unique, trajectories that start close enough to x* have C as close to p* as we like."""
+    """States the printed exponent.
+
+    If p* is unique, trajectories that start close enough to x* have C as close to p* as we like.
+    """
     C = named("C", s.problem.multipliers, "the bound on p, which tends to p* as the start nears x*")
     printed, is_unique = named("a(α)", rate(s, s.alpha, C.sum())), independence(s)[0] > 0
     yield at_most("a(α) is at most r's exponent", printed, s.decay_rate if is_unique else 0, where=is_unique)
@@ -44,7 +47,10 @@ def has_contracted(s: Samples) -> Inequalities:
 
 
 def contracts_for_longer_steps(s: Samples) -> Inequalities:
-    """The branch that the paper chooses is the lesser of the two."""
+    """States (A1.19) and the contraction, for longer steps.
+
+    The branch that the paper chooses is the lesser of the two.
+    """
     P, curvatures = multiplier_sum(s), (s.problem.strong_convexity, s.problem.lipschitz)
     a1 = minimum(*(s.alpha * c * (2 - s.alpha * c / (2 + P)) for c in curvatures)) / (1 + P)
     yield at_most("(A1.19)", a1 * square(s.e), -2 * (s.e @ s.output))

@@ -47,7 +47,7 @@ def multipliers_converge(s: Samples) -> Inequalities:
 
 
 def gain(s: Samples) -> Quantity:
-    """c|x⁺ − x|², with the printed c."""
+    """Returns c|x⁺ − x|², with the printed c."""
     return (2 - s.alpha * s.problem.lipschitz) / (1 + multiplier_sum(s)) * square(s.output - s.x)
 
 

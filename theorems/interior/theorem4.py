@@ -17,7 +17,7 @@ from theorems.language.shared import as_states
 
 
 def ratio(s: Samples, alpha: Number, P: Number) -> Quantity:
-    """q(α), with P for ΣCᵢ."""
+    """Returns the ratio q(α), with P for ΣCᵢ."""
     L, ell = s.problem.lipschitz, s.problem.strong_convexity
     c = ell if alpha < 2 / (L + ell) else L
     return 1 - alpha * c * (2 - alpha * c) / (1 + P)

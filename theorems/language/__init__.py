@@ -1,1 +1,1 @@
-"""The language that claims are written in."""
+"""Defines the language that claims are written in."""

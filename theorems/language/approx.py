@@ -30,7 +30,7 @@ class BranchError(TypeError):
 
 class Approx:
     is_viewed = False
-    """This says that it shares coordinates with another vector, as a NumPy array does with a slice of it."""
+    """This says that the vector shares coordinates with another vector, as a NumPy array does with a slice of it."""
 
     def __init__(self, value: object, error: float | Array = 0.0, marks: Marks = NUMBER) -> None:
         """Takes a value, and the `error` that is known beyond the rounding of the value itself."""
@@ -200,7 +200,7 @@ class Approx:
         return self._of(terms.value.sum(axis=-1), terms.error.sum(axis=-1), other.marks)
 
     def __rmatmul__(self, other: Number) -> Approx:
-        """Returns a constant vector or matrix, times this."""
+        """Returns the product of a constant vector or matrix with this value."""
         return Approx(np.asarray(other)[None]) @ self
 
     def __getitem__(self, columns: Any) -> Approx:

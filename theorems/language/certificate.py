@@ -1,8 +1,8 @@
-"""The vocabulary of a paper's `certificates.py`, which defines `CERTIFICATES`, `UNPROVED` and perhaps `SWEEPS`;
-and of its `arguments.py`, which defines `WHOLE`.
+"""Defines the terms in which a paper's proofs are written.
 
-A certificate is a hint, which the kernel checks. It can cite only the axioms of its paper's model, and the claim's own
-hypotheses. Each of its functions takes samples, as a statement does, and runs on symbols or on numbers.
+Its `certificates.py` defines `CERTIFICATES`, `UNPROVED` and perhaps `SWEEPS`, and its `arguments.py` defines
+`WHOLE`. A certificate is a hint, which the kernel checks. It can cite only the axioms of its paper's model, and the
+claim's own hypotheses. Each of its functions takes samples, as a statement does, and runs on symbols or on numbers.
 """
 
 from __future__ import annotations
@@ -19,7 +19,7 @@ from theorems.language.samples import Samples
 
 @dataclass(frozen=True)
 class Square:
-    """|of|², for a vector or a number; or, for two vectors, |of|²|beside|² − ⟨of, beside⟩²."""
+    """This is |of|², for a vector or a number; or, for two vectors, |of|²|beside|² − ⟨of, beside⟩²."""
 
     of: Any
     beside: Any = None
@@ -27,17 +27,17 @@ class Square:
 
 @dataclass(frozen=True)
 class Lemma:
-    """An inequality that is proved by its own terms, and not assumed."""
+    """This is an inequality that is proved by its own terms, and not assumed."""
 
     states: Inequality
     terms: Iterable[Term]
     by_squares: bool = False
-    """Whether they add up to the difference of the sides' squares. The right side must then not be negative."""
+    """This says whether the terms add up to the difference of the sides' squares, where the right side is ≥ 0."""
 
 
 Term: TypeAlias = tuple[Any, Cited | Inequality | Square | Lemma]
 Terms = Iterator[Term]
-"""Multipliers, each with a cited axiom, an inequality that follows from the hypotheses, a square or a lemma.
+"""These are multipliers, each with a cited axiom, an inequality that follows from the hypotheses, a square or a lemma.
 
 An inequality stands for its right side less its left. A multiplier with an entry for
 each constraint sums over them, unless what is proved is about each constraint too. An equation between vectors takes
@@ -52,12 +52,15 @@ def times(factor: Any, terms: Terms) -> Terms:
 
 
 def by_squares(lhs: Any, rhs: Any, terms: Iterable[Term]) -> Lemma:
-    """lhs ≤ rhs, from terms that add up to rhs² − lhs²."""
+    """Returns the lemma lhs ≤ rhs, from terms that add up to rhs² − lhs²."""
     return Lemma(at_most("a lemma", lhs, rhs), terms, by_squares=True)
 
 
 def either(condition: bool | Array, then: Iterable[Term], otherwise: Iterable[Term]) -> Terms:
-    """An `if` on what varies from state to state. On drawn states, the hypotheses of both sides must hold."""
+    """Yields the terms of one branch of an `if` on what varies from state to state.
+
+    On drawn states, the hypotheses of both sides must hold.
+    """
     if condition is not False:
         yield from then
     if condition is not True:
@@ -77,34 +80,41 @@ def hypotheses(terms: Iterable[Term]) -> Iterator[Inequality]:
 class Certificate:
     claim: str
     proofs: Sequence[Proof]
-    """One for each inequality of `at_states`, in order. Its terms add up to the right side less the left."""
+    """There is a proof for each inequality of `at_states`, in order, which adds up to its right side less its left."""
     model: Model
     says_more: bool = False
-    """Whether the claim's statement draws a conclusion from its inequalities, though it checks no trajectory."""
+    """This says whether the claim draws a conclusion from its inequalities, though it checks no trajectory."""
 
 
 class Eventually(NamedTuple):
-    """The conclusion that an inequality or an equation holds from some time on."""
+    """This is the conclusion that an inequality or an equation holds from some time on."""
 
     inequality: Inequality
 
 
 class Vanishes(NamedTuple):
-    """The conclusion that the run is bounded, and that a residual tends to 0 and has a finite integral or sum."""
+    """This concludes that the run is bounded, and that a residual tends to 0 and has a finite integral or sum."""
 
     label: str
     residual: Any
     converges: bool = False
-    """Whether the run also tends to one solution, at rest. The residual must then be 0 only at such states."""
+    """This says whether the run also tends to one solution, at rest. The residual must then be 0 only at such
+    states.
+    """
 
 
 Conclusion: TypeAlias = Inequality | Eventually | Vanishes
 Hint: TypeAlias = Callable[[Samples], Iterable[Term]] | None
-"""Gives the terms of a premise. With None, the premise is an identity, a known fact, or follows from known signs."""
+"""A hint gives the terms of a premise. With None, the premise is an identity, a known fact, or follows from known
+signs.
+"""
 
 
 class Argument(Protocol):
-    """The steps by which a conclusion is proved. Each takes a hint for each premise, and the kernel checks them."""
+    """These are the steps by which a conclusion is proved.
+
+    Each takes a hint for each premise, and the kernel checks them.
+    """
 
     def invariant(self, inequality: Inequality, along: Hint, start: Hint = None, exponent: Any = 0) -> None:
         """Makes an inequality I ≥ 0 a fact at every state. It proves a conclusion that says the same.
@@ -128,15 +138,15 @@ class Argument(Protocol):
 
 @dataclass(frozen=True)
 class Whole:
-    """The proof of all that a claim says about whole runs of its method."""
+    """This is the proof of all that a claim says about whole runs of its method."""
 
     claim: str
     concludes: Callable[[Samples], Iterable[Conclusion]]
-    """It is trusted to say what the claim's statement says. Its `s` is at any state of the run."""
+    """This yields the conclusions, and is trusted to say what the claim says. Its `s` is at any state of the run."""
     argues: Callable[[Samples, Argument], None]
     model: Model
     before: Callable[[Samples], object] = lambda s: None
-    """Gets `s` at the start, to declare further constants. It is trusted too."""
+    """This gets `s` at the start, to declare further constants. It is trusted, as `concludes` is."""
     restricted: str | None = None
     """If the proof covers only some of the claim, this says which, as in "for constant coefficients"."""
     narrower: str | None = None

@@ -1,4 +1,4 @@
-"""The vocabulary of a theorem's module.
+"""Defines claims, with their hypotheses and experiments, and the sections and papers that hold them.
 
 Texts are plain sentences, with mathematics in Unicode between dollar signs: `$⟨e, ẋ⟩ ≤ −α ℓ |e|²$`. A terminal
 shows them as they are, and the report typesets them, so leave a space between letters that multiply.
@@ -21,21 +21,21 @@ from theorems.language.samples import AnyProblem, Samples
 Statement = Callable[[Samples], Inequalities]
 
 Rater = Callable[[Method, float, Mapping[str, float]], tuple[float | None, float]]
-"""From a method, L/ℓ and parameters, two exponents of r² that `rate` computes: the certified, and the attained."""
+"""This takes a method, L/ℓ and parameters, and gives two exponents of r²: the certified, and the attained."""
 
 Drawn = tuple[dict[str, Any], dict[str, Array]]
-"""An instance's parameters and vectors."""
+"""These are an instance's parameters and vectors."""
 
 
 @dataclass(frozen=True)
 class Condition:
-    """A hypothesis in words, and its test. The test reads the drawn states, as a statement does."""
+    """This is a hypothesis in words, and its test. The test reads the drawn states, as a statement does."""
 
     text: str
     test: Callable[[Samples], Any]
     _: KW_ONLY
     ours: bool = False
-    """Whether we added it. It is then marked wherever it is shown."""
+    """This says whether we added the hypothesis. It is then marked wherever it is shown."""
 
     @property
     def marked(self) -> str:
@@ -44,34 +44,35 @@ class Condition:
 
 @dataclass(frozen=True, kw_only=True)
 class Assumption(Condition):
-    """What a paper assumes once and for all. It is a hypothesis of each of its claims."""
+    """This is what a paper assumes once and for all. It is a hypothesis of each of its claims."""
 
     source: str
-    """Where the paper states it."""
+    """This says where the paper states the assumption."""
     is_broken: Callable[[Samples], bool] | None = None
-    """If the test is only sufficient: whether the assumption surely fails."""
+    """If the test is only sufficient, this tells whether the assumption surely fails."""
 
 
 @dataclass(frozen=True, eq=False)
 class Experiment:
-    """A family of problems with a method on them. Claims on one experiment share its trajectories."""
+    """This is a family of problems with a method on them. Claims on one experiment share its trajectories."""
 
     name: str
     method: Method | None
     family: Callable[[Source], Problem]
     setup: Callable[[Source, AnyProblem], Drawn]
-    """Draws an instance's parameters and vectors for a problem, which may be a user's."""
+    """This draws an instance's parameters and vectors for a problem, which may be a user's."""
     horizon: Callable[[Samples], Number] | None = None
-    """How long a trajectory runs: a time, or a number of steps. It must follow from the instance."""
+    """This gives how long a trajectory runs: a time, or a number of steps. It must follow from the instance."""
     about: str = ""
-    """The family and the parameters, in a sentence."""
+    """This describes the family and the parameters, in a sentence."""
     takes: type[Problem] | None = None
-    """The class of users' problems that can stand in for the family's."""
+    """This is the class of users' problems that can stand in for the family's."""
     times: int = 48
-    """How many times a flow is first sampled at. An iteration is checked at every step."""
+    """This says how many times a flow is first sampled at. An iteration is checked at every step."""
     until: Statement | None = None
-    """An iteration ends before its horizon soon after these inequalities hold with room. They get two samples: the
-    start, and the latest step."""
+    """An iteration ends before its horizon soon after these inequalities hold with a margin. They get two samples:
+    the start, and the latest step.
+    """
 
     def draw(self, source: Source, problem: Problem | None = None) -> Instance:
         problem = problem or self.family(source)
@@ -81,12 +82,14 @@ class Experiment:
 @dataclass(frozen=True)
 class Erratum:
     fault: Literal["false conclusion", "missing hypothesis", "false remark", "slip", "misprint"]
-    """Graded by consequence. The first two are a theorem's. A slip is a false step of a proof that can be mended; a
-    misprint is a dropped factor, square or sign, where the text shows what was meant."""
+    """This grades the erratum by its consequence. The first two kinds are faults of a theorem. A slip is a false
+    step of a proof that can be mended; a misprint is a dropped factor, square or sign, where the text shows what was
+    meant.
+    """
     why: str
-    """What fails, and what survives."""
+    """This says what fails, and what survives."""
     same_as: str | None = None
-    """The id of a claim that is false for the same cause, under which this one is counted."""
+    """This is the id of a claim that is false for the same cause, under which this one is counted."""
     in_theorem: str | None = None
     """If a misprint stands in a theorem's own statement and makes it false, this names it, such as "sign"."""
 
@@ -98,7 +101,7 @@ class Erratum:
 @dataclass(frozen=True)
 class Headline:
     text: str
-    """One line, for the report's first page."""
+    """This is one line, for the report's first page."""
     picture: Callable[[Rater], Picture]
 
 
@@ -111,7 +114,7 @@ _FAULTS = {
 
 @dataclass(eq=False)
 class Claim:
-    """A statement with its hypotheses, and the experiments that it is checked on.
+    """This is a statement with its hypotheses, and the experiments that it is checked on.
 
     It can be called, and has a name, as a function does, so that pytest's marks can decorate it.
     """
@@ -122,21 +125,23 @@ class Claim:
     _: KW_ONLY
     kind: Literal["theorem", "step", "remark", "definition", "correction", "control", "improvement"] = "theorem"
     source: str = ""
-    """Where the paper says it."""
+    """This says where the paper makes the claim."""
     hypotheses: Sequence[Condition] = ()
     at_states: Statement | None = None
     along: Statement | None = None
-    """What is asserted along a trajectory."""
+    """This yields what is asserted along a trajectory."""
     subfamily: Condition | None = None
-    """Where the horizon is proved to be long enough. Elsewhere a trajectory that fails `along` is left undecided."""
+    """This picks the instances on which the horizon is proved to be long enough. Elsewhere a trajectory that fails
+    `along` is left undecided.
+    """
     erratum: Erratum | None = None
-    """Says that the statement is false as printed."""
+    """This says that the statement is false as printed."""
     reading: str = ""
-    """Whatever is ours in it, and not the paper's: a constant that we chose, or one of two meanings."""
+    """This says what in the claim is ours, and not the paper's: a constant that we chose, or one of two meanings."""
     waives: Sequence[Assumption] = ()
-    """Standing assumptions that it does without: a control, in order to fail; or a claim that holds even so."""
+    """The claim does without these standing assumptions: a control in order to fail, or a claim that holds even so."""
     headline: Headline | None = None
-    """For an improvement, which is a theorem of ours."""
+    """This announces an improvement, which is a theorem of ours, on the report's first page."""
 
     def __post_init__(self) -> None:
         if self.erratum and self.waives:
@@ -157,7 +162,7 @@ class Claim:
         return "refuted" if self.erratum or self.kind == "control" else "holds"
 
     def corrected(self, statement: str, **changes: Any) -> Claim:
-        """The twin of a false claim. The hypotheses that it adds are ours."""
+        """Returns the corrected twin of a false claim. The hypotheses that the twin adds are marked as ours."""
         twin = replace(self, id=f"{self.id}.corrected", statement=statement, kind="correction", erratum=None)
         twin = replace(twin, **{"reading": "", "waives": (), **changes})
         added = [c for c in twin.hypotheses if c not in self.hypotheses and not isinstance(c, Assumption)]
@@ -166,10 +171,10 @@ class Claim:
 
 @dataclass(frozen=True, eq=False)
 class Section:
-    """The claims of one module: a theorem with the steps of its proof, or the definitions."""
+    """This holds the claims of one module: a theorem with the steps of its proof, or the definitions."""
 
     name: str
-    """Such as "Theorem 3"."""
+    """This is a name such as "Theorem 3"."""
     title: str
     claims: Sequence[Claim]
     picture: Callable[[], Picture] | None = None
@@ -186,13 +191,13 @@ class Paper:
     published: str
     notation: str
     methods: Mapping[Method, str]
-    """Each with its equation."""
+    """These are the paper's methods, each with its equation."""
     sections: Sequence[Section]
     misprints: Sequence[str] = ()
-    """Plain misprints, which are read as they were meant."""
+    """These are plain misprints, which are read as they were meant."""
     assumptions: Sequence[Assumption] = ()
     readings: Sequence[str] = ()
-    """How we read the whole paper, where it can be read in two ways."""
+    """These say how we read the whole paper, where it can be read in two ways."""
     gaps: Sequence[str] = ()
     """These steps of its proofs do not follow, though their theorems hold. Each text says how to close the gap."""
     uncovered: Sequence[str] = ()

@@ -1,4 +1,4 @@
-"""What a claim asserts. Write each side as the paper does, so that their ratio shows how tight it is."""
+"""Defines what a claim asserts. Write each side as the paper does, so that their ratio shows how tight it is."""
 
 from __future__ import annotations
 
@@ -21,25 +21,29 @@ BUILT: ContextVar[list[tuple[str, str]] | None] = ContextVar("built", default=No
 
 @dataclass(frozen=True)
 class Inequality:
-    """One check for each sample, and for each coordinate if the sides are vectors."""
+    """This makes one check for each sample, and for each coordinate if the sides are vectors."""
 
     label: str
     lhs: Any
     relation: Literal["≤", "<", "="]
     rhs: Any
     scale: Number | None = None
-    """What a difference between the sides is large or small against, where the sides themselves may be 0."""
+    """This is the scale against which a difference between the sides is measured, where the sides may be 0."""
     where: Any = True
-    """The samples that it is asserted for."""
+    """This marks the samples for which the inequality is asserted."""
     is_rate: bool = False
     resolution: float = INFORMATIVE
-    """A check is evidence if its error is below this share of what it compares."""
+    """A check is evidence if its error is below this fraction of what it compares."""
     is_limit: bool = False
-    """Whether it decides convergence. An instance on which it is lost in the noise is undecided."""
+    """This says whether the inequality decides convergence. An instance on which it is lost in the noise is
+    undecided.
+    """
     place: str = ""
-    """The line that yields it, in brackets, if that is known."""
+    """This is the line that yields the inequality, in brackets, if that is known."""
     role: Literal["bound", "hypothesis", "worst"] = "bound"
-    """What `s.assume` is given is a hypothesis. `worst` asks for the greatest ratio of the sides, and asserts none."""
+    """This says what the inequality is for. `s.assume` makes a hypothesis, and `worst` asks for the greatest ratio
+    of the sides without asserting any.
+    """
 
     def __post_init__(self) -> None:
         if not isinstance(self.label, str):
@@ -87,7 +91,10 @@ def at_most(label: str, lhs: Number, rhs: Number, *, scale: Number | None = None
 
 
 def less(label: str, lhs: Number, rhs: Number, *, scale: Number | None = None, where: Any = True) -> Inequality:
-    """A strict inequality. Sides that are equal to rounding decide nothing; exactly equal ones violate it."""
+    """States the strict inequality lhs < rhs.
+
+    Sides that are equal to rounding decide nothing; exactly equal ones violate it.
+    """
     return Inequality(label, lhs, "<", rhs, scale, where)
 
 
@@ -101,12 +108,12 @@ def worst(label: str, value: Number, per: Number = 1, *, where: Any = True) -> I
 
 
 def under_envelope(label: str, value: Approx, envelope: Number) -> Inequality:
-    """A rate bound on a trajectory. Every envelope is tight at the start, so tightness compares exponents."""
+    """States a rate bound on a trajectory. Every envelope is tight at the start, so tightness compares exponents."""
     return Inequality(label, value, "≤", envelope, is_rate=True)
 
 
 def never_increases(label: str, value: Approx) -> Inequality:
-    """Each sample of a trajectory is at most the one before."""
+    """States that each sample of a trajectory is at most the one before."""
     tape = getattr(value, "__dict__", {}).get("tape")  # a symbol refuses to be asked for what it lacks
     if falls := getattr(tape, "never_increases", None):  # it is traced for every step
         return cast(Inequality, falls(label, value))
@@ -116,26 +123,29 @@ def never_increases(label: str, value: Approx) -> Inequality:
 
 
 def converged(label: str, distance: Approx, initial: Number | None = None) -> Inequality:
-    """By the horizon, the distance is a small share of the `initial` one, which is its first unless given."""
+    """States that by the horizon the distance is a small fraction of `initial`, which is by default its first value."""
     threshold = _threshold(distance.first if initial is None else initial)
-    # The threshold is a small share already: an error below it still tells convergence from its absence.
+    # The threshold is a small fraction already: an error below it still tells convergence from its absence.
     return Inequality(label, distance.last, "≤", threshold, resolution=1, is_limit=True)
 
 
 def settled(label: str, x: Approx, time: Approx, initial: Number) -> Inequality:
-    """Over the `TAIL` of its time, x stays at one point, to within a small share of the `initial` distance."""
+    """States that over the `TAIL` of its time, x stays at one point, to within a small fraction of `initial`."""
     is_late = floats((time.last - time).value) <= TAIL * floats((time.last - time.first).value)
     return Inequality(label, norm(x - x.last), "≤", _threshold(initial), where=is_late, resolution=1, is_limit=True)
 
 
 def _threshold(initial: Number) -> Approx:
-    """A start that is a solution already sets no scale, and must stay there."""
+    """Returns the distance that counts as converged.
+
+    A start that is a solution already sets no scale, and must stay there.
+    """
     return CONVERGED * where(surely_below(0, initial), initial, 1)
 
 
 def time_to_converge(rate: Number, factor: Number = 1) -> float:
-    """The horizon by which a distance of at most factor·exp(−rate·t) times its first must have `converged`.
+    """Returns the horizon by which a distance of at most factor·exp(−rate·t) times its first must have `converged`.
 
-    The bound gets to half of what `converged` asks, so that it holds with room.
+    The bound gets to half of what `converged` asks, so that it holds with a margin.
     """
     return math.log(2 * max(1, float(factor)) / CONVERGED) / float(rate)

@@ -1,7 +1,7 @@
-"""Error bounds for a statement that runs an algorithm as a plain loop.
+"""Finds error bounds for a statement that runs an algorithm as a plain loop.
 
 Bounds that are carried through such a loop double at each step, and soon say nothing. So it runs three times with none:
-once as it is, and twice with every input shaken by its own error bound. How far the sides move is their error.
+once as it is, and twice with every input perturbed by its own error bound. How far the sides move is their error.
 """
 
 from __future__ import annotations
@@ -35,7 +35,10 @@ def perturbed(statement: Statement, s: Samples) -> Inequalities:
 
 
 def _together(statement: Statement, s: Samples) -> list[list[Inequality]] | None:
-    """On small states in floats, the runs go through the statement as one, unless it branches or mixes rows."""
+    """Evaluates the plain and the perturbed runs in one call of the statement, for small states in floats.
+
+    Returns None if that cannot be done, as when the statement branches or mixes rows.
+    """
     count = len(s.time.value)
     if is_precise(s.problem.solution) or any(is_precise(v.value) or v.value.size > _SMALL for v in s.vectors.values()):
         return None

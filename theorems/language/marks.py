@@ -17,7 +17,7 @@ from theorems.language.mistakes import calling_line
 
 class Kind(IntEnum):
     KNOWN = 0
-    """Such a value is computed from constants and the time alone, so it is the same on every problem."""
+    """A value of this kind is computed from constants and the time alone, so it is the same on every problem."""
     NUMBER = 1
     VECTOR = 2
 

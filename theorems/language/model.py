@@ -1,4 +1,4 @@
-"""The vocabulary of a paper's `model.py`, which declares the classes that its proofs may draw axioms from.
+"""Defines the terms in which a paper's `model.py` declares the classes that its proofs may draw axioms from.
 
 A model is trusted, and the tests check its axioms on drawn instances. A certificate is not: it can only cite them.
 """
@@ -18,23 +18,23 @@ Result = TypeVar("Result")
 
 
 class Function(NamedTuple):
-    """An unknown function, or a constant. A name that ends in `_i` has a value for each constraint."""
+    """This is an unknown function, or a constant. A name that ends in `_i` has a value for each constraint."""
 
     name: str
     gives: Literal["number", "vector"] = "number"
     words: str = ""
     is_linear: bool = False
     derivative: str | None = None
-    """In the kernel's notation, how fast it changes as its argument z moves at the velocity dz."""
+    """This says, in the kernel's notation, how fast the function changes as its argument z moves at the velocity dz."""
 
 
 @dataclass(frozen=True, eq=False)
 class Axiom:
-    """An inequality that holds for any values of its variables. To call it is to cite it."""
+    """This is an inequality that holds for any values of its variables. To call it is to cite it."""
 
     states: Callable[..., Inequality]
     at: Mapping[str, str]
-    """The sort of each variable: "vector", "number", or the part that it is a point of."""
+    """This gives the sort of each variable: "vector", "number", or the part that it is a point of."""
 
     def __call__(self, s: Any, *arguments: Any) -> Cited:
         return Cited(self, s, arguments)
@@ -61,28 +61,30 @@ def axiom(**at: str) -> Callable[[Callable[..., Inequality]], Axiom]:
 
 @dataclass(frozen=True, eq=False)
 class Declared:
-    """A part of a problem with its class, or a further property of one."""
+    """This declares a part of a problem with its class, or a further property of one."""
 
     name: str
     words: str
     axioms: Sequence[Axiom] = ()
     given: Callable[[Any], object] = lambda s: None
-    """Supposes what the class says of its constants and of x*, with `s.suppose` and `s.point`."""
+    """This supposes what the class says of its constants and of x*, with `s.suppose` and `s.point`."""
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
     classes: Sequence[Declared]
-    """Those that every claim has."""
+    """These are the declared classes that every claim of the paper has."""
     meanings: Mapping[str, Declared]
-    """By its text, what a hypothesis says, where its test is not algebra."""
+    """This gives, by a hypothesis's text, what it says on symbols, where its test is not algebra."""
     constants: Mapping[str, Function]
-    """The attributes of `s.problem`."""
+    """These are the attributes of `s.problem`."""
     oracles: Mapping[str, Callable[..., Any]]
     results: Mapping[Method, Callable[..., Any]] = field(default_factory=dict)
-    """For a method that calls a solver: a function of `s`, the state and the parameters, which supposes its result."""
+    """This gives, for each method that calls a solver, a function of `s`, the state and the parameters, which
+    supposes the method's result.
+    """
     per_constraint: Sequence[str] = ()
-    """The drawn vectors that have an entry for each constraint."""
+    """These are the drawn vectors that have an entry for each constraint."""
 
 
 def on_symbols(stand_in: Callable[..., Any]) -> Callable[[Callable[Arguments, Result]], Callable[Arguments, Result]]:

@@ -14,11 +14,11 @@ from theorems.language.approx import Approx, approx, lengths_of
 
 class Oracle(NamedTuple):
     plain: Callable[[Any], Callable[..., Any]]
-    """Returns the function on arrays, given a real problem. It raises AttributeError if the problem has none."""
+    """This returns the function on arrays, given a real problem. It raises AttributeError if the problem has none."""
     bounded: Callable[..., Approx]
-    """Takes the samples and its arguments, and returns its result with an error bound."""
+    """This takes the samples and its arguments, and returns its result with an error bound."""
     symbolic: Callable[..., Any]
-    """Takes a traced problem and its arguments, adds a point to one of the problem's parts, and returns its result."""
+    """This takes a traced problem and the arguments, adds a point to one of its parts, and returns the result."""
 
 
 def _positive(step: Any) -> Approx:

@@ -1,4 +1,4 @@
-"""The values that a parameter takes: a list of them, or every number in an interval."""
+"""Defines the values that a parameter takes: a list of them, or every number in an interval."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ _REACH = 100  # how far into an unbounded range values are drawn, in units of it
 
 @dataclass(frozen=True)
 class Between:
-    """Every number strictly between the two."""
+    """This range has every number strictly between its two ends."""
 
     low: float
     high: float
@@ -50,13 +50,13 @@ class Between:
 
     @property
     def cases(self) -> list[float]:
-        """The values at which the worst case is computed."""
+        """Returns the values at which the worst case is computed."""
         return [float(f"{self.at(share):.6g}") for share in (0.001, 0.25, 0.5, 0.75, 0.999)]
 
 
 @dataclass(frozen=True)
 class Among:
-    """Each number of a list."""
+    """This range has each number of a list."""
 
     cases: Sequence[float]
 
@@ -72,7 +72,10 @@ class Among:
 
 @dataclass(frozen=True)
 class Schedules(Among):
-    """Each of some lists of numbers. The parameter is the list's number, from 1, and the claim reads the list."""
+    """This range has each of some lists of numbers.
+
+    The parameter is the list's number, from 1, and the claim reads the list.
+    """
 
     lists: Sequence[tuple[float, ...]]
 

@@ -364,7 +364,7 @@ class Samples:
         return self.level(self.oracle("constraints"), x, slopes, self.problem.constraint_lipschitz)
 
     def level(self, function: Callable[[Array], Real], x: Approx, slope: Array, curvature: float | Array) -> Approx:
-        """Returns the value of a function that has this slope at x, and at most this curvature."""
+        """Returns the value of a function that has this gradient at x, and at most this curvature."""
         curvature = floats(curvature)
         steepness, size = slope + curvature * lengths_of(x.error), curvature * self.reach(x) ** 2
         return self.apply(function, x, steepness=steepness, size=size)

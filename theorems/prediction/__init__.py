@@ -1,4 +1,7 @@
-"""A. S. Antipin, On differential prediction-type gradient methods for computing fixed points of extremal mappings."""
+"""Checks a paper by A. S. Antipin.
+
+It is On differential prediction-type gradient methods for computing fixed points of extremal mappings.
+"""
 
 from methods import prediction
 from theorems.language import readings

@@ -1,4 +1,4 @@
-"""Proofs of this paper's theorems from end to end: from the inequalities at a state to the conclusions."""
+"""Proves this paper's theorems from end to end: from the inequalities at a state to the conclusions."""
 
 from methods.prediction import IMPLICIT_STEP
 from theorems import facts
@@ -13,7 +13,7 @@ from theorems.prediction.model import MODEL
 
 
 def ordered(small: Quantity, large: Quantity) -> Lemma:
-    """This is small ≤ large, where a premise gives that of their squares."""
+    """Returns the lemma small ≤ large, where a premise gives the inequality between their squares."""
     return by_squares(small, large, [(1, at_most("the premise", small**2, large**2))])
 
 
@@ -24,7 +24,10 @@ def knowing(lemma: Lemma, terms: Terms) -> Terms:
 
 
 def is_captured(s: Samples, proof: Argument) -> None:
-    """Outside the radius ρ, r² falls at the speed 2(1 − αL)ρ² at least."""
+    """Proves that the prediction arrives in a finite time.
+
+    Outside the radius ρ, r² falls at least at the speed 2(1 − αL)ρ².
+    """
     r, rho, slowest = norm(s.e), capture_radius(s.problem, s.alpha), 1 - s.alpha * s.problem.lipschitz
 
     def falls(s: Samples) -> Terms:
@@ -39,14 +42,16 @@ def is_captured(s: Samples, proof: Argument) -> None:
 
 
 def implicit_arrives(s: Samples) -> Terms:
-    """For r ≤ αγ. Adds up to −n²."""
+    """Adds up to −n², for r ≤ αγ."""
     new, r, gain = estimates.ahead(s), norm(s.e), s.alpha * s.problem.sharpness
     yield from estimates.projected(s, new, new)
     yield norm(new - s.solution), ordered(r, gain)
 
 
 def implicit_is_captured(s: Samples, proof: Argument) -> None:
-    """Outside the radius αγ, r falls at the speed αγ at least."""
+    """Proves that the implicit flow arrives in a finite time: outside the radius αγ, r falls at the speed αγ or
+    more.
+    """
     r, gain = norm(s.e), s.alpha * s.problem.sharpness
 
     def falls(s: Samples) -> Terms:
@@ -58,7 +63,10 @@ def implicit_is_captured(s: Samples, proof: Argument) -> None:
 
 
 def lands(s: Samples, proof: Argument) -> None:
-    """Outside a radius ρ, each step takes a fixed share of ρ² off r². Within it, the step ends at v*."""
+    """Proves that an iteration ends at v*.
+
+    Outside a radius ρ, each step takes a fixed fraction of ρ² off r². Within it, the step ends at v*.
+    """
     r, n = norm(s.e), norm(s.output - s.solution)
     if s.process and s.process.method is IMPLICIT_STEP:
         rho, share, arrives = s.alpha * s.problem.sharpness, 1, implicit_arrives

@@ -1,4 +1,4 @@
-"""Proofs of this paper's inequalities, and a bound on the rate of Theorem 2."""
+"""Proves this paper's inequalities, and bounds the rate of Theorem 2."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -66,20 +66,20 @@ UNPROVED = {
 
 @dataclass(frozen=True, kw_only=True)
 class Lipschitz(Monotone):
-    """Operators that need not be monotone."""
+    """This is the class of Lipschitz operators, which need not be monotone."""
 
     def between(self, a: Point, b: Point) -> Inequalities:
         yield at_most("F is Lipschitz", square(a.g - b.g), square(a.x - b.x))
 
     def member(self, source: Source, centre: Array, slope: Array, region: Region, L: float) -> Problem:
-        """A pull of γ, and the fastest rotation in three dimensions that L allows."""
+        """Draws γ times the identity, plus the fastest rotation in three dimensions that L allows."""
         turn = source.rotation(3)
         spin = (1 - GROWTH**2) ** 0.5 * turn @ np.array([[0, 1, 0], [-1, 0, 0], [0, 0, 0]]) @ turn.T
         return QuadraticEquilibrium(centre, slope, region, L * (GROWTH * np.eye(3) + spin))
 
 
 def grows(s: Samples) -> Comparison:
-    """At ū alone, which is a relaxation."""
+    """States quadratic growth at the prediction ū alone, which is a relaxation."""
     u = prediction(s)
     return GROWTH * square(u - s.solution) <= s.operator(u) @ (u - s.solution)  # type: ignore[no-any-return]
 

@@ -1,4 +1,4 @@
-"""Proofs that the classes of Sections 2 and 3 are stable or quadratic."""
+"""Proves that the classes of Sections 2 and 3 are stable or quadratic."""
 
 from theorems import facts
 from theorems.language.approx import Approx, norm
@@ -10,7 +10,7 @@ from theorems.prediction.estimates import lipschitz_in_norms
 
 
 def zero_diagonal(s: Samples) -> Terms:
-    """(1.6), from (2.1) and (2.10)."""
+    """Proves (1.6), from (2.1) and (2.10)."""
     p = nearest_solution(s, s.v)
     yield from [(1, model.eq_2_1(s, p, s.w)), (1, model.eq_2_10(s, s.w)), (1, model.eq_2_10(s, p))]
 

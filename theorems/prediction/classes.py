@@ -1,4 +1,4 @@
-"""Sections 2 and 3: the classes of problems that are said to be stable, quadratic or sharp.
+"""Checks Sections 2 and 3: the classes of problems that are said to be stable, quadratic or sharp.
 
 What is true here is algebra on Φ as it is written. It needs no minimum of Φ(v, ·), so those claims waive it.
 """
@@ -22,7 +22,7 @@ from theorems.prediction.common import MINIMA, gap, goal, nearest_solution
 
 
 def is_isolated(s: Samples) -> bool:
-    """Then (2.14) says no more than (2.13)."""
+    """Tells whether v* is known to be the only solution. Then (2.14) says no more than (2.13)."""
     problem = s.problem
     is_regular = min(problem.regularity(0)) > 0 and not problem.free.any()
     return bool(problem.sharpness > 0 or problem.growth > 0 or is_regular)
@@ -30,14 +30,17 @@ def is_isolated(s: Samples) -> bool:
 
 @unknown(Function("least_eigenvalue"))
 def least_eigenvalue(s: Samples) -> Quantity:
-    """Of sym M + N/2."""
+    """Returns the least eigenvalue of the symmetric part of M + N/2."""
     M, N = s.problem.coupling, s.problem.hessian
     return eigenvalues((M + M.T + (0 if N is None else N)) / 2)[0][0]
 
 
 @unknown(Function("least_nonzero_eigenvalue"))
 def least_nonzero_eigenvalue(s: Samples) -> Quantity:
-    """μ, if the free variables span the kernel of a symmetric M; otherwise at most 0."""
+    """Returns μ, the least eigenvalue of a symmetric M off its kernel.
+
+    If M is not symmetric, or the free variables do not span its kernel, the result is at most 0.
+    """
     M, used = s.problem.coupling, ~s.problem.free
     return eigenvalues(M[np.ix_(used, used)])[0][0] if used.any() and (M == M.T).all() else 0
 
@@ -88,12 +91,12 @@ INSIDE = Condition(
 
 
 def skewness(s: Samples, v: Approx) -> Approx:
-    """The left side of (2.4)."""
+    """Returns the left side of (2.4)."""
     return gap(s, s.w, v) - goal(s, v, s.w) + goal(s, v, v)
 
 
 def _scale(s: Samples, v: Approx) -> Quantity:
-    """What the gap would be if F pointed along w − v."""
+    """Returns what the gap would be if F pointed along w − v."""
     return (norm(s.operator(s.w)) + s.problem.lipschitz * norm(s.w - v)) * norm(s.w - v)
 
 
@@ -107,7 +110,7 @@ def saddle_is_skew(s: Samples) -> Inequalities:
 
 
 def is_stable(s: Samples) -> Inequalities:
-    """For the solution that is nearest to v, which may be any."""
+    """States (1.4) for the solution that is nearest to v, which may be any solution."""
     solution = nearest_solution(s, s.v)
     yield at_most("(1.4)", 0, gap(s, s.w, solution), scale=_scale(s, solution))
 
@@ -119,7 +122,7 @@ def is_stable_twice(s: Samples) -> Inequalities:
 
 
 def is_nearly_stable(s: Samples) -> Inequalities:
-    """From p to v*, Φ(w, ·) changes by ⟨F(w) − F(p), v* − p⟩."""
+    """States (1.4) up to a term. From the nearest solution p to v*, Φ(w, ·) changes by ⟨F(w) − F(p), v* − p⟩."""
     p, solution = nearest_solution(s, s.w), nearest_solution(s, s.v)
     bound = s.problem.set_growth * square(s.w - p) - s.problem.lipschitz * norm(s.w - p) * norm(p - solution)
     yield at_most("(1.4), up to a term", bound, gap(s, s.w, solution), scale=_scale(s, solution))
@@ -146,7 +149,7 @@ def form_bounds(s: Samples, label: str, vector: Approx) -> Inequalities:
 
 
 def is_positive(s: Samples, label: str, side: Approx) -> Inequalities:
-    """What (2.13) and (2.15) imply for their sides, whatever γ and ν are."""
+    """States that a side of (2.13) or (2.15) is positive away from v*, as they imply whatever γ and ν are."""
     yield less(label, 0, side, scale=_scale(s, s.solution), where=surely_below(0, norm(s.w - s.solution)))
 
 

@@ -1,4 +1,4 @@
-"""The hypotheses and quantities that several of this paper's theorems share."""
+"""Defines the hypotheses and quantities that several of this paper's theorems share."""
 
 from theorems.language.approx import Approx, Quantity, norm
 from theorems.language.claim import Assumption, Condition
@@ -20,25 +20,25 @@ OF_EVERY_THEOREM = [LIPSCHITZ, SMALL_STEP]
 
 
 def margin(s: Samples) -> Quantity:
-    """d."""
+    """Returns d = ½ − α²L²."""
     return (1 - 2 * (s.alpha * s.problem.lipschitz) ** 2) / 2
 
 
 def prediction(s: Samples) -> Quantity:
-    """ū."""
+    """Returns the prediction ū = π(v − αF(v))."""
     return s.project(s.x - s.alpha * s.operator(s.x))
 
 
 @unknown(Function("Phi", "number", "the goal Φ(v, w)"))
 def goal(s: Samples, v: Approx, w: Approx) -> Approx:
-    """Φ(v, w). The parts of a Φ that meets (1.4) can be a few times steeper than F, which is their sum."""
+    """Returns Φ(v, w). The parts of a Φ that meets (1.4) can be a few times steeper than F, which is their sum."""
     L = float(s.problem.lipschitz_everywhere)
     slope = norm(s.operator(s.solution)).size + 4 * L * (norm(v - s.solution) + norm(w - s.solution)).size
     return s.apply(s.oracle("goal"), v, w, steepness=slope, size=L * (s.reach(v) + s.reach(w)) ** 2)
 
 
 def gap(s: Samples, w: Approx, solution: Approx) -> Approx:
-    """Φ(w, w) − Φ(w, v*)."""
+    """Returns the gap Φ(w, w) − Φ(w, v*)."""
     return goal(s, w, w) - goal(s, w, solution)
 
 

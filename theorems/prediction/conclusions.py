@@ -1,4 +1,6 @@
-"""What this paper's claims conclude about whole runs, for the kernel. The others' `along` says it already.
+"""States what this paper's claims conclude about whole runs, for the kernel.
+
+A claim that is not here says it in its `along`.
 
 In the model, v* is any one of the solutions, so what is concluded of it holds for each.
 """
@@ -30,7 +32,7 @@ def has_approached(s: Samples) -> Inequalities:
 
 
 def converges(s: Samples) -> Iterator[Conclusion]:
-    """Since Φ is convex in w, ū = v exactly at a solution, and there v̇ = 0 too."""
+    """States that v tends to a solution. Since Φ is convex in w, ū = v exactly at a solution, and there v̇ = 0 too."""
     yield Vanishes("v tends to a solution", square(prediction(s) - s.x), converges=True)
 
 
@@ -40,6 +42,9 @@ def converges_monotonically(s: Samples) -> Iterator[Conclusion]:
 
 
 def implicit_converges_monotonically(s: Samples) -> Iterator[Conclusion]:
-    """By (4.5), v̇ = 0 exactly where v = π(v − αF(v)), which is at a solution."""
+    """States that v tends to a solution, and never moves away from one.
+
+    By (4.5), v̇ = 0 exactly where v = π(v − αF(v)), which is at a solution.
+    """
     yield never_increases("the distance from a solution falls", square(s.e))
     yield Vanishes("v tends to a solution", square(s.output), converges=True)

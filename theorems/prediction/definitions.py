@@ -1,4 +1,4 @@
-"""The variational inequalities that characterise the five methods."""
+"""States the variational inequalities that characterise the five methods."""
 
 from methods import prediction as methods
 from methods.flows.method import Method
@@ -11,7 +11,10 @@ from theorems.prediction.common import ANY_STEP, CONVEX, LIPSCHITZ, MINIMA, SMAL
 
 
 def is_step(s: Samples, label: str, p: Approx, at: Approx) -> Inequalities:
-    """p = π(v − αF(at)). A drawn point of Ω sees an error only at second order, so p is compared with that too."""
+    """States that p = π(v − αF(at)).
+
+    A drawn point of Ω sees an error only at second order, so p is compared with that too.
+    """
     w, push = s.project(s.z), s.alpha * s.operator(at)
     yield at_most(label, push @ (p - w), (p - s.x) @ (w - p))
     yield equal("the new point is the projection", p - s.x, s.project(s.x - push) - s.x, scale=norm(push))

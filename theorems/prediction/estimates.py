@@ -1,4 +1,4 @@
-"""Proofs of the inequalities behind the three theorems.
+"""Proves the inequalities behind the three theorems.
 
 For Theorem 1, m = |ū − v*|, n = |v + v̇ − v*|, q = |ū − v| and c = αL.
 """
@@ -15,22 +15,22 @@ from theorems.prediction.model import convex, lipschitz, quadratic, sharp, stabl
 
 
 def ahead(s: Samples) -> Approx:
-    """v + v̇, or v⁺."""
+    """Returns the new point: v + v̇ for a flow, and v⁺ for an iteration."""
     return s.output if s.process and s.process.method.discrete else s.x + s.output
 
 
 def corrected(s: Samples, u: Approx, z: Approx) -> Cited:
-    """(5.1), for the flow that reads F at u."""
+    """Cites the projection's inequality (5.1), for the flow that reads F at u."""
     return facts.projection(ahead(s), s.x - s.alpha * s.operator(u), z)
 
 
 def predicted(s: Samples, z: Approx) -> Cited:
-    """(5.2)."""
+    """Cites the prediction's inequality (5.2)."""
     return facts.projection(prediction(s), s.x - s.alpha * s.operator(s.x), z)
 
 
 def estimate(s: Samples, solution: Approx) -> Terms:
-    """(5.8)."""
+    """Proves the estimate (5.8)."""
     u, new = prediction(s), s.x + s.output
     yield 1, corrected(s, u, solution)
     yield 1, predicted(s, new)
@@ -93,7 +93,7 @@ def lipschitz_in_norms(s: Samples, v: Approx, w: Approx) -> Lemma:
 
 
 def deviation(s: Samples) -> Terms:
-    """(5.4), first part: a projection does not expand."""
+    """Proves the first part of (5.4): a projection does not expand."""
     u, new = prediction(s), ahead(s)
     change = s.operator(u) - s.operator(s.x)
     terms: list[Term] = [(2, corrected(s, u, u)), (2, predicted(s, new)), (1, Square(new - u + s.alpha * change))]
@@ -105,7 +105,7 @@ def last_deviation(s: Samples) -> Terms:
 
 
 def speed(s: Samples) -> Terms:
-    """(5.12)."""
+    """Proves (5.12), from (5.8) and sharpness."""
     u, d = prediction(s), margin(s)
     yield from estimate(s, s.solution)
     yield s.alpha, sharp(s, u)
@@ -114,7 +114,7 @@ def speed(s: Samples) -> Terms:
 
 
 def projected(s: Samples, new: Approx, at: Approx) -> Terms:
-    """For new = π(v − αF(at)) and b = new − v*. Adds up to |b|(r − αγ − |b|) + α⟨F(new) − F(at), b⟩."""
+    """Adds up to |b|(r − αγ − |b|) + α⟨F(new) − F(at), b⟩, for new = π(v − αF(at)) and b = new − v*."""
     yield 1, facts.projection(new, s.x - s.alpha * s.operator(at), s.solution)
     yield s.alpha, convex(s, new, s.solution)
     yield s.alpha, sharp(s, new)
@@ -122,7 +122,7 @@ def projected(s: Samples, new: Approx, at: Approx) -> Terms:
 
 
 def pulled(s: Samples, new: Approx, at: Approx) -> Terms:
-    """The same with its last term bounded. Adds up to |b|(r − αγ + c|at − v*| − (1 − c)|b|)."""
+    """Adds up to |b|(r − αγ + c|at − v*| − (1 − c)|b|), by bounding the last term of `projected`."""
     b = new - s.solution
     yield from projected(s, new, at)
     yield s.alpha, facts.cauchy_schwarz(s.operator(new) - s.operator(at), b)
@@ -131,14 +131,14 @@ def pulled(s: Samples, new: Approx, at: Approx) -> Terms:
 
 
 def prediction_arrives(s: Samples) -> Terms:
-    """For r ≤ ρ. Adds up to −m²."""
+    """Adds up to −m², for r ≤ ρ."""
     u, c = prediction(s), s.alpha * s.problem.lipschitz
     yield from times(1 / (1 - c), pulled(s, u, s.x))
     yield (1 + c) / (1 - c) * norm(u - s.solution) * (capture_radius(s.problem, s.alpha) - norm(s.e)), Square(1)
 
 
 def arrives(s: Samples) -> Terms:
-    """For r ≤ ρ. Adds up to −n²."""
+    """Adds up to −n², for r ≤ ρ."""
     u, c, rho = prediction(s), s.alpha * s.problem.lipschitz, capture_radius(s.problem, s.alpha)
     m, n = norm(u - s.solution), norm(ahead(s) - s.solution)
     yield from times(2 / (1 - c), pulled(s, ahead(s), u))
@@ -160,7 +160,7 @@ def sharp_step(s: Samples) -> Terms:
 
 
 def closes_in(s: Samples) -> Terms:
-    """n ≤ r − σ, where σ is the claim's speed."""
+    """Proves that n ≤ r − σ, where σ is the claim's speed."""
     c, rho, r = s.alpha * s.problem.lipschitz, capture_radius(s.problem, s.alpha), norm(s.e)
     a, b, sigma = prediction(s) - s.solution, ahead(s) - s.solution, minimum(rho, (1 - c) * r)
     terms = [
@@ -186,13 +186,13 @@ def _is_implicit(s: Samples) -> bool:
 
 
 def step_arrives(s: Samples) -> Terms:
-    """Only the explicit step asserts this."""
+    """Proves that the step ends at v* for r ≤ ρ. Only the explicit step asserts this."""
     if not _is_implicit(s):
         yield from arrives(s)
 
 
 def step_gains(s: Samples) -> Terms:
-    """An explicit step has q + m ≥ r ≥ ρ."""
+    """Proves what a step gains outside the radius ρ. An explicit step has q + m ≥ r ≥ ρ."""
     if _is_implicit(s):
         yield from implicit_closes_in(s)
         return

@@ -1,4 +1,4 @@
-"""How this paper's instances are drawn."""
+"""Draws this paper's instances."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -17,18 +17,20 @@ from theorems.language.claim import Drawn, Experiment
 from theorems.prediction.horizons import arrival_time, beyond, capture_radius, implicit_arrival_time, until_converged
 
 IMPLICIT_DIMENSION = 8
-"""The largest in which an implicit flow is integrated. Its definition is checked in every dimension."""
+"""This is the largest dimension in which an implicit flow is integrated. Its definition is checked in every
+dimension.
+"""
 
 _SHORTEST_START = 0.01
 
 
 def step_length(problem: Equilibrium, product: float) -> float:
-    """The α for which αL is `product`. A constant operator has only its length for a scale."""
+    """Returns the α for which αL is `product`. A constant operator has only its length for a scale."""
     return float(product / (problem.lipschitz or np.linalg.norm(problem.operator(problem.solution)) or 1))
 
 
 def allowed(source: Source) -> float:
-    """Any αL that the theorems allow."""
+    """Draws any αL that the theorems allow."""
     return float(source.share() / 2**0.5)
 
 
@@ -81,7 +83,7 @@ def _pairs(source: Source, problem: Equilibrium) -> Drawn:
 
 
 def _pairs_along_kernel(source: Source, problem: Affine) -> Drawn:
-    """Half of the w differ from v* only in variables that M ignores."""
+    """Draws pairs of points, in half of which w differs from v* only in variables that M ignores."""
     _, vectors = _pairs(source, problem)
     vectors["w"][::2] = np.where(problem.coupling.any(axis=0), problem.solution, vectors["w"][::2])
     return {}, vectors
@@ -198,7 +200,7 @@ LONG_STEPS = replace(
 
 
 def _near_capture(source: Source, problem: Equilibrium) -> Drawn:
-    """A third of the states lie on either side of the distance ρ."""
+    """Draws a step and states, a third of which lie on either side of the distance ρ from v*."""
     alpha, x = step_length(problem, allowed(source)), points(source, problem)
     if rho := float(capture_radius(problem, alpha)):
         count, n = x[1::3].shape
@@ -231,7 +233,10 @@ SHARP_STEPS = [_EXPLICIT, replace(_EXPLICIT, name="prediction.sharp-implicit-ste
 
 
 def _mostly_long(source: Source) -> float:
-    """A rotation is damped at the rate α²L², so a short step takes too many turns to converge."""
+    """Draws αL, mostly large.
+
+    A rotation is damped at the rate α²L², so a short step takes too many turns to converge.
+    """
     return allowed(source) if source.chance(0.15) else (1 - source.share() / 2) / 2**0.5
 
 

@@ -1,4 +1,4 @@
-"""How long the flows take. The paper gives no time in Theorems 1 and 3, so we derive them.
+"""Bounds how long the flows take. The paper gives no time in Theorems 1 and 3, so we derive them.
 
 All rest on one inequality, which the argument for (5.8) gives. With m = |ū − v*| and q = |ū − v|,
 
@@ -17,7 +17,7 @@ from theorems.language.samples import Samples
 
 
 def capture_radius(problem: Equilibrium, alpha: Number) -> Number:
-    """ρ = αγ/(1 + αL).
+    """Returns the radius ρ = αγ/(1 + αL).
 
     Sharpness puts the ball of radius γ around −F(v*) inside the normal cone at v*. Once r ≤ ρ, v − αF(v) is within
     αγ of v* − αF(v*), so it projects on v*. Then ū = v + v̇ = v*.
@@ -26,7 +26,7 @@ def capture_radius(problem: Equilibrium, alpha: Number) -> Number:
 
 
 def arrival_time(problem: Equilibrium, alpha: Number, r0: Approx) -> Approx:
-    """T, by which r ≤ ρ. It integrates ṙ ≤ |v + v̇ − v*| − r ≤ −min(ρ, (1 − αL)r).
+    """Returns the time T, by which r ≤ ρ. It integrates ṙ ≤ |v + v̇ − v*| − r ≤ −min(ρ, (1 − αL)r).
 
     In (∗), gap(ū) ≥ γm and q ≥ |r − m|. So the right side is at most r² − 2αγm − (1 − α²L²)(r − m)², which is
     greatest at m = max(0, r − r₁), where r₁ = ρ/(1 − αL). For r ≤ r₁ it is then (αLr)². For r ≥ r₁ it is
@@ -38,7 +38,7 @@ def arrival_time(problem: Equilibrium, alpha: Number, r0: Approx) -> Approx:
 
 
 def implicit_arrival_time(problem: Equilibrium, alpha: Number, r0: Approx) -> Quantity:
-    """The same for (4.5), where v + v̇ is within max(0, r − αγ) of v*."""
+    """Returns the time by which the implicit flow (4.5) arrives. Its v + v̇ is within max(0, r − αγ) of v*."""
     return maximum(r0 / (alpha * problem.sharpness) - 1, 0)
 
 
@@ -56,7 +56,7 @@ _SHORT_STEP_TIME, _LONG_STEP_RADIANS = 10_000, 20_000  # how far a way with no p
 
 
 def proved_time(s: Samples) -> float:
-    """A time by which both flows have converged. It is infinite if none is known, or if the way is too long.
+    """Returns a time by which both flows have converged. It is infinite if none is known, or if the way is too long.
 
     For every solution, (∗) gives r·ṙ ≤ −α·gap(ū) − q²/4. So once v is within a third of the threshold of one
     solution, it stays within the threshold of its limit.
@@ -82,7 +82,10 @@ def proved_time(s: Samples) -> float:
 
 
 def until_converged(s: Samples) -> float:
-    """Where no time is proved, as long as we can afford. Once the fast turns are damped, a radian costs little."""
+    """Returns how long to follow a flow: past the proved time, or else as long as we can afford.
+
+    Once the fast turns are damped, a radian costs little.
+    """
     if (proved := proved_time(s)) < math.inf:
         return LINGER * proved
     turning = float(s.alpha * s.problem.lipschitz)

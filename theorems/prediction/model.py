@@ -1,4 +1,4 @@
-"""What this paper's proofs may assume of Φ and of its gradient F. The set Ω is called Q here, as elsewhere."""
+"""Declares what this paper's proofs may assume of Φ and of its gradient F. The set Ω is called Q here, as elsewhere."""
 
 from typing import Any
 
@@ -34,7 +34,7 @@ def _implicit_flow(s: Any, x: Any, *, alpha: Any) -> Any:
 
 
 def _size(s: Any, *points: Any) -> Any:
-    """Returns what values of Φ at these points are small against."""
+    """Returns the scale against which values of Φ at these points are measured."""
     r = sum(norm(point - s.solution) for point in points)
     return (norm(s.operator(s.solution)) + s.problem.lipschitz * r) * r
 
@@ -133,7 +133,7 @@ def bend(s: Any, e: Any) -> Any:
 
 @axiom(v="vector", w="vector")
 def form(s: Any, v: Any, w: Any) -> Inequality:
-    """This is (3.1), written around v*. A function of v alone may have been added to Φ."""
+    """States that Φ has the form (3.1), written around v*. A function of v alone may have been added to Φ."""
     e, slope = w - s.solution, s.operator(s.solution) + s.problem.coupling @ (v - s.solution)
     return equal("Φ has the form (3.1)", bend(s, e) + slope @ e, goal(s, v, w) - goal(s, v, s.solution))
 

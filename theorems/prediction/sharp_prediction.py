@@ -1,4 +1,6 @@
-"""Ours, beside Theorem 2. The flow (4.7) has −⟨e, v̇⟩ ≥ σ(α)r² for every α < 1/L, and no greater constant will do.
+"""This result is ours, beside Theorem 2.
+
+The flow (4.7) has −⟨e, v̇⟩ ≥ σ(α)r² for every α < 1/L, and no greater constant will do.
 
 σ(α) is the paper's s(α) with 1 − αL in place of d = ½ − α²L². The proof also reads (5.1) at ū.
 """
@@ -26,7 +28,7 @@ HYPOTHESES = [theorem2.HYPOTHESES[0], LIPSCHITZ, SHORT_STEP]
 
 
 def rate(alpha: Number, L: Number, gamma: Number) -> Any:
-    """σ(α)."""
+    """Returns the sharp rate σ(α)."""
     return alpha * gamma * (1 - alpha * L) / (1 - alpha * L + alpha * gamma)
 
 
@@ -44,7 +46,7 @@ def has_contracted(s: Samples) -> Inequalities:
 
 
 def slowest(alpha: float, L: float, gamma: float) -> tuple[Kinked, Array]:
-    """From v = 1, the prediction lands on the kink."""
+    """Returns a problem and a state that attain σ(α). From v = 1, the prediction lands on the kink."""
     return Kinked(gamma, L, (1 - alpha * L) / (1 - alpha * L + alpha * gamma)), np.array([1 + 0 * L])
 
 

@@ -1,4 +1,4 @@
-"""The two estimates that all three theorems start from, and what the prediction and the short step are for."""
+"""Checks the two estimates that all three theorems start from, and what the prediction and the short step are for."""
 
 from theorems.language.approx import norm, square, surely_below
 from theorems.language.claim import Claim, Condition, Erratum, Section

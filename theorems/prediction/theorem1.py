@@ -33,7 +33,10 @@ def is_captured(s: Samples) -> Inequalities:
 
 
 def arrives(s: Samples) -> Inequalities:
-    """Arrival is judged at the computed states, to rounding and not to the integrator's error."""
+    """States that ū = v* from the time T on.
+
+    Arrival is judged at the computed states, to rounding and not to the integrator's error.
+    """
     r = norm(s.e)
     late = surely_below(arrival_time(s.problem, s.alpha, r.first), s.time)
     yield at_most("r ≤ ρ from T on", r, capture_radius(s.problem, s.alpha), where=late)

@@ -19,7 +19,7 @@ HYPOTHESES = [Condition("$v*$ is quadratic, as in (6.1)", lambda s: s.problem.gr
 
 
 def rate(s: Samples) -> Quantity:
-    """s(α)."""
+    """Returns the rate s(α) = αγd/(d + αγ)."""
     d, pull = margin(s), s.alpha * s.problem.growth
     return pull * d / (d + pull)
 
@@ -34,7 +34,10 @@ def has_contracted(s: Samples) -> Inequalities:
 
 
 def _horizon(s: Samples) -> float:
-    """An envelope needs no convergence, so a slow spiral is left after six turns, and a crawl at t = 2000."""
+    """Returns how long to follow the flow.
+
+    An envelope needs no convergence, so a slow spiral is left after six turns, and a crawl at t = 2000.
+    """
     return min(time_to_converge(rate(s)), 40 / float(s.alpha * s.problem.lipschitz or rate(s)), 2000)
 
 

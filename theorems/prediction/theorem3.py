@@ -28,7 +28,7 @@ def has_approached(s: Samples) -> Inequalities:
 
 
 def reaches_a_solution(s: Samples) -> Inequalities:
-    """It comes close to a single solution, and stays there to the end."""
+    """States that v comes close to a single solution, and stays there to the end."""
     limit, late = nearest_solution(s, s.x.last), surely_below(s.time.last, LINGER * s.time)
     distance = where(late, norm(s.x - limit), 0).greatest_so_far()
     yield converged("the distance from one solution, late in the run", distance, norm(s.e).first)

@@ -1,4 +1,4 @@
-"""A. S. Antipin, Minimization of convex functions on convex sets by means of differential equations."""
+"""Checks A. S. Antipin, Minimization of convex functions on convex sets by means of differential equations."""
 
 from methods import projection
 from theorems.language import readings

@@ -1,4 +1,4 @@
-"""Proofs of this paper's theorems from end to end: from the inequalities at a state to the conclusions."""
+"""Proves this paper's theorems from end to end: from the inequalities at a state to the conclusions."""
 
 from generators.numerics.precise import Number
 from theorems import axioms, facts
@@ -70,7 +70,7 @@ def approaches_a_solution(s: Samples, proof: Argument) -> None:
 
 
 def bregman_sign(s: Samples) -> Terms:
-    """The term is αD."""
+    """Adds up to αD, which convexity makes nonnegative."""
     yield s.alpha, axioms.tangent(s, s.x, s.solution)
 
 
@@ -84,7 +84,7 @@ def energy_falls(s: Samples, proof: Argument) -> None:
 
 
 def value_lyapunov(s: Samples) -> Quantity:
-    """This is (1 + t)(f − f*) + r²/(2α), with two squares that pay for a start outside Q."""
+    """Returns (1 + t)(f − f*) + r²/(2α), with two squares that pay for a start outside Q."""
     t, outside = s.time, s.x - conclusions.companion(s)
     return (
         (1 + t) * (s.value(s.x) - s.value(s.solution))
@@ -95,7 +95,7 @@ def value_lyapunov(s: Samples) -> Quantity:
 
 
 def value_falls_as_one_over_t(s: Samples, proof: Argument) -> None:
-    """The companion y takes the place of x in (2.9), which needs a point of Q."""
+    """Proves that f − f* ≤ C/(1 + t). The companion y takes the place of x in (2.9), which needs a point of Q."""
     t, alpha, y, V = s.time, s.alpha, conclusions.companion(s), value_lyapunov(s)
     outside = s.x - y
     falls = at_most("V ≤ V₀", V, V.first)
@@ -161,7 +161,7 @@ def lyapunov_falls(s: Samples, proof: Argument) -> None:
 
 
 def potential_ahead(s: Samples, step: Number) -> Terms:
-    """The terms add up to φ + step·φ′ + (1 + αL)step²|ẋ|²/2, which is at least φ at x + step·ẋ."""
+    """Adds up to φ + step·φ′ + (1 + αL)step²|ẋ|²/2, which is at least φ at x + step·ẋ."""
     z = s.x + step * s.velocity
     yield 1 / 2, Square(z - s.solution)
     yield s.alpha, axioms.tangent(s, z, s.solution)
@@ -169,7 +169,10 @@ def potential_ahead(s: Samples, step: Number) -> Terms:
 
 
 def second_order_converges(s: Samples, proof: Argument) -> None:
-    """Φ ≥ βφ/2 + μ(β² − μ(1 + αL))|ẋ|²/β. For positive a and b, ab/(a + b) is less than both."""
+    """Proves that the second-order flow converges, from Φ ≥ βφ/2 + μ(β² − μ(1 + αL))|ẋ|²/β.
+
+    For positive a and b, ab/(a + b) is less than both.
+    """
     mu, beta, damping = s.mu, s.beta, theorem4.damping(s)
     of_distance, of_speed = beta / 4, mu * damping / beta
     rate, level = (a * b / (a + b) for a, b in ((damping, mu**2), (of_distance, of_speed)))

@@ -1,4 +1,4 @@
-"""Proofs of this paper's inequalities, and their worst cases."""
+"""Proves this paper's inequalities, and lists their worst cases."""
 
 from generators.numerics.precise import Number
 from methods import projection
@@ -27,12 +27,12 @@ from theorems.sweep import Sweep
 
 
 def displacement(s: Samples) -> Quantity:
-    """d, from x to the projection: ẋ, or μẍ + βẋ."""
+    """Returns the step d, from x to the projection: ẋ, or μẍ + βẋ."""
     return s.output if len(s.state) == 1 else s.mu * s.output + s.beta * s.velocity
 
 
 def projected(s: Samples, d: Number, alpha: Number, z: Number) -> Cited:
-    """(2.7) and (3.4)."""
+    """Cites the projection's inequality, (2.7) or (3.4)."""
     return facts.projection(s.x + d, s.x - alpha * s.gradient(s.x), z)
 
 
@@ -97,7 +97,7 @@ def rate(s: Samples) -> Terms:
 
 
 def no_better_step(s: Samples) -> Terms:
-    """The sign of the multiplier is the whole proof."""
+    """Proves that no step has a better rate than 4/(L + ℓ). The sign of the multiplier is the whole proof."""
     L, ell = s.problem.lipschitz, s.problem.strong_convexity
     yield theorem3.rate(4 / (L + ell), L, ell) - theorem3.rate(s.alpha, L, ell), Square(1)
 
@@ -130,7 +130,7 @@ def sharp_rate(s: Samples) -> Terms:
 
 
 def pull_bounds_potential(s: Samples) -> Terms:
-    """Strong convexity gives ⟨Δ, e⟩ ≥ D + ℓr²/2, and convexity gives D ≥ 0."""
+    """Proves that α⟨Δ, e⟩ ≥ min(1, αℓ)φ. Strong convexity gives ⟨Δ, e⟩ ≥ D + ℓr²/2, and convexity gives D ≥ 0."""
     alpha, _, ell = _constants(s)
     share = every_step.exponent(alpha, ell)
     yield alpha, axioms.strong_tangent(s, s.solution, s.x)
@@ -181,7 +181,7 @@ def second_order_rate(s: Samples) -> Terms:
 
 
 def decay(s: Samples) -> Terms:
-    """(3.23), and (3.26) from the conditions on μ and β. Here a³ − b³ = (s − μ³)²(8s + μ³) + μ³(27s² − β³)."""
+    """Proves (3.23), and (3.26) from the conditions on μ and β. Here a³ − b³ = (s − μ³)²(8s + μ³) + μ³(27s² − β³)."""
     mu, beta, rate = s.mu, s.beta, theorem5.rate(*_constants(s))
     yield from times(2, second_order_rate(s))
     yield square(s.velocity), at_most("the theorem's condition on μ", 2 * mu * (1 + beta * mu), beta**2)
@@ -197,7 +197,10 @@ def three_points(s: Samples) -> Terms:
 
 
 def two_points(s: Samples) -> Terms:
-    """f − ℓ|x|²/2 is convex, with the curvature L − ℓ at most. If that is 0, its gradient is constant."""
+    """Proves the two-point inequality.
+
+    f − ℓ|x|²/2 is convex, with the curvature L − ℓ at most. If that is 0, its gradient is constant.
+    """
     ell, d = s.problem.strong_convexity, s.x1 - s.x2
     room, change = s.problem.lipschitz - ell, s.gradient(s.x1) - s.gradient(s.x2) - ell * d
 

@@ -1,4 +1,4 @@
-"""The hypotheses and quantities that several of this paper's theorems share."""
+"""Defines the hypotheses and quantities that several of this paper's theorems share."""
 
 from generators.numerics.precise import Number
 from theorems.facts import gradient_change
@@ -20,22 +20,25 @@ ERROR_BOUND = Condition("$f$ is strongly convex in the variables that it depends
 
 
 def bregman(s: Samples) -> Quantity:
-    """D."""
+    """Returns the Bregman distance D = f(x) − f* − ⟨∇f(x*), e⟩."""
     return s.value(s.x) - s.value(s.solution) - s.gradient(s.solution) @ s.e
 
 
 def potential(s: Samples) -> Quantity:
-    """This is the paper's φ = r²/2 + αD."""
+    """Returns the paper's φ = r²/2 + αD."""
     return square(s.e) / 2 + s.alpha * bregman(s)
 
 
 def potential_slope(s: Samples) -> Quantity:
-    """This is the gradient of φ, which is e + αΔ."""
+    """Returns the gradient of φ, which is e + αΔ."""
     return s.e + s.alpha * gradient_change(s)
 
 
 def off_solutions(s: Samples, x: Approx) -> Quantity:
-    """0 only on X*. Under `ERROR_BOUND`, it is from one to two times the distance from X*."""
+    """Returns a residual that is 0 only on the set X* of solutions.
+
+    Under `ERROR_BOUND`, it is from one to two times the distance from X*.
+    """
     return s.distance(x) + s.length_along(s.problem.across, x - s.solution)
 
 
@@ -45,7 +48,7 @@ def reaches_solutions(s: Samples, initial: Quantity = None) -> Inequalities:
 
 
 def reaches_a_solution(s: Samples, speed: Number = 0) -> Inequalities:
-    """`speed` is how far the first velocity counts as a distance."""
+    """States that x reaches X* and stays at one point. `speed` is how far the first velocity counts as a distance."""
     initial = (off_solutions(s, s.x.first) + speed).first
     yield from reaches_solutions(s, initial)
     yield settled("x stays at one point", s.x, s.time, initial)

@@ -1,4 +1,7 @@
-"""What this paper's claims conclude about whole trajectories, for the kernel. The others' `along` says it already."""
+"""States what this paper's claims conclude about whole trajectories, for the kernel.
+
+A claim that is not here says it in its `along`.
+"""
 
 from collections.abc import Iterator
 from typing import Any
@@ -21,29 +24,38 @@ def descends(s: Samples) -> Inequalities:
 
 
 def is_stationary(s: Samples) -> Iterator[Conclusion]:
-    """A bounded trajectory has limit points. The residual of (2.1) is continuous, and so it is 0 at each of them."""
+    """States that the limit points, which a bounded trajectory has, are stationary.
+
+    The residual of (2.1) is continuous, and so it is 0 at each of them.
+    """
     s.trust("a point at which x = π(x − α∇f(x)) is stationary, as (2.1) says")
     yield Vanishes("the limit points are stationary", square(s.output))
 
 
 def approaches(s: Samples) -> Inequalities:
-    """Here x* is any solution, so the claim's check of a second one is not needed."""
+    """States that x never moves away from a solution.
+
+    Here x* is any solution, so the claim's check of a second one is not needed.
+    """
     yield next(theorem2.has_approached(s))
     yield never_increases("the distance from a solution falls", square(s.e))
 
 
 def converges(s: Samples) -> Iterator[Conclusion]:
-    """By (2.1), ẋ = 0 exactly at a solution."""
+    """States that x tends to a solution. By (2.1), ẋ = 0 exactly at a solution."""
     yield Vanishes("x tends to a solution", square(s.output), converges=True)
 
 
 def companion(s: Samples) -> Any:
-    """This point y starts at π(x⁰) and moves towards x + ẋ. So it stays in Q, and x − y falls as exp(−t)."""
+    """Returns a point y that starts at π(x⁰) and moves towards x + ẋ. So it stays in Q, and x − y falls as exp(−t)."""
     return s.part("y", s.project(s.x.first), lambda y: s.x + s.output - y)
 
 
 def value_falls_as_one_over_t(s: Samples) -> Inequalities:
-    """The statement allows any C. This one needs no root, and so differs from the one that is sampled."""
+    """States that f − f* ≤ C/(1 + t).
+
+    The theorem allows any C. This one needs no root, and so differs from the one that is sampled.
+    """
     gap, outside = s.value(s.x) - s.value(s.solution), (s.x - companion(s)).first
     C = gap.first + square(s.e).first / (2 * s.alpha) + s.problem.lipschitz / 8 * square(outside)
     C += square(outside - 2 * s.alpha * s.gradient(s.solution)) / (4 * s.alpha)
@@ -60,12 +72,12 @@ def lyapunov_falls(s: Samples) -> Inequalities:
 
 
 def second_order_converges(s: Samples) -> Iterator[Conclusion]:
-    """Where ẋ = 0 and ẍ = 0, (3.1) is (2.1), and so x is at rest at a solution."""
+    """States that x tends to a solution. Where ẋ = 0 and ẍ = 0, (3.1) is (2.1), and so x is at rest at a solution."""
     yield Vanishes("x tends to a solution", square(s.velocity) + square(s.output), converges=True)
 
 
 def second_order_contracts(s: Samples) -> Inequalities:
-    """The claim's check of the spectrum at x* is no part of its statement."""
+    """States Theorem 5's bound on r². The claim's check of the spectrum at x* is no part of its statement."""
     yield next(theorem5.has_contracted(s))
 
 

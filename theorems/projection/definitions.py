@@ -1,4 +1,4 @@
-"""The variational inequalities that characterise the four methods, and two facts about convex functions."""
+"""States the variational inequalities that characterise the four methods, and two facts about convex functions."""
 
 from dataclasses import replace
 
@@ -17,7 +17,10 @@ from theorems.projection.experiments import any_product, step_length
 
 
 def is_projection(s: Samples, label: str, p: Approx, b: Approx) -> Inequalities:
-    """(2.5), at a drawn point of Q. That sees an error only at second order, so p is compared with π(b) too."""
+    """States that p is the projection of b, by (2.5) at a drawn point of Q.
+
+    That sees an error only at second order, so p is compared with π(b) too.
+    """
     z, scale = s.project(s.z), norm(b - s.x) + norm(p - s.x)
     yield at_most("the new point is in Q", s.distance(p), 0, scale=scale)
     yield at_most(label, (b - s.x) @ (z - p), (p - s.x) @ (z - p))

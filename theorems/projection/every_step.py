@@ -1,4 +1,6 @@
-"""Ours, beside Theorem 3. For a strongly convex f, the flow (2.2) converges exponentially for every α > 0.
+"""This result is ours, beside Theorem 3.
+
+For a strongly convex f, the flow (2.2) converges exponentially for every α > 0.
 
 Theorem 3 follows r, which can rise when the step is long, and so its rate ends at α = 4/L. The function
 φ = r²/2 + αD falls for every step: φ′ ≤ −|ẋ|² − α⟨Δ, e⟩ ≤ −min(1, αℓ)φ.
@@ -26,7 +28,7 @@ from theorems.projection.experiments import first_order, flow_decay
 
 
 def exponent(alpha: Number, ell: Number) -> Any:
-    """This is the exponent with which φ falls, min(1, αℓ)."""
+    """Returns the exponent with which φ falls, min(1, αℓ)."""
     return alpha * ell if alpha * ell < 1 else 1
 
 

@@ -1,4 +1,4 @@
-"""How this paper's instances are drawn, and for how long its first-order flow is followed."""
+"""Draws this paper's instances, and chooses how long its first-order flow is followed."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -16,7 +16,7 @@ from theorems.language.samples import Samples
 
 
 def step_length(problem: Minimisation, product: float) -> float:
-    """The α for which αL is `product`. A linear objective sets no scale."""
+    """Returns the α for which αL is `product`. A linear objective sets no scale."""
     return float(product / (problem.lipschitz or 1))
 
 
@@ -42,26 +42,30 @@ def first_order(product: Callable[[Source], float], *, inside: bool = False) -> 
 
 
 def second_order_states(source: Source, problem: Minimisation, beta: float) -> dict[str, Array]:
-    """Velocities on the scale that β sets, and sometimes a start from rest."""
+    """Draws points, and velocities on the scale that β sets. The start is sometimes at rest."""
     x = points(source, problem)
     return {"x": x, "velocity": offsets(source, x.shape[1]) / beta * source.chance(0.8, len(x), 1)}
 
 
 def relaxations(s: Samples, count: float) -> float:
-    """So many of the first-order flow's shortest times of relaxation."""
+    """Returns `count` times the first-order flow's shortest time of relaxation."""
     return count / float(min(1, s.alpha * s.problem.lipschitz) or 1)
 
 
 def time_to_settle(rate: Number, factor: Number) -> float:
-    """For a distance from X* under factor·exp(−rate·t), which also bounds how far x moves from then on.
+    """Returns the time that x takes to settle, if its distance from X* is under factor·exp(−rate·t).
 
-    `off_solutions` may be twice the distance, and the whole tail must be that close.
+    That also bounds how far x moves from then on. `off_solutions` may be twice the distance, and the whole tail must
+    be that close.
     """
     return time_to_converge(rate, 2 * factor) / (1 - TAIL)
 
 
 def flow_decay(s: Samples) -> tuple[Number, Number]:
-    """The rate and the factor of r. For every α, φ = r²/2 + αD decays as exp(−min(1, αℓ)t) or faster, by (2.16)."""
+    """Returns the rate and the factor of a bound on r.
+
+    For every α, φ = r²/2 + αD decays as exp(−min(1, αℓ)t) or faster, by (2.16).
+    """
     return min(1, s.alpha * s.problem.growth) / 2, (1 + s.alpha * s.problem.lipschitz) ** 0.5
 
 

@@ -1,4 +1,4 @@
-"""The remark after Theorem 2: the iteration (2.4) converges under the same conditions.
+"""Checks the remark after Theorem 2: the iteration (2.4) converges under the same conditions.
 
 It is true with the steps of the theorem's part (a), which is how we read it. A control takes those of part (b).
 """
@@ -27,7 +27,10 @@ MOST_STEPS = 40_000
 
 
 def _proved_steps(s: Samples) -> float:
-    """A step multiplies the distance from the solutions by the greater of |1 − αℓ| and |1 − αL|, at most."""
+    """Returns the steps in which the iteration is proved to settle, or infinity.
+
+    A step multiplies the distance from the solutions by at most the greater of |1 − αℓ| and |1 − αL|.
+    """
     fall = 1 - max(abs(1 - s.alpha * s.problem.growth), abs(1 - s.alpha * s.problem.lipschitz))
     return time_to_settle(fall, 1) if fall > 0 else float("inf")
 

@@ -1,4 +1,4 @@
-"""What this paper's proofs may assume: a function on a convex set, which is smooth and convex where a claim says so."""
+"""Declares what this paper's proofs may assume: a function on a convex set, smooth and convex where a claim says."""
 
 from typing import Any
 

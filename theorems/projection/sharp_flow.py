@@ -1,4 +1,4 @@
-"""Ours, beside Theorem 3. The flow (2.2) has −⟨e, ẋ⟩ ≥ σ(α)r², and no greater constant will do.
+"""This result is ours, beside Theorem 3. The flow (2.2) has −⟨e, ẋ⟩ ≥ σ(α)r², and no greater constant will do.
 
 The new point x + ẋ − x* lies in the disc on the diameter from 0 to e − αΔ. The paper's proof uses a larger disc.
 
@@ -27,7 +27,7 @@ from theorems.projection.experiments import first_order
 
 
 def rate(alpha: Number, L: Number, ell: Number) -> Any:
-    """σ(α)."""
+    """Returns the sharp rate σ(α)."""
     if alpha * (L + 3 * ell) <= 4:
         return alpha * ell
     return 1 - (alpha * (L - ell)) ** 2 / (8 * (alpha * (L + ell) - 2))
@@ -47,7 +47,11 @@ def has_contracted(s: Samples) -> Inequalities:
 
 
 def slowest(alpha: float, L: float, ell: float) -> tuple[Minimisation, Array]:
-    """A quadratic with the curvatures ℓ and L on a line in the plane, and a state at the angle arccos c to it."""
+    """Returns a problem and a state that attain σ(α).
+
+    They are a quadratic with the curvatures ℓ and L on a line in the plane, and a state at the angle arccos c to the
+    line.
+    """
     c = 1 + 0 * L if alpha * (L + 3 * ell) <= 4 else alpha * (L - ell) / (2 * alpha * (L + ell) - 4)
     x = np.array([c, max(1 - c**2, 0 * c) ** 0.5])
     hessian = (L + ell) / 2 * np.eye(2) - (L - ell) / 2 * np.array([x, [x[1], -c]])

@@ -1,4 +1,4 @@
-"""Ours, beside Theorem 5. Let 0 < c ≤ αℓ, b = √(β² − 4μc) > 0 and b²(4 − 3c − αL) > 4μ(1 − c)².
+"""This result is ours, beside Theorem 5. Let 0 < c ≤ αℓ, b = √(β² − 4μc) > 0 and b²(4 − 3c − αL) > 4μ(1 − c)².
 
 Then V = r² + |βe + 2μẋ|²/b² falls along the flow (3.1) with the exponent ρ = (β − b)/μ. For c = αℓ that is the
 exponent of r² on f = ℓx²/2, so it is sharp. Some c serves wherever β²(4 − αL) > 4μ. That holds in all of Theorem 5's
@@ -31,7 +31,7 @@ def room(s: Samples) -> Quantity:
 
 
 def exponent(c: Number, beta: Number, mu: Number) -> Number:
-    """ρ, without the cancellation of β − b."""
+    """Returns the exponent ρ, without the cancellation of β − b."""
     return 4 * c / (beta + sqrt(beta**2 - 4 * mu * c))
 
 
@@ -62,7 +62,7 @@ def has_fallen(s: Samples) -> Inequalities:
 
 
 def greatest_c(product: float, least: float, beta: float, mu: float) -> float:
-    """For αL and αℓ: just below the first zero of the last hypothesis. It is negative if no c serves."""
+    """Returns a c just below the first zero of the last hypothesis, given αL and αℓ. It is negative if no c serves."""
     half, constant = (3 * beta**2 + 4 * mu * (2 - product)) / 2, beta**2 * (4 - product) - 4 * mu
     root = constant / (half + max(half**2 - 8 * mu * constant, 0) ** 0.5) if constant > 0 else -1.0
     return float(min(least * (1 - 1e-12), root * (1 - 1e-4)))
@@ -89,7 +89,7 @@ _ELL, _POINT = 0.1, {"alpha": 1.0, "beta": 0.6, "mu": 0.08}
 
 
 def _panel(rater: Rater, name: str, label: str, last: float) -> Panel:
-    """Through `_POINT`, with L = 1."""
+    """Returns a panel of the exponents as one parameter varies through `_POINT`, with L = 1."""
 
     def printed(alpha: float, beta: float, mu: float) -> float:
         is_inside = alpha < 4 / 3 and beta**3 < 27 * theorem5.rate(alpha, 1, _ELL) ** 2

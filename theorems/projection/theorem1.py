@@ -39,7 +39,7 @@ def comes_to_rest(s: Samples) -> Inequalities:
     least = minimum(square(s.output).least_so_far() * s.time, s.energy())
     gap = s.value(s.x).first - s.value(s.solution)
     yield at_most("t·min |ẋ|² ≤ α(f₀ − f*)", least, s.alpha * gap, where=surely_below(0, s.time))
-    # The residual of (2.1), computed without the method. Its least over the tail, since x may be between two rests.
+    # This is the residual of (2.1), without the method. Its least over the tail counts, as x may be between two stops.
     problem, step = s.problem, step_length(s.problem, 1)
     residual = s.length(batched(lambda x: x - problem.project(x - step * problem.gradient(x))), s.x, steepness=3)
     tail = residual.rows(surely_below((1 - TAIL) * s.time.last, s.time)[:, 0])

@@ -73,7 +73,7 @@ def whole_chain(s: Samples) -> Inequalities:
 
 
 def lever(s: Samples) -> Quantity:
-    """The C of (2.21) bounds the length of this vector along the trajectory."""
+    """Returns the vector whose length the C of (2.21) bounds along the trajectory."""
     return (s.e + s.output) / s.alpha + s.gradient(s.x)
 
 

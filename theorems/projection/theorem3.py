@@ -18,7 +18,7 @@ from theorems.projection.experiments import any_product, first_order, flow_decay
 
 
 def rate(alpha: Number, L: Number, ell: Number) -> Any:
-    """s(α) of (2.24)."""
+    """Returns the rate s(α) of (2.24)."""
     c = ell if alpha < 4 / (L + ell) else L
     return alpha * c * (1 - alpha * c / 4)
 
@@ -53,7 +53,7 @@ def _product(source: Source) -> float:
 
 
 def _horizon(s: Samples) -> float:
-    """Past 4/L the bound grows, so the run stops before it overflows."""
+    """Returns how long to follow the flow. Past α = 4/L the bound grows, so the run stops before it overflows."""
     horizon = time_to_converge(*flow_decay(s))
     return min(horizon, -20 / float(_rate(s))) if _rate(s) < 0 else horizon
 

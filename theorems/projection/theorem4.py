@@ -26,7 +26,7 @@ N_IS_L = (
 
 
 def damping(s: Samples) -> Quantity:
-    """β² − μ(1 + αN)."""
+    """Returns β² − μ(1 + αN), which the theorem asks to be positive."""
     return s.beta**2 - s.mu * (1 + s.alpha * s.problem.lipschitz)
 
 
@@ -61,7 +61,7 @@ def lyapunov_falls(s: Samples) -> Inequalities:
 
 @on_symbols(lambda s: s.call(Function("N", "number", "the norm of the Hessian"), s.x))
 def local_curvature(s: Samples) -> Quantity:
-    """This is |∇²f(x)|, the least N that any set around the state allows."""
+    """Returns |∇²f(x)|, the least N that any set around the state allows."""
     return s.apply(lambda x: spectral_norm(s.problem.hessian(x)), s.x, steepness=s.problem.lipschitz)
 
 
@@ -70,7 +70,7 @@ def lyapunov_falls_for_any_bound(s: Samples) -> Inequalities:
 
 
 def lyapunov(s: Samples) -> Quantity:
-    """Φ = μ dφ/dt + βφ + μβ|ẋ|²."""
+    """Returns the Lyapunov function Φ = μ dφ/dt + βφ + μβ|ẋ|²."""
     phi, slope = potential(s), potential_slope(s)
     return s.mu * (slope @ s.velocity) + s.beta * phi + s.mu * s.beta * square(s.velocity)
 
@@ -81,7 +81,10 @@ def lyapunov_has_fallen(s: Samples) -> Inequalities:
 
 
 def stays_bounded(s: Samples) -> Inequalities:
-    """Φ ≥ μβ|ẋ|²/2, since |∇φ|² ≤ 2(1 + αL)φ. So C = Φ₀ bounds the speed and the integrals too."""
+    """States the bounds (3.13) and (3.15)–(3.18).
+
+    Φ ≥ μβ|ẋ|²/2, since |∇φ|² ≤ 2(1 + αL)φ. So C = Φ₀ bounds the speed and the integrals too.
+    """
     mu, beta, phi, C = s.mu, s.beta, potential(s), lyapunov(s).first
     yield at_most("(3.13)", mu * (potential_slope(s) @ s.velocity) + beta * phi, C)
     yield at_most("(3.15)", phi, C / beta + (phi.first - C / beta) * exp(-beta / mu * s.time))
@@ -94,7 +97,10 @@ def stays_bounded(s: Samples) -> Inequalities:
 
 
 def _horizon(s: Samples) -> float:
-    """Φ lies between βφ/2 and 3βφ/2 + 2μβ|ẋ|². With the term of (3.6) that the paper omits, it decays so."""
+    """Returns how long to follow the flow, from the rate at which Φ decays.
+
+    Φ lies between βφ/2 and 3βφ/2 + 2μβ|ẋ|², and the rate uses the term of (3.6) that the paper omits.
+    """
     L, ell = s.problem.lipschitz, s.problem.growth
     if ell <= 0:
         return float(s.beta) * relaxations(s, 10**5)

@@ -25,7 +25,7 @@ from theorems.projection.experiments import second_order_states, step_length
 
 
 def rate(alpha: Number, L: Number, ell: Number) -> Any:
-    """s(α) of (3.20)."""
+    """Returns the rate s(α) of (3.20)."""
     c = ell if 3 * alpha * (L + ell) < 4 else L
     return alpha * c * (1 - 3 * alpha * c / 4)
 
@@ -35,7 +35,7 @@ def _rate(s: Samples) -> Quantity:
 
 
 def _below_limit(s: Samples, k: int) -> Quantity:
-    """μ < min((√(1 + kβ³) − 1)/(2β), √(β/2)), without the roots."""
+    """Tells whether μ < min((√(1 + kβ³) − 1)/(2β), √(β/2)), without the roots."""
     return 4 * s.mu * (1 + s.beta * s.mu) < k * s.beta**2 and 2 * s.mu**2 < s.beta
 
 
@@ -54,7 +54,7 @@ MARGIN = Condition("$0 < ε < μ$", lambda s: 0 < s.epsilon < s.mu)
 
 
 def exponent_is_mu(s: Samples) -> Inequalities:
-    """No C₃ can make up for a slower exponent at x*."""
+    """States that r² falls near x* with an exponent of at least μ. No C₃ can make up for a slower one."""
     has_one = np.isfinite(s.spectrum.error)  # at a kink there is no Jacobian
     yield at_most("μ is at most the exponent of r² near x*", s.mu, 2 * s.decay_rate, where=has_one)
 
@@ -67,12 +67,15 @@ def differential_inequality(s: Samples) -> Inequalities:
 
 
 def lyapunov(e: Approx, velocity: Approx, beta: Number, mu: Number) -> Quantity:
-    """V = μ(r²)′ + (β − μ²)r² + 2μβ|ẋ|². (3.25) and (3.26) say that V·exp(μt) falls, so V₀ is the 2C of (3.27)."""
+    """Returns V = μ(r²)′ + (β − μ²)r² + 2μβ|ẋ|².
+
+    (3.25) and (3.26) say that V·exp(μt) falls, so V₀ is the 2C of (3.27).
+    """
     return 2 * mu * (e @ velocity) + (beta - mu**2) * square(e) + 2 * mu * beta * square(velocity)
 
 
 def lyapunov_fall(e: Approx, velocity: Approx, acceleration: Approx, beta: Number, mu: Number) -> Quantity:
-    """−dV/dt."""
+    """Returns −dV/dt, for the V of `lyapunov`."""
     of_r2 = mu * (square(velocity) + e @ acceleration) + (beta - mu**2) * (e @ velocity)
     return -2 * of_r2 - 4 * mu * beta * (velocity @ acceleration)
 
@@ -82,7 +85,7 @@ def _first_lyapunov(s: Samples) -> Quantity:
 
 
 def lyapunov_decays(s: Samples) -> Inequalities:
-    """Integrated once, this is (3.27); twice, the bound on r²."""
+    """States that dV/dt ≤ −μV. Integrated once, this is (3.27); twice, the bound on r²."""
     fall = lyapunov_fall(s.e, s.velocity, s.output, s.beta, s.mu)
     yield at_most("dV/dt ≤ −μV", s.mu * lyapunov(s.e, s.velocity, s.beta, s.mu), fall)
 
@@ -115,7 +118,10 @@ def keeps_its_constant(s: Samples) -> Inequalities:
 
 
 def weighted(s: Samples) -> Inequalities:
-    """By (3.27), r²·exp(μt) stays below the greater of r₀² and V₀/(β − 2μ²), which pays for the printed coefficient."""
+    """States (3.28), corrected.
+
+    By (3.27), r²·exp(μt) stays below the greater of r₀² and V₀/(β − 2μ²), which pays for the printed coefficient.
+    """
     printed, least = s.beta - 3 * s.mu**2 / 2, s.beta / 2 - s.mu**2 + s.mu * s.epsilon / 2
     C, decay = _first_lyapunov(s) / 2, exp(-s.epsilon * s.time)
     yield at_most("(3.28), corrected", _left_of_3_28(s, least), C * decay)
@@ -124,7 +130,10 @@ def weighted(s: Samples) -> Inequalities:
 
 
 def outruns_the_first_order_flow(s: Samples) -> Inequalities:
-    """With β/c and μ/c², the flow runs c times as fast as with β and μ, which we take from the theorem's region."""
+    """States that some β and μ outrun the first-order flow.
+
+    With β/c and μ/c², the flow runs c times as fast as with β and μ, which we take from the theorem's region.
+    """
     L, ell = s.problem.lipschitz, s.problem.strong_convexity
     alpha = 4 / (3 * (L + ell))
     beta = 2 * rate(alpha, L, ell) ** (2 / 3)
