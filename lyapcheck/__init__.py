@@ -1,4 +1,4 @@
-"""Checks theorems of optimisation by experiment: those of five papers, and your own.
+"""Tests and proves theorems of optimisation: those of five papers, and your own.
 
 The names in `__all__` and the command line are the public interface. Everything else may change. They are imported on
 first use, so that the plug-in costs nothing in a pytest run that has no claims.
@@ -17,7 +17,7 @@ else:
         is_ours = name == "__all__" or not (name.startswith("_") or find_spec(f"lyapcheck.{name}"))
         if not is_ours or not hasattr(public := import_module("lyapcheck._public"), name):
             raise AttributeError(f"lyapcheck has no {name!r}")
-        return globals().setdefault(name, getattr(public, name))  # a user's field asks at each evaluation
+        return globals().setdefault(name, getattr(public, name))  # a user's flow asks at each evaluation
 
     def __dir__() -> list[str]:
         return __getattr__("__all__")

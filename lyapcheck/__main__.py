@@ -40,7 +40,7 @@ def main() -> None:
 
 
 def _prepare() -> None:
-    """A worker takes as long to import its libraries as we do."""
+    """Starts a worker early for `verify` and `certify`, since its imports take as long as those of this process."""
     if sys.argv[1:2] in (["verify"], ["certify"]) and not {"-h", "--help", "--scheduler"} & {*sys.argv}:
         processes.prepare()
 

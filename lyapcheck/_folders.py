@@ -1,4 +1,4 @@
-"""Where the source lies. A checkout has four packages beside this one, and a wheel has them inside it.
+"""Finds the folders of the source. A checkout has four packages beside this one, and a wheel has them inside it.
 
 This is imported before any of them, to say plainly when, in a checkout, a user's own file hides one.
 """

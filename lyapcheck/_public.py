@@ -1,4 +1,4 @@
-"""Where each public name comes from."""
+"""Imports each public name from the module that defines it."""
 
 from lyapcheck import _folders  # noqa: F401
 

@@ -1,4 +1,4 @@
-"""The pytest plug-in: a claim in a test module is a test. It imports nothing of ours until it meets one."""
+"""Makes each claim in a test module a pytest test. It imports nothing of ours until it meets one."""
 
 from __future__ import annotations
 
@@ -52,7 +52,7 @@ def pytest_pycollect_makeitem(collector: pytest.Collector, name: str, obj: objec
 
 
 def _is_claim(kind: type) -> bool:
-    """By its name, which needs no import."""
+    """Tells whether a type is `Claim` by its name, which needs no import."""
     return kind.__name__ == "Claim" and kind.__module__.endswith("theorems.language.claim")
 
 
@@ -62,7 +62,10 @@ class ClaimItem(pytest.Item):
         self.claim = claim
 
     def _batch(self) -> list[Claim]:
-        """A module's claims run together, to share trajectories and workers; unless xdist deals them out singly."""
+        """Returns the claims to check along with this one.
+
+        A module's claims run together, to share trajectories and workers, unless xdist deals them out singly.
+        """
         given = getattr(self.config, "workerinput", None)
         if given and not any(f"load{scope}" in " ".join(self._words()) for scope in ("scope", "file")):
             return [self.claim]
@@ -100,7 +103,7 @@ class ClaimItem(pytest.Item):
 def pytest_runtest_makereport(
     item: pytest.Item, call: pytest.CallInfo[None]
 ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
-    """The record travels with the test's report, which xdist brings back from its workers."""
+    """Attaches a claim's record to its test's report, which xdist brings back from its workers."""
     report = yield
     if isinstance(item, ClaimItem) and call.when == "call" and item.claim in item.config.stash.get(_VERIFIED, {}):
         report.lyapcheck = item.verified.piece  # type: ignore[attr-defined]

@@ -22,7 +22,7 @@ def _suggestion(wrong: str, names: Iterable[str]) -> str:
 
 
 def select(claims: Sequence[Claim], patterns: Sequence[str | Claim]) -> list[Claim]:
-    """The claims that match a shell-style pattern or lie under a prefix; all of them if there is no pattern."""
+    """Returns the claims that match a shell-style pattern or lie under a prefix; all of them if there is no pattern."""
 
     def matches(claim: Claim, pattern: str) -> bool:
         return fnmatchcase(claim.id, pattern) or claim.id.startswith(pattern.removesuffix(".") + ".")
@@ -40,7 +40,7 @@ def select(claims: Sequence[Claim], patterns: Sequence[str | Claim]) -> list[Cla
 
 
 def choose(patterns: Sequence[str | Claim], own: Sequence[Claim], methods: Collection[str]) -> list[str]:
-    """The ids that a run checks.
+    """Returns the ids that a run checks.
 
     With no pattern, a user's own claims take the place of ours. With a user's methods, only the claims that
     should hold for them are kept.
@@ -64,7 +64,7 @@ def claim_named(name: str, claims: Sequence[Claim]) -> Claim:
 
 
 def method_named(name: str, claims: Sequence[Claim] = ()) -> Method:
-    """One of the papers' methods, such as "projection-flow", or one that the given claims are about."""
+    """Returns one of the papers' methods, such as "projection-flow", or one that the given claims are about."""
     known = {method.name: method for paper in catalogue.papers() for method in paper.methods}
     known |= {e.method.name: e.method for e in experiments_of(claims) if e.method}
     if name not in known:
@@ -77,7 +77,7 @@ def experiments_of(claims: Iterable[Claim]) -> list[Experiment]:
 
 
 def defined_in(place: str) -> tuple[File, Any]:
-    """What FILE.py:FUNCTION names."""
+    """Loads the file of "FILE.py:FUNCTION", and returns the file and the function."""
     path, _, name = place.rpartition(":")
     if not hasattr(module := (file := File.read(Path(path))).load(), name):
         raise InputError(f"{path} defines no {name!r}")
@@ -95,7 +95,7 @@ def load_method(method: Method, place: str) -> tuple[File, Guarded]:
 
 
 def load_claims(files: Sequence[File]) -> list[Claim]:
-    """Every Claim that a file names at its top level, alone, or in a list or a dict."""
+    """Returns every Claim that a file names at its top level, alone, or in a list or a dict."""
     found: list[Claim] = []
     for file in files:
         named = [list(v.values()) if type(v) is dict else v for v in vars(file.load()).values()]
@@ -110,7 +110,7 @@ def load_claims(files: Sequence[File]) -> list[Claim]:
 
 
 def validated(claims: Sequence[Claim]) -> list[Claim]:
-    """Users' claims, checked for what would otherwise pass by accident or fail obscurely."""
+    """Returns users' claims, after checking for what would otherwise pass by accident or fail obscurely."""
     ids = {claim.id for claim in catalogue.claims()}
     experiments = {experiment.name: experiment for experiment in experiments_of(catalogue.claims())}
     for claim in claims:

@@ -1,4 +1,4 @@
-"""Users' Python files and functions: loading them, and guarding against what they may do."""
+"""Loads users' Python files and functions, and guards against what they may do."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ from theorems.language.mistakes import UsageError
 
 @dataclass(frozen=True)
 class File:
-    """A user's file, with its text, so that a worker on another machine can load it too."""
+    """This is a user's file, with its text, so that a worker on another machine can load it too."""
 
     path: Path
     text: bytes
@@ -43,9 +43,9 @@ class File:
         return hashlib.sha256(self.text).hexdigest()[:16]
 
     def load(self) -> ModuleType:
-        """Runs it once in a visit, which then forgets it and its neighbours.
+        """Runs the file as a module, once in each watched block, at whose end it and its neighbours are forgotten.
 
-        It has its own name, which caches such as Numba's keep; but it displaces no module of that name.
+        The module has the file's name, which caches such as Numba's keep; but it displaces no module of that name.
         """
         if self in LOADED:
             return LOADED[self]
@@ -77,7 +77,7 @@ LOADED: dict[File, ModuleType] = {}
 
 
 def _from(folder: Path, names: Iterable[str]) -> list[str]:
-    """Those modules that were found in this folder."""
+    """Returns those of the named modules that were found in this folder."""
     files = {name: getattr(sys.modules.get(name), "__dict__", {}).get("__file__") for name in names}
     inside = {name: Path(file) for name, file in files.items() if file and is_users(file)}
     return [
@@ -88,7 +88,7 @@ def _from(folder: Path, names: Iterable[str]) -> list[str]:
 
 
 def _make_way(folder: Path) -> None:
-    """A file's neighbours come after ours and the libraries, and before those of a file in another folder."""
+    """Puts a user's folder on the import path: after ours and the libraries, and before other users' folders."""
     others = {file.path.parent for file in LOADED} - {folder}
     for name in (name for other in others for name in _from(other, list(sys.modules)) if name != "__main__"):
         if (folder / f"{name}.py").exists():
@@ -107,14 +107,14 @@ def _forget(file: File, is_new_folder: bool, before: set[str]) -> None:
 
 
 def place(error: BaseException, path: Path | None = None) -> str:
-    """The last line that an exception passed in `path`, or else in any of the user's code; in brackets, if any."""
+    """Returns, in brackets, the last line that an exception passed in `path`, or else in any of the user's code."""
     frames = traceback.extract_tb(error.__traceback__)
     theirs = [f for f in frames if (f.filename == str(path) if path else is_users(f.filename))]
     return f" ({Path(theirs[-1].filename).name}, line {theirs[-1].lineno})" if theirs else ""
 
 
 def explain(error: BaseException, path: Path | None = None) -> str:
-    """An exception in one line, with its `place`, or else the last of ours."""
+    """Describes an exception in one line, with the user's line at which it arose, or else the last line of ours."""
     if isinstance(error, UsageError):
         return str(error) if ", line " in str(error) else f"{error}{place(error, path)}"
     last = [] if path else traceback.extract_tb(error.__traceback__)[-1:]
@@ -124,7 +124,10 @@ def explain(error: BaseException, path: Path | None = None) -> str:
 
 @dataclass(frozen=True)
 class Guarded:
-    """A user's function in the place of a method. Whatever it does wrong becomes a SolverError that says so."""
+    """This wraps a user's function in the place of a method.
+
+    Whatever it does wrong becomes a SolverError that says so.
+    """
 
     function: Callable[..., Any]
 
@@ -143,7 +146,7 @@ class Guarded:
 
     @property
     def place(self) -> str:
-        """As FILE.py:FUNCTION."""
+        """Returns where the function is defined, as FILE.py:FUNCTION."""
         code = getattr(self.function, "__code__", None)
         return f"{code.co_filename}:{code.co_name}" if code else "FILE.py:FUNCTION"
 

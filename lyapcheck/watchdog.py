@@ -37,13 +37,13 @@ _visits = threading.local()
 
 @functools.cache
 def is_users(filename: str) -> bool:
-    """Whether code from this file is neither ours nor a library's."""
+    """Tells whether code from this file is neither ours nor a library's."""
     installed = (*(f"{folder}{os.sep}" for folder in FOLDERS), sysconfig.get_path("stdlib"), "<frozen", "<string>")
     return not filename.startswith(installed) and "-packages" not in filename
 
 
 def now() -> float:
-    """A clock that stands still while the process does."""
+    """Returns the time by a clock that stands still while the process is paused."""
     return time.monotonic() - _paused
 
 
@@ -56,7 +56,7 @@ def host(last_words: IO[str]) -> None:
 
 
 def cause(status: int, last_words: str) -> str:
-    """Why a host has ended."""
+    """Returns why a watched process has ended, from its exit status and what it last wrote."""
     frames = re.findall(r'File "(.*)", line (\d+)', last_words)
     place = next((f" ({Path(name).name}, line {line})" for name, line in frames if is_users(name)), "")
     if said := re.match(r"Hang: (.*)", last_words):
@@ -79,7 +79,10 @@ def checked_timeout(seconds: float) -> float:
 
 @contextmanager
 def visit(seconds: float) -> Iterator[None]:
-    """No call of users' code may last so long. Outside a host, only the main thread can be stopped."""
+    """Watches users' code within the block, and stops any call of it that lasts so many seconds.
+
+    Unless `host` has been called in this process, only the main thread can be stopped.
+    """
     if leaving():
         yield
         return
@@ -102,7 +105,10 @@ def visit(seconds: float) -> Iterator[None]:
 
 
 def _heed_interrupts(watch: _Watch, stack: ExitStack) -> None:
-    """A background job ignores the signal that stops a hang, and a host program may handle it in its own way."""
+    """Makes sure that the signal which stops a hang is handled.
+
+    A background job ignores that signal, and a calling program may handle it in its own way.
+    """
     before = signal.getsignal(signal.SIGINT)
 
     def handle(number: int, frame: FrameType | None) -> None:
@@ -117,7 +123,7 @@ def _heed_interrupts(watch: _Watch, stack: ExitStack) -> None:
 
 
 def leaving() -> ExitStack | None:
-    """What is undone at the end of this thread's visit, if there is one."""
+    """Returns the stack of what is undone when this thread's watched block ends, or None outside such a block."""
     return getattr(_visits, "stack", None)
 
 
@@ -126,7 +132,10 @@ def _stack(top: FrameType | None) -> list[FrameType]:
 
 
 def _frame_of(thread: threading.Thread) -> FrameType | None:
-    """In Python 3.11, a garbage collection inside `_current_frames` can wait for ever on a lock that it holds."""
+    """Returns a thread's current frame, with garbage collection off.
+
+    In Python 3.11, a collection inside `_current_frames` can wait for ever on a lock that it holds.
+    """
     collects = gc.isenabled()
     gc.disable()
     try:
@@ -178,7 +187,7 @@ def _end(file: IO[str], words: str) -> NoReturn:
 
 
 def _arm(seconds: float) -> None:
-    """Compiled code can keep the watch from running. This alarm needs no Python, and counts the processor's time."""
+    """Sets an alarm that needs no Python and counts CPU time, since compiled code can block the watchdog's thread."""
     if _last_words and sys.platform != "win32":
         signal.setitimer(signal.ITIMER_PROF, seconds)
     elif _last_words and seconds:

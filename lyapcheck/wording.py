@@ -1,4 +1,4 @@
-"""Records in plain words, for a terminal or a failed test."""
+"""Describes records in plain words, for a terminal or a failed test."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from reports.record import Checked, Counterexample, Description, Run
 
 
 def plain(text: str) -> str:
-    """One of our texts, without the dollar signs that mark its mathematics."""
+    """Returns one of our texts, without the dollar signs that mark its mathematics."""
     return text.replace("$", "")
 
 
@@ -36,7 +36,7 @@ def replay_command(witness: Path, options: Sequence[str]) -> str:
 
 
 def failure(claim: Checked, run: Run, folder: Path) -> str:
-    """Why a verdict is not the expected one, and how to see it again."""
+    """Says why a verdict is not the expected one, and how to see it again."""
     lines = [statement(claim)]
     if found := claim["counterexample"]:
         lines += counterexample(found)

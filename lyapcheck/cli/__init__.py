@@ -1,4 +1,4 @@
-"""The command line. Exit status 0: all as expected; 1: something was not; 2: bad usage or input."""
+"""Runs the command line. The exit status is 0 if all is as expected, 1 if not, and 2 for bad usage or input."""
 
 import io
 import math
@@ -47,7 +47,7 @@ _interrupts = [-math.inf]
 
 
 def _interrupt(*_: object) -> None:
-    """One Ctrl-C can arrive twice: from the terminal, and from our parent."""
+    """Raises KeyboardInterrupt once for each Ctrl-C, which can arrive twice: from the terminal and from the parent."""
     _interrupts.append(time.monotonic())
     if _interrupts[-1] > _interrupts[-2] + 0.5:
         raise KeyboardInterrupt

@@ -1,4 +1,4 @@
-"""The commands. Each hands its options to the public function of the same name, and shows the result."""
+"""Defines the commands. Each hands its options to the public function of the same name, and shows the result."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""Each command's result, in words and as JSON."""
+"""Prints each command's result, in words and as JSON."""
 
 from __future__ import annotations
 

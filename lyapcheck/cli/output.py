@@ -1,4 +1,4 @@
-"""What commands print. With --json, standard output is one document and all else goes to standard error."""
+"""Prints the commands' output. With --json, standard output is one document and all else goes to standard error."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ class Output:
         print(harmless("\n".join(lines)), file=sys.stderr if self.as_json else sys.stdout)
 
     def table(self, header: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
-        """Never wrapped or cut, so that an id can be copied and searched for."""
+        """Prints a table. No cell is wrapped or cut, so that an id can be copied and searched for."""
         stream = sys.stderr if self.as_json else sys.stdout
         cells = [[harmless(str(cell)).replace("\n", "\\n") for cell in row] for row in (header, *rows)]
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
@@ -48,7 +48,7 @@ class Output:
 
 
 def _progress_lines(title: str) -> Progress:
-    """For a log, which can show no bar: a line now and then, in a long run alone."""
+    """Returns a callback that prints a line now and then in a long run, for a log that can show no progress bar."""
     last = time.monotonic()
 
     def report(done: int, total: int) -> None:

@@ -1,4 +1,4 @@
-"""A rate, in words and as JSON."""
+"""Prints the result of `rate`, in words and as JSON."""
 
 from __future__ import annotations
 

@@ -1,1 +1,1 @@
-"""The public functions. The command line is a thin layer over them."""
+"""Defines the public functions. The command line is a thin layer over them."""

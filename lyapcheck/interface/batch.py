@@ -1,4 +1,4 @@
-"""Claims as tests: one run for many of them, and one report from several runs."""
+"""Runs claims as tests: it checks many in one run, and writes one report from several runs."""
 
 from __future__ import annotations
 
@@ -28,11 +28,14 @@ class Verified(NamedTuple):
     record: Checked | None
     failure: str | None
     piece: str | None = None
-    """For the report: a run of this claim alone, and its witness, as JSON."""
+    """This is the record of a run of this claim alone, with its witness, as JSON for the report."""
 
 
 def verify_each(claims: Sequence[Claim], seed: int, instances: int, is_reported: bool) -> dict[Claim, Verified]:
-    """The run folder is kept only if a verdict is unexpected, since the failure names its witness."""
+    """Checks claims in one run, and returns a result for each.
+
+    The run folder is kept only if a verdict is unexpected, since the failure names its witness.
+    """
     folder, own = Path(tempfile.mkdtemp(prefix="lyapcheck-")), [c for c in claims if c not in catalogue.claims()]
     try:
         run = verify(*claims, claims=own, seed=seed, instances=instances, out=folder, report=False, figures=is_reported)
@@ -82,7 +85,9 @@ def _unchecked(claim: Claim, reason: str, seed: int, instances: int) -> Run:
 
 
 def write_report(pieces: Mapping[str, str], path: Path) -> None:
-    """Writes the PDF of the pieces, which come under their tests' names. The witnesses go in a folder beside it.
+    """Writes one PDF from the records of single claims, which are keyed by their tests' names.
+
+    The witnesses go in a folder beside it.
 
     Claims that share an id are shown under their tests' names.
     """

@@ -1,4 +1,4 @@
-"""The commands that take claims without running them: `list` and `show`."""
+"""Implements `list` and `show`, which describe claims without running them."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""What a user brings to a command: claims, functions and a problem, as objects or as files."""
+"""Loads the claims, the functions and the problem that a user gives to a command, as objects or as files."""
 
 from __future__ import annotations
 
@@ -25,9 +25,9 @@ from theorems.short import Short
 
 Place = str | os.PathLike[str]
 Claims = Sequence[Claim | Place]
-"""Claims, and files of them."""
+"""These are claims, and files that define claims."""
 Methods = Mapping[str, Callable[..., Array] | str]
-"""By the name of the method that it replaces, a function or its "FILE.py:FUNCTION"."""
+"""This maps a method's name to the function that replaces it, or to that function's "FILE.py:FUNCTION"."""
 
 
 @contextmanager
@@ -38,7 +38,10 @@ def brought(
     accuracy: float = 0.0,
     timeout: float = 10.0,
 ) -> Iterator[Job]:
-    """A job with all of them loaded, and no claim chosen yet. Users' code is watched for as long as it is in use."""
+    """Yields a job with the user's claims, functions and problem loaded, and no claim chosen yet.
+
+    The watchdog watches the user's code until the block ends.
+    """
     with visit(timeout):
         yield _loaded(claims, methods, problem, accuracy, timeout)
 
@@ -76,7 +79,7 @@ def _loaded(
 
 
 def printing_here(progress: Progress) -> Progress:
-    """A caller's own callback keeps the standard output, which is taken from users' other code."""
+    """Wraps a progress callback so that it still prints to standard output, which is taken from users' other code."""
     output = sys.stdout
 
     def call(done: int, total: int) -> None:
@@ -97,7 +100,7 @@ def new_folder(out: Place) -> Path:
 
 
 def resumable(out: Place | None, resume: bool, journal: str, what: str) -> Path | None:
-    """A new folder, or one that holds the `journal` of `what` was interrupted."""
+    """Returns the output folder: a new one, or with `resume` one that holds the `journal` of an interrupted `what`."""
     is_unfinished = out is not None and Path(out, journal).is_file()
     if resume and not is_unfinished:
         raise InputError(f"--resume needs --out, with the folder of an interrupted {what}")

@@ -1,4 +1,4 @@
-"""`rate`."""
+"""Implements `rate`, which finds a method's Lyapunov function and the linear rate that it proves."""
 
 from __future__ import annotations
 
@@ -34,7 +34,10 @@ _CLASSES = ("operators", "functions")
 
 @dataclass(frozen=True)
 class Rate:
-    """r² falls at least as exp(−exponent·t), or as exp(−exponent·k). For a range, it is about the best point."""
+    """This is the result of `rate`: r² falls at least as exp(−exponent·t), or as exp(−exponent·k).
+
+    For a range of parameters, it describes the best point.
+    """
 
     method: str
     discrete: bool
@@ -44,22 +47,22 @@ class Rate:
     exponent: float | None
     proved: bool
     lyapunov: str | None
-    """V, which has V ≥ r²."""
+    """This is the Lyapunov function V, which has V ≥ r²."""
     legend: str | None
     inequality: str | None
     limit: float
-    """The least exponent that a concrete problem shows."""
+    """This is the least exponent that a concrete problem shows."""
     slowest: str
-    """That problem."""
+    """This describes the problem that shows the exponent `limit`."""
     verdict: str | None
-    """Of V's claim, on real runs."""
+    """This is the verdict of real runs on the claim that V falls at the rate."""
     reason: str | None
     checks: int
     proof: Path | None = None
     plot: Path | None = None
     grid: list[Row] = field(default_factory=list, repr=False)
     assumes: list[str] = field(default_factory=list)
-    """What the proof takes on trust."""
+    """This lists what the proof takes on trust."""
 
     @property
     def ok(self) -> bool:
@@ -84,7 +87,7 @@ def rate(
     progress: Progress = lambda done, total: None,
     **values: Value,
 ) -> Rate:
-    """The best linear rate that a quadratic Lyapunov function certifies, for L = 1.
+    """Finds the best linear rate that a quadratic Lyapunov function certifies, for L = 1.
 
     Give a class with its kappa; or `kappa` alone, for the class whose oracles the method calls. The method's
     parameters go by keyword, or in `parameters`. `out`, a new or empty folder, gets the proof, and a range's plot.

@@ -1,4 +1,4 @@
-"""`verify`, and the commands that read its run folders: `report` and `diff`."""
+"""Implements `verify`, and the commands that read its run folders: `report` and `diff`."""
 
 from __future__ import annotations
 
@@ -26,12 +26,12 @@ from theorems.language.claim import Claim
 @dataclass(frozen=True)
 class Run:
     claims: list[record.Checked]
-    """A record for each claim, as in run.json."""
+    """This holds a record for each claim, as in run.json."""
     failures: list[str]
-    """For each unexpected verdict, the claim, the instance, both sides, and a command that repeats it."""
+    """This gives, for each unexpected verdict, the claim, the instance, both sides, and a command that repeats it."""
     folder: Path | None
     record: record.Run | None = field(default=None, repr=False)
-    """All of run.json."""
+    """This holds all of run.json."""
 
     @property
     def ok(self) -> bool:
@@ -116,7 +116,7 @@ def _stored(folder: Path, job: Job) -> dict[tuple[str, int], bytes]:
 
 
 def check_method(name: str, function: Callable[..., Array], *, accuracy: float = 0.0, instances: int = 32) -> None:
-    """For a test: raises AssertionError unless every claim that should hold for the method holds for `function`."""
+    """Raises AssertionError unless every claim that should hold for the named method holds for `function`."""
     __tracebackhide__ = True
     result = verify(methods={name: function}, accuracy=accuracy, instances=instances)
     if result.failures:
@@ -139,5 +139,5 @@ def report(folder: Place) -> Path:
 
 @folders_as_input()
 def diff(old: Place, new: Place) -> RunDiff:
-    """What changed between two run folders."""
+    """Returns what changed between two run folders."""
     return compare(Path(old), Path(new))

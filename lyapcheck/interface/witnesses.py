@@ -1,4 +1,4 @@
-"""`search` and `replay`."""
+"""Implements `search`, which looks for a counterexample, and `replay`, which checks a witness or a proof."""
 
 from __future__ import annotations
 
@@ -36,13 +36,13 @@ class Search:
     counterexample: Counterexample | None
     witness: Path | None
     command: str | None
-    """One that replays the witness."""
+    """This is a command that replays the witness."""
     instances: int
     tightness: float | None
-    """The closest that any instance came. 1 is sharp."""
+    """This says how close any instance came to a violation. A sharp inequality has 1."""
     unconfirmed: int
     failure: str | None
-    """Why an instance could not be checked, if any could not."""
+    """This says why an instance could not be checked, if any could not."""
     attack: Attack
 
     @property
@@ -55,7 +55,7 @@ class Replay:
     id: str
     counterexample: Counterexample
     lacks_method: bool
-    """Whether the witness was found against a user's function, which was not given again."""
+    """This says whether the witness was found against a user's function, which was not given again."""
     exported: Sequence[Path] = ()
 
     @property
@@ -65,7 +65,7 @@ class Replay:
 
 @dataclass(frozen=True)
 class Checked:
-    """What `replay` gives for a proof."""
+    """This is the result of `replay` for a proof."""
 
     id: str
     fault: str | None
@@ -73,7 +73,7 @@ class Checked:
     factor: Fraction | None
     written: list[Written]
     statement: Sequence[str] = ()
-    """Of a rate, or of a proof that was checked without its claim."""
+    """This is the statement in words, for a rate or for a proof that was checked without its claim."""
     assumes: Sequence[str] = ()
 
     @property
@@ -182,7 +182,7 @@ def _checked(loaded: dict[str, Encoded], path: Path, claims: Sequence[Claim] | N
 
 
 def _on_the_problem(job: Job, claim: Claim) -> Claim:
-    """The claim with those of its experiments that share the first form of the user's problem that it applies to."""
+    """Restricts a claim to its experiments on one form of the user's problem: the first form that it applies to."""
     if not (study := job.problem):
         return claim
     if obstacle := job.why_not(claim):
@@ -192,7 +192,7 @@ def _on_the_problem(job: Job, claim: Claim) -> Claim:
 
 
 def _require_sure(job: Job, found: witness.Witness, subject: Subject) -> None:
-    """A violation on a user's problem counts only if its constants can be trusted."""
+    """Raises InputError if a violation on a user's problem rests on constants that cannot be trusted."""
     if study := job.problem:
         objection = study.wrong_constant(found.trial(subject), found.part, 0) or study.doubt(found.claim)
         if objection:
@@ -200,7 +200,10 @@ def _require_sure(job: Job, found: witness.Witness, subject: Subject) -> None:
 
 
 def _writable(out: Path, claim: Claim) -> Path:
-    """Checked before the hunt, so that its result is not lost."""
+    """Raises InputError unless the witness can be written to `out`.
+
+    This precedes the search, so that its result is not lost.
+    """
     if out.exists() and (out.is_dir() or out.stat().st_size):
         try:
             witness.read(out, [claim])

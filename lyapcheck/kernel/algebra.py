@@ -1,4 +1,4 @@
-"""Exact algebra: rational functions of named real numbers, and linear combinations of named vectors.
+"""Defines exact algebra: rational functions of named real numbers, and linear combinations of named vectors.
 
 The scalar product of two named vectors is one more named number. So an identity here holds in every dimension.
 
@@ -16,10 +16,10 @@ from typing import NamedTuple
 INDEX = "_i"
 
 Monomial = tuple[tuple[str, int], ...]
-"""Names with their powers, in order. A power may be negative."""
+"""A monomial lists names with their powers, in order. A power may be negative."""
 Polynomial = dict[Monomial, Fraction]
 Factor = tuple[tuple[Monomial, Fraction], ...]
-"""A polynomial as a key: its terms in order, scaled so that the first coefficient is 1."""
+"""This is a polynomial as a key: its terms in order, scaled so that the first coefficient is 1."""
 
 
 class RejectedError(Exception):
@@ -54,7 +54,7 @@ def factor_of(polynomial: Polynomial) -> Factor:
 
 
 class Scalar:
-    """A polynomial over a product of powers of polynomials. Whoever divides must know that the divisor is not 0."""
+    """This is a polynomial over a product of powers of polynomials. Whoever divides must know the divisor is not 0."""
 
     def __init__(self, above: Polynomial, below: Mapping[Factor, int] | None = None) -> None:
         self.above, self.below = above, dict(below or {}) if above else {}
@@ -135,7 +135,7 @@ class Scalar:
         return {power: Scalar(above) for power, above in found.items()}
 
     def summands(self) -> list[tuple[Scalar, Monomial]]:
-        """Returns its terms, each as a factor that is common to all i and a monomial that depends on i."""
+        """Returns the terms, each as a factor that is common to all i and a monomial that depends on i."""
         if Scalar(ONE.above, self.below).is_indexed:
             raise RejectedError("a sum over i has a divisor that depends on i")
         found: dict[Monomial, Polynomial] = {}
@@ -145,7 +145,7 @@ class Scalar:
         return [(Scalar(common, self.below), varying) for varying, common in found.items()]
 
     def total(self) -> Scalar:
-        """Returns the sum over i. That of each monomial is a new named number."""
+        """Returns the sum over i. The sum of each monomial is a new named number."""
         return Scalar.sum(common * Scalar.of(f"Σ({_text(varying)})") for common, varying in self.summands())
 
 
@@ -157,7 +157,7 @@ def _text(monomial: Monomial) -> str:
 
 
 class Atom(NamedTuple):
-    """A named vector; or, if it has weights, the sum over i of those weights times the named vector."""
+    """This is a named vector; or, if it has weights, the sum over i of those weights times the named vector."""
 
     name: str
     weights: Monomial | None = None
@@ -175,7 +175,7 @@ def _gram(a: Atom, b: Atom) -> Scalar:
 
 
 class Vector:
-    """A linear combination of atoms."""
+    """This is a linear combination of atoms."""
 
     def __init__(self, parts: Mapping[Atom, Scalar]) -> None:
         self.parts = {atom: c for atom, c in parts.items() if not c.is_zero}

@@ -29,7 +29,7 @@ def parsed(text: str) -> ast.expr:
 
 
 class Arithmetic(Protocol):
-    """What the formulas need beyond the values' own operators."""
+    """This supplies what the formulas need beyond the values' own operators."""
 
     def whole(self, number: int) -> Any: ...
     def divisor(self, value: Any) -> Any: ...

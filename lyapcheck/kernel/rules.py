@@ -1,4 +1,4 @@
-"""The rules that derive a fact. A term is the name of a known fact, or a list: a rule, and its arguments."""
+"""Defines the rules that derive a fact. A term is the name of a known fact, or a list: a rule, and its arguments."""
 
 from __future__ import annotations
 
@@ -41,14 +41,14 @@ def instance(scope: Scope, label: str, formulas: Sequence[str]) -> tuple[Json, d
 
 
 def _axiom(scope: Scope, label: str, *formulas: str) -> Fact:
-    """An axiom holds for any values of its variables."""
+    """Derives an axiom at these formulas, since it holds for any values of its variables."""
     line, names = instance(scope, label, formulas)
     require("axiom" in line, f"“{label}” is no axiom")
     return scope.stated(line["states"], names)
 
 
 def _square(scope: Scope, formula: str, other: str | None = None) -> Fact:
-    """A square is not negative. For two vectors, |a|²|b|² − ⟨a, b⟩² is a sum of squares, by Lagrange's identity."""
+    """Derives that a square is not negative; or for two vectors that |a|²|b|² ≥ ⟨a, b⟩², by Lagrange's identity."""
     a = scope.value(formula)
     if other is not None:
         b = scope.value(other)
@@ -57,7 +57,7 @@ def _square(scope: Scope, formula: str, other: str | None = None) -> Fact:
 
 
 def _sign(scope: Scope, formula: str) -> Fact:
-    """A rational function has the sign that it has on the box."""
+    """Derives the sign that a rational function has on the box."""
     found = signs(value := scope.value(formula), scope.box)
     require(-1 not in found, f"the weight {formula[:60]} may be negative")
     return Fact(value, "=" if value.is_zero else "≥" if 0 in found else ">")
@@ -82,7 +82,7 @@ def _product(scope: Scope, *terms: Json) -> Fact:
 
 
 def _times(scope: Scope, formula: str, term: Json) -> Fact:
-    """An equation may be multiplied by anything, and an inequality by what is not negative on the box."""
+    """Multiplies an equation by anything, or an inequality by what is not negative on the box."""
     fact = derive(scope, term)
     if fact.relation == "=":
         weight = scope.value(formula)
@@ -99,20 +99,20 @@ def _inverse(scope: Scope, term: Json) -> Fact:
 
 
 def _total(scope: Scope, term: Json) -> Fact:
-    """What holds for each i holds for the sum over i, though not strictly, since there may be no i."""
+    """Sums over i a fact that holds for each i. The result is not strict, since there may be no i."""
     fact = derive(scope, term)
     return Fact(fact.value.total(), "≥" if fact.relation == ">" else fact.relation)
 
 
 def _by_squares(scope: Scope, small: str, large: Json, squares: Json) -> Fact:
-    """If b ≥ 0 and b² − a² ≥ 0, then b − a ≥ 0."""
+    """Derives b − a ≥ 0 from b ≥ 0 and b² − a² ≥ 0."""
     a, b, difference = scope.value(small), derive(scope, large), derive(scope, squares)
     require(scope.is_zero(b.value * b.value - a * a - difference.value), "the squares do not differ by that")
     return Fact(b.value - a, "≥", b.is_indexed or difference.is_indexed)
 
 
 def _vanishes(scope: Scope, formula: str, term: Json) -> Fact:
-    """A number or a vector is 0 if minus its square is not negative."""
+    """Derives that a number or a vector is 0, from the fact that minus its square is not negative."""
     fact = derive(scope, term)
     require(scope.is_zero(_square(scope, formula).value + fact.value), "that is not minus its square")
     return Fact(scope.value(formula) + ZERO, "=", fact.is_indexed)
@@ -131,4 +131,4 @@ _RULES: dict[str, Callable[..., Fact]] = {
     "vanishes": _vanishes,
 }
 _FORMULAS = {"square": 2, "sign": 1, "times": 1, "by squares": 1, "vanishes": 1}
-"""How many of a rule's first arguments are formulas."""
+"""This says how many of a rule's first arguments are formulas."""

@@ -1,4 +1,4 @@
-"""Iterations and flows: induction, the derivative along a flow, and the premises of the classical lemmas.
+"""Gives the rules for iterations and flows: induction, the derivative, and the premises of the classical lemmas.
 
 After a `run` line, the clock and the parts of the state stand for any one state that the run reaches, and a hypothesis
 is supposed at each such state. The names that came before it are constants. docs/proofs.md states the lemmas.
@@ -16,11 +16,11 @@ from .expressions import names_in, parsed, sides, speaks_of_i, substituted
 from .scope import Fact, Json, Point, Scope, require
 
 GOALS = ({"states"}, {"states", "where"}, {"eventually"}, {"vanishes"}, {"vanishes", "to"})
-"""The keys that a goal may have. The last three are about the end of a run."""
+"""These are the keys that a goal may have. The last three are about the end of a run."""
 
 
 class Premise(NamedTuple):
-    """What a lemma needs proved at any state, perhaps under one more fact, which is called `given`."""
+    """This is what a lemma needs proved at any state, perhaps under one more fact, which is called `given`."""
 
     label: str
     states: str
@@ -108,7 +108,7 @@ def invariant(scope: Scope, line: Json) -> Iterator[Premise]:
 
 
 def stays(scope: Scope, line: Json) -> None:
-    """A part that starts in a convex set, and moves towards a point of it without passing that, stays there."""
+    """Checks that a part starts in a convex set and moves towards, but not past, a point of it. So it stays there."""
     name, start, target = _of_state(scope, line["stays"]), scope.names[line["from"]], scope.names[line["towards"]]
     require(start.part == target.part and start.part in scope.convex, "its points are not of one convex set")
     require(scope.same(start["x"], scope.value(scope.starts[name])), "it does not start there")

@@ -1,4 +1,4 @@
-"""What is known at one place in a proof: the names, the functions, the axioms and the facts."""
+"""Holds what is known at one place in a proof: the names, the functions, the axioms and the facts."""
 
 from __future__ import annotations
 
@@ -19,7 +19,10 @@ BUILT_IN = ("total", "sqrt", "norm", "sqrt_i")
 
 
 class Fact(NamedTuple):
-    """That a value is "=", "≥" or ">" 0. An indexed fact holds for each i, and so says nothing if there is no i."""
+    """This says that a value is "=", "≥" or ">" 0.
+
+    An indexed fact holds for each i, so says nothing if there is no i.
+    """
 
     value: Any
     relation: str
@@ -27,7 +30,7 @@ class Fact(NamedTuple):
 
 
 class Point(dict[str, Value]):
-    """Values that belong to a part together, such as a point x of a set with a normal g there."""
+    """These are values that belong to a part together, such as a point x of a set with a normal g there."""
 
     def __init__(self, part: str, fields: Mapping[str, Value]) -> None:
         super().__init__(fields)
@@ -42,26 +45,26 @@ def require(condition: object, fault: str) -> None:
 @dataclass
 class Scope:
     names: dict[str, Any] = field(default_factory=dict)
-    """The numbers, the vectors and the points."""
+    """These are the numbers, the vectors and the points, by their names."""
     functions: dict[str, Json] = field(default_factory=dict)
     calls: list[tuple[str, list[Value], Value]] = field(default_factory=list)
-    """Each function that has been called, with its arguments and its result."""
+    """This lists each function that has been called, with its arguments and its result."""
     axioms: dict[str, tuple[Json, Mapping[str, Any]]] = field(default_factory=dict)
     facts: dict[str, Fact] = field(default_factory=dict)
     goals: dict[str, Json] = field(default_factory=dict)
-    """The lines that are still to be proved."""
+    """These are the lines that are still to be proved."""
     box: dict[str, Interval] = field(default_factory=dict)
     nonzero: set[Factor] = field(default_factory=set)
     radicands: dict[str, Scalar] = field(default_factory=dict)
-    """The square of each root."""
+    """This holds the square of each root."""
     symbols: set[str] = field(default_factory=set)
     convex: set[str] = field(default_factory=set)
-    """The parts that are closed convex sets."""
+    """These are the parts that are closed convex sets."""
     run: dict[str, Any] = field(default_factory=dict)
-    """Of an iteration or a flow: its kind, its clock, and the names that are constant along it."""
+    """This holds the kind of an iteration or a flow, its clock, and the names that are constant along it."""
     starts: dict[str, str] = field(default_factory=dict)
     nexts: dict[str, str] = field(default_factory=dict)
-    """For each part of its state, the formula of its start, and of its next value or its derivative."""
+    """These give, for each part of the state, the formula of its start, and of its next value or its derivative."""
 
     def copy(self) -> Scope:
         return Scope(**{name: held.copy() for name, held in vars(self).items()})

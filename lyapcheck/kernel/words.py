@@ -16,7 +16,7 @@ LEMMAS = {
     "vanishes": ["Barbalat's lemma holds", _CONTINUOUS],
     "to": ["Opial's lemma holds", "a state at which the residual is 0 is at rest at a solution"],
 }
-"""What the kernel takes on trust where a file has such a line. An iteration's invariants need no lemma."""
+"""This says what the kernel takes on trust where a file has such a line. An iteration's invariants need no lemma."""
 
 
 def trusted(document: Json) -> list[str]:

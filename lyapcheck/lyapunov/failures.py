@@ -18,7 +18,9 @@ from lyapcheck.sdp.ratios import ATOMS, RING, ROOTS, Ratio, value_at
 from lyapcheck.symbolic.run_tape import RunTape
 
 A_FEW, SOME, MANY = 6, 40, 200
-"""How many points of the domain are tried: before a proof is sought, before one of a higher degree is, and at last."""
+"""These say how many points of the domain are tried: before a proof is sought, before one of a higher degree is, and
+at last.
+"""
 _LARGEST_VALUE, _FEW_FACTS = 10, 45
 _CLEAR = 1e-8  # by how much the inequality must fail, relative to its terms, and by how much no fact may
 
@@ -26,7 +28,7 @@ _CLEAR = 1e-8  # by how much the inequality must fail, relative to its terms, an
 class Failure(NamedTuple):
     coefficients: dict[str, float]
     state: dict[str, float | list[float]]
-    """The vectors and the values, by their formulas."""
+    """This holds the vectors and the values, by their formulas."""
     lhs: float
     rhs: float
 
@@ -59,7 +61,7 @@ def failure(
 
 
 class _Floats:
-    """A form's terms as arrays. A last vector of length 1 stands for the constant term."""
+    """This holds a form's terms as arrays. A last vector of length 1 stands for the constant term."""
 
     def __init__(self, form: Ratio, vectors: Sequence[int], numbers: Sequence[int]) -> None:
         self.below, self.coefficients = form.below, np.array([float(c) for c in form.above.coeffs()])

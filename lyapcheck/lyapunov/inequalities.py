@@ -21,13 +21,13 @@ from lyapcheck.sdp.sos import Budget, ExhaustedError, Program, Solution, Term
 from lyapcheck.symbolic.run_tape import RunTape
 
 LADDER = (Degrees(0), Degrees(0, True), Degrees(1), Degrees(1, True), Degrees(2, True))
-_FEW_FACTS = 14  # with more, those between neighbours are tried alone first
-_LONGEST = 600  # characters, of completed squares; longer ones would only slow the kernel down
+_FEW_FACTS = 14  # with more interpolation conditions, those between neighbours are tried alone first
+_LONGEST = 600  # the most characters in completed squares; longer ones would only slow the kernel down
 _FOR_BREVITY = 1.0  # the work that is spent on leaving facts out
 
 
 class Summand(NamedTuple):
-    """A weight, times a fact at some points, or times the square of a vector."""
+    """This is a term of a proof: a weight times a condition at some points, or times the square of a vector."""
 
     weight: str
     label: str | None = None
@@ -36,7 +36,7 @@ class Summand(NamedTuple):
 
 @dataclass
 class Shown:
-    """An inequality with its proof: the kernel's term, and the same for a reader."""
+    """This is an inequality with its proof, both as the kernel's term and as summands for a reader."""
 
     states: str
     term: Json
@@ -79,7 +79,7 @@ def _candidates(
 
 
 def by_distance(targets: Sequence[Target]) -> Iterator[Sequence[Target]]:
-    """Yields the targets with only the facts between neighbours, if they have many others; and then with all."""
+    """Yields the targets with only the conditions between neighbours, if there are many others; then with all."""
     near = [replace(one, facts={k: fact for k, fact in one.facts.items() if cast(Fact, k).is_near}) for one in targets]
     if any(len(one.facts) > max(_FEW_FACTS, len(fewer.facts)) for one, fewer in zip(targets, near, strict=True)):
         yield near
@@ -87,7 +87,7 @@ def by_distance(targets: Sequence[Target]) -> Iterator[Sequence[Target]]:
 
 
 def _with_few_facts(found: Solution) -> Solution:
-    """Leaves out each fact that the proof can do without, the least used first."""
+    """Leaves out each interpolation condition that the proof can do without, the least used first."""
     program, budget = found.program, Budget(_FOR_BREVITY)
     uses: dict[object, float] = {}
     for block, matrix in zip(program.blocks, program.matrices(found.x)[1:], strict=True):
@@ -104,7 +104,7 @@ def _with_few_facts(found: Solution) -> Solution:
 class _Writer:
     reader: Reader
     degree: Fraction
-    """That of the inequality, in L."""
+    """This is the degree of the inequality in L."""
 
     def sign(self, weight: Ratio, degree: Fraction) -> Json:
         """Returns a term which derives that a coefficient is not negative, or None."""
@@ -117,7 +117,10 @@ class _Writer:
         return above and below and below.is_strict and ["product", above.term, ["inverse", below.term]]
 
     def written(self, terms: Sequence[Term]) -> Shown | None:
-        """Each fact gets one weight, and the squares are completed anew, wherever the kernel can see the signs."""
+        """Writes the solver's terms as a proof.
+
+        Each condition gets one weight, and the squares are completed anew wherever the kernel can see the signs.
+        """
         scale = _total(one for one in terms if one.key == SCALE) + Ratio(ONE)
         terms, found = [one._replace(weight=one.weight / scale) for one in terms], Shown("", ["sum"])
         for fact in dict.fromkeys(one.key for one in terms if isinstance(one.key, Fact)):

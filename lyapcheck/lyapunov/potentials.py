@@ -32,7 +32,7 @@ STEP, CONCLUSION, START = "the step", "the conclusion", "the start"
 
 
 class Step(NamedTuple):
-    """One inequality of a proof. Its sides are for a reader, and may speak of V, V⁺, V₀, lhs and rhs."""
+    """This is one inequality of a proof. Its sides are for a reader, and may speak of V, V⁺, V₀, lhs and rhs."""
 
     name: str
     lhs: str
@@ -42,7 +42,7 @@ class Step(NamedTuple):
 
 @dataclass
 class Argument:
-    """The proof of one goal."""
+    """This is the proof of one goal."""
 
     goal: Goal
     potential: str | None = None
@@ -62,13 +62,13 @@ class FailedError(Exception):
 
 @dataclass
 class Split:
-    """An inequality of the claim, with the factors that turn it into the three goals."""
+    """This is an inequality of the claim, with the factors that turn it into the three goals."""
 
     tape: RunTape
     scaling: Scaling
     goal: Goal
     is_ahead: bool = False
-    """Whether it is proved at the start, and then after a step from any state."""
+    """This says whether the inequality is proved at the start, and then after a step from any state."""
 
     def __post_init__(self) -> None:
         tape, goal = self.tape, self.goal
@@ -93,7 +93,7 @@ class Split:
             ):
                 weight *= Ratio(reader.domain.oriented(factor)) ** n
         self.natural = weight
-        """The weight that leaves the right side as it is, but for its dependence on the clock."""
+        """This is the weight that leaves the right side as it is, but for its dependence on the clock."""
         plain = {
             k for k in constant if "kappa" not in reader.texts[k]
         }  # a potential's coefficients have powers of 1/kappa
@@ -106,7 +106,7 @@ class Split:
             and reader.is_coefficient("+".join([*moving, "0"]))
             and not (levels - reader.vectors) & rhs.variables
         )
-        """Whether the right side speaks only of the start, so that the conclusion and the start are two goals."""
+        """This says whether the right side reads only the start, so that conclusion and start are two goals."""
 
     def _has_norms(self) -> bool:
         reader = Reader(self.tape.within(Premise("", self.goal.line["states"], self.goal.where)), self.scaling)
@@ -123,7 +123,7 @@ class Split:
 
     @property
     def rate(self) -> str:
-        """ρ."""
+        """Returns ρ, the factor of a step or the exponent of a flow, as a formula."""
         rates, is_flow = self.tape.factors, self.tape.is_flow
         if is_flow:
             return " + ".join([f"{n}*({rates[name]})" for name, n in self.powers.items()] or ["0"])
@@ -165,7 +165,7 @@ def _power(form: Ratio, index: int) -> int:
 
 @dataclass
 class Prover:
-    """Adds the proofs of a claim's goals to its tape."""
+    """This adds the proofs of a claim's goals to the claim's tape."""
 
     tape: RunTape
     scaling: Scaling
@@ -292,7 +292,7 @@ class Prover:
         return self.concluded(split, V, invariant, None, is_next=is_next)
 
     def _fault(self, split: Split, V: str, invariant: Json) -> FailedError:
-        """Returns which of the other goals fails, for V at its own scale or the largest that the start allows."""
+        """Returns which of the other goals fails, for V at its own scale or at the largest that the start allows."""
         inner, factors = split.inner(), {min(split.reader[name].variables) for name in self.tape.factors}
         found = failure(inner, split.lhs, split.rhs, self.scaling, MANY, [invariant["invariant"]])
         if not (split.is_apart and found):

@@ -20,7 +20,7 @@ _KNOWN = ""  # the key of a degree's constant term
 
 
 class _Degree:
-    """A linear form in the unknown degrees. That of the number 0, which has every degree, is None."""
+    """This is a linear form in the unknown degrees. The number 0 has every degree, so its form is None."""
 
     def __init__(self, scaling: Scaling, terms: Mapping[str, Fraction] | None) -> None:
         self.scaling, self.terms = scaling, terms
@@ -50,7 +50,7 @@ class _Degree:
 
 
 class Scaling(dict[str, Any]):
-    """The degrees of a tape's names. `exists` says whether they make every formula of the statement homogeneous."""
+    """This holds the degrees in L of a tape's names. `exists` says whether they make every formula homogeneous."""
 
     def __init__(self, tape: RunTape, potential: str | None) -> None:
         self.tape, self.equations, self._solved = tape, list[Mapping[str, Fraction]](), dict[str, Fraction]()

@@ -29,7 +29,10 @@ _FOR_SIMPLICITY = 4.0  # the work that is spent on simple coefficients
 
 @dataclass(frozen=True)
 class Template:
-    """The sums of these terms, each times a combination of these monomials. Both are formulas, the simplest first."""
+    """A template is the sums of these terms, each times a combination of these monomials.
+
+    Both are formulas, the simplest first.
+    """
 
     split: Split
     terms: Sequence[str]
@@ -169,7 +172,11 @@ def _of_template(template: Template, rich: Degrees, budget: Budget) -> Iterator[
 
 
 def _simplest(template: Template, found: Solution, budget: Budget) -> Iterator[str]:
-    """Leaves out what it can first. If that leaves no room for simple numbers, it fixes the first terms first."""
+    """Yields a potential with simple coefficients.
+
+    It leaves out what terms it can, and then fixes the coefficients. If those are not simple, it also tries fixing
+    the first terms first, with none left out.
+    """
     count, every, own = len(template.monomials), range(len(template.basis)), budget.part(_FOR_SIMPLICITY)
 
     def longest(values: Mapping[int, Fraction]) -> int:

@@ -18,19 +18,19 @@ from lyapcheck.symbolic.run_tape import RunTape
 from lyapcheck.symbolic.values import UntraceableError
 
 WITH_A_HINT, WITHOUT, FOR_RANGES = 7.0, 20.0, 4.0
-"""The work that one claim may take: with its potential, without one, and if it is a loop."""
+"""These limit the work that one claim may take: with its potential, without one, and if it is a loop."""
 
 
 @dataclass
 class Proved:
-    """The proof of one case of a claim, whose tape now has the lines for the kernel."""
+    """This is the proof of one case of a claim, whose tape now has the lines for the kernel."""
 
     tape: RunTape
     arguments: list[Argument] = field(default_factory=list)
 
 
 def proved(case: General, budget: Budget) -> Proved:
-    """Raises FailedError, ExhaustedError or TooLargeError if no proof is found."""
+    """Returns the proof of a traced claim. Raises FailedError, ExhaustedError or TooLargeError if none is found."""
     tape, scaling = case.tape, Scaling(case.tape, case.potential)
     tape.lines.append({"proof": None})
     tape.is_proof, result = True, Proved(tape)

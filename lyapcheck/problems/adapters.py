@@ -1,6 +1,6 @@
 """Writes a user's problem around its solution, as the planted problems of each paper's experiments are.
 
-A computed solution misses the optimality conditions by a little. So the objective is tilted, and each binding
+A computed solution misses the optimality conditions by a little. So the objective gets a linear term, and each binding
 constraint is moved, by that little. The solution of the problem that is checked is then exact, however badly
 conditioned it is, and `KktPoint.residual` says how far that problem is from the user's.
 """

@@ -1,7 +1,7 @@
 """Finds the constants of a user's functions: exact for quadratics, and otherwise declared and tested, or estimated.
 
-An estimate is a curvature that some point attains, less the error of its differences, so it can only be too kind. The
-same points prove a declared constant wrong.
+An estimate is a curvature that some point attains, less the error of its differences, so it can only be too
+optimistic. The same points prove a declared constant wrong.
 """
 
 from __future__ import annotations

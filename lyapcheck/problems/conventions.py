@@ -178,7 +178,7 @@ def _defined(values: Map, start: Array, lower: Array, upper: Array) -> Array:
     with suppress(UndefinedError):
         values(inside)
         return np.asarray(inside)
-    return values(x)  # which raises
+    return values(x)  # this call raises the error
 
 
 def _check(function: UserFunction, name: str) -> None:

@@ -287,7 +287,7 @@ class UserFunction:
 
     @cached_property
     def quadratic(self) -> Quadratic | None:
-        """Returns the quadratic that it equals at every probe, if there is one."""
+        """Returns the quadratic that the function equals at every probe, if there is one."""
         if self.given_quadratic:
             return self.given_quadratic
         with suppress(UndefinedError):

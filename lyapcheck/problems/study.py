@@ -36,7 +36,7 @@ class Study:
     solution: Array
     description: list[str]
     unsure: list[str]
-    """These are the keywords for what is only estimated. While there are any, a violation refutes no theorem."""
+    """These are the keywords of what is only estimated. While there are any, a violation refutes no theorem."""
     noise: float
     """This is the error of the derivatives that are differences, as a fraction of their terms."""
 
@@ -68,7 +68,7 @@ class Study:
 
     @property
     def top_ups(self) -> int:
-        """Returns how often a claim that lacks evidence gets more instances. In many dimensions they are too dear."""
+        """Returns how often a claim that lacks evidence gets more instances. In many dimensions they cost too much."""
         return int(len(self.solution) <= 120)
 
     def unfollowed(self, index: int) -> str | None:

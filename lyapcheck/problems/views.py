@@ -31,7 +31,7 @@ from theorems.language.claim import Experiment
 RADIUS = 32.0
 """Constants are sampled up to this distance from the solution, which is a little further than states are drawn."""
 
-_MOST_WITH_SLACKS = 30  # variables
+_MOST_WITH_SLACKS = 30  # the most variables
 
 View = Problem | str
 """This is the problem in one form, or the hypothesis that keeps it from having that form."""

@@ -41,12 +41,12 @@ class Term(NamedTuple):
     level: int
     now: Any
     then: Any = None
-    """This is its value after a step, or its derivative."""
+    """This is the term's value after a step, or its derivative along a flow."""
 
 
 @dataclass(frozen=True)
 class System:
-    """Pairs a method with a class of problems."""
+    """This pairs a method in state-space form with a class of problems."""
 
     space: StateSpace
     problems: Rated
@@ -222,7 +222,7 @@ class Lyapunov:
         return f"V ≤ V₀·{rate}ᵏ for every k" if self.system.space.discrete else f"V ≤ V₀·exp(−{rate} t) for every t"
 
     def lines(self, conclusion: str) -> list[str]:
-        """Returns all that a proof states."""
+        """Returns the lines of the statement that a proof of this Lyapunov function must have."""
         V = f"V = {self.formula}" + f", where {self.legend}" * bool(self.legend)
         return [*self.system.equations, f"{self.system.words}.", V, f"V ≥ r², and {conclusion}."]
 

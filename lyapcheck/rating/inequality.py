@@ -1,6 +1,6 @@
-"""Finds the best exponent, and a V for it, in floating point. Nothing here is trusted.
+"""Finds the best exponent, and a Lyapunov function V for it, in floating point. Nothing here is trusted.
 
-For a fixed exponent, that some V certifies it is a linear matrix inequality in V's coefficients and the facts'
+For a fixed exponent, that some V certifies it is a linear matrix inequality in V's coefficients and the constraints'
 multipliers. A bisection solves many that are nearly singular. They are posed on arrays, since `sdp.sos` takes far
 longer for each, and its V loses digits of the exponent.
 """
@@ -31,7 +31,7 @@ _SLOWEST = (1e-1, 1e-4)  # fractions of the ceiling. If neither has a V, we stop
 
 
 class _Block:
-    """States that a combination of some numbers, less facts, is a definite form."""
+    """This states that a form in V's coefficients, less multiples of the interpolation conditions, is definite."""
 
     def __init__(self, posed: Posed, numbers: Sequence[Numbers]) -> None:
         mixed = sum((number * (2 + math.sin(k * k)) for k, number in enumerate(numbers)), 0 * numbers[0])
@@ -40,7 +40,7 @@ class _Block:
         self.facts = Forms(-facts.matrices / facts.sizes[:, None, None], -facts.rows / facts.sizes[:, None])
         lengths = np.abs(np.diagonal(Forms.joined(self.terms, facts).matrices, axis1=1, axis2=2)).max(axis=0)
         self.free = lengths < 1e-13
-        """Marks the vectors whose length appears nowhere, such as ∇f(x*) on a set. Their products must cancel."""
+        """This marks the vectors whose length appears nowhere, such as ∇f(x*) on a set. Their products must cancel."""
 
 
 class Found(NamedTuple):
@@ -51,7 +51,7 @@ class Found(NamedTuple):
 
 @dataclass
 class Template:
-    """Stands for all combinations of some terms, of which the first is r²."""
+    """This stands for all linear combinations of some terms, of which the first is r²."""
 
     names: list[str]
     discrete: bool
@@ -83,7 +83,7 @@ def _maximise_margin(blocks: Sequence[_Block], sides: Sequence[Forms]) -> tuple[
     """Maximises the blocks' least eigenvalue, while their traces add up to 1.
 
     Returns V's coefficients, and that eigenvalue, or 0 if it is not surely positive. Both are multipliers of the
-    solver, as those of the facts are.
+    solver, as those of the constraints are.
     """
     count, corners = 1 + len(sides[0].rows), np.cumsum([0, *((~block.free).sum() for block in blocks)])
     ends = np.cumsum([count, *(len(block.facts.rows) for block in blocks)])

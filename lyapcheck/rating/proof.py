@@ -1,4 +1,4 @@
-"""Rounds a V to short decimals, proves its rate for every step or time, and writes and reads the proof's file."""
+"""Rounds a Lyapunov function to short decimals, proves its rate for every step or time, and stores the proof."""
 
 from __future__ import annotations
 
@@ -40,7 +40,7 @@ from theorems.classes.monotone import Monotone
 from theorems.classes.smooth_convex import SmoothConvex
 
 _SLACKS = (4e-6, 4e-5, 4e-4, 4e-3, 4e-2)  # fractions of the exponent that are given up, until a proof is found
-_FOR_A_PROOF = 60.0  # the work that one may take
+_FOR_A_PROOF = 60.0  # the work that one proof may take
 _STORED: dict[Oracle, str] = {oracle: "field" if oracle == "operator" else oracle for oracle in get_args(Oracle)}
 """Each oracle has this name in a proof's file."""
 
@@ -50,7 +50,7 @@ class Proved:
     method: str
     lyapunov: Lyapunov
     document: Json
-    """The kernel has checked it."""
+    """This is the content of the proof's file, which the kernel has checked."""
     conclusion: str
 
     @property
@@ -80,7 +80,7 @@ def _decimal(number: float, digits: int, way: str | None = None) -> Fraction:
 
 
 def _rate_below(exponent: float, slack: float, *, discrete: bool) -> Fraction:
-    """Returns the shortest decimal that gives up at most this fraction."""
+    """Returns the rate as the shortest decimal that gives up at most this fraction of the exponent."""
     rates = (
         _decimal(math.exp(-exponent), k, ROUND_CEILING) if discrete else _decimal(exponent, k, ROUND_FLOOR)
         for k in range(1, 60)
@@ -89,7 +89,7 @@ def _rate_below(exponent: float, slack: float, *, discrete: bool) -> Fraction:
 
 
 def candidates(system: System, template: Template, found: Found) -> Iterator[Lyapunov]:
-    """Yields functions with ever more margin, each with as few terms and digits as will do."""
+    """Yields Lyapunov functions with ever more margin, each with as few terms and digits as will do."""
     for slack in _SLACKS:
         rate = _rate_below(found.exponent * (1 - slack / 4), slack, discrete=template.discrete)
         one = _pruned(template, exponent_of(rate, discrete=template.discrete))
@@ -117,7 +117,7 @@ def _pruned(template: Template, exponent: float) -> Found | None:
 
 
 def _proved(method: str, lyapunov: Lyapunov, case: General, statement: Json) -> Proved:
-    """Raises RejectedError unless the kernel accepts the statement's proof."""
+    """Returns the statement's proof, or raises RejectedError if the kernel does not accept it."""
     check(found := {"format": FORMAT, "assumes": list(case.tape.assumes), "statement": statement})
     return Proved(method, lyapunov, found | {"assumes": trusted(found)}, lyapunov.envelope)
 
@@ -130,7 +130,7 @@ def proved(method: str, lyapunov: Lyapunov) -> Proved | None:
 
 
 def read(loaded: dict[str, Encoded], path: Path) -> Proved:
-    """Raises RejectedError unless the file's proof is one of what the file states."""
+    """Reads a rate's proof. Raises RejectedError unless it proves what the file states."""
     if loaded["format"] > FORMAT:
         raise InputError(f"{path} has format {loaded['format']}, from a newer lyapcheck: upgrade to read it")
     try:

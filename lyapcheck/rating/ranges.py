@@ -67,7 +67,10 @@ def best(rows: Sequence[Row]) -> Row:
 
 
 def explored(grid: Mapping[str, list[float]], rated: Callable[[list[Values], int], Iterable[Row]]) -> list[Row]:
-    """Rates the grid, and then zooms in on its best point. `rated` is also told how many points may follow."""
+    """Computes the rate on the grid, and then zooms in on its best point.
+
+    `rated` is also told how many points may follow.
+    """
 
     def points(values: Mapping[str, Iterable[float]]) -> list[Values]:
         return [dict(zip(values, point, strict=True)) for point in itertools.product(*values.values())]

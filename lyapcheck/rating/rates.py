@@ -1,4 +1,4 @@
-"""Rates one method at one value of its parameters, either roughly or with a proof."""
+"""Finds the linear rate of one method at one value of its parameters, either roughly or with a proof."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ _STILL = 1e-12  # an exponent that rounding could give to a method that stands s
 class Question:
     code: Code
     on_functions: bool | None = None
-    """None leaves it to what the method calls."""
+    """This says whether the problems are functions or operators. With None, the method's oracles decide."""
     projects: bool = True
 
     def system(self, kappa: float, values: Mapping[str, float]) -> System:
@@ -49,20 +49,23 @@ class Figures(TypedDict):
 
 
 def figures(system: System) -> Figures:
-    """Returns the exponent to a few digits, with no proof, and its limit."""
+    """Returns the certified exponent to a few digits, with no proof, and the least that a linear problem attains."""
     limit = slowest(system).exponent
     found = maximise(system, limit, ROUGH) if limit > _STILL else None
     return Figures(exponent=found[1].exponent if found else None, limit=limit)
 
 
 def computed(method: Method, kappa: float, values: Mapping[str, float]) -> tuple[float | None, float]:
-    """Returns the same figures for a theorem's picture."""
+    """Returns the certified and the attained exponent of a method, for a theorem's picture."""
     found = figures(Question(Code.of(method, method.name)).system(kappa, values))
     return found["exponent"], found["limit"]
 
 
 def certified(runs: Runs) -> tuple[Lyapunov | None, proof.Proved | None, Slowest]:
-    """Returns V, its proof and the limit. If no V can be proved, it returns the first that floats allow."""
+    """Returns a Lyapunov function, its proof and the slowest problem.
+
+    If no function can be proved, it returns the first that passes in floating point.
+    """
     limit, first = slowest(runs.system), None
     if limit.exponent <= _STILL:
         return None, None, limit

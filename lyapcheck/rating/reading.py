@@ -43,15 +43,15 @@ _IN_ORACLES: dict[Method, Callable[..., Any]] = {
 
 @dataclass(frozen=True)
 class Code:
-    """Holds a method in one form, however it was given."""
+    """This holds a method's code in one form, however the user gave it."""
 
     name: str
     function: Callable[..., Any]
     parts: tuple[str, ...]
     discrete: bool | None
-    """This is None if only the function's result can tell."""
+    """This says whether the method is an iteration. It is None if only the function's result can tell."""
     is_short: bool
-    """Says whether the function takes `s`."""
+    """This says whether the function takes `s`, as a claim in the short form does."""
 
     @staticmethod
     def of(given: Given, name: str) -> Code:
@@ -105,7 +105,7 @@ def constants(kappa: float) -> dict[str, float]:
 
 
 class _Recorder:
-    """Each answer of an oracle is a new unknown."""
+    """This stands in for a problem, and answers each call of an oracle with a new formal vector."""
 
     def __init__(self, *, projects: bool) -> None:
         self.tape, self.projects, self.calls, self.asked = Tape(), projects, list[Call](), set[str]()

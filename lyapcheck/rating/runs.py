@@ -1,4 +1,4 @@
-"""Runs the method's own code on real problems, to check the V that was found, or to find a cycle."""
+"""Runs the method's own code on real problems, to check the Lyapunov function that was found, or to find a cycle."""
 
 from __future__ import annotations
 
@@ -78,7 +78,7 @@ class Runs:
         )
 
     def tally(self, lyapunov: Lyapunov) -> Tally:
-        """Checks V's claim at drawn states and along trajectories."""
+        """Checks that the Lyapunov function falls at its rate, at drawn states and along trajectories."""
         longest = _LONGEST / (1 if self.system.space.discrete else self._gain ** (1 / len(self.system.names)))
         experiment = self._experiment(min(time_to_converge(lyapunov.exponent), longest))
         claim = Claim("rate", lyapunov.falls, [experiment], at_states=lyapunov.at_states, along=lyapunov.along)

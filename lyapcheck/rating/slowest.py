@@ -17,7 +17,7 @@ class Slowest(NamedTuple):
 
 
 def _exponents(system: System, values: Array, *, is_pinned: bool) -> Array:
-    """Returns the exponents where the operator multiplies by each value. A set that pins x projects on x*."""
+    """Returns the decay rates on F(x) = λx, for each value λ. On a set that pins x, every projection is x*."""
     space, values = system.space, values[:, None]
 
     def ask(call: Call, point: Array) -> Any:

@@ -11,7 +11,9 @@ from lyapcheck.proving.written import combination, number
 from lyapcheck.symbolic.values import Formal
 
 Oracle = Literal["operator", "project", "prox", "resolvent", "implicit"]
-"""On functions, the operator is the gradient. An implicit step is the p with p = π(x − step·F(p))."""
+"""These are the oracles. On functions, the operator is the gradient. An implicit step is the p with
+p = π(x − step·F(p)).
+"""
 
 Row = tuple[Fraction, ...]
 """A row has coefficients for the state's parts, and then for the calls' answers. Points are measured from x*."""

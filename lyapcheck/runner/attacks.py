@@ -1,4 +1,4 @@
-"""The adversary as tasks: one solves for a claim's worst cases, and a fixed number of shards search what it left."""
+"""Defines the adversary's tasks: one solves for a claim's worst cases, and a fixed number of shards search the rest."""
 
 from __future__ import annotations
 
@@ -17,7 +17,7 @@ from reports.record import Part
 
 
 class Attacked(Summary, total=False):
-    """An attack gives a summary of its work, with the counterexample or the error that ended it, if one did."""
+    """This is the result of an attack: a summary of its work, and the counterexample or error that ended it, if any."""
 
     refuted: Refuted
     error: str

@@ -1,4 +1,4 @@
-"""A job holds a run's settings, and everything that a worker needs to do any part of the run."""
+"""Defines a job, which holds a run's settings and everything that a worker needs to do any part of the run."""
 
 from __future__ import annotations
 

@@ -1,4 +1,7 @@
-"""Starts and ends the workers' processes. It imports little, so that they can start while their parent still does."""
+"""Starts and ends the workers' processes.
+
+It imports little, so that they can start while their parent is still importing.
+"""
 
 import atexit
 import gc

@@ -176,7 +176,7 @@ def _conclusion(schedule: Schedule, claim: Claim, folder: Path) -> Checked:
     proofs.write(claim.id, file_name(claim.id), certified, folder)
     for proof in (
         certified["general"] if not certified["cases"] else ()
-    ):  # a paper's are long, and their files have them
+    ):  # a paper's proofs are long, and their own files hold them
         proof["written"] = []
     # A false statement need not fail on a user's own problem.
     is_excused = bool(job.problem and (doubt or claim.expected == "refuted" or verdict == "not-applicable"))

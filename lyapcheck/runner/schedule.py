@@ -138,7 +138,7 @@ class Schedule:
         return [task for task in tasks if repr(task) not in self.journal]
 
     def _spared(self, claim: Claim) -> str | None:
-        """Returns the reason why the adversary leaves a claim alone, if it does."""
+        """Returns the reason why the adversary does not attack a claim, or None if it does."""
         found = self.refuted[claim.id]
         reasons = {
             "it was refuted already": found and found["counterexample"]["confirmed"],

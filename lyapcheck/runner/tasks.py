@@ -97,7 +97,7 @@ class Check(Task[Examined]):
 class Refuted(TypedDict):
     counterexample: Counterexample
     text: str
-    """This is the content of its witness file."""
+    """This is the content of the stored witness's file."""
 
 
 @dataclass(frozen=True)

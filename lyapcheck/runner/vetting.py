@@ -23,7 +23,7 @@ from theorems.language.inequality import BUILT, Inequalities, at_most
 from theorems.language.samples import Samples
 from theorems.short import Short
 
-_FEW = 50  # evaluations of a method tell as much as its whole run
+_FEW = 50  # so many evaluations of a method tell as much as its whole run
 _ZERO = 1e-8  # of |x − x*|², where the squares of all unknown vectors add up to 1
 
 

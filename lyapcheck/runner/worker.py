@@ -1,4 +1,4 @@
-"""A worker is a process that does one task at a time, and that can be lost without losing the run.
+"""Defines a worker: a process that does one task at a time, and that can be lost without losing the run.
 
 A pool such as joblib's breaks as a whole when one process dies or hangs, and cannot say on which task. Users'
 functions do both, so each worker here is a child process of its own, spoken to over its standard streams.
@@ -40,7 +40,7 @@ _IDLE_SECONDS = 60  # on a Dask cluster, nobody else ends the workers of a clien
 
 class Reply(NamedTuple):
     status: Literal["done", "refused", "failed", "lost"]
-    """A task refuses the user's input, or fails by any other exception; a worker is lost with its process."""
+    """This says how the task ended. It may refuse the user's input, fail by another exception, or lose its worker."""
     reason: str = ""
     result: object = None
 

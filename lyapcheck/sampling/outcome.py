@@ -24,7 +24,7 @@ Status = Literal["checked", "undecided", "outside", "error"]
 
 
 class Found(TypedDict):
-    """This is a `Finding` in plain values."""
+    """This is a `Finding` in plain values, as the journal stores it."""
 
     on: Part
     inequality: str

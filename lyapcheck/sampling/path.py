@@ -22,7 +22,7 @@ from theorems.language.claim import Experiment, Statement
 from theorems.language.samples import Known, Samples
 
 _SUBDIVISIONS = 32  # times, from each of a flow's fixed samples to the next
-_PEAKS, _PARTS = 2, 8  # so many of an inequality's closest approaches have their gaps cut in so many parts
+_PEAKS, _PARTS = 2, 8  # how many of an inequality's closest approaches are refined, and into how many parts
 _MARGIN = 4  # by which `Experiment.until` must hold
 
 

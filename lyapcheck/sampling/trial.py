@@ -1,4 +1,4 @@
-"""A trial is one instance under test, with its hypotheses, its trajectory, and what each claim finds on it."""
+"""Defines a trial: one instance under test, with its hypotheses, its trajectory, and what each claim finds on it."""
 
 from __future__ import annotations
 
@@ -58,7 +58,7 @@ class Trial:
     """A flow is checked at these times, besides the usual ones."""
     _met: dict[object, bool] = field(default_factory=dict, init=False)
     _judgements: dict[Claim, Judgement] = field(default_factory=dict, init=False)
-    """These are kept of the claims that had to run before their hypotheses were known to hold."""
+    """This caches the judgements of the claims that had to run before their hypotheses were known to hold."""
 
     @cached_property
     def process(self) -> Process | None:

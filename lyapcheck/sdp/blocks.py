@@ -1,4 +1,4 @@
-"""An interior-point method for a semidefinite program with many small blocks, in standard form.
+"""Solves a semidefinite program with many small blocks, in standard form, by an interior-point method.
 
 The programs of sums of squares are degenerate, and to recognise a face takes more digits than the normal equations
 leave. So each step comes from a QR factorisation, in the scaling of Nesterov and Todd, with Mehrotra's corrector.
@@ -17,7 +17,10 @@ _MOST_STEPS, _PATIENCE, _SMALL = 70, 4, 20
 
 
 class _Group:
-    """The blocks of one size. In the axes of `primal` and `dual`, both matrices are the diagonal of `values`."""
+    """This holds the blocks of one size.
+
+    In the axes of `primal` and `dual`, both matrices are the diagonal of `values`.
+    """
 
     def __init__(self, size: int, starts: Array, constraints: Array) -> None:
         self.lower = np.tril_indices(size)

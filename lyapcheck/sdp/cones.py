@@ -1,7 +1,8 @@
 """Poses "this is at least 0 on the whole domain" as an identity between polynomials with semidefinite unknowns.
 
-Cleared of its denominators, the goal is to be a sum of facts and of squares, each times a polynomial that is plainly
-not negative on the domain: one of Pólya's or Bernstein's, or a weighted sum of squares (Markov and Lukács, Putinar).
+Cleared of its denominators, the goal is to be a sum of constraints and of squares, each times a polynomial that is
+plainly not negative on the domain: one of Pólya's or Bernstein's, or a weighted sum of squares (Markov and Lukács,
+Putinar).
 """
 
 from __future__ import annotations
@@ -21,7 +22,7 @@ from lyapcheck.kernel.box import Interval
 from lyapcheck.sdp.ratios import ATOMS, ONE, RING, Domain, Polynomial, Ratio, has_atoms, lcm, rational, variables
 
 SQUARES, SCALE = "squares", "scale"
-"""The keys of the terms that weigh no fact: squares, and what the goal itself is multiplied by."""
+"""These are the keys of the terms that multiply no constraint: the squares, and the factor of the goal itself."""
 _SIMPLE = 10**6
 
 
@@ -31,28 +32,31 @@ class TooLargeError(Exception):
 
 @dataclass(frozen=True)
 class Target:
-    """The claim that base + Σ uⱼ·directionⱼ ≥ 0 wherever all the facts are at least 0, for unknown numbers uⱼ."""
+    """This asks that base + Σ uⱼ·directionⱼ ≥ 0 wherever all the constraints are at least 0, for unknown numbers uⱼ."""
 
     base: Ratio
     directions: Sequence[Ratio]
     facts: Mapping[Hashable, Ratio]
     domain: Domain
     vectors: frozenset[int]
-    """The atoms that are vectors."""
+    """These are the atoms that are vectors."""
 
 
 class Degrees(NamedTuple):
-    """How rich the multipliers are."""
+    """This says how rich the polynomial multipliers may be."""
 
     extra: int = 0
-    """What is added to the least degree that could serve."""
+    """This is added to the least degree that could serve."""
     are_squares: bool = False
-    """Whether they are sums of squares, and not only polynomials with coefficients of one sign."""
+    """This says whether the multipliers are sums of squares, and not only polynomials with coefficients of one sign."""
 
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """The terms weight·(Σ cᵢ·basisᵢ)²·fact, for any cᵢ. Its unknown is the semidefinite matrix of their products."""
+    """This stands for the terms weight·(Σ cᵢ·basisᵢ)²·constraint, for any cᵢ.
+
+    Its unknown is the semidefinite matrix of their products.
+    """
 
     identity: Identity
     key: Hashable
@@ -67,12 +71,15 @@ class Block:
 
 
 class Identity:
-    """A target in a ring of its own. That has its coefficients, and a last variable whose power 3ʲ is the jth atom."""
+    """This is a target, written in a polynomial ring of its own.
+
+    The ring has the target's coefficients, and a last variable whose power 3ʲ is the jth atom.
+    """
 
     def __init__(self, target: Target) -> None:
         self.target, domain = target, target.domain
         scale, forms = _cleared([target.base, *target.directions], domain, strictly=False)
-        # A fact's multiplier is to be a polynomial for the fact as it is stated, with its divisors.
+        # A constraint's multiplier must be a polynomial for the constraint as it is stated, with its divisors.
         more = domain.oriented(lcm([scale.above, *(fact.below for fact in target.facts.values())]) / scale.above)
         self.scale, forms = scale * Ratio(more), [domain.reduced(form * more) for form in forms]
         cleared = {key: _cleared([fact], domain, strictly=True) for key, fact in target.facts.items()}
@@ -168,7 +175,7 @@ class Identity:
 
 
 def _outward(end: Fraction, way: Callable[[Fraction], int]) -> Fraction:
-    """An end such as 0.5**0.5 is moved to three decimals, since its digits would be in every number of the proof."""
+    """Moves an end such as 0.5**0.5 to three decimals, since its digits would be in every number of the proof."""
     return end if end.denominator <= _SIMPLE else Fraction(way(end * 1000), 1000)
 
 
@@ -193,7 +200,10 @@ def _on_an_interval(
 
 
 def _cleared(forms: Sequence[Ratio], domain: Domain, *, strictly: bool) -> tuple[Ratio, list[Polynomial]]:
-    """Returns a positive scale, and the forms times it. They are polynomials, with no common factor of known sign."""
+    """Clears denominators: returns a positive scale, and the forms times it.
+
+    They are then polynomials, with no common factor of known sign.
+    """
     below = domain.oriented(lcm(form.below for form in forms))
     above = [domain.reduced(form.above * (below / form.below)) for form in forms]
     common, divisor = reduce(lambda a, b: a.gcd(b), above), ONE

@@ -1,4 +1,4 @@
-"""Facial reduction: finds vectors that every solution's matrices must have in their null spaces."""
+"""Finds vectors that every solution's matrices must have in their null spaces, for facial reduction."""
 
 from __future__ import annotations
 

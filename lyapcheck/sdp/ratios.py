@@ -1,4 +1,4 @@
-"""Rational functions for the search, and the domain of their variables.
+"""Defines rational functions for the search, and the domain of their variables.
 
 A variable is a coefficient, such as a step or the time; a square root; or an atom, which is an unknown vector or value.
 The product of two vectors' atoms stands for their scalar product.
@@ -19,10 +19,10 @@ from lyapcheck.kernel import algebra
 from lyapcheck.kernel.box import Interval, signs
 
 Polynomial: TypeAlias = Any
-"""One of python-flint's, in several variables."""
+"""This is a polynomial of python-flint's, in several variables."""
 
 ROOTS, COEFFICIENTS, ATOMS = range(7, -1, -1), range(8, 20), range(20, 80)
-"""The indices of the variables. A later root has a lower one, so that division removes its square first."""
+"""These are the indices of the variables. A later root has a lower one, so that division removes its square first."""
 RING = fmpq_mpoly_ctx.get([f"v{k}" for k in range(ATOMS.stop)], "lex")
 ONE: Polynomial = RING.constant(1)
 
@@ -47,7 +47,7 @@ def lcm(polynomials: Iterable[Polynomial]) -> Polynomial:
 
 
 class Ratio:
-    """A quotient of two polynomials, in lowest terms."""
+    """This is a quotient of two polynomials, in lowest terms."""
 
     def __init__(self, above: Polynomial, below: Polynomial = ONE) -> None:
         self.above, self.below = above * ONE, below
@@ -92,12 +92,12 @@ class Ratio:
 
 @dataclass
 class Domain:
-    """Where the coefficients and the roots lie."""
+    """This is the set in which the coefficients and the roots lie."""
 
     box: dict[int, Interval] = field(default_factory=dict)
     radicands: dict[int, Polynomial] = field(default_factory=dict)
     constraints: list[Polynomial] = field(default_factory=list)
-    """Further polynomials that are at least 0."""
+    """These are further polynomials that are at least 0."""
 
     def reduced(self, polynomial: Polynomial) -> Polynomial:
         """Returns the polynomial with the square of each root written out."""

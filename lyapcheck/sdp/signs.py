@@ -24,11 +24,11 @@ _RING = fmpq_mpoly_ctx.get([f"v{k}" for k in range(48)], "lex")
 _ONE = _RING.constant(1)
 _MOST_PRODUCTS = 3000
 _SOLVED: dict[object, Any] = {}
-"""The linear programs' results, since the cases of one statement ask the same questions."""
+"""This caches the linear programs' results, since the cases of one statement ask the same questions."""
 
 
 class Signed(NamedTuple):
-    """A polynomial that is at least 0, with the term that derives it."""
+    """This is a polynomial that is at least 0, with the term that derives it."""
 
     polynomial: Any
     is_strict: bool
@@ -43,7 +43,7 @@ def derivation(tape: Tape, formula: str, strictly: bool) -> Json:
 
 
 def derived(tape: Tape, formula: str) -> Signed | None:
-    """Returns the strongest of the two that is found."""
+    """Returns a derivation that the formula is above 0 if one is found, and otherwise one that it is at least 0."""
     found = signs(tape.value(formula), tape.scope.box)
     if found == {1} or found == {0}:
         return Signed(None, found == {1}, ["sign", formula])
@@ -148,7 +148,7 @@ class _Search:
         return Signed(None, is_strict, ["product", ["sign", str(c)], *terms])
 
     def _cleared(self, above: Any, below: Any) -> Signed | None:
-        """Tries the numerator whole, as when it is itself a fact, though one of its factors may be 0."""
+        """Tries to derive the sign of the numerator unfactored, as when it is itself a fact and a factor may be 0."""
         for sign in () if below.is_one() else (1, -1):
             if (
                 (divisor := self.of_quotient(sign * below, _ONE))

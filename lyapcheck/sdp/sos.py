@@ -21,7 +21,7 @@ from lyapcheck.sdp.cones import SCALE, Block, Degrees, Identity, Target
 from lyapcheck.sdp.ratios import ONE, Polynomial, Ratio, rational
 
 _DEFINITE, _INFEASIBLE, _AMPLE = 1e-8, -1e-7, 1e-4
-"""Least eigenvalues, where the mean is 1."""
+"""These are thresholds for the least eigenvalue of a solution whose mean eigenvalue is 1."""
 _DENOMINATORS = (1, 2, 4, 12, 60, 10**3, 10**4, 10**6, 10**9, 10**13)
 _MOST_FACES = 12
 
@@ -32,7 +32,10 @@ class ExhaustedError(Exception):
 
 @dataclass
 class Budget:
-    """Work that is left, in about seconds. It is counted from the programs' sizes, so every machine gets as far."""
+    """This counts the work that is left, in about seconds.
+
+    It is counted from the programs' sizes, so every machine gets as far.
+    """
 
     left: float
     definite: float = _DEFINITE
@@ -50,7 +53,7 @@ class Budget:
 
 
 class Term(NamedTuple):
-    """weight·root²·fact, or weight·|root|²."""
+    """This is a term of an exact solution: weight·root²·constraint, or weight·|root|²."""
 
     key: Hashable
     weight: Ratio
@@ -65,16 +68,19 @@ class Column(NamedTuple):
 
 @dataclass(frozen=True)
 class Program:
-    """The equations τ·base + Σ uⱼ·directionⱼ = Σ blocks, with τ > 0. The columns are the uⱼ, τ and the blocks."""
+    """This holds the equations τ·base + Σ uⱼ·directionⱼ = Σ blocks, with τ > 0.
+
+    The columns are the uⱼ, τ and the blocks.
+    """
 
     identities: Sequence[Identity]
     blocks: Sequence[Block]
     free: Sequence[int]
-    """The indices of the uⱼ that are unknown."""
+    """These are the indices of the uⱼ that are unknown."""
     fixed: Mapping[int, Fraction]
     rows: dict[Hashable, int]
     columns: dict[int, Column]
-    """Those of the uⱼ."""
+    """These are the columns of the unknown uⱼ."""
     budget: Budget
 
     @staticmethod
@@ -110,12 +116,12 @@ class Program:
 
     @cached_property
     def sizes(self) -> list[int]:
-        """Those of the matrices, of which τ is the first."""
+        """Returns the sizes of the matrices, of which τ is the first."""
         return [1, *(len(block.basis) for block in self.blocks)]
 
     @cached_property
     def _matrix(self) -> tuple[Any, Array]:
-        """The equations that say anything, each at a size of 1, with their indices."""
+        """Returns the equations that are not trivial, each scaled to a size of 1, with their indices."""
         from scipy.sparse import csc_array
 
         ends = np.cumsum([0, *(len(column.rows) for column in self._columns)])
@@ -208,13 +214,13 @@ def _restricted(block: Block, rows: Sequence[Sequence[Fraction]]) -> Block:
 
 @dataclass(frozen=True)
 class Solution:
-    """One in floating point."""
+    """This is a solution of the semidefinite program, in floating point."""
 
     program: Program
     x: Array
     margin: float
     rows: Array
-    """The indices of independent equations."""
+    """These are the indices of independent equations."""
     equations: Array
 
     @property
@@ -223,13 +229,13 @@ class Solution:
 
     @property
     def values(self) -> dict[int, float]:
-        """The unknown uⱼ, for τ = 1."""
+        """Returns the unknown uⱼ, for τ = 1."""
         free = self.program.free
         return dict(zip(free, (self.x[: len(free)] / self.x[len(free)]).tolist(), strict=True))
 
     @cached_property
     def determined(self) -> set[int]:
-        """The uⱼ that have one value in all solutions."""
+        """Returns the uⱼ that have one value in all solutions."""
         from scipy.linalg import orth
 
         free = self.program.free

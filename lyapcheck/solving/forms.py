@@ -44,7 +44,7 @@ class Form:
 
 
 Former = Callable[[Method, Facts, Array, bool], Form]
-"""Such a function builds a form. Its last argument says that the start may not be changed."""
+"""This is a function that builds a `Form`. Its last argument says that the start may not be changed."""
 
 
 def _program(method: Method, facts: Facts, *, convex: bool) -> Program:

@@ -37,7 +37,7 @@ def of(method: Method, form: Form, parameters: Parameters, end: float, rtol: flo
 def _flow(function: partial[Array], form: Form, order: int, end: float, rtol: float) -> Path:
     """Follows a flow by Radau's method, which unlike LSODA lets the user's function call an integrator too.
 
-    Its trial points can stray to where the field is undefined, though the flow does not.
+    Its trial points can stray to where the right-hand side is undefined, though the flow does not.
     """
     from scipy.integrate import Radau
 

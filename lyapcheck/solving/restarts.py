@@ -207,7 +207,10 @@ class _Frame:
 
 @dataclass(frozen=True)
 class _Merit:
-    """This is the objective plus a penalty on each curved row's violation. Nearing the linear rows always gains."""
+    """This is the objective plus a penalty on each curved row's violation.
+
+    A point that violates the linear rows less is always better.
+    """
 
     local: LocalModel
     penalties: Array

@@ -15,7 +15,7 @@ _FORMATS = {".mps": "mps", ".qps": "mps", ".sif": "mps", ".lp": "lp", ".csv": "g
 
 
 def read(path: str | os.PathLike[str]) -> QPModel | Game:
-    """Read an MPS, QPS, SIF-style QPS or CPLEX LP model, or a table of payoffs, gzipped or not.
+    """Reads an MPS, QPS, SIF-style QPS or CPLEX LP model, or a table of payoffs, gzipped or not.
 
     The name tells the format. Where it does not, as with `.txt`, the content does. A file that cannot be
     read beyond doubt raises `InputError`. Show the user the result's `notes`: they say how it was read.

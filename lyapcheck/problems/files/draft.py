@@ -50,7 +50,7 @@ class Draft:
         return self.error(f"{what} are not supported. A model has linear constraints and continuous variables.")
 
     def note(self, topic: str, sentence: str) -> None:
-        """Keep the first note on each topic."""
+        """Keeps the first note on each topic."""
         self.notes.setdefault(topic, sentence)
 
     def column(self, name: str) -> int:
@@ -59,7 +59,7 @@ class Draft:
         return self.columns.setdefault(name, len(self.columns))
 
     def row(self, name: str, kind: str) -> int:
-        """Add a row of kind L (≤), G (≥) or E (=)."""
+        """Adds a row of kind L (≤), G (≥) or E (=)."""
         if len(self.rows) == MAX_ROWS:
             raise self.error(f"the model has more than the limit of {MAX_ROWS:,} rows.")
         self.rows.append((name, kind))
@@ -95,7 +95,7 @@ class Draft:
         self.sides[row] = value
 
     def bound(self, name: str, lower: float | None = None, upper: float | None = None) -> None:
-        """Set one or both bounds. A finite bound may replace an infinite one, as in FR and then UP."""
+        """Sets one or both bounds. A finite bound may replace an infinite one, as in FR and then UP."""
         column = self.columns[name]
         if lower == math.inf or upper == -math.inf:
             raise self.error(f"the model is infeasible: {quote(name)} would have to be infinite.")

@@ -176,7 +176,7 @@ def _labels(
 
 
 def _suspect(values: list[str], name: str, rest_square: bool, line: int, what: str, notes: list[str]) -> None:
-    """Refuse, or remark on, a first row or column of numbers that may be labels, as pandas writes them."""
+    """Refuses, or remarks on, a first row or column of numbers that may be labels, as pandas writes them."""
     start = _counts_from(values)
     if all(map(readings, values)) and (_CORNER.fullmatch(name) or (start == 0 and rest_square)):
         fix = _LABEL_FIX.format("above them" if what == "row" else "to their left")

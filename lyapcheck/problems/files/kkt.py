@@ -67,7 +67,7 @@ def residual(p: BalancedQP, x: Array, y: Array) -> float:
 
 
 def polish(p: BalancedQP, x: Array, y: Array) -> tuple[float, Array, Array]:
-    """Solve the optimality conditions on the active set, and correct that set.
+    """Solves the optimality conditions on the active set, and corrects that set.
 
     Returns the best (residual, x, y) that it met. The point is within its bounds exactly.
     """
@@ -100,7 +100,7 @@ def polish(p: BalancedQP, x: Array, y: Array) -> tuple[float, Array, Array]:
 
 
 def _on_face(p: BalancedQP, g: sparse.csr_array, b: Array, x: Array, y: Array) -> tuple[Array, Array]:
-    """Refine Hx + c = Gᵀy, Gx = b from (x, y), with residuals in extended precision where there is one."""
+    """Refines Hx + c = Gᵀy, Gx = b from (x, y), with residuals in extended precision where there is one."""
     n = len(x)
     kkt = sparse.block_array([[sparse.csr_array(p.h), g.T], [g, None]], format="csc")
     shift = _REGULARISATION * np.concatenate([np.ones(n), -np.ones(len(b))])

@@ -34,7 +34,7 @@ _FIXED = re.compile(r" (..) (.{8})  (.{8})  (.{12})   (.{8})  (.{12}) {11}.{0,8}
 
 
 def parse(lines: list[str]) -> Draft:
-    """Try the free format, and then the fixed one, in which names may hold spaces."""
+    """Parses a model in the free format, or else in the fixed one, in which names may hold spaces."""
     if not any(line.lstrip()[:6].upper() == "ENDATA" for line in lines):
         raise InputError("the file is truncated, or is not MPS: it has no ENDATA line.")
     try:

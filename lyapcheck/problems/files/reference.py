@@ -82,7 +82,10 @@ def optimum(model: QPModel, *, seconds: float = 20.0) -> Optimum | None:
 
 
 def equilibrium(game: Game, *, seconds: float = 20.0) -> GameSolution:
-    """Maximise v over mixed strategies p with Aᵀp ≥ v. The multipliers are the column player's strategy."""
+    """Solves a game, by maximising v over mixed strategies p with Aᵀp ≥ v.
+
+    The multipliers are the column player's strategy.
+    """
     m, n = game.payoffs.shape
     centred = game.payoffs - (game.payoffs.max() / 2 + game.payoffs.min() / 2)
     a = centred / (np.abs(centred).max() or 1.0)
