@@ -142,7 +142,7 @@ def damage_named(*folders: Path) -> Iterator[None]:
 
 @contextmanager
 def reserved(folder: Path, *, resume: bool) -> Iterator[None]:
-    """Holds a folder for one run. A new run gets only an empty one, so it never writes over anything."""
+    """Locks a folder for one run. A new run gets only an empty one, so it never writes over anything."""
     from filelock import FileLock, Timeout
 
     def refuse_if_used() -> None:

@@ -1,4 +1,4 @@
-"""What a run records, in the shape of its JSON. The engine writes these, and the report and `diff` read them.
+"""Defines what a run records, in the shape of its JSON. The engine writes these, and the report and `diff` read them.
 
 docs/reference.md says what the keys mean.
 """
@@ -13,7 +13,7 @@ Part = Literal["states", "trajectory"]
 Numbers = Sequence[float | None]
 
 COLUMN = " │ "
-"""This parts the cells of a line of a calculation that is a row of its table of iterates."""
+"""This separates the cells of those lines of a calculation that are rows of its table of iterates."""
 
 Settings = TypedDict(
     "Settings",
@@ -33,7 +33,7 @@ Settings = TypedDict(
 
 
 class Started(TypedDict):
-    """settings.json."""
+    """This is the content of settings.json."""
 
     format: int
     settings: Settings
@@ -46,7 +46,7 @@ class Series(TypedDict):
     y: Numbers
     style: str
     z: NotRequired[Numbers]
-    """For the style "heights", which shades the plane, and "levels", which draws lines."""
+    """These are the heights, for the style "heights", which shades the plane, and "levels", which draws lines."""
 
 
 class Panel(TypedDict):
@@ -70,7 +70,7 @@ class Erratum(TypedDict):
 
 
 class Description(TypedDict):
-    """A claim, before it is checked."""
+    """This describes a claim, before it is checked."""
 
     id: str
     kind: str
@@ -88,7 +88,7 @@ class Description(TypedDict):
     experiments: list[str]
     methods: list[str]
     headline: str | None
-    """Of a theorem of ours."""
+    """This is a line for the report's first page, if the claim is a theorem of ours."""
 
 
 class Counterexample(TypedDict):
@@ -105,25 +105,25 @@ class Counterexample(TypedDict):
     dimension: int | None
     instance: list[str]
     calculation: NotRequired[list[str]]
-    """The steps from the instance to both sides."""
+    """These are the steps from the instance to both sides."""
     picture: NotRequired[Picture | None]
     passes_at_accuracy: NotRequired[float | None]
     witness: NotRequired[str]
 
 
 class Evidence(TypedDict):
-    """For one inequality."""
+    """This counts the checks of one inequality, and keeps their greatest tightness."""
 
     label: str
     on: Part | None
-    """Format 1 does not say."""
+    """This says whether the inequality is checked at states or along trajectories. Format 1 does not say."""
     instances: int
     informative_instances: int
     checks: int
     informative: int
     tightness: float | None
     drawn_tightness: float | None
-    """Without the adversary's instances, which a change of rounding can lead elsewhere."""
+    """This is the tightness without the adversary's instances, which a change of rounding can lead elsewhere."""
 
 
 class Curve(TypedDict):
@@ -142,7 +142,7 @@ class Figures(TypedDict):
     violations: int
     errors: int
     mistake: NotRequired[str | None]
-    """A usage error in the claim's code, with its line."""
+    """This is a usage error in the claim's code, with its line."""
     checks: int
     informative: int
     tightness: float | None
@@ -156,11 +156,11 @@ How = Literal["class", "class and search", "search", "none"]
 class Attack(TypedDict):
     how: How
     reason: str | None
-    """Why it was not over the class alone."""
+    """This says why the attack was not over the whole class alone."""
     programs: int
     searched: int
     trajectories: NotRequired[int]
-    """How many of the searched instances were trajectories."""
+    """This says how many of the searched instances were trajectories."""
 
 
 def unattacked(reason: str) -> Attack:
@@ -169,16 +169,16 @@ def unattacked(reason: str) -> Attack:
 
 class Proof(TypedDict):
     proved: bool
-    """Whether its inequalities are. Of a paper's claim, those are the ones that it asserts at states."""
+    """This says whether the claim's inequalities are proved: for a paper's claim, those that it asserts at states."""
     whole: NotRequired[bool]
-    """Whether they are all that its statement says."""
+    """This says whether the proved inequalities are all that the claim's statement says."""
     inequalities: list[str]
     range: str
     uses: list[str]
     assumes: NotRequired[list[str]]
     reason: str | None
     for_all: NotRequired[bool]
-    """Whether it covers every step or time, and every value of each range."""
+    """This says whether the proof covers every step or time, and every value of each range."""
     restricted: NotRequired[str]
     """If a paper's conclusion is proved only in a special case, this says which."""
 
@@ -198,15 +198,15 @@ class Term(TypedDict):
 
 
 class Written(TypedDict):
-    """The proof of one inequality, for a reader."""
+    """This is the proof of one inequality, for a reader."""
 
     label: str
     title: str
     legend: str
     setting: NotRequired[list[str]]
-    """The formulas that it starts from: the ranges, the method, the sides and the potential."""
+    """These are the formulas that the proof starts from: the ranges, the method, the sides and the potential."""
     step: NotRequired[str]
-    """Which step of a longer proof it is."""
+    """This says which step of a longer proof the inequality is."""
     rules: list[Term]
     total: str
     terms: list[Term]
@@ -214,37 +214,37 @@ class Written(TypedDict):
 
 
 class Case(TypedDict):
-    """A claim in the short form, at one value of its parameters."""
+    """This is the result for a claim in the short form, at one value of its parameters."""
 
     parameters: dict[str, float]
     worst: float | None
-    """The first `lc.worst` of the claim if it has one, and otherwise the greatest ratio of its sides."""
+    """This is the first `lc.worst` of the claim if it has one, and otherwise the greatest ratio of its sides."""
     values: NotRequired[dict[str, float | None]]
-    """The value of each `lc.worst`, by its label."""
+    """This holds the value of each `lc.worst`, by its label."""
     claimed: NotRequired[float | None]
-    """The bound that the claim asserts on `worst`, if it asserts one."""
+    """This is the bound that the claim asserts on `worst`, if it asserts one."""
     upper_bound: NotRequired[bool]
-    """Whether `worst` may be above the true worst case, since its conditions are only necessary."""
+    """This says whether `worst` may be above the true worst case, since its conditions are only necessary."""
     assumes: NotRequired[list[str]]
     asserts: NotRequired[dict[str, bool]]
-    """By the label of each inequality, whether its `where` leaves any step."""
+    """This says, by the label of each inequality, whether its `where` leaves any step."""
     attained: float | None
     violated: bool
     proved_factor: float | None
     proved: bool
     reason: str | None
-    """Why it is not proved, and why it has no worst ratio."""
+    """This says why the case is not proved, and why it has no worst ratio."""
     written: list[Written]
     text: str | None
-    """Of the proof's file, until that is written."""
+    """This is the text of the proof's file, until that file is written."""
     file: str | None
 
 
 class PotentialFailure(TypedDict):
-    """A state at which one of a potential's three goals is false."""
+    """This is a state at which one of a potential's three goals is false."""
 
     goal: str
-    """It is "start", "step" or "conclusion"."""
+    """This names the goal that is false: "start", "step" or "conclusion"."""
     inequality: str
     parameters: dict[str, float]
     state: dict[str, float | list[float]]
@@ -252,7 +252,7 @@ class PotentialFailure(TypedDict):
 
 
 class General(TypedDict):
-    """A proof for every step or time and the whole of each range, at one value of the listed parameters."""
+    """This is a proof for every step or time and the whole of each range, at one value of the listed parameters."""
 
     parameters: dict[str, float]
     proved: bool
@@ -273,7 +273,7 @@ class Certified(TypedDict):
 
 
 class Checked(Description, Figures, Certified):
-    """A claim, with all that a run found."""
+    """This describes a claim, with all that a run found."""
 
     verdict: Verdict
     as_expected: bool
@@ -285,7 +285,7 @@ class Checked(Description, Figures, Certified):
     attack: Attack
     picture: Picture | None
     code: NotRequired[list[str]]
-    """The user's functions that it ran."""
+    """This is the source of the user's functions that the claim ran."""
 
 
 class Section(TypedDict):
@@ -307,7 +307,7 @@ class Paper(TypedDict):
     misprints: list[str]
     gaps: NotRequired[list[str]]
     uncovered: NotRequired[list[str]]
-    """Earlier runs lack this key and `gaps`."""
+    """These name the parts of the paper that no claim covers. Earlier runs lack this key and `gaps`."""
     sections: list[Section]
 
 
@@ -324,7 +324,7 @@ class Problem(TypedDict):
 
 
 class Run(TypedDict):
-    """run.json."""
+    """This is the content of run.json."""
 
     format: int
     finished: str
@@ -338,7 +338,7 @@ class Run(TypedDict):
 
 
 class Shadow(TypedDict):
-    """Vectors, along one fixed direction."""
+    """This holds the components of some vectors along one fixed direction, for `diff` to compare."""
 
     at: list[float]
     values: list[float]
@@ -347,7 +347,7 @@ class Shadow(TypedDict):
 
 
 class Behaviour(TypedDict):
-    """What `diff` compares of one instance."""
+    """This holds what `diff` compares of one instance."""
 
     numbers: list[float] | None
     result: Shadow | None
@@ -356,7 +356,7 @@ class Behaviour(TypedDict):
 
 
 class Sample(Behaviour):
-    """A line of samples.jsonl."""
+    """This is a line of samples.jsonl."""
 
     experiment: str
     instance: int

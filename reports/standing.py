@@ -1,4 +1,4 @@
-"""What a run's verdicts mean, in a few words: for a claim, for a theorem, and for the whole run."""
+"""Says what a run's verdicts mean, in a few words: for a claim, for a theorem, and for the whole run."""
 
 from __future__ import annotations
 
@@ -13,7 +13,7 @@ from typing import Literal, NamedTuple
 from reports.record import Attack, Checked, Description, Erratum, Paper, Run, Section, Verdict
 
 FAULTS = ("false conclusion", "missing hypothesis", "false remark", "slip", "misprint")
-"""The gravest first."""
+"""These are the kinds of erratum, the gravest first."""
 
 OF_THEOREMS = FAULTS[:2]
 
@@ -24,18 +24,18 @@ class Standing(NamedTuple):
 
 
 def is_supplied(claim: Checked, run: Run) -> bool:
-    """Whether it was checked on a user's function, in place of the paper's method."""
+    """Tells whether a claim was checked on a user's function, in place of the paper's method."""
     return bool(set(claim["methods"]) & set(run["settings"]["methods"]))
 
 
 def erratum(claim: Checked, run: Run) -> Erratum | None:
-    """If this very run refuted it as a paper's statement."""
+    """Returns a claim's erratum, if this very run refuted the claim as a paper's statement."""
     is_shown = claim["paper"] and claim["verdict"] == "refuted" and not is_supplied(claim, run)
     return claim["erratum"] if is_shown else None
 
 
 def errata(run: Run) -> dict[str, Erratum]:
-    """By their claims' ids, the gravest first."""
+    """Returns the errata that a run has shown, by their claims' ids, the gravest first."""
     found = [(claim["id"], fault) for claim in run["claims"] if (fault := erratum(claim, run))]
     return dict(sorted(found, key=lambda pair: FAULTS.index(pair[1]["fault"])))
 
@@ -68,12 +68,15 @@ def theorem_fault(fault: Erratum) -> str | None:
 
 
 def corrects_theorem(claim: Description) -> bool:
-    """Whether the claim is a theorem's conclusion in the form that we have corrected."""
+    """Tells whether the claim is a theorem's conclusion in the form that we have corrected."""
     return claim["kind"] == "correction" and claim["source"].startswith("Theorem")
 
 
 def of_theorem(claims: list[Checked], run: Run) -> Standing:
-    """From its section's claims. A false step or remark leaves the theorem standing, and so does a control."""
+    """Returns a theorem's standing, from the claims of its section.
+
+    A false step or remark leaves the theorem standing, and so does a control.
+    """
     standings = [of_claim(claim, run) for claim in claims]
     if alarms := [standing for standing in standings if standing.tone == "alarm"]:
         return min(alarms, key=lambda standing: standing.words == "inconclusive")
@@ -93,7 +96,7 @@ def of_theorem(claims: list[Checked], run: Run) -> Standing:
 
 
 def _with_correction(printed: Standing, claims: list[Checked]) -> Standing:
-    """A theorem that is false as printed also says, after a semicolon, if this run found that its correction holds."""
+    """Adds "holds as corrected" to the standing of a theorem that is false as printed, if this run found that."""
     is_mended = printed.tone == "false" and {c["verdict"] for c in claims if corrects_theorem(c)} == {"holds"}
     return printed._replace(words=f"{printed.words}; holds as corrected") if is_mended else printed
 
@@ -102,12 +105,12 @@ class Theorem(NamedTuple):
     paper: Paper
     section: Section
     claims: list[Checked]
-    """With those of a section named "Proof" that follows it."""
+    """These are the theorem's claims, with those of a section named "Proof" that follows it."""
     standing: Standing
 
     @property
     def proof(self) -> str:
-        """Says whether the kernel has proved its conclusions, as printed or as corrected, or they are only tested."""
+        """Says whether the theorem's conclusions are proved, as printed or as corrected, or are only tested."""
         stated = [
             c for c in self.claims if (c["kind"] == "theorem" and c["expected"] == "holds") or corrects_theorem(c)
         ]
@@ -135,7 +138,7 @@ Evidence = Literal["proved", "in part", "attacked", "sampled"]
 
 
 def evidence(claim: Checked) -> Evidence | None:
-    """The strongest that a claim which holds has."""
+    """Returns the strongest kind of evidence for a claim that holds, and None for any other claim."""
     if claim["verdict"] != "holds":
         return None
     if (proof := claim["proof"]) and proof["proved"]:
@@ -144,7 +147,7 @@ def evidence(claim: Checked) -> Evidence | None:
 
 
 def of_run(run: Run) -> str:
-    """Such as "3 claims: 2 hold, 1 is refuted"."""
+    """Sums up a run's verdicts, as in "3 claims: 2 hold, 1 is refuted"."""
     counts = Counter(claim["verdict"] for claim in run["claims"])
     verbs: dict[Verdict, tuple[str, str]] = {
         "holds": ("holds", "hold"),
@@ -157,7 +160,10 @@ def of_run(run: Run) -> str:
 
 
 def of_errata(run: Run) -> str:
-    """Such as "3 errata: 1 in a theorem and 2 slips in proofs". One cause counts once, and a misprint not at all."""
+    """Sums up a run's errata, as in "3 errata: 1 in a theorem and 2 slips in proofs".
+
+    One cause counts once, and a misprint not at all.
+    """
     causes = {one["same_as"] or name: one["fault"] for name, one in reversed(errata(run).items())}
     counts = Counter("theorem" if fault in OF_THEOREMS else fault for fault in causes.values())
     nouns = {
@@ -182,7 +188,7 @@ def of_effort(attack: Attack) -> str:
 
 
 def of_attack(attack: Attack) -> str:
-    """Such as "Attacked by search, in 256 instances, since it follows a flow"."""
+    """Describes an attack, as in "Attacked by search, in 256 instances, since it follows a flow"."""
     over = f"over the whole class, in {counted(attack['programs'], 'worst case')}"
     by = f"by search, in {counted(attack['searched'], 'instance')}"
     by += (
@@ -195,7 +201,7 @@ def of_attack(attack: Attack) -> str:
 
 
 def cases(line: str) -> tuple[str, list[tuple[str, str]]]:
-    """A line of an instance, up to a function's cases; and those, as values and conditions."""
+    """Splits a line that defines a function by cases into its head, and the cases as values and conditions."""
     first, *others = line.split("; ")
     head, equals, first = first.rpartition(" = ")
     found = [re.fullmatch(r"(.*?) (if .*|otherwise)", part) for part in (first, *others)]
@@ -203,5 +209,5 @@ def cases(line: str) -> tuple[str, list[tuple[str, str]]]:
 
 
 def command_line(words: Sequence[str]) -> str:
-    """Quoted for this system's shell."""
+    """Joins words into a command line, quoted for this system's shell."""
     return subprocess.list2cmdline(words) if os.name == "nt" else shlex.join(words)
