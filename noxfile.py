@@ -1,4 +1,4 @@
-"""Tasks for developers: `./run nox -s NAME`. They use the environment that `./run` keeps."""
+"""Defines tasks for developers: `./run nox -s NAME`. They use the environment that `./run` keeps."""
 
 import shutil
 from pathlib import Path
@@ -13,7 +13,7 @@ BASELINE = Path("tests/baseline")
 
 @nox.session
 def lint(session: nox.Session) -> None:
-    """Style, formatting and the direction of imports."""
+    """Checks style, formatting and the direction of imports."""
     session.run("ruff", "check", ".")
     session.run("ruff", "format", "--check", ".")
     session.run("lint-imports")
@@ -21,19 +21,19 @@ def lint(session: nox.Session) -> None:
 
 @nox.session
 def types(session: nox.Session) -> None:
-    """Strict mypy, on the source."""
+    """Runs strict mypy, on the source."""
     session.run("mypy")
 
 
 @nox.session
 def tests(session: nox.Session) -> None:
-    """Every claim, and the suite's own tests."""
+    """Runs every claim, and the suite's own tests."""
     session.run("pytest", *session.posargs)
 
 
 @nox.session(venv_backend="venv")
 def lowest(session: nox.Session) -> None:
-    """The tests, on the lowest versions that pyproject.toml allows."""
+    """Runs the tests, on the lowest versions that pyproject.toml allows."""
     project = nox.project.load_toml("pyproject.toml")["project"]
     needed = [*project["dependencies"], *project["optional-dependencies"]["dask"]]
     session.install(*(name.replace(">=", "==") for name in needed), "--editable", ".[dev]")
@@ -48,7 +48,7 @@ def wheel(session: nox.Session) -> None:
 
 @nox.session
 def report(session: nox.Session) -> None:
-    """A full run, with its PDF."""
+    """Makes a full run, with its PDF."""
     session.run("lyapcheck", "verify", *session.posargs)
 
 

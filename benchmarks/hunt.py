@@ -1,4 +1,4 @@
-"""Turns the search on every claim: nothing may be found against one that holds, and every false one must fall."""
+"""Searches every claim for a counterexample, and expects one against each false claim and none against the others."""
 
 import argparse
 import multiprocessing

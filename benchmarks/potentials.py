@@ -22,7 +22,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("names", nargs="*", help="some of the statements; by default, all")
     names = parser.parse_args().names
-    timed(GIVEN["gd"])  # which imports the solvers
+    timed(GIVEN["gd"])  # a first proof imports the solvers, and is not timed
     for title, table in {"With a potential": GIVEN, "Without one": FOUND, "False": FALSE}.items():
         rows = {name: timed(claim) for name, claim in table.items() if name in (names or table)}
         for name, (is_proved, seconds, text) in rows.items():

@@ -27,7 +27,7 @@ ROWS = {
     "tests": "pytest",
 }
 REPEATS = {"default": 5, "stored": 3, "claim": 5, "flow-claim": 3, "one-test": 3}
-"""The sides take turns, and each gets its median, since a machine's speed drifts."""
+"""The two versions run in turn this many times, and each gets its median, since a machine's speed drifts."""
 
 
 def timed(folder: Path, words: list[str]) -> float:
@@ -48,7 +48,7 @@ def row(name: str, old: Path, new: Path) -> list[str]:
     if name == "stored":
         timed(old, ["lyapcheck", "verify", "--no-report", "--store-instances", "--out", "../stored"])
         words += json.loads((old.parent / "stored/run.json").read_text("utf-8"))["settings"]["claims"]
-    for folder in (old, new) if words[0] == "pytest" else ():  # which installs the tools, and compiles the tests
+    for folder in (old, new) if words[0] == "pytest" else ():  # a first run installs the tools and compiles the tests
         timed(folder, ["pytest", "--collect-only"])
     sides = [new] if "--claims" in words else [old, new]
     turns = [[timed(folder, words) for folder in sides] for _ in range(REPEATS.get(name, 1))]

@@ -1,4 +1,4 @@
-"""Theorems for every step, time and parameter, with and without their potentials; and false variants of them."""
+"""States theorems for every step, time and parameter, with and without potentials, and false variants of them."""
 
 import math
 from collections.abc import Callable
@@ -9,7 +9,7 @@ import lyapcheck as lc
 S = Any
 EVERY_KAPPA = lc.SmoothConvex(kappa=lc.between(1, math.inf))
 GIVEN: dict[str, lc.Claim] = {}
-"""Each has its potential, unless it holds at any state."""
+"""Each of these theorems is given its potential, unless it holds at any state and needs none."""
 FOUND: dict[str, lc.Claim] = {}
 FALSE: dict[str, lc.Claim] = {}
 
@@ -120,7 +120,7 @@ def momentum(
 
 
 def of_su_boyd_and_candes(r: Callable[[S], Any], h: Callable[[S], Any] = lambda s: 1) -> dict[str, Any]:
-    """The discrete energy of W. Su, S. Boyd and E. Candès (2016), for the momentum k/(k + r)."""
+    """Returns a claim with the discrete energy of W. Su, S. Boyd and E. Candès (2016), for the momentum k/(k + r)."""
 
     def potential(s: S) -> S:
         z = (r(s) - 1) * s.e + (s.k + r(s) - 1) * (s.y - s.x)
@@ -207,7 +207,7 @@ def triple_step(s: S) -> S:
 
 
 def triple_energy(s: S) -> S:
-    """The limit of the potential of A. Taylor and Y. Drori (2023)."""
+    """Returns the limit of the potential of A. Taylor and Y. Drori (2023)."""
     g, c = s.gradient(s.x), s.ell / (1 - s.ell / s.L)
     return gap(s) - lc.square(g) / (2 * s.L) - c / 2 * lc.square(s.e - g / s.L) + c * lc.square(s.z - s.solution)
 

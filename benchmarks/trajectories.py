@@ -44,7 +44,7 @@ class Workload:
     process: Process
     start: Array
     field: Field
-    """The flow as a first-order system, as a user would write it."""
+    """This is the flow as a first-order system, as a user would write it."""
     uses_cvxpy: bool = False
 
     @property
@@ -62,7 +62,7 @@ def _quadratic(rng: np.random.Generator, slope: Array) -> Smooth:
 
 
 def _program(rng: np.random.Generator) -> ConvexProgram:
-    """Five balls, of which three bind at the solution."""
+    """Draws a convex program with five balls as constraints, of which three bind at the solution."""
     slopes, binding = rng.normal(size=(M, N)) / N**0.5, np.arange(M) < 3
     slater = np.linalg.lstsq(slopes, -np.ones(M))[0]
     slater /= slater @ slater
@@ -71,7 +71,7 @@ def _program(rng: np.random.Generator) -> ConvexProgram:
 
 
 def box_flow(rng: np.random.Generator) -> Workload:
-    """Half of the lower bounds bind."""
+    """Returns a projected gradient flow on a box, half of whose lower bounds bind at the solution."""
     binding = np.arange(N) < N // 2
     f, lower, upper = _quadratic(rng, binding / 2), binding - 1.0, np.ones(N)
 
@@ -115,7 +115,7 @@ def interior_flow(rng: np.random.Generator) -> Workload:
 
 
 def cpu_times(jobs: list[Callable[[], object]], rounds: int) -> list[float]:
-    """The least of several runs of each, taken in turns so that a busy spell slows them all alike."""
+    """Returns each job's least CPU time in several runs. The jobs take turns, so that a busy spell slows all alike."""
 
     def once(job: Callable[[], object]) -> float:
         start = time.process_time()
@@ -126,7 +126,7 @@ def cpu_times(jobs: list[Callable[[], object]], rounds: int) -> list[float]:
 
 
 def recorded_run(work: Workload, field: Field, rtol: float) -> tuple[Array, list[Array]]:
-    """x at the sample times, and the states at which the field was evaluated."""
+    """Integrates by RK45, and returns x at the sample times and the states at which the flow was evaluated."""
     visited: list[Array] = []
 
     def recorded(t: float, y: Array) -> Array:
@@ -142,7 +142,7 @@ def _rk45(work: Workload, field: Field, rtol: float) -> Array:
 
 
 def compare(work: Workload) -> list[str]:
-    """A row of the table."""
+    """Times one workload by our integrator and by the baseline, and returns a row of the table."""
     times = work.times
     reference = odeint(work.exact_field, work.start.ravel(), times, rtol=1e-13, atol=1e-13, mxstep=10**6, tfirst=True)
     for coarseness in np.geomspace(1e4, 1, 9):

@@ -24,7 +24,9 @@ METHODS: dict[str, tuple[Callable[[int], tuple[float, float]], bool]] = {
     "Nesterov's method": (lambda k: (1, max(k - 1, 0) / (k + 2)), False),
     "the heavy ball": (lambda k: (0.5, 0.5), True),
 }
-"""The step and the momentum at step k, and whether the gradient is taken before the momentum is added."""
+"""Each method has the step and the momentum at step k, and whether the gradient is taken before the momentum is
+added.
+"""
 
 
 def last(name: str, gradient: Callable[[Any], Any], x: Any, steps: int) -> Any:
