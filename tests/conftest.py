@@ -33,7 +33,7 @@ QUICK = {
     "lyapcheck/lyapunov/test_potentials.py": "test_a_potential_is_found_*gd_h_found*",
     "lyapcheck/problems/files/test_lp.py": "*",
     "lyapcheck/proving/test_conclusions.py": "*_lemma?projection.thm3.rate?",
-    "lyapcheck/rating/test_rate.py": "test_the_prediction_flow_agrees_*",
+    "lyapcheck/linear_rates/test_rate.py": "test_the_prediction_flow_agrees_*",
     "lyapcheck/sampling/test_arithmetic.py": "*",
     "lyapcheck/solving/test_solve.py": "test_an_equilibrium",
     "lyapcheck/symbolic/test_tracing.py": "test_no*",

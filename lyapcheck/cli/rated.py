@@ -6,7 +6,7 @@ from dataclasses import asdict
 
 from lyapcheck.cli.output import Output
 from lyapcheck.interface.rates import Rate
-from lyapcheck.rating.runs import INSTANCES
+from lyapcheck.linear_rates.runs import INSTANCES
 from lyapcheck.wording import replay_command
 
 _SHARP = 1e-4

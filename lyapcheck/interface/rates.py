@@ -10,12 +10,12 @@ from typing import cast
 
 from generators.numerics.errors import InputError
 from lyapcheck.interface.inputs import Place, printing_here, resumable, written
-from lyapcheck.rating import ranges
-from lyapcheck.rating.functions import Rated
-from lyapcheck.rating.ranges import Row, Value, Values
-from lyapcheck.rating.rates import Question, certified
-from lyapcheck.rating.reading import Code, Given
-from lyapcheck.rating.runs import Runs
+from lyapcheck.linear_rates import ranges
+from lyapcheck.linear_rates.functions import Rated
+from lyapcheck.linear_rates.ranges import Row, Value, Values
+from lyapcheck.linear_rates.rates import Question, certified
+from lyapcheck.linear_rates.reading import Code, Given
+from lyapcheck.linear_rates.runs import Runs
 from lyapcheck.runner import tasks
 from lyapcheck.runner.checkpoint import Checkpoint, checkpointed
 from lyapcheck.runner.job import Job

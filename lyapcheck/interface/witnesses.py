@@ -17,9 +17,9 @@ from lyapcheck.interface.exports import export
 from lyapcheck.interface.inputs import Claims, Methods, Place, brought
 from lyapcheck.kernel.algebra import RejectedError
 from lyapcheck.kernel.words import statement, trusted
+from lyapcheck.linear_rates import proof as rating
 from lyapcheck.proving import replaying
 from lyapcheck.proving.written import written
-from lyapcheck.rating import proof as rating
 from lyapcheck.runner.job import Job
 from lyapcheck.sampling.trial import Subject
 from lyapcheck.selection import choose, claim_named

@@ -24,8 +24,8 @@ from theorems import catalogue
 from theorems.language.claim import Claim
 
 if TYPE_CHECKING:
-    from lyapcheck.rating.functions import System
-    from lyapcheck.rating.rates import Figures
+    from lyapcheck.linear_rates.functions import System
+    from lyapcheck.linear_rates.rates import Figures
 
 DRAWN_TRAJECTORIES = 10  # for each experiment, so many instances keep their curves for the report
 ADVERSARY = -1  # among stored instances, the number of one that refuted a claim, under that claim's id
@@ -187,7 +187,7 @@ class Compare(Task[Picture | None]):
     claim: str
 
     def run(self, job: Job) -> Picture | None:
-        from lyapcheck.rating.rates import computed
+        from lyapcheck.linear_rates.rates import computed
 
         headline = claim_named(self.claim, job.claims).headline
         return cast(Picture, asdict(headline.picture(computed))) if headline else None
@@ -198,7 +198,7 @@ class Rate(Task["Figures"]):
     system: System
 
     def run(self, job: Job) -> Figures:
-        from lyapcheck.rating.rates import figures
+        from lyapcheck.linear_rates.rates import figures
 
         return figures(self.system)
 

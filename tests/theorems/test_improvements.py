@@ -9,7 +9,7 @@ from scipy.optimize import brentq
 
 from generators.convex_program.whirl import CENTRE, QUARTER
 from generators.source import Source
-from lyapcheck.rating.rates import computed
+from lyapcheck.linear_rates.rates import computed
 from lyapcheck.sampling.trial import Trial
 from methods import projection
 from theorems.fourth_order import cycle

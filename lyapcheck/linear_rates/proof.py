@@ -21,15 +21,15 @@ from lyapcheck.kernel.algebra import RejectedError
 from lyapcheck.kernel.lines import FORMAT, check
 from lyapcheck.kernel.scope import Json
 from lyapcheck.kernel.words import trusted
+from lyapcheck.linear_rates.functions import Lyapunov, System, exponent_of
+from lyapcheck.linear_rates.inequality import MARGIN, Found, Template
+from lyapcheck.linear_rates.reading import MOST_CALLS, MOST_PARTS
+from lyapcheck.linear_rates.state_space import Call, Oracle, StateSpace
 from lyapcheck.lyapunov import theorems
 from lyapcheck.lyapunov.potentials import FailedError
 from lyapcheck.proving import document, format1
 from lyapcheck.proving.format1 import read_fraction
 from lyapcheck.proving.general import require_same
-from lyapcheck.rating.functions import Lyapunov, System, exponent_of
-from lyapcheck.rating.inequality import MARGIN, Found, Template
-from lyapcheck.rating.reading import MOST_CALLS, MOST_PARTS
-from lyapcheck.rating.state_space import Call, Oracle, StateSpace
 from lyapcheck.sdp.cones import TooLargeError
 from lyapcheck.sdp.posed import Posed
 from lyapcheck.sdp.sos import Budget, ExhaustedError

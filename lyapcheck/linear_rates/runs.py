@@ -15,9 +15,9 @@ from generators.problem import Problem
 from generators.source import Source
 from lyapcheck.counterexamples.cycles import PERIODS
 from lyapcheck.counterexamples.worst import Worst
-from lyapcheck.rating.functions import Lyapunov, System
-from lyapcheck.rating.reading import Code, constants, whole
-from lyapcheck.rating.slowest import Slowest
+from lyapcheck.linear_rates.functions import Lyapunov, System
+from lyapcheck.linear_rates.reading import Code, constants, whole
+from lyapcheck.linear_rates.slowest import Slowest
 from lyapcheck.sampling.outcome import checked
 from lyapcheck.sampling.trial import Trial
 from lyapcheck.sampling.verdict import Tally

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from generators.numerics.precise import Array
-from lyapcheck.rating.functions import System
-from lyapcheck.rating.state_space import Call
+from lyapcheck.linear_rates.functions import System
+from lyapcheck.linear_rates.state_space import Call
 
 
 class Slowest(NamedTuple):

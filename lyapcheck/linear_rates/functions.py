@@ -13,8 +13,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple, cast
 
+from lyapcheck.linear_rates.state_space import Call, StateSpace, Step, combined, times
 from lyapcheck.proving.written import combination
-from lyapcheck.rating.state_space import Call, StateSpace, Step, combined, times
 from lyapcheck.sdp import signs
 from lyapcheck.symbolic.functions import FunctionProblem
 from lyapcheck.symbolic.general import General, Goal

@@ -11,7 +11,7 @@ from typing import Any
 
 from generators.numerics.errors import InputError
 from generators.numerics.precise import Array
-from lyapcheck.rating.state_space import Call, Oracle, Row, StateSpace
+from lyapcheck.linear_rates.state_space import Call, Oracle, Row, StateSpace
 from lyapcheck.symbolic.tape import Tape
 from lyapcheck.symbolic.values import READING, Opaque, UntraceableError, Vector, fraction
 from lyapcheck.usercode import explain, place

@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 from typing import TypedDict
 
 from generators.numerics.errors import InputError
-from lyapcheck.rating import proof
-from lyapcheck.rating.functions import Lyapunov, Rated, System
-from lyapcheck.rating.inequality import maximise
-from lyapcheck.rating.reading import Code, read
-from lyapcheck.rating.runs import Runs
-from lyapcheck.rating.slowest import Slowest, slowest
+from lyapcheck.linear_rates import proof
+from lyapcheck.linear_rates.functions import Lyapunov, Rated, System
+from lyapcheck.linear_rates.inequality import maximise
+from lyapcheck.linear_rates.reading import Code, read
+from lyapcheck.linear_rates.runs import Runs
+from lyapcheck.linear_rates.slowest import Slowest, slowest
 from methods.flows.method import Method
 from theorems.classes.monotone import Monotone
 from theorems.classes.smooth_convex import SmoothConvex

@@ -10,7 +10,7 @@ from fractions import Fraction
 import numpy as np
 
 from generators.numerics.errors import InputError
-from lyapcheck.rating.rates import Figures
+from lyapcheck.linear_rates.rates import Figures
 from reports.record import Panel, Series
 from theorems.language.ranges import Between
 

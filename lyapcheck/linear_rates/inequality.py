@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from generators.numerics.precise import Array
-from lyapcheck.rating.functions import LEVELS, System
+from lyapcheck.linear_rates.functions import LEVELS, System
 from lyapcheck.sdp import solver
 from lyapcheck.sdp.batches import Numbers
 from lyapcheck.sdp.linear import Forms
