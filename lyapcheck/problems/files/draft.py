@@ -139,6 +139,5 @@ class Draft:
             lower=np.array([self.lower.get(j, 0.0) for j in range(n)]),
             upper=np.array([self.upper.get(j, math.inf) for j in range(n)]),
             variable_names=tuple(self.columns),
-            row_names=tuple(name for name, _ in self.rows),
             notes=tuple(self.notes.values()),
         )

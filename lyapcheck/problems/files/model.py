@@ -36,7 +36,6 @@ class QPModel:
     lower: Array
     upper: Array
     variable_names: tuple[str, ...] = ()
-    row_names: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
 
     @property

@@ -68,7 +68,6 @@ def test_spellings_of_one_model(load, numbers, text):
 
 def test_a_two_sided_constraint_makes_two_rows(load):
     model = load("a.lp", "min\n x\nst\n both: -1 <= x + 2 y <= 3\n none: 0 >= -1\nend")
-    assert model.row_names == ("both", "both", "none")
     assert model.matrix.tolist() == [[1, 2], [1, 2], [0, 0]]
     assert (model.row_lower.tolist(), model.row_upper.tolist()) == ([-1, -inf, -1], [inf, 3, inf])
 

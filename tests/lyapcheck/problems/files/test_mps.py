@@ -107,7 +107,7 @@ BOUNDS
  UP BND 1     VAR 1     4
 ENDATA"""
     model = load("a.mps", text)
-    assert (model.name, model.variable_names, model.row_names) == ("FIXED", ("VAR 1",), ("ROW 1",))
+    assert (model.name, model.variable_names) == ("FIXED", ("VAR 1",))
     assert (model.linear, model.matrix, model.row_lower, model.upper) == (1.5, 2, 3, 4)
 
 
