@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple, cast
 
-from lyapcheck.linear_rates.state_space import Call, StateSpace, Step, combined, times
+from lyapcheck.linear_rates.state_space import Evaluation, OracleCall, StateSpace, combined, times
 from lyapcheck.proving.written import combination
 from lyapcheck.sdp import signs
 from lyapcheck.symbolic.functions import FunctionProblem
@@ -37,7 +37,7 @@ LEVELS = (0, 1, 2, 3)
 and 3 has values at further points."""
 
 
-class Term(NamedTuple):
+class LyapunovTerm(NamedTuple):
     level: int
     now: Any
     then: Any = None
@@ -120,8 +120,8 @@ class System:
     def operator(self, s: Samples, e: Any) -> Any:
         return (s.gradient if self.on_functions else s.operator)(s.solution + e)
 
-    def _step(self, s: Samples, state: Sequence[Any]) -> Step:
-        def ask(call: Call, e: Any) -> Any:
+    def _step(self, s: Samples, state: Sequence[Any]) -> Evaluation:
+        def ask(call: OracleCall, e: Any) -> Any:
             if call.oracle == "operator":
                 return self.operator(s, e)
             x, step = s.solution + e, float(call.step) if isinstance(s, Samples) else call.step
@@ -136,46 +136,46 @@ class System:
     def _bregman(self, s: Samples, e: Any) -> Any:
         return s.value(s.solution + e) - s.value(s.solution) - s.gradient(s.solution) @ e
 
-    def _vectors(self, state: Sequence[Any]) -> dict[str, Term]:
+    def _vectors(self, state: Sequence[Any]) -> dict[str, LyapunovTerm]:
         parts = zip(self.space.parts, self.space.equilibrium_mask, state, strict=True)
-        return {f"{name} − x*" if is_point else name: Term(0, vector) for name, is_point, vector in parts}
+        return {f"{name} − x*" if is_point else name: LyapunovTerm(0, vector) for name, is_point, vector in parts}
 
-    def _at(self, s: Samples, state: Sequence[Any], step: Step) -> dict[str, Term]:
+    def _at(self, s: Samples, state: Sequence[Any], step: Evaluation) -> dict[str, LyapunovTerm]:
         """Returns an iteration's terms at one state."""
         space, slope, vectors = self.space, self.operator(s, 0 * state[0]), self._vectors(state)
-        values: dict[str, Term] = {}
+        values: dict[str, LyapunovTerm] = {}
         for index, (call, point, answer) in enumerate(zip(space.calls, step.points, step.answers, strict=True)):
             y, p = space.point(index), space.symbols[len(state) + index]
             if call.oracle == "operator":
-                vectors[f"Δ({y})"] = Term(2, answer - slope)
-                values |= {f"D({y})": Term(1, self._bregman(s, point))} if self.on_functions else {}
+                vectors[f"Δ({y})"] = LyapunovTerm(2, answer - slope)
+                values |= {f"D({y})": LyapunovTerm(1, self._bregman(s, point))} if self.on_functions else {}
             else:
-                vectors[f"{p} − x*"] = Term(2, answer)
-                values |= {f"D({p})": Term(3, self._bregman(s, answer))} if self.on_functions else {}
+                vectors[f"{p} − x*"] = LyapunovTerm(2, answer)
+                values |= {f"D({p})": LyapunovTerm(3, self._bregman(s, answer))} if self.on_functions else {}
             if call.oracle == "prox":
                 gap = s.objective(s.solution + answer) - s.objective(s.solution)
-                values[f"((f + h)({p}) − (f + h)(x*))"] = Term(3, gap)
+                values[f"((f + h)({p}) − (f + h)(x*))"] = LyapunovTerm(3, gap)
             elif call.oracle in ("project", "implicit"):
-                values[f"⟨{'∇f' if self.on_functions else 'F'}(x*), {p} − x*⟩"] = Term(2, slope @ answer)
+                values[f"⟨{'∇f' if self.on_functions else 'F'}(x*), {p} − x*⟩"] = LyapunovTerm(2, slope @ answer)
         if self.on_functions:
-            values.setdefault(f"D({space.parts[0]})", Term(3, self._bregman(s, state[0])))
+            values.setdefault(f"D({space.parts[0]})", LyapunovTerm(3, self._bregman(s, state[0])))
         pairs = itertools.combinations_with_replacement(vectors.items(), 2)
-        return {_product(a, b): Term(max(u.level, v.level), u.now @ v.now) for (a, u), (b, v) in pairs} | values
+        return {_product(a, b): LyapunovTerm(max(u.level, v.level), u.now @ v.now) for (a, u), (b, v) in pairs} | values
 
-    def terms(self, s: Samples) -> dict[str, Term]:
+    def terms(self, s: Samples) -> dict[str, LyapunovTerm]:
         space, step = self.space, self._step(s, state := self.state(s))
         if space.discrete:
             now, then = self._at(s, state, step), self._at(s, step.results, self._step(s, step.results))
             return {name: term._replace(then=then[name].now) for name, term in now.items()}
         moving = zip(self._vectors(state), state, step.results, strict=True)
         pairs = itertools.combinations_with_replacement(moving, 2)
-        terms = {_product(a, b): Term(0, u @ v, u @ dv + du @ v) for (a, u, du), (b, v, dv) in pairs}
+        terms = {_product(a, b): LyapunovTerm(0, u @ v, u @ dv + du @ v) for (a, u, du), (b, v, dv) in pairs}
         # Only a combination of the state has a derivative that we know.
         points = {space.point(k): c.at for k, c in enumerate(space.calls) if c.oracle == "operator"}
         for name, row in {space.parts[0]: (Fraction(1),), **points}.items():
             if self.on_functions and len(row) <= len(state):
                 change = self.operator(s, e := combined(row, state)) - s.gradient(s.solution)
-                terms[f"D({name})"] = Term(1, self._bregman(s, e), change @ combined(row, step.results))
+                terms[f"D({name})"] = LyapunovTerm(1, self._bregman(s, e), change @ combined(row, step.results))
         return terms
 
 

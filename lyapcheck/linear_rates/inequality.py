@@ -30,27 +30,29 @@ MARGIN = 1e-12
 _SLOWEST = (1e-1, 1e-4)  # fractions of the ceiling. If neither has a V, we stop
 
 
-class _Block:
+class _MatrixInequality:
     """This states that a form in V's coefficients, less multiples of the interpolation conditions, is definite."""
 
     def __init__(self, posed: Posed, numbers: Sequence[Numbers]) -> None:
         mixed = sum((number * (2 + math.sin(k * k)) for k, number in enumerate(numbers)), 0 * numbers[0])
         (program := Program(posed, Goal(mixed, 0 * mixed))).activate_all()
-        self.terms, facts = Forms.joined(*map(program.forms, numbers)), program.known
-        self.facts = Forms(-facts.matrices / facts.sizes[:, None, None], -facts.rows / facts.sizes[:, None])
-        lengths = np.abs(np.diagonal(Forms.joined(self.terms, facts).matrices, axis1=1, axis2=2)).max(axis=0)
+        self.terms, constraints = Forms.joined(*map(program.forms, numbers)), program.known
+        self.constraints = Forms(
+            -constraints.matrices / constraints.sizes[:, None, None], -constraints.rows / constraints.sizes[:, None]
+        )
+        lengths = np.abs(np.diagonal(Forms.joined(self.terms, constraints).matrices, axis1=1, axis2=2)).max(axis=0)
         self.free = lengths < 1e-13
         """This marks the vectors whose length appears nowhere, such as ∇f(x*) on a set. Their products must cancel."""
 
 
-class Found(NamedTuple):
+class Candidate(NamedTuple):
     exponent: float
     coefficients: Array
     margin: float
 
 
 @dataclass
-class Template:
+class LyapunovFamily:
     """This stands for all linear combinations of some terms, of which the first is r²."""
 
     names: list[str]
@@ -60,17 +62,17 @@ class Template:
     then: list[Numbers]
 
     @cached_property
-    def _blocks(self) -> tuple[_Block, _Block]:
-        return _Block(self.posed, self.now), _Block(self.posed, self.now + self.then)
+    def _blocks(self) -> tuple[_MatrixInequality, _MatrixInequality]:
+        return _MatrixInequality(self.posed, self.now), _MatrixInequality(self.posed, self.now + self.then)
 
-    def solved(self, exponent: float, among: Array | None = None) -> Found | None:
+    def solved(self, exponent: float, among: Array | None = None) -> Candidate | None:
         """Returns the V with the largest margin, or None. It is a combination of the rows of `among`, if given."""
         (positive, falling), count = self._blocks, len(self.names)
         factor, rows = math.exp(-exponent) if self.discrete else -exponent, np.eye(count) if among is None else among
         sides = [positive.terms, factor * falling.terms[:count] + -1.0 * falling.terms[count:]]
         sides = [Forms(np.tensordot(rows, side.matrices, 1), rows @ side.rows) for side in sides]
         weights, margin = _maximise_margin(self._blocks, sides)
-        return Found(exponent, weights @ rows, margin) if margin else None
+        return Candidate(exponent, weights @ rows, margin) if margin else None
 
     def shortfall(self, coefficients: Array) -> float:
         """Returns the maximum of r²/V."""
@@ -79,18 +81,18 @@ class Template:
         return float(program.greatest(program.lhs, program.rhs, [1], 1e-6).value)
 
 
-def _maximise_margin(blocks: Sequence[_Block], sides: Sequence[Forms]) -> tuple[Array, float]:
+def _maximise_margin(blocks: Sequence[_MatrixInequality], sides: Sequence[Forms]) -> tuple[Array, float]:
     """Maximises the blocks' least eigenvalue, while their traces add up to 1.
 
     Returns V's coefficients, and that eigenvalue, or 0 if it is not surely positive. Both are multipliers of the
     solver, as those of the constraints are.
     """
     count, corners = 1 + len(sides[0].rows), np.cumsum([0, *((~block.free).sum() for block in blocks)])
-    ends = np.cumsum([count, *(len(block.facts.rows) for block in blocks)])
+    ends = np.cumsum([count, *(len(block.constraints.rows) for block in blocks)])
     matrices, cancelled = np.zeros((ends[-1], corners[-1], corners[-1])), []
     for k, (block, side) in enumerate(zip(blocks, sides, strict=True)):
         forms, own, span = (
-            Forms.joined(side, block.facts),
+            Forms.joined(side, block.constraints),
             np.r_[1:count, ends[k] : ends[k + 1]],
             slice(*corners[k : k + 2]),
         )
@@ -98,13 +100,13 @@ def _maximise_margin(blocks: Sequence[_Block], sides: Sequence[Forms]) -> tuple[
         rows = np.hstack([forms.rows, forms.matrices[:, block.free].reshape(len(own), -1)])
         cancelled.append(np.eye(ends[-1])[:, own] @ rows)
     rows = np.column_stack([*cancelled, np.trace(matrices, axis1=1, axis2=2)])
-    matrices[0], aim = -np.eye(corners[-1]), Forms(0 * matrices[:1], np.eye(len(rows.T))[-1:])
-    y = solver.greatest(aim, Forms(matrices, rows), -np.eye(ends[-1])[0], 1e-2, equations=count).multipliers
+    matrices[0], objective = -np.eye(corners[-1]), Forms(0 * matrices[:1], np.eye(len(rows.T))[-1:])
+    y = solver.greatest(objective, Forms(matrices, rows), -np.eye(ends[-1])[0], 1e-2, equations=count).multipliers
     least = np.linalg.eigvalsh(np.tensordot(y[1:], matrices[1:], 1))[0]
-    return y[1:count], float(least) if least > max(MARGIN, 10 * np.abs(y @ rows - aim.rows).max()) else 0.0
+    return y[1:count], float(least) if least > max(MARGIN, 10 * np.abs(y @ rows - objective.rows).max()) else 0.0
 
 
-def templates(system: System) -> list[Template]:
+def templates(system: System) -> list[LyapunovFamily]:
     """Returns a template for each level, the simplest first."""
     levels: dict[str, int] = {}
 
@@ -121,11 +123,11 @@ def templates(system: System) -> list[Template]:
             if levels[one.label] <= level
         }
         sides = [goal.lhs for goal in goals.values()], [goal.rhs for goal in goals.values()]
-        found.append(Template(list(goals), system.space.discrete, posed, *sides))
+        found.append(LyapunovFamily(list(goals), system.space.discrete, posed, *sides))
     return found
 
 
-def maximise(system: System, ceiling: float, accuracy: float) -> tuple[Template, Found] | None:
+def maximise(system: System, ceiling: float, accuracy: float) -> tuple[LyapunovFamily, Candidate] | None:
     """Returns the best exponent below the ceiling, to this relative accuracy, with the simplest terms that reach it."""
     every, high = templates(system), ceiling * (1 - accuracy)
     best = every[-1].solved(high) or next(filter(None, (every[-1].solved(s * ceiling) for s in _SLOWEST)), None)

@@ -22,9 +22,9 @@ from lyapcheck.kernel.lines import FORMAT, check
 from lyapcheck.kernel.scope import Json
 from lyapcheck.kernel.words import trusted
 from lyapcheck.linear_rates.functions import Lyapunov, System, exponent_of
-from lyapcheck.linear_rates.inequality import MARGIN, Found, Template
+from lyapcheck.linear_rates.inequality import MARGIN, Candidate, LyapunovFamily
 from lyapcheck.linear_rates.reading import MOST_CALLS, MOST_PARTS
-from lyapcheck.linear_rates.state_space import Call, Oracle, StateSpace
+from lyapcheck.linear_rates.state_space import Oracle, OracleCall, StateSpace
 from lyapcheck.lyapunov import theorems
 from lyapcheck.lyapunov.potentials import FailedError
 from lyapcheck.proving import document, format1
@@ -46,7 +46,7 @@ _STORED: dict[Oracle, str] = {oracle: "field" if oracle == "operator" else oracl
 
 
 @dataclass(frozen=True)
-class Proved:
+class ProvedRate:
     method: str
     lyapunov: Lyapunov
     document: Json
@@ -88,7 +88,7 @@ def _rate_below(exponent: float, slack: float, *, discrete: bool) -> Fraction:
     return next(rate for rate in rates if exponent_of(rate, discrete=discrete) >= exponent * (1 - slack))
 
 
-def candidates(system: System, template: Template, found: Found) -> Iterator[Lyapunov]:
+def candidates(system: System, template: LyapunovFamily, found: Candidate) -> Iterator[Lyapunov]:
     """Yields Lyapunov functions with ever more margin, each with as few terms and digits as will do."""
     for slack in _SLACKS:
         rate = _rate_below(found.exponent * (1 - slack / 4), slack, discrete=template.discrete)
@@ -104,7 +104,7 @@ def candidates(system: System, template: Template, found: Found) -> Iterator[Lya
                     break
 
 
-def _pruned(template: Template, exponent: float) -> Found | None:
+def _pruned(template: LyapunovFamily, exponent: float) -> Candidate | None:
     """Leaves out each term whose loss keeps most of the margin."""
     kept, unit = list(range(len(template.names))), np.eye(len(template.names))
     whole = found = template.solved(exponent, unit)
@@ -116,20 +116,20 @@ def _pruned(template: Template, exponent: float) -> Found | None:
     return found
 
 
-def _proved(method: str, lyapunov: Lyapunov, case: General, statement: Json) -> Proved:
+def _proved(method: str, lyapunov: Lyapunov, case: General, statement: Json) -> ProvedRate:
     """Returns the statement's proof, or raises RejectedError if the kernel does not accept it."""
     check(found := {"format": FORMAT, "assumes": list(case.tape.assumes), "statement": statement})
-    return Proved(method, lyapunov, found | {"assumes": trusted(found)}, lyapunov.envelope)
+    return ProvedRate(method, lyapunov, found | {"assumes": trusted(found)}, lyapunov.envelope)
 
 
-def proved(method: str, lyapunov: Lyapunov) -> Proved | None:
+def proved(method: str, lyapunov: Lyapunov) -> ProvedRate | None:
     with suppress(FailedError, ExhaustedError, TooLargeError, RejectedError, UntraceableError):
         theorems.proved(case := lyapunov.traced(), Budget(_FOR_A_PROOF, MARGIN))
         return _proved(method, lyapunov, case, nested([case.tape.lines]))
     return None
 
 
-def read(loaded: dict[str, Encoded], path: Path) -> Proved:
+def read(loaded: dict[str, Encoded], path: Path) -> ProvedRate:
     """Reads a rate's proof. Raises RejectedError unless it proves what the file states."""
     if loaded["format"] > FORMAT:
         raise InputError(f"{path} has format {loaded['format']}, from a newer lyapcheck: upgrade to read it")
@@ -153,12 +153,12 @@ def read(loaded: dict[str, Encoded], path: Path) -> Proved:
     return found
 
 
-def _migrated(method: str, lyapunov: Lyapunov, proofs: Json) -> Proved:
+def _migrated(method: str, lyapunov: Lyapunov, proofs: Json) -> ProvedRate:
     """Reads a proof of format 1, which has only the two inequalities at one state."""
     found = format1.migrated(Posed.of(lyapunov.system.setting(lyapunov.at_states)), proofs)
     if found["factors"] != ["1"]:
         raise RejectedError("it proves an inequality only up to a factor")
-    return Proved(method, lyapunov, found, lyapunov.falls)
+    return ProvedRate(method, lyapunov, found, lyapunov.falls)
 
 
 def _stored(space: StateSpace) -> Json:
@@ -170,7 +170,8 @@ def _stored(space: StateSpace) -> Json:
 def _state_space(tree: Encoded) -> StateSpace:
     oracles = {word: oracle for oracle, word in _STORED.items()}
     calls = [
-        Call(oracles[c["oracle"]], tuple(map(read_fraction, c["at"])), read_fraction(c["step"])) for c in tree["calls"]
+        OracleCall(oracles[c["oracle"]], tuple(map(read_fraction, c["at"])), read_fraction(c["step"]))
+        for c in tree["calls"]
     ]
     results = [tuple(map(read_fraction, row)) for row in tree["results"]]
     parts, mask = tuple(map(str, tree["parts"])), tuple(tree["rests"])

@@ -61,7 +61,7 @@ def computed(method: Method, kappa: float, values: Mapping[str, float]) -> tuple
     return found["exponent"], found["limit"]
 
 
-def certified(runs: Runs) -> tuple[Lyapunov | None, proof.Proved | None, Slowest]:
+def certified(runs: Runs) -> tuple[Lyapunov | None, proof.ProvedRate | None, Slowest]:
     """Returns a Lyapunov function, its proof and the slowest problem.
 
     If no function can be proved, it returns the first that passes in floating point.

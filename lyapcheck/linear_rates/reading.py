@@ -11,7 +11,7 @@ from typing import Any
 
 from generators.numerics.errors import InputError
 from generators.numerics.precise import Array
-from lyapcheck.linear_rates.state_space import Call, Oracle, Row, StateSpace
+from lyapcheck.linear_rates.state_space import Oracle, OracleCall, Row, StateSpace
 from lyapcheck.symbolic.tape import Tape
 from lyapcheck.symbolic.values import READING, Opaque, UntraceableError, Vector, fraction
 from lyapcheck.usercode import explain, place
@@ -108,9 +108,9 @@ class _Recorder:
     """This stands in for a problem, and answers each call of an oracle with a new formal vector."""
 
     def __init__(self, *, projects: bool) -> None:
-        self.tape, self.projects, self.calls, self.asked = Tape(), projects, list[Call](), set[str]()
+        self.tape, self.projects, self.calls, self.asked = Tape(), projects, list[OracleCall](), set[str]()
         self._names: list[str] = []
-        self._answers: dict[Call, Vector] = {}
+        self._answers: dict[OracleCall, Vector] = {}
 
     def new(self) -> Vector:
         self._names.append((vector := self.tape.declare(Vector, f"u{len(self._names)}")).text)
@@ -131,7 +131,7 @@ class _Recorder:
             if kind == "project" and not self.projects:
                 return x.copy()
             oracle: Oracle = "resolvent" if kind == "implicit" and not self.projects else kind
-            call = Call(oracle, self.row(x), fraction(step))
+            call = OracleCall(oracle, self.row(x), fraction(step))
             if kind not in ("operator", "project") and not call.step > 0:
                 raise UntraceableError(f"it calls {name} with a step that is not above 0")
             if call not in self._answers:

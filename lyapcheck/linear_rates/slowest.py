@@ -8,7 +8,7 @@ import numpy as np
 
 from generators.numerics.precise import Array
 from lyapcheck.linear_rates.functions import System
-from lyapcheck.linear_rates.state_space import Call
+from lyapcheck.linear_rates.state_space import OracleCall
 
 
 class Slowest(NamedTuple):
@@ -20,7 +20,7 @@ def _exponents(system: System, values: Array, *, is_pinned: bool) -> Array:
     """Returns the decay rates on F(x) = λx, for each value λ. On a set that pins x, every projection is x*."""
     space, values = system.space, values[:, None]
 
-    def ask(call: Call, point: Array) -> Any:
+    def ask(call: OracleCall, point: Array) -> Any:
         if call.oracle == "operator":
             return values * point
         moved = point / (1 + float(call.step) * values * (call.oracle != "prox"))

@@ -21,13 +21,13 @@ Row = tuple[Fraction, ...]
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
-class Call(NamedTuple):
+class OracleCall(NamedTuple):
     oracle: Oracle
     at: Row
     step: Fraction = Fraction(0)
 
 
-class Step(NamedTuple):
+class Evaluation(NamedTuple):
     points: list[Any]
     answers: list[Any]
     results: list[Any]
@@ -48,16 +48,16 @@ class StateSpace:
     parts: tuple[str, ...]
     equilibrium_mask: tuple[int, ...]
     """Each part has a 1 if it is a point, which is to tend to x*; and a 0 if it is to tend to 0."""
-    calls: tuple[Call, ...]
+    calls: tuple[OracleCall, ...]
     results: tuple[Row, ...]
     """These give each part's next value, or its derivative."""
 
-    def run(self, ask: Callable[[Call, Any], Any], state: Sequence[Any]) -> Step:
+    def run(self, ask: Callable[[OracleCall, Any], Any], state: Sequence[Any]) -> Evaluation:
         known, points = list(state), []
         for call in self.calls:
             points.append(combined(call.at, known))
             known.append(ask(call, points[-1]))
-        return Step(points, known[len(state) :], [combined(row, known) for row in self.results])
+        return Evaluation(points, known[len(state) :], [combined(row, known) for row in self.results])
 
     def uses(self, *oracles: Oracle) -> bool:
         return any(call.oracle in oracles for call in self.calls)

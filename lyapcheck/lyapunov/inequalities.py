@@ -17,7 +17,7 @@ from lyapcheck.lyapunov.scaling import Scaling
 from lyapcheck.sdp.cones import SCALE, SQUARES, Degrees, Target
 from lyapcheck.sdp.ratios import ONE, Ratio, has_atoms
 from lyapcheck.sdp.signs import derived
-from lyapcheck.sdp.sos import Budget, ExhaustedError, Program, Solution, Term
+from lyapcheck.sdp.sos import Budget, ExhaustedError, SosProgram, SosSolution, WeightedSquare
 from lyapcheck.symbolic.run_tape import RunTape
 
 LADDER = (Degrees(0), Degrees(0, True), Degrees(1), Degrees(1, True), Degrees(2, True))
@@ -35,7 +35,7 @@ class Summand(NamedTuple):
 
 
 @dataclass
-class Shown:
+class ProvedInequality:
     """This is an inequality with its proof, both as the kernel's term and as summands for a reader."""
 
     states: str
@@ -50,11 +50,11 @@ def shown(
     budget: Budget,
     invariants: Iterable[str] = (),
     ladder: Sequence[Degrees] = LADDER,
-) -> Shown | None:
+) -> ProvedInequality | None:
     """Returns a proof that the kernel accepts, or None. The tape gets the calls of the oracles that it cites."""
     reader = Reader(tape, scaling)
     goal, fact = reader.form(states), tape.scope.stated(states)
-    for found in _candidates(_Writer(reader, reader.degree(states)), goal, budget, invariants, ladder):
+    for found in _candidates(_ProofWriter(reader, reader.degree(states)), goal, budget, invariants, ladder):
         with suppress(RejectedError):
             establish(tape.scope, fact, found.term)
             return replace(found, states=states)
@@ -62,16 +62,16 @@ def shown(
 
 
 def _candidates(
-    writer: _Writer, goal: Ratio, budget: Budget, invariants: Iterable[str], ladder: Sequence[Degrees]
-) -> Iterator[Shown]:
+    writer: _ProofWriter, goal: Ratio, budget: Budget, invariants: Iterable[str], ladder: Sequence[Degrees]
+) -> Iterator[ProvedInequality]:
     if not has_atoms(goal.above) and (term := writer.sign(goal, writer.degree)):
-        yield Shown("", term, [Summand(writer.reader.text(goal, writer.degree))] * bool(goal))
+        yield ProvedInequality("", term, [Summand(writer.reader.text(goal, writer.degree))] * bool(goal))
     if not goal:
         return
     target = writer.reader.target(goal, (), invariants)
     for rich in ladder:
         for one in by_distance([target]):
-            if (found := Program.of(one, rich, budget).solved()) is None:
+            if (found := SosProgram.of(one, rich, budget).solved()) is None:
                 continue
             for solution in (_with_few_facts(found), found):
                 if (exact := solution.exact()) and (written := writer.written(exact[1][0])):
@@ -86,7 +86,7 @@ def by_distance(targets: Sequence[Target]) -> Iterator[Sequence[Target]]:
     yield targets
 
 
-def _with_few_facts(found: Solution) -> Solution:
+def _with_few_facts(found: SosSolution) -> SosSolution:
     """Leaves out each interpolation condition that the proof can do without, the least used first."""
     program, budget = found.program, Budget(_FOR_BREVITY)
     uses: dict[object, float] = {}
@@ -101,7 +101,7 @@ def _with_few_facts(found: Solution) -> Solution:
 
 
 @dataclass
-class _Writer:
+class _ProofWriter:
     reader: Reader
     degree: Fraction
     """This is the degree of the inequality in L."""
@@ -116,13 +116,13 @@ class _Writer:
         above, below = (derived(tape, reader.text(one, n)) for one, n in ((weight * divisor, degree), (divisor, 0)))
         return above and below and below.is_strict and ["product", above.term, ["inverse", below.term]]
 
-    def written(self, terms: Sequence[Term]) -> Shown | None:
+    def written(self, terms: Sequence[WeightedSquare]) -> ProvedInequality | None:
         """Writes the solver's terms as a proof.
 
         Each condition gets one weight, and the squares are completed anew wherever the kernel can see the signs.
         """
         scale = _total(one for one in terms if one.key == SCALE) + Ratio(ONE)
-        terms, found = [one._replace(weight=one.weight / scale) for one in terms], Shown("", ["sum"])
+        terms, found = [one._replace(weight=one.weight / scale) for one in terms], ProvedInequality("", ["sum"])
         for fact in dict.fromkeys(one.key for one in terms if isinstance(one.key, Fact)):
             own, degree = [one for one in terms if one.key is fact], self.degree - fact.degree
             if not (weight := self._weight(own, degree)):
@@ -143,7 +143,7 @@ class _Writer:
             found.summands.append(Summand(self.reader.text(_total(constant), self.degree)))
         return found if all(found.term) else None
 
-    def _weight(self, terms: Sequence[Term], degree: Fraction) -> Json:
+    def _weight(self, terms: Sequence[WeightedSquare], degree: Fraction) -> Json:
         if whole := self.sign(_total(terms), degree):
             return whole
         roots = [self.reader.text(Ratio(one.root)) for one in terms]
@@ -152,9 +152,9 @@ class _Writer:
         ]
         return ["sum", *parts] if all(part[1] for part in parts) else None
 
-    def _completed(self, form: Ratio) -> list[Term] | None:
+    def _completed(self, form: Ratio) -> list[WeightedSquare] | None:
         """Returns at most one square for each vector, with rational functions for weights; or None."""
-        reduced, found = self.reader.domain.reduced, list[Term]()
+        reduced, found = self.reader.domain.reduced, list[WeightedSquare]()
         while form := Ratio(reduced(form.above), form.below):
             for k in sorted(self.reader.vectors & form.variables):
                 row = form.above.derivative(k)
@@ -166,7 +166,7 @@ class _Writer:
                     break
             else:
                 return None
-            found.append(Term(SQUARES, weight, root))
+            found.append(WeightedSquare(SQUARES, weight, root))
             if sum(len(f"{one.weight.above}{one.weight.below}{one.root}") for one in found) > _LONGEST:
                 return None
             form = form - weight * Ratio(root**2)
@@ -181,5 +181,5 @@ class _Writer:
         return fact.label if fact.at is None else ["axiom", fact.label, *(getattr(one, "name", one) for one in fact.at)]
 
 
-def _total(terms: Iterable[Term]) -> Ratio:
+def _total(terms: Iterable[WeightedSquare]) -> Ratio:
     return sum((one.weight * Ratio(one.root**2) for one in terms), Ratio(0 * ONE))

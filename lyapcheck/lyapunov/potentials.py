@@ -18,7 +18,7 @@ from lyapcheck.kernel.expressions import names_in, substituted
 from lyapcheck.kernel.runs import Premise
 from lyapcheck.kernel.scope import Json
 from lyapcheck.lyapunov.failures import A_FEW, MANY, SOME, Failure, failure
-from lyapcheck.lyapunov.inequalities import LADDER, Shown, shown
+from lyapcheck.lyapunov.inequalities import LADDER, ProvedInequality, shown
 from lyapcheck.lyapunov.reader import Reader
 from lyapcheck.lyapunov.scaling import Scaling
 from lyapcheck.sdp.cones import Degrees
@@ -31,13 +31,13 @@ from lyapcheck.symbolic.run_tape import RunTape
 STEP, CONCLUSION, START = "the step", "the conclusion", "the start"
 
 
-class Step(NamedTuple):
+class ProofStep(NamedTuple):
     """This is one inequality of a proof. Its sides are for a reader, and may speak of V, V⁺, V₀, lhs and rhs."""
 
     name: str
     lhs: str
     rhs: str
-    shown: Shown
+    shown: ProvedInequality
 
 
 @dataclass
@@ -46,7 +46,7 @@ class Argument:
 
     goal: Goal
     potential: str | None = None
-    steps: list[Step] = field(default_factory=list)
+    steps: list[ProofStep] = field(default_factory=list)
     is_ahead: bool = False
     is_squared: bool = False
 
@@ -179,7 +179,7 @@ class Prover:
         rhs: str,
         invariants: Sequence[str] = (),
         ladder: Sequence[Degrees] = LADDER,
-    ) -> Shown:
+    ) -> ProvedInequality:
         for samples, rungs in ((A_FEW, ladder[:1]), (SOME, ladder[1:])):
             if not rungs or failure(inner, lhs, rhs, self.scaling, samples, invariants):
                 raise FailedError
@@ -208,9 +208,9 @@ class Prover:
         self.tape.lines.append(
             {"prove": split.goal.label, "premises": {split.premise.label: self._closed(split, inner, STEP)}}
         )
-        return Argument(split.goal, steps=[Step("the inequality", "lhs", "rhs", found)])
+        return Argument(split.goal, steps=[ProofStep("the inequality", "lhs", "rhs", found)])
 
-    def invariant(self, split: Split, V: str) -> tuple[Json, Step]:
+    def invariant(self, split: Split, V: str) -> tuple[Json, ProofStep]:
         """Proves the step, and so that V ≤ p·V₀ at every state."""
         line, premise = split.along(V)
         found = self._shown(inner := self.tape.within(premise), STEP, *split.step(V))
@@ -219,11 +219,11 @@ class Prover:
         self.tape.learn(
             line := line | {"premises": premises | {premise.label: [*inner.own, {"prove": premise.label, "by": term}]}}
         )
-        return line, Step(STEP, *step_in_words(split), found)
+        return line, ProofStep(STEP, *step_in_words(split), found)
 
     def concluded(
         self, split: Split, V: str, invariant: Json, weight: Ratio | None, *, is_next: bool = False
-    ) -> list[Step]:
+    ) -> list[ProofStep]:
         """Proves the claim's inequality from the invariant, at this state or the next. A missing weight is sought."""
         inner, steps, premises = split.inner(), [], {}
         fact, first = invariant["next" if is_next else "invariant"], split.first(V, is_next=is_next)
@@ -236,15 +236,19 @@ class Prover:
             )
             steps += more
         if weight is None:
-            steps.append(Step(CONCLUSION, "lhs", "rhs", self._shown(inner, CONCLUSION, split.lhs, split.rhs, [fact])))
+            steps.append(
+                ProofStep(CONCLUSION, "lhs", "rhs", self._shown(inner, CONCLUSION, split.lhs, split.rhs, [fact]))
+            )
             term: Json = CONCLUSION
         else:
             w = split.text(weight, V)
             term = ["sum", CONCLUSION, START, ["product", self._sign(inner, w), fact]]
             p = split.factor + f"*({split.rate})" * is_next
-            steps.append(Step(START, f"{w}*{p}*V0", "rhs", self._shown(inner, START, f"({w})*({first})", split.rhs)))
             steps.append(
-                Step(
+                ProofStep(START, f"{w}*{p}*V0", "rhs", self._shown(inner, START, f"({w})*({first})", split.rhs))
+            )
+            steps.append(
+                ProofStep(
                     CONCLUSION,
                     "lhs",
                     f"{w}*V{'_next' * is_next}",
@@ -255,14 +259,14 @@ class Prover:
         self.tape.lines.append({"prove": split.goal.label, "premises": premises})
         return steps
 
-    def _at_first(self, split: Split, premise: Premise) -> tuple[list[Json], list[Step]]:
+    def _at_first(self, split: Split, premise: Premise) -> tuple[list[Json], list[ProofStep]]:
         if not (inner := self.tape.within(premise)).scope.goals:
             return [], []
         first = replace(split, is_ahead=False)
         first.premise, first.sides = premise, [substituted(one, self.tape.scope.starts) for one in first.sides]
         lhs, rhs = (substituted(one, self.tape.scope.starts) for one in (first.lhs, first.rhs))
         found = self._shown(inner, STEP, lhs, rhs)
-        return self._closed(first, inner, STEP), [Step("the first state", "lhs0", "rhs0", found)]
+        return self._closed(first, inner, STEP), [ProofStep("the first state", "lhs0", "rhs0", found)]
 
     def given(self, goal: Goal, potential: str) -> Argument:
         """Proves a goal from the user's potential, or raises FailedError for the first of its goals that fails."""
@@ -284,7 +288,7 @@ class Prover:
                 )
         raise self._fault(split, V, invariant)
 
-    def _by_any_weight(self, split: Split, V: str, invariant: Json, *, is_next: bool = False) -> list[Step]:
+    def _by_any_weight(self, split: Split, V: str, invariant: Json, *, is_next: bool = False) -> list[ProofStep]:
         weights = [split.natural, *split.tight_weights(V, is_next=is_next)] if split.is_apart else []
         for weight in {split.text(one, V): one for one in weights}.values():
             with suppress(FailedError):

@@ -20,7 +20,7 @@ from lyapcheck.lyapunov.potentials import Split
 from lyapcheck.lyapunov.reader import Conic, Reader
 from lyapcheck.sdp.cones import Degrees, Target, TooLargeError
 from lyapcheck.sdp.ratios import ATOMS, COEFFICIENTS, ONE, Ratio, rational, variables
-from lyapcheck.sdp.sos import Budget, ExhaustedError, Program, Solution
+from lyapcheck.sdp.sos import Budget, ExhaustedError, SosProgram, SosSolution
 from lyapcheck.symbolic.values import UntraceableError
 
 _NEAR, _SIMPLE = 0.03, 24  # how far a number may be from a guess; and the greatest simple denominator
@@ -68,9 +68,9 @@ class Template:
             found.append(reader.target(base, [a - b for a, b in zip(now, first, strict=True)]))
         return found
 
-    def centres(self, rich: Degrees, budget: Budget, fixed: Mapping[str, Fraction | Conic]) -> Iterator[Solution]:
+    def centres(self, rich: Degrees, budget: Budget, fixed: Mapping[str, Fraction | Conic]) -> Iterator[SosSolution]:
         for targets in by_distance(self.targets(fixed)):
-            yield from Program.of(targets, rich, budget).centres()
+            yield from SosProgram.of(targets, rich, budget).centres()
 
     def formula(self, values: Mapping[int, Fraction]) -> str:
         split, count = self.split, len(self.monomials)
@@ -83,7 +83,7 @@ class Template:
             zip(coefficients, self.terms, strict=True), reader.degree(f"{split.lhs} <= {split.rhs}")
         )
 
-    def pruned(self, found: Solution, budget: Budget) -> Solution:
+    def pruned(self, found: SosSolution, budget: Budget) -> SosSolution:
         """Leaves out each term that the potential can do without, the least simple first."""
         count = len(self.monomials)
         with suppress(ExhaustedError):
@@ -96,7 +96,7 @@ class Template:
         return found
 
 
-def simplified(found: Solution, order: Sequence[int], budget: Budget) -> Solution:
+def simplified(found: SosSolution, order: Sequence[int], budget: Budget) -> SosSolution:
     """Fixes each unknown in turn at the simplest number near its value that leaves a solution."""
     with suppress(ExhaustedError):
         for j in (j for j in order if j in found.program.free and j not in found.determined):
@@ -171,7 +171,7 @@ def _of_template(template: Template, rich: Degrees, budget: Budget) -> Iterator[
                 yield whole.formula(guess)
 
 
-def _simplest(template: Template, found: Solution, budget: Budget) -> Iterator[str]:
+def _simplest(template: Template, found: SosSolution, budget: Budget) -> Iterator[str]:
     """Yields a potential with simple coefficients.
 
     It leaves out what terms it can, and then fixes the coefficients. If those are not simple, it also tries fixing

@@ -27,7 +27,7 @@ from lyapcheck.problems.constants import Constants
 from lyapcheck.problems.differences import Map
 from lyapcheck.problems.function import UserFunction
 from lyapcheck.problems.solutions import KktPoint, lagrangian_hessian
-from lyapcheck.problems.statement import Program, Sides
+from lyapcheck.problems.statement import Sides, UserProgram
 
 _ON_SIDE = 1e-11
 
@@ -213,7 +213,7 @@ class OwnSlacks(WithSlacks):
 class Planted:
     """This builds the planted problems of each kind from a user's program and its solution."""
 
-    program: Program
+    program: UserProgram
     solution: KktPoint
     constants: Constants
 

@@ -18,7 +18,7 @@ from generators.numerics.precise import Array
 from generators.numerics.tolerance import ROUNDING
 from lyapcheck.problems.differences import Map, UndefinedError
 from lyapcheck.problems.function import UserFunction, scattered, show
-from lyapcheck.problems.statement import Declared, Program, Statement, Variational
+from lyapcheck.problems.statement import Declared, Statement, UserProgram, Variational
 
 Basis = Literal["exact", "declared", "estimated"]
 
@@ -59,12 +59,12 @@ def inside(problem: Statement, points: Array) -> Array:
 
 def at(problem: Statement, points: Array) -> Constants:
     """Measures the constants at these points. Raises InputError if a declared one is wrong there."""
-    return _of_program(problem, points) if isinstance(problem, Program) else _of_operator(problem, points)
+    return _of_program(problem, points) if isinstance(problem, UserProgram) else _of_operator(problem, points)
 
 
 def around(problem: Statement, centre: Array, most: int) -> Constants:
     """Measures the constants at points of the simple set near the centre, in the function's own units."""
-    function = problem.objective if isinstance(problem, Program) else problem.operator
+    function = problem.objective if isinstance(problem, UserProgram) else problem.operator
     if problem.file:
         return at(problem, centre[None])
     points = function.near(0.01, 3, int(np.clip(60 // len(centre), 1, most)), centre)
@@ -161,7 +161,7 @@ class Constants:
         return [name for name, constant in named.items() if constant and constant.basis == "estimated"]
 
 
-def _of_program(program: Program, points: Array) -> Constants:
+def _of_program(program: UserProgram, points: Array) -> Constants:
     seen, declared = curvature(program.objective, points), program.declared
     upper, convexity = _upper(seen, declared, "lipschitz", "the gradient"), _modulus(seen)
     lipschitz = Modulus(float(upper.value[0]), upper.basis)
@@ -179,13 +179,13 @@ def _of_program(program: Program, points: Array) -> Constants:
     return Constants(lipschitz, convexity, rows, row_lipschitz, seen.undefined or rows.undefined)
 
 
-def has_convex_objective(program: Program, constants: Constants) -> bool:
+def has_convex_objective(program: UserProgram, constants: Constants) -> bool:
     from lyapcheck.problems.files.reference import is_convex
 
     return is_convex(program.model) if program.model else bool(constants.convexity.value >= 0)
 
 
-def has_convex_rows(program: Program, constants: Constants) -> bool:
+def has_convex_rows(program: UserProgram, constants: Constants) -> bool:
     """Tells whether each curved row is convex if it has an upper limit, and concave if it has a lower one."""
     if not (rows := constants.rows):
         return True

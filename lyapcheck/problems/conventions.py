@@ -16,7 +16,7 @@ from lyapcheck.problems.differences import Map, UndefinedError
 from lyapcheck.problems.files.model import MAX_VARIABLES
 from lyapcheck.problems.function import UserFunction, guarded, show
 from lyapcheck.problems.polyhedron import polyhedron
-from lyapcheck.problems.statement import Declared, Program, Variational
+from lyapcheck.problems.statement import Declared, UserProgram, Variational
 
 Supplied: TypeAlias = Any
 """This is what a user hands in, in any of the forms that SciPy takes. It is checked before it is used."""
@@ -42,7 +42,7 @@ def program(
     lipschitz: float | None = None,
     strong_convexity: float | None = None,
     constraint_lipschitz: ArrayLike | None = None,
-) -> Program:
+) -> UserProgram:
     """States the problem of minimising `fun`. The arguments up to `options` are those of `scipy.optimize.minimize`.
 
     Derivatives that are given are checked against differences, which stand in for the others. `lipschitz` is the
@@ -75,7 +75,7 @@ def program(
     names = [name for name, value in ignored.items() if value is not None]
     notes = (f"These are for SciPy's solvers, and are ignored: {', '.join(names)}.",) * bool(names)
     limits = (*box, rows.matrix, rows.curved, rows.low, rows.high)
-    return Program(objective, start, *limits, declared, notes=notes, sources=rows.sources)
+    return UserProgram(objective, start, *limits, declared, notes=notes, sources=rows.sources)
 
 
 def equilibrium(

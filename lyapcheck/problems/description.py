@@ -10,7 +10,7 @@ from generators.equilibrium.goals import Equilibrium
 from generators.numerics.precise import Array
 from lyapcheck.problems.constants import Constants, Modulus
 from lyapcheck.problems.function import show
-from lyapcheck.problems.statement import Program, Statement, Variational
+from lyapcheck.problems.statement import Statement, UserProgram, Variational
 
 _BASES = {"exact": "exact", "declared": "declared, and tested", "estimated": "estimated from samples"}
 
@@ -25,7 +25,7 @@ def unsure(problem: Statement, found: Constants) -> list[str]:
 def differenced(problem: Statement) -> list[str]:
     """Returns the derivatives that are missing. A quadratic misses none."""
     functions = (
-        {"jac": problem.objective, "the constraints' jac": problem.curved} if isinstance(problem, Program) else {}
+        {"jac": problem.objective, "the constraints' jac": problem.curved} if isinstance(problem, UserProgram) else {}
     )
     return [name for name, f in functions.items() if f and not (f.given_jacobian or f.quadratic)]
 
@@ -37,9 +37,9 @@ def _has_estimated_growth(problem: Variational, found: Constants) -> bool:
 def lines(
     problem: Statement, found: Constants, x: Array, residual: float, view: object, guessed: list[str]
 ) -> list[str]:
-    told = _program(problem, found, x) if isinstance(problem, Program) else _equilibrium(problem, found, x, view)
+    told = _program(problem, found, x) if isinstance(problem, UserProgram) else _equilibrium(problem, found, x, view)
     accuracy = f"The reference solution meets the optimality conditions to {max(residual, 1e-16):.0e}, relatively."
-    if isinstance(problem, Program) or not problem.file:
+    if isinstance(problem, UserProgram) or not problem.file:
         accuracy += " The claims are checked on the problem that it solves exactly, whose data differ by that much."
     caution = f"What is estimated cannot refute a theorem. To let it, give {' and '.join(guessed)}."
     return [*told, accuracy, *([caution] if guessed else []), *problem.notes]
@@ -53,7 +53,7 @@ def _constant(name: str, constant: Modulus) -> str:
     return f"{name} is {np.max(constant.value):.6g} ({_BASES[constant.basis]})."
 
 
-def _program(program: Program, found: Constants, x: Array) -> Iterator[str]:
+def _program(program: UserProgram, found: Constants, x: Array) -> Iterator[str]:
     quadratic, equal, m = program.objective.quadratic, program.equal, len(program.matrix)
     kind = "smooth" if not quadratic else "quadratic" if quadratic.hessians.any() else "linear"
     sense, sign = (program.file.sense, program.file.sign) if program.file else ("minimise", 1)

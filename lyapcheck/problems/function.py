@@ -66,7 +66,7 @@ def scattered(centre: Array, least: float, greatest: float, count: int, units: A
 
 
 @dataclass(frozen=True, eq=False)
-class Quadratic:
+class QuadraticMap:
     """This is the map with the entries levelsᵢ + ⟨slopesᵢ, x⟩ + ½⟨hessiansᵢ·x, x⟩."""
 
     levels: Array
@@ -103,12 +103,12 @@ class UserFunction:
     """This is a point of the function's domain."""
     given_jacobian: Map | None = None
     given_hessians: Map | None = None
-    given_quadratic: Quadratic | None = None
+    given_quadratic: QuadraticMap | None = None
     bounds: tuple[Array, Array] | None = None
     hints: Array | None = None
 
     @staticmethod
-    def of(quadratic: Quadratic) -> UserFunction:
+    def of(quadratic: QuadraticMap) -> UserFunction:
         origin = np.zeros(quadratic.slopes.shape[1])
         return UserFunction(quadratic.values, origin, quadratic.jacobian, lambda x: quadratic.hessians, quadratic)
 
@@ -286,7 +286,7 @@ class UserFunction:
         return np.zeros(len(self.values(self.centre)), dtype=bool)
 
     @cached_property
-    def quadratic(self) -> Quadratic | None:
+    def quadratic(self) -> QuadraticMap | None:
         """Returns the quadratic that the function equals at every probe, if there is one."""
         if self.given_quadratic:
             return self.given_quadratic
@@ -297,7 +297,7 @@ class UserFunction:
             hessians = self._long_hessians() * ~self.affine[:, None, None]
             vertex = c - units * np.linalg.lstsq(hessians[0] * np.outer(units, units), slopes[0] * units)[0]
             if self._matches(hessians, np.vstack([self._probes(c), self._probes(vertex)])).all():
-                return Quadratic(levels - (slopes - hessians @ c / 2) @ c, slopes - hessians @ c, hessians)
+                return QuadraticMap(levels - (slopes - hessians @ c / 2) @ c, slopes - hessians @ c, hessians)
         return None
 
     def _long_hessians(self) -> Array:

@@ -15,7 +15,7 @@ from generators.numerics.tolerance import ROUNDING
 from generators.sets import Polyhedron
 from lyapcheck.problems.differences import Map, UndefinedError
 from lyapcheck.problems.function import UserFunction, show
-from lyapcheck.problems.statement import Program, Sides, Statement, Variational
+from lyapcheck.problems.statement import Sides, Statement, UserProgram, Variational
 
 _ACTIVE = 1e-6  # a side this near may hold the solution
 _ACCURATE = 1e-9
@@ -32,7 +32,7 @@ class KktPoint:
     """This is the largest error in the optimality conditions, relative to their terms."""
 
 
-def of_model(program: Program) -> KktPoint | None:
+def of_model(program: UserProgram) -> KktPoint | None:
     """Solves a convex linear or quadratic program. Raises InputError if it is infeasible or unbounded."""
     from lyapcheck.problems.files import reference
 
@@ -73,7 +73,7 @@ def _balanced(sides: Sides, x: Array) -> tuple[Map, Map]:
     return lambda y: sides.values(units * y) / lengths, lambda y: sides.jacobian(units * y) * units / lengths[:, None]
 
 
-def near(program: Program, start: Array) -> KktPoint:
+def near(program: UserProgram, start: Array) -> KktPoint:
     """Finds a Kuhn–Tucker point, by Newton's method from where SciPy's SLSQP ends, or else from the start."""
     sides, start = program.sides(), program.box.project(start)
     units, (g, rows) = program.units, _balanced(sides, start)
@@ -113,7 +113,7 @@ def fitted_multipliers(gradient: Array, rows: Array, active: Array, equal: Array
 
 
 @np.errstate(all="ignore")
-def _newton(program: Program, x: Array) -> KktPoint:
+def _newton(program: UserProgram, x: Array) -> KktPoint:
     sides, n, length = program.sides(bounds=True), len(x), np.inf
     own = program.units  # the steps are taken in these
     for _ in range(_NEWTON_STEPS):
@@ -175,7 +175,7 @@ def require_points(problem: Statement, *, is_convex: bool = False) -> None:
         rows = LinearConstraint(matrix / lengths[:, None], region.lower / lengths, region.upper / lengths)
         if milp(0 * problem.start, constraints=rows, bounds=Bounds(-np.inf, np.inf)).status == 2:
             raise InputError("the problem is infeasible: no point meets all its constraints and bounds")
-    if isinstance(problem, Program) and problem.curved and is_convex:
+    if isinstance(problem, UserProgram) and problem.curved and is_convex:
         x, depth = _deepest(problem.sides(), problem.start, in_box=True)
         if depth < -1000 * _ACTIVE and _deepest(problem.sides(), x, in_box=True)[1] < depth / 2:
             raise InputError(

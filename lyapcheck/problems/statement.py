@@ -12,7 +12,7 @@ from generators.numerics.errors import SolverError
 from generators.numerics.precise import Array
 from generators.sets import Box, Product, Region, Simplex
 from lyapcheck.problems.files.model import Game, QPModel
-from lyapcheck.problems.function import Quadratic, UserFunction, show
+from lyapcheck.problems.function import QuadraticMap, UserFunction, show
 from lyapcheck.problems.polyhedron import as_rows, polyhedron, simple_set
 from lyapcheck.problems.units import balancing
 
@@ -21,7 +21,7 @@ Declared = dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
-class Program:
+class UserProgram:
     """This minimises the objective over low ≤ rows(x) ≤ high and lower ≤ x ≤ upper. The linear rows come first."""
 
     objective: UserFunction
@@ -40,12 +40,12 @@ class Program:
     """This holds the constraints as the user wrote them, before affine entries joined the matrix."""
 
     @staticmethod
-    def of(model: QPModel) -> Program:
+    def of(model: QPModel) -> UserProgram:
         parts = (np.array([model.constant]), model.linear[None], model.hessian[None])
-        objective = UserFunction.of(Quadratic(*(model.sign * part for part in parts)))
+        objective = UserFunction.of(QuadraticMap(*(model.sign * part for part in parts)))
         start = np.minimum(np.maximum(0.0, model.lower), model.upper)
         limits = (model.lower, model.upper, model.matrix, None, model.row_lower, model.row_upper)
-        return Program(objective, start, *limits, file=model, name=model.name, notes=model.notes)
+        return UserProgram(objective, start, *limits, file=model, name=model.name, notes=model.notes)
 
     def value(self, x: Array) -> float:
         return float(self.objective.values(x)[0])
@@ -108,7 +108,7 @@ class Program:
         gaps = np.array([self.low, self.high]) - self.rows(x) + slopes @ x
         return balancing(matrix, gaps, [x, self.lower, self.upper, *lengths])
 
-    def changed(self, origin: Array, axes: Array, cost: float, row_units: Array | None = None) -> Program:
+    def changed(self, origin: Array, axes: Array, cost: float, row_units: Array | None = None) -> UserProgram:
         """Returns the program in y, with x = origin + axes·y and f/cost. Bounds become rows, of length 1."""
         bounded, m = np.isfinite([self.lower, self.upper]).any(axis=0), len(self.matrix)
         matrix, free = np.vstack([self.matrix, np.eye(len(origin))[bounded]]), np.full(len(origin), np.inf)
@@ -121,7 +121,7 @@ class Program:
         )
         objective = self.objective.changed(origin, axes, np.array([cost]))
         curved = self.curved and self.curved.changed(origin, axes, units)
-        return Program(objective, 0 * origin, -free, free, matrix @ axes / lengths[:, None], curved, low, high)
+        return UserProgram(objective, 0 * origin, -free, free, matrix @ axes / lengths[:, None], curved, low, high)
 
     def sides(self, *, bounds: bool = False) -> Sides:
         """Writes each finite limit of a row as g ≤ 0, and each equation as g = 0. With `bounds`, it adds those too."""
@@ -138,7 +138,7 @@ class Program:
 class Sides:
     """These are the constraints g = signs·(entries − limits), for some entries of the rows followed by x."""
 
-    program: Program
+    program: UserProgram
     index: Array
     signs: Array
     limits: Array
@@ -208,4 +208,4 @@ class Variational:
         return Variational(operator, 0 * origin, region)
 
 
-Statement = Program | Variational
+Statement = UserProgram | Variational

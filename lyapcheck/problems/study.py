@@ -19,7 +19,7 @@ from lyapcheck.problems import constants, description, views
 from lyapcheck.problems.constants import Constants
 from lyapcheck.problems.differences import UndefinedError
 from lyapcheck.problems.function import scattered
-from lyapcheck.problems.statement import Program, Statement, Variational
+from lyapcheck.problems.statement import Statement, UserProgram, Variational
 from lyapcheck.problems.views import View
 from lyapcheck.sampling.trial import Trial
 from lyapcheck.usercode import File
@@ -121,7 +121,7 @@ class Study:
 @np.errstate(all="ignore")
 def _noise(problem: Statement, found: Constants, x: Array) -> float:
     """Returns the relative error of differenced derivatives around the solution, where states are drawn."""
-    if not isinstance(problem, Program):
+    if not isinstance(problem, UserProgram):
         return 0.0
     fractions, steepest = [0.0], [found.lipschitz.value, found.row_lipschitz.value if found.row_lipschitz else 0]
     for function, L in zip((problem.objective, problem.curved), steepest, strict=True):
@@ -142,7 +142,7 @@ def _digest(problem: Statement, files: Sequence[File]) -> str:
     for x in scattered(problem.start, 0.01, 3, 4):
         with suppress(UndefinedError):
             values = (
-                [problem.value(x), *problem.rows(x)] if isinstance(problem, Program) else problem.operator.values(x)
+                [problem.value(x), *problem.rows(x)] if isinstance(problem, UserProgram) else problem.operator.values(x)
             )
             parts += [f"{value:.6g}" for value in values]
     pieces = (part.tobytes() if isinstance(part, np.ndarray) else repr(part).encode() for part in parts)

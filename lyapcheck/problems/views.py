@@ -22,7 +22,7 @@ from lyapcheck.problems import constants, solutions
 from lyapcheck.problems.adapters import OwnAffine, OwnEquilibrium, OwnSlacks, Planted
 from lyapcheck.problems.constants import Constants
 from lyapcheck.problems.function import scattered
-from lyapcheck.problems.statement import Program, Statement, Variational
+from lyapcheck.problems.statement import Statement, UserProgram, Variational
 from lyapcheck.selection import experiments_of
 from theorems import catalogue
 from theorems.barrier.common import REGULAR, is_regular
@@ -54,7 +54,7 @@ Made = tuple[dict[str, View], Array, Constants, float]
 
 
 def made(problem: Statement) -> Made:
-    return _of_program(problem) if isinstance(problem, Program) else _of_equilibrium(problem)
+    return _of_program(problem) if isinstance(problem, UserProgram) else _of_equilibrium(problem)
 
 
 def for_experiment(views: dict[str, View], experiment: Experiment) -> View:
@@ -104,7 +104,7 @@ def _measured(problem: Statement, x: Array) -> Constants:
         raise InputError(f"{error} outside the feasible set, and the theorems need it there too") from None
 
 
-def _of_program(program: Program) -> Made:
+def _of_program(program: UserProgram) -> Made:
     nearby = constants.around(program, program.objective.centre, 12)
     if not (solution := solutions.of_model(program)):
         solutions.require_points(program, is_convex=constants.has_convex_rows(program, nearby))

@@ -52,7 +52,7 @@ class Budget:
         return replace(self, left=work)
 
 
-class Term(NamedTuple):
+class WeightedSquare(NamedTuple):
     """This is a term of an exact solution: weight·root²·constraint, or weight·|root|²."""
 
     key: Hashable
@@ -67,7 +67,7 @@ class Column(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Program:
+class SosProgram:
     """This holds the equations τ·base + Σ uⱼ·directionⱼ = Σ blocks, with τ > 0.
 
     The columns are the uⱼ, τ and the blocks.
@@ -84,13 +84,13 @@ class Program:
     budget: Budget
 
     @staticmethod
-    def of(targets: Sequence[Target], rich: Degrees, budget: Budget) -> Program:
+    def of(targets: Sequence[Target], rich: Degrees, budget: Budget) -> SosProgram:
         count = len(targets[0].directions)
         budget.spend(0.004 * sum(len(one.facts) + count / 4 for one in targets))
         identities = [Identity(target) for target in targets]
         every = [block for identity in identities for block in identity.blocks(rich) if block.basis]
         budget.spend(sum(2e-4 + 3e-5 * len(block.basis) ** 2 for block in every))
-        return Program(identities, every, range(count), {}, {}, {}, budget)
+        return SosProgram(identities, every, range(count), {}, {}, {}, budget)
 
     def _column(self, *parts: tuple[Identity, Polynomial]) -> Column:
         rows = [self.rows.setdefault((id(one), powers), len(self.rows)) for one, p in parts for powers in p.monoms()]
@@ -131,14 +131,14 @@ class Program:
         np.maximum.at(largest := np.zeros(len(used)), rows, np.abs(values))
         return csc_array((values / largest[rows], rows, ends), shape=(len(used), len(self._columns))), used
 
-    def fixing(self, values: Mapping[int, Fraction]) -> Program:
+    def fixing(self, values: Mapping[int, Fraction]) -> SosProgram:
         return replace(self, free=[j for j in self.free if j not in values], fixed={**self.fixed, **values})
 
-    def solved(self) -> Solution | None:
+    def solved(self) -> SosSolution | None:
         """Returns a solution with definite matrices, on the face that all solutions lie in; or None."""
         return next((found for found in self.centres() if found.is_definite), None)
 
-    def centres(self) -> Iterator[Solution]:
+    def centres(self) -> Iterator[SosSolution]:
         """Yields the solver's solution on ever smaller faces, until one is definite or there is none."""
         program = self
         for _ in range(_MOST_FACES):
@@ -162,7 +162,7 @@ class Program:
                 _restricted(b, ranges[k]) if k in ranges else b for k, b in enumerate(program.blocks, 1)
             )
 
-    def _on(self, blocks: Iterable[Block]) -> Program:
+    def _on(self, blocks: Iterable[Block]) -> SosProgram:
         return replace(self, blocks=[block for block in blocks if block.basis])
 
     def matrices(self, x: Sequence[Any] | Array) -> list[Array]:
@@ -173,7 +173,7 @@ class Program:
             found.append(matrix)
         return found
 
-    def _centre(self) -> tuple[Solution, Array]:
+    def _centre(self) -> tuple[SosSolution, Array]:
         """Returns the solution whose least eigenvalue is greatest, while the mean is 1; and the dual's matrices."""
         from scipy.linalg import null_space, qr
 
@@ -200,7 +200,7 @@ class Program:
             y, z = blocks.minimise(unit, A - np.outer(shift, mean), -shift, self.sizes, is_settled)
         x = y + (margin := 1 - mean @ y) * unit
         u = -np.linalg.lstsq(free, rest @ x, 1e-11)[0]
-        return Solution(self, np.concatenate([u, x / packing]), margin, rows, dense), np.concatenate(
+        return SosSolution(self, np.concatenate([u, x / packing]), margin, rows, dense), np.concatenate(
             [0 * u, z / packing]
         )
 
@@ -213,10 +213,10 @@ def _restricted(block: Block, rows: Sequence[Sequence[Fraction]]) -> Block:
 
 
 @dataclass(frozen=True)
-class Solution:
+class SosSolution:
     """This is a solution of the semidefinite program, in floating point."""
 
-    program: Program
+    program: SosProgram
     x: Array
     margin: float
     rows: Array
@@ -242,11 +242,11 @@ class Solution:
         span = orth(np.vstack([self.equations, np.eye(1, len(self.x), len(free))]).T)
         return {j for j, row in zip(free, span, strict=False) if row @ row > 1 - 1e-9}
 
-    def exact(self) -> tuple[dict[int, Fraction], list[list[Term]]] | None:
+    def exact(self) -> tuple[dict[int, Fraction], list[list[WeightedSquare]]] | None:
         """Returns the uⱼ, and terms that add up to each target. Most unknowns are rounded, and the rest solved for."""
         program, count = self.program, len(self.program.free)
         for y in self._roundings():
-            found: dict[int, list[Term]] = {id(one): [] for one in program.identities}
+            found: dict[int, list[WeightedSquare]] = {id(one): [] for one in program.identities}
             for block, matrix in zip(program.blocks, program.matrices(np.array(y))[1:], strict=True):
                 if (squares := _squares(matrix)) is None:
                     break
@@ -254,7 +254,7 @@ class Solution:
                 scale = Ratio(ONE) if block.key == SCALE else one.scales.get(block.key, Ratio(ONE)) / one.scale
                 for c, row in squares:
                     root = one.outward(sum(a * p for a, (_, p) in zip(row, block.basis, strict=True)))
-                    found[id(one)].append(Term(block.key, scale * Ratio(c * one.outward(block.weight)), root))
+                    found[id(one)].append(WeightedSquare(block.key, scale * Ratio(c * one.outward(block.weight)), root))
             else:
                 values = {j: Fraction(int(c.p), int(c.q)) for j, c in zip(program.free, y[:count], strict=True)}
                 return {**program.fixed, **values}, list(found.values())

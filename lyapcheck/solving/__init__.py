@@ -14,13 +14,13 @@ from numpy.typing import ArrayLike
 from generators.numerics.errors import InputError, SolverError
 from generators.numerics.precise import Array
 from lyapcheck import problems, watchdog
-from lyapcheck.problems.statement import Program, Statement
+from lyapcheck.problems.statement import Statement, UserProgram
 from lyapcheck.selection import method_named
 from lyapcheck.solving import chart, paths
 from lyapcheck.solving.course import Course
 from lyapcheck.solving.forms import Form
 from lyapcheck.solving.setups import SETUPS, Parameters, fitting, number, validated
-from lyapcheck.solving.survey import Facts
+from lyapcheck.solving.survey import Survey
 from lyapcheck.solving.watch import Watch
 from methods.flows.method import Method
 
@@ -97,17 +97,17 @@ def solve(
 def _course(
     problem: Statement, named: Method | None, parameters: Parameters, start: ArrayLike | None, *, has_end: bool
 ) -> Course:
-    function = problem.objective if isinstance(problem, Program) else problem.operator
+    function = problem.objective if isinstance(problem, UserProgram) else problem.operator
     is_exact, x0 = has_end or bool(parameters.keys() - {"theta"}), _start(problem, start)
     if start is None and not (has_end or problem.file):  # within the bounds, and where the function has a value
         x0 = function.centre
-    (facts := Facts(problem, x0)).require_solution()
-    chosen = named or method_named(fitting(facts, is_exact=is_exact or bool(parameters)))
+    (survey := Survey(problem, x0)).require_solution()
+    chosen = named or method_named(fitting(survey, is_exact=is_exact or bool(parameters)))
     is_fixed = has_end and (start is not None or not problem.file)
     given, setup = validated(chosen, parameters), SETUPS[chosen.name]
-    with_restarts = chosen.name == "barrier-inequality-step" and isinstance(problem, Program) and not is_exact
-    form = Form(problem.region, facts.force, x0) if with_restarts else setup.form(chosen, facts, x0, is_fixed)
-    return Course(chosen, facts, form, given, is_exact, bool(named))
+    with_restarts = chosen.name == "barrier-inequality-step" and isinstance(problem, UserProgram) and not is_exact
+    form = Form(problem.region, survey.force, x0) if with_restarts else setup.form(chosen, survey, x0, is_fixed)
+    return Course(chosen, survey, form, given, is_exact, bool(named))
 
 
 def _start(problem: Statement, given: ArrayLike | None) -> Array:
@@ -120,19 +120,19 @@ def _start(problem: Statement, given: ArrayLike | None) -> Array:
 
 
 def _result(watch: Watch, reason: str | None, warnings: list[str]) -> Result:
-    run, facts = watch.run, watch.run.facts
+    run, survey = watch.run, watch.run.survey
     t, x, parameters, error = watch.best or (*watch.now, run.parameters, watch.latest.error)
     return Result(
         status="converged" if watch.best else "not-converged" if reason else "reached",
         x=x,
-        objective=_measured(facts.objective, x),
-        residual=_measured(facts.residual, x),
+        objective=_measured(survey.objective, x),
+        residual=_measured(survey.residual, x),
         error=error,
         method=run.method.name,
         parameters=parameters,
         time=t,
         reason=reason,
-        notes=[*facts.problem.notes, *run.form.notes, *(run.notes if t > run.steady_until else []), *_remarks(run)],
+        notes=[*survey.problem.notes, *run.form.notes, *(run.notes if t > run.steady_until else []), *_remarks(run)],
         warnings=warnings,
     )
 
@@ -145,8 +145,8 @@ def _measured(measure: Callable[[Array], float | None], x: Array) -> float | Non
 
 
 def _remarks(run: Course) -> list[str]:
-    facts, estimated = run.facts, run.facts.constants.estimated if run.is_exact else []
+    survey, estimated = run.survey, run.survey.constants.estimated if run.is_exact else []
     remarks = [f"{name} is not declared, so it was estimated from samples." for name in estimated]
-    if isinstance(facts.problem, Program) and not (facts.convex_objective and facts.convex_rows):
+    if isinstance(survey.problem, UserProgram) and not (survey.convex_objective and survey.convex_rows):
         remarks.append("The problem is not convex, so a minimum may be only a local one.")
     return remarks

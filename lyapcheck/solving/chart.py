@@ -37,8 +37,8 @@ def picture_path(plot: str | os.PathLike[str]) -> Path:
 
 def _envelope(course: Course, p: Parameters, t: Array, points: Array) -> tuple[str, Array] | None:
     """Returns a theorem's bound on |x − x*|/|x₀ − x*|, and its name, for parameters in that theorem's range."""
-    name, facts, alpha = course.method.name, course.facts, p.get("alpha", 0.0)
-    L, ell, level = facts.lipschitz, max(float(facts.constants.convexity.value), 0), np.ones(len(t))
+    name, survey, alpha = course.method.name, course.survey, p.get("alpha", 0.0)
+    L, ell, level = survey.lipschitz, max(float(survey.constants.convexity.value), 0), np.ones(len(t))
     fall = min(alpha * c * (2 - alpha * c) for c in (ell, L))
     form = course.form
     if name.startswith("barrier"):
@@ -47,7 +47,7 @@ def _envelope(course: Course, p: Parameters, t: Array, points: Array) -> tuple[s
         found = roots(form, p, points[-1]).real
         decay = np.abs(1 - alpha * found).max() ** t if alpha else np.exp(-found.min() * t)
         return f"the local rate of Theorem {3 if alpha else 2}", decay
-    if not facts.convex_objective:
+    if not survey.convex_objective:
         return None
     if name == "projection-flow" and ell and alpha * L < 4:
         return "the bound of Theorem 3", np.exp(-theorem3.rate(alpha, L, ell) * t)
@@ -77,9 +77,9 @@ def panels(
     t, points = (np.array(part, dtype=float) for part in zip(*history, strict=True))
     clock, solution = "step" if course.method.discrete else "t", None
     with suppress(SolverError):
-        solution = points[-1] if has_converged else course.facts.solution_near(points[-1])
+        solution = points[-1] if has_converged else course.survey.solution_near(points[-1])
     if solution is None:
-        residuals = [course.facts.residual(x) for x in points]
+        residuals = [course.survey.residual(x) for x in points]
         drawn = [Panel(clock, "residual", [Series(course.method.name, t, residuals)], "log y")]
     else:
         r = np.linalg.norm(points - solution, axis=1)

@@ -13,8 +13,8 @@ from generators.sets import Region, Space
 from lyapcheck.problems.differences import Map
 from lyapcheck.problems.polyhedron import simple_set
 from lyapcheck.problems.solutions import strictly_feasible
-from lyapcheck.problems.statement import Program, Sides
-from lyapcheck.solving.survey import Facts
+from lyapcheck.problems.statement import Sides, UserProgram
+from lyapcheck.solving.survey import Survey
 from methods.flows.method import Method
 
 
@@ -43,48 +43,48 @@ class Form:
         return self.gradient(x)
 
 
-Former = Callable[[Method, Facts, Array, bool], Form]
+Former = Callable[[Method, Survey, Array, bool], Form]
 """This is a function that builds a `Form`. Its last argument says that the start may not be changed."""
 
 
-def _program(method: Method, facts: Facts, *, convex: bool) -> Program:
-    if not isinstance(facts.problem, Program):
+def _program(method: Method, survey: Survey, *, convex: bool) -> UserProgram:
+    if not isinstance(survey.problem, UserProgram):
         raise InputError(f"{method.name} minimises a function: for an equilibrium or a game, use prediction-step")
-    if convex and not (facts.convex_objective and facts.convex_rows):
-        part = "objective is" if facts.convex_rows else "constraints are"
-        others = "barrier-flow" if facts.problem.curved else "projection-flow or barrier-flow"
+    if convex and not (survey.convex_objective and survey.convex_rows):
+        part = "objective is" if survey.convex_rows else "constraints are"
+        others = "barrier-flow" if survey.problem.curved else "projection-flow or barrier-flow"
         raise InputError(
             f"{method.name} needs a convex problem, and this one's {part} not convex: "
             f"a nonconvex problem takes --method {others}, which finds a local minimum"
         )
-    return facts.problem
+    return survey.problem
 
 
-def projected(method: Method, facts: Facts, start: Array, is_fixed: bool) -> Form:
-    is_local = method.name == "projection-flow" or (method.name == "projection-step" and not facts.problem.file)
-    program = _program(method, facts, convex=not is_local)
+def projected(method: Method, survey: Survey, start: Array, is_fixed: bool) -> Form:
+    is_local = method.name == "projection-flow" or (method.name == "projection-step" and not survey.problem.file)
+    program = _program(method, survey, convex=not is_local)
     if program.curved:
         raise InputError(
             f"{method.name} projects on the feasible set, so it needs linear constraints: use interior-flow or "
             "barrier-flow"
         )
     form = Form(program.region, program.gradient, start)
-    if is_fixed and not facts.convex_objective and not (program.region.bounded and program.region.contains(start)):
+    if is_fixed and not survey.convex_objective and not (program.region.bounded and program.region.contains(start)):
         form = replace(form, warnings=("for a nonconvex function, Theorem 1 needs a bounded set and a start in it",))
     return form
 
 
-def predicted(method: Method, facts: Facts, start: Array, is_fixed: bool) -> Form:
+def predicted(method: Method, survey: Survey, start: Array, is_fixed: bool) -> Form:
     """Builds the form for a prediction method. A convex program is the equilibrium problem of its gradient."""
-    if isinstance(facts.problem, Program):
-        return projected(method, facts, start, is_fixed)
+    if isinstance(survey.problem, UserProgram):
+        return projected(method, survey, start, is_fixed)
     unstable = ("the operator is not monotone, so (1.4), which convergence rests on, may fail",)
-    warnings = unstable if facts.constants.convexity.value < 0 else ()
-    return Form(facts.problem.region, facts.force, start, warnings=warnings)
+    warnings = unstable if survey.constants.convexity.value < 0 else ()
+    return Form(survey.problem.region, survey.force, start, warnings=warnings)
 
 
-def _inequalities(method: Method, facts: Facts, start: Array, *, bounds: bool) -> tuple[Form, Sides]:
-    program = _program(method, facts, convex=True)
+def _inequalities(method: Method, survey: Survey, start: Array, *, bounds: bool) -> tuple[Form, Sides]:
+    program = _program(method, survey, convex=True)
     sides = program.sides(bounds=bounds)
     if sides.equal.any():
         raise InputError(
@@ -94,14 +94,14 @@ def _inequalities(method: Method, facts: Facts, start: Array, *, bounds: bool) -
     return Form(Space() if bounds else program.box, program.gradient, start, sides.values, sides.jacobian), sides
 
 
-def linearised(method: Method, facts: Facts, start: Array, is_fixed: bool) -> Form:
-    return _inequalities(method, facts, start, bounds=False)[0]
+def linearised(method: Method, survey: Survey, start: Array, is_fixed: bool) -> Form:
+    return _inequalities(method, survey, start, bounds=False)[0]
 
 
-def interior(method: Method, facts: Facts, start: Array, is_fixed: bool) -> Form:
+def interior(method: Method, survey: Survey, start: Array, is_fixed: bool) -> Form:
     """Builds the form for an interior method. The dual ones need Q = ℝⁿ, so for them bounds are constraints too."""
     is_dual = "dual" in method.name
-    form, sides = _inequalities(method, facts, start, bounds=is_dual)
+    form, sides = _inequalities(method, survey, start, bounds=is_dual)
     if form.region.contains(start) and (sides.values(start) < 0).all():
         return form
     if is_fixed:
@@ -111,8 +111,8 @@ def interior(method: Method, facts: Facts, start: Array, is_fixed: bool) -> Form
     return replace(form, start=found, notes=("The start was not strictly feasible, so it was moved to one that is.",))
 
 
-def barrier(method: Method, facts: Facts, start: Array, is_fixed: bool) -> Form:
-    program = _program(method, facts, convex=False)
+def barrier(method: Method, survey: Survey, start: Array, is_fixed: bool) -> Form:
+    program = _program(method, survey, convex=False)
     sides, lower, upper, n = program.sides(), program.lower, program.upper, len(start)
     if (lower == upper).any():
         raise InputError(f"{method.name} needs every lower bound to be below its upper bound: a variable is fixed")
@@ -134,7 +134,7 @@ def barrier(method: Method, facts: Facts, start: Array, is_fixed: bool) -> Form:
     return Form(
         simple_set(np.append(lower, np.zeros(len(g))), np.append(upper, np.full(len(g), np.inf))),
         lambda z: np.append(program.gradient(z[:n]), np.zeros(len(g))),
-        np.append(form.start, np.where(g < 0, -g, g + 1e-8 if facts.known else 1)),
+        np.append(form.start, np.where(g < 0, -g, g + 1e-8 if survey.known else 1)),
         lambda z: sides.values(z[:n]) + columns @ z[n:],
         lambda z: np.hstack([sides.jacobian(z[:n]), columns]),
         lambda z: z[:n],

@@ -20,9 +20,9 @@ from generators.numerics.precise import Array
 from generators.numerics.tolerance import EPSILON
 from lyapcheck.problems.differences import UndefinedError
 from lyapcheck.problems.solutions import fitted_multipliers
-from lyapcheck.problems.statement import Program, Variational
+from lyapcheck.problems.statement import UserProgram, Variational
 from lyapcheck.solving.local import LocalModel
-from lyapcheck.solving.survey import Facts
+from lyapcheck.solving.survey import Survey
 
 TOLERANCE = 1e-9
 """A gap or a violation passes if it is below this fraction of its terms."""
@@ -37,20 +37,23 @@ class Assessment(NamedTuple):
     """This says why the point does not pass."""
 
 
-def judged(facts: Facts, x: Array) -> Assessment:
-    problem = facts.problem
+def judged(survey: Survey, x: Array) -> Assessment:
+    problem = survey.problem
     try:
         if isinstance(problem, Variational):
-            return _of_game(problem, x) if problem.file else _of_equilibrium(facts, problem, x)
+            return _of_game(problem, x) if problem.file else _of_equilibrium(survey, problem, x)
         reach = np.abs(x) + problem.units / 1000
         found = (
-            _of_model(facts, problem, x, reach)
-            if facts.optimum
-            else _Probe(facts.local(problem.box.project(x)), facts.start).judged()
+            _of_model(survey, problem, x, reach)
+            if survey.optimum
+            else _Probe(survey.local(problem.box.project(x)), survey.start).judged()
         )
         sides = problem.sides(bounds=True)
         outside = np.where(sides.equal, np.abs(values := sides.values(x)), values)
-        if not found.doubt and (outside > TOLERANCE * (np.abs(sides.jacobian(x)) @ reach) + _row_noise(facts, x)).any():
+        if (
+            not found.doubt
+            and (outside > TOLERANCE * (np.abs(sides.jacobian(x)) @ reach) + _row_noise(survey, x)).any()
+        ):
             return Assessment(found.error, "the point is not feasible")
         if not found.doubt:
             problem.confirm(x)
@@ -59,10 +62,10 @@ def judged(facts: Facts, x: Array) -> Assessment:
     return found
 
 
-def _row_noise(facts: Facts, x: Array) -> Array | float:
-    program = facts.problem
-    assert isinstance(program, Program)
-    g = program.curved and facts.local(program.box.project(x)).g
+def _row_noise(survey: Survey, x: Array) -> Array | float:
+    program = survey.problem
+    assert isinstance(program, UserProgram)
+    g = program.curved and survey.local(program.box.project(x)).g
     return 8 * program.sides(bounds=True).spread(g.noise) if g else 0.0
 
 
@@ -78,17 +81,17 @@ def _of_game(problem: Variational, x: Array) -> Assessment:
     )
 
 
-def _of_equilibrium(facts: Facts, problem: Variational, x: Array) -> Assessment:
-    best = facts.solution_near(x)
+def _of_equilibrium(survey: Survey, problem: Variational, x: Array) -> Assessment:
+    best = survey.solution_near(x)
     is_near = (np.abs(x - best) <= TOLERANCE * (np.abs(best) + problem.units)).all()
     error = float(np.abs(x - best).max() / max(1, np.abs(best).max()))
     return Assessment(error, None if is_near else "the point is not yet at the equilibrium that Newton's method finds")
 
 
-def _of_model(facts: Facts, program: Program, x: Array, reach: Array) -> Assessment:
-    assert facts.optimum
+def _of_model(survey: Survey, program: UserProgram, x: Array, reach: Array) -> Assessment:
+    assert survey.optimum
     assert program.objective.quadratic
-    best, hessian = facts.optimum.x, program.objective.quadratic.hessians[0]
+    best, hessian = survey.optimum.x, program.objective.quadratic.hessians[0]
     slope, e = program.gradient(best), x - best
     linear, bend = abs(slope @ e), abs(e @ hessian @ e / 2)  # these are free of the cancellation in f
     terms = np.abs(hessian) @ reach

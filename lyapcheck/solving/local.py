@@ -12,20 +12,20 @@ from generators.numerics.precise import Array, floats
 from lyapcheck.problems import differences
 from lyapcheck.problems.differences import UndefinedError
 from lyapcheck.problems.function import Expansion
-from lyapcheck.problems.statement import Program
+from lyapcheck.problems.statement import UserProgram
 
 _WEAK = 1e-5  # a curvature that is this small beside the greatest may be the error of the differences
 
 
 @dataclass(frozen=True, eq=False)
 class LocalModel:
-    program: Program
+    program: UserProgram
     x: Array
     f: Expansion
     g: Expansion | None
 
     @staticmethod
-    def of(program: Program, x: Array, before: LocalModel | None = None) -> LocalModel:
+    def of(program: UserProgram, x: Array, before: LocalModel | None = None) -> LocalModel:
         f = program.objective.expansion(x, before.f.steps if before else None)
         g = program.curved.expansion(x, before.g.steps if before and before.g else None) if program.curved else None
         if not all(np.isfinite(part).all() for one in (f, g) if one for part in (one.jacobian, one.hessians)):

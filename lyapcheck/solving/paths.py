@@ -45,7 +45,7 @@ def _flow(function: partial[Array], form: Form, order: int, end: float, rtol: fl
     last = start = np.append(form.start, np.zeros((order - 1) * n))
     function(*start.reshape(-1, n))
 
-    def field(t: float, y: Array) -> Array:
+    def rhs(t: float, y: Array) -> Array:
         try:
             return np.append(y[n:], function(*y.reshape(-1, n)))
         except (EmptySetError, UndefinedError):
@@ -54,10 +54,10 @@ def _flow(function: partial[Array], form: Form, order: int, end: float, rtol: fl
             return np.asarray(1e6 * (last - y))  # so that the step is rejected
 
     def jacobian(t: float, y: Array) -> Array:
-        here, steps = field(t, y), 1e-7 * (np.abs(y) + np.abs(y - start).max()) + 1e-9
-        return np.array([(field(t, y + move) - here) / h for move, h in zip(np.diag(steps), steps, strict=True)]).T
+        here, steps = rhs(t, y), 1e-7 * (np.abs(y) + np.abs(y - start).max()) + 1e-9
+        return np.array([(rhs(t, y + move) - here) / h for move, h in zip(np.diag(steps), steps, strict=True)]).T
 
-    integrator = Radau(field, 0.0, start, end, rtol=rtol, atol=ATOL, jac=jacobian)
+    integrator = Radau(rhs, 0.0, start, end, rtol=rtol, atol=ATOL, jac=jacobian)
     while integrator.status == "running":
         try:
             integrator.step()

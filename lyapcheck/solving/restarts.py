@@ -19,11 +19,11 @@ from generators.numerics.precise import Array
 from generators.numerics.tolerance import EPSILON, ROUNDING
 from lyapcheck.problems.constants import Constants, Modulus
 from lyapcheck.problems.polyhedron import FacedPolyhedron
-from lyapcheck.problems.statement import Program, Statement, Variational
+from lyapcheck.problems.statement import Statement, UserProgram, Variational
 from lyapcheck.solving import paths
 from lyapcheck.solving.local import LocalModel
 from lyapcheck.solving.setups import SETUPS, Parameters
-from lyapcheck.solving.survey import Facts
+from lyapcheck.solving.survey import Survey
 from methods.flows.method import Method
 
 NOTE = (
@@ -42,7 +42,7 @@ _FAILURES = (SolverError, np.linalg.LinAlgError)
 @dataclass
 class Restarts:
     method: Method
-    facts: Facts
+    survey: Survey
     given: Parameters
     parameters: Parameters = field(default_factory=dict)
     time: float = 0.0
@@ -51,19 +51,19 @@ class Restarts:
     """This says how many of Newton's steps in a row have led away from the origin."""
 
     def run(self, x: Array) -> paths.Path:
-        problem = self.facts.problem
-        return self._descent(problem, x) if isinstance(problem, Program) else self._equilibrium(problem, x)
+        problem = self.survey.problem
+        return self._descent(problem, x) if isinstance(problem, UserProgram) else self._equilibrium(problem, x)
 
     def _restart(
         self, problem: Statement, multipliers: float = 0.0, length: int = _LENGTH
     ) -> list[tuple[float, Array]]:
         """Runs the method from y = 0, as far as it gets, and returns the times and the points."""
         one, zero = Modulus(1.0, "exact"), Modulus(0.0, "exact")
-        facts = Facts(problem, problem.start, Constants(one, zero, None, Modulus(0.9, "exact")), multipliers)
+        survey = Survey(problem, problem.start, Constants(one, zero, None, Modulus(0.9, "exact")), multipliers)
         setup, method = SETUPS[self.method.name], self.method
-        form = setup.form(method, facts, problem.start, True)
+        form = setup.form(method, survey, problem.start, True)
         newton = {"alpha": 1.0, "tau": 1.0, "theta": "square"} if method.name in _NEWTON else None
-        chosen = (newton or setup.defaults(facts, form, self.given)) | self.given
+        chosen = (newton or setup.defaults(survey, form, self.given)) | self.given
         self.parameters, states = {name: chosen[name] for name in method.keywords}, []
         path = paths.of(method, form, self.parameters, _NEWTON.get(method.name, length), rtol=1e-5)
         with suppress(*_FAILURES):
@@ -71,8 +71,8 @@ class Restarts:
                 states.append(state)
         return states
 
-    def _descent(self, program: Program, x: Array) -> paths.Path:
-        local, units, idle = self.facts.local(x), program.units, 0
+    def _descent(self, program: UserProgram, x: Array) -> paths.Path:
+        local, units, idle = self.survey.local(x), program.units, 0
         multipliers = penalties = np.zeros(len(program.low))
         energy = np.abs([local.gradient * units, local.f.hessians[0].diagonal() * units**2]).max() or 1.0
         weights = energy / units**2
@@ -91,7 +91,7 @@ class Restarts:
                     if (gain := merit.gain(ahead)) > -merit.noise * (fraction == 1):
                         is_outward = np.linalg.norm(ahead / units) >= np.linalg.norm(x / units)
                         self.outward = (self.outward + 1) * bool(is_outward and self.method.name in _NEWTON)
-                        local, x, self.time = self.facts.local(paths.finite(ahead)), ahead, self.time + t
+                        local, x, self.time = self.survey.local(paths.finite(ahead)), ahead, self.time + t
                         idle *= gain <= merit.noise
                         self._adapt(frame, y, fraction, gain)
                         yield self.time, x
@@ -124,9 +124,9 @@ class Restarts:
             slopes = np.linalg.norm(problem.operator.differenced(x)[0] * np.outer(units, units), 2)
             force = np.linalg.norm(problem.operator.values(x) * units) / (1 + np.linalg.norm(x / units))
             scaled = problem.changed(x, units, self.damping * max(slopes, force / 4) or 1.0)
-            facts, visited = Facts(scaled, scaled.start), self._restart(scaled, length=length)
+            survey, visited = Survey(scaled, scaled.start), self._restart(scaled, length=length)
             with suppress(SolverError):
-                if visited and facts.step(visited[-1][1], 1) <= 2 * facts.step(scaled.start, 1) + ROUNDING:
+                if visited and survey.step(visited[-1][1], 1) <= 2 * survey.step(scaled.start, 1) + ROUNDING:
                     yield from ((self.time + t, x + units * y) for t, y in visited)
                     x, self.time = paths.finite(x + units * visited[-1][1]), self.time + visited[-1][0]
                     self.damping, length = max(1, self.damping / 1.5), min(2 * length, 200)
@@ -183,7 +183,7 @@ class _Frame:
     def least_penalties(self) -> Array:
         return np.asarray(self.cost * np.linalg.norm(self.target) / self.row_units / 1000)
 
-    def program(self) -> Program:
+    def program(self) -> UserProgram:
         """Returns the program in y. At y = 0 it has the derivatives that are known already."""
         local, units = self.local, self.row_units[len(self.local.program.matrix) :]
         program = local.program.changed(local.x, self.axes, self.cost, units)

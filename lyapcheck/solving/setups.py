@@ -15,10 +15,10 @@ from generators.numerics.errors import InputError, SolverError
 from generators.numerics.precise import Array
 from lyapcheck.problems import solutions
 from lyapcheck.problems.conventions import Supplied
-from lyapcheck.problems.statement import Program
+from lyapcheck.problems.statement import UserProgram
 from lyapcheck.solving import forms
 from lyapcheck.solving.forms import Form
-from lyapcheck.solving.survey import Facts
+from lyapcheck.solving.survey import Survey
 from methods import barrier
 from methods.flows.method import Method
 from theorems.fourth_order.region import BETAS, Limits, limits_at
@@ -26,8 +26,8 @@ from theorems.fourth_order.region import BETAS, Limits, limits_at
 Parameters = dict[str, Supplied]
 """These go by a method's keywords. Each is a float, but for `theta`, which names one of the `TRANSFORMS`."""
 
-Defaults = Callable[[Facts, Form, Parameters], Parameters]
-Objections = Callable[[Facts, Form, Parameters], Iterator[str]]
+Defaults = Callable[[Survey, Form, Parameters], Parameters]
+Objections = Callable[[Survey, Form, Parameters], Iterator[str]]
 
 _MAY_VANISH = {("mu", "heavy-ball-step"), ("tau", "barrier-flow"), ("tau", "barrier-step")}
 TRANSFORMS = {"square": SquareOrSine, "exponential": ExponentialOrArctangent}
@@ -38,7 +38,7 @@ class Setup:
     form: forms.Former
     defaults: Defaults
     """This chooses parameters. It gets those that the user set, which others may depend on."""
-    objections: Objections = lambda facts, form, p: iter(())
+    objections: Objections = lambda survey, form, p: iter(())
 
 
 def keywords(form: Form, parameters: Parameters) -> Parameters:
@@ -49,77 +49,77 @@ def keywords(form: Form, parameters: Parameters) -> Parameters:
 
 
 def _step(product: float) -> Defaults:
-    return lambda facts, form, given: {"alpha": product / facts.scale(form.start)}
+    return lambda survey, form, given: {"alpha": product / survey.scale(form.start)}
 
 
 def _below(limit: float, text: str) -> Objections:
-    def objections(facts: Facts, form: Form, p: Parameters) -> Iterator[str]:
-        if p["alpha"] * facts.lipschitz >= limit:
-            yield f"alpha is outside the theorem's range, alpha < {text} = {limit / facts.lipschitz:.6g}"
+    def objections(survey: Survey, form: Form, p: Parameters) -> Iterator[str]:
+        if p["alpha"] * survey.lipschitz >= limit:
+            yield f"alpha is outside the theorem's range, alpha < {text} = {limit / survey.lipschitz:.6g}"
 
     return objections
 
 
-def _damped(facts: Facts, form: Form, given: Parameters) -> Parameters:
-    alpha = given.get("alpha", 1 / facts.scale(form.start))
-    spring = 1 + alpha * facts.lipschitz
+def _damped(survey: Survey, form: Form, given: Parameters) -> Parameters:
+    alpha = given.get("alpha", 1 / survey.scale(form.start))
+    spring = 1 + alpha * survey.lipschitz
     beta = given.get("beta", (given["mu"] * spring / 0.9) ** 0.5 if "mu" in given else 1.0)
     return {"alpha": alpha, "beta": beta, "mu": 0.9 * beta**2 / spring}
 
 
-def _underdamped(facts: Facts, form: Form, p: Parameters) -> Iterator[str]:
-    if p["mu"] >= (limit := p["beta"] ** 2 / (1 + p["alpha"] * facts.lipschitz)):
+def _underdamped(survey: Survey, form: Form, p: Parameters) -> Iterator[str]:
+    if p["mu"] >= (limit := p["beta"] ** 2 / (1 + p["alpha"] * survey.lipschitz)):
         yield f"mu is outside the range of Theorem 4, mu < beta²/(1 + alpha·L) = {limit:.6g}"
 
 
-def _heavy(facts: Facts, form: Form, given: Parameters) -> Parameters:
+def _heavy(survey: Survey, form: Form, given: Parameters) -> Parameters:
     """Chooses α < 2(1 − μ)/L, so that f + μ|x − x⁻|²/(2α) falls. The paper has no theorem for this method."""
     mu = given.get("mu", 0.5)
-    return {"alpha": 1.8 * max(1 - mu, 0.01) / facts.scale(form.start), "mu": mu}
+    return {"alpha": 1.8 * max(1 - mu, 0.01) / survey.scale(form.start), "mu": mu}
 
 
-def _too_heavy(facts: Facts, form: Form, p: Parameters) -> Iterator[str]:
-    if p["mu"] >= 1 or p["alpha"] * facts.lipschitz >= 2 * (1 + p["mu"]):
+def _too_heavy(survey: Survey, form: Form, p: Parameters) -> Iterator[str]:
+    if p["mu"] >= 1 or p["alpha"] * survey.lipschitz >= 2 * (1 + p["mu"]):
         yield "the parameters are outside the range in which a quadratic is stable, mu < 1 and alpha < 2(1 + mu)/L"
 
 
-def _uncontrolled(facts: Facts, form: Form, p: Parameters) -> Iterator[str]:
-    if not isinstance(facts.problem, Program):
+def _uncontrolled(survey: Survey, form: Form, p: Parameters) -> Iterator[str]:
+    if not isinstance(survey.problem, UserProgram):
         yield "no theorem covers the flow without a prediction, which can circle for ever"
 
 
-def _interior(facts: Facts, form: Form, given: Parameters) -> Parameters:
-    return {"alpha": 1 / (max(facts.lipschitz, facts.row_lipschitz / 0.9) or facts.scale(form.start))}
+def _interior(survey: Survey, form: Form, given: Parameters) -> Parameters:
+    return {"alpha": 1 / (max(survey.lipschitz, survey.row_lipschitz / 0.9) or survey.scale(form.start))}
 
 
-def _not_interior(facts: Facts, form: Form, p: Parameters) -> Iterator[str]:
-    yield from _below(2, "2/L")(facts, form, p)
-    if p["alpha"] * facts.row_lipschitz >= 1:
-        yield f"alpha is outside the theorem's range, alpha < 1/Lᵢ = {1 / facts.row_lipschitz:.6g}"
+def _not_interior(survey: Survey, form: Form, p: Parameters) -> Iterator[str]:
+    yield from _below(2, "2/L")(survey, form, p)
+    if p["alpha"] * survey.row_lipschitz >= 1:
+        yield f"alpha is outside the theorem's range, alpha < 1/Lᵢ = {1 / survey.row_lipschitz:.6g}"
 
 
-def _l0(facts: Facts) -> float:
+def _l0(survey: Survey) -> float:
     """Returns the fourth-order method's constant L₀ = L(1 + 2Σλ*)."""
-    return max(facts.lipschitz, facts.row_lipschitz) * (1 + 2 * facts.multipliers)
+    return max(survey.lipschitz, survey.row_lipschitz) * (1 + 2 * survey.multipliers)
 
 
-def _fourth(facts: Facts, form: Form, given: Parameters) -> Parameters:
-    l0 = _l0(facts)
-    alpha = given.get("alpha", 0.4 / (l0 or facts.scale(form.start)))
+def _fourth(survey: Survey, form: Form, given: Parameters) -> Parameters:
+    l0 = _l0(survey)
+    alpha = given.get("alpha", 0.4 / (l0 or survey.scale(form.start)))
     limits = limits_at(max(1 - alpha * l0, 0.1), 0.9, 0.7, 0.7, mended=True)
     return {"alpha": alpha, **dict(zip(BETAS, limits[1:], strict=True))}
 
 
-def _not_fourth(facts: Facts, form: Form, p: Parameters) -> Iterator[str]:
-    limits = Limits(1 - p["alpha"] * _l0(facts), *(p[name] for name in BETAS))
+def _not_fourth(survey: Survey, form: Form, p: Parameters) -> Iterator[str]:
+    limits = Limits(1 - p["alpha"] * _l0(survey), *(p[name] for name in BETAS))
     if not (limits.as_printed and limits.third_mended):
         yield f"the parameters are outside the range of the theorem's five conditions, where κ = {limits.kappa:.6g}"
 
 
-def _jacobian(field: Callable[[Array], Array], x: Array) -> Array:
+def _jacobian(rhs: Callable[[Array], Array], x: Array) -> Array:
     steps = 2.0**-20 * (1 + np.abs(x))
     return np.array(
-        [(field(x + move) - field(x - move)) / (2 * h) for move, h in zip(np.diag(steps), steps, strict=True)]
+        [(rhs(x + move) - rhs(x - move)) / (2 * h) for move, h in zip(np.diag(steps), steps, strict=True)]
     ).T
 
 
@@ -130,14 +130,14 @@ def roots(form: Form, parameters: Parameters, x: Array) -> Array:
     return np.linalg.eigvals(-_jacobian(lambda z: barrier.flow(problem, z, **given), x))
 
 
-def _barrier_flow(facts: Facts, form: Form, given: Parameters) -> Parameters:
-    return {"tau": facts.scale(form.outward(form.start)), "theta": "square"}
+def _barrier_flow(survey: Survey, form: Form, given: Parameters) -> Parameters:
+    return {"tau": survey.scale(form.outward(form.start)), "theta": "square"}
 
 
 def _barrier_step(method: Method) -> Defaults:
-    def defaults(facts: Facts, form: Form, given: Parameters) -> Parameters:
+    def defaults(survey: Survey, form: Form, given: Parameters) -> Parameters:
         """Chooses half of the step 2/λ* at the start, or less if that would cross a side."""
-        p, x = _barrier_flow(facts, form, given) | given, form.start
+        p, x = _barrier_flow(survey, form, given) | given, form.start
         unit = keywords(form, p | {"alpha": 1.0})
         theta, fastest = unit["theta"], p["tau"]
         with suppress(SolverError, np.linalg.LinAlgError):
@@ -151,7 +151,7 @@ def _barrier_step(method: Method) -> Defaults:
     return defaults
 
 
-def _not_barrier(facts: Facts, form: Form, p: Parameters) -> Iterator[str]:
+def _not_barrier(survey: Survey, form: Form, p: Parameters) -> Iterator[str]:
     if p["theta"] == "exponential" and np.isfinite([(t := keywords(form, p)["theta"]).lower, t.upper]).any():
         yield "the exponential transformation fails Conditions 2 and 3, so no rate is promised on a bound"
     if len(form.constraints(form.start)) and not p["tau"]:
@@ -177,23 +177,23 @@ SETUPS = {
 }
 
 
-def fitting(facts: Facts, *, is_exact: bool) -> str:
+def fitting(survey: Survey, *, is_exact: bool) -> str:
     """Chooses a method: with restarts, a step that is then Newton's; in a fixed run on estimates, a flow."""
-    problem = facts.problem
-    if not isinstance(problem, Program):
+    problem = survey.problem
+    if not isinstance(problem, UserProgram):
         return "prediction-step"
-    if problem.file and not facts.convex_objective:
+    if problem.file and not survey.convex_objective:
         raise InputError(
             "The model is nonconvex, and no method here is sure to find its optimum. For a local one, add "
             "--method projection-flow or --method barrier-flow."
         )
     if not is_exact:
         return "barrier-inequality-step" if problem.curved else "projection-step"
-    if not (facts.convex_objective or len(problem.low) or problem.box.bounded):
+    if not (survey.convex_objective or len(problem.low) or problem.box.bounded):
         return "barrier-flow"
     if not problem.curved:
-        return "projection-step" if problem.model and facts.convex_objective else "projection-flow"
-    is_convex = facts.convex_objective and facts.convex_rows and not problem.equal.any()
+        return "projection-step" if problem.model and survey.convex_objective else "projection-flow"
+    is_convex = survey.convex_objective and survey.convex_rows and not problem.equal.any()
     has_interior = is_convex and solutions.strictly_feasible(problem.sides(), problem.start, in_box=True) is not None
     return "interior-flow" if has_interior else "barrier-flow"
 

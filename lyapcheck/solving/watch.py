@@ -16,7 +16,7 @@ from lyapcheck.solving.judge import Assessment, judged
 from lyapcheck.solving.paths import Path
 from lyapcheck.solving.setups import Parameters
 
-_KEPT = 1000  # points of a path, for a plot
+_PLOTTED = 1000  # points of a path, for a plot
 _PATIENCE = 2000  # steps, before a point that stands still ends the run
 _SUSPECT, _ENDLESS = 30, 800  # outward steps of Newton's: an exponential has left the floats after 710
 
@@ -47,7 +47,7 @@ class Watch:
                     break
         except _FAILURES as failure:
             return str(failure)
-        self.latest = judged(self.run.facts, self.now[1]) if self.run.facts.problem.file else self.latest
+        self.latest = judged(self.run.survey, self.now[1]) if self.run.survey.problem.file else self.latest
         return None
 
     def converge(self) -> str | None:
@@ -60,7 +60,7 @@ class Watch:
                 self._judge()
                 is_steady = self.now[0] <= self.run.steady_until
                 if self.best:  # as many steps again, or a restart more, square the error
-                    enough = min(enough, 2 * count if is_steady or self.run.facts.problem.file else count + 2)
+                    enough = min(enough, 2 * count if is_steady or self.run.survey.problem.file else count + 2)
                 is_still = np.array_equal(self.now[1], before)
                 if count >= enough or (self.best and is_still):
                     return None
@@ -80,7 +80,7 @@ class Watch:
                 self._deadline += watchdog.now() - began
             if not count % stride:
                 self.history.append(self.now)
-            if len(self.history) > _KEPT:
+            if len(self.history) > _PLOTTED:
                 self.history, stride = self.history[::2], 2 * stride
             yield count
             is_late = watchdog.now() > self._deadline
@@ -91,11 +91,11 @@ class Watch:
 
     def _advice(self) -> str:
         run, helps = self.run, []
-        helps += [f"giving {name}" for name in differenced(run.facts.problem)]
+        helps += [f"giving {name}" for name in differenced(run.survey.problem)]
         helps += ["leaving the parameters to us"] * bool(run.given) + ["leaving the method to us"] * run.is_named
         return " or ".join([*helps, "more --seconds"])
 
     def _judge(self) -> None:
-        self.latest = judged(self.run.facts, self.now[1])
+        self.latest = judged(self.run.survey, self.now[1])
         if not self.latest.doubt:
             self.best = Passed(*self.now, dict(self.run.parameters), self.latest.error)
