@@ -34,7 +34,7 @@ CONVEXITY = 0.1  # ℓ, where L = 1
 ERROR = 1e-8
 SAMPLE = 200  # subproblems that cvxpy solves
 
-Field = Callable[[float, Array], Array]
+RightHandSide = Callable[[float, Array], Array]
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Workload:
     target: int
     process: Process
     start: Array
-    field: Field
+    rhs: RightHandSide
     """This is the flow as a first-order system, as a user would write it."""
     uses_cvxpy: bool = False
 
@@ -51,7 +51,7 @@ class Workload:
     def times(self) -> Array:
         return sample_times(time_to_converge(self.process.parameters["alpha"] * CONVEXITY), 48)
 
-    def exact_field(self, t: float, y: Array) -> Array:
+    def exact_rhs(self, t: float, y: Array) -> Array:
         return np.concatenate([y[N:], self.process(t, *y.reshape(-1, N))])
 
 
@@ -75,11 +75,11 @@ def box_flow(rng: np.random.Generator) -> Workload:
     binding = np.arange(N) < N // 2
     f, lower, upper = _quadratic(rng, binding / 2), binding - 1.0, np.ones(N)
 
-    def field(t: float, x: Array) -> Array:
+    def rhs(t: float, x: Array) -> Array:
         return np.asarray(np.clip(x - (f.hessian @ x + f.slope), lower, upper) - x)
 
     process = Process(projection.FLOW, Minimisation(f, Box(lower, upper)), {"alpha": 1.0})
-    return Workload("box flow", 6, process, 2 * rng.normal(size=(1, N)), field)
+    return Workload("box flow", 6, process, 2 * rng.normal(size=(1, N)), rhs)
 
 
 def fourth_order_flow(rng: np.random.Generator) -> Workload:
@@ -88,7 +88,7 @@ def fourth_order_flow(rng: np.random.Generator) -> Workload:
     d, target, rows, offsets = cp.Variable(N), cp.Parameter(N), cp.Parameter((M, N)), cp.Parameter(M)
     nearest = cp.Problem(cp.Minimize(sum_squares(d - target)), [rows @ d + offsets <= 0])
 
-    def field(t: float, y: Array) -> Array:
+    def rhs(t: float, y: Array) -> Array:
         u, u1, u2, u3 = y.reshape(4, N)
         target.value = -alpha * problem.gradient(u)
         rows.value, offsets.value = problem.jacobian(u), problem.constraints(u)
@@ -96,7 +96,7 @@ def fourth_order_flow(rng: np.random.Generator) -> Workload:
         return np.concatenate([y[N:], (d.value - u1 - beta2 * u2 - beta3 * u3) / beta4])
 
     process = Process(fourth_order.FLOW, problem, {"alpha": alpha, "beta2": beta2, "beta3": beta3, "beta4": beta4})
-    return Workload("fourth order, 5 constraints", 150, process, rng.normal(size=(4, N)), field, uses_cvxpy=True)
+    return Workload("fourth order, 5 constraints", 150, process, rng.normal(size=(4, N)), rhs, uses_cvxpy=True)
 
 
 def interior_flow(rng: np.random.Generator) -> Workload:
@@ -104,14 +104,14 @@ def interior_flow(rng: np.random.Generator) -> Workload:
     d, target, rows, offsets = cp.Variable(N), cp.Parameter(N), cp.Parameter((M, N)), cp.Parameter(M)
     nearest = cp.Problem(cp.Minimize(sum_squares(d - target)), [sum_squares(d) / 2 + rows @ d + offsets <= 0])
 
-    def field(t: float, x: Array) -> Array:
+    def rhs(t: float, x: Array) -> Array:
         target.value = -alpha * problem.gradient(x)
         rows.value, offsets.value = alpha * problem.jacobian(x), alpha * problem.constraints(x)
         nearest.solve(cp.CLARABEL)
         return np.asarray(d.value)
 
     process = Process(interior.FLOW, problem, {"alpha": alpha})
-    return Workload("interior flow, 5 balls", 100, process, problem.slater[None], field, uses_cvxpy=True)
+    return Workload("interior flow, 5 balls", 100, process, problem.slater[None], rhs, uses_cvxpy=True)
 
 
 def cpu_times(jobs: list[Callable[[], object]], rounds: int) -> list[float]:
@@ -125,26 +125,26 @@ def cpu_times(jobs: list[Callable[[], object]], rounds: int) -> list[float]:
     return list(np.min([[once(job) for job in jobs] for _ in range(rounds)], axis=0))
 
 
-def recorded_run(work: Workload, field: Field, rtol: float) -> tuple[Array, list[Array]]:
+def recorded_run(work: Workload, rhs: RightHandSide, rtol: float) -> tuple[Array, list[Array]]:
     """Integrates by RK45, and returns x at the sample times and the states at which the flow was evaluated."""
     visited: list[Array] = []
 
     def recorded(t: float, y: Array) -> Array:
         visited.append(y)
-        return field(t, y)
+        return rhs(t, y)
 
     return _rk45(work, recorded, rtol)[:N].T, visited
 
 
-def _rk45(work: Workload, field: Field, rtol: float) -> Array:
-    run = solve_ivp(field, work.times[[0, -1]], work.start.ravel(), "RK45", work.times, rtol=rtol, atol=rtol / 100)
+def _rk45(work: Workload, rhs: RightHandSide, rtol: float) -> Array:
+    run = solve_ivp(rhs, work.times[[0, -1]], work.start.ravel(), "RK45", work.times, rtol=rtol, atol=rtol / 100)
     return np.asarray(run.y)
 
 
 def compare(work: Workload) -> list[str]:
     """Times one workload by our integrator and by the baseline, and returns a row of the table."""
     times = work.times
-    reference = odeint(work.exact_field, work.start.ravel(), times, rtol=1e-13, atol=1e-13, mxstep=10**6, tfirst=True)
+    reference = odeint(work.exact_rhs, work.start.ravel(), times, rtol=1e-13, atol=1e-13, mxstep=10**6, tfirst=True)
     for coarseness in np.geomspace(1e4, 1, 9):
         process = replace(work.process, coarseness=coarseness, evaluations=0)
         if (our_error := abs(process.trajectory(work.start, times).states[:, 0] - reference[:, :N]).max()) <= ERROR:
@@ -152,23 +152,23 @@ def compare(work: Workload) -> list[str]:
     our_count = process.evaluations
 
     for rtol in np.geomspace(1e-6, 1e-13, 15):
-        path, visited = recorded_run(work, work.exact_field if work.uses_cvxpy else work.field, rtol)
+        path, visited = recorded_run(work, work.exact_rhs if work.uses_cvxpy else work.rhs, rtol)
         if (their_error := abs(path - reference[:, :N]).max()) <= max(ERROR, our_error):
             break
     sample = visited[:: max(1, len(visited) // SAMPLE)]
-    field_error = max(abs(work.field(0, y) - work.exact_field(0, y)).max() for y in sample)
+    rhs_error = max(abs(work.rhs(0, y) - work.exact_rhs(0, y)).max() for y in sample)
     ours: list[Callable[[], object]] = [partial(p.trajectory, work.start, times) for p in (process, work.process)]
     if work.uses_cvxpy:
-        our_time, as_run, theirs = cpu_times([*ours, lambda: [work.field(0, y) for y in sample]], 10)
+        our_time, as_run, theirs = cpu_times([*ours, lambda: [work.rhs(0, y) for y in sample]], 10)
         theirs *= len(visited) / len(sample)
     else:
-        our_time, as_run, theirs = cpu_times([*ours, partial(_rk45, work, work.field, rtol)], 50)
+        our_time, as_run, theirs = cpu_times([*ours, partial(_rk45, work, work.rhs, rtol)], 50)
     return [
         work.name,
         f"{times[-1]:.0f}",
         f"{1000 * our_time:.1f} ms, {our_count} calls, error {our_error:.0e}",
         f"{1000 * theirs:.1f} ms{'*' * work.uses_cvxpy}, {len(visited)} calls, error {their_error:.0e}",
-        f"{field_error:.0e}",
+        f"{rhs_error:.0e}",
         f"{theirs / our_time:.1f}×",
         f"{work.target}×",
         f"{theirs / as_run:.1f}×",

@@ -106,7 +106,7 @@ def _integrate(process: Process, start: Array, times: Array) -> Trajectory:
     first: Array = start[0]
     is_inside = is_feasible(cast(ConvexProgram, process.problem), first)
 
-    def field(problem: ConvexProgram, x: Array, *, alpha: float) -> Array:
+    def rhs(problem: ConvexProgram, x: Array, *, alpha: float) -> Array:
         if is_inside and process.function and not is_defined(problem, x, alpha):
             return first - x
         try:
@@ -116,7 +116,7 @@ def _integrate(process: Process, start: Array, times: Array) -> Trajectory:
                 raise
             return first - x
 
-    method = replace(process.method, function=field, integrator=None, jacobian=None if process.function else _jacobian)
+    method = replace(process.method, function=rhs, integrator=None, jacobian=None if process.function else _jacobian)
     plain = replace(process, method=method, function=None)
     return _with_drift(plain.trajectory(start, times), process.problem.solution)
 

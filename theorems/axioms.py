@@ -54,9 +54,9 @@ def normal(point: Any, outward: Any, z: Any) -> Cited:
     return _normal(None, z, SimpleNamespace(x=point, g=outward))
 
 
-def convex_set(slope: Any) -> Declared:
+def convex_set(gradient: Any) -> Declared:
     """Returns the class of the set, on which x* is optimal for the gradient that this function of `s` gives."""
-    return Declared("Q", SET_WORDS, [_normal], lambda s: s.point("Q", x=s.solution, g=-slope(s)))
+    return Declared("Q", SET_WORDS, [_normal], lambda s: s.point("Q", x=s.solution, g=-gradient(s)))
 
 
 def inside(words: str, *names: str) -> Declared:
@@ -127,7 +127,7 @@ def slackness(s: Any) -> Inequality:
     return equal("complementary slackness at the solution", 0, weighted)
 
 
-def lagrangian_slope(s: Any) -> Any:
+def lagrangian_gradient(s: Any) -> Any:
     """Returns the gradient of the Lagrangian at x* and its multipliers."""
     return s.gradient(s.solution) + s.jacobian(s.solution).T @ s.problem.multipliers
 
@@ -142,5 +142,5 @@ CONVEX_PROGRAM = [
     Declared(
         "g", "each constraint is convex, with the curvature L_i at most", [above_tangent, below_parabola], _kuhn_tucker
     ),
-    convex_set(lagrangian_slope),
+    convex_set(lagrangian_gradient),
 ]

@@ -23,9 +23,9 @@ def projection(p: Number, b: Number, z: Number) -> Cited:
     return axioms.normal(p, b - p, z)
 
 
-def optimality(slope: Number, solution: Number, z: Number) -> Cited:
+def optimality(gradient: Number, solution: Number, z: Number) -> Cited:
     """Cites that ⟨gradient, z − solution⟩ ≥ 0, for z in the set and the gradient for which the solution is optimal."""
-    return axioms.normal(solution, -slope, z)
+    return axioms.normal(solution, -gradient, z)
 
 
 def between_bounds(s: Samples, x: Number, y: Number, a: Number, below: Axiom = axioms.tangent) -> Terms:
@@ -79,9 +79,9 @@ def two_points(s: Samples) -> Lemma:
 def curvature(s: Samples, alpha: Number, k: Number) -> Terms:
     """Adds up to α⟨Δ, e⟩ − kα²|Δ|² − αc(1 − kαc)r², with c = ℓ if kα(L + ℓ) < 1 and c = L otherwise."""
     yield k * alpha**2, two_points(s)
-    room = 1 - k * alpha * (s.problem.lipschitz + s.problem.strong_convexity)
+    margin = 1 - k * alpha * (s.problem.lipschitz + s.problem.strong_convexity)
     yield from either(
-        surely_below(0, room), [(alpha * room, strongly_monotone(s))], [(-alpha * room, at_most_lipschitz(s))]
+        surely_below(0, margin), [(alpha * margin, strongly_monotone(s))], [(-alpha * margin, at_most_lipschitz(s))]
     )
 
 
@@ -93,7 +93,7 @@ def feasible_solution(s: Samples, x: Number, multipliers: Number) -> Terms:
 
 def stationary(s: Samples, z: Number) -> Cited:
     """Cites that x* minimises the Lagrangian on the simple set, tested at a point z of that set."""
-    return optimality(axioms.lagrangian_slope(s), s.solution, z)
+    return optimality(axioms.lagrangian_gradient(s), s.solution, z)
 
 
 def planted_tangent(s: Samples, z: Number) -> Terms:

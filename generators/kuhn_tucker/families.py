@@ -88,13 +88,13 @@ def planted(
     inequalities: bool = False,
     flaw: Flaw | None = None,
     held: bool = False,
-    roomy: bool = False,
+    has_tangents: bool = False,
     largest: int = 20,
 ) -> PlantedKuhnTucker:
-    """Draws a problem. With `held`, x* lies on a side of Π. With `roomy`, its tangent space is more than a point."""
-    spare = int(roomy or flaw == "saddle")
+    """Draws a problem. With `held`, x* lies on a side of Π. With `has_tangents`, its tangent space is not 0."""
+    spare = int(has_tangents or flaw == "saddle")
     held = held or flaw in ("degenerate", "wrong sign")
-    n = source.dimension(1 + roomy, largest)
+    n = source.dimension(1 + has_tangents, largest)
     keep_free = spare + int(n > held + spare and source.chance(0.9))
     point, region, inward = _site(source, n, source.choice(shapes), held=int(held), free=keep_free)
     free = inward == 0

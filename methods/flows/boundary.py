@@ -19,7 +19,7 @@ from methods.flows.trajectory import Trajectory
 
 
 def follow(
-    field: Callable[[Real, Array], Array],
+    rhs: Callable[[Real, Array], Array],
     problem: Problem,
     start: Array,
     times: Array,
@@ -46,7 +46,7 @@ def follow(
         return np.asarray((anchors + table)[np.abs(table).argmin(axis=0), columns])
 
     def rates(y: Array, t: float) -> Array:
-        velocity = field(t, state(y))
+        velocity = rhs(t, state(y))
         if not velocity.dot(velocity) < np.inf:
             raise SolverError(f"the method's result is not finite (NaN or overflow) by t = {float(t):.3g}")
         return velocity[coordinate]

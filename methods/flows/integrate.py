@@ -14,7 +14,7 @@ import numpy as np
 from generators.numerics.errors import SolverError
 from generators.numerics.precise import Array, Precise, Real, floats, is_precise, precise
 
-Field = Callable[[Array, Real], Array]
+RightHandSide = Callable[[Array, Real], Array]
 
 MOST_EVALUATIONS = 200_000
 MOST_PRECISE_WORK = 100_000  # evaluations times the size of y
@@ -28,14 +28,14 @@ _lsoda = threading.Lock()  # before SciPy 1.17, LSODA keeps its state in globals
 
 
 def integrate(
-    field: Field,
+    rhs: RightHandSide,
     start: Array,
     times: Array,
     rtol: float,
     atol: Real,
     *,
     nudges: Callable[[Array], Array] | None = None,
-    jacobian: Field | None = None,
+    jacobian: RightHandSide | None = None,
     second: bool = False,
     foreign: bool = False,
     most: int | None = None,
@@ -44,16 +44,16 @@ def integrate(
     or spends its `most` evaluations.
 
     The fast integrator is LSODA. The `second` is Radau, asked for ten times the accuracy. LSODA cannot be nested,
-    so Radau also follows a `foreign` field that calls an integrator. A `Precise` start is
+    so Radau also follows a `foreign` `rhs` that calls an integrator. A `Precise` start is
     followed by extrapolation, in its own arithmetic, to the end or not at all.
 
-    `nudges(y)`, which is called just after the field at y, gives the steps for differencing it in the leading
+    `nudges(y)`, which is called just after `rhs` at y, gives the steps for differencing it in the leading
     entries of y; it must not depend on the others. A `jacobian` takes the place of those differences.
     The integrators' own steps are relative to y, and vanish in rounding when y is a small offset.
     """
     if is_precise(start):
-        return _extrapolate(_Budget(field, MOST_PRECISE_WORK // len(start)), start, times, rtol / 100, atol / 100)
-    budget = _Budget(field, most or MOST_EVALUATIONS)
+        return _extrapolate(_Budget(rhs, MOST_PRECISE_WORK // len(start)), start, times, rtol / 100, atol / 100)
+    budget = _Budget(rhs, most or MOST_EVALUATIONS)
     jacobian = jacobian or (_differences(budget, nudges) if nudges else None)
     jacobian = jacobian and budget.sparing(jacobian)
     is_nested = getattr(_integrating, "active", False) or (foreign and _integrates(budget, start, times[0]))
@@ -63,12 +63,12 @@ def integrate(
     return path
 
 
-def _integrates(field: Field, y: Array, t: float) -> bool:
+def _integrates(rhs: RightHandSide, y: Array, t: float) -> bool:
     """Tells whether a call of the right-hand side enters SciPy's integrators."""
     modules, before = set[str](), sys.gettrace()
     sys.settrace(lambda frame, event, argument: modules.add(str(frame.f_globals.get("__name__"))))
     try:
-        field(y, t)
+        rhs(y, t)
     finally:
         sys.settrace(before)
     return any(name.startswith("scipy.integrate") for name in modules)
@@ -82,7 +82,7 @@ class _Budget:
     on them instead, it gets NaN.
     """
 
-    field: Field
+    rhs: RightHandSide
     left: int
     spent_at: float = math.inf
     """This is the earliest time at which it stopped the integrator."""
@@ -91,18 +91,18 @@ class _Budget:
         self.left -= 1
         if self.left >= 0:
             try:
-                return self.field(y, t)
+                return self.rhs(y, t)
             except StopIteration:
                 self.left = -1
         self.spent_at = min(self.spent_at, float(t))
         junk = 1e50 * math.sin(self.left**2) if self.left > -_JUNK else math.nan
         return np.asarray(0 * y + (0 if is_precise(y) else junk))
 
-    def sparing(self, jacobian: Field) -> Field:
+    def sparing(self, jacobian: RightHandSide) -> RightHandSide:
         return lambda y, t: jacobian(y, t) if self.left > 0 else np.zeros((len(y), len(y)))
 
 
-def _differences(field: Field, nudges: Callable[[Array], Array]) -> Field:
+def _differences(rhs: RightHandSide, nudges: Callable[[Array], Array]) -> RightHandSide:
     """Differences the right-hand side.
 
     LSODA asks at each change of step, so the last Jacobian is kept while a probe agrees.
@@ -111,69 +111,69 @@ def _differences(field: Field, nudges: Callable[[Array], Array]) -> Field:
 
     def jacobian(y: Array, t: float) -> Array:
         nonlocal kept, asked
-        here = np.array(field(y, t))
+        here = np.array(rhs(y, t))
         steps = nudges(y)
         size, is_retry, asked = len(steps), t <= asked, t
         if size > _CHEAP_JACOBIAN and not is_retry:
             probe = np.zeros(len(y))
             probe[:size] = steps * np.sin(np.arange(1, size + 1) ** 2)
-            change = (field(y + probe, t) - here)[:size]
+            change = (rhs(y + probe, t) - here)[:size]
             if (np.abs(change - kept[:size] @ probe) <= _STALE * (np.abs(kept[:size]) @ np.abs(probe))).all():
                 return kept
         kept = np.zeros((len(y), len(y)))
         for i, step in enumerate(steps):
             moved = y.copy()
             moved[i] += step
-            kept[:, i] = (field(moved, t) - here) / step
+            kept[:, i] = (rhs(moved, t) - here) / step
         return kept
 
     return jacobian
 
 
-def _odeint(field: _Budget, jacobian: Field | None, start: Array, times: Array, rtol: float, atol: Real) -> Array:
+def _odeint(rhs: _Budget, jacobian: RightHandSide | None, start: Array, times: Array, rtol: float, atol: Real) -> Array:
     from scipy.integrate import odeint
 
     _integrating.active = True
     try:
         with _lsoda, warnings.catch_warnings(action="ignore"):
             path, info = odeint(
-                field.__call__,
+                rhs.__call__,
                 start,
                 times,
                 Dfun=jacobian,
                 rtol=rtol,
                 atol=atol,
-                mxstep=field.left,
+                mxstep=rhs.left,
                 full_output=True,
             )
     finally:
         _integrating.active = False
-    if info["message"].startswith("Illegal input") and field.left > 0:  # the flow began to use LSODA on the way
-        return _radau(field, jacobian, start, times, rtol, atol)
+    if info["message"].startswith("Illegal input") and rhs.left > 0:  # the flow began to use LSODA on the way
+        return _radau(rhs, jacobian, start, times, rtol, atol)
     # Each row comes from a step that ends at "tcur". After a failure, the rows and their "tcur" are uninitialised.
-    is_sound = (times[1:] <= info["tcur"]) & (info["tcur"] < field.spent_at)
+    is_sound = (times[1:] <= info["tcur"]) & (info["tcur"] < rhs.spent_at)
     return np.asarray(path[: 1 + np.logical_and.accumulate(is_sound).sum()])
 
 
-def _radau(field: _Budget, jacobian: Field | None, start: Array, times: Array, rtol: float, atol: Real) -> Array:
+def _radau(rhs: _Budget, jacobian: RightHandSide | None, start: Array, times: Array, rtol: float, atol: Real) -> Array:
     from scipy.integrate import Radau
 
     slopes = (lambda t, y: jacobian(y, t)) if jacobian else None
-    radau = Radau(lambda t, y: np.array(field(y, t)), times[0], start, times[-1], rtol=rtol / 10, atol=atol, jac=slopes)
+    radau = Radau(lambda t, y: np.array(rhs(y, t)), times[0], start, times[-1], rtol=rtol / 10, atol=atol, jac=slopes)
     path = [start]
-    while radau.status == "running" and not radau.step() and field.left >= 0:
+    while radau.status == "running" and not radau.step() and rhs.left >= 0:
         path.extend(radau.dense_output()(times[len(path) : np.searchsorted(times, radau.t, "right")]).T)
     return np.array(path)
 
 
-def _extrapolate(field: _Budget, start: Array, times: Array, rtol: float, atol: Real) -> Array:
+def _extrapolate(rhs: _Budget, start: Array, times: Array, rtol: float, atol: Real) -> Array:
     """Integrates by Gragg's midpoint rule with Richardson's extrapolation, halving a step until two orders agree."""
     path, y, t, step = [start], start, Precise(times[0]), Precise(1)
     for end in precise(times[1:]):
         while t < end:
             h = min(step, end - t)
-            reached = _extrapolated_step(field, y, t, h, atol + rtol * np.abs(floats(y)).max())
-            if field.left < 0:
+            reached = _extrapolated_step(rhs, y, t, h, atol + rtol * np.abs(floats(y)).max())
+            if rhs.left < 0:
                 raise SolverError(f"extrapolation reached only t = {float(t):.3g} within its budget")
             if reached is None:
                 step = h / 2
@@ -183,14 +183,14 @@ def _extrapolate(field: _Budget, start: Array, times: Array, rtol: float, atol: 
     return np.array(path)
 
 
-def _extrapolated_step(field: Field, y: Array, t: Precise, h: Precise, tolerance: Real) -> Array | None:
-    slope, row = np.array(field(y, t)), list[Array]()
+def _extrapolated_step(rhs: RightHandSide, y: Array, t: Precise, h: Precise, tolerance: Real) -> Array | None:
+    slope, row = np.array(rhs(y, t)), list[Array]()
     for order in range(1, 9):
         small = h / (2 * order)
         before, now = y, y + small * slope
         for i in range(1, 2 * order):
-            before, now = now, before + 2 * small * field(now, t + i * small)
-        above, row = row, [(before + now + small * field(now, t + h)) / 2]
+            before, now = now, before + 2 * small * rhs(now, t + i * small)
+        above, row = row, [(before + now + small * rhs(now, t + h)) / 2]
         for j, entry in enumerate(above, start=1):
             row.append(row[-1] + (row[-1] - entry) / (Precise(order) ** 2 / (order - j) ** 2 - 1))
         if order > 2 and (np.abs(floats(row[-1] - above[-1])) <= tolerance).all():

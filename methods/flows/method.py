@@ -46,9 +46,9 @@ class Schedule(Data):
 @batched
 def gradient_step_size(problem: Any, *state: Array, alpha: float = 1.0, **_: object) -> Real:
     """Returns the size of the terms of x − α∇f(x), or of x − αF(x), and of the rest of the state."""
-    field = problem.gradient if hasattr(problem, "gradient") else problem.operator
+    operator = problem.gradient if hasattr(problem, "gradient") else problem.operator
     reach = 1 + lengths(state[0]) + lengths(problem.solution)
-    step = float(alpha) * (lengths(field(state[0])) + float(problem.lipschitz) * reach)
+    step = float(alpha) * (lengths(operator(state[0])) + float(problem.lipschitz) * reach)
     return reach + step + sum(map(lengths, state[1:]))
 
 

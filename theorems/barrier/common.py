@@ -13,7 +13,7 @@ from generators.numerics.batches import each
 from generators.numerics.precise import Array, floats, is_precise, solve
 from generators.numerics.tolerance import ROUNDING
 from methods.barrier import Solver, terms
-from theorems.barrier.local import Point
+from theorems.barrier.local import AtSolution
 from theorems.language.approx import Approx
 from theorems.language.claim import Assumption, Claim, Condition
 from theorems.language.model import on_symbols
@@ -44,7 +44,7 @@ def least_curvature(problem: KuhnTuckerProblem) -> float:
 
     It is infinite if that space is a point.
     """
-    at = Point(problem)
+    at = AtSolution(problem)
     _, values, vectors = np.linalg.svd(at.normals)
     tangents = vectors[(values > DEPENDENT * values.max(initial=0)).sum() :]
     return float(np.linalg.eigvalsh(tangents @ at.hessian @ tangents.T).min(initial=np.inf))

@@ -16,7 +16,7 @@ from methods.barrier import lagrange
 from methods.subproblems.nonnegative import maximiser
 from theorems.barrier import horizons
 from theorems.barrier.common import is_feasible
-from theorems.barrier.local import Point
+from theorems.barrier.local import AtSolution
 from theorems.barrier.neighbourhood import Neighbourhood, is_around, minimum_radius, neighbourhood
 from theorems.language.claim import Drawn
 
@@ -146,7 +146,7 @@ def feasible_points(source: Source, problem: KuhnTuckerProblem) -> Drawn:
 
     Half lie on every side and constraint that binds at x*, where f rises only at second order.
     """
-    at, count = Point(problem), source.samples
+    at, count = AtSolution(problem), source.samples
     offsets = minimum_radius(problem) * source.log_uniform(0.03, 1, count, 1) * source.directions(count, len(at.held))
     leaves = source.chance(0.5, count, 1) * source.log_uniform(1e-3, 1, count, 1)
     offsets = np.where(at.held, leaves * np.abs(offsets) * at.inward, offsets)
@@ -186,8 +186,8 @@ def _starts(
     z[:, at.slowest(alpha)] += 2 * leaning * (1 - 2 * source.chance(0.5, source.samples))
     if inside:
         z[:, :sides] = np.abs(z[:, :sides]) * at.inward[at.held]
-    shares = np.append(source.uniform(0.5, 0.95), source.log_uniform(0.003, 0.95, source.samples - 1))
-    z *= (radii * shares / np.linalg.norm(z, axis=1))[:, None]
+    fractions = np.append(source.uniform(0.5, 0.95), source.log_uniform(0.003, 0.95, source.samples - 1))
+    z *= (radii * fractions / np.linalg.norm(z, axis=1))[:, None]
 
     def place(e: Array) -> Array:
         x = problem.project(problem.solution + e) if inside else problem.solution + e
@@ -215,11 +215,11 @@ def exponential(source: Source, problem: KuhnTuckerProblem) -> Drawn:
     return {"tau": _any_tau(source, problem), "theta": theta}, {}
 
 
-def nearby_steps(share: Callable[[Source], float]) -> Callable[..., Drawn]:
+def nearby_steps(fraction: Callable[[Source], float]) -> Callable[..., Drawn]:
     def setup(source: Source, problem: KuhnTuckerProblem) -> Drawn:
         theta, tau = steep_transform(problem), _any_tau(source, problem)
         at = neighbourhood(problem, theta, tau)
-        alpha = float(share(source) * 2 / at.roots.max())
+        alpha = float(fraction(source) * 2 / at.roots.max())
         return {"alpha": alpha, "tau": tau, "theta": theta}, {"x": _starts(source, at, alpha, inside=False)}
 
     return setup
@@ -229,8 +229,8 @@ def nearby_inequality_steps(*, inside: bool) -> Callable[..., Drawn]:
     def setup(source: Source, problem: KuhnTuckerProblem) -> Drawn:
         theta, tau = steep_transform(problem), _any_tau(source, problem)
         at = neighbourhood(problem, theta, tau)
-        share = source.share() if inside or source.chance(0.5) else source.uniform(0.5, 0.99)
-        alpha = float(share / np.append(at.roots / 2, inside * at.side_roots).max())
+        fraction = source.share() if inside or source.chance(0.5) else source.uniform(0.5, 0.99)
+        alpha = float(fraction / np.append(at.roots / 2, inside * at.side_roots).max())
         return {"alpha": alpha, "tau": tau, "theta": theta}, {"x": _starts(source, at, alpha)}
 
     return setup

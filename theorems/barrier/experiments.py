@@ -38,7 +38,7 @@ STABLE = Experiment(
 PROJECTED = replace(
     STABLE,
     name="barrier.neutral-flow",
-    family=lambda source: families.planted(source, roomy=True),
+    family=lambda source: families.planted(source, has_tangents=True),
     setup=draws.without_feedback,
     about=f"{STABLE.about[:-1]}, and $τ = 0$.",
 )
@@ -164,7 +164,7 @@ IRREGULAR = Experiment(
 MINIMA = Experiment(
     "barrier.minima",
     None,
-    lambda source: families.sometimes_redundant(source, families.planted(source, roomy=not source.chance(0.2))),
+    lambda source: families.sometimes_redundant(source, families.planted(source, has_tangents=not source.chance(0.2))),
     draws.feasible_points,
     about="Nonconvex programs with nonlinear equalities, regular or redundant, at feasible points around $x*$.",
     takes=KuhnTuckerProblem,
@@ -206,7 +206,7 @@ NEARBY = Experiment(
 NEARBY_ON_X = replace(
     NEARBY,
     name="barrier.nearby-feasible",
-    family=lambda source: families.planted(source, roomy=True),
+    family=lambda source: families.planted(source, has_tangents=True),
     setup=draws.on_the_constraints,
     about="Nonconvex programs with nonlinear equalities, with $τ = 0$, from feasible starts near $x*$.",
 )

@@ -29,7 +29,7 @@ def while_regular(s: Samples) -> float:
     least, furthest = regularity(problem, start, theta(start)) / 30, 10 + 2 * norm(start - problem.solution)
     horizon, reached = 40 / frequency(problem), 0.0
 
-    def field(t: float, x: Array) -> Array:
+    def rhs(t: float, x: Array) -> Array:
         nonlocal reached
         # θ can cancel from the flow, which then steps over a face on which Γ is singular. So that face is tested.
         nearest = problem.project(x)
@@ -41,7 +41,7 @@ def while_regular(s: Samples) -> float:
     try:
         # Our own flow is inexact only where a user's problem has differences for derivatives.
         noise = GLOBAL_ERROR * s.process.accuracy if s.process and not s.process.function else 0.0
-        if len(follow(field, problem, start, np.array([0, horizon]), ROUGH_RTOL, inexactness=noise)[0]) == 2:
+        if len(follow(rhs, problem, start, np.array([0, horizon]), ROUGH_RTOL, inexactness=noise)[0]) == 2:
             return horizon
     except SolverError:
         if not reached:

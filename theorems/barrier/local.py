@@ -12,7 +12,7 @@ from generators.numerics.tolerance import ROUNDING
 from theorems.language.approx import Quantity
 
 
-class Point:
+class AtSolution:
     """This is the problem at x*, with each constraint scaled so that its gradient has length 1."""
 
     def __init__(self, problem: KuhnTuckerProblem) -> None:
@@ -27,7 +27,7 @@ class Point:
         self.normals = np.vstack([np.eye(len(x))[self.held], self.rows])
 
 
-class Local(Point):
+class Local(AtSolution):
     """This is the method's linearisation at x*.
 
     Only the constraints that bind enter Q. The roots are listed by group: (3.3), then τ, then (3.6).

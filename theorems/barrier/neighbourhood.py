@@ -14,7 +14,7 @@ from generators.kuhn_tucker.states import DEPENDENT, frequency
 from generators.kuhn_tucker.transforms import Transform
 from generators.numerics.precise import Array, floats
 from theorems.barrier.common import is_feasible, least_curvature
-from theorems.barrier.local import Local, Point
+from theorems.barrier.local import AtSolution, Local
 from theorems.language.approx import Quantity
 
 _BALL = 0.1  # the greatest r for which `Neighbourhood` bounds anything
@@ -24,10 +24,10 @@ def size(matrix: Array) -> float:
     return float(np.linalg.norm(matrix, 2)) if matrix.size else 0.0
 
 
-def until(room: Array | float, speed: Array | float) -> float:
+def until(margin: Array | float, speed: Array | float) -> float:
     """Returns the greatest r with speed·r ≤ margin, in every entry."""
-    room, speed = np.broadcast_arrays(np.atleast_1d(room), speed)
-    return float((room[speed > 0] / speed[speed > 0]).min(initial=np.inf))
+    margin, speed = np.broadcast_arrays(np.atleast_1d(margin), speed)
+    return float((margin[speed > 0] / speed[speed > 0]).min(initial=np.inf))
 
 
 @lru_cache(maxsize=8)
@@ -40,7 +40,7 @@ def minimum_radius(problem: KuhnTuckerProblem) -> float:
     f − f* ≥ |w|(π − 2Hr/σ) + r²(μ/2 − Hcr/σ − Tr/6). Within the radius, each bracket keeps half its value.
     A saddle gets the radius of |μ|.
     """
-    at = Point(problem)
+    at = AtSolution(problem)
     mu = min(abs(least_curvature(problem)), frequency(problem))
     spread = max(size(at.hessian), mu) * size(np.linalg.pinv(at.normals, DEPENDENT))
     forces = np.append(np.abs(at.p[at.held]), at.u if problem.inequalities else [])

@@ -78,9 +78,9 @@ def _any_parameters(source: Source, problem: ConvexProgram) -> Drawn:
 
 def _triples(source: Source, problem: ConvexProgram) -> Drawn:
     """Draws points u, w and z. Each z is moved towards the Slater point, until convexity puts it just inside U."""
-    centre, room = problem.slater, -problem.constraints(problem.slater)
+    centre, margin = problem.slater, -problem.constraints(problem.slater)
     z = points(source, problem, inside=True)
-    rise = np.array([((problem.constraints(point) + room) / room).max(initial=0) for point in z])
+    rise = np.array([((problem.constraints(point) + margin) / margin).max(initial=0) for point in z])
     feasible = centre + (z - centre) / np.maximum(1, 1.01 * rise)[:, None]
     return {}, {"u": points(source, problem), "w": points(source, problem), "z": feasible}
 

@@ -69,8 +69,8 @@ def _proposed(limit: Limits, sector: Array, rate: float) -> Array | None:
     """Proposes a form P for the limiting coefficients by a Riccati equation, with a margin for the varying ones."""
     from scipy.linalg import solve_continuous_are
 
-    field, sector = _dynamics(limit, np.zeros(3)), sector - rate * np.eye(5)
-    a, b = field[:, :4] + rate * np.eye(4), field[:, 4:]
+    dynamics, sector = _dynamics(limit, np.zeros(3)), sector - rate * np.eye(5)
+    a, b = dynamics[:, :4] + rate * np.eye(4), dynamics[:, 4:]
     try:
         return np.asarray(-solve_continuous_are(a, b, sector[:4, :4], sector[4:, 4:], s=sector[:4, 4:]))
     except (np.linalg.LinAlgError, ValueError):

@@ -92,8 +92,8 @@ def starts_well(s: Samples, proof: Argument) -> None:
 def with_bound(s: Samples, gain: Quantity) -> Terms:
     """Adds up to gain·r²·(1/(1 + P) − 1/(1 + ΣCᵢ))."""
     C, p = conclusions.bound(s), multipliers(s)
-    room = Lemma(at_most("P ≤ ΣCᵢ", p.sum(), C.sum()), [(C - p, Square(1))])
-    yield gain / (1 + p.sum()) / (1 + C.sum()) * square(s.e), room
+    margin = Lemma(at_most("P ≤ ΣCᵢ", p.sum(), C.sum()), [(C - p, Square(1))])
+    yield gain / (1 + p.sum()) / (1 + C.sum()) * square(s.e), margin
 
 
 def decays(s: Samples, proof: Argument) -> None:

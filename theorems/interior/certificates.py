@@ -20,7 +20,7 @@ from theorems.sweep import Sweep
 
 _DUALITY = ["agreement", "strong_duality", "weak_duality", "nonnegative", "slopes", "complementarity"]
 _PROOFS: dict[str, Sequence[Proof]] = {
-    "equilibrium": [estimates.rests],
+    "equilibrium": [estimates.solution_is_equilibrium],
     "thm1.interior": [estimates.inside],
     "thm1.monotone": [estimates.monotone],
     "thm1.any-start.corrected": [estimates.has_radii, estimates.strictly_inside],

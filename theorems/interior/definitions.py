@@ -22,10 +22,10 @@ from theorems.language.shared import squares
 def complementarity(s: Samples, d: Approx, p: Approx, labels: tuple[str, str]) -> Inequalities:
     """States the conditions (2.13) and (2.14), which together are (2.12)."""
     jacobian = s.jacobian(s.x)
-    used, room = square(d) / 2 + s.alpha * (jacobian @ d), -s.alpha * s.constraints(s.x)
+    used, margin = square(d) / 2 + s.alpha * (jacobian @ d), -s.alpha * s.constraints(s.x)
     yield at_most("p ≥ 0", 0, p)
-    yield at_most(labels[0], used, room, scale=square(d))
-    yield equal(labels[1], p @ used, p @ room, scale=p.sum() * square(d))
+    yield at_most(labels[0], used, margin, scale=square(d))
+    yield equal(labels[1], p @ used, p @ margin, scale=p.sum() * square(d))
 
 
 def optimality(s: Samples, labels: tuple[str, str, str]) -> Inequalities:

@@ -67,9 +67,9 @@ def summed(s: Samples, alpha: Quantity = None) -> Terms:
 
 def approach(s: Samples) -> Terms:
     """Proves (A1.14), which for the iteration is (A2.5) with its ½."""
-    share = 2 / (1 + multiplier_sum(s))
-    yield from times(share, summed(s))
-    yield share * s.alpha, facts.three_points(s, s.x, s.x + direction(s), s.solution)
+    factor = 2 / (1 + multiplier_sum(s))
+    yield from times(factor, summed(s))
+    yield factor * s.alpha, facts.three_points(s, s.x, s.x + direction(s), s.solution)
 
 
 def monotone(s: Samples) -> Terms:
@@ -84,10 +84,10 @@ def no_further(s: Samples) -> Terms:
 def contraction(s: Samples, k: Number, alpha: Quantity = None) -> Terms:
     """Adds up to −2⟨d, e⟩ − (2 + P − 1/(2k))|d|²/(1 + P) − 2αc(1 − kαc)r²/(1 + P), for the c of `facts.curvature`."""
     step, d, p = move(s, alpha)
-    share = 2 / (1 + p.sum())
-    yield from times(share, summed(s, alpha))
-    yield from times(share, facts.curvature(s, step, k))
-    yield share * k, Square(d / (2 * k) + step * gradient_change(s))
+    factor = 2 / (1 + p.sum())
+    yield from times(factor, summed(s, alpha))
+    yield from times(factor, facts.curvature(s, step, k))
+    yield factor * k, Square(d / (2 * k) + step * gradient_change(s))
 
 
 def rate(s: Samples, alpha: Quantity = None) -> Terms:
@@ -128,7 +128,7 @@ def descent(s: Samples) -> Terms:
     yield s.alpha * multipliers(s), at_most("x is feasible", s.constraints(s.x), 0)
 
 
-def rests(s: Samples) -> Terms:
+def solution_is_equilibrium(s: Samples) -> Terms:
     s = at_solution(s)
     (alpha, d, p), planted = move(s), s.problem.multipliers
     yield from descent(s)

@@ -28,16 +28,16 @@ class Between:
         if not (is_real and self.low < self.high):
             raise InputError(f"between needs two numbers, the lower first, not {self.low!r} and {self.high!r}")
 
-    def at(self, share: float) -> float:
+    def at(self, fraction: float) -> float:
         """Returns the number at this fraction of the range. A wide or unbounded range is divided by ratios."""
         low, high = float(self.low), float(self.high)
         if math.isinf(low) and math.isinf(high):
-            return math.sinh((2 * share - 1) * math.asinh(_REACH))
+            return math.sinh((2 * fraction - 1) * math.asinh(_REACH))
         if math.isinf(low):
-            return -Between(-high, math.inf).at(1 - share)
+            return -Between(-high, math.inf).at(1 - fraction)
         if math.isinf(high):
-            return float(low + max(1, abs(low)) * ((1 + _REACH) ** share - 1))
-        return float(low * (high / low) ** share) if 0 < 100 * low < high else low + (high - low) * share
+            return float(low + max(1, abs(low)) * ((1 + _REACH) ** fraction - 1))
+        return float(low * (high / low) ** fraction) if 0 < 100 * low < high else low + (high - low) * fraction
 
     def draw(self, source: Source) -> float:
         return self.at(source.share())
@@ -51,7 +51,7 @@ class Between:
     @property
     def cases(self) -> list[float]:
         """Returns the values at which the worst case is computed."""
-        return [float(f"{self.at(share):.6g}") for share in (0.001, 0.25, 0.5, 0.75, 0.999)]
+        return [float(f"{self.at(fraction):.6g}") for fraction in (0.001, 0.25, 0.5, 0.75, 0.999)]
 
 
 @dataclass(frozen=True)

@@ -69,13 +69,13 @@ def lands(s: Samples, proof: Argument) -> None:
     """
     r, n = norm(s.e), norm(s.output - s.solution)
     if s.process and s.process.method is IMPLICIT_STEP:
-        rho, share, arrives = s.alpha * s.problem.sharpness, 1, implicit_arrives
+        rho, factor, arrives = s.alpha * s.problem.sharpness, 1, implicit_arrives
 
         def falls(s: Samples) -> Terms:
             yield 2 * rho, ordered(rho, r)
             yield from times(r - rho + n, estimates.implicit_closes_in(s))
     else:
-        rho, share = capture_radius(s.problem, s.alpha), 1 - (s.alpha * s.problem.lipschitz) ** 2
+        rho, factor = capture_radius(s.problem, s.alpha), 1 - (s.alpha * s.problem.lipschitz) ** 2
 
         def arrives(s: Samples) -> Terms:
             return knowing(ordered(r, rho), estimates.arrives(s))
@@ -84,7 +84,7 @@ def lands(s: Samples, proof: Argument) -> None:
             return knowing(ordered(rho, r), estimates.step_gains(s))
 
     hints = {"V falls": falls, "V has arrived": arrives, "V stays": lambda s: [*arrives(s), (1, Square(rho))]}
-    proof.limit("v⁺ = v*", square(s.e), share * rho**2, rho**2, hints)
+    proof.limit("v⁺ = v*", square(s.e), factor * rho**2, rho**2, hints)
 
 
 def contracts(s: Samples, proof: Argument, estimate: Proof = estimates.rate) -> None:

@@ -56,9 +56,9 @@ def comes_to_rest(s: Samples, proof: Argument) -> None:
 
 
 def approaches(s: Samples, proof: Argument) -> None:
-    def falls(s: Samples, share: int) -> Terms:
+    def falls(s: Samples, factor: int) -> Terms:
         yield from times(2, certificates.approach_planted(s))
-        yield from times(share * (1 - s.alpha * s.problem.lipschitz / 4), speed(s))
+        yield from times(factor * (1 - s.alpha * s.problem.lipschitz / 4), speed(s))
 
     proof.invariant(next(theorem2.has_approached(s)), lambda s: falls(s, 1))
     proof.holds("the distance from a solution falls", lambda s: falls(s, 2))

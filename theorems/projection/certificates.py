@@ -132,18 +132,18 @@ def sharp_rate(s: Samples) -> Terms:
 def pull_bounds_potential(s: Samples) -> Terms:
     """Proves that α⟨Δ, e⟩ ≥ min(1, αℓ)φ. Strong convexity gives ⟨Δ, e⟩ ≥ D + ℓr²/2, and convexity gives D ≥ 0."""
     alpha, _, ell = _constants(s)
-    share = every_step.exponent(alpha, ell)
+    factor = every_step.exponent(alpha, ell)
     yield alpha, axioms.strong_tangent(s, s.solution, s.x)
-    yield alpha * (1 - share), axioms.tangent(s, s.x, s.solution)
-    yield (alpha * ell - share) / 2, Square(s.e)
+    yield alpha * (1 - factor), axioms.tangent(s, s.x, s.solution)
+    yield (alpha * ell - factor) / 2, Square(s.e)
 
 
 def second_order_signs(s: Samples) -> Terms:
     """Shows that c < 1 and μ(1 − c) < b², and adds up to 0."""
-    b2, room = sharp_second_order.b_squared(s), less("the condition on c", 0, sharp_second_order.room(s))
+    b2, margin = sharp_second_order.b_squared(s), less("the condition on c", 0, sharp_second_order.margin(s))
     rest = (b2 * (s.alpha * s.problem.lipschitz - s.c), Square(1))
-    yield 0, Lemma(less("c < 1", s.c, 1), times(1 / (4 * b2), iter([(1, room), (4 * s.mu, Square(1 - s.c)), rest])))
-    yield 0, Lemma(less("μ(1 − c) < b²", s.mu * (1 - s.c), b2), times(1 / (4 - 4 * s.c), iter([(1, room), rest])))
+    yield 0, Lemma(less("c < 1", s.c, 1), times(1 / (4 * b2), iter([(1, margin), (4 * s.mu, Square(1 - s.c)), rest])))
+    yield 0, Lemma(less("μ(1 − c) < b²", s.mu * (1 - s.c), b2), times(1 / (4 - 4 * s.c), iter([(1, margin), rest])))
 
 
 def sharp_second_order_rate(s: Samples) -> Terms:
@@ -152,7 +152,7 @@ def sharp_second_order_rate(s: Samples) -> Terms:
     b, spare = sqrt(b2), b2 - s.mu * (1 - c)
     y, delta = displacement(s) + c * s.e, alpha * gradient_change(s) - c * s.e
     weight, theta, unused = 4 / (b * (1 - c)), b2 / (4 * spare), alpha * ell - c
-    rest = sharp_second_order.room(s) / (4 * spare)
+    rest = sharp_second_order.margin(s) / (4 * spare)
     yield from times(weight, summed(s))
     yield weight * theta * alpha**2, facts.two_points(s)
     yield weight * theta * unused * alpha, facts.at_most_lipschitz(s)
@@ -187,9 +187,9 @@ def decay(s: Samples) -> Terms:
     yield square(s.velocity), at_most("the theorem's condition on μ", 2 * mu * (1 + beta * mu), beta**2)
     a, b = 2 * rate + mu**3, mu * beta
     yield 0, Lemma(less("a² + ab + b² > 0", 0, a**2 + a * b + b**2), [(1, Square(a + b / 2)), (3 / 4, Square(b))])
-    share = 1 / (a**2 + a * b + b**2)
-    yield share * mu**3 * square(s.e), at_most("the theorem's condition on β", beta**3, 27 * rate**2)
-    yield share * (8 * rate + mu**3), Square((rate - mu**3) * s.e)
+    factor = 1 / (a**2 + a * b + b**2)
+    yield factor * mu**3 * square(s.e), at_most("the theorem's condition on β", beta**3, 27 * rate**2)
+    yield factor * (8 * rate + mu**3), Square((rate - mu**3) * s.e)
 
 
 def three_points(s: Samples) -> Terms:
@@ -202,17 +202,17 @@ def two_points(s: Samples) -> Terms:
     f − ℓ|x|²/2 is convex, with the curvature L − ℓ at most. If that is 0, its gradient is constant.
     """
     ell, d = s.problem.strong_convexity, s.x1 - s.x2
-    room, change = s.problem.lipschitz - ell, s.gradient(s.x1) - s.gradient(s.x2) - ell * d
+    margin, change = s.problem.lipschitz - ell, s.gradient(s.x1) - s.gradient(s.x2) - ell * d
 
     def bounds(a: Number) -> Terms:
         return facts.between_bounds(s, s.x1, s.x2, a, axioms.strong_tangent)
 
-    if room > 0:
-        yield from times(room, bounds(-change / room))
+    if margin > 0:
+        yield from times(margin, bounds(-change / margin))
     else:
         yield from bounds(-change / 2)
         yield from bounds(-d)
-        yield -room, Square(change / 2 - d)
+        yield -margin, Square(change / 2 - d)
 
 
 _PROOFS = {
@@ -247,7 +247,7 @@ UNPROVED = {
 }
 
 
-def _room(inequality: Inequality) -> Quantity:
+def _margin(inequality: Inequality) -> Quantity:
     return inequality.rhs - inequality.lhs
 
 
@@ -270,7 +270,7 @@ SWEEPS = [
     Sweep(
         SmoothConvex(on_set=True),
         projection.FLOW,
-        lambda s: _room(next(theorem2.energy_falls_as_printed(s))),
+        lambda s: _margin(next(theorem2.energy_falls_as_printed(s))),
         {"projection.eq2-17": lambda s: 0},
         quantity="room in (2.17), over r²",
         steps=[2, 6, 8, 9, 12, 16],

@@ -29,7 +29,7 @@ def potential(s: Samples) -> Quantity:
     return square(s.e) / 2 + s.alpha * bregman(s)
 
 
-def potential_slope(s: Samples) -> Quantity:
+def potential_gradient(s: Samples) -> Quantity:
     """Returns the gradient of φ, which is e + αΔ."""
     return s.e + s.alpha * gradient_change(s)
 

@@ -23,7 +23,7 @@ from theorems.language.inequality import Inequalities, at_most, time_to_converge
 from theorems.language.picture import Panel, Picture, Series
 from theorems.language.samples import Samples
 from theorems.projection import sharp_flow, theorem3
-from theorems.projection.common import STRONGLY_CONVEX, potential, potential_slope
+from theorems.projection.common import STRONGLY_CONVEX, potential, potential_gradient
 from theorems.projection.experiments import first_order, flow_decay
 
 
@@ -38,7 +38,7 @@ def _exponent(s: Samples) -> Quantity:
 
 def falls(s: Samples) -> Inequalities:
     pull = s.alpha * (gradient_change(s) @ s.e)
-    yield at_most("φ′ ≤ −|ẋ|² − α⟨Δ, e⟩", square(s.output) + pull, -(potential_slope(s) @ s.output))
+    yield at_most("φ′ ≤ −|ẋ|² − α⟨Δ, e⟩", square(s.output) + pull, -(potential_gradient(s) @ s.output))
     yield at_most("min(1, αℓ)φ ≤ α⟨Δ, e⟩", _exponent(s) * potential(s), pull)
 
 
@@ -49,7 +49,7 @@ def has_fallen(s: Samples) -> Inequalities:
 
 
 def falls_without_the_cap(s: Samples) -> Inequalities:
-    yield at_most("φ′ ≤ −αℓφ", s.alpha * s.problem.strong_convexity * potential(s), -(potential_slope(s) @ s.output))
+    yield at_most("φ′ ≤ −αℓφ", s.alpha * s.problem.strong_convexity * potential(s), -(potential_gradient(s) @ s.output))
 
 
 # How it is checked.

@@ -26,7 +26,7 @@ def b_squared(s: Samples) -> Quantity:
     return s.beta**2 - 4 * s.mu * s.c
 
 
-def room(s: Samples) -> Quantity:
+def margin(s: Samples) -> Quantity:
     return b_squared(s) * (4 - 3 * s.c - s.alpha * s.problem.lipschitz) - 4 * s.mu * (1 - s.c) ** 2
 
 
@@ -39,7 +39,7 @@ HYPOTHESES = [
     STRONGLY_CONVEX,
     Condition("$0 < c ≤ α ℓ$", lambda s: 0 < s.c <= s.alpha * s.problem.strong_convexity),
     Condition("$b² = β² − 4 μ c > 0$", lambda s: b_squared(s) > 0),
-    Condition("$b² (4 − 3 c − α L) > 4 μ (1 − c)²$", lambda s: room(s) > 0),
+    Condition("$b² (4 − 3 c − α L) > 4 μ (1 − c)²$", lambda s: margin(s) > 0),
 ]
 
 

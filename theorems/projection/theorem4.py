@@ -16,7 +16,7 @@ from theorems.language.claim import Claim, Condition, Drawn, Experiment, Section
 from theorems.language.inequality import Inequalities, at_most
 from theorems.language.model import Function, on_symbols
 from theorems.language.samples import Samples
-from theorems.projection.common import CONVEX, ERROR_BOUND, potential, potential_slope, reaches_a_solution
+from theorems.projection.common import CONVEX, ERROR_BOUND, potential, potential_gradient, reaches_a_solution
 from theorems.projection.experiments import any_product, relaxations, second_order_states, step_length, time_to_settle
 
 N_IS_L = (
@@ -48,9 +48,9 @@ def summed_inequalities(s: Samples) -> Inequalities:
 
 def _lyapunov_falls(s: Samples, damping: Number) -> Inequalities:
     mu, beta, velocity, acceleration = s.mu, s.beta, s.velocity, s.output
-    slope = potential_slope(s)
-    phi_dot = slope @ velocity
-    phi_ddot = square(velocity) + s.alpha * ((s.hessian(s.x) @ velocity) @ velocity) + slope @ acceleration
+    gradient = potential_gradient(s)
+    phi_dot = gradient @ velocity
+    phi_ddot = square(velocity) + s.alpha * ((s.hessian(s.x) @ velocity) @ velocity) + gradient @ acceleration
     change = mu * phi_ddot + beta * phi_dot + 2 * mu * beta * (velocity @ acceleration)
     yield at_most("(3.11)", damping * square(velocity) + mu**2 * square(acceleration), -change)
 
@@ -71,8 +71,8 @@ def lyapunov_falls_for_any_bound(s: Samples) -> Inequalities:
 
 def lyapunov(s: Samples) -> Quantity:
     """Returns the Lyapunov function Φ = μ dφ/dt + βφ + μβ|ẋ|²."""
-    phi, slope = potential(s), potential_slope(s)
-    return s.mu * (slope @ s.velocity) + s.beta * phi + s.mu * s.beta * square(s.velocity)
+    phi, gradient = potential(s), potential_gradient(s)
+    return s.mu * (gradient @ s.velocity) + s.beta * phi + s.mu * s.beta * square(s.velocity)
 
 
 def lyapunov_has_fallen(s: Samples) -> Inequalities:
@@ -86,7 +86,7 @@ def stays_bounded(s: Samples) -> Inequalities:
     Φ ≥ μβ|ẋ|²/2, since |∇φ|² ≤ 2(1 + αL)φ. So C = Φ₀ bounds the speed and the integrals too.
     """
     mu, beta, phi, C = s.mu, s.beta, potential(s), lyapunov(s).first
-    yield at_most("(3.13)", mu * (potential_slope(s) @ s.velocity) + beta * phi, C)
+    yield at_most("(3.13)", mu * (potential_gradient(s) @ s.velocity) + beta * phi, C)
     yield at_most("(3.15)", phi, C / beta + (phi.first - C / beta) * exp(-beta / mu * s.time))
     yield at_most("(3.16)", square(s.e), 2 * maximum(phi.first, C / beta))
     yield at_most("(3.17)", square(s.velocity), 2 * C / (mu * beta))
