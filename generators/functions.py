@@ -53,14 +53,14 @@ PROFILES = {
 
 @dataclass(frozen=True, eq=False)
 class Ridges(Data):
-    """This is a sum of profiles along directions, with value and gradient 0 at e = 0."""
+    """This is a sum of ridge functions, each a `Profile` of one linear form, with value and gradient 0 at e = 0."""
 
     formula = "add weight·Σ φ(rows·(e − peak)) less its tangent at e = 0, for the profile φ with φ″(0) = 1"
     profile: str
     weight: float
     rows: Array
     peak: Array
-    """This is the point at which every ridge is most curved at once."""
+    """This is the point at which every ridge function has its greatest curvature."""
 
     def __post_init__(self) -> None:
         if self.weight < 0 or self.profile not in PROFILES:

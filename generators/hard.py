@@ -45,7 +45,7 @@ class Pieces(Data):
 
     @cached_property
     def _by_piece(self) -> tuple[Array, ...]:
-        """Returns each piece's row as a column, its two ends, its derivative at 0, and its weighted row."""
+        """Returns, for each piece, its row as a column, its two ends, its derivative at 0, and its weighted row."""
         rows = self.rows.repeat(self.breaks.shape[1] // 2, axis=0)
         return rows.T, *(part.ravel() for part in (*self._ends, self._at_zero)), self.weight * rows
 

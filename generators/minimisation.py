@@ -85,7 +85,7 @@ class Minimisation(SmoothProblem):
 
     @cached_property
     def across(self) -> Array:
-        """Returns an orthonormal row for each direction in which a convex objective bends or slopes.
+        """Returns an orthonormal row for each direction in which a convex objective has curvature or a gradient.
 
         A point of the set is a solution if its offset from the planted one has no part along them.
         """

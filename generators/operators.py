@@ -103,7 +103,7 @@ class Operator(Problem):
 
     @cached_property
     def _as_matrix(self) -> tuple[Array, Real]:
-        """Returns a matrix, and a Lipschitz constant of the difference between F and it."""
+        """Returns a matrix, and a Lipschitz constant of the difference between F and that matrix."""
         size = abs(self.warp.weight) if self.warp else 0
         if not self.bend:
             return self.matrix, size

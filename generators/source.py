@@ -28,7 +28,7 @@ Supply = Callable[[int, bool], Array]
 class Source:
     supply: Supply
     size: int | None = None
-    """This is the dimension, if it is fixed."""
+    """This is the dimension of the problems, if that is fixed."""
     most: int | None = None
     """This is a cap on counts, such as the number of constraints."""
     samples: int = 24
@@ -45,7 +45,7 @@ class Source:
     parameters: dict[str, float] = field(default_factory=dict)
     """These are the other constants that a class drew for it."""
     free: list[Array] = field(default_factory=list)
-    """This holds the states that were drawn with no tie to any other."""
+    """This holds the states that were drawn independently of all the others."""
     drawn: list[tuple[Array, bool]] = field(default_factory=list)
 
     @staticmethod

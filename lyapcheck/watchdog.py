@@ -48,7 +48,10 @@ def now() -> float:
 
 
 def host(last_words: IO[str]) -> None:
-    """Says that this process may be ended at a hang. Its parent reads the cause from this file, with `cause`."""
+    """Declares that this process may be ended if a user's code hangs.
+
+    Its parent reads the cause from this file, with `cause`.
+    """
     global _last_words
     faulthandler.enable(_last_words := last_words)
     if sys.platform != "win32":

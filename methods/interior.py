@@ -86,7 +86,10 @@ def is_defined(problem: ConvexProgram, x: Array, alpha: float) -> bool:
 
 @batched
 def _size(problem: ConvexProgram, x: Array, *, alpha: float) -> Real:
-    """Returns the size of a step's terms. Where S is nearly empty, errors grow like 1/radius, and so does 1 + Σp."""
+    """Returns the size of a step's terms before they cancel.
+
+    Where S is nearly empty, errors grow like 1/radius, and so does 1 + Σp.
+    """
     slope = lengths(problem.jacobian(x)).max(axis=-1, initial=0)
     size = np.array(gradient_step_size(problem, x, alpha=alpha) + float(alpha) * slope, ndmin=1)
     is_outside = (problem.constraints(x) > 0).any(axis=-1) | (

@@ -11,7 +11,7 @@ from reports.folder import SAMPLES, FolderError, damage_named, read_lines, read_
 from reports.record import Checked, Run, Sample
 
 TIGHTNESS = 0.02
-"""Two runs' tightness may differ by this much, since a check counts towards it when its error is under 1%."""
+"""A tightness may differ by this much between two runs, since a check counts towards it when its error is under 1%."""
 
 SAME_INSTANCE = 1e-9
 """An instance's numbers may differ by this much, since a generator's QR factorisation depends on the BLAS."""
@@ -39,7 +39,7 @@ class Evaluations:
 @dataclass(frozen=True)
 class RunDiff:
     changes: list[Change]
-    """The largest change comes first."""
+    """These are the changes between the runs, the largest first."""
     evaluations: list[Evaluations]
     """These count the evaluations of each method in both runs. A difference in them is no change."""
 

@@ -181,7 +181,10 @@ def counted(count: int, noun: str) -> str:
 
 
 def of_effort(attack: Attack) -> str:
-    """Returns how much an attack looked at, in brief. A claim about trajectories is as strong as their count."""
+    """Returns how many instances and worst cases an attack examined, in brief.
+
+    A claim about trajectories is as strong as their count.
+    """
     if trajectories := attack.get("trajectories"):
         return counted(trajectories, "run")
     return counted(attack["searched"] + attack["programs"], "instance" if attack["searched"] else "worst case")

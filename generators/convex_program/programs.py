@@ -96,7 +96,10 @@ class Constraints(Data):
 
     @cached_property
     def hessian_bounds(self) -> tuple[Array, Array]:
-        """Returns matrices that each Hessian lies between. The upper one is attained on the crest of its bend."""
+        """Returns matrices that each constraint's Hessian lies between.
+
+        The upper one is attained on the crest of its bend.
+        """
         flat = 0 * self.slopes[:, :, None] * self.slopes[:, None, :]
         lower = flat if self.hessians is None else self.hessians
         if self.bends is None:
@@ -121,7 +124,9 @@ class ConvexProgram(SmoothProblem):
         "the centre is a solution, and g < 0 at slater"
     )
     untilted: Smooth
-    """This is the objective without that linear term. Its slope is the Lagrangian's gradient at the solution."""
+    """This is the objective without the linear term that plants the solution. Its `slope` is the Lagrangian's
+    gradient at the solution.
+    """
     inequalities: Constraints
     region: Region
     multipliers: Array

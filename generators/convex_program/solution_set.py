@@ -20,7 +20,7 @@ class SolutionSet:
 
     So a feasible point is a solution if its offset from x* is flat. Write h for the length of the rest of that
     offset. Where `growth` is positive there is no other solution. The constraints and the sides of the simple set
-    that do change along flat directions are walls: they cut the set of solutions off.
+    that do change along flat directions are called walls: they cut the set of solutions off.
     """
 
     problem: ConvexProgram

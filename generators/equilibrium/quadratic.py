@@ -93,7 +93,7 @@ class Affine(Equilibrium):
         return np.asarray(self._ignored & isinstance(self.region, Space | Box))
 
     def _bend(self, variables: Array) -> Real:
-        """Returns a bound from below on ⟨(M + N/2)e, e⟩/|e|², for the e into Ω that move only these variables."""
+        """Returns a lower bound on ⟨(M + N/2)e, e⟩/|e|², over the e that point into Ω and move only these variables."""
         form = (self.coupling + self.coupling.T + self._hessian) / 2
         forms = [form]
         if isinstance(self.region, Box):  # at a corner, the signs of the e_i are known, and so some terms' signs

@@ -18,7 +18,9 @@ from generators.sets import Box, Region, Space
 from generators.source import Source
 
 Flaw = Literal["saddle", "degenerate", "wrong sign", "irregular"]
-"""These mean: (2.13) fails; a side's multiplier is 0, or negative; the constraints' gradients are dependent."""
+"""These are the hypotheses that can be broken: (2.13); a side's multiplier is 0, or negative; the constraints'
+gradients are dependent.
+"""
 
 SHAPES = ("space", "orthant", "orthant", "box", "box", "mixed")
 WITH_SIDES = SHAPES[1:]

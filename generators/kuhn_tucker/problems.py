@@ -75,7 +75,7 @@ class KuhnTuckerProblem(Problem):
 
     @cached_property
     def least_slope(self) -> float:
-        """Returns a σ with g_x g_xᵀ ≥ σ²I on ℝⁿ. It is 0 if no other is known, or if there is no constraint."""
+        """Returns a σ with g_x g_xᵀ ≥ σ²I on ℝⁿ. It is 0 if no positive one is known, or if there is no constraint."""
         rows = floats(self.jacobian(self.solution))
         if not 0 < len(rows) <= len(self.solution):
             return 0.0

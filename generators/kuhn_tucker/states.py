@@ -31,7 +31,7 @@ def regularity(problem: KuhnTuckerProblem, x: Array, diagonal: Array, chosen: Ar
 
 
 def drawn_in(offset: Array, to_state: Callable[[Array], Array], accept: Callable[[Array], bool]) -> Array:
-    """Shortens an offset from the solution until its state is accepted, and returns that state."""
+    """Shortens an offset from the solution until a test accepts the state at that offset, and returns the state."""
     while not accept(x := to_state(offset)) and offset.any():
         offset = offset / 3 * (np.abs(offset).max() > ROUNDING)
     return x

@@ -197,7 +197,7 @@ def precise(numbers: Any) -> Array:
 
 
 def like(numbers: object, model: object) -> Array:
-    """Returns the numbers, in the arithmetic of `model`."""
+    """Returns the numbers as `Precise` if `model` is, and otherwise as floats."""
     return precise(numbers) if is_precise(model) else floats(numbers)
 
 

@@ -63,7 +63,9 @@ class Faces(Generic[Face]):
     def images(
         self, points: Array, solve: Callable[[Array], Real], read: Callable[[Array, Array], Real] | None = None
     ) -> Array:
-        """Maps a batch. `solve` maps one point and visits its face, whose piece then serves all the points in it.
+        """Applies the map to a batch.
+
+        `solve` maps one point and visits its face, whose piece then serves all the points in it.
 
         If `solve` gives something other than the image, `read` gives that for those points, from their margins.
         """

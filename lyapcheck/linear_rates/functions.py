@@ -33,8 +33,9 @@ from theorems.language.samples import Samples
 Rated = SmoothConvex | Monotone
 
 LEVELS = (0, 1, 2, 3)
-"""Each level adds terms: 0 has the state alone, 1 has D where the gradient is taken, 2 has the oracles' answers,
-and 3 has values at further points."""
+"""Each level adds terms to V: 0 has the state alone, 1 has D where the gradient is taken, 2 has the oracles'
+answers, and 3 has values at further points.
+"""
 
 
 class LyapunovTerm(NamedTuple):

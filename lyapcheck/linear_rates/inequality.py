@@ -66,7 +66,7 @@ class LyapunovFamily:
         return _MatrixInequality(self.posed, self.now), _MatrixInequality(self.posed, self.now + self.then)
 
     def solved(self, exponent: float, among: Array | None = None) -> Candidate | None:
-        """Returns the V with the largest margin, or None. It is a combination of the rows of `among`, if given."""
+        """Returns the V with the largest margin at an exponent, or None. It combines the rows of `among`, if given."""
         (positive, falling), count = self._blocks, len(self.names)
         factor, rows = math.exp(-exponent) if self.discrete else -exponent, np.eye(count) if among is None else among
         sides = [positive.terms, factor * falling.terms[:count] + -1.0 * falling.terms[count:]]
@@ -75,7 +75,7 @@ class LyapunovFamily:
         return Candidate(exponent, weights @ rows, margin) if margin else None
 
     def shortfall(self, coefficients: Array) -> float:
-        """Returns the maximum of r²/V."""
+        """Returns the maximum of r²/V, by which V must be multiplied to be at least r²."""
         V = sum((term * c for term, c in zip(self.now, coefficients, strict=True) if c), 0 * self.now[0])
         program = Program(self.posed, Goal(self.now[0], V))
         return float(program.greatest(program.lhs, program.rhs, [1], 1e-6).value)
@@ -107,7 +107,7 @@ def _maximise_margin(blocks: Sequence[_MatrixInequality], sides: Sequence[Forms]
 
 
 def templates(system: System) -> list[LyapunovFamily]:
-    """Returns a template for each level, the simplest first."""
+    """Returns a family of Lyapunov functions for each of the `LEVELS`, the simplest first."""
     levels: dict[str, int] = {}
 
     def statement(s: Samples) -> Inequalities:

@@ -105,7 +105,7 @@ def candidates(system: System, template: LyapunovFamily, found: Candidate) -> It
 
 
 def _pruned(template: LyapunovFamily, exponent: float) -> Candidate | None:
-    """Leaves out each term whose loss keeps most of the margin."""
+    """Leaves out each term of V without which most of the margin remains."""
     kept, unit = list(range(len(template.names))), np.eye(len(template.names))
     whole = found = template.solved(exponent, unit)
     for index in reversed(kept[1:]) if whole else ():

@@ -80,7 +80,7 @@ class Code:
             raise InputError(f"{self.name} needs a value for {' and '.join(missing)}, as in --set {missing[0]}=0.5")
 
     def __call__(self, oracles: Mapping[str, object], state: Sequence[Any], values: Mapping[str, float]) -> Any:
-        """Returns a result for each part, or for the last alone."""
+        """Calls the method's function, and returns a result for each part of the state, or for the last alone."""
         state = [part.copy() for part in state]
         if self.is_short:
             parts = dict(zip(self.parts, state, strict=True))
@@ -94,7 +94,7 @@ class Code:
 
 
 def whole(results: Sequence[Any], state: Sequence[Any], *, discrete: bool) -> list[Any]:
-    """Returns a result for each part, given the next iterate or the highest derivative."""
+    """Returns a result for each part of the state, given the next iterate or the highest derivative."""
     if len(results) == len(state):
         return list(results)
     return [*results, *state[:-1]] if discrete else [*state[1:], *results]

@@ -34,7 +34,7 @@ class Evaluation(NamedTuple):
 
 
 def times(thing: Any, c: Fraction) -> Any:
-    """Multiplies a formal value exactly, and any other in floating point."""
+    """Multiplies a value by a fraction: exactly if the value is formal, and otherwise in floating point."""
     return thing * (c if isinstance(thing, Formal) else float(c))
 
 
@@ -47,7 +47,7 @@ class StateSpace:
     discrete: bool
     parts: tuple[str, ...]
     equilibrium_mask: tuple[int, ...]
-    """Each part has a 1 if it is a point, which is to tend to x*; and a 0 if it is to tend to 0."""
+    """Each part of the state has a 1 if it is a point, which is to tend to x*; and a 0 if it is to tend to 0."""
     calls: tuple[OracleCall, ...]
     results: tuple[Row, ...]
     """These give each part's next value, or its derivative."""
@@ -63,7 +63,7 @@ class StateSpace:
         return any(call.oracle in oracles for call in self.calls)
 
     def name(self, letter: str, index: int) -> str:
-        """Returns a name for what belongs to a call. It keeps clear of the state's own names."""
+        """Returns a name for a quantity of an oracle's call, which differs from the names of the state's parts."""
         name = letter + str(index + 1).translate(_SUBSCRIPTS) * (len(self.calls) > 1)
         return name + "′" * (name in self.parts)
 

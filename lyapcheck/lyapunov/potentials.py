@@ -114,7 +114,7 @@ class Split:
         return any(has_atoms(radicand) for k, radicand in reader.domain.radicands.items() if k in used)
 
     def inner(self) -> RunTape:
-        """Returns a new tape for the claim's inequality."""
+        """Returns a new tape on which the claim's inequality is to be proved."""
         return self.tape.within(self.premise)
 
     @property
@@ -133,14 +133,14 @@ class Split:
         return self.tape.change(V) if self.tape.is_flow else self.tape.following(V), f"({self.rate})*({V})"
 
     def along(self, V: str) -> tuple[Json, Premise]:
-        """Returns the invariant V ≤ p·V₀, and its premise along the run."""
+        """Returns the invariant V ≤ p·V₀, and the inequality from which it follows along the run."""
         label = self.tape.label("V keeps its bound", self.tape.scope.facts)
         line = {"invariant": label, "states": f"{V} <= {self.first(V)}"}
         line |= {"exponent": self.rate} if self.tape.is_flow else {"next": f"{label}, next"}
         return line, list(runs.invariant(self.tape.scope, line))[1]
 
     def text(self, weight: Ratio, V: str) -> str:
-        """Returns a weight of V as a formula."""
+        """Returns a weight w of the potential, as a formula."""
         return self.reader.text(weight, self.reader.degree(f"{self.lhs} <= {self.rhs}") - self.reader.degree(V))
 
     def first(self, V: str, *, is_next: bool = False) -> str:

@@ -53,7 +53,7 @@ def _keeps(tape: RunTape, states: str, scaling: Scaling, keys: Json) -> bool:
 
 
 def _guesses(tape: RunTape, name: str, reader: Reader) -> Iterator[str]:
-    """Yields bounds that the sequence's first values suggest: on it or its inverse, by its start and a power of k."""
+    """Yields bounds on a sequence or its inverse that its first values suggest, from its start and a power of k."""
     start = tape.scope.starts[name]
     values = _values(tape, name, reader) if not tape.is_flow else None
     if values is None or values[-1] >= values[0]:
@@ -87,7 +87,7 @@ def _values(tape: RunTape, name: str, reader: Reader) -> np.ndarray | None:
 
 
 def memberships(tape: RunTape, scaling: Scaling) -> None:
-    """Shows that each part which starts in the set, and moves towards an oracle's point of it, stays there."""
+    """Proves that each part of the state which starts in the set, and moves towards a point of the set, stays there."""
     start = next((name for name, one in tape.scope.names.items() if isinstance(one, Point) and len(one) == 1), None)
     oracles = [line["oracle"] for line in tape.lines if "oracle" in line and line["of"] == "Q"]
     for name in sorted(tape.points & tape.scope.starts.keys()) if start else ():

@@ -43,7 +43,7 @@ class Template:
         return list(itertools.product(self.terms, self.monomials))
 
     def targets(self, fixed: Mapping[str, Fraction | Conic]) -> list[Target]:
-        """Returns the step, and then the conclusion and the start, as two goals or as one."""
+        """Returns what must be proved: the step, and then the conclusion and the start, as two goals or as one."""
         split, tape = self.split, self.split.tape
         reader = Reader(tape.within(split.along("0")[1]), split.scaling, fixed)
         rate, form = reader.form(split.rate), reader.form

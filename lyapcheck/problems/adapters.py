@@ -229,7 +229,7 @@ class Planted:
 
     @cached_property
     def _multipliers(self) -> Array:
-        """Returns the multipliers, with 0 for each whose term is only rounding beside the others."""
+        """Returns the multipliers, with 0 for each whose term is only rounding beside the other terms."""
         x, u = self.solution.x, self.solution.multipliers
         forces = np.abs(u) * np.linalg.norm(self._all.jacobian(x), axis=1)
         noise = _ON_SIDE / 100 * (forces.max(initial=0) + self.constants.lipschitz.value * (1 + np.abs(x).max()))

@@ -35,7 +35,7 @@ class Extremes:
     steepest: Array
     is_exact: bool
     doubt: Array
-    """This says how much of those ratios may be rounding."""
+    """This bounds the rounding error of the measured ratios."""
     undefined: str | None = None
     """This says why a point could not be tried, if one could not."""
 
@@ -43,7 +43,7 @@ class Extremes:
 @dataclass(frozen=True)
 class Modulus:
     value: Any
-    """It is a float, or an array with an entry for each constraint."""
+    """This is the constant: a float, or an array with an entry for each constraint."""
     basis: Basis
 
 
@@ -80,7 +80,7 @@ def _of_matrices(matrices: Array) -> Extremes:
 
 
 def _of_points(ratios: Callable[[Array], Iterable[Array]], points: Array) -> Extremes:
-    """Gathers the bounds that `ratios` gives at each point: on the least from above, and on the others from below."""
+    """Gathers the bounds that `ratios` gives at each point: upper ones on the least ratio, lower ones on the rest."""
     found, undefined = list[Array](), None
     for x in points:
         try:
@@ -156,7 +156,7 @@ class Constants:
 
     @property
     def estimated(self) -> list[str]:
-        """Returns the keywords that would declare those which are only estimated."""
+        """Returns the keywords by which the user could declare the constants that are only estimated."""
         named = {"lipschitz": self.lipschitz, "constraint_lipschitz": self.row_lipschitz}
         return [name for name, constant in named.items() if constant and constant.basis == "estimated"]
 

@@ -16,14 +16,14 @@ _BASES = {"exact": "exact", "declared": "declared, and tested", "estimated": "es
 
 
 def unsure(problem: Statement, found: Constants) -> list[str]:
-    """Returns the keywords that would put knowledge in the place of an estimate or of differences."""
+    """Returns the keywords by which the user could replace an estimated constant or a differenced derivative."""
     if isinstance(problem, Variational):
         return found.estimated or (["growth"] if _has_estimated_growth(problem, found) else [])
     return found.estimated + ["strong_convexity"] * (found.convexity.basis == "estimated") + differenced(problem)
 
 
 def differenced(problem: Statement) -> list[str]:
-    """Returns the derivatives that are missing. A quadratic misses none."""
+    """Returns the derivatives that the user did not give, and that are differenced. A quadratic needs none."""
     functions = (
         {"jac": problem.objective, "the constraints' jac": problem.curved} if isinstance(problem, UserProgram) else {}
     )

@@ -73,7 +73,7 @@ class Restriction(NamedTuple):
 
     @staticmethod
     def of(function: Map, x: Array, here: Array, direction: Array, lower: Array, upper: Array) -> Restriction:
-        """Restricts a function to a line. Bounds that x breaks, or that leave it no margin, are not kept."""
+        """Restricts a function to a line. Bounds that x violates, or that leave it no margin, are not kept."""
         moving = direction != 0
         kept = moving & (lower <= x) & (x <= upper) & (lower < upper)
         ends = (np.array([lower, upper])[:, kept] - x[kept]) / direction[kept]

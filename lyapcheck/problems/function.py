@@ -133,7 +133,7 @@ class UserFunction:
         )
 
     def knowing(self, at_centre: Array) -> UserFunction:
-        """Returns the same function, with its Jacobian at the centre given."""
+        """Returns the same function, with a known Jacobian at the centre."""
         return replace(self, given_jacobian=lambda x: self.jacobian(x) if (x - self.centre).any() else at_centre)
 
     def line(self, x: Array, direction: Array) -> Restriction:

@@ -159,7 +159,7 @@ class Sides:
         return np.asarray(self.signs[:, None] * rows[self.index])
 
     def spread(self, of_curved: Array) -> Array:
-        """Spreads what each curved row has over the sides, with 0 for a linear one."""
+        """Spreads a value for each curved row over that row's sides, with 0 for a linear row."""
         p = self.program
         table = np.zeros((len(p.low) + len(p.lower), *of_curved.shape[1:]))
         table[len(p.matrix) : len(p.low)] = of_curved

@@ -78,7 +78,7 @@ class Study:
         return None if index < most else f"a trajectory decides it, and on this problem the limit on them is {most}"
 
     def doubt(self, claim: Claim) -> str | None:
-        """Says why a violation of the claim would refute nothing, if so. A definition rests on no constant."""
+        """Says why a violation of the claim would refute nothing, if so. A definition depends on no constant."""
         if not self.unsure or claim.kind == "definition":
             return None
         return f"a check fails, but estimates cannot refute it: give {' and '.join(self.unsure)}"

@@ -50,7 +50,7 @@ _TRAITS: dict[str, Callable[[Problem], bool]] = {
 }
 
 Made = tuple[dict[str, View], Array, Constants, float]
-"""This holds the forms, the solution, the constants, and the solution's residual."""
+"""This holds the problem's forms, its solution, its constants, and the solution's residual."""
 
 
 def made(problem: Statement) -> Made:

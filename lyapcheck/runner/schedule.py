@@ -59,7 +59,7 @@ class Schedule:
     attacks: dict[str, record.Attack] = field(default_factory=dict)
     _failures: Counter[str] = field(default_factory=Counter)
     _fatal: dict[str, str] = field(default_factory=dict)
-    """This says how a user's code ended a worker, for each method or experiment on which it did."""
+    """This says how a user's code crashed or hung a worker, for each method or experiment on which it did."""
     _unproved: set[str] = field(default_factory=set)
     """A piece of a proof has failed for each of these claims, so their other pieces are skipped."""
     _done: int = 0
@@ -208,7 +208,7 @@ class Schedule:
         return task
 
     def _is_settled(self, task: Task[object]) -> bool:
-        """Tells whether a task has a result, after giving one to a task that would only fail as another did."""
+        """Tells whether a task has a result. A task that would only fail as another did is first given that result."""
         if repr(task) in self.journal:
             self._advance()
         elif isinstance(task, Check) and (cause := self._fatal.get(self._culprit(task))):

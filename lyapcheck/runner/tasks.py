@@ -128,7 +128,7 @@ class Refute(Task[Refuted | None]):
 
 
 def _drawn_on(job: Job, claim: Claim, subject: Subject) -> Subject | None:
-    """Returns the subject to draw a counterexample on, or None for a control or a misprint, which get no picture."""
+    """Returns the subject for a counterexample's picture, or None for a control or a misprint, which get no picture."""
     is_minor = claim in catalogue.claims() and claim.expected == "refuted"
     is_minor = is_minor and (not claim.erratum or claim.erratum.fault == "misprint")
     return subject if job.illustrated and not is_minor else None

@@ -1,4 +1,4 @@
-"""Looks at a user's claim for what would make its verdict mean less than it seems to."""
+"""Checks a user's claim for what would weaken its verdict, such as vacuous hypotheses or an unused inequality."""
 
 from __future__ import annotations
 

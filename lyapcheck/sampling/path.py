@@ -32,9 +32,9 @@ class Path:
     process: Process
     trajectory: Trajectory
     fixed: Array
-    """These are the rows whose times depend on the horizon alone."""
+    """These are the rows of the trajectory whose times depend on the horizon alone."""
     first: Array
-    """These are the rows at which a statement is checked first."""
+    """These are the rows of the trajectory at which a statement is checked first."""
     known: Known = field(default_factory=dict)
 
     @staticmethod

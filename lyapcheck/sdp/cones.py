@@ -106,7 +106,7 @@ class Identity:
         return polynomial.compose(*self._images, ctx=self.ring)
 
     def outward(self, polynomial: Polynomial) -> Polynomial:
-        """Returns a coefficient or a vector in the common ring."""
+        """Converts a coefficient or a vector from this identity's ring back to the common ring."""
         atoms = {0: ONE} | {3**j: RING.gen(k) for j, k in enumerate(self.atoms)}
         gens = [RING.gen(k) for k in self.coefficients]
         terms = (math.prod(map(pow, gens, powers), start=c * atoms[int(z)]) for (*powers, z), c in polynomial.terms())

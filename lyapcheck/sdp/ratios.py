@@ -128,7 +128,7 @@ class Domain:
                 yield point
 
     def oriented(self, polynomial: Polynomial) -> Polynomial:
-        """Returns a polynomial of one sign, or its negative: whichever is positive."""
+        """Takes a polynomial of one sign on the domain, and returns it or its negative, whichever is positive."""
         values = (value_at(polynomial, point) for point in self.samples(variables(polynomial)))
         return -polynomial if next(filter(None, values), 0) < 0 else polynomial
 

@@ -29,7 +29,7 @@ class Course:
     form: Form
     given: Parameters
     is_exact: bool
-    """This says whether the user has fixed the run, by a parameter or an end."""
+    """This says whether the user has fixed the run, by giving a parameter or a final time."""
     is_named: bool
     parameters: Parameters = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)

@@ -34,7 +34,7 @@ class Assessment(NamedTuple):
     error: float | None
     """This is the error of the objective, or else of x, if it is known. It is relative, and absolute below 1."""
     doubt: str | None = None
-    """This says why the point does not pass."""
+    """This says why the point does not pass as a solution."""
 
 
 def judged(survey: Survey, x: Array) -> Assessment:
@@ -146,7 +146,7 @@ class _Probe:
 
     @cached_property
     def tolerance(self) -> float:
-        """Returns the least fall that counts."""
+        """Returns the least decrease of the objective that counts as an improvement."""
         energy = np.abs(self.hessian.diagonal()) @ (np.abs(self.x) + np.abs(self.x - self.start)) ** 2
         return float(max(16 * self.noise, 1e-14 * abs(self.local.f.values[0]), 1e-22 * energy, 1e-300))
 
@@ -222,7 +222,7 @@ class _Probe:
         yield from np.diag(self._units)[~self.normals[self.held].any(axis=0)] if len(values) > 1 else ()
 
     def _exits(self) -> Iterator[tuple[int, Array]]:
-        """Yields, for each active inequality, the direction off it that keeps to the others."""
+        """Yields, for each active inequality, the direction that leaves it and keeps the other constraints active."""
         indices, rows = np.flatnonzero(self.held), self.normals[self.held] * self._units
         ways = -np.linalg.pinv(rows / np.maximum(np.linalg.norm(rows, axis=1, keepdims=True), 1e-300), 1e-10).T
         for index, way in zip(indices, ways, strict=True):

@@ -37,7 +37,7 @@ TRANSFORMS = {"square": SquareOrSine, "exponential": ExponentialOrArctangent}
 class Setup:
     form: forms.Former
     defaults: Defaults
-    """This chooses parameters. It gets those that the user set, which others may depend on."""
+    """This chooses the default parameters. It gets those that the user set, which the others may depend on."""
     objections: Objections = lambda survey, form, p: iter(())
 
 

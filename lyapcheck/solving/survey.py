@@ -23,7 +23,7 @@ class Survey:
     problem: Statement
     start: Array
     known: Constants | None = None
-    """These are given for a restart, whose problem has passed every test already."""
+    """These constants are given for a restart, whose problem has passed every test already."""
     known_multipliers: float | None = None
     _latest: list[LocalModel] = field(default_factory=list)
 

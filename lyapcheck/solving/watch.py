@@ -36,7 +36,7 @@ class Watch:
         self.now: tuple[float, Array] = (0.0, run.form.outward(run.form.start))
         self.history = [self.now]
         self.best: Passed | None = None
-        """This is the last point that the judge passed."""
+        """This is the last point that passed the test of a solution."""
         self.latest = Assessment(None)
 
     def reach(self, end: float) -> str | None:

@@ -33,11 +33,11 @@ class Process:
     problem: Problem
     parameters: Mapping[str, Any]
     function: Callable[..., Array] | None = None
-    """This takes the place of the method's own function."""
+    """This is a user's function, which takes the place of the method's own."""
     accuracy: float = 0.0
-    """This says how accurate that function's inner solver is said to be."""
+    """This is the accuracy that the user states for the inner solver of `function`."""
     second_opinion: bool = False
-    """This says whether to use the second integrator."""
+    """This says whether to use the second integrator, Radau, which confirms what LSODA finds."""
     coarseness: float = 1.0
     """This multiplies the integrator's tolerances, and the error bounds with them."""
     budget: int = MOST_EVALUATIONS

@@ -273,7 +273,10 @@ Quantity: TypeAlias = Approx | Any
 
 
 class Computed(Approx):
-    """This is a number in a plain loop. Its error is only its own rounding, or infinite if nothing is known of it."""
+    """This is a number in a statement that runs a plain loop.
+
+    Its error is only its own rounding, or infinite if nothing is known of it.
+    """
 
     def _set(self, value: Array, error: Array, marks: Marks) -> Self:
         return super()._set(value, np.where(error < np.inf, EPSILON * np.abs(floats(value)), np.inf), marks)

@@ -37,7 +37,7 @@ class Marks(NamedTuple):
     undefined: Undefined | None = None
 
     def joined(self, other: Marks) -> Marks:
-        """Returns the marks of a sum."""
+        """Returns the marks of a sum: whether it is a vector, and where it is undefined."""
         if other is self or other is KNOWN:
             return self
         if self is KNOWN:

@@ -40,7 +40,7 @@ class Axiom:
         return Cited(self, s, arguments)
 
     def only(self, **at: str) -> Axiom:
-        """Returns the same axiom for fewer values."""
+        """Returns the same axiom, restricted to fewer values of its variables."""
         return replace(self, at=at)
 
 

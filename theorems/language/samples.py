@@ -50,7 +50,7 @@ class Samples:
     time: Approx
     trajectory: Trajectory | None = None
     known: Known | None = None
-    """This keeps what functions gave at points of this trajectory, since each claim looks at it several times."""
+    """This caches what functions gave at points of this trajectory, since each claim reads them several times."""
     constants: Mapping[str, Any] = field(default_factory=dict)
     offered: Sequence[str] = ()
     """In the short form, this names the oracles that the class of problems has."""
@@ -284,7 +284,7 @@ class Samples:
         ]
 
     def reach(self, x: Approx) -> Array:
-        """Returns the length that rounding errors at x are proportional to."""
+        """Returns the length to which the rounding errors of a formula at x are proportional."""
         return np.asarray(self._least_reach + lengths_of(floats(x.value)))
 
     @cached_property
