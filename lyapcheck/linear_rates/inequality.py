@@ -45,7 +45,7 @@ class _MatrixInequality:
         """This marks the vectors whose length appears nowhere, such as ∇f(x*) on a set. Their products must cancel."""
 
 
-class Candidate(NamedTuple):
+class Feasible(NamedTuple):
     exponent: float
     coefficients: Array
     margin: float
@@ -65,14 +65,14 @@ class LyapunovFamily:
     def _blocks(self) -> tuple[_MatrixInequality, _MatrixInequality]:
         return _MatrixInequality(self.posed, self.now), _MatrixInequality(self.posed, self.now + self.then)
 
-    def solved(self, exponent: float, among: Array | None = None) -> Candidate | None:
+    def solved(self, exponent: float, among: Array | None = None) -> Feasible | None:
         """Returns the V with the largest margin at an exponent, or None. It combines the rows of `among`, if given."""
         (positive, falling), count = self._blocks, len(self.names)
         factor, rows = math.exp(-exponent) if self.discrete else -exponent, np.eye(count) if among is None else among
         sides = [positive.terms, factor * falling.terms[:count] + -1.0 * falling.terms[count:]]
         sides = [Forms(np.tensordot(rows, side.matrices, 1), rows @ side.rows) for side in sides]
         weights, margin = _maximise_margin(self._blocks, sides)
-        return Candidate(exponent, weights @ rows, margin) if margin else None
+        return Feasible(exponent, weights @ rows, margin) if margin else None
 
     def shortfall(self, coefficients: Array) -> float:
         """Returns the maximum of r²/V, by which V must be multiplied to be at least r²."""
@@ -127,7 +127,7 @@ def templates(system: System) -> list[LyapunovFamily]:
     return found
 
 
-def maximise(system: System, ceiling: float, accuracy: float) -> tuple[LyapunovFamily, Candidate] | None:
+def maximise(system: System, ceiling: float, accuracy: float) -> tuple[LyapunovFamily, Feasible] | None:
     """Returns the best exponent below the ceiling, to this relative accuracy, with the simplest terms that reach it."""
     every, high = templates(system), ceiling * (1 - accuracy)
     best = every[-1].solved(high) or next(filter(None, (every[-1].solved(s * ceiling) for s in _SLOWEST)), None)

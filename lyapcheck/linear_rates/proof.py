@@ -22,7 +22,7 @@ from lyapcheck.kernel.lines import FORMAT, check
 from lyapcheck.kernel.scope import Json
 from lyapcheck.kernel.words import trusted
 from lyapcheck.linear_rates.functions import Lyapunov, System, exponent_of
-from lyapcheck.linear_rates.inequality import MARGIN, Candidate, LyapunovFamily
+from lyapcheck.linear_rates.inequality import MARGIN, Feasible, LyapunovFamily
 from lyapcheck.linear_rates.reading import MOST_CALLS, MOST_PARTS
 from lyapcheck.linear_rates.state_space import Oracle, OracleCall, StateSpace
 from lyapcheck.lyapunov import theorems
@@ -88,7 +88,7 @@ def _rate_below(exponent: float, slack: float, *, discrete: bool) -> Fraction:
     return next(rate for rate in rates if exponent_of(rate, discrete=discrete) >= exponent * (1 - slack))
 
 
-def candidates(system: System, template: LyapunovFamily, found: Candidate) -> Iterator[Lyapunov]:
+def candidates(system: System, template: LyapunovFamily, found: Feasible) -> Iterator[Lyapunov]:
     """Yields Lyapunov functions with ever more margin, each with as few terms and digits as will do."""
     for slack in _SLACKS:
         rate = _rate_below(found.exponent * (1 - slack / 4), slack, discrete=template.discrete)
@@ -104,7 +104,7 @@ def candidates(system: System, template: LyapunovFamily, found: Candidate) -> It
                     break
 
 
-def _pruned(template: LyapunovFamily, exponent: float) -> Candidate | None:
+def _pruned(template: LyapunovFamily, exponent: float) -> Feasible | None:
     """Leaves out each term of V without which most of the margin remains."""
     kept, unit = list(range(len(template.names))), np.eye(len(template.names))
     whole = found = template.solved(exponent, unit)
