@@ -1,6 +1,6 @@
 """Writes a user's problem around its solution, as the planted problems of each paper's experiments are.
 
-A computed solution misses the optimality conditions by a little. So the objective is tilted, and each binding
+A computed solution misses the optimality conditions by a little. So the objective gets a linear term, and each binding
 constraint is moved, by that little. The solution of the problem that is checked is then exact, however badly
 conditioned it is, and `KktPoint.residual` says how far that problem is from the user's.
 """
@@ -27,7 +27,7 @@ from lyapcheck.problems.constants import Constants
 from lyapcheck.problems.differences import Map
 from lyapcheck.problems.function import UserFunction
 from lyapcheck.problems.solutions import KktPoint, lagrangian_hessian
-from lyapcheck.problems.statement import Program, Sides
+from lyapcheck.problems.statement import Sides, UserProgram
 
 _ON_SIDE = 1e-11
 
@@ -213,7 +213,7 @@ class OwnSlacks(WithSlacks):
 class Planted:
     """This builds the planted problems of each kind from a user's program and its solution."""
 
-    program: Program
+    program: UserProgram
     solution: KktPoint
     constants: Constants
 
@@ -229,7 +229,7 @@ class Planted:
 
     @cached_property
     def _multipliers(self) -> Array:
-        """Returns the multipliers, with 0 for each whose term is only rounding beside the others."""
+        """Returns the multipliers, with 0 for each whose term is only rounding beside the other terms."""
         x, u = self.solution.x, self.solution.multipliers
         forces = np.abs(u) * np.linalg.norm(self._all.jacobian(x), axis=1)
         noise = _ON_SIDE / 100 * (forces.max(initial=0) + self.constants.lipschitz.value * (1 + np.abs(x).max()))

@@ -1,4 +1,4 @@
-"""The values that a parameter takes: a list of them, or every number in an interval."""
+"""Defines the values that a parameter takes: a list of them, or every number in an interval."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ _REACH = 100  # how far into an unbounded range values are drawn, in units of it
 
 @dataclass(frozen=True)
 class Between:
-    """Every number strictly between the two."""
+    """This range has every number strictly between its two ends."""
 
     low: float
     high: float
@@ -28,16 +28,16 @@ class Between:
         if not (is_real and self.low < self.high):
             raise InputError(f"between needs two numbers, the lower first, not {self.low!r} and {self.high!r}")
 
-    def at(self, share: float) -> float:
+    def at(self, fraction: float) -> float:
         """Returns the number at this fraction of the range. A wide or unbounded range is divided by ratios."""
         low, high = float(self.low), float(self.high)
         if math.isinf(low) and math.isinf(high):
-            return math.sinh((2 * share - 1) * math.asinh(_REACH))
+            return math.sinh((2 * fraction - 1) * math.asinh(_REACH))
         if math.isinf(low):
-            return -Between(-high, math.inf).at(1 - share)
+            return -Between(-high, math.inf).at(1 - fraction)
         if math.isinf(high):
-            return float(low + max(1, abs(low)) * ((1 + _REACH) ** share - 1))
-        return float(low * (high / low) ** share) if 0 < 100 * low < high else low + (high - low) * share
+            return float(low + max(1, abs(low)) * ((1 + _REACH) ** fraction - 1))
+        return float(low * (high / low) ** fraction) if 0 < 100 * low < high else low + (high - low) * fraction
 
     def draw(self, source: Source) -> float:
         return self.at(source.share())
@@ -50,13 +50,13 @@ class Between:
 
     @property
     def cases(self) -> list[float]:
-        """The values at which the worst case is computed."""
-        return [float(f"{self.at(share):.6g}") for share in (0.001, 0.25, 0.5, 0.75, 0.999)]
+        """Returns the values at which the worst case is computed."""
+        return [float(f"{self.at(fraction):.6g}") for fraction in (0.001, 0.25, 0.5, 0.75, 0.999)]
 
 
 @dataclass(frozen=True)
 class Among:
-    """Each number of a list."""
+    """This range has each number of a list."""
 
     cases: Sequence[float]
 
@@ -72,7 +72,10 @@ class Among:
 
 @dataclass(frozen=True)
 class Schedules(Among):
-    """Each of some lists of numbers. The parameter is the list's number, from 1, and the claim reads the list."""
+    """This range has each of some lists of numbers.
+
+    The parameter is the list's number, from 1, and the claim reads the list.
+    """
 
     lists: Sequence[tuple[float, ...]]
 

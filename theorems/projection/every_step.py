@@ -1,4 +1,6 @@
-"""Ours, beside Theorem 3. For a strongly convex f, the flow (2.2) converges exponentially for every α > 0.
+"""This result is ours, beside Theorem 3.
+
+For a strongly convex f, the flow (2.2) converges exponentially for every α > 0.
 
 Theorem 3 follows r, which can rise when the step is long, and so its rate ends at α = 4/L. The function
 φ = r²/2 + αD falls for every step: φ′ ≤ −|ẋ|² − α⟨Δ, e⟩ ≤ −min(1, αℓ)φ.
@@ -21,12 +23,12 @@ from theorems.language.inequality import Inequalities, at_most, time_to_converge
 from theorems.language.picture import Panel, Picture, Series
 from theorems.language.samples import Samples
 from theorems.projection import sharp_flow, theorem3
-from theorems.projection.common import STRONGLY_CONVEX, potential, potential_slope
+from theorems.projection.common import STRONGLY_CONVEX, potential, potential_gradient
 from theorems.projection.experiments import first_order, flow_decay
 
 
 def exponent(alpha: Number, ell: Number) -> Any:
-    """This is the exponent with which φ falls, min(1, αℓ)."""
+    """Returns the exponent with which φ falls, min(1, αℓ)."""
     return alpha * ell if alpha * ell < 1 else 1
 
 
@@ -36,7 +38,7 @@ def _exponent(s: Samples) -> Quantity:
 
 def falls(s: Samples) -> Inequalities:
     pull = s.alpha * (gradient_change(s) @ s.e)
-    yield at_most("φ′ ≤ −|ẋ|² − α⟨Δ, e⟩", square(s.output) + pull, -(potential_slope(s) @ s.output))
+    yield at_most("φ′ ≤ −|ẋ|² − α⟨Δ, e⟩", square(s.output) + pull, -(potential_gradient(s) @ s.output))
     yield at_most("min(1, αℓ)φ ≤ α⟨Δ, e⟩", _exponent(s) * potential(s), pull)
 
 
@@ -47,7 +49,7 @@ def has_fallen(s: Samples) -> Inequalities:
 
 
 def falls_without_the_cap(s: Samples) -> Inequalities:
-    yield at_most("φ′ ≤ −αℓφ", s.alpha * s.problem.strong_convexity * potential(s), -(potential_slope(s) @ s.output))
+    yield at_most("φ′ ≤ −αℓφ", s.alpha * s.problem.strong_convexity * potential(s), -(potential_gradient(s) @ s.output))
 
 
 # How it is checked.

@@ -11,7 +11,9 @@ from lyapcheck.proving.written import combination, number
 from lyapcheck.symbolic.values import Formal
 
 Oracle = Literal["operator", "project", "prox", "resolvent", "implicit"]
-"""On functions, the operator is the gradient. An implicit step is the p with p = π(x − step·F(p))."""
+"""These are the oracles. On functions, the operator is the gradient. An implicit step is the p with
+p = π(x − step·F(p)).
+"""
 
 Row = tuple[Fraction, ...]
 """A row has coefficients for the state's parts, and then for the calls' answers. Points are measured from x*."""
@@ -19,20 +21,20 @@ Row = tuple[Fraction, ...]
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
-class Call(NamedTuple):
+class OracleCall(NamedTuple):
     oracle: Oracle
     at: Row
     step: Fraction = Fraction(0)
 
 
-class Step(NamedTuple):
+class Evaluation(NamedTuple):
     points: list[Any]
     answers: list[Any]
     results: list[Any]
 
 
 def times(thing: Any, c: Fraction) -> Any:
-    """Multiplies a formal value exactly, and any other in floating point."""
+    """Multiplies a value by a fraction: exactly if the value is formal, and otherwise in floating point."""
     return thing * (c if isinstance(thing, Formal) else float(c))
 
 
@@ -45,23 +47,23 @@ class StateSpace:
     discrete: bool
     parts: tuple[str, ...]
     equilibrium_mask: tuple[int, ...]
-    """Each part has a 1 if it is a point, which is to tend to x*; and a 0 if it is to tend to 0."""
-    calls: tuple[Call, ...]
+    """Each part of the state has a 1 if it is a point, which is to tend to x*; and a 0 if it is to tend to 0."""
+    calls: tuple[OracleCall, ...]
     results: tuple[Row, ...]
     """These give each part's next value, or its derivative."""
 
-    def run(self, ask: Callable[[Call, Any], Any], state: Sequence[Any]) -> Step:
+    def run(self, ask: Callable[[OracleCall, Any], Any], state: Sequence[Any]) -> Evaluation:
         known, points = list(state), []
         for call in self.calls:
             points.append(combined(call.at, known))
             known.append(ask(call, points[-1]))
-        return Step(points, known[len(state) :], [combined(row, known) for row in self.results])
+        return Evaluation(points, known[len(state) :], [combined(row, known) for row in self.results])
 
     def uses(self, *oracles: Oracle) -> bool:
         return any(call.oracle in oracles for call in self.calls)
 
     def name(self, letter: str, index: int) -> str:
-        """Returns a name for what belongs to a call. It keeps clear of the state's own names."""
+        """Returns a name for a quantity of an oracle's call, which differs from the names of the state's parts."""
         name = letter + str(index + 1).translate(_SUBSCRIPTS) * (len(self.calls) > 1)
         return name + "′" * (name in self.parts)
 

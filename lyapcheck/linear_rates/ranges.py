@@ -10,7 +10,7 @@ from fractions import Fraction
 import numpy as np
 
 from generators.numerics.errors import InputError
-from lyapcheck.rating.rates import Figures
+from lyapcheck.linear_rates.rates import Figures
 from reports.record import Panel, Series
 from theorems.language.ranges import Between
 
@@ -67,7 +67,10 @@ def best(rows: Sequence[Row]) -> Row:
 
 
 def explored(grid: Mapping[str, list[float]], rated: Callable[[list[Values], int], Iterable[Row]]) -> list[Row]:
-    """Rates the grid, and then zooms in on its best point. `rated` is also told how many points may follow."""
+    """Computes the rate on the grid, and then zooms in on its best point.
+
+    `rated` is also told how many points may follow.
+    """
 
     def points(values: Mapping[str, Iterable[float]]) -> list[Values]:
         return [dict(zip(values, point, strict=True)) for point in itertools.product(*values.values())]
