@@ -21,6 +21,7 @@ from lyapcheck.sampling.trial import Subject
 Address = tuple[str | int, ...]
 
 _ATTEMPTS = {"states": 2500, "trajectory": 150}
+_COMPOSED_NUMBERS = 12_000  # the attempts on a composed problem, times its count of numbers
 _ROWS = {
     "Hull": ("slopes", "costs"),
     "Facets": ("slopes", "costs"),
@@ -32,21 +33,28 @@ _ROWS = {
 """These fields have a row for each part of their class, and a row can be dropped from all of them at once."""
 
 
+class _SpentError(Exception):
+    """This ends the shrinking when its attempts are used up."""
+
+
 def shrink(witness: Witness, subject: Subject) -> Witness:
     """Returns a simpler witness. A change is kept only if the hypotheses still hold and the claim still fails.
 
     A run that diverges is not exchanged for one that merely converges too slowly.
     """
     attempts, ties = _ATTEMPTS[witness.part], _ties(witness.numbers) if witness.part == "trajectory" else set()
+    if (witness.numbers["problem"] or {}).get("type") == "Composed":  # each of its oracles may solve a program
+        attempts = min(attempts, _COMPOSED_NUMBERS // len(_numbers(witness.numbers)))
     diverges = witness.part == "trajectory" and any(found.diverges for found in _violations(witness, subject))
 
     def keep(numbers: Encoded) -> bool:
         nonlocal witness, attempts
         if not ties <= _ties(numbers):
             return False
-        attempts -= 1
+        if (attempts := attempts - 1) < 0:
+            raise _SpentError
         candidate = replace(witness, numbers=numbers)
-        if attempts < 0 or not any(found.diverges or not diverges for found in _violations(candidate, subject)):
+        if not any(found.diverges or not diverges for found in _violations(candidate, subject)):
             return False
         witness = candidate
         return True
@@ -54,17 +62,17 @@ def shrink(witness: Witness, subject: Subject) -> Witness:
     def current() -> Encoded:
         return witness.numbers
 
-    while attempts > 0:
-        before = witness
-        _round_all(current, keep)
-        while any(keep(smaller) for smaller in _with_less(current())):
-            pass
-        _round_all(current, keep)
-        _round(current, keep)
-        while any(keep(magnified) for magnified in _magnified(current())):
-            pass
-        if witness is before:
-            break
+    with suppress(_SpentError):
+        before = None
+        while witness is not before:
+            before = witness
+            _round_all(current, keep)
+            while any(keep(smaller) for smaller in _with_less(current())):
+                pass
+            _round_all(current, keep)
+            _round(current, keep)
+            while any(keep(magnified) for magnified in _magnified(current())):
+                pass
     return witness.timed(witness.trial(subject))
 
 

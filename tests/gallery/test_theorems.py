@@ -12,7 +12,7 @@ from lyapcheck.proving import general
 from tests.theorems.language.test_short import holds
 from theorems import catalogue
 
-FILES = sorted(p for p in (Path(__file__).parents[1] / "examples").glob("*.py") if "@lc.claim" in p.read_text("utf-8"))
+FILES = sorted(p for p in (Path(__file__).parents[2] / "examples").glob("*.py") if "@lc.claim" in p.read_text("utf-8"))
 UNPROVED = ("fixed_time", "heavy_ball", "accelerated_monotone")
 
 
