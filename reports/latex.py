@@ -24,8 +24,8 @@ _SYMBOLS = {
 _SYMBOLS |= {
     symbol: f"\\{name} "
     for symbol, name in zip(
-        "⟨⟩≥≤·…ℓ∇∞∘×√∈≠→↦⋮",
-        "langle rangle ge le cdot dots ell nabla infty circ times surd in ne to mapsto vdots".split(),  # noqa: SIM905
+        "⟨⟩≥≤·…ℓ∇∞∘×√∈≠→↦⋮∂",
+        "langle rangle ge le cdot dots ell nabla infty circ times surd in ne to mapsto vdots partial".split(),  # noqa: SIM905
         strict=True,
     )
 }
@@ -33,6 +33,9 @@ _TEXT = {c: f"\\{c}" for c in "#$%&_{}"} | {"\\": r"\textbackslash{}", "^": r"\^
 _TEXT |= {"–": "--", "ö": r"\"o"}
 _ACCENTS = {"\u0307": "dot", "\u0308": "ddot", "\u0304": "bar", "\u0302": "hat"}
 _CAPITALS = "ΓΔΘΛΞΠΣΦΨΩ"
+_SUBSCRIPT = re.compile(
+    r"(\\pi |\b[Jn]|prox|lmo|argmin)\\_(?:(\\Omega \^\{\*\}|X\^\{\*\}|[A-Za-z]\b)|\(([^()]*)\))(?=\(|$|,| )"
+)
 
 
 def _symbol(c: str) -> str | None:
@@ -61,11 +64,11 @@ def formula(text: str) -> str:
         _symbol(c) or (c if c.isascii() and c.isprintable() and c not in "#$%&{}\\~" else "") + c * (c in _ACCENTS)
         for c in text
     )
-    tex = re.sub(r"(?<=\\pi )\\_(\\Omega \^\{\*\}|X\^\{\*\}|Q)", r"_{\1}", tex)
+    tex = _SUBSCRIPT.sub(lambda found: f"{found[1]}_{{{found[2] or found[3]}}}", tex)
     for mark, accent in _ACCENTS.items():
         tex = re.sub(f"([A-Za-z]){mark}", rf"\\{accent}{{\1}}", tex).replace(mark, "")
     tex = re.sub(r"\^(?!\{)", r"{}^\\wedge ", re.sub(r"\^\(([^()]*)\)", r"^{\1}", tex))
-    tex = re.sub(rf"(?<![\\a-z])({FUNCTIONS}|lhs|rhs|prox)\b", r"\\mathop{\\mathrm{\1}}", _joined_scripts(tex))
+    tex = re.sub(rf"(?<![\\a-z])({FUNCTIONS})(?![A-Za-z])", r"\\mathop{\\mathrm{\1}}", _joined_scripts(tex))
     return "$" + re.sub(r"(?<![\d.])(\d+)/(\d+)(?![\d.^])", r"\\frac{\1}{\2}", tex) + "$"
 
 

@@ -19,7 +19,7 @@ from generators.numerics.precise import DIGITS, Array, floats, is_precise, preci
 from generators.problem import Instance, Problem
 from lyapcheck.counterexamples.repair import repaired
 from lyapcheck.explaining.calculation import Calculation
-from lyapcheck.explaining.formulas import in_words
+from lyapcheck.explaining.instance import in_words
 from lyapcheck.explaining.notation import Letters, are_fractions
 from lyapcheck.explaining.picture import picture
 from lyapcheck.sampling.finding import Finding

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -22,10 +22,12 @@ from lyapcheck.sampling.trial import Trial
 from methods.flows.linearise import Spectrum
 from methods.flows.method import Method
 from theorems import catalogue
+from theorems.language.approx import approx
 from theorems.language.claim import Claim
 
 _LONGEST = 14  # names and numbers in a part of an expression; a longer part gets a name
 _MOST_STEPS = 300
+_ARGUMENTS = re.compile(r"(⁽.*⁾)?\([{}, ]*\)$")
 
 Lines = list[tuple[Step, list[Tree]]]
 
@@ -93,7 +95,7 @@ class Calculation:
                     write(other)
                 lines.append((step, trees[step]))
 
-        for step in (*self.tape.steps, *self.sides, *more):
+        for step in (*self.tape.steps, *more, *self.sides):
             write(step)
         return lines
 
@@ -115,7 +117,24 @@ class Calculation:
 
     @cached_property
     def shown(self) -> Lines:
-        return self.needed(self._shown)
+        return self.needed(self._shown, [*steps_in([tree for trees, _, _ in self._assumed for tree in trees])])
+
+    @cached_property
+    def assumed(self) -> list[tuple[Array, str, Array]]:
+        """Returns the left side, the relation and the right side of each hypothesis of `s.assume`."""
+        both = [np.broadcast_arrays(approx(one.lhs).value[0], approx(one.rhs).value[0]) for one in self.tape.assumed]
+        return [(precise(a), one.relation, precise(b)) for one, (a, b) in zip(self.tape.assumed, both, strict=True)]
+
+    @cached_property
+    def _assumed(self) -> list[tuple[list[Tree], str, list[str]]]:
+        return [([self.build.part([*side]) for side in (a, b)], sign, numerals([a, b])) for a, sign, b in self.assumed]
+
+    def _hypotheses(self) -> Iterator[str]:
+        """Yields each hypothesis of `s.assume` with the values of its sides."""
+        for trees, relation, values in self._assumed:
+            pairs = zip(trees, values, strict=True)
+            sides = (value if tree.is_constant else f"{written(tree, self.name)} = {value}" for tree, value in pairs)
+            yield "as assumed, " + f" {relation} ".join(sides)
 
     def lines(self) -> list[str]:
         given = {step.name: Line(step.name, [], step.values, step.about) for step in self.premises}
@@ -124,7 +143,8 @@ class Calculation:
         given = {name: line for name, line in given.items() if all(name != other.name for other in lines)}
         sides = _comparable([line.values for line in lines[-2:]])
         lines[-2:] = [line._replace(numeral=text) for line, text in zip(lines[-2:], sides, strict=True)]
-        text = as_text(lines)
+        *steps_text, left, right = as_text(lines)
+        text = [*steps_text, *self._hypotheses(), left, right]
         product = ["a∘b is the product of two vectors, coordinate by coordinate"] * any("∘" in line for line in text)
         return [*self._definitions(), *product, *map(str, given.values()), *self._linearisation(), *text]
 
@@ -146,8 +166,8 @@ class Calculation:
 
     def _definitions(self) -> list[str]:
         """Returns lines that define each operation that the steps use, and quote the paper's equation of the method."""
-        maps = [step for step, _ in self.shown if step.kind == "oracle" and step.is_point]
-        lines = [*dict.fromkeys(f"{step.name.partition('(')[0]} is {step.about}" for step in maps)]
+        maps = [step for step, _ in self.shown if step.is_defined]
+        lines = [*dict.fromkeys(f"{_ARGUMENTS.sub('', step.name)} is {step.about}" for step in maps)]
         is_used = self.spectrum or any(step.kind == "method" or step.about == RUN for step, _ in self.shown)
         equations = {method.name: text for paper in catalogue.papers() for method, text in paper.methods.items()}
         if is_used and self.method and self.letters.terms and self.method.name in equations:
@@ -187,11 +207,11 @@ class Calculation:
     def _names(self) -> dict[Step, str]:
         """Names every step. Unnamed points share a letter, as do other unnamed steps. In a loop, they get its index."""
         steps, names = [step for step, _ in self.shown], dict[Step, str]()
-        taken = {(step.label or step.name)[:1] for step in self.tape.steps}
+        taken = {(step.label or step.name).lstrip("∇∂")[:1] for step in self.tape.steps}
         free = [letter for letter in "yzwqrscdmn" if letter not in taken]
         looped = {(step.label or step.name).partition("⁽")[0] for step in steps if index(step.label or step.name) > 0}
         maps = {step for step in steps if step.kind == "oracle" and step.is_point and not step.label}
-        nested = {step for step in maps if step.args[0] in maps}  # or names would grow, as R(R(R(x)))
+        nested = {step for step in maps if maps.intersection(step.args[:1])}  # or names would grow, as R(R(R(x)))
         unnamed = [s for s in steps if s in nested or not (s.name or s.label or s.is_inline)]
         points = {one.args[0] for one in steps if one.args} | nested
         groups = {free[0]: [s for s in unnamed if s in points], free[-1]: [s for s in unnamed if s not in points]}

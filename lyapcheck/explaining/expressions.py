@@ -77,6 +77,8 @@ def combined(op: str, a: Tree, b: Tree) -> Tree:
         return b
     if op == "-" and a.equals(0):
         return negated(b)
+    if op == "-" == b.op and b.parts[0] is a:
+        return b.parts[1]
     if op in "+-" and (b.op == "neg" or (b.op == "number" and b.value < 0)):
         return combined("-" if op == "+" else "+", a, negated(b))
     if op == "*":

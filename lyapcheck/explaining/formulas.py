@@ -1,4 +1,4 @@
-"""Writes an instance as a mathematician would: f(x) = x²/2, and not a centre, a gradient and a Hessian."""
+"""Writes functions, operators and sets as a mathematician would: f(x) = x²/2, and not a centre, a gradient and a Hessian."""
 
 from __future__ import annotations
 
@@ -9,16 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from generators.composed import Composed
 from generators.composite import Absolute, Composite, Facets
 from generators.convex_program.programs import ConvexProgram
-from generators.data import Encoded, decode, describe
 from generators.equilibrium.goals import Extended
 from generators.equilibrium.quadratic import Affine, LinearGame, Normalised
 from generators.functions import PROFILES, Ridges, Smooth
 from generators.hard import ConvexInterpolant, Pieces
 from generators.minimisation import Minimisation
-from generators.numerics.errors import SolverError
 from generators.numerics.precise import Array, precise
 from generators.operators import FixedPoint, Operator
 from generators.sets import Ball, Box, Polyhedron, Polytope, Product, Region, Simplex, Space
@@ -26,54 +23,34 @@ from lyapcheck.explaining.notation import Letters, below, numeral
 from lyapcheck.explaining.pieces import NoFormulaError, formula
 from theorems.language.samples import AnyProblem
 
-_LARGEST = 6  # the dimension up to which formulas are easier to read than arrays
 _PROFILES = {"log-cosh": "log cosh s", "softplus": "4 log(1 + exp(s))", "cosine": "1 − cos s"}
 _TRUNCATED = "and: where Φ has no minimum in w, it is made constant below all the values that are used"
 
 
-def in_words(numbers: dict[str, Encoded], letters: Letters) -> list[str]:
-    """Writes an encoded instance as lines, each a name, a colon and a text. Semicolons part a function's cases."""
-    lines, given = [], decode(numbers["parameters"], exact=True)
-    parameters = {letters.symbol(name): tree for name, tree in numbers["parameters"].items()}
-    if tree := numbers["problem"]:
-        problem = decode(tree, exact=True)
-        with suppress(SolverError, NoFormulaError):
-            lines = _problem(problem, letters)
-        for name, value in given.items() if lines else ():
-            with suppress(NoFormulaError):
-                if callable(value):
-                    text = formula(value, _names(letters.point, len(problem.solution)))
-                    del parameters[letters.symbol(name)]
-                    parameters[f"{letters.symbol(name)}({letters.point})"] = text
-        lines = lines or describe(tree, "problem")
-    vectors = {letters.symbol(name): rows for name, rows in numbers["vectors"].items()}
-    return [*lines, *describe(parameters, "parameters"), *describe(vectors, "at")]
-
-
-def _names(letter: str, n: int) -> list[str]:
+def coordinates(letter: str, n: int) -> list[str]:
+    """Returns the names of a point's coordinates."""
     return [letter] if n == 1 else [letter + below(i + 1) for i in range(n)]
 
 
-def _problem(problem: AnyProblem, letters: Letters) -> list[str]:
+def whole(problem: AnyProblem, letters: Letters) -> list[str]:
+    """Returns the lines that state a problem which is not composed of named parts, with its set and a solution."""
     n, x, f, notes = len(problem.solution), letters.point, letters.objective, list[str]()
-    if n > _LARGEST or isinstance(problem, Composed):
-        raise NoFormulaError
-    names = _names(x, n)
+    names = coordinates(x, n)
     if isinstance(problem, Operator):
-        text = f"{'T' if isinstance(problem, FixedPoint) else 'F'}({x}) = {_operator(problem, names, notes)}"
+        text = f"{'T' if isinstance(problem, FixedPoint) else 'F'}({x}) = {operator(problem, names, notes)}"
     elif isinstance(problem, Extended):
-        extended = formula(lambda z: problem.inner.operator(z[:n]) + problem.outside @ z[n:], names + _names("d", n))
+        extended = formula(lambda z: problem.inner.operator(z[:n]) + problem.outside @ z[n:], names + coordinates("d", n))
         text = f"F({x}) = {extended}, where d = {x} − π({x}) is 0 on the set"
     elif hasattr(problem, "goal"):
         text = f"F({x}) = {formula(problem.operator, names)}"
         with suppress(NoFormulaError):
-            goal = formula(lambda both: problem.goal(both[:n], both[n:]), names + _names("w", n))
+            goal = formula(lambda both: problem.goal(both[:n], both[n:]), names + coordinates("w", n))
             text = f"Φ({x}, w) = {goal}, so {text}"
             notes += [_TRUNCATED] * bool(problem.has_minima and not problem.attains)
         notes += _matrices(problem)
     else:
         has_parts = isinstance(problem, Minimisation | ConvexProgram)
-        objective = _smooth(problem.objective, names, notes) if has_parts else formula(problem.value, names)
+        objective = smooth(problem.objective, names, notes) if has_parts else formula(problem.value, names)
         text = f"minimise {f}({x}) = {objective}"
         if isinstance(problem, Composite):
             text = text.replace(" = ", f" + h({x}), where {f}({x}) = ", 1)
@@ -81,7 +58,7 @@ def _problem(problem: AnyProblem, letters: Letters) -> list[str]:
     if hasattr(problem, "constraints") and len(problem.constraints(problem.solution)):
         sense = "≤" if problem.inequalities else "="
         notes.insert(0, f"subject to: g({x}) {sense} 0, where g({x}) = {formula(problem.constraints, names)}")
-    sides = _region(problem.region, names) or [Space.formula]
+    sides = conditions(problem.region, names) or [Space.formula]
     return [f"problem: {text}", *notes, f"set: {', '.join(sides)}", f"a solution: {x}* = {numeral(problem.solution)}"]
 
 
@@ -95,7 +72,7 @@ def _matrices(problem: AnyProblem) -> list[str]:
         data = ", ".join(f"{name} = {numeral(value)}" for name, value in (rows | {"b": m[n:], "c": -m[:n]}).items())
         first, second = "⟨Lz, p⟩ − ⟨c, z⟩ over z ≥ 0 with Az ≤ b", "⟨b − Lx, y⟩ over y ≥ 0 with By ≥ c"
         return [f"the game: v = (x, p), where x minimises {first}, and p minimises {second}", f"its data: {data}"]
-    fixed = zip(_names("v", len(m)), problem.solution, problem.free, strict=True)
+    fixed = zip(coordinates("v", len(m)), problem.solution, problem.free, strict=True)
     sides = ", ".join(f"{name} = {numeral(value)}" for name, value, is_free in fixed if not is_free)
     solutions = [f"solutions: the points of the set with {sides}"] * bool(problem.free.any() and problem.set_growth > 0)
     N = 0 * problem.coupling if problem.hessian is None else problem.hessian
@@ -111,23 +88,23 @@ def _point(names: Sequence[str], origin: Array) -> str:
     return formula(lambda x: x - origin, names)
 
 
-def _smooth(f: Smooth, names: list[str], notes: list[str]) -> str:
+def smooth(f: Smooth, names: list[str], notes: list[str]) -> str:
     """Writes a smooth function. A term that no single formula covers gets a letter, defined in `notes`."""
     term, centre = f.ridges, f.centre
     with suppress(NoFormulaError):
         if not isinstance(term, Ridges) or term.profile == "huber":
             return formula(f.value, names)
     if isinstance(term, ConvexInterpolant):
-        notes.append(f"where: {_hull(term)}")
+        notes.append(f"where: {smoothed_maximum(term.slopes, term.costs)}")
         slope, level = term.at_zero
         rest = replace(f, ridges=None, slope=f.slope - term.weight * slope, level=f.level - term.weight * level)
-        return _plus(formula(rest.value, names), term.weight, [f"H({_point(names, centre).strip('()')})"])
+        return plus(formula(rest.value, names), term.weight, [f"H({_point(names, centre).strip('()')})"])
     if isinstance(term, Pieces):
         marks = [""] if len(term.rows) == 1 else [below(i + 1) for i in range(len(term.rows))]
         for mark, breaks in zip(marks, term.breaks, strict=True):
             notes.append(f"where: φ{mark}(s) = {formula(Pieces(1, precise([[1]]), breaks[None]).value, ['s'])}")
         calls = [f"φ{mark}({_linear(row, names, centre)})" for mark, row in zip(marks, term.rows, strict=True)]
-        return _plus(formula(replace(f, ridges=None).value, names), term.weight, calls)
+        return plus(formula(replace(f, ridges=None).value, names), term.weight, calls)
     if not isinstance(term, Ridges):
         raise NoFormulaError
     profile, s = PROFILES[term.profile], -term.rows @ term.peak
@@ -136,38 +113,43 @@ def _smooth(f: Smooth, names: list[str], notes: list[str]) -> str:
     slope, level = term.weight * profile.derivative(s).dot(term.rows), term.weight * (profile.value(s) + exact).sum()
     rest = replace(f, ridges=None, slope=f.slope - slope, level=f.level - level)
     calls = [f"φ({_linear(row, names, centre + term.peak)})" for row in term.rows]
-    return _plus(formula(rest.value, names), term.weight, calls)
+    return plus(formula(rest.value, names), term.weight, calls)
 
 
-def _plus(first: str, weight: Any, calls: Sequence[str]) -> str:
+def plus(first: str, weight: Any, calls: Sequence[str]) -> str:
+    """Writes first + weight·(the sum of the calls), without a term 0 or a factor 1."""
     total = " + ".join(calls)
     scaled = f"({total})" if len(calls) > 1 and weight != 1 else total
     scaled = scaled if abs(weight) == 1 else f"{numeral(abs(weight))}·{scaled}"
     return "−" * (weight < 0) + scaled if first == "0" else f"{first} {'+−'[weight < 0]} {scaled}"
 
 
-def _hull(hull: ConvexInterpolant) -> str:
-    pairs = ", ".join(f"({numeral(g)}, {numeral(c)})" for g, c in zip(hull.slopes, hull.costs, strict=True))
-    return f"H(e) is the greatest ⟨g, e⟩ − |g|²/2 − c for (g, c) in the convex hull of {pairs}"
+def smoothed_maximum(slopes: Array, costs: Array, smoothing: Any = 1) -> str:
+    """Defines H, the Moreau envelope of a maximum of affine functions."""
+    pairs = ", ".join(f"({numeral(g)}, {numeral(c)})" for g, c in zip(slopes, costs, strict=True))
+    factor = f"({numeral(smoothing)})" * (smoothing != 1)
+    return f"H(e) is the greatest ⟨g, e⟩ − {factor}|g|²/2 − c for (g, c) in the convex hull of {pairs}"
 
 
-def _operator(problem: Operator, names: list[str], notes: list[str]) -> str:
+def operator(problem: Operator, names: list[str], notes: list[str]) -> str:
+    """Writes an operator. A term that no single formula covers gets a letter, defined in `notes`."""
     with suppress(NoFormulaError):
         return formula(problem.operator, names)
     if problem.bend:
         inner, zero = list[str](), 0 * problem.centre
-        bend = _smooth(Smooth(problem.centre, zero, np.diag(zero), problem.bend), names, inner)
+        bend = smooth(Smooth(problem.centre, zero, np.diag(zero), problem.bend), names, inner)
         notes += [f"where: b(x) = {bend}", *inner]
-        return _plus(
-            _operator(replace(problem, bend=None), names, notes),
+        return plus(
+            operator(replace(problem, bend=None), names, notes),
             -1 if isinstance(problem, FixedPoint) else 1,
             ["∇b(x)"],
         )
     if not (warp := problem.warp):
         raise NoFormulaError
-    notes += [f"where: {_hull(warp)}", f"and: G(e) is the second half of ∇H(e, 0) − {numeral(warp.at_zero[0])}"]
+    notes += [f"where: {smoothed_maximum(warp.slopes, warp.costs)}"]
+    notes += [f"and: G(e) is the second half of ∇H(e, 0) − {numeral(warp.at_zero[0])}"]
     plain, sign = formula(replace(problem, warp=None).operator, names), 1 if isinstance(problem, FixedPoint) else -1
-    return _plus(plain, 2 * sign, [f"G({_point(names, problem.centre).strip('()')})"])
+    return plus(plain, 2 * sign, [f"G({_point(names, problem.centre).strip('()')})"])
 
 
 def _penalty(problem: Composite, names: list[str]) -> str:
@@ -175,21 +157,21 @@ def _penalty(problem: Composite, names: list[str]) -> str:
     tilt = _linear(problem.tilt, names, centre)
     if isinstance(penalty, Absolute):
         rows = np.diag(abs(penalty.weights))
-        return _plus(tilt, 1, [f"|{_linear(row, names, centre)}|" for row in rows if row.any()] or ["0"])
+        return plus(tilt, 1, [f"|{_linear(row, names, centre)}|" for row in rows if row.any()] or ["0"])
     if isinstance(penalty, Facets):
         facets = formula(lambda x: np.append(0 * x[0], penalty.slopes.dot(x - centre) - penalty.costs), names)
-        return _plus(tilt, 1, [f"max{facets}"])
-    walls = _region(penalty.walls, [_point([name], centre[k : k + 1]) for k, name in enumerate(names)])
+        return plus(tilt, 1, [f"max{facets}"])
+    walls = conditions(penalty.walls, [_point([name], centre[k : k + 1]) for k, name in enumerate(names)])
     return f"{_linear(problem.tilt + penalty.push, names, centre)} if {', '.join(walls)}; ∞ otherwise"
 
 
-def _region(region: Region, names: Sequence[str]) -> list[str]:
+def conditions(region: Region, names: Sequence[str]) -> list[str]:
     """Returns the conditions that define a set."""
     match region:
         case Space():
             return []
         case Product():
-            return _region(region.first, names[: region.split]) + _region(region.second, names[region.split :])
+            return conditions(region.first, names[: region.split]) + conditions(region.second, names[region.split :])
         case Ball():
             return [f"|{_point(names, region.centre)}| ≤ {numeral(region.radius)}"]
         case Polytope():

@@ -47,6 +47,16 @@ def above(index: object) -> str:
     return str(index).translate(_ABOVE)
 
 
+def part_symbol(name: str) -> str:
+    """Returns the symbol of a problem's part: f₂ for the member f_2 of a list, and otherwise its name."""
+    return re.sub(r"_(\d+)$", lambda found: below(found[1]), name)
+
+
+def subscripted(letter: str, subscript: str) -> str:
+    """Writes a symbol such as prox_g or prox_(f + g)."""
+    return f"{letter}_{subscript}" if len(subscript) == 1 else f"{letter}_({subscript})"
+
+
 @dataclass(frozen=True)
 class Letters:
     """These are the symbols that a paper uses."""

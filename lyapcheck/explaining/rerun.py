@@ -17,7 +17,8 @@ from generators.numerics.precise import Array, Precise, is_precise, precise
 from generators.problem import Instance, Problem
 from generators.sets import Space
 from lyapcheck.explaining.notation import Letters, above
-from lyapcheck.explaining.traced import Step, StepTape
+from lyapcheck.explaining.oracles import RecordedOracles
+from lyapcheck.explaining.traced import Step, StepTape, Symbol
 from lyapcheck.explaining.variables import Variables
 from lyapcheck.sampling.finding import Finding, Judgement
 from lyapcheck.sampling.trial import Trial
@@ -26,6 +27,8 @@ from methods.flows.process import Process
 from methods.flows.trajectory import Trajectory
 from theorems.language.approx import Approx
 from theorems.language.claim import Claim
+from theorems.language.parts import Offers, Oracles
+from theorems.language.real_oracles import PlainOracles
 from theorems.language.samples import Samples
 
 RUN = "running the method"
@@ -91,16 +94,29 @@ class _Problem:
         return type(self.inner)
 
     def _called(self, name: str, function: Callable[..., Any], *points: Any) -> Any:
-        if not is_precise(points[0]):
+        symbol, about = _ORACLES[name]
+        symbol = symbol.replace("f(", f"{self.letters.objective}(").replace("π(", f"{self.letters.projection}(")
+        symbol = symbol.replace("X*", "Ω*") if hasattr(self.inner, "goal") else symbol
+        return self._recorded(Symbol(symbol, about, name in _GIVE_POINTS, name in _GIVE_POINTS), function, *points)
+
+    def recording(self, offers: Offers) -> Oracles:
+        """Returns oracles for the problem's parts that record their results as steps."""
+        given, tape = cast(PlainOracles, offers.oracles), self.tape
+        if not tape.assumed:  # a loop runs again with perturbed inputs, and only its first run is written
+            tape.assumed = offers.assumed
+        return RecordedOracles(
+            self.inner, given.name, given.parameters, given=given, classes=offers.classes, record=self._recorded
+        )
+
+    def _recorded(self, symbol: Symbol, function: Callable[..., Any], *points: Any) -> Any:
+        if points and not is_precise(np.asarray(points[0])):
             return function(*points)
         if self.variables:
             self.variables.look()
-        args, (symbol, about) = [self.tape.derived(point) for point in points], _ORACLES[name]
+        args = [self.tape.derived(point) for point in points]
         with self.tape.watching() as branches:
             result = function(*(a.values.reshape(np.shape(p))[()] for a, p in zip(args, points, strict=True)))
-        symbol = symbol.replace("f(", f"{self.letters.objective}(").replace("π(", f"{self.letters.projection}(")
-        symbol = symbol.replace("X*", "Ω*") if hasattr(self.inner, "goal") else symbol
-        step = Step("oracle", symbol, result, args, branches, about, name in _GIVE_POINTS)
+        step = Step("oracle", symbol.name, result, args, branches, symbol.about, symbol.is_point, symbol.is_defined)
         return self.tape.add(step).values.copy()[()] if np.size(result) else result
 
 

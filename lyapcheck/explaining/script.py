@@ -46,6 +46,7 @@ _HELPERS = {
     return F(function(argument))""",
 }
 _WORDS = {"∇²": "hessian_", "∇": "grad_", "π": "project", "*": "_star", "⁺": "_next", "⁻": "_previous", "ℓ": "ell"}
+_WORDS |= {"∂": "subgrad_", "ᵀ": "_T"}
 _WORDS |= {"\u0307": "_dot", "\u0308": "_ddot", "′": "1", "″": "2", "‴": "3", "⁗": "4"}
 _TAKEN = {"F", "Vector", "sqrt", "exactly", "math", "abs", "sum", "zip", "len", "tuple", "print", "isinstance"}
 _BINDING = {"+": 1, "-": 1, "*": 2, "/": 2, "dot": 2, "neg": 3, "^": 4}
@@ -142,6 +143,12 @@ def _plain(text: str) -> str:
     return "".join(c if c.isprintable() else " " for c in text)
 
 
+def _assumed(calculation: Calculation) -> list[Branch]:
+    """Returns the hypotheses of `s.assume`, coordinate by coordinate."""
+    pairs = ((zip(lhs, rhs, strict=True), relation) for lhs, relation, rhs in calculation.assumed)
+    return [Branch(a, _RELATIONS[relation], b) for entries, relation in pairs for a, b in entries]
+
+
 def _chosen(calculation: Calculation) -> list[Branch]:
     """Returns the statement's own comparisons, such as a maximum's, that have put a number into a side."""
     stack: list[Any] = [side.source[0] for side in calculation.sides]
@@ -156,7 +163,7 @@ def _chosen(calculation: Calculation) -> list[Branch]:
 def script(calculation: Calculation, heading: Sequence[str]) -> str:
     """Returns the text of the script. The heading becomes comments, so that no user's text can run."""
     writer, relation = _Writer(calculation), calculation.finding.relation
-    choices = Step("derived", "", np.zeros(0), branches=_chosen(calculation))
+    choices = Step("derived", "", np.zeros(0), branches=[*_assumed(calculation), *_chosen(calculation)])
     writer.names |= {side: side.name for side in calculation.sides}
     body = [line for step, trees in calculation.needed(writer.trees, [choices]) for line in writer.lines(step, trees)]
     body += ["", f"assert not left {_RELATIONS[relation]} right"]

@@ -95,6 +95,17 @@ class Branch(NamedTuple):
     right: Precise
 
 
+class Symbol(NamedTuple):
+    """A symbol says how a calculation writes an oracle's result."""
+
+    name: str
+    """This has a {} for each argument."""
+    about: str = ""
+    is_defined: bool = False
+    """This says that the calculation opens with a line that defines the oracle."""
+    is_point: bool = False
+
+
 @dataclass(eq=False)
 class Step:
     """A step is a number, vector or matrix that has a line of its own in a calculation."""
@@ -108,6 +119,8 @@ class Step:
     branches: Sequence[Branch] = ()
     about: str = ""
     is_point: bool = False
+    is_defined: bool = False
+    """This says that the calculation opens with a line that defines its oracle."""
     values: Array = field(default_factory=lambda: np.zeros(0))
     """These traced entries stand for the step in later steps."""
     label: str = ""
@@ -136,6 +149,8 @@ class StepTape:
     keys: dict[tuple[object, ...], int] = field(default_factory=dict)
     names: dict[object, Traced] = field(default_factory=dict)
     """An expression that has become a step is replaced by that step's entry, so that a loop's sums stay short."""
+    assumed: list[Any] = field(default_factory=list)
+    """These are the inequalities that the claim gave to `s.assume`."""
     _known: dict[tuple[object, ...], Step] = field(default_factory=dict)
 
     def add(self, step: Step) -> Step:

@@ -27,7 +27,7 @@ _COMMA = r"\u{2c}"
 
 _ROW = r"\([−\d./…]+(?:, [−\d./…]+)+\)"
 _MATRIX = re.compile(rf"(\({_ROW}(?:, {_ROW})+\))")
-_FOREIGN = re.compile(r"""[#$%&@"`~\\\[\]{}]|(?<!π)_|\^(?!\()""")
+_FOREIGN = re.compile(r"""[#$%&@"`~\\\[\]{}]|(?<![πJ])(?<!prox)(?<!lmo)(?<!argmin)_|\^(?!\()""")
 _DEEPEST = 12  # Typst refuses formulas that nest very deeply
 
 

@@ -65,6 +65,11 @@ class Offers:
     on_assumed: Callable[[Inequality], None] | None = None
     assumed: list[Inequality] = field(default_factory=list)
 
+    def __post_init__(self) -> None:
+        problem: Any = getattr(self.oracles, "problem", None)
+        if hasattr(type(problem), "recording"):  # a counterexample is being written out
+            self.oracles = problem.recording(self)
+
     @cached_property
     def classes(self) -> dict[str, Any]:
         """A class with on_set or composite has oracles of its own for those parts, and offers no others."""

@@ -18,7 +18,7 @@ from generators.numerics.precise import Precise
 from generators.sets import Ball, Box, Simplex, Space
 from generators.source import Source
 from lyapcheck.counterexamples import witness
-from lyapcheck.explaining.formulas import in_words
+from lyapcheck.explaining.instance import in_words
 from lyapcheck.explaining.notation import Letters, numeral, numerals
 from lyapcheck.explaining.script import script
 from lyapcheck.sampling.trial import OURS, Trial
