@@ -34,7 +34,7 @@ _TEXT |= {"–": "--", "ö": r"\"o"}
 _ACCENTS = {"\u0307": "dot", "\u0308": "ddot", "\u0304": "bar", "\u0302": "hat"}
 _CAPITALS = "ΓΔΘΛΞΠΣΦΨΩ"
 _SUBSCRIPT = re.compile(
-    r"(\\pi |\b[Jn]|prox|lmo|argmin)\\_(?:(\\Omega \^\{\*\}|X\^\{\*\}|[A-Za-z]\b)|\(([^()]*)\))(?=\(|$|,| )"
+    r"(\\pi |(?<![A-Za-z])[Jnr]|prox|lmo|argmin)\\_(?:(\\Omega \^\{\*\}|X\^\{\*\}|[A-Za-z]\b)|\(([^()]*)\))(?=[(,' ]|$)"
 )
 
 
@@ -59,20 +59,23 @@ def _joined_scripts(tex: str) -> str:
 
 
 def formula(text: str) -> str:
+    """Returns a Unicode formula as LaTeX between dollar signs."""
     text = re.sub(r"(\d)e([-+]\d+)", lambda power: f"{power[1]}·10^({int(power[2])})", text)
     tex = "".join(
         _symbol(c) or (c if c.isascii() and c.isprintable() and c not in "#$%&{}\\~" else "") + c * (c in _ACCENTS)
         for c in text
     )
-    tex = _SUBSCRIPT.sub(lambda found: f"{found[1]}_{{{found[2] or found[3]}}}", tex)
+    tex = _SUBSCRIPT.sub(lambda found: f"{found[1]}_{{{found[2] or found[3]}}}", _joined_scripts(tex))
     for mark, accent in _ACCENTS.items():
         tex = re.sub(f"([A-Za-z]){mark}", rf"\\{accent}{{\1}}", tex).replace(mark, "")
     tex = re.sub(r"\^(?!\{)", r"{}^\\wedge ", re.sub(r"\^\(([^()]*)\)", r"^{\1}", tex))
-    tex = re.sub(rf"(?<![\\a-z])({FUNCTIONS})(?![A-Za-z])", r"\\mathop{\\mathrm{\1}}", _joined_scripts(tex))
+    tex = re.sub(rf"(?<![\\a-z])({FUNCTIONS}|value|per)(?![A-Za-z])", r"\\mathop{\\mathrm{\1}}", _joined_scripts(tex))
     return "$" + re.sub(r"(?<![\d.])(\d+)/(\d+)(?![\d.^])", r"\\frac{\1}{\2}", tex) + "$"
 
 
 def text(words: str) -> str:
+    """Returns words as LaTeX, with each special character escaped."""
+
     def piece(found: re.Match[str]) -> str:
         if found[0] in _TEXT:
             return _TEXT[found[0]]

@@ -1,4 +1,4 @@
-"""A written proof, as lines for a terminal and as LaTeX; and the files of a claim's proofs."""
+"""Formats a written proof for a terminal and for LaTeX, and saves the files of a claim's proofs."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ HEAD = ("parameters", "worst", "in a real run", "proved factor", "")
 
 
 def row(case: Case) -> list[str]:
+    """Returns the cells of one case in the table of worst cases."""
     values = ", ".join(f"{name} = {value:g}" for name, value in case["parameters"].items())
     figures = zip((case["worst"], case["attained"], case["proved_factor"]), (6, 4, 9), strict=True)
     numbers = ["" if figure is None else f"{figure:.{digits}g}" for figure, digits in figures]
@@ -21,6 +22,7 @@ def row(case: Case) -> list[str]:
 
 
 def lines(proof: Written) -> list[str]:
+    """Returns a proof as lines for a terminal."""
     width = max((len(term["multiplier"]) for term in proof["terms"]), default=0)
     terms = [
         f"  {term['multiplier']:>{width}} × {', at '.join(filter(None, [term['words'], term['formula']]))}"
@@ -36,7 +38,7 @@ def lines(proof: Written) -> list[str]:
 
 
 def latex(claim: str, proofs: Sequence[Written]) -> str:
-    """Returns a passage that needs no package."""
+    """Returns a claim's proofs as LaTeX that needs no package."""
 
     def items(entries: list[str]) -> list[str]:
         return (

@@ -28,6 +28,7 @@ from lyapcheck.usercode import explain
 from lyapcheck.watchdog import is_users
 from methods.flows.method import MistakeError, Schedule
 from reports.record import Counterexample, Part
+from theorems.classes.sum import Sum
 from theorems.language.claim import Assumption, Claim, Condition, Experiment
 
 FORMAT = 2
@@ -123,7 +124,10 @@ class Witness:
         return Trial(self.experiment, instance, subject, moments=self.moments)
 
     def words(self) -> list[str]:
-        lines, method = in_words(self.numbers, Letters.of(self.experiment.name)), self.experiment.method
+        problems = getattr(self.claim.at_states or self.claim.along, "problems", None)
+        has_no_L = isinstance(problems, Sum) and problems.fixed_constant
+        lines = in_words(self.numbers, Letters.of(self.experiment.name), ["L"] if has_no_L else [])
+        method = self.experiment.method
         if method and self.part == "trajectory":
             when = f"{'step' if method.discrete else 't ='} {self.moments[-1]:.6g}" if self.moments else None
             run = f"the {'iteration' if method.discrete else 'flow'} {method.name}"

@@ -15,7 +15,7 @@ from generators.numerics.precise import Array, Precise, floats, precise
 from lyapcheck.explaining.expressions import Builder, Tree, steps_in
 from lyapcheck.explaining.notation import Letters, above, numeral, numerals, written
 from lyapcheck.explaining.rerun import RUN, premises, rerun
-from lyapcheck.explaining.table import Line, as_text, index
+from lyapcheck.explaining.table import Line, as_text, general, index
 from lyapcheck.explaining.traced import Step, StepTape, key
 from lyapcheck.sampling.finding import Finding
 from lyapcheck.sampling.trial import Trial
@@ -34,6 +34,8 @@ Lines = list[tuple[Step, list[Tree]]]
 
 @dataclass
 class Calculation:
+    """This holds the traced steps from a witness's numbers to both sides of the inequality that it violates."""
+
     tape: StepTape
     finding: Finding
     letters: Letters
@@ -100,9 +102,9 @@ class Calculation:
         return lines
 
     def _shown(self, step: Step) -> list[Tree]:
-        """Gives a step's formula. A problem's function is given above, and a solver's inner work is left out.
+        """Returns a step's formula. A problem's function is given above, and a solver's inner work is left out.
 
-        In place of a formula that is too long, it gives the steps that the formula uses, after two empty trees.
+        In place of a formula that is too long, it returns the steps that the formula uses, after two empty trees.
         """
         if step.kind in ("given", "oracle", "solved"):
             return []
@@ -117,7 +119,8 @@ class Calculation:
 
     @cached_property
     def shown(self) -> Lines:
-        return self.needed(self._shown, [*steps_in([tree for trees, _, _ in self._assumed for tree in trees])])
+        in_hypotheses = steps_in([tree for trees, _, _ in self._assumed for tree in trees])
+        return self.needed(self._shown, [*self.tape.compared, *in_hypotheses])
 
     @cached_property
     def assumed(self) -> list[tuple[Array, str, Array]]:
@@ -215,7 +218,7 @@ class Calculation:
         unnamed = [s for s in steps if s in nested or not (s.name or s.label or s.is_inline)]
         points = {one.args[0] for one in steps if one.args} | nested
         groups = {free[0]: [s for s in unnamed if s in points], free[-1]: [s for s in unnamed if s not in points]}
-        at_index, repeats = Counter[int](), Counter[str]()
+        forms, repeats = dict[frozenset[str], int](), Counter[str]()  # steps of one form share a letter
         for step, trees in self.shown:
             name = step.label or ("" if step in nested else self._own_name(step, names))
             if step.is_inline:
@@ -224,8 +227,8 @@ class Calculation:
             if step.kind == "given" and name in looped:
                 name += above("(0)")
             elif not name and (k := max((index(names[one]) for one in steps_in(trees)), default=-1)) >= 0 and looped:
-                name = free[min(at_index[k], len(free) - 2)] + above(f"({k})")
-                at_index[k] += 1
+                uses = frozenset(general(names[one], k) for one in steps_in(trees))
+                name = free[min(forms.setdefault(uses, len(forms)), len(free) - 2)] + above(f"({k})")
             elif not name:
                 letter = free[0] if step in points else free[-1]
                 name = letter + above(f"({groups[letter].index(step) + 1})") * (len(groups[letter]) > 1)

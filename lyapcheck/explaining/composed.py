@@ -19,7 +19,7 @@ from lyapcheck.explaining import formulas
 from lyapcheck.explaining.notation import below, numeral, part_symbol
 from lyapcheck.explaining.pieces import NoFormulaError, formula
 
-_AUXILIARY = "HGMφb"  # the letters of the functions that a part's notes define
+_AUXILIARY = re.compile(r"(?<![A-Za-z])[HGMφb](?=[₀-₉]*[() ])")  # the functions that a part's notes define
 
 
 def kind(part: Placed) -> str:
@@ -29,18 +29,22 @@ def kind(part: Placed) -> str:
     return {SetMember: "set", LinearMember: "linear map"}.get(type(member), "function" if is_function else "operator")
 
 
+def has_kinks(part: Placed) -> bool:
+    """Tells whether a part is a maximum of affine functions, which has no gradient where they tie."""
+    return isinstance(f := part.member, ConvexMember) and not f.smoothing and bool(f.slopes.any())
+
+
 def composed(problem: Composed) -> list[str]:
     """Returns the lines that state the problem, each of its parts and a solution."""
     names, lines = formulas.coordinates("x", len(problem.solution)), [f"problem: {_task(problem)}"]
     notes = {name: list[str]() for name in problem.parts}
-    texts = {name: _part(part, names, notes[name]) for name, part in problem.parts.items()}
-    noted = [name for name in notes if notes[name]]
+    texts = {name: _part(part, part_symbol(name), names, notes[name]) for name, part in problem.parts.items()}
+    noted = [name for name in notes if _AUXILIARY.search(" ".join(notes[name]).replace(f" {name})", ""))]
     for name, part in problem.parts.items():
         own = [texts[name], *notes[name]]
-        if name in noted and (noted[1:] or notes.keys() & {*_AUXILIARY}):
-            number = below(noted.index(name) + 1)
-            own = [re.sub(rf"(?<![A-Za-z])([{_AUXILIARY}])(?=[₀-₉]*[() ])", rf"\g<1>{number}", text) for text in own]
-        head = part_symbol(name) + "(x)" * (kind(part) in ("function", "operator"))
+        if name in noted and (noted[1:] or any(_AUXILIARY.match(f"{other} ") for other in notes)):
+            own = [_AUXILIARY.sub(rf"\g<0>{below(noted.index(name) + 1)}", text) for text in own]
+        head = part_symbol(name) + "(x)" * (kind(part) in ("function", "operator") and not own[0].startswith("the "))
         lines += [f"{'matrix' if kind(part) == 'linear map' else kind(part)}: {head} = {own[0]}", *own[1:]]
     slopes = [*_slopes(problem)] if any(problem.parts[name].slope.any() for name in problem.weights) else []
     return [*lines, f"a solution: x* = {numeral(problem.solution)}" + f", where {', '.join(slopes)}" * bool(slopes)]
@@ -53,7 +57,7 @@ def _argument(problem: Composed, name: str, point: str) -> str:
 def _field(problem: Composed, name: str, point: str) -> str:
     """Writes a part's gradient, subgradient or value at a point."""
     part, at = problem.parts[name], _argument(problem, name, point)
-    sign = "∂" if isinstance(part.member, ConvexMember) else "∇" * (kind(part) == "function")
+    sign = "∂" if has_kinks(part) else "∇" * (kind(part) == "function")
     text = f"{sign}{part_symbol(name)}({at})"
     return f"({at} − {text})" if isinstance(getattr(part.member, "problem", None), FixedPoint) else text
 
@@ -68,6 +72,7 @@ def _task(problem: Composed) -> str:
             terms += [f"the normal cone of {part_symbol(name)}"] * is_inclusion
         else:
             term = back + _field(problem, name, "x") if is_inclusion else f"{part_symbol(name)}({inner}x)"
+            term = term[1:-1] if term[0] == "(" and weight == 1 else term
             terms.append(term + f"/{round(1 / float(weight))}" * (weight != 1))
     if is_inclusion:
         return f"find x with 0 ∈ {' + '.join(terms)}"
@@ -78,12 +83,14 @@ def _slopes(problem: Composed) -> Iterator[str]:
     """Yields the parts' gradients and normals at the solution, which show that it is one."""
     for name in problem.weights:
         part, slope = problem.parts[name], numeral(problem.parts[name].slope)
-        yield f"{part_symbol(name)} has the normal {slope}" if kind(part) == "set" else (
-            f"{_field(problem, name, 'x*')} = {slope}"
+        yield (
+            f"{part_symbol(name)} has the normal {slope}"
+            if kind(part) == "set"
+            else (f"{_field(problem, name, 'x*')} = {slope}")
         )
 
 
-def _part(part: Placed, names: list[str], notes: list[str]) -> str:
+def _part(part: Placed, symbol: str, names: list[str], notes: list[str]) -> str:
     """Returns a part's formula, and adds to `notes` the definitions that it needs."""
     match part.member:
         case LinearMember(matrix=matrix):
@@ -93,7 +100,7 @@ def _part(part: Placed, names: list[str], notes: list[str]) -> str:
         case ConvexMember() as member:
             return _convex(replace(member, slope=member.slope + part.tilt), part.origin, names, notes)
         case MonotoneMember() as member:
-            return _monotone(replace(member, slope=member.slope + part.tilt), part.origin, names, notes)
+            return _monotone(replace(member, slope=member.slope + part.tilt), part.origin, symbol, names, notes)
         case FieldMember(anchors=anchors, matrices=matrices) if (matrices != matrices[0]).any():
             pairs = zip(anchors + part.origin, matrices, strict=True)
             notes += [f"where: M = {numeral(m)} if {numeral(a)} is the nearest of these points" for a, m in pairs]
@@ -128,18 +135,20 @@ def _set(member: SetMember, origin: Array, names: list[str]) -> str:
 
 def _convex(f: ConvexMember, origin: Array, names: list[str], notes: list[str]) -> str:
     slopes, costs = np.vstack([0 * f.slope, f.slopes]), np.append(precise([0]), f.costs)
-    if f.smoothing or not f.slopes.any():
+    rest = formula(lambda x: (f.slope + f.curvature * (x - origin) / 2).dot(x - origin), names)
+    if not f.slopes.any():
+        return rest
+    if f.smoothing:
         with suppress(NoFormulaError):
             return formula(lambda x: f.value(x - origin), names)
         notes.append(f"where: {formulas.smoothed_maximum(slopes, costs, f.smoothing)}")
-        rest = formula(lambda x: (f.slope + f.curvature * (x - origin) / 2).dot(x - origin), names)
         return formulas.plus(rest, 1, [f"H({'x − ' + numeral(origin) if origin.any() else 'x'})"])
     pieces = formula(lambda x: (slopes + f.slope).dot(x - origin) - costs, names)[1:-1].split(", ")
     square = formula(lambda x: f.curvature * (x - origin).dot(x - origin) / 2, names)
     return formulas.plus(square, 1, [f"max({', '.join(dict.fromkeys(pieces))})"])
 
 
-def _monotone(A: MonotoneMember, origin: Array, names: list[str], notes: list[str]) -> str:
+def _monotone(A: MonotoneMember, origin: Array, symbol: str, names: list[str], notes: list[str]) -> str:
     """Writes a linear operator by its values, and any other by its resolvent."""
     J, unit = A.firm.toward(1, A.damping), precise(np.eye(len(origin)))
     with suppress(ArithmeticError, np.linalg.LinAlgError):
@@ -148,5 +157,7 @@ def _monotone(A: MonotoneMember, origin: Array, names: list[str], notes: list[st
             return formula(lambda x: A.slope + matrix.dot(x - origin), names)
     J, inner = replace(J, centre=origin + A.unit * A.slope, slope=origin), list[str]()
     resolvent, step = formulas.operator(J, names, inner), f"{numeral(A.unit)}·" * (A.unit != 1)
-    notes += [f"where: M is maximal monotone, and (I + {step}M)⁻¹(x) = {resolvent}", *inner]
-    return formulas.plus(formula(lambda x: A.curvature * (x - origin), names) if A.curvature else "0", 1, ["M(x)"])
+    notes += [f"its resolvent: (I + {step}{'M' if A.curvature else symbol})⁻¹(x) = {resolvent}", *inner]
+    if not A.curvature:
+        return "the maximal monotone operator with this resolvent"
+    return f"{formula(lambda x: A.curvature * (x - origin), names)} + M(x), where M is maximal monotone"

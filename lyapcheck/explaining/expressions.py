@@ -81,6 +81,8 @@ def combined(op: str, a: Tree, b: Tree) -> Tree:
         return b.parts[1]
     if op in "+-" and (b.op == "neg" or (b.op == "number" and b.value < 0)):
         return combined("-" if op == "+" else "+", a, negated(b))
+    if op == "+" and a.op == "neg" and b.op == "name":
+        return combined("-", b, a.parts[0])
     if op == "*":
         if b.op == "number" or b.width < a.width or (_is_parameter(b) and not _is_parameter(a) and a.op != "number"):
             a, b = b, a

@@ -1,4 +1,4 @@
-"""Writes functions, operators and sets as a mathematician would: f(x) = x²/2, and not a centre, a gradient and a Hessian."""
+"""Writes functions, operators and sets as formulas, such as f(x) = x²/2, and not as their stored arrays."""
 
 from __future__ import annotations
 
@@ -39,7 +39,9 @@ def whole(problem: AnyProblem, letters: Letters) -> list[str]:
     if isinstance(problem, Operator):
         text = f"{'T' if isinstance(problem, FixedPoint) else 'F'}({x}) = {operator(problem, names, notes)}"
     elif isinstance(problem, Extended):
-        extended = formula(lambda z: problem.inner.operator(z[:n]) + problem.outside @ z[n:], names + coordinates("d", n))
+        extended = formula(
+            lambda z: problem.inner.operator(z[:n]) + problem.outside @ z[n:], names + coordinates("d", n)
+        )
         text = f"F({x}) = {extended}, where d = {x} − π({x}) is 0 on the set"
     elif hasattr(problem, "goal"):
         text = f"F({x}) = {formula(problem.operator, names)}"
@@ -126,9 +128,12 @@ def plus(first: str, weight: Any, calls: Sequence[str]) -> str:
 
 def smoothed_maximum(slopes: Array, costs: Array, smoothing: Any = 1) -> str:
     """Defines H, the Moreau envelope of a maximum of affine functions."""
-    pairs = ", ".join(f"({numeral(g)}, {numeral(c)})" for g, c in zip(slopes, costs, strict=True))
-    factor = f"({numeral(smoothing)})" * (smoothing != 1)
-    return f"H(e) is the greatest ⟨g, e⟩ − {factor}|g|²/2 − c for (g, c) in the convex hull of {pairs}"
+    table = numeral(np.column_stack([slopes, costs]))  # all its numbers are written alike
+    form: Any = "fraction" if "/" in table else "decimal"
+    rows = (f"({numeral(g, form)}, {numeral(c, form)})" for g, c in zip(slopes, costs, strict=True))
+    pairs = ", ".join(dict.fromkeys(rows))
+    square = "|g|²/2" if smoothing == 1 else f"{numeral(smoothing / 2)}·|g|²"
+    return f"H(e) is the greatest ⟨g, e⟩ − {square} − c for (g, c) in the convex hull of {pairs}"
 
 
 def operator(problem: Operator, names: list[str], notes: list[str]) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from contextlib import suppress
 
 from generators.composed import Composed
@@ -16,10 +17,10 @@ from theorems.language.real_oracles import ERRORS
 _LARGEST = 6  # the dimension up to which formulas are easier to read than arrays
 
 
-def in_words(numbers: dict[str, Encoded], letters: Letters) -> list[str]:
+def in_words(numbers: dict[str, Encoded], letters: Letters, unused: Collection[str] = ()) -> list[str]:
     """Writes an encoded instance as lines, each a name, a colon and a text. Semicolons part a function's cases."""
     lines, given = [], decode(numbers["parameters"], exact=True)
-    parameters = {letters.symbol(name): tree for name, tree in numbers["parameters"].items()}
+    parameters = {letters.symbol(name): tree for name, tree in numbers["parameters"].items() if name not in unused}
     if tree := numbers["problem"]:
         problem = decode(tree, exact=True)
         with suppress(SolverError, NoFormulaError):

@@ -96,7 +96,11 @@ class Letters:
 def numeral(numbers: Any, form: Literal["fraction", "decimal"] | None = None) -> str:
     """Writes numbers in `form`, or else each in the form that is easier to read. A rounded one ends in dots."""
     if (array := np.asarray(numbers, dtype=object).squeeze()).ndim:
-        return f"({', '.join(numeral(entry, form) for entry in array)})"
+        text = f"({', '.join(numeral(entry, form) for entry in array)})"
+        if form or not _is_mixed(text):
+            return text
+        decimals = numeral(array, "decimal")
+        return numeral(array, "fraction") if "…" in decimals and are_fractions(array.flat) else decimals
     number = Precise(array[()])
     fraction, decimal = str(number) if number.exact and form != "decimal" else "", f"{float(number):.12g}"
     is_short = len(decimal) < 12 and np.isclose(float(decimal), float(number), 1e-14, 0)
@@ -109,6 +113,11 @@ def numeral(numbers: Any, form: Literal["fraction", "decimal"] | None = None) ->
     return re.sub(r"^(−?)1·", r"\1", text.replace("-", "−").replace("inf", "∞"))
 
 
+def _is_mixed(text: str) -> bool:
+    """Tells whether a text has both fractions and decimals."""
+    return "/" in text and bool(re.search("[.⁻]", text))
+
+
 def are_fractions(numbers: Iterable[Any]) -> bool:
     """Tells whether all of these numbers are exact, and short enough to be read as fractions."""
     return all(isinstance(n, Precise) and n.exact and len(str(n)) <= _LONGEST_FRACTION for n in numbers)
@@ -117,7 +126,7 @@ def are_fractions(numbers: Iterable[Any]) -> bool:
 def numerals(compared: Sequence[Any]) -> list[str]:
     """Writes numbers or vectors that a reader will compare, so that no fraction stands beside a decimal."""
     texts = [numeral(numbers) for numbers in compared]
-    if "/" not in "".join(texts) or not re.search("[.⁻]", "".join(texts)):
+    if not _is_mixed("".join(texts)):
         return texts
     is_exact = are_fractions(entry for numbers in compared for entry in np.ravel(numbers))
     return [numeral(numbers, "fraction" if is_exact else "decimal") for numbers in compared]

@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from generators.composed import Inclusion
-from generators.numerics.precise import Array, Precise
+from generators.numerics.precise import Array, Precise, like
+from lyapcheck.explaining.composed import has_kinks
 from lyapcheck.explaining.notation import above, below, numeral, part_symbol, subscripted
 from lyapcheck.explaining.traced import Symbol
 from theorems.language.real_oracles import PER_STEP, PlainOracles
@@ -38,7 +39,8 @@ class RecordedOracles(PlainOracles):
         if cls.kind == "operator":  # a map T is stored as I − T, and `shown` turns either into the other
             operator = partial(self.record, Symbol(f + "({})"), lambda y: cls.shown(y, gradient(y)))
             return self.apply(lambda y: cls.shown(y, operator(y)), x, part=name)
-        symbol = Symbol(f"∇{f}({{}})") if cls.is_single_valued else Symbol(f"∂{f}({{}})", _SUBGRADIENT.format(f), True)
+        is_kinked = has_kinks(self.parts[name])
+        symbol = Symbol(f"{'∂' if is_kinked else '∇'}{f}({{}})", _SUBGRADIENT.format(f), is_defined=is_kinked)
         return self.apply(partial(self.record, symbol, gradient), x, part=name)
 
     def image(self, name: str, x: Any, *, is_transposed: bool) -> Any:
@@ -56,7 +58,7 @@ class RecordedOracles(PlainOracles):
         step, call = divmod(row, PER_STEP)
         mark = above(f"({row})") if hasattr(self.given, "s") else below(call) * bool(call) + above(f"({step})")
         symbol = Symbol(f"error{mark}({{}})", "a chosen vector: error(r) has a norm of at most r", is_defined=True)
-        return np.asarray(self.record(symbol, partial(super().error_at, row), radius))
+        return np.asarray(self.record(symbol, partial(super().error_at, row), like(radius, self.problem.solution)[()]))
 
     def answer(self, asked: Inclusion) -> tuple[Array, dict[str, Array]]:
         """Returns the point that solves an inclusion, without the parts' slopes there."""
@@ -75,7 +77,7 @@ class RecordedOracles(PlainOracles):
 
 def _minimisation(asked: Inclusion, kinds: set[str], classes: Mapping[str, Any]) -> tuple[str, str]:
     """Returns the name of the oracle that answers an inclusion, and its definition."""
-    terms = {k: f"{numeral(Precise(w))}·" * (w != 1) + part_symbol(k) for k, w in asked.weights.items()}
+    terms = {k: f"{numeral(Precise(w))}·" * bool(w != 1) + part_symbol(k) for k, w in asked.weights.items()}
     whole, sets = " + ".join(terms.values()), [part_symbol(k) for k in terms if classes[k].kind == "set"]
     value = " + ".join(f"{term}(b)" for k, term in terms.items() if classes[k].kind != "set")
     total = " + ".join(filter(None, [value, "⟨v, b⟩" * (asked.tilt is not None)])) or "0"

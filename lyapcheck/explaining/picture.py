@@ -2,17 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
+from generators.composed import Composed
 from generators.numerics.errors import SolverError
 from generators.numerics.precise import Array, floats
+from generators.operators import FixedPoint
 from lyapcheck.explaining.calculation import Calculation
-from lyapcheck.explaining.notation import below, written
+from lyapcheck.explaining.composed import kind
+from lyapcheck.explaining.notation import below, part_symbol, written
 from lyapcheck.sampling.finding import Finding
 from lyapcheck.sampling.trial import Trial
 from reports.record import Panel, Picture, Series
@@ -38,7 +43,8 @@ def picture(trial: Trial, judged: Trial, claim: Claim, found: Finding, calculati
         return None
     marks = {f"{letters.point}*": trial.instance.problem.solution}
     steps = [step for step, _ in calculation.shown if step.values.shape == (n,)]
-    visited = [step for step in steps if step.is_point or any(step in other.args[:1] for other, _ in calculation.shown)]
+    asked = {arg for other, _ in calculation.shown for arg in other.args[:1] if other.name[:5] != "error"}
+    visited = [step for step in steps if step.is_point or (step in asked and step.kind != "oracle")]
     path = floats(judged.path.trajectory.states[:, 0]) if found.times is not None else None
     if path is not None:
         end = judged.path.trajectory.times.searchsorted(found.moments[-1])
@@ -50,7 +56,10 @@ def picture(trial: Trial, judged: Trial, claim: Claim, found: Finding, calculati
         marks |= {calculation.name(step): floats(step.values) for step in visited}
         for step in (s for s in steps if s.name == letters.derivative(letters.point, 1) and s.kind == "method"):
             marks[f"{letters.point} + {step.name}"] = trial.instance.vectors["x"][0] + floats(step.values)
-    problem_panel = _line(trial, marks, path, calculation) if n == 1 else _plane(trial, marks, path, letters.point)
+    if isinstance(problem := trial.instance.problem, Composed):
+        problem_panel = _parts_on_a_line(problem, marks, path) if n == 1 else _parts_in_a_plane(problem, marks, path)
+    else:
+        problem_panel = _line(trial, marks, path, calculation) if n == 1 else _plane(trial, marks, path, letters.point)
     names = _names(calculation, found)
     if found.times is None:
         crossing = _on_a_ray(trial, claim, found, calculation, names)
@@ -58,9 +67,9 @@ def picture(trial: Trial, judged: Trial, claim: Claim, found: Finding, calculati
         crossing = _over_time(judged, claim, found, names)
     if not crossing:
         return {"caption": "The problem, with the points of the calculation.", "panels": [problem_panel]}
-    asked = {"≤": "nowhere above", "<": "below", "=": "on"}[found.relation]
+    side = {"≤": "nowhere above", "<": "below", "=": "on"}[found.relation]
     caption = "Left: the problem, with the points of the calculation. Right: where the hypotheses hold, "
-    caption += f"“{found.label}” asks that the solid curve lie {asked} the dashed one."
+    caption += f"“{found.label}” asks that the solid curve lie {side} the dashed one."
     return {"caption": caption, "panels": [problem_panel, crossing]}
 
 
@@ -106,14 +115,53 @@ def _line(trial: Trial, marks: dict[str, Array], path: Array | None, calculation
 
 def _plane(trial: Trial, marks: dict[str, Array], path: Array | None, letter: str) -> Panel:
     problem: Any = trial.instance.problem
-    (low, high), series = _view(marks, path), list[Series]()
-    padding = np.array([max(0, 2 * (high - low)[1] - (high - low)[0]) / 2, 0])  # a panel is twice as wide as it is high
-    grid = np.stack(np.meshgrid(*np.linspace(low - padding, high + padding, 25).T), axis=-1)
-    edge = np.vstack([grid[0], grid[:, -1], grid[-1, ::-1], grid[::-1, 0]])
-    if ((inside := floats([*map(problem.project, edge)])) != edge).any():
-        across, up = np.clip(inside, low - padding, high + padding).T
-        series.append(_series("the set", across, up, "area"))
+    series = _area("the set", problem.project, grid := _grid(marks, path))
     series += _arrows(problem, grid) if hasattr(problem, "operator") else _levels(problem, grid.reshape(-1, 2))
+    return _with_points(series, marks, path, letter)
+
+
+def _parts_on_a_line(problem: Composed, marks: dict[str, Array], path: Array | None) -> Panel:
+    """Plots each function and operator of a sum. The sets and the points lie on the axis."""
+    x, series = np.linspace(*_view(marks, path), 121), list[Series]()
+    for name, part in problem.parts.items():
+        if kind(part) == "set":
+            series.append(_series(part_symbol(name), [part.resolvent(end, 1) for end in x[[0, -1]]], [0, 0], "bound"))
+        elif kind(part) != "linear map":
+            is_map = isinstance(getattr(part.member, "problem", None), FixedPoint)
+            with suppress(SolverError):  # an operator may have many values at a point, or none
+                y = floats([*map(part.value if kind(part) == "function" else part.gradient, x)])
+                series.append(_series(part_symbol(name), x, x - y if is_map else y))
+    series += [] if path is None else [_series("the path", path, 0 * path, "points")]
+    series += _marked(marks, dict.fromkeys(marks, 0))
+    return {"x_label": "x", "y_label": "", "series": series, "axes": "linear"}
+
+
+def _parts_in_a_plane(problem: Composed, marks: dict[str, Array], path: Array | None) -> Panel:
+    """Draws each set of a sum, and the level curves of its objective if its terms are functions of x."""
+    grid, parts, series = _grid(marks, path), problem.parts, list[Series]()
+    for name in (name for name in parts if kind(parts[name]) == "set"):
+        series += _area(part_symbol(name), partial(parts[name].resolvent, step=1), grid)
+    terms = [name for name in problem.weights if kind(parts[name]) != "set"]
+    if not problem.inner and all(kind(parts[name]) == "function" for name in terms):
+        total = SimpleNamespace(value=lambda x: sum(problem.weights[name] * parts[name].value(x) for name in terms))
+        series += _levels(total, grid.reshape(-1, 2))
+    return _with_points(series, marks, path, "x")
+
+
+def _grid(marks: dict[str, Array], path: Array | None) -> Array:
+    low, high = _view(marks, path)
+    padding = np.array([max(0, 2 * (high - low)[1] - (high - low)[0]) / 2, 0])  # a panel is twice as wide as it is high
+    return np.stack(np.meshgrid(*np.linspace(low - padding, high + padding, 25).T), axis=-1)
+
+
+def _area(name: str, project: Callable[[Array], Array], grid: Array) -> list[Series]:
+    """Returns the outline of a set within the grid, unless the set covers it all."""
+    edge = np.vstack([grid[0], grid[:, -1], grid[-1, ::-1], grid[::-1, 0]])
+    across, up = np.clip(inside := floats([*map(project, edge)]), grid[0, 0], grid[-1, -1]).T
+    return [_series(name, across, up, "area")] * bool((inside != edge).any())
+
+
+def _with_points(series: list[Series], marks: dict[str, Array], path: Array | None, letter: str) -> Panel:
     series += [] if path is None else [_series("the path", *path.T)]
     series += _marked(marks, {name: point[1] for name, point in marks.items()})
     return {"x_label": letter + below(1), "y_label": letter + below(2), "series": series, "axes": "equal"}

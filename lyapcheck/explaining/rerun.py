@@ -16,6 +16,7 @@ from generators.numerics.names import NAMER, named
 from generators.numerics.precise import Array, Precise, is_precise, precise
 from generators.problem import Instance, Problem
 from generators.sets import Space
+from lyapcheck.explaining.expressions import Builder
 from lyapcheck.explaining.notation import Letters, above
 from lyapcheck.explaining.oracles import RecordedOracles
 from lyapcheck.explaining.traced import Step, StepTape, Symbol
@@ -102,7 +103,7 @@ class _Problem:
     def recording(self, offers: Offers) -> Oracles:
         """Returns oracles for the problem's parts that record their results as steps."""
         given, tape = cast(PlainOracles, offers.oracles), self.tape
-        if not tape.assumed:  # a loop runs again with perturbed inputs, and only its first run is written
+        if not tape.assumed:  # a loop runs several times
             tape.assumed = offers.assumed
         return RecordedOracles(
             self.inner, given.name, given.parameters, given=given, classes=offers.classes, record=self._recorded
@@ -122,6 +123,10 @@ class _Problem:
 
 class _Samples(Samples):
     """These samples say how a rate follows from the eigenvalues of the method's Jacobian."""
+
+    def perturbed(self, *runs: int) -> Samples:
+        """Returns the unperturbed samples for every run of a loop, since a calculation needs no error bounds."""
+        return super().perturbed(*[0] * len(runs))
 
     @property
     def decay_rate(self) -> Approx:
@@ -177,8 +182,11 @@ class _Process(Process):
                     letter + "({})",
                     list(args[0].args if args[0].kind == "given" and args[0].args else args[:1]),
                 )
-            step = Step("method", symbol, part, of, branches, about, method.discrete)
-            parts.append(self.tape.add(step).values.copy())
+            if self.is_iterating and method.begin and (step := _same_step(part, may_be_earlier=bool(parts))):
+                step.label = symbol if step.kind == "oracle" else step.label
+            else:
+                step = self.tape.add(Step("method", symbol, part, of, branches, about, method.discrete))
+            parts.append(step.values.copy())
         return parts if method.begin else parts[0]
 
     @property
@@ -198,6 +206,14 @@ class _Process(Process):
         if isinstance(problem.region, Space):
             return x + move if self.method.discrete else move
         return problem.project(x + move) if self.method.discrete else problem.project(x + move) - x
+
+
+def _same_step(values: Array, *, may_be_earlier: bool) -> Step | None:
+    """Returns the step that a new state merely copies: the unnamed result of an oracle, or perhaps an earlier state."""
+    tree = Builder()([*precise(values).flat])
+    if tree.op != "name" or not (step := tree.value[0]).is_point or tree.width != step.values.size:
+        return None
+    return cast(Step, step) if (not step.label if step.kind == "oracle" else may_be_earlier) else None
 
 
 def rerun(
@@ -226,11 +242,13 @@ def rerun(
             samples = _along(judged.path.trajectory, found.times, trial, process, most_steps)
             findings = Judgement.of(claim.along(samples)).findings
     variables.label()
+    if len(findings) == 1 and found.times is None and not letters.terms:
+        tape.compared = [step for step in tape.steps if step.kind == "oracle" and not step.source.shape]
     return tape, trial, max((f for f in findings if f.label == found.label), key=lambda f: (f.violated, f.score))
 
 
 def premises(exact: Trial, claim: Claim) -> list[Step]:
-    """Gives the numbers that a reader needs in order to check the hypotheses of a paper's claim.
+    """Returns the numbers that a reader needs in order to check the hypotheses of a paper's claim.
 
     They are the problem's constants that its words mention, and whatever the tests of its hypotheses have named.
     """
@@ -256,6 +274,9 @@ def _along(path: Trajectory, times: Array, trial: Trial, process: _Process, most
     path = path.rows(path.times.searchsorted(times))
     method, tape, states, clock = process.method, process.tape, path.states.astype(object), times.astype(object)
     states[0], stepping = process.start(trial.instance), replace(process, is_iterating=True)
+    for part, name in enumerate(method.state if method.begin and method.discrete else ()):
+        if (start := tape.derived(states[0, part])).kind == "derived":
+            start.label, states[0, part] = start.label or process.letters.symbol(name) + above("(0)"), start.values
     for row in range(1, len(times)):
         if method.discrete and len(times) <= most_steps:
             states[row] = stepping.advanced(int(times[row - 1]), tuple(states[row - 1]))

@@ -18,6 +18,8 @@ _FIRST_LINES, _LAST_LINES = 14, 10
 
 
 class Line(NamedTuple):
+    """This is one line of a calculation: name = formula = value, with a remark."""
+
     name: str
     formulas: list[str]
     values: Array
@@ -31,20 +33,21 @@ class Line(NamedTuple):
 
 
 def index(name: str) -> int:
-    """Gives the latest step that a name speaks of, or −1 if there is none."""
+    """Returns the latest step that a name speaks of, or −1 if there is none."""
     return max((int(unicodedata.normalize("NFKC", digits)) for digits in _INDEX.findall(name)), default=-1)
 
 
-def _general(text: str, k: int) -> str:
+def general(text: str, k: int) -> str:
     """Writes the text of step `k` for any step."""
     return _INDEX.sub(lambda found: f"⁽ᵏ{above(f'{index(found[0]) - k:+}') * (index(found[0]) != k)}⁾", text)
 
 
 def as_text(lines: Sequence[Line]) -> list[str]:
+    """Returns the lines as text, with a loop's recurring lines as rules and a table."""
     columns: dict[str, dict[int, Line]] = defaultdict(dict)
     for line in lines:
         if (k := index(line.name)) >= 0 and not line.remark:
-            columns[_general(line.name, k)][k] = line
+            columns[general(line.name, k)][k] = line
     columns = {head: column for head, column in columns.items() if len(column) > 1}
     steps, positions = (
         sorted({k for column in columns.values() for k in column}),
@@ -71,10 +74,10 @@ def _rules(head: str, column: dict[int, Line], shown: list[int]) -> list[str]:
     runs: list[tuple[str, list[int]]] = []
     for k, line in sorted(column.items()):
         formula = " = ".join(line.formulas)
-        if runs and runs[-1][0] == _general(formula, k) and runs[-1][1][-1] == k - 1:
+        if runs and runs[-1][0] == general(formula, k) and runs[-1][1][-1] == k - 1:
             runs[-1][1].append(k)
         elif formula:
-            runs.append((_general(formula, k), [k]))
+            runs.append((general(formula, k), [k]))
     return [
         f"{head} = {formula}, for k = {steps[0]}, {'…, ' * (len(steps) > 2)}{steps[-1]}"
         if len(steps) > 1

@@ -151,6 +151,8 @@ class StepTape:
     """An expression that has become a step is replaced by that step's entry, so that a loop's sums stay short."""
     assumed: list[Any] = field(default_factory=list)
     """These are the inequalities that the claim gave to `s.assume`."""
+    compared: list[Step] = field(default_factory=list)
+    """These are the function values that a claim's only inequality read, of which a side may keep just the least."""
     _known: dict[tuple[object, ...], Step] = field(default_factory=dict)
 
     def add(self, step: Step) -> Step:

@@ -20,6 +20,8 @@ _is_users = cache(is_users)
 
 @dataclass
 class Variables:
+    """This records which steps each variable of a user's code has held, in order."""
+
     tape: StepTape
     letters: Letters
     _held: dict[str, list[Step]] = field(default_factory=lambda: defaultdict(list))
@@ -46,13 +48,17 @@ class Variables:
 
 
 def _variables() -> Iterator[tuple[str, Any]]:
-    """Gives the local variables of the user's running functions, but not their arguments. A list gives its end."""
+    """Yields the local variables of the user's running functions, but not their arguments. A list gives its end.
+
+    The entries of a list called xs are values of x.
+    """
     frame = inspect.currentframe()
     while frame := frame and frame.f_back:
         if _is_users((code := frame.f_code).co_filename) and code.co_flags & inspect.CO_OPTIMIZED:
             held = {k: v for k, v in frame.f_locals.items() if k not in code.co_varnames[: code.co_argcount]}
             for name, value in held.items():
+                is_plural = isinstance(value, list) and name[1:] == "s" and name[0] not in frame.f_locals
                 for one in value[-_LATEST:] if isinstance(value, list) else [value]:
                     values = one.value.ravel() if isinstance(one, Approx) else [one]
                     if any(isinstance(entry, Traced) for entry in values):
-                        yield name, values
+                        yield name[0] if is_plural else name, values

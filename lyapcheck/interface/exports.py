@@ -1,4 +1,4 @@
-"""A witness, in forms that can be checked without lyapcheck."""
+"""Exports a witness as a Python script or as LaTeX, which can be checked without lyapcheck."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from reports.folder import atomically
 def export(
     found: Witness, confirmation: Confirmation, subject: Subject, python: Path | None, tex: Path | None
 ) -> list[Path]:
-    """Gives the files that it wrote. It replaces none, and writes none unless it can make them all."""
+    """Writes the exports and returns their paths. It replaces no file, and writes none unless it can make them all."""
     if not confirmation.confirmed:
         raise InputError(f"this witness does not refute {found.claim.id}, so there is nothing to export")
     described, record = claim_record(found.claim), found.record(confirmation, subject if tex else None)

@@ -1,4 +1,4 @@
-"""Writes the kernel's formulas as a paper would: with Unicode, and without what is 0 or 1 as it stands."""
+"""Writes the kernel's formulas as a paper would: with Unicode, and without terms 0 or factors 1."""
 
 from __future__ import annotations
 
@@ -25,14 +25,17 @@ def name(text: str) -> str:
     return _NAMES.get(found[1], found[1]) + found[2].translate(_SUBSCRIPTS) + mark
 
 
-def formula(text: str, fields: Mapping[str, str] = {}) -> str:
-    """Returns a formula or an inequality. `fields` gives the functions that a point's g and f are the values of."""
-    return _Printer(fields).printed(parsed(text))[0]
+def formula(text: str, symbols: Mapping[str, str] = {}) -> str:
+    """Returns a formula or an inequality. `symbols` renames functions, unknowns and the fields of points, as a.g."""
+    return _Printer(symbols).printed(parsed(text))[0]
 
 
 class _Printer:
-    def __init__(self, fields: Mapping[str, str]) -> None:
-        self.fields = fields
+    def __init__(self, symbols: Mapping[str, str]) -> None:
+        self.symbols = symbols
+
+    def name(self, text: str) -> str:
+        return self.symbols.get(text) or name(text)
 
     def within(self, node: ast.expr, binding: int) -> str:
         text, own = self.printed(node)
@@ -44,13 +47,14 @@ class _Printer:
             case ast.Compare(left, [relation], [right]):
                 return f"{self.within(left, _SUM)} {_RELATIONS[type(relation)]} {self.within(right, _SUM)}", _SUM
             case ast.Attribute(ast.Name(point), field):
-                return name(point) if field == "x" else f"{self.fields.get(field, field)}({name(point)})", _ATOM
+                function = self.symbols.get(f"{point}.{field}", field)
+                return name(point) if field == "x" else f"{function}({name(point)})", _ATOM
             case ast.Call(ast.Name("sqrt"), [radicand]):
                 return "√" + self.within(radicand, _ATOM), _ATOM
             case ast.Call(ast.Name("norm"), [vector]):
                 return f"|{self.within(vector, _SUM)}|", _ATOM
             case ast.Call(ast.Name(function), arguments):
-                return f"{name(function)}({', '.join(self.within(one, _SUM) for one in arguments)})", _ATOM
+                return f"{self.name(function)}({', '.join(self.within(one, _SUM) for one in arguments)})", _ATOM
             case ast.BinOp(a, ast.MatMult(), b):
                 u, v = self.within(a, _SUM), self.within(b, _SUM)
                 return "0" if "0" in (u, v) else f"|{u}|²" if u == v else f"⟨{u}, {v}⟩", _ATOM
@@ -75,7 +79,7 @@ class _Printer:
                 return f"{first} − {second[1:]}" if second[0] == "−" else f"{first} + {second}", _SUM
             case ast.BinOp() | ast.UnaryOp():
                 return self._product(node)
-        return name(ast.unparse(node)) if isinstance(node, ast.Name) else ast.unparse(node), _ATOM
+        return self.name(node.id) if isinstance(node, ast.Name) else ast.unparse(node), _ATOM
 
     def _product(self, node: ast.expr) -> tuple[str, int]:
         above, below, sign = list[str](), list[str](), 1

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 
 from lyapcheck.kernel.scope import Json
 from lyapcheck.lyapunov.inequalities import Summand
 from lyapcheck.lyapunov.potentials import Argument
 from lyapcheck.lyapunov.theorems import Proved
 from lyapcheck.proving.notation import formula, name
+from lyapcheck.proving.symbols import Symbols
 from lyapcheck.symbolic.run_tape import RunTape
 from reports.record import Term, Written
 
@@ -19,7 +21,8 @@ _LEGEND = {"Q": "n is the outward normal that an oracle gives", "h": "s is the s
 
 def written(proof: Proved, listed: Mapping[str, float], scope: str) -> Iterator[Written]:
     """Yields the steps of each inequality's proof. The first of them says what is proved, and from which potential."""
-    tape = proof.tape
+    tape, symbols = proof.tape, Symbols(proof.tape.lines)
+    show = partial(formula, symbols=symbols.functions)
     axioms = {line["axiom"]: line for line in tape.lines if "axiom" in line}
     for argument in proof.arguments:
         labels = dict.fromkeys(
@@ -32,10 +35,11 @@ def written(proof: Proved, listed: Mapping[str, float], scope: str) -> Iterator[
             title=f"“{argument.goal.label}”{values}: lhs ≤ rhs for {scope}, in any dimension.",
             legend=" ".join(
                 ["Each condition stands for its right side less its left."] * bool(labels)
-                + [f"Here {_LEGEND[part]}." for part in parts if part in _LEGEND]
+                + [f"Here {_LEGEND[part]}." for part in parts if part in _LEGEND.keys() - symbols.parts.keys()]
+                + [f"Here {clause}." for clause in symbols.legend([*parts])]
             ),
-            setting=list(_setting(proof, argument)),
-            rules=[rule(axioms[label], tape) for label in labels],
+            setting=list(_setting(proof, argument, show)),
+            rules=[_rule(axioms[label], tape, symbols) for label in labels],
             total="",
             terms=[],
             remainder="",
@@ -43,56 +47,56 @@ def written(proof: Proved, listed: Mapping[str, float], scope: str) -> Iterator[
         for index, step in enumerate(argument.steps):
             own = head if not index else head | {"title": "", "legend": "", "setting": [], "rules": []}
             yield own | {
-                "step": f"{step.name.capitalize()}, {formula(f'{step.lhs} <= {step.rhs}')}.",
-                "total": formula(f"{step.rhs} - ({step.lhs})"),
-                "terms": [term(one, list(axioms.get(one.label, {}).get("at", ()))) for one in step.shown.summands],
-                "remainder": _ending(tape, argument) if index == len(argument.steps) - 1 else "",
+                "step": f"{step.name.capitalize()}, {show(f'{step.lhs} <= {step.rhs}')}.",
+                "total": show(f"{step.rhs} - ({step.lhs})"),
+                "terms": [
+                    _term(one, [*axioms.get(one.label, {}).get("at", ())], symbols) for one in step.shown.summands
+                ],
+                "remainder": _ending(tape, argument, show) if index == len(argument.steps) - 1 else "",
             }
 
 
-def rule(line: Json, tape: RunTape | None = None) -> Term:
+def _rule(line: Json, tape: RunTape, symbols: Symbols) -> Term:
     """Returns an axiom as a formula."""
-    fields = _FIELDS.get(next(iter(line["at"].values()), ""), {})
-    fields = fields | {"f": "ψ"} if tape and fields.get("f") == "h" and "psi" in tape.declared else fields
-    return Term(multiplier="", words=line["axiom"], formula=formula(line["states"], fields))
+    fields = {f"{point}.{key}": f for point, part in line["at"].items() for key, f in _FIELDS.get(part, {}).items()}
+    fields = {key: "ψ" if f == "h" and "psi" in tape.declared else f for key, f in fields.items()}
+    text = formula(line["states"], fields | symbols.of_axiom(line) | symbols.functions)
+    return Term(multiplier="", words=symbols.label(line["axiom"]), formula=text)
 
 
-def term(summand: Summand, variables: Sequence[str]) -> Term:
+def _term(summand: Summand, variables: Sequence[str], symbols: Symbols) -> Term:
     """Returns a weight times a fact at some points, or times a square."""
+    weight, *points = (formula(text, symbols.functions) for text in (summand.weight, *summand.at))
     if summand.label is None:
-        return Term(
-            multiplier=formula(summand.weight), words="", formula="".join(f"|{formula(v)}|²" for v in summand.at) or "1"
-        )
-    at = ", ".join(
-        f"{name(variable)} = {formula(point)}" for variable, point in zip(variables, summand.at, strict=False)
-    )
-    return Term(multiplier=formula(summand.weight), words=summand.label, formula=at)
+        return Term(multiplier=weight, words="", formula="".join(f"|{v}|²" for v in points) or "1")
+    at = ", ".join(f"{name(variable)} = {point}" for variable, point in zip(variables, points, strict=False))
+    return Term(multiplier=weight, words=symbols.label(summand.label), formula=at)
 
 
-def _setting(proof: Proved, argument: Argument) -> Iterator[str]:
+def _setting(proof: Proved, argument: Argument, show: Callable[[str], str]) -> Iterator[str]:
     tape, goal = proof.tape, argument.goal
     statement = tape.lines[: next(k for k, line in enumerate(tape.lines) if "proof" in line)]
-    if supposed := [formula(line["states"]) for line in statement if {"assume", "if"} & line.keys()]:
+    if supposed := [show(line["states"]) for line in statement if {"assume", "if"} & line.keys()]:
         yield ", ".join(supposed)
-    yield from (f"{name(line['let'])} = {formula(line['be'])}" for line in statement if "let" in line)
+    yield from (f"{name(line['let'])} = {show(line['be'])}" for line in statement if "let" in line)
     for part, following in list(tape.scope.nexts.items())[1:]:
         if part not in tape.unused:
-            left, start = f"d{name(part)}/dt" if tape.is_flow else f"{name(part)}⁺", formula(tape.scope.starts[part])
-            yield f"{left} = {formula(following)}" + f", {name(part)}₀ = {start}" * (start != f"{name(part)}₀")
-    yield f"lhs = {formula(goal.lhs)}"
-    yield f"rhs = {formula(goal.rhs)}"
-    yield from [f"V = {formula(argument.potential)}"] if argument.potential else []
+            left, start = f"d{name(part)}/dt" if tape.is_flow else f"{name(part)}⁺", show(tape.scope.starts[part])
+            yield f"{left} = {show(following)}" + f", {name(part)}₀ = {start}" * (start != f"{name(part)}₀")
+    yield f"lhs = {show(goal.lhs)}"
+    yield f"rhs = {show(goal.rhs)}"
+    yield from [f"V = {show(argument.potential)}"] if argument.potential else []
 
 
-def _ending(tape: RunTape, argument: Argument) -> str:
+def _ending(tape: RunTape, argument: Argument, show: Callable[[str], str]) -> str:
     lines = tape.lines
-    bounds = [formula(line["states"]) for line in lines if re.match("a sequence's bound", str(line.get("invariant")))]
+    bounds = [show(line["states"]) for line in lines if re.match("a sequence's bound", str(line.get("invariant")))]
     bounds = [one for one in bounds if not re.fullmatch("0 . p_*", one)]
     inside = [name(line["stays"]) for line in lines if "stays" in line]
     sentences = [
         bounds and f"By {'the same lemma' if tape.is_flow else 'induction'}, {' and '.join(bounds)}.",
         inside and f"The set is convex, so {' and '.join(inside)} stay{'s' * (len(inside) == 1)} in it.",
-        argument.goal.where and f"The inequality is asserted where {formula(argument.goal.where)}.",
+        argument.goal.where and f"The inequality is asserted where {show(argument.goal.where)}.",
         argument.is_squared and "The sides are compared by their squares.",
         argument.is_ahead and "Here lhs and rhs are taken after a step, which covers every state but the first.",
         "Every weight is nonnegative on the whole range.",

@@ -1,4 +1,4 @@
-"""What the report says of a run, as the data that its template lays out.
+"""Turns a run's record into the data that the report's template lays out.
 
 Whatever comes from the run is a string or a `Text`, and the template prints strings as they are.
 """
@@ -36,16 +36,16 @@ _NARROW, _NARROW_STEP, _NARROW_TABLE = 68, 76, 56
 _SHORT = 20  # a run of so few claims shows each in full
 
 Layout = dict[str, object]
-"""What one part of the template reads."""
+"""This is the data that one part of the template reads."""
 
 
 class Content:
     def __init__(self, run: Run) -> None:
         self.run = run
         self.drawings: dict[str, Sequence[Panel]] = {}
-        """The figures' SVG, by the keys that `document` gives them."""
+        """These are the figures' panels, by the keys that `document` gives them."""
         self._claims = {claim["id"]: claim for claim in run["claims"]}
-        self._places = {name: place for place, name in enumerate(self._claims)}
+        self._index_of = {name: place for place, name in enumerate(self._claims)}
         self._errata = standing.errata(run)
         self._numbers = _numbered(self._errata)
         self._grave = {name for name, erratum in self._errata.items() if standing.theorem_fault(erratum)}
@@ -80,15 +80,15 @@ class Content:
             "claims": [self._claim(claim) for claim in claims],
             "errata": [self._erratum(self._claims[name]) for name in self._numbers],
             "papers": [self._paper(paper) for paper in run["papers"]],
-            "own": {"claims": self._placed(own), "experiments": self._experiments(own)},
+            "own": {"claims": self._indices(own), "experiments": self._experiments(own)},
         }
 
-    def _placed(self, claims: Iterable[Checked]) -> list[int]:
-        """The template finds a claim by its place in the run, never by its id."""
-        return [self._places[claim["id"]] for claim in claims]
+    def _indices(self, claims: Iterable[Checked]) -> list[int]:
+        """Returns the claims' indices in the run, by which the template finds them."""
+        return [self._index_of[claim["id"]] for claim in claims]
 
     def _code(self, claims: list[Checked]) -> list[str]:
-        """Each function is shown once."""
+        """Returns the source of those of the claims' functions that have not been shown yet."""
         fresh = dict.fromkeys(
             str(code) for claim in claims for code in claim.get("code", ()) if code not in self._listed
         )
@@ -149,13 +149,13 @@ class Content:
         erratum, worst, is_grave = self._errata[claim["id"]], claim["worst_case"], claim["id"] in self._grave
         figures = self._refutation(claim) if erratum["fault"] != "misprint" else []
         return {
-            "claim": self._places[claim["id"]],
+            "claim": self._index_of[claim["id"]],
             "paper": str(claim["paper"]).capitalize(),
             "fault": erratum["fault"],
             "is_grave": is_grave,
             "spares_theorems": not is_grave and erratum["same_as"] not in self._grave,
             "why": typeset(erratum["why"]),
-            "correction": self._places.get(f"{claim['id']}.corrected"),
+            "correction": self._index_of.get(f"{claim['id']}.corrected"),
             "figures": figures or ([self._worst_case(claim, worst)] if is_grave and worst else []),
         }
 
@@ -178,12 +178,12 @@ class Content:
         }
 
     def _theorem(self, theorem: standing.Theorem) -> Layout:
-        """Its row of the first page."""
+        """Returns a theorem's row in the table on the first page."""
         printed, _, corrected = theorem.standing.words.partition("; ")
         return {
             "name": str(theorem.section["name"]),
             "title": typeset(theorem.section["title"]),
-            "claims": self._placed(theorem.claims),
+            "claims": self._indices(theorem.claims),
             "words": printed,
             "tone": theorem.standing.tone,
             "corrected": corrected or None,
@@ -191,7 +191,7 @@ class Content:
         }
 
     def _section(self, section: Section) -> Layout:
-        """What the theorem says is set out, then what we add, and the rest goes in a table."""
+        """Returns a section: the theorem's statements, our additions, and a table of the other claims."""
         claims = [self._claims[name] for name in section["claims"]]
         mended = {f"{name}.corrected" for name in self._grave}
         stated = [c for c in claims if c["kind"] == "theorem" or standing.corrects_theorem(c) or c["id"] in mended]
@@ -201,23 +201,23 @@ class Content:
         return {
             "name": str(section["name"]),
             "title": typeset(section["title"]),
-            "claims": self._placed(claims),
+            "claims": self._indices(claims),
             "notes": notes.shared(),
             **{
                 part: [
-                    [self._places[c["id"]], [] if c["id"] in self._errata and part == "rest" else notes.of(c)]
+                    [self._index_of[c["id"]], [] if c["id"] in self._errata and part == "rest" else notes.of(c)]
                     for c in some
                 ]
                 for part, some in {"stated": stated, "rest": rest, "added": added}.items()
             },
-            "figures": self._telling(section, claims),
+            "figures": self._section_figures(section, claims),
         }
 
     def _is_mending(self, claim: Checked) -> bool:
         return claim["id"].endswith(".corrected") and claim["id"].removesuffix(".corrected") in self._errata
 
-    def _telling(self, section: Section, claims: list[Checked]) -> list[Layout]:
-        """One picture: the paper's own, or else a theorem's trajectories, or else its worst case."""
+    def _section_figures(self, section: Section, claims: list[Checked]) -> list[Layout]:
+        """Returns a section's figure: the one drawn for it, or else a theorem's trajectories or its worst case."""
         worst_cases = [(c, w) for c in claims if (w := c["worst_case"]) and c["id"] not in self._grave]
         is_short, sound = (
             len(self._claims) <= _SHORT,
@@ -231,7 +231,7 @@ class Content:
         return first + [self._worst_case(*pair) for pair in worst_cases[: None if is_short else 1 - len(first)]]
 
     def _own_figures(self, claim: Checked) -> list[Layout]:
-        """Of a theorem of ours, a user's claim, or an unexpected failure."""
+        """Returns the figures of a theorem of ours, of a user's claim or of an unexpected failure."""
         if picture := claim["picture"]:
             return [self._figure(picture, typeset(picture["caption"]))]
         if claim["id"] in self._failures_drawn or (
@@ -262,7 +262,7 @@ class Content:
         return {"drawing": key, "caption": caption}
 
     def _experiments(self, claims: list[Checked]) -> list[Layout]:
-        """Those that are described alike share a row."""
+        """Returns the table of experiments, in which those with the same description share a row."""
         names = {name for claim in claims for name in claim["experiments"]}
         ours = {name for claim in self._claims.values() if claim["paper"] for name in claim["experiments"]}
         rows: dict[tuple[bool, str, int], list[str]] = {}
@@ -277,7 +277,7 @@ class Content:
 
 
 def _numbered(errata: dict[str, Erratum]) -> dict[str, str]:
-    """E1, E2, …, and M1, M2, … for misprints. Claims that are false for one cause are E3a, E3b, …"""
+    """Numbers the errata E1, E2, … and the misprints M1, M2, …. Those with one cause become E3a, E3b, …."""
     causes: dict[str, list[str]] = {}
     for name, erratum in errata.items():
         causes.setdefault(erratum["same_as"] or name, []).append(name)
@@ -319,7 +319,7 @@ def _number(value: float) -> Text:
 
 
 def _tolerance(value: object) -> Text:
-    """The policy may hold a sequence as well as a number."""
+    """Typesets one entry of the tolerance policy, which is a number or a list of them."""
     if isinstance(value, list):
         return [piece for item in value for piece in (", ", *_tolerance(item))][1:]
     return _number(value) if isinstance(value, int | float) else [str(value)]
@@ -342,7 +342,7 @@ def _evidence(claim: Checked) -> Text:
 
 
 def _reason(claim: Checked, experiments: list[Experiment]) -> Text:
-    """It may quote a user's error message, so only the paper's own conditions in it are mathematics."""
+    """Typesets the reason for a verdict. Only a paper's conditions in it are mathematics, and not a user's text."""
     families = [one["about"] for one in experiments if one["name"] in claim["experiments"]]
     conditions = [text for text in (*claim["hypotheses"], claim["subfamily"], *families) if text and claim["paper"]]
     if not claim["reason"] or not conditions:
@@ -381,7 +381,7 @@ def _cases(claim: Checked, proof: Proof) -> Layout:
 
 
 def _line(line: str) -> Layout:
-    """A part of an instance: its name, its numbers, and a function's cases."""
+    """Splits a line of an instance into its name, its formula and a function's cases."""
     head, cases = (
         standing.cases(line) if len(line) <= _LONGEST_LINE else (line[:_LONGEST_LINE].rpartition(" ")[0] + " …", [])
     )
@@ -391,7 +391,7 @@ def _line(line: str) -> Layout:
 
 
 def _calculation(lines: list[str], instance: Sequence[str]) -> Layout:
-    """Its opening lines define its operations. It is narrow if it fits beside the instance."""
+    """Returns a calculation's definitions, its blocks of steps, and whether it fits beside the instance."""
     definitions = list(takewhile(lambda line: " is " in line.partition(" = ")[0], lines))
     lines = [line[:_LONGEST_LINE] for line in lines[len(definitions) :]]
     blocks = [

@@ -1,4 +1,4 @@
-"""Pictures a claim's trajectories against their bound."""
+"""Plots a claim's trajectories against their bound."""
 
 from __future__ import annotations
 

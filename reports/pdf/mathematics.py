@@ -32,7 +32,7 @@ _DEEPEST = 12  # Typst refuses formulas that nest very deeply
 
 
 def typeset(text: str) -> Text:
-    """Sets one of the papers' texts, whose mathematics lies between dollar signs."""
+    """Typesets one of the papers' texts, whose mathematics lies between dollar signs."""
     parts = re.split(r"\$([^$]+)\$", text)
     return [
         {"math": formula(part), "may_break": len(part) > _LONGEST_UNBROKEN} if index % 2 else part
@@ -42,7 +42,7 @@ def typeset(text: str) -> Text:
 
 
 def calculated(line: str) -> Text:
-    """Sets a line of a calculation. One that may hold a user's own text, or that is very long, stays as it is."""
+    """Typesets a line of a calculation, unless it may hold a user's own text or is very long."""
     if len(line) > _LONGEST_LINE or _FOREIGN.search(line):
         return [line]
     pieces: Text = []

@@ -16,8 +16,10 @@ def _own(claim: Checked) -> list[str]:
 
 
 class Notes:
+    """This writes the notes of one section, and remembers which it has written."""
+
     def __init__(self, leading: Sequence[Checked], claims: Sequence[Checked]) -> None:
-        """The section is given the hypotheses that the `leading` claims share."""
+        """Takes the hypotheses that the `leading` claims share as given for the whole section."""
         self._given = [text for text in _own(leading[0]) if all(text in _own(claim) for claim in leading)]
         self._waived = [text for text in claims[0]["waives"] if all(text in claim["waives"] for claim in claims)]
         self._said: set[str] = set()

@@ -1,4 +1,4 @@
-"""The pictures of Theorems 1, 2 and 4."""
+"""Draws the figures of Theorems 1, 2 and 4."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from theorems.language.picture import Panel, Picture, Series
 
 
 def _example(curvature: float) -> PlantedKuhnTucker:
-    """f = x₁ + (curvature − 1)x₂²/2 and g = x₂²/2 − x₁, so that (2.13) asks for curvature > 0."""
+    """Returns the problem f = x₁ + (curvature − 1)x₂²/2, g = x₂²/2 − x₁, which meets (2.13) if curvature > 0."""
     lagrangian = Smooth(np.zeros(2), np.zeros(2), np.diag([0, curvature]))
     bends = Bends(np.ones((1, 1)), np.array([[0.0, 1]]))
     return PlantedKuhnTucker(lagrangian, Space(), np.array([[-1.0, 0]]), np.ones(1), bends=bends)

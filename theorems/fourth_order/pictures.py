@@ -1,4 +1,4 @@
-"""The coefficients that the theorem allows, beside those that are stable, and a trajectory from each region."""
+"""Draws the coefficients that the theorem allows beside the stable ones, and a trajectory from each region."""
 
 import numpy as np
 
@@ -16,14 +16,14 @@ EXAMPLES = {"mended": (0.17, 0.011), "printed, not mended": (0.1, 0.02), "unstab
 
 
 def area(label: str, inside: Array, beta3: Array, beta4: Array) -> Series:
-    """The outline of a region of the grid that meets each vertical line in one interval."""
+    """Returns the outline of a region of the grid that meets each vertical line in one interval."""
     met = inside.any(axis=0)
     low, high = beta4[inside.argmax(axis=0)], beta4[::-1][inside[::-1].argmax(axis=0)]
     return Series(label, np.append(beta3[met], beta3[met][::-1]), np.append(low[met], high[met][::-1]), "area")
 
 
 def _distance(label: str, beta3: float, beta4: float) -> Series:
-    """From u = 1 at rest, for J = u²/2 − u and g = u."""
+    """Returns the flow's distance from the solution, from u = 1 at rest, for J = u²/2 − u and g = u."""
     zero, one = np.zeros(1), np.ones(1)
     problem = ConvexProgram(Smooth(zero, zero, np.eye(1)), Constraints(zero, np.eye(1)), Space(), one, -one)
     parameters = {"alpha": (1 - KAPPA) / L0(problem), "beta2": BETA2, "beta3": beta3, "beta4": beta4}

@@ -1,4 +1,4 @@
-"""The pictures of Theorems 1 and 3: the balls inside the feasible set, and the paths that they allow."""
+"""Draws the figures of Theorems 1 and 3: the balls inside the feasible set, and the paths that they allow."""
 
 from typing import Literal
 
@@ -18,7 +18,7 @@ _CIRCLE = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 
 
 def _example() -> ConvexProgram:
-    """An ellipse cut by a line, with the solution at a corner, the origin."""
+    """Returns a program on an ellipse cut by a line, whose solution is the corner at the origin."""
     hessians = np.array([np.diag([0.25, 1.0]), np.zeros((2, 2))])
     constraints = Constraints(np.zeros(2), np.array([[0.45, 0.8], [0.8, -0.2]]), hessians)
     objective = Smooth(np.zeros(2), np.zeros(2), np.diag([0.2, 0.6]))
@@ -26,7 +26,7 @@ def _example() -> ConvexProgram:
 
 
 def _outline(problem: ConvexProgram) -> Array:
-    """Where rays from the Slater point leave the feasible set. Each constraint is quadratic along a ray."""
+    """Returns the feasible set's boundary, as the points at which rays from the Slater point leave it."""
     x, hessians = problem.slater, problem.inequalities.hessian_bounds[0]
     a = np.einsum("ki,mij,kj->km", _CIRCLE, hessians, _CIRCLE)
     b, c = _CIRCLE @ problem.jacobian(x).T, -problem.constraints(x)
@@ -34,7 +34,7 @@ def _outline(problem: ConvexProgram) -> Array:
 
 
 def _intersection(centres: Array, radii: Array) -> Array:
-    """The closed outline of two discs' common part."""
+    """Returns the closed boundary of the intersection of two discs."""
     circles = centres[:, None] + radii[:, None, None] * _CIRCLE
     points = np.vstack(
         [circles[i][np.linalg.norm(circles[i] - centres[1 - i], axis=1) <= radii[1 - i]] for i in (0, 1)]

@@ -94,7 +94,7 @@ class _Dynamics:
             if key not in views:
                 views[key] = vars(plain_samples(problem, constants(parameters))), 0 * state[0], (problem, parameters)
             offered, zero, _ = views[key]
-            s = Plain(**offered).at_step(int(now) * self.discrete)
+            s = Plain(**offered).at_step(int(float(now)) * self.discrete)
             vars(s).update(zip(parts, [part.copy() for part in state], strict=True))  # it may work in place
             vars(s).update({name: getattr(s, name)[0] for name in numbers()})
             vars(s).update(dict.fromkeys(clocks, now), solution=s.solution.copy())

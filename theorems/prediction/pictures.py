@@ -1,4 +1,4 @@
-"""The pictures of Theorems 1 and 3."""
+"""Draws the figures of Theorems 1 and 3."""
 
 import numpy as np
 

@@ -24,7 +24,7 @@
     let twin = run.claims.at(erratum.correction)
     [#say(twin.statement) #hypotheses(twin, earlier: claim.hypotheses) ]
     box(link(claim-label(erratum.correction), verdict(twin)))
-    if twin.grade == "proved" [ #proved-mark] else if twin.proved [ #proof-in-part(twin)]
+    if twin.grade == "proved" [ #proved-mark] else if twin.proved [. #proof-in-part(twin)]
   }
   block(above: 1.3em, {
     set grid.cell(breakable: false)
