@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import ast
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from lyapcheck.kernel.expressions import parsed
 
@@ -18,21 +18,24 @@ _RELATIONS = {ast.LtE: "≤", ast.Lt: "<", ast.Eq: "="}
 
 def name(text: str) -> str:
     """Returns a name such as x_next, x0, x_star or g_i as x⁺, x₀, x* or gᵢ."""
-    found = re.fullmatch(r"(.+?)([0-9]*)_*(_next|_star|_i)?", text)
+    found = re.fullmatch(r"(.+?)([0-9]*)_*(_next|_star|_i|_T)?", text)
     if text in _NAMES or not found:
         return _NAMES.get(text, text)
-    mark = {"_next": "⁺", "_star": "*", "_i": "ᵢ"}.get(found[3], "")
+    mark = {"_next": "⁺", "_star": "*", "_i": "ᵢ", "_T": "ᵀ"}.get(found[3], "")
     return _NAMES.get(found[1], found[1]) + found[2].translate(_SUBSCRIPTS) + mark
 
 
-def formula(text: str, symbols: Mapping[str, str] = {}) -> str:
-    """Returns a formula or an inequality. `symbols` renames functions, unknowns and the fields of points, as a.g."""
-    return _Printer(symbols).printed(parsed(text))[0]
+def formula(text: str, symbols: Mapping[str, str] = {}, call: Callable[[str], str] = str) -> str:
+    """Returns a formula or an inequality.
+
+    `symbols` renames functions, unknowns and the fields of points, such as a.g. `call` may abbreviate a function call.
+    """
+    return _Printer(symbols, call).printed(parsed(text))[0]
 
 
 class _Printer:
-    def __init__(self, symbols: Mapping[str, str]) -> None:
-        self.symbols = symbols
+    def __init__(self, symbols: Mapping[str, str], call: Callable[[str], str]) -> None:
+        self.symbols, self.call = symbols, call
 
     def name(self, text: str) -> str:
         return self.symbols.get(text) or name(text)
@@ -54,7 +57,8 @@ class _Printer:
             case ast.Call(ast.Name("norm"), [vector]):
                 return f"|{self.within(vector, _SUM)}|", _ATOM
             case ast.Call(ast.Name(function), arguments):
-                return f"{self.name(function)}({', '.join(self.within(one, _SUM) for one in arguments)})", _ATOM
+                listed = ", ".join(self.within(one, _SUM) for one in arguments)
+                return self.call(f"{self.name(function)}({listed})"), _ATOM
             case ast.BinOp(a, ast.MatMult(), b):
                 u, v = self.within(a, _SUM), self.within(b, _SUM)
                 return "0" if "0" in (u, v) else f"|{u}|²" if u == v else f"⟨{u}, {v}⟩", _ATOM

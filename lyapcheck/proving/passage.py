@@ -4,11 +4,10 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from functools import partial
 
 from lyapcheck.kernel.scope import Json
 from lyapcheck.lyapunov.inequalities import Summand
-from lyapcheck.lyapunov.potentials import Argument
+from lyapcheck.lyapunov.potentials import Argument, Step
 from lyapcheck.lyapunov.theorems import Proved
 from lyapcheck.proving.notation import formula, name
 from lyapcheck.proving.symbols import Symbols
@@ -22,7 +21,6 @@ _LEGEND = {"Q": "n is the outward normal that an oracle gives", "h": "s is the s
 def written(proof: Proved, listed: Mapping[str, float], scope: str) -> Iterator[Written]:
     """Yields the steps of each inequality's proof. The first of them says what is proved, and from which potential."""
     tape, symbols = proof.tape, Symbols(proof.tape.lines)
-    show = partial(formula, symbols=symbols.functions)
     axioms = {line["axiom"]: line for line in tape.lines if "axiom" in line}
     for argument in proof.arguments:
         labels = dict.fromkeys(
@@ -38,22 +36,27 @@ def written(proof: Proved, listed: Mapping[str, float], scope: str) -> Iterator[
                 + [f"Here {_LEGEND[part]}." for part in parts if part in _LEGEND.keys() - symbols.parts.keys()]
                 + [f"Here {clause}." for clause in symbols.legend([*parts])]
             ),
-            setting=list(_setting(proof, argument, show)),
+            setting=list(_setting(proof, argument, symbols.formula)),
             rules=[_rule(axioms[label], tape, symbols) for label in labels],
             total="",
             terms=[],
             remainder="",
         )
-        for index, step in enumerate(argument.steps):
-            own = head if not index else head | {"title": "", "legend": "", "setting": [], "rules": []}
-            yield own | {
-                "step": f"{step.name.capitalize()}, {show(f'{step.lhs} <= {step.rhs}')}.",
-                "total": show(f"{step.rhs} - ({step.lhs})"),
-                "terms": [
-                    _term(one, [*axioms.get(one.label, {}).get("at", ())], symbols) for one in step.shown.summands
-                ],
-                "remainder": _ending(tape, argument, show) if index == len(argument.steps) - 1 else "",
-            }
+        steps = [_step(step, head, axioms, symbols) for step in argument.steps]
+        for last in steps[-1:]:
+            last["remainder"] = _ending(tape, argument, symbols.formula)
+        head["setting"] += [f"{letter} = {call}" for call, letter in symbols.abbreviations.items()]
+        yield from steps[:1]
+        yield from (one | {"title": "", "legend": "", "setting": [], "rules": []} for one in steps[1:])
+
+
+def _step(step: Step, head: Written, axioms: Mapping[str | None, Json], symbols: Symbols) -> Written:
+    """Returns one step of a proof, as a weighted sum."""
+    return head | {
+        "step": f"{step.name.capitalize()}, {symbols.formula(f'{step.lhs} <= {step.rhs}')}.",
+        "total": symbols.formula(f"{step.rhs} - ({step.lhs})"),
+        "terms": [_term(one, [*axioms.get(one.label, {}).get("at", ())], symbols) for one in step.shown.summands],
+    }
 
 
 def _rule(line: Json, tape: RunTape, symbols: Symbols) -> Term:
@@ -66,7 +69,7 @@ def _rule(line: Json, tape: RunTape, symbols: Symbols) -> Term:
 
 def _term(summand: Summand, variables: Sequence[str], symbols: Symbols) -> Term:
     """Returns a weight times a fact at some points, or times a square."""
-    weight, *points = (formula(text, symbols.functions) for text in (summand.weight, *summand.at))
+    weight, *points = map(symbols.formula, (summand.weight, *summand.at))
     if summand.label is None:
         return Term(multiplier=weight, words="", formula="".join(f"|{v}|²" for v in points) or "1")
     at = ", ".join(f"{name(variable)} = {point}" for variable, point in zip(variables, points, strict=False))

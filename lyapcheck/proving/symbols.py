@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 from lyapcheck.explaining.notation import below, part_symbol, subscripted
 from lyapcheck.kernel.scope import Json
+from lyapcheck.proving.notation import formula
 
 _ORACLES = {"prox": "prox", "project": "π", "minimiser": "argmin", "search": "argmin"}
 
@@ -47,6 +48,19 @@ class Symbols:
     """This holds the symbols for the lines of one statement."""
 
     lines: Sequence[Json]
+    abbreviations: dict[str, str] = field(default_factory=dict)
+    """These are the letters of the proximal points, projections and minimisers that `formula` has met."""
+
+    def formula(self, text: str) -> str:
+        """Writes a formula of a proof for every step."""
+        return formula(text, self.functions, self._abbreviated)
+
+    def _abbreviated(self, call: str) -> str:
+        if not self.parts or not re.match("(prox|π|J|argmin)_", call):
+            return call
+        states = {line["state"][0] for line in self.lines if "state" in line}
+        letter = next((letter for letter in "pqw" if letter not in states and letter not in self.parts), "ζ")
+        return self.abbreviations.setdefault(call, letter + below(len(self.abbreviations) + 1))
 
     @cached_property
     def parts(self) -> dict[str, Fields]:
@@ -73,7 +87,7 @@ class Symbols:
         found = {}
         for part, (functions, _) in self.parts.items():
             stem = part + "_" * part[-1].isdigit()
-            found |= {part: _symbol(part), f"{part}_T": f"{_symbol(part)}ᵀ", f"H_{part}": f"∇²{_symbol(part)}"}
+            found |= {part: _symbol(part), f"H_{part}": f"∇²{_symbol(part)}"}
             found |= {f"d{part}": functions["g"], f"n{stem}_star": f"{functions['g']}(x*)"}
         parts = "|".join(sorted(self.parts, key=len, reverse=True))
         for function in (line["function"] for line in self.lines if "function" in line and parts):

@@ -148,7 +148,7 @@ class _Statement:
 def _combined(a: Terms, operation: ast.operator, b: Terms) -> Terms | None:
     if isinstance(operation, ast.MatMult):
         u, v = combination(a), combination(b)
-        return [(Fraction(1), f"|{u}|²" if u == v else f"⟨{u}, {v}⟩")]
+        return [(Fraction("0" not in (u, v)), f"|{u}|²" if u == v else f"⟨{u}, {v}⟩")]
     if isinstance(operation, ast.Add | ast.Sub):
         return [*a, *((-c if isinstance(operation, ast.Sub) else c, name) for c, name in b)]
     constants = [not any(name for _, name in side) for side in (a, b)]
