@@ -122,10 +122,12 @@ class _Problem:
 
 
 class _Samples(Samples):
-    """These samples say how a rate follows from the eigenvalues of the method's Jacobian."""
+    """These samples are never perturbed, and say how a rate follows from the eigenvalues of the method's Jacobian."""
 
     def perturbed(self, *runs: int) -> Samples:
         """Returns the unperturbed samples for every run of a loop, since a calculation needs no error bounds."""
+        if any(runs) and not (tape := self.problem.tape).first_run:
+            tape.first_run = len(tape.steps)
         return super().perturbed(*[0] * len(runs))
 
     @property
@@ -168,7 +170,7 @@ class _Process(Process):
             state = tuple(step.values.ravel().copy() for step in args)
             is_interior = method.name in _INTERIOR and not self.function and len(self._inner.multipliers)
             result = self._interior(t, *state) if is_interior else super().__call__(t, *state)
-        about, parts = f"{'your function for' if self.function else 'the method'} {method.name}", []
+        about, parts = f"{'your function for' if self.function else 'the method'} {method.name}", list[Array]()
         for name, part in zip(method.state, result if method.begin else [result], strict=False):
             letter, at = self.letters.symbol(name), args[0].name.removeprefix(self.letters.point)
             if method.discrete:
@@ -242,8 +244,10 @@ def rerun(
             samples = _along(judged.path.trajectory, found.times, trial, process, most_steps)
             findings = Judgement.of(claim.along(samples)).findings
     variables.label()
-    if len(findings) == 1 and found.times is None and not letters.terms:
-        tape.compared = [step for step in tape.steps if step.kind == "oracle" and not step.source.shape]
+    if len(findings) == 1:
+        tape.compared = [
+            step for step in tape.steps[: tape.first_run] if step.kind == "oracle" and not step.source.shape
+        ]
     return tape, trial, max((f for f in findings if f.label == found.label), key=lambda f: (f.violated, f.score))
 
 

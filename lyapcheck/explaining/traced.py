@@ -151,6 +151,8 @@ class StepTape:
     """An expression that has become a step is replaced by that step's entry, so that a loop's sums stay short."""
     assumed: list[Any] = field(default_factory=list)
     """These are the inequalities that the claim gave to `s.assume`."""
+    first_run: int = 0
+    """This is the number of steps after the first of the runs of a user's loop."""
     compared: list[Step] = field(default_factory=list)
     """These are the function values that a claim's only inequality read, of which a side may keep just the least."""
     _known: dict[tuple[object, ...], Step] = field(default_factory=dict)

@@ -84,7 +84,7 @@ class Symbols:
     @cached_property
     def functions(self) -> dict[str, str]:
         """Returns the symbols of the functions that a proof for every step declares."""
-        found = {}
+        found: dict[str, str] = {}
         for part, (functions, _) in self.parts.items():
             stem = part + "_" * part[-1].isdigit()
             found |= {part: _symbol(part), f"H_{part}": f"∇²{_symbol(part)}"}

@@ -198,7 +198,7 @@ def _sides(document: Json, goal: Json) -> tuple[str, str]:
 
 
 def _written(document: Json, goal: Json, proof: Json) -> Written:
-    statement, terms, cited, has_more = _Statement(document["statement"]), [], {}, False
+    statement, terms, cited, has_more = _Statement(document["statement"]), [], dict[str, Json](), False
     for summand in proof[1:] if proof[0] == "sum" else [proof]:
         match summand:
             case ["times", weight, ["square" | "axiom", *_] | str() as fact]:

@@ -34,7 +34,7 @@
 
 #let stretch(part) = block(above: 0.5em, below: 0.5em, if part.is_table {
   let (head, ..body) = part.rows.map(row => row.map(cell => [#say(cell)]))
-  table(
+  let whole = table(
     columns: head.len(),
     stroke: none,
     inset: (x: 6pt, y: 2.6pt),
@@ -42,6 +42,8 @@
     ..body.flatten(),
     table.hline(stroke: hairline),
   )
+  // A table that is wider than its column gets smaller type.
+  layout(room => text(size: calc.min(1, 0.96 * (room.width / measure(whole).width)) * 1em, whole))
 } else {
   rows(right, part.rows.map(row => row.map(cell => [#say(cell)])))
 })

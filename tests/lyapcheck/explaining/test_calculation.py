@@ -227,7 +227,8 @@ def test_a_set_is_written_as_conditions(region, text):
 
 def test_a_number_that_is_cut_short_says_so():
     numbers = [Precise(Fraction(-369, 1000)), Precise(Fraction(7, 3)), Precise(2) ** 0.5, Precise(Fraction(1, 10**9))]
-    assert numeral(numbers) == "(−0.369, 7/3, 1.41421…, 10⁻⁹)"
+    assert [*map(numeral, numbers)] == ["−0.369", "7/3", "1.41421…", "10⁻⁹"]
+    assert numeral(numbers) == "(−0.369, 2.33333…, 1.41421…, 10⁻⁹)"
 
 
 def test_a_fraction_is_not_compared_with_a_decimal():

@@ -35,6 +35,13 @@ def listed(s):
 @lc.claim(lc.Sum(g=lc.Convex(), A=lc.Linear(norm=1)))
 def image(s):
     yield lc.worst("the length", lc.square(s.A(s.g.prox(s.x, 1) - s.solution)), per=lc.square(s.e))
+
+def step(s):
+    return {"x": s.x - s.gradient(s.x) + 2 * (s.x - s.previous), "previous": s.x}
+
+@lc.claim(lc.SmoothConvex(), lc.Iteration(step, previous="x", until=4))
+def momentum(s):
+    yield s.k * lc.square(s.e) <= 60
 """
 KINK = {"type": "ConvexMember", "slope": [0], "slopes": [[1], [-2]], "costs": [0, 1]}
 HALF = {"type": "Operator", "centre": [0], "slope": [0], "matrix": [["1/2"]], "region": {"type": "Space"}}
@@ -118,3 +125,13 @@ def test_a_proof_names_each_oracle_by_its_part(draft, tmp_path):
 def test_a_part_is_typeset_as_a_subscript():
     assert latex.formula("prox_g(J_(f₁)(x))") == r"$\mathop{\mathrm{prox}}_{g}(J_{f_{1}}(x))$"
     assert "br:" in calculated("prox_g(x, 1)")[0]["math"]
+
+
+def test_a_state_that_copies_an_earlier_one_keeps_its_name(draft, tmp_path):
+    objective = {"type": "Smooth", "centre": [0], "slope": [0], "hessian": [[1]]}
+    problem = {"type": "Minimisation", "objective": objective, "region": {"type": "Space"}}
+    numbers = {"problem": problem, "parameters": {"L": 1}, "vectors": {"x": [1]}}
+    head = {"format": 2, "claim": "momentum", "experiment": "momentum", "on": "trajectory"}
+    (witness := tmp_path / "witness.json").write_text(json.dumps(head | numbers))
+    lines = lc.replay(witness, claims=draft).counterexample["calculation"]
+    assert "x⁽ᵏ⁾ = x⁽ᵏ⁻¹⁾ − ∇f(x⁽ᵏ⁻¹⁾) + 2(x⁽ᵏ⁻¹⁾ − x⁽ᵏ⁻²⁾), for k = 2, …, 4" in lines
