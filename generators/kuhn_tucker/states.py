@@ -31,7 +31,7 @@ def regularity(problem: KuhnTuckerProblem, x: Array, diagonal: Array, chosen: Ar
 
 
 def drawn_in(offset: Array, to_state: Callable[[Array], Array], accept: Callable[[Array], bool]) -> Array:
-    """Shortens an offset from the solution until its state is accepted, and returns that state."""
+    """Shortens an offset from the solution until a test accepts the state at that offset, and returns the state."""
     while not accept(x := to_state(offset)) and offset.any():
         offset = offset / 3 * (np.abs(offset).max() > ROUNDING)
     return x
@@ -69,7 +69,7 @@ def restored(problem: KuhnTuckerProblem, x: Array, levels: Array) -> Array:
 def way_to_set(problem: KuhnTuckerProblem, x: Array) -> Array:
     """Returns a step of at most |g(x)|/σ from x to the feasible set, by Newton's method with the Jacobian at x*."""
     inverse = like(np.linalg.pinv(floats(problem.jacobian(problem.solution))), x)
-    ratio = problem.jacobian_spread / (problem.jacobian_spread + problem.least_slope)  # of each step to the last
+    ratio = problem.jacobian_spread / (problem.jacobian_spread + problem.least_slope)  # each step over the one before
     way, left = 0 * x, 1.0
     while left > ROUNDING:
         way, left = way - problem.constraints(x + way) @ inverse.T, left * ratio

@@ -21,7 +21,7 @@ Face = TypeVar("Face", bound=Hashable)
 WELL_CONDITIONED = 30
 """A face whose edges or normals have a greater condition number is left to its solver."""
 
-_VISITS, _MOST_PIECES, _LARGEST = 3, 16, 200  # to a face before it is worth a matrix; of those; variables
+_VISITS, _MOST_PIECES, _LARGEST = 3, 16, 200  # visits before a face gets a matrix; the most faces; the most variables
 
 _memory: ContextVar[dict[object, Any] | None] = ContextVar("memory", default=None)
 
@@ -63,7 +63,9 @@ class Faces(Generic[Face]):
     def images(
         self, points: Array, solve: Callable[[Array], Real], read: Callable[[Array, Array], Real] | None = None
     ) -> Array:
-        """Maps a batch. `solve` maps one point and visits its face, whose piece then serves all the points in it.
+        """Applies the map to a batch.
+
+        `solve` maps one point and visits its face, whose piece then serves all the points in it.
 
         If `solve` gives something other than the image, `read` gives that for those points, from their margins.
         """
@@ -80,7 +82,9 @@ class Faces(Generic[Face]):
             results[left[0]], left = solve(points[left[0]]), left[1:]
 
     def visit(self, face: Face, x: Array, affine: Callable[[Face, Array, Array], Array | None]) -> None:
-        """Notes a face. `affine(face, points, ones)` gives images, beside margins that are at least 0 in its piece.
+        """Records that a point lay on this face.
+
+        `affine(face, points, ones)` gives images, beside margins that are at least 0 in its piece.
 
         It must be linear in its last two arguments together: `ones` is a column, which multiplies every constant.
         """

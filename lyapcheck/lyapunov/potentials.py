@@ -18,7 +18,7 @@ from lyapcheck.kernel.expressions import names_in, substituted
 from lyapcheck.kernel.runs import Premise
 from lyapcheck.kernel.scope import Json
 from lyapcheck.lyapunov.failures import A_FEW, MANY, SOME, Failure, failure
-from lyapcheck.lyapunov.inequalities import LADDER, Shown, shown
+from lyapcheck.lyapunov.inequalities import LADDER, ProvedInequality, shown
 from lyapcheck.lyapunov.reader import Reader
 from lyapcheck.lyapunov.scaling import Scaling
 from lyapcheck.sdp.cones import Degrees
@@ -31,22 +31,22 @@ from lyapcheck.symbolic.run_tape import RunTape
 STEP, CONCLUSION, START = "the step", "the conclusion", "the start"
 
 
-class Step(NamedTuple):
-    """One inequality of a proof. Its sides are for a reader, and may speak of V, V⁺, V₀, lhs and rhs."""
+class ProofStep(NamedTuple):
+    """This is one inequality of a proof. Its sides are for a reader, and may speak of V, V⁺, V₀, lhs and rhs."""
 
     name: str
     lhs: str
     rhs: str
-    shown: Shown
+    shown: ProvedInequality
 
 
 @dataclass
 class Argument:
-    """The proof of one goal."""
+    """This is the proof of one goal."""
 
     goal: Goal
     potential: str | None = None
-    steps: list[Step] = field(default_factory=list)
+    steps: list[ProofStep] = field(default_factory=list)
     is_ahead: bool = False
     is_squared: bool = False
 
@@ -62,13 +62,13 @@ class FailedError(Exception):
 
 @dataclass
 class Split:
-    """An inequality of the claim, with the factors that turn it into the three goals."""
+    """This is an inequality of the claim, with the factors that turn it into the three goals."""
 
     tape: RunTape
     scaling: Scaling
     goal: Goal
     is_ahead: bool = False
-    """Whether it is proved at the start, and then after a step from any state."""
+    """This says whether the inequality is proved at the start, and then after a step from any state."""
 
     def __post_init__(self) -> None:
         tape, goal = self.tape, self.goal
@@ -93,7 +93,7 @@ class Split:
             ):
                 weight *= Ratio(reader.domain.oriented(factor)) ** n
         self.natural = weight
-        """The weight that leaves the right side as it is, but for its dependence on the clock."""
+        """This is the weight that leaves the right side as it is, but for its dependence on the clock."""
         plain = {
             k for k in constant if "kappa" not in reader.texts[k]
         }  # a potential's coefficients have powers of 1/kappa
@@ -106,7 +106,7 @@ class Split:
             and reader.is_coefficient("+".join([*moving, "0"]))
             and not (levels - reader.vectors) & rhs.variables
         )
-        """Whether the right side speaks only of the start, so that the conclusion and the start are two goals."""
+        """This says whether the right side reads only the start, so that conclusion and start are two goals."""
 
     def _has_norms(self) -> bool:
         reader = Reader(self.tape.within(Premise("", self.goal.line["states"], self.goal.where)), self.scaling)
@@ -114,7 +114,7 @@ class Split:
         return any(has_atoms(radicand) for k, radicand in reader.domain.radicands.items() if k in used)
 
     def inner(self) -> RunTape:
-        """Returns a new tape for the claim's inequality."""
+        """Returns a new tape on which the claim's inequality is to be proved."""
         return self.tape.within(self.premise)
 
     @property
@@ -123,7 +123,7 @@ class Split:
 
     @property
     def rate(self) -> str:
-        """ρ."""
+        """Returns ρ, the factor of a step or the exponent of a flow, as a formula."""
         rates, is_flow = self.tape.factors, self.tape.is_flow
         if is_flow:
             return " + ".join([f"{n}*({rates[name]})" for name, n in self.powers.items()] or ["0"])
@@ -133,14 +133,14 @@ class Split:
         return self.tape.change(V) if self.tape.is_flow else self.tape.following(V), f"({self.rate})*({V})"
 
     def along(self, V: str) -> tuple[Json, Premise]:
-        """Returns the invariant V ≤ p·V₀, and its premise along the run."""
+        """Returns the invariant V ≤ p·V₀, and the inequality from which it follows along the run."""
         label = self.tape.label("V keeps its bound", self.tape.scope.facts)
         line = {"invariant": label, "states": f"{V} <= {self.first(V)}"}
         line |= {"exponent": self.rate} if self.tape.is_flow else {"next": f"{label}, next"}
         return line, list(runs.invariant(self.tape.scope, line))[1]
 
     def text(self, weight: Ratio, V: str) -> str:
-        """Returns a weight of V as a formula."""
+        """Returns a weight w of the potential, as a formula."""
         return self.reader.text(weight, self.reader.degree(f"{self.lhs} <= {self.rhs}") - self.reader.degree(V))
 
     def first(self, V: str, *, is_next: bool = False) -> str:
@@ -165,7 +165,7 @@ def _power(form: Ratio, index: int) -> int:
 
 @dataclass
 class Prover:
-    """Adds the proofs of a claim's goals to its tape."""
+    """This adds the proofs of a claim's goals to the claim's tape."""
 
     tape: RunTape
     scaling: Scaling
@@ -179,7 +179,7 @@ class Prover:
         rhs: str,
         invariants: Sequence[str] = (),
         ladder: Sequence[Degrees] = LADDER,
-    ) -> Shown:
+    ) -> ProvedInequality:
         for samples, rungs in ((A_FEW, ladder[:1]), (SOME, ladder[1:])):
             if not rungs or failure(inner, lhs, rhs, self.scaling, samples, invariants):
                 raise FailedError
@@ -208,9 +208,9 @@ class Prover:
         self.tape.lines.append(
             {"prove": split.goal.label, "premises": {split.premise.label: self._closed(split, inner, STEP)}}
         )
-        return Argument(split.goal, steps=[Step("the inequality", "lhs", "rhs", found)])
+        return Argument(split.goal, steps=[ProofStep("the inequality", "lhs", "rhs", found)])
 
-    def invariant(self, split: Split, V: str) -> tuple[Json, Step]:
+    def invariant(self, split: Split, V: str) -> tuple[Json, ProofStep]:
         """Proves the step, and so that V ≤ p·V₀ at every state."""
         line, premise = split.along(V)
         found = self._shown(inner := self.tape.within(premise), STEP, *split.step(V))
@@ -219,11 +219,11 @@ class Prover:
         self.tape.learn(
             line := line | {"premises": premises | {premise.label: [*inner.own, {"prove": premise.label, "by": term}]}}
         )
-        return line, Step(STEP, *step_in_words(split), found)
+        return line, ProofStep(STEP, *step_in_words(split), found)
 
     def concluded(
         self, split: Split, V: str, invariant: Json, weight: Ratio | None, *, is_next: bool = False
-    ) -> list[Step]:
+    ) -> list[ProofStep]:
         """Proves the claim's inequality from the invariant, at this state or the next. A missing weight is sought."""
         inner, steps, premises = split.inner(), [], {}
         fact, first = invariant["next" if is_next else "invariant"], split.first(V, is_next=is_next)
@@ -236,15 +236,19 @@ class Prover:
             )
             steps += more
         if weight is None:
-            steps.append(Step(CONCLUSION, "lhs", "rhs", self._shown(inner, CONCLUSION, split.lhs, split.rhs, [fact])))
+            steps.append(
+                ProofStep(CONCLUSION, "lhs", "rhs", self._shown(inner, CONCLUSION, split.lhs, split.rhs, [fact]))
+            )
             term: Json = CONCLUSION
         else:
             w = split.text(weight, V)
             term = ["sum", CONCLUSION, START, ["product", self._sign(inner, w), fact]]
             p = split.factor + f"*({split.rate})" * is_next
-            steps.append(Step(START, f"{w}*{p}*V0", "rhs", self._shown(inner, START, f"({w})*({first})", split.rhs)))
             steps.append(
-                Step(
+                ProofStep(START, f"{w}*{p}*V0", "rhs", self._shown(inner, START, f"({w})*({first})", split.rhs))
+            )
+            steps.append(
+                ProofStep(
                     CONCLUSION,
                     "lhs",
                     f"{w}*V{'_next' * is_next}",
@@ -255,14 +259,14 @@ class Prover:
         self.tape.lines.append({"prove": split.goal.label, "premises": premises})
         return steps
 
-    def _at_first(self, split: Split, premise: Premise) -> tuple[list[Json], list[Step]]:
+    def _at_first(self, split: Split, premise: Premise) -> tuple[list[Json], list[ProofStep]]:
         if not (inner := self.tape.within(premise)).scope.goals:
             return [], []
         first = replace(split, is_ahead=False)
         first.premise, first.sides = premise, [substituted(one, self.tape.scope.starts) for one in first.sides]
         lhs, rhs = (substituted(one, self.tape.scope.starts) for one in (first.lhs, first.rhs))
         found = self._shown(inner, STEP, lhs, rhs)
-        return self._closed(first, inner, STEP), [Step("the first state", "lhs0", "rhs0", found)]
+        return self._closed(first, inner, STEP), [ProofStep("the first state", "lhs0", "rhs0", found)]
 
     def given(self, goal: Goal, potential: str) -> Argument:
         """Proves a goal from the user's potential, or raises FailedError for the first of its goals that fails."""
@@ -284,7 +288,7 @@ class Prover:
                 )
         raise self._fault(split, V, invariant)
 
-    def _by_any_weight(self, split: Split, V: str, invariant: Json, *, is_next: bool = False) -> list[Step]:
+    def _by_any_weight(self, split: Split, V: str, invariant: Json, *, is_next: bool = False) -> list[ProofStep]:
         weights = [split.natural, *split.tight_weights(V, is_next=is_next)] if split.is_apart else []
         for weight in {split.text(one, V): one for one in weights}.values():
             with suppress(FailedError):
@@ -292,7 +296,7 @@ class Prover:
         return self.concluded(split, V, invariant, None, is_next=is_next)
 
     def _fault(self, split: Split, V: str, invariant: Json) -> FailedError:
-        """Returns which of the other goals fails, for V at its own scale or the largest that the start allows."""
+        """Returns which of the other goals fails, for V at its own scale or at the largest that the start allows."""
         inner, factors = split.inner(), {min(split.reader[name].variables) for name in self.tape.factors}
         found = failure(inner, split.lhs, split.rhs, self.scaling, MANY, [invariant["invariant"]])
         if not (split.is_apart and found):

@@ -24,8 +24,8 @@ from theorems import catalogue
 from theorems.language.claim import Claim
 
 if TYPE_CHECKING:
-    from lyapcheck.rating.functions import System
-    from lyapcheck.rating.rates import Figures
+    from lyapcheck.linear_rates.functions import System
+    from lyapcheck.linear_rates.rates import Figures
 
 DRAWN_TRAJECTORIES = 10  # for each experiment, so many instances keep their curves for the report
 ADVERSARY = -1  # among stored instances, the number of one that refuted a claim, under that claim's id
@@ -97,7 +97,7 @@ class Check(Task[Examined]):
 class Refuted(TypedDict):
     counterexample: Counterexample
     text: str
-    """This is the content of its witness file."""
+    """This is the content of the stored witness's file."""
 
 
 @dataclass(frozen=True)
@@ -128,7 +128,7 @@ class Refute(Task[Refuted | None]):
 
 
 def _drawn_on(job: Job, claim: Claim, subject: Subject) -> Subject | None:
-    """Returns the subject to draw a counterexample on, or None for a control or a misprint, which get no picture."""
+    """Returns the subject for a counterexample's picture, or None for a control or a misprint, which get no picture."""
     is_minor = claim in catalogue.claims() and claim.expected == "refuted"
     is_minor = is_minor and (not claim.erratum or claim.erratum.fault == "misprint")
     return subject if job.illustrated and not is_minor else None
@@ -187,7 +187,7 @@ class Compare(Task[Picture | None]):
     claim: str
 
     def run(self, job: Job) -> Picture | None:
-        from lyapcheck.rating.rates import computed
+        from lyapcheck.linear_rates.rates import computed
 
         headline = claim_named(self.claim, job.claims).headline
         return cast(Picture, asdict(headline.picture(computed))) if headline else None
@@ -198,7 +198,7 @@ class Rate(Task["Figures"]):
     system: System
 
     def run(self, job: Job) -> Figures:
-        from lyapcheck.rating.rates import figures
+        from lyapcheck.linear_rates.rates import figures
 
         return figures(self.system)
 

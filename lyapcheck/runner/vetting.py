@@ -1,4 +1,4 @@
-"""Looks at a user's claim for what would make its verdict mean less than it seems to."""
+"""Checks a user's claim for what would weaken its verdict, such as vacuous hypotheses or an unused inequality."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ from theorems.language.inequality import BUILT, Inequalities, at_most
 from theorems.language.samples import Samples
 from theorems.short import Short
 
-_FEW = 50  # evaluations of a method tell as much as its whole run
+_FEW = 50  # so many evaluations of a method tell as much as its whole run
 _ZERO = 1e-8  # of |x − x*|², where the squares of all unknown vectors add up to 1
 
 

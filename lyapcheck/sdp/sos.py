@@ -21,7 +21,7 @@ from lyapcheck.sdp.cones import SCALE, Block, Degrees, Identity, Target
 from lyapcheck.sdp.ratios import ONE, Polynomial, Ratio, rational
 
 _DEFINITE, _INFEASIBLE, _AMPLE = 1e-8, -1e-7, 1e-4
-"""Least eigenvalues, where the mean is 1."""
+"""These are thresholds for the least eigenvalue of a solution whose mean eigenvalue is 1."""
 _DENOMINATORS = (1, 2, 4, 12, 60, 10**3, 10**4, 10**6, 10**9, 10**13)
 _MOST_FACES = 12
 
@@ -32,7 +32,10 @@ class ExhaustedError(Exception):
 
 @dataclass
 class Budget:
-    """Work that is left, in about seconds. It is counted from the programs' sizes, so every machine gets as far."""
+    """This counts the work that is left, in about seconds.
+
+    It is counted from the programs' sizes, so every machine gets as far.
+    """
 
     left: float
     definite: float = _DEFINITE
@@ -49,8 +52,8 @@ class Budget:
         return replace(self, left=work)
 
 
-class Term(NamedTuple):
-    """weight·root²·fact, or weight·|root|²."""
+class WeightedSquare(NamedTuple):
+    """This is a term of an exact solution: weight·root²·constraint, or weight·|root|²."""
 
     key: Hashable
     weight: Ratio
@@ -64,27 +67,30 @@ class Column(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Program:
-    """The equations τ·base + Σ uⱼ·directionⱼ = Σ blocks, with τ > 0. The columns are the uⱼ, τ and the blocks."""
+class SosProgram:
+    """This holds the equations τ·base + Σ uⱼ·directionⱼ = Σ blocks, with τ > 0.
+
+    The columns are the uⱼ, τ and the blocks.
+    """
 
     identities: Sequence[Identity]
     blocks: Sequence[Block]
     free: Sequence[int]
-    """The indices of the uⱼ that are unknown."""
+    """These are the indices of the uⱼ that are unknown."""
     fixed: Mapping[int, Fraction]
     rows: dict[Hashable, int]
     columns: dict[int, Column]
-    """Those of the uⱼ."""
+    """These are the columns of the unknown uⱼ."""
     budget: Budget
 
     @staticmethod
-    def of(targets: Sequence[Target], rich: Degrees, budget: Budget) -> Program:
+    def of(targets: Sequence[Target], rich: Degrees, budget: Budget) -> SosProgram:
         count = len(targets[0].directions)
         budget.spend(0.004 * sum(len(one.facts) + count / 4 for one in targets))
         identities = [Identity(target) for target in targets]
         every = [block for identity in identities for block in identity.blocks(rich) if block.basis]
         budget.spend(sum(2e-4 + 3e-5 * len(block.basis) ** 2 for block in every))
-        return Program(identities, every, range(count), {}, {}, {}, budget)
+        return SosProgram(identities, every, range(count), {}, {}, {}, budget)
 
     def _column(self, *parts: tuple[Identity, Polynomial]) -> Column:
         rows = [self.rows.setdefault((id(one), powers), len(self.rows)) for one, p in parts for powers in p.monoms()]
@@ -110,12 +116,12 @@ class Program:
 
     @cached_property
     def sizes(self) -> list[int]:
-        """Those of the matrices, of which τ is the first."""
+        """Returns the sizes of the matrices, of which τ is the first."""
         return [1, *(len(block.basis) for block in self.blocks)]
 
     @cached_property
     def _matrix(self) -> tuple[Any, Array]:
-        """The equations that say anything, each at a size of 1, with their indices."""
+        """Returns the equations that are not trivial, each scaled to a size of 1, with their indices."""
         from scipy.sparse import csc_array
 
         ends = np.cumsum([0, *(len(column.rows) for column in self._columns)])
@@ -125,14 +131,14 @@ class Program:
         np.maximum.at(largest := np.zeros(len(used)), rows, np.abs(values))
         return csc_array((values / largest[rows], rows, ends), shape=(len(used), len(self._columns))), used
 
-    def fixing(self, values: Mapping[int, Fraction]) -> Program:
+    def fixing(self, values: Mapping[int, Fraction]) -> SosProgram:
         return replace(self, free=[j for j in self.free if j not in values], fixed={**self.fixed, **values})
 
-    def solved(self) -> Solution | None:
+    def solved(self) -> SosSolution | None:
         """Returns a solution with definite matrices, on the face that all solutions lie in; or None."""
         return next((found for found in self.centres() if found.is_definite), None)
 
-    def centres(self) -> Iterator[Solution]:
+    def centres(self) -> Iterator[SosSolution]:
         """Yields the solver's solution on ever smaller faces, until one is definite or there is none."""
         program = self
         for _ in range(_MOST_FACES):
@@ -156,7 +162,7 @@ class Program:
                 _restricted(b, ranges[k]) if k in ranges else b for k, b in enumerate(program.blocks, 1)
             )
 
-    def _on(self, blocks: Iterable[Block]) -> Program:
+    def _on(self, blocks: Iterable[Block]) -> SosProgram:
         return replace(self, blocks=[block for block in blocks if block.basis])
 
     def matrices(self, x: Sequence[Any] | Array) -> list[Array]:
@@ -167,7 +173,7 @@ class Program:
             found.append(matrix)
         return found
 
-    def _centre(self) -> tuple[Solution, Array]:
+    def _centre(self) -> tuple[SosSolution, Array]:
         """Returns the solution whose least eigenvalue is greatest, while the mean is 1; and the dual's matrices."""
         from scipy.linalg import null_space, qr
 
@@ -194,7 +200,7 @@ class Program:
             y, z = blocks.minimise(unit, A - np.outer(shift, mean), -shift, self.sizes, is_settled)
         x = y + (margin := 1 - mean @ y) * unit
         u = -np.linalg.lstsq(free, rest @ x, 1e-11)[0]
-        return Solution(self, np.concatenate([u, x / packing]), margin, rows, dense), np.concatenate(
+        return SosSolution(self, np.concatenate([u, x / packing]), margin, rows, dense), np.concatenate(
             [0 * u, z / packing]
         )
 
@@ -207,14 +213,14 @@ def _restricted(block: Block, rows: Sequence[Sequence[Fraction]]) -> Block:
 
 
 @dataclass(frozen=True)
-class Solution:
-    """One in floating point."""
+class SosSolution:
+    """This is a solution of the semidefinite program, in floating point."""
 
-    program: Program
+    program: SosProgram
     x: Array
     margin: float
     rows: Array
-    """The indices of independent equations."""
+    """These are the indices of independent equations."""
     equations: Array
 
     @property
@@ -223,24 +229,24 @@ class Solution:
 
     @property
     def values(self) -> dict[int, float]:
-        """The unknown uⱼ, for τ = 1."""
+        """Returns the unknown uⱼ, for τ = 1."""
         free = self.program.free
         return dict(zip(free, (self.x[: len(free)] / self.x[len(free)]).tolist(), strict=True))
 
     @cached_property
     def determined(self) -> set[int]:
-        """The uⱼ that have one value in all solutions."""
+        """Returns the uⱼ that have one value in all solutions."""
         from scipy.linalg import orth
 
         free = self.program.free
         span = orth(np.vstack([self.equations, np.eye(1, len(self.x), len(free))]).T)
         return {j for j, row in zip(free, span, strict=False) if row @ row > 1 - 1e-9}
 
-    def exact(self) -> tuple[dict[int, Fraction], list[list[Term]]] | None:
+    def exact(self) -> tuple[dict[int, Fraction], list[list[WeightedSquare]]] | None:
         """Returns the uⱼ, and terms that add up to each target. Most unknowns are rounded, and the rest solved for."""
         program, count = self.program, len(self.program.free)
         for y in self._roundings():
-            found: dict[int, list[Term]] = {id(one): [] for one in program.identities}
+            found: dict[int, list[WeightedSquare]] = {id(one): [] for one in program.identities}
             for block, matrix in zip(program.blocks, program.matrices(np.array(y))[1:], strict=True):
                 if (squares := _squares(matrix)) is None:
                     break
@@ -248,7 +254,7 @@ class Solution:
                 scale = Ratio(ONE) if block.key == SCALE else one.scales.get(block.key, Ratio(ONE)) / one.scale
                 for c, row in squares:
                     root = one.outward(sum(a * p for a, (_, p) in zip(row, block.basis, strict=True)))
-                    found[id(one)].append(Term(block.key, scale * Ratio(c * one.outward(block.weight)), root))
+                    found[id(one)].append(WeightedSquare(block.key, scale * Ratio(c * one.outward(block.weight)), root))
             else:
                 values = {j: Fraction(int(c.p), int(c.q)) for j, c in zip(program.free, y[:count], strict=True)}
                 return {**program.fixed, **values}, list(found.values())

@@ -1,4 +1,4 @@
-"""How the parameters and states of this paper's instances are drawn, for a given problem."""
+"""Draws the parameters and the states of this paper's instances, for a given problem."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -16,7 +16,7 @@ from methods.barrier import lagrange
 from methods.subproblems.nonnegative import maximiser
 from theorems.barrier import horizons
 from theorems.barrier.common import is_feasible
-from theorems.barrier.local import Point
+from theorems.barrier.local import AtSolution
 from theorems.barrier.neighbourhood import Neighbourhood, is_around, minimum_radius, neighbourhood
 from theorems.language.claim import Drawn
 
@@ -40,13 +40,13 @@ def _any_tau(source: Source, problem: KuhnTuckerProblem) -> float:
 
 
 def _stays_regular(problem: KuhnTuckerProblem, theta: Transform) -> Callable[[Array], bool]:
-    """A test that Γ is not much closer to singular than it is at x*."""
+    """Returns a test that Γ is not much closer to singular than it is at x*."""
     least = regularity(problem, problem.solution, theta(problem.solution)) / 30
     return lambda x: regularity(problem, x, theta(x)) >= least
 
 
 def anywhere(source: Source, problem: KuhnTuckerProblem) -> Drawn:
-    """Any transformation, any τ > 0, and states of Π at which Γ is not close to singular."""
+    """Draws any transformation, any τ > 0, and states of Π at which Γ is not close to singular."""
     theta, tau = _any_transform(source, problem), _any_tau(source, problem)
     return {"tau": tau, "theta": theta}, {"x": states(source, problem, _stays_regular(problem, theta))}
 
@@ -57,7 +57,7 @@ def without_feedback(source: Source, problem: KuhnTuckerProblem) -> Drawn:
 
 
 def on_the_set(source: Source, problem: KuhnTuckerProblem) -> Drawn:
-    """One start, which is feasible and need not be near x*."""
+    """Draws one start, which is feasible and need not be near x*."""
     parameters, vectors = anywhere(replace(source, samples=1), problem)
     is_regular, levels = _stays_regular(problem, parameters["theta"]), np.zeros(len(problem.multipliers))
     start = drawn_in(
@@ -105,7 +105,10 @@ def other_multipliers(source: Source, problem: KuhnTuckerProblem) -> Drawn:
 
 
 def slack_states(source: Source, problem: WithSlacks) -> Drawn:
-    """Where it can, a slack is −g(x), so that the state is a function of x alone."""
+    """Draws states of a problem with slacks.
+
+    Where it can be, a slack is −g(x), so that the state is a function of x alone.
+    """
     theta, n = steep_transform(problem), problem.split
     is_regular = _stays_regular(problem, theta)
 
@@ -122,7 +125,10 @@ def points(source: Source, problem: KuhnTuckerProblem) -> Drawn:
 
 
 def other_root(source: Source, problem: PlantedKuhnTucker, *, onto: bool = False) -> Drawn:
-    """The constraint is a parabola in one variable, and x is its second root. With `onto`, ξ reaches all of Π."""
+    """Returns as the state the second root of a constraint that is a parabola in one variable.
+
+    With `onto`, ξ reaches all of Π.
+    """
     slope = problem.jacobian(problem.solution)[0]
     x = problem.solution - 2 * slope / (problem.jacobian(problem.solution + 1)[0] - slope)
     return {"theta": steep_transform(problem) if onto else _any_transform(source, problem)}, {"x": x[None]}
@@ -136,8 +142,11 @@ def on_faces(source: Source, problem: KuhnTuckerProblem) -> Drawn:
 
 
 def feasible_points(source: Source, problem: KuhnTuckerProblem) -> Drawn:
-    """Half lie on every side and constraint that binds at x*, where f rises only at second order."""
-    at, count = Point(problem), source.samples
+    """Draws feasible points near x*.
+
+    Half lie on every side and constraint that binds at x*, where f rises only at second order.
+    """
+    at, count = AtSolution(problem), source.samples
     offsets = minimum_radius(problem) * source.log_uniform(0.03, 1, count, 1) * source.directions(count, len(at.held))
     leaves = source.chance(0.5, count, 1) * source.log_uniform(1e-3, 1, count, 1)
     offsets = np.where(at.held, leaves * np.abs(offsets) * at.inward, offsets)
@@ -159,7 +168,9 @@ def feasible_points(source: Source, problem: KuhnTuckerProblem) -> Drawn:
 def _starts(
     source: Source, at: Neighbourhood, alpha: float | None = None, *, inside: bool = True, feasible: bool = False
 ) -> Array:
-    """States that are near enough. The first, and about half of the others, lean towards the slowest mode.
+    """Draws states that are near enough to x* for the local theorems.
+
+    The first, and about half of the others, lean towards the slowest mode.
 
     Where the proved radius is so small that a trajectory would be lost in rounding, every other one lies further out.
     """
@@ -175,8 +186,8 @@ def _starts(
     z[:, at.slowest(alpha)] += 2 * leaning * (1 - 2 * source.chance(0.5, source.samples))
     if inside:
         z[:, :sides] = np.abs(z[:, :sides]) * at.inward[at.held]
-    shares = np.append(source.uniform(0.5, 0.95), source.log_uniform(0.003, 0.95, source.samples - 1))
-    z *= (radii * shares / np.linalg.norm(z, axis=1))[:, None]
+    fractions = np.append(source.uniform(0.5, 0.95), source.log_uniform(0.003, 0.95, source.samples - 1))
+    z *= (radii * fractions / np.linalg.norm(z, axis=1))[:, None]
 
     def place(e: Array) -> Array:
         x = problem.project(problem.solution + e) if inside else problem.solution + e
@@ -204,11 +215,11 @@ def exponential(source: Source, problem: KuhnTuckerProblem) -> Drawn:
     return {"tau": _any_tau(source, problem), "theta": theta}, {}
 
 
-def nearby_steps(share: Callable[[Source], float]) -> Callable[..., Drawn]:
+def nearby_steps(fraction: Callable[[Source], float]) -> Callable[..., Drawn]:
     def setup(source: Source, problem: KuhnTuckerProblem) -> Drawn:
         theta, tau = steep_transform(problem), _any_tau(source, problem)
         at = neighbourhood(problem, theta, tau)
-        alpha = float(share(source) * 2 / at.roots.max())
+        alpha = float(fraction(source) * 2 / at.roots.max())
         return {"alpha": alpha, "tau": tau, "theta": theta}, {"x": _starts(source, at, alpha, inside=False)}
 
     return setup
@@ -218,8 +229,8 @@ def nearby_inequality_steps(*, inside: bool) -> Callable[..., Drawn]:
     def setup(source: Source, problem: KuhnTuckerProblem) -> Drawn:
         theta, tau = steep_transform(problem), _any_tau(source, problem)
         at = neighbourhood(problem, theta, tau)
-        share = source.share() if inside or source.chance(0.5) else source.uniform(0.5, 0.99)
-        alpha = float(share / np.append(at.roots / 2, inside * at.side_roots).max())
+        fraction = source.share() if inside or source.chance(0.5) else source.uniform(0.5, 0.99)
+        alpha = float(fraction / np.append(at.roots / 2, inside * at.side_roots).max())
         return {"alpha": alpha, "tau": tau, "theta": theta}, {"x": _starts(source, at, alpha)}
 
     return setup

@@ -1,4 +1,4 @@
-"""Proofs of this paper's inequalities, and the worst cases of its two rates."""
+"""Proves this paper's inequalities, and lists the worst cases of its two rates."""
 
 from collections.abc import Sequence
 
@@ -20,7 +20,7 @@ from theorems.sweep import Sweep
 
 _DUALITY = ["agreement", "strong_duality", "weak_duality", "nonnegative", "slopes", "complementarity"]
 _PROOFS: dict[str, Sequence[Proof]] = {
-    "equilibrium": [estimates.rests],
+    "equilibrium": [estimates.solution_is_equilibrium],
     "thm1.interior": [estimates.inside],
     "thm1.monotone": [estimates.monotone],
     "thm1.any-start.corrected": [estimates.has_radii, estimates.strictly_inside],

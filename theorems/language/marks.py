@@ -17,7 +17,7 @@ from theorems.language.mistakes import calling_line
 
 class Kind(IntEnum):
     KNOWN = 0
-    """Such a value is computed from constants and the time alone, so it is the same on every problem."""
+    """A value of this kind is computed from constants and the time alone, so it is the same on every problem."""
     NUMBER = 1
     VECTOR = 2
 
@@ -37,7 +37,7 @@ class Marks(NamedTuple):
     undefined: Undefined | None = None
 
     def joined(self, other: Marks) -> Marks:
-        """Returns the marks of a sum."""
+        """Returns the marks of a sum: whether it is a vector, and where it is undefined."""
         if other is self or other is KNOWN:
             return self
         if self is KNOWN:

@@ -1,4 +1,4 @@
-"""Rounds a V to short decimals, proves its rate for every step or time, and writes and reads the proof's file."""
+"""Rounds a Lyapunov function to short decimals, proves its rate for every step or time, and stores the proof."""
 
 from __future__ import annotations
 
@@ -21,15 +21,15 @@ from lyapcheck.kernel.algebra import RejectedError
 from lyapcheck.kernel.lines import FORMAT, check
 from lyapcheck.kernel.scope import Json
 from lyapcheck.kernel.words import trusted
+from lyapcheck.linear_rates.functions import Lyapunov, System, exponent_of
+from lyapcheck.linear_rates.inequality import MARGIN, Feasible, LyapunovFamily
+from lyapcheck.linear_rates.reading import MOST_CALLS, MOST_PARTS
+from lyapcheck.linear_rates.state_space import Oracle, OracleCall, StateSpace
 from lyapcheck.lyapunov import theorems
 from lyapcheck.lyapunov.potentials import FailedError
 from lyapcheck.proving import document, format1
 from lyapcheck.proving.format1 import read_fraction
 from lyapcheck.proving.general import require_same
-from lyapcheck.rating.functions import Lyapunov, System, exponent_of
-from lyapcheck.rating.inequality import MARGIN, Found, Template
-from lyapcheck.rating.reading import MOST_CALLS, MOST_PARTS
-from lyapcheck.rating.state_space import Call, Oracle, StateSpace
 from lyapcheck.sdp.cones import TooLargeError
 from lyapcheck.sdp.posed import Posed
 from lyapcheck.sdp.sos import Budget, ExhaustedError
@@ -40,17 +40,17 @@ from theorems.classes.monotone import Monotone
 from theorems.classes.smooth_convex import SmoothConvex
 
 _SLACKS = (4e-6, 4e-5, 4e-4, 4e-3, 4e-2)  # fractions of the exponent that are given up, until a proof is found
-_FOR_A_PROOF = 60.0  # the work that one may take
+_FOR_A_PROOF = 60.0  # the work that one proof may take
 _STORED: dict[Oracle, str] = {oracle: "field" if oracle == "operator" else oracle for oracle in get_args(Oracle)}
 """Each oracle has this name in a proof's file."""
 
 
 @dataclass(frozen=True)
-class Proved:
+class ProvedRate:
     method: str
     lyapunov: Lyapunov
     document: Json
-    """The kernel has checked it."""
+    """This is the content of the proof's file, which the kernel has checked."""
     conclusion: str
 
     @property
@@ -80,7 +80,7 @@ def _decimal(number: float, digits: int, way: str | None = None) -> Fraction:
 
 
 def _rate_below(exponent: float, slack: float, *, discrete: bool) -> Fraction:
-    """Returns the shortest decimal that gives up at most this fraction."""
+    """Returns the rate as the shortest decimal that gives up at most this fraction of the exponent."""
     rates = (
         _decimal(math.exp(-exponent), k, ROUND_CEILING) if discrete else _decimal(exponent, k, ROUND_FLOOR)
         for k in range(1, 60)
@@ -88,8 +88,8 @@ def _rate_below(exponent: float, slack: float, *, discrete: bool) -> Fraction:
     return next(rate for rate in rates if exponent_of(rate, discrete=discrete) >= exponent * (1 - slack))
 
 
-def candidates(system: System, template: Template, found: Found) -> Iterator[Lyapunov]:
-    """Yields functions with ever more margin, each with as few terms and digits as will do."""
+def candidates(system: System, template: LyapunovFamily, found: Feasible) -> Iterator[Lyapunov]:
+    """Yields Lyapunov functions with ever more margin, each with as few terms and digits as will do."""
     for slack in _SLACKS:
         rate = _rate_below(found.exponent * (1 - slack / 4), slack, discrete=template.discrete)
         one = _pruned(template, exponent_of(rate, discrete=template.discrete))
@@ -104,8 +104,8 @@ def candidates(system: System, template: Template, found: Found) -> Iterator[Lya
                     break
 
 
-def _pruned(template: Template, exponent: float) -> Found | None:
-    """Leaves out each term whose loss keeps most of the margin."""
+def _pruned(template: LyapunovFamily, exponent: float) -> Feasible | None:
+    """Leaves out each term of V without which most of the margin remains."""
     kept, unit = list(range(len(template.names))), np.eye(len(template.names))
     whole = found = template.solved(exponent, unit)
     for index in reversed(kept[1:]) if whole else ():
@@ -116,21 +116,21 @@ def _pruned(template: Template, exponent: float) -> Found | None:
     return found
 
 
-def _proved(method: str, lyapunov: Lyapunov, case: General, statement: Json) -> Proved:
-    """Raises RejectedError unless the kernel accepts the statement's proof."""
+def _proved(method: str, lyapunov: Lyapunov, case: General, statement: Json) -> ProvedRate:
+    """Returns the statement's proof, or raises RejectedError if the kernel does not accept it."""
     check(found := {"format": FORMAT, "assumes": list(case.tape.assumes), "statement": statement})
-    return Proved(method, lyapunov, found | {"assumes": trusted(found)}, lyapunov.envelope)
+    return ProvedRate(method, lyapunov, found | {"assumes": trusted(found)}, lyapunov.envelope)
 
 
-def proved(method: str, lyapunov: Lyapunov) -> Proved | None:
+def proved(method: str, lyapunov: Lyapunov) -> ProvedRate | None:
     with suppress(FailedError, ExhaustedError, TooLargeError, RejectedError, UntraceableError):
         theorems.proved(case := lyapunov.traced(), Budget(_FOR_A_PROOF, MARGIN))
         return _proved(method, lyapunov, case, nested([case.tape.lines]))
     return None
 
 
-def read(loaded: dict[str, Encoded], path: Path) -> Proved:
-    """Raises RejectedError unless the file's proof is one of what the file states."""
+def read(loaded: dict[str, Encoded], path: Path) -> ProvedRate:
+    """Reads a rate's proof. Raises RejectedError unless it proves what the file states."""
     if loaded["format"] > FORMAT:
         raise InputError(f"{path} has format {loaded['format']}, from a newer lyapcheck: upgrade to read it")
     try:
@@ -153,12 +153,12 @@ def read(loaded: dict[str, Encoded], path: Path) -> Proved:
     return found
 
 
-def _migrated(method: str, lyapunov: Lyapunov, proofs: Json) -> Proved:
+def _migrated(method: str, lyapunov: Lyapunov, proofs: Json) -> ProvedRate:
     """Reads a proof of format 1, which has only the two inequalities at one state."""
     found = format1.migrated(Posed.of(lyapunov.system.setting(lyapunov.at_states)), proofs)
     if found["factors"] != ["1"]:
         raise RejectedError("it proves an inequality only up to a factor")
-    return Proved(method, lyapunov, found, lyapunov.falls)
+    return ProvedRate(method, lyapunov, found, lyapunov.falls)
 
 
 def _stored(space: StateSpace) -> Json:
@@ -170,7 +170,8 @@ def _stored(space: StateSpace) -> Json:
 def _state_space(tree: Encoded) -> StateSpace:
     oracles = {word: oracle for oracle, word in _STORED.items()}
     calls = [
-        Call(oracles[c["oracle"]], tuple(map(read_fraction, c["at"])), read_fraction(c["step"])) for c in tree["calls"]
+        OracleCall(oracles[c["oracle"]], tuple(map(read_fraction, c["at"])), read_fraction(c["step"]))
+        for c in tree["calls"]
     ]
     results = [tuple(map(read_fraction, row)) for row in tree["results"]]
     parts, mask = tuple(map(str, tree["parts"])), tuple(tree["rests"])

@@ -11,7 +11,7 @@ from typing import Any
 
 from generators.numerics.errors import InputError
 from generators.numerics.precise import Array
-from lyapcheck.rating.state_space import Call, Oracle, Row, StateSpace
+from lyapcheck.linear_rates.state_space import Oracle, OracleCall, Row, StateSpace
 from lyapcheck.symbolic.tape import Tape
 from lyapcheck.symbolic.values import READING, Opaque, UntraceableError, Vector, fraction
 from lyapcheck.usercode import explain, place
@@ -43,15 +43,15 @@ _IN_ORACLES: dict[Method, Callable[..., Any]] = {
 
 @dataclass(frozen=True)
 class Code:
-    """Holds a method in one form, however it was given."""
+    """This holds a method's code in one form, however the user gave it."""
 
     name: str
     function: Callable[..., Any]
     parts: tuple[str, ...]
     discrete: bool | None
-    """This is None if only the function's result can tell."""
+    """This says whether the method is an iteration. It is None if only the function's result can tell."""
     is_short: bool
-    """Says whether the function takes `s`."""
+    """This says whether the function takes `s`, as a claim in the short form does."""
 
     @staticmethod
     def of(given: Given, name: str) -> Code:
@@ -80,7 +80,7 @@ class Code:
             raise InputError(f"{self.name} needs a value for {' and '.join(missing)}, as in --set {missing[0]}=0.5")
 
     def __call__(self, oracles: Mapping[str, object], state: Sequence[Any], values: Mapping[str, float]) -> Any:
-        """Returns a result for each part, or for the last alone."""
+        """Calls the method's function, and returns a result for each part of the state, or for the last alone."""
         state = [part.copy() for part in state]
         if self.is_short:
             parts = dict(zip(self.parts, state, strict=True))
@@ -94,7 +94,7 @@ class Code:
 
 
 def whole(results: Sequence[Any], state: Sequence[Any], *, discrete: bool) -> list[Any]:
-    """Returns a result for each part, given the next iterate or the highest derivative."""
+    """Returns a result for each part of the state, given the next iterate or the highest derivative."""
     if len(results) == len(state):
         return list(results)
     return [*results, *state[:-1]] if discrete else [*state[1:], *results]
@@ -105,12 +105,12 @@ def constants(kappa: float) -> dict[str, float]:
 
 
 class _Recorder:
-    """Each answer of an oracle is a new unknown."""
+    """This stands in for a problem, and answers each call of an oracle with a new formal vector."""
 
     def __init__(self, *, projects: bool) -> None:
-        self.tape, self.projects, self.calls, self.asked = Tape(), projects, list[Call](), set[str]()
+        self.tape, self.projects, self.calls, self.asked = Tape(), projects, list[OracleCall](), set[str]()
         self._names: list[str] = []
-        self._answers: dict[Call, Vector] = {}
+        self._answers: dict[OracleCall, Vector] = {}
 
     def new(self) -> Vector:
         self._names.append((vector := self.tape.declare(Vector, f"u{len(self._names)}")).text)
@@ -131,7 +131,7 @@ class _Recorder:
             if kind == "project" and not self.projects:
                 return x.copy()
             oracle: Oracle = "resolvent" if kind == "implicit" and not self.projects else kind
-            call = Call(oracle, self.row(x), fraction(step))
+            call = OracleCall(oracle, self.row(x), fraction(step))
             if kind not in ("operator", "project") and not call.step > 0:
                 raise UntraceableError(f"it calls {name} with a step that is not above 0")
             if call not in self._answers:
