@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from lyapcheck.kernel.scope import Json
 from lyapcheck.lyapunov.inequalities import Summand
-from lyapcheck.lyapunov.potentials import Argument, Step
+from lyapcheck.lyapunov.potentials import Argument, ProofStep
 from lyapcheck.lyapunov.theorems import Proved
 from lyapcheck.proving.notation import formula, name
 from lyapcheck.proving.symbols import Symbols
@@ -50,7 +50,7 @@ def written(proof: Proved, listed: Mapping[str, float], scope: str) -> Iterator[
         yield from (one | {"title": "", "legend": "", "setting": [], "rules": []} for one in steps[1:])
 
 
-def _step(step: Step, head: Written, axioms: Mapping[str | None, Json], symbols: Symbols) -> Written:
+def _step(step: ProofStep, head: Written, axioms: Mapping[str | None, Json], symbols: Symbols) -> Written:
     """Returns one step of a proof, as a weighted sum."""
     return head | {
         "step": f"{step.name.capitalize()}, {symbols.formula(f'{step.lhs} <= {step.rhs}')}.",
