@@ -85,7 +85,7 @@ def text(words: str) -> str:
     return re.sub(r"[A-Za-z][\u0300-\u036f]|[#$%&_{}\\^~<>|]|[^\x00-\x7f]", piece, shown)
 
 
-def _mixed(line: str) -> str:
+def mixed(line: str) -> str:
     """Converts a line of words and formulas. Words are those of three letters or more, and a few short ones."""
     parts = runs(line)
     return " ".join(text(p.strip()) if k % 2 else formula(p.strip()) for k, p in enumerate(parts) if p.strip())
@@ -94,7 +94,7 @@ def _mixed(line: str) -> str:
 def _steps(lines: Sequence[str]) -> Iterator[str]:
     for is_table, rows in blocks(lines):
         if not is_table:
-            yield from (_mixed(line) for (line,) in rows)
+            yield from (mixed(line) for (line,) in rows)
             continue
         head, *body = (" & ".join(formula(cell) if cell else "" for cell in row) + r" \\ " for row in rows)
         yield rf"\begin{{tabular}}{{{'l' * len(rows[0])}}}{head}\hline {''.join(body)}\end{{tabular}}"
@@ -103,9 +103,9 @@ def _steps(lines: Sequence[str]) -> Iterator[str]:
 def _item(line: str) -> str:
     head, cases = standing.cases(line)
     name, _, rest = head.partition(": ")
-    rows = r" \\ ".join(rf"{formula(value)[1:-1]} & \mbox{{{_mixed(where)}}}" for value, where in cases)
+    rows = r" \\ ".join(rf"{formula(value)[1:-1]} & \mbox{{{mixed(where)}}}" for value, where in cases)
     table = rf" $\left\{{\begin{{array}}{{ll}}{rows}\end{{array}}\right.$" * bool(cases)
-    return rf"\item[{{{text(name)}:}}] {_mixed(rest)}{table}"
+    return rf"\item[{{{text(name)}:}}] {mixed(rest)}{table}"
 
 
 def counterexample(claim: str, statement: str, found: Counterexample, figure: str | None) -> str:
@@ -115,7 +115,7 @@ def counterexample(claim: str, statement: str, found: Counterexample, figure: st
     lines += [r"\begin{description}", *map(_item, found["instance"]), r"\end{description}"]
     lines += [r"Then \begin{flushleft}", "\\\\{}\n".join(_steps(steps)), r"\end{flushleft}"] * bool(steps)
     sides = found["sides"].removeprefix(f"“{label}”").strip()
-    lines.append(f"{text(f'So “{label}”')} {_mixed(sides)}, which is false. This was computed {text(found['how'])}.")
+    lines.append(f"{text(f'So “{label}”')} {mixed(sides)}, which is false. This was computed {text(found['how'])}.")
     if figure and (picture := found.get("picture")):
         lines += [r"\begin{figure}[h]", rf"\includegraphics[width=\linewidth]{{{figure}}}"]
         lines += [rf"\caption{{{text(picture['caption'])}}}", r"\end{figure}"]

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from reports.folder import atomically
 from reports.latex import formula as _formula
+from reports.latex import mixed
 from reports.latex import text as _text
 from reports.record import Case, Certified, Written
 
@@ -70,7 +71,7 @@ def latex(claim: str, proofs: Sequence[Written]) -> str:
             for term in proof["terms"]
         ]
         name, _, states = proof.get("step", "").partition(", ")
-        text += [_text(proof["title"]), *items(list(map(_formula, proof.get("setting", ())))), _text(proof["legend"])]
+        text += [_text(proof["title"]), *items(list(map(_formula, proof.get("setting", ())))), mixed(proof["legend"])]
         text += items([f"{_text(rule['words'])}: {_formula(rule['formula'])}" for rule in proof["rules"]])
         text += [rf"\emph{{{_text(name)}}}, {_formula(states.removesuffix('.'))}."] if name else []
         text += [
