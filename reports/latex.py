@@ -105,7 +105,7 @@ def _item(line: str) -> str:
     name, _, rest = head.partition(": ")
     rows = r" \\ ".join(rf"{formula(value)[1:-1]} & \mbox{{{mixed(where)}}}" for value, where in cases)
     table = rf" $\left\{{\begin{{array}}{{ll}}{rows}\end{{array}}\right.$" * bool(cases)
-    return rf"\item[{{{text(name)}:}}] {mixed(rest)}{table}"
+    return rf"\item[{{{text(name)}:}}] {text(rest) if name == 'along' else mixed(rest)}{table}"
 
 
 def counterexample(claim: str, statement: str, found: Counterexample, figure: str | None) -> str:

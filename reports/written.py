@@ -10,7 +10,7 @@ FUNCTIONS = "exp log sin cos tanh cosh max min prox lmo argmin error span diag n
 _SHORT_WORDS = "so|if|is|in|of|on|at|it|no|to|as|by|up|an|or|be|a(?= [a-z]{3})"
 _WORD = rf"(?!(?:{FUNCTIONS})(?![A-Za-z]))(?:[A-Za-z][a-z'-]{{2,}}|{_SHORT_WORDS})"
 _NUMBER = r"\(A?\d+(?:\.\d+)?\)(?:–\(\d+\))?(?=[,:])|\(A?\d+\.\d+\)"
-_WORDS = re.compile(rf"((?:(?<!\S)(?:from (?:the method|your function) .*|{_WORD}|{_NUMBER})(?:[,:]?\s+|$))+)")
+_WORDS = re.compile(rf"((?:(?<!\S)(?:from (?:the method|your function) .*|{_WORD}|{_NUMBER})(?:[,:;]?\s+|\.?$))+)")
 _RELATION = re.compile(" (?:[≤<=]|is at most) ")
 
 
