@@ -1,10 +1,10 @@
-"""Writes the kernel's formulas as a paper would: with Unicode, and without what is 0 or 1 as it stands."""
+"""Writes the kernel's formulas as a paper would: with Unicode, and without terms 0 or factors 1."""
 
 from __future__ import annotations
 
 import ast
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from lyapcheck.kernel.expressions import parsed
 
@@ -18,21 +18,27 @@ _RELATIONS = {ast.LtE: "≤", ast.Lt: "<", ast.Eq: "="}
 
 def name(text: str) -> str:
     """Returns a name such as x_next, x0, x_star or g_i as x⁺, x₀, x* or gᵢ."""
-    found = re.fullmatch(r"(.+?)([0-9]*)_*(_next|_star|_i)?", text)
+    found = re.fullmatch(r"(.+?)([0-9]*)_*(_next|_star|_i|_T)?", text)
     if text in _NAMES or not found:
         return _NAMES.get(text, text)
-    mark = {"_next": "⁺", "_star": "*", "_i": "ᵢ"}.get(found[3], "")
+    mark = {"_next": "⁺", "_star": "*", "_i": "ᵢ", "_T": "ᵀ"}.get(found[3], "")
     return _NAMES.get(found[1], found[1]) + found[2].translate(_SUBSCRIPTS) + mark
 
 
-def formula(text: str, fields: Mapping[str, str] = {}) -> str:
-    """Returns a formula or an inequality. `fields` gives the functions that a point's g and f are the values of."""
-    return _Printer(fields).printed(parsed(text))[0]
+def formula(text: str, symbols: Mapping[str, str] = {}, call: Callable[[str], str] = str) -> str:
+    """Returns a formula or an inequality.
+
+    `symbols` renames functions, unknowns and the fields of points, such as a.g. `call` may abbreviate a function call.
+    """
+    return _Printer(symbols, call).printed(parsed(text))[0]
 
 
 class _Printer:
-    def __init__(self, fields: Mapping[str, str]) -> None:
-        self.fields = fields
+    def __init__(self, symbols: Mapping[str, str], call: Callable[[str], str]) -> None:
+        self.symbols, self.call = symbols, call
+
+    def name(self, text: str) -> str:
+        return self.symbols.get(text) or name(text)
 
     def within(self, node: ast.expr, binding: int) -> str:
         text, own = self.printed(node)
@@ -44,13 +50,15 @@ class _Printer:
             case ast.Compare(left, [relation], [right]):
                 return f"{self.within(left, _SUM)} {_RELATIONS[type(relation)]} {self.within(right, _SUM)}", _SUM
             case ast.Attribute(ast.Name(point), field):
-                return name(point) if field == "x" else f"{self.fields.get(field, field)}({name(point)})", _ATOM
+                function = self.symbols.get(f"{point}.{field}", field)
+                return name(point) if field == "x" else f"{function}({name(point)})", _ATOM
             case ast.Call(ast.Name("sqrt"), [radicand]):
                 return "√" + self.within(radicand, _ATOM), _ATOM
             case ast.Call(ast.Name("norm"), [vector]):
                 return f"|{self.within(vector, _SUM)}|", _ATOM
             case ast.Call(ast.Name(function), arguments):
-                return f"{name(function)}({', '.join(self.within(one, _SUM) for one in arguments)})", _ATOM
+                listed = ", ".join(self.within(one, _SUM) for one in arguments)
+                return self.call(f"{self.name(function)}({listed})"), _ATOM
             case ast.BinOp(a, ast.MatMult(), b):
                 u, v = self.within(a, _SUM), self.within(b, _SUM)
                 return "0" if "0" in (u, v) else f"|{u}|²" if u == v else f"⟨{u}, {v}⟩", _ATOM
@@ -75,7 +83,7 @@ class _Printer:
                 return f"{first} − {second[1:]}" if second[0] == "−" else f"{first} + {second}", _SUM
             case ast.BinOp() | ast.UnaryOp():
                 return self._product(node)
-        return name(ast.unparse(node)) if isinstance(node, ast.Name) else ast.unparse(node), _ATOM
+        return self.name(node.id) if isinstance(node, ast.Name) else ast.unparse(node), _ATOM
 
     def _product(self, node: ast.expr) -> tuple[str, int]:
         above, below, sign = list[str](), list[str](), 1
