@@ -82,6 +82,13 @@ def baseline(session: nox.Session) -> None:
 def docs(session: nox.Session) -> None:
     """Writes the parts of the manual that come from the code."""
     session.run("python", "docs/generate.py")
+    session.run("python", "docs/gallery.py")
+
+
+@nox.session
+def gallery(session: nox.Session) -> None:
+    """Checks every claim of the gallery, where the tests check a sample."""
+    session.run("pytest", "tests/gallery", "--whole-gallery", *session.posargs)
 
 
 @nox.session
@@ -101,6 +108,7 @@ def bench(session: nox.Session) -> None:
     """Times our trajectories against solve_ivp and cvxpy, and our worst cases against PEPit."""
     session.run("python", "benchmarks/trajectories.py")
     session.run("python", "benchmarks/worst_cases.py")
+    session.run("python", "benchmarks/beside_pepit.py")
 
 
 @nox.session

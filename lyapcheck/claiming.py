@@ -6,13 +6,15 @@ import inspect
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
-from types import CodeType, FunctionType, ModuleType
+from functools import partial
+from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 from generators.numerics.errors import InputError
 from generators.numerics.precise import Number
 from generators.problem import Instance, Problem
 from generators.source import Source
+from lyapcheck.watchdog import is_users
 from theorems.classes.part import A_FLOW, Part
 from theorems.classes.sum import Sum
 from theorems.language.claim import Claim, Condition, Experiment, Statement
@@ -132,9 +134,14 @@ def claim(
 def _names_in(functions: Sequence[object]) -> set[str]:
     """Returns the names that these functions use, and those of the user's helpers that they call in turn."""
     names, seen, queue = set[str](), set[FunctionType](), list(functions)
+    packages = {_package(one) for one in functions}
     while queue:
         function = queue.pop()
-        if not isinstance(function, FunctionType) or function in seen or "-packages" in function.__code__.co_filename:
+        if isinstance(function, partial | MethodType):
+            function = function.func if isinstance(function, partial) else function.__func__
+        if not isinstance(function, FunctionType) or function in seen:
+            continue
+        if not (is_users(function.__code__.co_filename) or _package(function) in packages):
             continue
         seen.add(function)
         names.update(own := _names(function.__code__))
@@ -144,6 +151,10 @@ def _names_in(functions: Sequence[object]) -> set[str]:
                 found.append(cell.cell_contents)
         queue += found + [vars(one).get(name) for one in found if isinstance(one, ModuleType | type) for name in own]
     return names
+
+
+def _package(function: object) -> str:
+    return str(getattr(function, "__module__", "")).partition(".")[0]
 
 
 def _names(code: CodeType) -> list[str]:

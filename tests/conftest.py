@@ -69,6 +69,7 @@ def pytest_configure(config):
 
 
 def pytest_addoption(parser):
+    parser.addoption("--whole-gallery", action="store_true", help="check every claim of the gallery, not a sample")
     parser.addoption("--seed", type=int, dest="lyapcheck_seed", default=0, help="the seed of the claims' instances")
     parser.addoption(
         "--instances",

@@ -155,6 +155,10 @@ class Hunt:
             is_new = part == "trajectory" and (setting.short or not index)
             if is_new and self._cycles(experiment, setting, programs):
                 return
+            if setting.short and {"derivative", "worst"} & setting.problems.used == {"derivative"}:
+                # The worst of all states may be a flow's start. The search must still follow the flow.
+                self.untraced.setdefault(part, "it follows a flow")
+                setting = replace(setting, problems=setting.problems.changed(used=setting.problems.used | {"worst"}))
             try:
                 trace = traced(setting)
             except OutsideError:

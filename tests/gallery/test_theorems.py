@@ -40,6 +40,13 @@ def test_it_has_its_verdict_or_is_proved_for_all_steps_or_times(run, path):
             assert (general.solved(claim, claim.along, {})["reason"], holds(claim), expected) == (None, True, "holds")
 
 
+@pytest.mark.parametrize("path", sorted((FILES[0].parent / "for_all").glob("*.py")), ids=lambda path: path.stem)
+def test_a_composed_theorem_is_proved_for_every_step(path):
+    for claim in claims_of(path):
+        short = claim.along or claim.at_states
+        assert (general.solved(claim, short, short.listed[0])["reason"], holds(claim)) == (None, True)
+
+
 def lines_of_code(path):
     tree = ast.parse(text := path.read_text("utf-8"))
     texts = [node for node in ast.walk(tree) if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant)]

@@ -32,7 +32,7 @@ class Contraction(Part):
 
     @property
     def words(self) -> str:  # type: ignore[override]
-        return f"I − T, for a {shown_constant('factor', self.factor)}-Lipschitz map T"
+        return f"the identity less a {shown_constant('factor', self.factor)}-Lipschitz map"
 
     def shown(self, x: Number, slope: Number) -> Number:
         return x - slope
