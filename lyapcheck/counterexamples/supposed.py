@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from generators.numerics.precise import Array, floats, is_precise, like, solve
+from generators.numerics.precise import Array, floats, inexact, is_precise, like, solve
 from generators.numerics.tolerance import PRECISE
 from generators.problem import Instance
 from methods.flows.process import Process
@@ -58,11 +58,14 @@ def corrected(residual: Callable[[Array], Array], numbers: Array) -> Array | Non
     return None if is_exact else numbers
 
 
-def met(claim: Claim, instance: Instance) -> Instance:
-    """Returns an instance of one state with its points moved onto the equations that they nearly meet."""
+def met(claim: Claim, instance: Instance, within: float = 1e-3) -> Instance:
+    """Returns an instance of one state with its points moved onto the equations that they nearly meet.
+
+    An equation seldom has a rational solution, so exact points become numbers of high precision.
+    """
     missed = [one for one in hypotheses(claim, instance) if one.relation == "=" and not meets(one).all()]
     if not missed or any(
-        abs(approx(one.lhs) - one.rhs).value.max() > 1e-3 * (1 + approx(one.lhs).size.max()) for one in missed
+        abs(approx(one.lhs) - one.rhs).value.max() > within * (1 + approx(one.lhs).size.max()) for one in missed
     ):
         return instance
 
@@ -70,4 +73,6 @@ def met(claim: Claim, instance: Instance) -> Instance:
         rows = numbers.reshape(len(instance.vectors), 1, -1)
         return replace(instance, vectors=dict(zip(instance.vectors, rows, strict=True)))
 
-    return moved(corrected(lambda numbers: residuals(claim, moved(numbers)), np.ravel(list(instance.vectors.values()))))
+    numbers = np.ravel(list(instance.vectors.values()))
+    found = corrected(lambda one: residuals(claim, moved(one)), inexact(numbers) if is_precise(numbers) else numbers)
+    return instance if found is None else moved(found)

@@ -18,6 +18,7 @@ from generators.numerics.errors import EmptySetError, InputError, SolverError
 from generators.numerics.precise import DIGITS, Array, floats, is_precise, precise
 from generators.problem import Instance, Problem
 from lyapcheck.counterexamples.repair import repaired
+from lyapcheck.counterexamples.supposed import met
 from lyapcheck.explaining.calculation import Calculation
 from lyapcheck.explaining.instance import in_words
 from lyapcheck.explaining.notation import Letters, are_fractions
@@ -30,9 +31,11 @@ from methods.flows.method import MistakeError, Schedule
 from reports.record import Counterexample, Part
 from theorems.classes.sum import Sum
 from theorems.language.claim import Assumption, Claim, Condition, Experiment
+from theorems.short import Short
 
 FORMAT = 2
 _LARGEST_FILE = 200_000_000
+_ROUNDED = 1e-11  # by how much, relative to its terms, a stored point may miss an assumed equation
 _MOST_EXPLAINED = 12  # variables
 
 MALFORMED = (
@@ -200,6 +203,11 @@ class Witness:
         is_flow = self.part == "trajectory" and not (trial.process and trial.process.method.discrete)
         return self._judged(trial, f"by a second integrator (Radau), {how}" if is_flow else how)
 
+    @property
+    def _assumes(self) -> bool:
+        short = self.claim.at_states or self.claim.along
+        return isinstance(short, Short) and "assume" in short.problems.used
+
     def _rounded(self, subject: Subject) -> Subject:
         if not ((function := subject.function(self.experiment)) and (method := self.experiment.method)):
             return subject
@@ -209,6 +217,9 @@ class Witness:
         how = f"at {DIGITS} digits, with an error bound"
         how += ", from the function's floating-point results" * bool(function)
         trial = self.trial(self._rounded(subject), exact=True)
+        if self._assumes and (near := met(self.claim, trial.instance, _ROUNDED)) is not trial.instance:
+            moved = f"{how}, with its points moved by their rounding onto the equations that it assumes"
+            return self._judged(replace(trial, instance=near), moved)
         result = self._judged(trial, how)
         is_integrated = self.part == "trajectory" and not (trial.process and trial.process.method.discrete)
         found = result.finding

@@ -306,7 +306,7 @@ def _traced(setting: Setting, L: Any) -> Trace:
     trace = Trace(setting, problem, vectors, goals, assumed, asserts, limit, bool(limit), supposed)
     if not isinstance(s, _AtAnyState):
         return trace
-    if not any(goal.worst for goal in goals):
+    if "derivative" not in setting.problems.used and not any(goal.worst for goal in goals):
         raise UntraceableError("it follows a flow")
     is_timed = any(goal.origin[1] for goal in (*goals, *(fact for facts in supposed for fact in facts)))
     limit = f"only the times {', '.join(f'{t:g}' for t in TIMES)} are traced" if is_timed else None

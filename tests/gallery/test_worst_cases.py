@@ -84,6 +84,7 @@ def test_a_bound_that_is_a_thousandth_too_strong_is_refuted(name, monkeypatch, t
     ((label, value),) = worst(claim := claims()[name], cases_of(claim)[0]).items()
     bound = float(f"{value - max(abs(value), 0.01) / 1000:.5g}")
     monkeypatch.setattr(lc, "worst", lambda label, value, per=1: lc.at_most(label, value, bound * per))
+    monkeypatch.setattr("lyapcheck.counterexamples.shrink._ATTEMPTS", {"states": 10, "trajectory": 3})  # for speed
     (hunt := Hunt(claim, 0)).solve(8)
     (path := tmp_path / "witness.json").write_text(hunt.refutation.witness.text(), "utf-8")
     _, confirmation = witness.replay(path, [claim])
