@@ -22,8 +22,8 @@ def panel(cases: Sequence[Case]) -> Panel | None:
         return None
     across, curves = max(counts, key=counts.__getitem__), dict[str, list[Case]]()
     for case in sorted(cases, key=lambda case: case["parameters"][across]):
-        others = (f", {k} = {value:g}" for k, value in case["parameters"].items() if k != across and counts[k] > 1)
-        curves.setdefault("".join(others), []).append(case)
+        given = (f", {k} = {value:g}" for k, value in case["parameters"].items() if k != across and counts[k] > 1)
+        curves.setdefault("".join(given), []).append(case)
     series = []
     for others, curve in list(curves.items())[:: math.ceil(len(curves) / _MOST_CURVES)]:
         x, is_upper = [case["parameters"][across] for case in curve], any(case.get("upper_bound") for case in curve)

@@ -19,6 +19,7 @@ from lyapcheck.sampling.trial import Run, Trial
 from lyapcheck.sdp.linear import Forms, Solution
 from lyapcheck.sdp.posed import Posed
 from lyapcheck.sdp.program import ACCURACY, BOX, Program
+from lyapcheck.symbolic.tape import UNIT
 from lyapcheck.symbolic.tracer import Trace
 from lyapcheck.symbolic.values import UntraceableError
 from reports.record import Part
@@ -154,7 +155,7 @@ class Worst:
             bounded, limits = Forms.joined(program.trace, -1.0 * program.excess()), [1, -0.9 * best.value]
         is_real = best is not ratio or np.linalg.eigvalsh(best.gram)[0] > -ACCURACY
         is_boxed = best is not ratio and np.abs(best.numbers).max(initial=0) > BOX / 2  # the least trace would be 0
-        if (self.holds and is_real) or is_boxed:
+        if (self.holds and is_real) or is_boxed or (best is not ratio and UNIT in program.vectors):
             yield best
         # The least trace, and then the least under weights that favour the directions in use, has few dimensions.
         weights = np.eye(len(program.vectors))
