@@ -40,6 +40,14 @@ def lowest(session: nox.Session) -> None:
     session.run("pytest", *session.posargs)
 
 
+@nox.session(venv_backend="venv")
+def shipped(session: nox.Session) -> None:
+    """Runs the solvers of other packages against their theorems, and counts the planted slips that are caught."""
+    session.install("--editable", ".[shipped]")
+    files = [word for path in sorted(Path("examples/shipped").glob("*.py")) for word in ("--claims", str(path))]
+    session.run("lyapcheck", "verify", *files, "--out", str(_fresh_folder(session)), *session.posargs)
+
+
 @nox.session
 def wheel(session: nox.Session) -> None:
     """Builds the wheel, and uses it in a folder that has modules with the names of our four other packages."""

@@ -12,6 +12,7 @@ from lyapcheck.interface.proofs import certify
 from lyapcheck.interface.rates import Rate, rate
 from lyapcheck.interface.runs import Run, check_method, diff, report, verify
 from lyapcheck.interface.witnesses import replay, search
+from lyapcheck.probing.stored import load_problem
 from lyapcheck.problems.conventions import equilibrium, program
 from lyapcheck.selection import method_named
 from lyapcheck.solving import Result, solve
@@ -82,6 +83,7 @@ __all__ = [
     "equilibrium",
     "exp",
     "less",
+    "load_problem",
     "log",
     "maximum",
     "mean",

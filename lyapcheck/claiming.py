@@ -6,6 +6,7 @@ import inspect
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
+from functools import partial
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
@@ -46,13 +47,24 @@ def claim(
     source: str = "",
     false: bool = False,
     potential: Callable[[Samples], Number] | None = None,
-    **parameters: float | Sequence[float] | Sequence[Sequence[float]] | Between,
+    **parameters: float | Sequence[float] | Sequence[Sequence[float]] | Between | str | Callable[..., Any],
 ) -> Callable[[Statement], Claim]:
     """Makes a claim of a function that yields inequalities. Its name is the id, and its docstring the statement.
 
     With a `method`, they are asserted along its trajectories. `points` names further points beside `s.x`. A claim
     that is marked `false` is expected to be refuted. `potential`, a function of `s`, is a hint for its proof.
+
+    With `black_box=True`, the function gets plain arrays, floats and callables, and may call any solver. `reference`
+    then names a method to compare the solver with, such as "FISTA", or is a function of `s` that returns its result.
     """
+    black_box = parameters.pop("black_box") if isinstance(parameters.get("black_box"), bool) else False
+    is_option = isinstance(given := parameters.get("reference"), str) or callable(given)  # or else it is a parameter
+    reference = parameters.pop("reference") if is_option else None
+    if black_box and method:
+        raise InputError("a black box runs its own loop, so black_box=True takes no Flow or Iteration")
+    if reference is not None and not black_box:
+        raise InputError("reference= compares a solver's code with a known method, so it needs black_box=True")
+    kind = _black_box(reference) if black_box else Short
     if potential is not None and not callable(potential):  # a parameter may have this name
         potential, parameters = None, {**parameters, "potential": potential}
     false = str(parameters.pop("kind")) == "control" if isinstance(parameters.get("kind"), str) else false
@@ -99,7 +111,7 @@ def claim(
 
             return worst_values(made, values)
 
-        short = Short(members, ranges, names, statement, method, hypotheses, potential, worst)
+        short = kind(members, ranges, names, statement, method, hypotheses, potential, worst)
         if "t" in words and "t" not in parameters and "t" not in short.sequences:
             raise InputError("s.t can be the time, a parameter or a sequence of numbers, but not a vector: rename it")
         keywords = ["L", *ranges, *[ERRORS] * ("error" in used)]
@@ -127,6 +139,12 @@ def claim(
         return made
 
     return build
+
+
+def _black_box(reference: Any) -> Callable[..., Short]:
+    from lyapcheck.probing import box, references
+
+    return partial(box.BlackBox, reference=references.named(reference) if isinstance(reference, str) else reference)
 
 
 def _names_in(functions: Sequence[object]) -> set[str]:

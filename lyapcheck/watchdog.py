@@ -17,7 +17,7 @@ import sysconfig
 import threading
 import time
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, redirect_stdout
 from pathlib import Path
 from types import FrameType
@@ -32,6 +32,7 @@ _DOOR = "guest_call"  # the name of our functions that call a user's, which may 
 
 _last_words: IO[str] | None = None
 _paused = 0.0
+_problems: list[Callable[[], str]] = []
 _visits = threading.local()
 
 
@@ -72,6 +73,16 @@ def cause(status: int, last_words: str) -> str:
 
 def _overdue(place: str, within: str) -> str:
     return f"your code{place} did not return {within}: end its loop, or raise --timeout"
+
+
+@contextmanager
+def on(problem: Callable[[], str]) -> Iterator[None]:
+    """Names the problem that a user's code is running on, for the message about a hang."""
+    _problems.append(problem)
+    try:
+        yield
+    finally:
+        _problems.remove(problem)
 
 
 def checked_timeout(seconds: float) -> float:
@@ -174,7 +185,7 @@ class _Watch(threading.Thread):
 
     def _halt(self, frames: list[FrameType], limit: float) -> None:
         places = (f" ({Path(name).name}, line {f.f_lineno})" for f in frames if is_users(name := f.f_code.co_filename))
-        self.hang = _overdue(next(places, ""), f"within {limit:g} s")
+        self.hang = _overdue(next(places, ""), f"within {limit:g} s" + "".join(f", on {p()}" for p in _problems[-1:]))
         if _last_words:
             _end(_last_words, f"Hang: {self.hang}")
         if self._watched is threading.main_thread():

@@ -50,6 +50,9 @@ def failure(claim: Checked, run: Run, folder: Path) -> str:
                 "The function was run as a flow. If it gives the next iterate, use discrete=True, or Iteration."
             )
         lines.append(f"Replay: {replay_command(folder / str(claim['witness']), run['settings']['options'])}")
+    lines += [f"The problem on which it failed: {folder / file}" for file in filter(None, [claim.get("failing")])]
+    lines += [f"A test that repeats this: {folder / file}" for file in filter(None, [claim.get("test")])]
+    lines += standing.of_observed(claim.get("observed"))
     if claim["attack"]["how"] != "none":
         lines.append(f"{standing.of_attack(claim['attack'])}.")
     if claim["reason"]:

@@ -265,7 +265,23 @@ class General(TypedDict):
     file: str | None
 
 
+class Observed(TypedDict):
+    """What probing showed of a black box's code, at one value of its parameters."""
+
+    parameters: dict[str, float]
+    linear: bool
+    reason: str | None
+    """Why it is not taken for a linear recurrence."""
+    confirmations: int
+    """On how many real problems the recurrence gave the code's results."""
+    recurrence: list[str]
+    reference: str | None
+    departure: str | None
+    """Where the recurrence first differs from the reference method."""
+
+
 class Certified(TypedDict):
+    observed: NotRequired[Observed | None]
     cases: list[Case]
     general: NotRequired[list[General]]
     proof: Proof | None
@@ -279,6 +295,10 @@ class Checked(Description, Figures, Certified):
     as_expected: bool
     reason: str | None
     witness: str | None
+    test: NotRequired[str | None]
+    """A pytest file that runs a black box on its witness, or on the `failing` problem."""
+    failing: NotRequired[str | None]
+    """The file of a problem on which a black box raised an exception or hung."""
     counterexample: Counterexample | None
     warnings: NotRequired[list[str]]
     repeat: str

@@ -10,7 +10,7 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-from reports.record import Attack, Checked, Description, Erratum, Paper, Run, Section, Verdict
+from reports.record import Attack, Checked, Description, Erratum, Observed, Paper, Run, Section, Verdict
 
 FAULTS = ("false conclusion", "missing hypothesis", "false remark", "slip", "misprint")
 """These are the kinds of erratum, the gravest first."""
@@ -201,6 +201,25 @@ def of_attack(attack: Attack) -> str:
     )
     how = {"class": over, "search": by, "class and search": f"{over}, and {by}"}.get(attack["how"])
     return (f"Attacked {how}" if how else "Not attacked") + f", since {attack['reason']}" * bool(attack["reason"])
+
+
+def of_observed(found: Observed | None) -> list[str]:
+    """Returns what probing showed of a black box. The lines of its recurrence are indented."""
+    if not found:
+        return []
+    case = "".join(f", for {name} = {value:g}" for name, value in found["parameters"].items()).replace(", for", ",")
+    head, reference = f"Its code was observed, not read{case.replace(',', ', for', 1)}.", found["reference"]
+    if not found["linear"]:
+        return [
+            f"{head} No linear recurrence describes it: {found['reason']}.",
+            "So its attack is a search, started from the worst cases of its linear relatives.",
+            *[f"It cannot be compared with {reference}."] * bool(reference),
+        ]
+    return [
+        f"{head} Probing recovered this recurrence, and {found['confirmations']} real problems confirmed it:",
+        *(f"  {line}" for line in found["recurrence"]),
+        *[f"{found['departure'] or f'It agrees with {reference}'}."] * bool(reference),
+    ]
 
 
 def cases(line: str) -> tuple[str, list[tuple[str, str]]]:

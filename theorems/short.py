@@ -5,10 +5,10 @@ from __future__ import annotations
 import itertools
 import math
 import random
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial, reduce
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -50,6 +50,17 @@ class Short:
     """A hint for the proof, which is never trusted."""
     worst: Callable[[Mapping[str, Any]], Mapping[str, float]] = lambda _: {}
     """Returns the value of each `worst` that the statement yields, by its label, for some parameters."""
+
+    is_black_box: ClassVar[bool] = False
+    """This says that its code runs only on plain arrays, so that nothing about it is exact or proved."""
+
+    def traceable(self, parameters: Mapping[str, Any]) -> Statement:
+        """Returns the statement that is run on symbols, for these parameters."""
+        return self.statement
+
+    def relatives(self, claim: Any, setting: Any) -> Iterable[Any]:
+        """Returns real runs that start from the worst cases of related methods, for a case that cannot be traced."""
+        return ()
 
     @property
     def may_be_unmet(self) -> bool:

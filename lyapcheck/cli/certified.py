@@ -10,6 +10,7 @@ from lyapcheck.interface.proofs import Certificate
 from lyapcheck.interface.witnesses import Checked
 from lyapcheck.wording import replay_command
 from reports import proofs
+from reports.standing import of_observed
 
 _FEW = 10  # of more claims, what they take on trust is listed once
 _LONGEST_SHOWN = 60  # lines of a proof
@@ -28,7 +29,10 @@ def show(output: Output, records: list[Certificate], options: Sequence[str]) -> 
         is_traced = any(case["worst"] is not None or case["written"] for case in record["cases"])
         if is_traced or (reasons and not record["general"]):
             output.say("", f"{record['id']}: {proofs.heading(record['cases'])}")
-            output.table(proofs.HEAD, [proofs.row(case) for case in record["cases"]])
+            table = [proofs.HEAD, *map(proofs.row, record["cases"])]
+            head, *body = [[*row[:3], row[4]] for row in table] if "observed" in record else table
+            output.table(head, body)
+        output.say(*(f"  {line}" for line in of_observed(record.get("observed"))))
             _further_values(output, record)
         if record["plot"]:
             output.say(f"Plot: {record['plot']}")
@@ -50,7 +54,7 @@ def show(output: Output, records: list[Certificate], options: Sequence[str]) -> 
         count += f" Of those, {partly} only in part: the rest of what they say is sampled."
     elif not all(record["proof"] or record["mistake"] for record in records):
         count += " A claim needs the short form, or a certificate."
-    output.say("", count)
+    output.say("", "A black box gets no proof." if all("observed" in one for one in records) else count)
     output.document({"claims": records})
 
 
@@ -68,7 +72,7 @@ def _further_values(output: Output, record: Certificate) -> None:
 def _row(record: Certificate) -> tuple[str, str, str]:
     if record["mistake"]:
         return record["id"], "UNEXPECTED", "it cannot be run"
-    proof, standing = record["proof"], "not proved"
+    proof, standing = record["proof"], "observed" if "observed" in record else "not proved"
     if proof and record["proved"]:
         standing = "proved for all" if record["for_all"] else "proved" if proof["whole"] else "proved in part"
     reason = proof["reason"] or "; ".join(proof["inequalities"]) if proof else "it is false"

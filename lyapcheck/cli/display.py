@@ -62,6 +62,9 @@ def run(output: Output, result: Run, folder: Path, *, every_claim: bool) -> None
     for claim in (c for c in claims if not c["paper"] and c["as_expected"]):
         if found := claim["counterexample"]:
             output.say("", f"{claim['id']} is refuted:", *_indented(counterexample(found)))
+    for claim in (c for c in claims if c.get("observed") and c["as_expected"]):
+        attack = [f"{standing.of_attack(claim['attack'])}."] * (claim["attack"]["how"] == "class")
+        output.say("", f"{claim['id']}:", *_indented([*standing.of_observed(claim["observed"]), *attack]))
     for claim in (c for c in claims if not c["paper"] and c["attack"]["reason"] and c["verdict"] == "holds"):
         output.say(f"{claim['id']}: {standing.of_attack(claim['attack'])}.")
     for claim in claims:
@@ -80,6 +83,7 @@ def run(output: Output, result: Run, folder: Path, *, every_claim: bool) -> None
         {k: v for k, v in c.items() if k not in _BULKY}
         | {"counterexample": (found := c["counterexample"]) and {k: v for k, v in found.items() if k not in _BULKY}}
         | {"witness": c["witness"] and str(folder.resolve() / c["witness"])}
+        | {k: str(folder.resolve() / str(v)) for k, v in c.items() if k in ("test", "failing") and v}
         for c in claims
     ]
     about = {name: value for name, value in record.items() if name in ("format", "settings", "versions", "problem")}
@@ -156,6 +160,7 @@ def comparison(output: Output, compared: RunDiff) -> None:
 def search(output: Output, result: Search) -> None:
     if found := result.counterexample:
         lines = [*counterexample(found), f"Replay: {result.command}"]
+        lines += [f"A test that repeats this: {result.test}"] * bool(result.test)
         output.say(f"{result.id} is refuted in dimension {found['dimension']}:", *_indented(lines))
     else:
         output.say(f"No counterexample to {result.id} in {result.instances} instances.")
@@ -166,9 +171,13 @@ def search(output: Output, result: Search) -> None:
             output.say("Some violations in floating point were not confirmed.")
         if result.failure:
             output.say(f"Some instances could not be checked: {result.failure}")
+    output.say(*standing.of_observed(result.observed))
+    black_box = (
+        {"observed": result.observed, "test": result.test and str(result.test.resolve())} if result.observed else {}
+    )
     head = {"id": result.id, "found": result.found, "witness": result.witness and str(result.witness.resolve())}
     facts = {"instances": result.instances, "tightness": result.tightness, "unconfirmed": result.unconfirmed}
-    output.document({**head, "dimension": None, **(found or {}), **facts, "attack": result.attack})
+    output.document({**head, "dimension": None, **(found or {}), **facts, "attack": result.attack, **black_box})
 
 
 def replay(output: Output, result: Replay) -> None:

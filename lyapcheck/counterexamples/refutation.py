@@ -16,7 +16,7 @@ from lyapcheck.sampling.trial import Trial
 from reports.record import Part
 from theorems.language.claim import Claim
 
-_LARGEST_SHRUNK = 24  # variables
+_LARGEST_SHRUNK, _LARGEST_SHRUNK_BLACK_BOX = 24, 4  # variables
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,8 @@ def refute(claim: Claim, trial: Trial, part: Part, row: int) -> Refutation | Non
     """Shrinks a violation and confirms it. If the shrunk one is not confirmed, the original may be."""
     trial = diverging(claim, trial) or trial if part == "trajectory" else trial
     original = Witness.of(claim, trial, part, row)
-    is_small = trial.instance.dimension <= _LARGEST_SHRUNK and trial.subject.problem is None
+    largest = _LARGEST_SHRUNK_BLACK_BOX if claim.is_black_box else _LARGEST_SHRUNK
+    is_small = trial.instance.dimension <= largest and trial.subject.problem is None
     for witness in [shrink(original, trial.subject), original] if is_small else [original]:
         with suppress(SolverError, ArithmeticError), np.errstate(all="ignore"):
             if (confirmation := (exact := witness.repaired()).confirm(trial.subject)).confirmed:

@@ -163,6 +163,10 @@ class Hunt:
                 if not setting.short:
                     raise
                 self.untraced.setdefault(part, str(reason))  # a smaller case may yet be traced
+                runs = list(setting.short.relatives(self.claim, setting)) if time.monotonic() < self.deadline else []
+                self.searched += len(runs)
+                if self._refutes(runs):
+                    return
                 continue
             if limit := trace.limit or setting.beyond:
                 self.untraced.setdefault(part, limit)

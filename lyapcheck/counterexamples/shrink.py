@@ -20,7 +20,7 @@ from lyapcheck.sampling.trial import Subject
 
 Address = tuple[str | int, ...]
 
-_ATTEMPTS = {"states": 2500, "trajectory": 150}
+_ATTEMPTS = {"states": 2500, "trajectory": 150, "black box": 120}
 _ROWS = {
     "Hull": ("slopes", "costs"),
     "Facets": ("slopes", "costs"),
@@ -38,6 +38,7 @@ def shrink(witness: Witness, subject: Subject) -> Witness:
     A run that diverges is not exchanged for one that merely converges too slowly.
     """
     attempts, ties = _ATTEMPTS[witness.part], _ties(witness.numbers) if witness.part == "trajectory" else set()
+    attempts = _ATTEMPTS["black box"] if witness.claim.is_black_box else attempts
     diverges = witness.part == "trajectory" and any(found.diverges for found in _violations(witness, subject))
 
     def keep(numbers: Encoded) -> bool:

@@ -17,6 +17,7 @@ from generators.data import Data, Encoded, decode, encode
 from generators.numerics.errors import EmptySetError, InputError, SolverError
 from generators.numerics.precise import DIGITS, Array, floats, is_precise, precise
 from generators.problem import Instance, Problem
+from lyapcheck.counterexamples.offered import stored
 from lyapcheck.counterexamples.repair import repaired
 from lyapcheck.explaining.calculation import Calculation
 from lyapcheck.explaining.formulas import in_words
@@ -29,6 +30,7 @@ from lyapcheck.watchdog import is_users
 from methods.flows.method import MistakeError, Schedule
 from reports.record import Counterexample, Part
 from theorems.language.claim import Assumption, Claim, Condition, Experiment
+from theorems.short import Short
 
 FORMAT = 2
 _LARGEST_FILE = 200_000_000
@@ -133,7 +135,7 @@ class Witness:
     def calculation(self, confirmation: Confirmation, *, whole: bool = False) -> Calculation:
         """Returns the steps to both sides. It raises whatever the claim's code does on exact numbers."""
         judged, found = confirmation.trial, confirmation.finding
-        if not (judged and found and self.numbers["problem"]):
+        if not (judged and found and self.numbers["problem"]) or self.claim.is_black_box:
             raise ArithmeticError("there is nothing to calculate on exact numbers")
         subject = judged.subject if is_precise(judged.instance.problem.solution) else self._rounded(judged.subject)
         with np.errstate(all="ignore"):
@@ -176,13 +178,17 @@ class Witness:
         }
         user = {"users_method": True} if self.against_users_method else {}
         moments = {"times": list(self.moments)} if self.moments else {}
-        spread = json.dumps({**document, **user, **self.numbers, **moments}, indent=2, ensure_ascii=False)
+        short, parameters = self.claim.at_states or self.claim.along, decode(self.numbers["parameters"])
+        offers = {"offers": stored(short, parameters)} if isinstance(short, Short) else {}
+        spread = json.dumps({**document, **user, **self.numbers, **moments, **offers}, indent=2, ensure_ascii=False)
         return re.sub(r"\[\s+([^\[\]{}]*?)\s+\]", lambda row: f"[{' '.join(row[1].split())}]", spread) + "\n"
 
     def confirm(self, subject: Subject = OURS) -> Confirmation:
         """Recomputes the hypotheses and both sides, away from the floating-point path that found them."""
         function, how = subject.function(self.experiment), "in floating point, with an error bound"
-        if self.numbers["problem"] is not None and not (function and self.part == "trajectory"):
+        if self.claim.is_black_box:
+            how = f"{how}, since a black box does not run on exact numbers"
+        elif self.numbers["problem"] is not None and not (function and self.part == "trajectory"):
             try:
                 return self._precisely(subject, function)
             except SolverError:

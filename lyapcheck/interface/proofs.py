@@ -70,7 +70,7 @@ def certify(
         chosen = [claim_named(name, job.known) for name in choose(patterns, job.own_claims, {})]
         folder = resumable(out, resume, UNFINISHED, "certify")
         own = [claim for claim in chosen if claim in job.own_claims]
-        mistakes = {claim.id: mistake for claim in own if (mistake := _mistake(claim))}
+        mistakes = {claim.id: mistake for claim in own if not claim.is_black_box and (mistake := _mistake(claim))}
         if len(mistakes) == len(chosen):
             raise InputError("\n".join(f"{name} cannot be run: {mistake}" for name, mistake in mistakes.items()))
         sound, was_there = [c for c in chosen if c.id not in mistakes], folder and folder.exists() and not resume
@@ -83,9 +83,11 @@ def certify(
             records = [_record(c, one, folder, c in own) for c, one in zip(chosen, results, strict=True)]
         for record in records:
             record["warnings"] = list(
-                filter(None, [(one := vetted.get(record["id"], SOUND))["vacuous"], one["unused"]])
+                filter(None, [(one := vetted.get(record["id"]) or SOUND)["vacuous"], one["unused"]])
             )
             record["mistake"] = mistakes.get(record["id"])
+            if claim_named(record["id"], job.known).is_black_box:
+                record["observed"] = one.get("observed")
         expected = {claim.id for claim in own if claim.expected == "holds"}
         _verify([record for record in records if record["id"] in expected], job, jobs, scheduler)
         for record in records:
@@ -121,6 +123,8 @@ def _verify(records: list[Certificate], job: Job, jobs: int | None, scheduler: s
     for claim in checked:
         record = undecided[claim["id"]]
         record["mistake"] = claim.get("mistake")
+        if "observed" in claim and claim["errors"] and claim["verdict"] != "refuted":
+            record["mistake"] = claim["reason"]
         if claim["verdict"] == "refuted":
             record["refuted"], record["as_expected"] = True, False
             more = [one["reason"] for one in record["general"] if one["potential"] and one["reason"]]

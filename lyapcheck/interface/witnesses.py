@@ -18,6 +18,8 @@ from lyapcheck.interface.inputs import Claims, Methods, Place, brought
 from lyapcheck.kernel.algebra import RejectedError
 from lyapcheck.kernel.words import statement, trusted
 from lyapcheck.linear_rates import proof as rating
+from lyapcheck.probing.box import BlackBox
+from lyapcheck.probing.stored import write_test
 from lyapcheck.proving import replaying
 from lyapcheck.proving.written import written
 from lyapcheck.runner.job import Job
@@ -26,7 +28,7 @@ from lyapcheck.selection import choose, claim_named
 from lyapcheck.symbolic.values import UntraceableError
 from lyapcheck.wording import plain, replay_command
 from reports.folder import atomically
-from reports.record import Attack, Counterexample, Written
+from reports.record import Attack, Counterexample, Observed, Written
 from theorems.language.claim import Claim
 
 
@@ -44,6 +46,9 @@ class Search:
     failure: str | None
     """This says why an instance could not be checked, if any could not."""
     attack: Attack
+    observed: Observed | None = None
+    test: Path | None = None
+    """A pytest file that runs a black box on the witness."""
 
     @property
     def found(self) -> bool:
@@ -113,17 +118,19 @@ def _searched(job: Job, claim: Claim, seed: int, seconds: float, out: Place | No
         raise InputError(f"{claim.id} raised {usercode.explain(error)}") from None
     instances = outcome.searched + outcome.programs
     facts = instances, outcome.tightness, outcome.unconfirmed, outcome.failure, described(outcome.summary())
+    observed, test = claim.at_states.observed() if isinstance(claim.at_states, BlackBox) else None, None
     if not (found := outcome.refutation):
-        return Search(claim.id, None, None, None, *facts)
+        return Search(claim.id, None, None, None, *facts, observed)
     _require_sure(job, found.witness, subject)
     if path:
         try:
             with atomically(path) as file:
                 file.write(found.witness.text())
+            test = write_test(path, job.options) if observed else None
         except OSError as error:
             raise InputError(f"cannot write {path}: {error.strerror}") from None
     command = replay_command(path, job.options) if path else None
-    return Search(claim.id, found.witness.record(found.confirmation), path, command, *facts)
+    return Search(claim.id, found.witness.record(found.confirmation), path, command, *facts, observed, test)
 
 
 def replay(

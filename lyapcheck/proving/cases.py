@@ -23,6 +23,7 @@ from reports.record import Case, General, Proof
 from theorems.language.claim import Claim
 from theorems.short import Short
 
+_OBSERVED = "its code was observed, not read"
 _NO_RATIO = "it is proved; no worst ratio is computed"
 
 
@@ -48,7 +49,9 @@ def solved(
         asserts={},
     )
     try:
-        replaying.require_repeatable(setting := Setting.of(claim, parameters))
+        setting = Setting.of(claim, parameters)
+        if not claim.is_black_box:
+            replaying.require_repeatable(setting)
         try:
             trace = traced(setting)
         except OutsideError:
@@ -60,12 +63,16 @@ def solved(
         worsts = [Worst(claim, claim.experiments[0], Program(posed, goal)) for goal in posed.goals]
         measures.remember(claim, setting.parameters, trace, [worst.program for worst in worsts])
         cleared = _measure(case, claim, trace, worsts)
+        if claim.is_black_box:  # where the code failed on the worst case, the adversary is to report that
+            case["reason"] = "it is false" if case["violated"] else "; ".join(filter(None, [_OBSERVED, trace.limit]))
+            return case, None if case["attained"] is None else cleared
         if not trace.is_cut:
             blanks = [blank.why(worst.program) for worst in _shown(worsts) if worst.program.worst is None]
             no_ratio = blank.UNBOUNDED if blank.UNBOUNDED in blanks else next(iter(blanks), None)
             _prove(case, claim, posed, worsts)
     except UntraceableError as reason:
-        case["reason"] = f"{_NO_RATIO if is_proved else 'it cannot be traced'}, since {reason}"
+        outcome = "it has no worst case to compute" if claim.is_black_box else "it cannot be traced"
+        case["reason"] = f"{_NO_RATIO if is_proved else outcome}, since {reason}"
     except Exception as error:  # a user's statement may raise anything, and their verdicts must not be lost
         case |= {"proved": False, "reason": f"on its worst case it raised {explain(error)}"}
     if no_ratio:

@@ -7,11 +7,12 @@ from dataclasses import dataclass, field, replace
 from typing import cast
 
 from lyapcheck.counterexamples.search import Effort, Hunt, Summary
+from lyapcheck.counterexamples.witness import Witness
 from lyapcheck.counterexamples.worst import Cleared
 from lyapcheck.runner.job import Job
 from lyapcheck.runner.tasks import Check, Refuted, Task, refuted
 from lyapcheck.sampling.outcome import cause_of
-from lyapcheck.sampling.trial import Subject
+from lyapcheck.sampling.trial import Subject, Trial
 from lyapcheck.selection import claim_named
 from reports.record import Part
 
@@ -21,6 +22,8 @@ class Attacked(Summary, total=False):
 
     refuted: Refuted
     error: str
+    failing: str
+    """This is the file of the problem on which a black box raised that error."""
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,7 @@ class Attack(Task[Attacked]):
         claim, subject = claim_named(self.claim, job.claims), Subject(job.functions, job.accuracy)
         hunt = Hunt(claim, job.seed, subject, solved=self.solved, untraced=dict(self.untraced))
         effort = Effort.on(claim, job.instances)
+        (failures := getattr(claim.at_states, "failures", [])).clear()
         try:
             if self.shard is None:
                 hunt.solve(effort.programs)
@@ -49,6 +53,9 @@ class Attack(Task[Attacked]):
         result = cast(Attacked, hunt.summary())
         if found := hunt.refutation:
             result["refuted"] = refuted(job, found, found.witness.trial(subject), found.witness.part)
+        elif failures:
+            failing = Witness.of(claim, Trial(claim.experiments[0], failures[0].instance), "states", 0).text()
+            return self.failed(f"on an instance of the adversary's: {failures[0]}") | {"failing": failing}
         return result
 
     def shards(self, job: Job, result: Attacked) -> list[Attack]:

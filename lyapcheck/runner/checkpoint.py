@@ -31,7 +31,7 @@ class Checkpoint:
     _done: int = 0
 
     def __post_init__(self) -> None:
-        self._code = self.job.code()
+        self._code, self._lost = self.job.code(), set[str]()
         if self.job.own_claims:  # which may be in no file
             self._code["claims"] = hashlib.sha256(Parcel.of(self.job, remote=False).job).hexdigest()
 
@@ -40,18 +40,24 @@ class Checkpoint:
         return f"format {FORMAT}: {hashlib.sha256(ascii((self._code, task)).encode()).hexdigest()}"
 
     def results(self, tasks: Sequence[Task[Result]], later: int = 0) -> list[Result]:
-        """Runs the tasks that have no saved result. The progress bar also counts `later` tasks that will follow."""
+        """Runs the tasks that have no saved result. The progress bar also counts `later` tasks that will follow.
+
+        Once a black box has hung or crashed, its tasks give None, and the others go on.
+        """
         total, new = self._done + len(tasks) + later, [task for task in tasks if self._key(task) not in self.journal]
         self._done += len(tasks) - len(new)
-        for task, reply in self.workers.map(new):
+        black_boxes = {claim.id for claim in self.job.own_claims if claim.is_black_box}
+        for task, reply in self.workers.map(task for task in new if getattr(task, "claim", None) not in self._lost):
             if reply.status == "lost" and not reply.is_accident(self.job):
-                raise InputError(reply.reason)
-            if reply.status != "done":
+                if (claim := getattr(task, "claim", "")) not in black_boxes:
+                    raise InputError(reply.reason)
+                self._lost.add(claim)
+            elif reply.status != "done":
                 raise PoolError(reply.trouble)
             self.journal.add(self._key(task), reply.result)
             self._done += 1
             self.progress(self._done, total)
-        return [self.journal[self._key(task)] for task in tasks]
+        return [self.journal[key] if (key := self._key(task)) in self.journal else None for task in tasks]  # type: ignore[misc]
 
 
 @contextmanager

@@ -9,9 +9,11 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, closing
 from importlib import import_module
 from pathlib import Path
+from typing import Any
 
 from generators.numerics import tolerance
 from lyapcheck import proving
+from lyapcheck.probing.stored import write_test
 from lyapcheck.runner import pool
 from lyapcheck.runner.descriptions import claim_record, paper_records
 from lyapcheck.runner.job import Job, file_name
@@ -140,6 +142,12 @@ def _rows(examined: Examined) -> Iterator[dict[str, object]]:
             yield {**about, "status": outcome["status"], "reason": outcome["reason"]}
 
 
+def _write(path: Path, text: str) -> None:
+    path.parent.mkdir(exist_ok=True)
+    with atomically(path) as file:
+        file.write(text)
+
+
 def _conclusion(schedule: Schedule, claim: Claim, folder: Path) -> Checked:
     job, tally, refuted = schedule.job, schedule.tallies[claim.id], schedule.refuted[claim.id]
     verdict, reason = tally.verdict(refuted["counterexample"] if refuted else None, users_problem=bool(job.problem))
@@ -167,12 +175,16 @@ def _conclusion(schedule: Schedule, claim: Claim, folder: Path) -> Checked:
             "for_all": False,
             "reason": "a confirmed counterexample contradicts its proof",
         }
-    witness = counterexample = None
+    witness = counterexample = failing = None
     if refuted and verdict == "refuted":
         witness, counterexample = f"witnesses/{file_name(claim.id)}.json", refuted["counterexample"]
-        (folder / "witnesses").mkdir(exist_ok=True)
-        with atomically(folder / witness) as file:
-            file.write(refuted["text"])
+        _write(folder / witness, refuted["text"])
+    elif claim.id in schedule.failing:
+        _write(folder / (failing := f"witnesses/{file_name(claim.id)}-failing.json"), schedule.failing[claim.id])
+    black_box: dict[str, Any] = {}
+    if claim.is_black_box:
+        test = write_test(folder / problem, job.options) if (problem := witness or failing) else None
+        black_box = {"observed": vetted.get("observed"), "failing": failing, "test": test and f"witnesses/{test.name}"}
     proofs.write(claim.id, file_name(claim.id), certified, folder)
     for proof in (
         certified["general"] if not certified["cases"] else ()
@@ -197,5 +209,6 @@ def _conclusion(schedule: Schedule, claim: Claim, folder: Path) -> Checked:
         ),
         "picture": schedule.result_if_any(Compare(claim.id)),
         **certified,
+        **black_box,  # type: ignore[typeddict-item]
         **tally.figures(),
     }

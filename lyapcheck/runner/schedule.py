@@ -10,7 +10,9 @@ from typing import TypeVar, cast
 
 from generators.numerics.errors import InputError
 from lyapcheck.counterexamples.search import described
+from lyapcheck.counterexamples.witness import Witness
 from lyapcheck.counterexamples.worst import Cleared
+from lyapcheck.probing.box import BlackBox
 from lyapcheck.runner.attacks import Attack, PassesAt, merged
 from lyapcheck.runner.job import Job
 from lyapcheck.runner.pool import Pool, PoolError
@@ -57,6 +59,8 @@ class Schedule:
     refuted: dict[str, Refuted | None] = field(default_factory=dict)
     by_adversary: dict[str, Refuted | None] = field(default_factory=dict)
     attacks: dict[str, record.Attack] = field(default_factory=dict)
+    failing: dict[str, str] = field(default_factory=dict)
+    """This holds the file of the first problem on which each black box raised an exception or hung."""
     _failures: Counter[str] = field(default_factory=Counter)
     _fatal: dict[str, str] = field(default_factory=dict)
     """This says how a user's code crashed or hung a worker, for each method or experiment on which it did."""
@@ -113,8 +117,20 @@ class Schedule:
         for check in checks:
             for claim, outcome in self.result(check)["claims"].items():
                 self.tallies[claim].add(check.experiment, check.index, outcome)
+                if (
+                    outcome["status"] == "error"
+                    and not outcome["cause"]
+                    and "not run, since" not in f"{outcome['reason']}"
+                ):
+                    self._keep_failing(self.tallies[claim].claim, check)
         for name in names:
             self.counts[name] += count
+
+    def _keep_failing(self, claim: Claim, check: Check) -> None:
+        """Draws the instance again, unless that would run the user's code, as a hypothesis in its body does."""
+        if isinstance(box := claim.at_states, BlackBox) and "assume" not in box.problems.used:
+            trial = self.job.trial(check.experiment, check.index)
+            self.failing[claim.id] = self.failing.get(claim.id) or Witness.of(claim, trial, "states", 0).text()
 
     def _confirm(self) -> None:
         found = self.refuted = {claim.id: self.result_if_any(StoredWitness(claim.id)) for claim in self.job.claims}
@@ -166,6 +182,7 @@ class Schedule:
             self.attacks[name] = unattacked(result["error"]) if "error" in result else described(result)
             self.by_adversary[name] = result.get("refuted")
             self.tallies[name].add_attack(result["closest"], result.get("error"))
+            self.failing |= {name: result["failing"]} if "failing" in result else {}
         self.refuted |= {name: found for name, found in self.by_adversary.items() if found}
 
     def _solved(self, name: str) -> dict[int, Cleared]:

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 from generators.source import Source
+from lyapcheck.probing.box import BlackBox
 from lyapcheck.runner.job import Job
 from lyapcheck.runner.tasks import Task
 from lyapcheck.sampling.finding import Judgement
@@ -17,6 +18,7 @@ from lyapcheck.selection import claim_named
 from lyapcheck.symbolic.repeatable import difference
 from lyapcheck.symbolic.tracer import Setting
 from lyapcheck.symbolic.values import UntraceableError
+from reports.record import Observed
 from theorems.language.approx import square
 from theorems.language.claim import Claim
 from theorems.language.inequality import BUILT, Inequalities, at_most
@@ -34,6 +36,7 @@ class Vetted(TypedDict):
     """This warns that only x = x* meets the claim's hypotheses."""
     unused: str | None
     """This warns that the claim builds an inequality which it never yields."""
+    observed: NotRequired[Observed]
 
 
 SOUND = Vetted(differs=None, vacuous=None, unused=None)
@@ -45,7 +48,8 @@ class Vet(Task[Vetted]):
 
     def run(self, job: Job) -> Vetted:
         claim = claim_named(self.claim, job.known)
-        return Vetted(differs=_differs(claim), vacuous=_vacuous(claim), unused=_unused(claim))
+        found = Vetted(differs=_differs(claim), vacuous=_vacuous(claim), unused=_unused(claim))
+        return found | {"observed": claim.at_states.observed()} if isinstance(claim.at_states, BlackBox) else found
 
     @staticmethod
     def of(claims: list[Claim]) -> list[Vet]:

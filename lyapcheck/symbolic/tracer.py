@@ -74,7 +74,8 @@ class Setting:
         roles: dict[str, Role] = {name: "inside" if name == "x" else "point" for name in short.points}
         problems = short.problems.at(parameters)
         values = {"L": (L := float(problems.fixed_constant or 1.0)), **parameters}
-        return Setting(problems, short.statement, values, roles, method=method, L=L, given=short.given, short=short)
+        statement = short.traceable(parameters)
+        return Setting(problems, statement, values, roles, method=method, L=L, given=short.given, short=short)
 
 
 class OutsideError(UntraceableError):

@@ -121,6 +121,7 @@ class Content:
             "grade": standing.evidence(claim),
             "effort": standing.of_effort(claim["attack"]),
             "code": self._code([claim]),
+            "observed": standing.of_observed(claim.get("observed")),
             "figures": self._own_figures(claim),
             "proved": bool(proof and proof["proved"]),
             "proof": _proof(proof) if proof and not claim["cases"] else None,

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Iterable, Sequence
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import lru_cache, reduce
 from numbers import Real
@@ -22,6 +23,10 @@ from theorems.language.marks import KNOWN, NUMBER, Kind, Marks
 from theorems.language.mistakes import UsageError
 
 Relation = Literal["≤", "<", "=", "≠"]
+
+ON_SQUARE: ContextVar[Callable[[Any], Any] | None] = ContextVar("on_square", default=None)
+ON_EXTREME: ContextVar[Callable[[str, Sequence[Any]], Any] | None] = ContextVar("on_extreme", default=None)
+"""While a black box runs on plain floats, these may replace the results of `square`, `minimum` and `maximum`."""
 
 
 class BranchError(TypeError):
@@ -356,7 +361,7 @@ def _elementary(name: str, *numbers: Any) -> Any:
 
 def square(vector: Quantity | Array) -> Quantity:
     """Returns the squared length |v|²."""
-    return vector @ vector
+    return watch(vector @ vector) if (watch := ON_SQUARE.get()) else vector @ vector
 
 
 def norm(vector: Quantity | Array) -> Quantity:
@@ -412,7 +417,9 @@ def _extreme(name: str, numbers: tuple[Any, ...]) -> Quantity:
         kind, a, b = Computed if Computed in (type(a), type(b)) else Approx, approx(a), approx(b)
         return kind(getattr(np, name)(a.value, b.value), np.maximum(a.error, b.error), a.marks.joined(b.marks))
 
-    return reduce(of_two, numbers[0] if len(numbers) == 1 else numbers)
+    listed = list(numbers[0] if len(numbers) == 1 else numbers)
+    found = watch(name, listed) if (watch := ON_EXTREME.get()) else None
+    return reduce(of_two, listed) if found is None else found
 
 
 def maximum(*numbers: Number | Iterable[Number]) -> Quantity:

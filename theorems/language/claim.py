@@ -158,6 +158,10 @@ class Claim:
         return self.id
 
     @property
+    def is_black_box(self) -> bool:
+        return getattr(self.at_states, "is_black_box", False)
+
+    @property
     def expected(self) -> Literal["holds", "refuted"]:
         return "refuted" if self.erratum or self.kind == "control" else "holds"
 

@@ -140,6 +140,7 @@
   if is-alarm { par[#lead[Repeat:] #code(claim.repeat)] }
   set text(size: 0.88em)
   if claim.proof != none { par(proof(claim)) }
+  if claim.observed != () { par(claim.observed.join(linebreak())) }
   if claim.cases != none { cases(claim) }
   if claim.evidence == () { return }
   par(text(fill: grey)[

@@ -1,0 +1,90 @@
+"""Recovers a number that a black box computes, such as a side, from further probes.
+
+For a linear method, that number or its square is linear in the oracles' values and quadratic in their vectors. The
+vectors differ from those of the first probe only in one extra coordinate, so the code keeps to the same branches.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from generators.numerics.precise import Array
+from generators.numerics.tolerance import EPSILON
+from lyapcheck.probing.probes import NotLinearError, Probe
+from lyapcheck.probing.recurrence import Form
+
+Reading = Callable[[Probe], float]
+_ROUNDINGS = 64
+
+
+@dataclass
+class Fitter:
+    first: Probe
+    epsilon: float
+    _probes: dict[bytes, Probe] = field(default_factory=dict)
+
+    def _probe(self, u: Array, change: Array) -> Probe:
+        """Returns the probe whose vectors have u as their last coordinates, and whose values have this change."""
+        if (key := np.concatenate([u + 0.0, change + 0.0]).tobytes()) not in self._probes:
+            extra, values = np.zeros_like(self.first.extra), self.first.values.copy()
+            extra[: len(u), -1], values[: len(change)] = u, values[: len(change)] + change
+            probe = replace(self.first, extra=extra, values=values, questions=[], extremes=[]).run()
+            if probe.shape != self.first.shape:
+                raise NotLinearError("its calls depend on the answers")
+            self._probes[key] = probe
+        return self._probes[key]
+
+    def form(self, reading: Reading, what: str) -> Form:
+        m, count, rng = self.first.vector_count, self.first.number_count, np.random.default_rng(0)
+        h = 1.0 if self.epsilon else 1 / 8  # a coarser precision needs a longer move
+        w, change = (h * rng.choice([-1, 1], size) * rng.integers(32, 64, size) / 64 for size in (m, count))
+        line = np.array([reading(self._probe(t * w / 2, t * change / 2)) for t in range(4)])
+        for power in (1, 2):
+            noise = _ROUNDINGS * max(self.epsilon, EPSILON) * np.abs(line**power).max()
+            if abs(np.diff(line**power, 3)[0]) <= noise and (power == 1 or line.min() >= 0):
+                break
+        else:
+            raise NotLinearError(f"{what} is not linear in the values and quadratic in the vectors")
+
+        def at(u: Array, change: Array = 0 * change) -> float:
+            return float(reading(self._probe(u, change)) ** power)
+
+        zero, units = 0 * w, h * np.eye(m)
+        slopes = np.array([at(zero, unit) - at(zero) for unit in h * np.eye(count)]) / h
+        slopes[np.abs(slopes) * h <= noise / _ROUNDINGS * 2] = 0
+        squares = _squares(lambda u: at(u) - at(zero), w, units, noise)
+        gram = np.eye(m) + self.first.extra[:m] @ self.first.extra[:m].T
+        terms = [*slopes * self.first.values[:count], *(weight * v @ gram @ v for weight, v in squares)]
+        constant = at(zero) - sum(terms)
+        is_noise = abs(constant) <= max(self.epsilon, EPSILON) ** 0.5 * np.abs(terms).sum()
+        return Form(0.0 if is_noise else constant, sparse(slopes), [(c, sparse(v)) for c, v in squares], power == 2)
+
+
+def _squares(q: Callable[[Array], float], w: Array, units: Array, noise: float) -> list[tuple[float, Array]]:
+    """Writes a quadratic form as weighted squares, from as few of its matrix's columns as explain its slope at w."""
+    used = np.flatnonzero([abs(q(w + unit) - q(w)) > noise / _ROUNDINGS * 2 for unit in units])
+    h, noise = units[0, 0], noise / units[0, 0] ** 2
+
+    def product(v: Array) -> Array:
+        found = np.zeros(len(w))
+        found[used] = [(q(v + units[k]) - q(v) - q(units[k])) / (2 * h) for k in used]
+        return found
+
+    columns, squares, target = dict[int, Array](), list[tuple[float, Array]](), product(w)
+    while True:
+        missed = np.abs(target - sum((weight * v * (v @ w) for weight, v in squares), 0 * w))
+        missed[list(columns)] = 0
+        if missed.max() <= noise * h * len(used) ** 0.5:
+            return [(weight * (top := v[np.abs(v).argmax()]) ** 2, v / top) for weight, v in squares]
+        pivot = int(missed.argmax())
+        columns[pivot] = product(units[pivot]) / h
+        known = np.array(list(columns.values())).T
+        values, axes = np.linalg.eigh(known[list(columns)])
+        squares = [(1 / value, known @ axis) for value, axis in zip(values, axes.T, strict=True) if abs(value) > noise]
+
+
+def sparse(coefficients: Array) -> dict[int, float]:
+    return {int(k): float(coefficients[k]) for k in np.flatnonzero(coefficients)}
