@@ -32,8 +32,8 @@ def show(output: Output, records: list[Certificate], options: Sequence[str]) -> 
             table = [proofs.HEAD, *map(proofs.row, record["cases"])]
             head, *body = [[*row[:3], row[4]] for row in table] if "observed" in record else table
             output.table(head, body)
-        output.say(*(f"  {line}" for line in of_observed(record.get("observed"))))
             _further_values(output, record)
+        output.say(*(f"  {line}" for line in of_observed(record.get("observed"))))
         if record["plot"]:
             output.say(f"Plot: {record['plot']}")
         _written(output, record, options)

@@ -15,7 +15,7 @@ from theorems.short import Short
 
 
 def _plain(constants: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: one for name, one in constants.items() if isinstance(one, int | float | tuple | list)}
+    return {name: one for name, one in constants.items() if name != OFFERING and isinstance(one, int | float | tuple)}
 
 
 def stored(short: Short, parameters: Mapping[str, Any]) -> Encoded:

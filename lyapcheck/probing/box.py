@@ -5,12 +5,11 @@ from __future__ import annotations
 import inspect
 import math
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from generators.data import encode, number_text
-from generators.numerics.errors import InputError, SolverError, UnmetError
+from generators.numerics.errors import SolverError, UnmetError
 from generators.numerics.precise import is_precise
 from generators.problem import Instance, Problem
 from generators.source import Source
@@ -32,6 +31,7 @@ from theorems.language.mistakes import UsageError
 from theorems.language.samples import Samples
 from theorems.short import Short
 
+_TELLING_L = 4.0  # for code that does not scale with L, since L = 1 hides a step of L or of 1
 _MOST_CASES = 6  # that are described, or whose relatives are solved
 
 
@@ -125,6 +125,8 @@ class BlackBox(Short):
 
     def _observed(self, case: dict[str, float]) -> Observed:
         found, reference = self.recovery(case), self.reference
+        if not found.fault and found.recurrence and found.recurrence.degrees is None:
+            found = self.recovery(case, _TELLING_L)
         name = getattr(reference, "name", None) or getattr(reference, "__name__", reference and "the reference")
         record = Observed(
             parameters=case,
@@ -139,7 +141,7 @@ class BlackBox(Short):
             return record
         method = method_of(recurrence, prefers_momentum=getattr(reference, "has_momentum", callable(reference)))
         unit = "/L" * (recurrence.degrees is not None)
-        record["parameters"] = case if unit or self.problems.fixed_constant else case | {"L": 1.0}
+        record["parameters"] = case if unit or self.problems.fixed_constant else case | {"L": recurrence.L}
         record["recurrence"] = (
             wording.of_method(method, unit) if method else wording.shortened(wording.of_calls(recurrence))
         )
@@ -163,7 +165,7 @@ class BlackBox(Short):
             is_point = not (inspect.isgenerator(result) or isinstance(result, Inequality))
             return worst("the distance", square(result - s.solution)) if is_point else result
 
-        found = replace(self, statement=statement, _recoveries={}).recovery(case)
+        found = replace(self, statement=statement, _recoveries={}).recovery(case, recurrence.L)
         if found.fault or not (theirs := found.recurrence):
             return f"It cannot be compared with {name}, which is no linear recurrence: {found.fault}"
         a, b = (method_of(one, prefers_momentum=True) for one in (recurrence, theirs))

@@ -40,11 +40,12 @@ class Fitter:
     def form(self, reading: Reading, what: str) -> Form:
         m, count, rng = self.first.vector_count, self.first.number_count, np.random.default_rng(0)
         h = 1.0 if self.epsilon else 1 / 8  # a coarser precision needs a longer move
-        w, change = (h * rng.choice([-1, 1], size) * rng.integers(32, 64, size) / 64 for size in (m, count))
-        line = np.array([reading(self._probe(t * w / 2, t * change / 2)) for t in range(4)])
+        w, other, change = (h * rng.choice([-1, 1], size) * rng.uniform(0.5, 1, size) for size in (m, m, count))
+        w[:2], stride, epsilon = (-h, h), 2 if self.epsilon else 0.5, _ROUNDINGS * max(self.epsilon, EPSILON)
+        lines = np.array([[reading(self._probe(t * stride * u, t * change)) for t in range(4)] for u in (w, other)])
         for power in (1, 2):
-            noise = _ROUNDINGS * max(self.epsilon, EPSILON) * np.abs(line**power).max()
-            if abs(np.diff(line**power, 3)[0]) <= noise and (power == 1 or line.min() >= 0):
+            is_quadratic = np.abs(np.diff(lines**power, 3)).max() <= epsilon * np.abs(lines**power).max()
+            if is_quadratic and (power == 1 or lines.min() >= 0):
                 break
         else:
             raise NotLinearError(f"{what} is not linear in the values and quadratic in the vectors")
@@ -53,6 +54,7 @@ class Fitter:
             return float(reading(self._probe(u, change)) ** power)
 
         zero, units = 0 * w, h * np.eye(m)
+        noise = epsilon * max(abs(at(zero)), abs(at(w)), abs(at(zero, change)))
         slopes = np.array([at(zero, unit) - at(zero) for unit in h * np.eye(count)]) / h
         slopes[np.abs(slopes) * h <= noise / _ROUNDINGS * 2] = 0
         squares = _squares(lambda u: at(u) - at(zero), w, units, noise)
@@ -64,7 +66,7 @@ class Fitter:
 
 
 def _squares(q: Callable[[Array], float], w: Array, units: Array, noise: float) -> list[tuple[float, Array]]:
-    """Writes a quadratic form as weighted squares, from as few of its matrix's columns as explain its slope at w."""
+    """Writes a quadratic form as weighted squares, from as few columns as explain its diagonal and its slope at w."""
     used = np.flatnonzero([abs(q(w + unit) - q(w)) > noise / _ROUNDINGS * 2 for unit in units])
     h, noise = units[0, 0], noise / units[0, 0] ** 2
 
@@ -76,6 +78,7 @@ def _squares(q: Callable[[Array], float], w: Array, units: Array, noise: float) 
     columns, squares, target = dict[int, Array](), list[tuple[float, Array]](), product(w)
     while True:
         missed = np.abs(target - sum((weight * v * (v @ w) for weight, v in squares), 0 * w))
+        missed[used] += [abs(q(units[k]) / h - h * sum(weight * v[k] ** 2 for weight, v in squares)) for k in used]
         missed[list(columns)] = 0
         if missed.max() <= noise * h * len(used) ** 0.5:
             return [(weight * (top := v[np.abs(v).argmax()]) ** 2, v / top) for weight, v in squares]

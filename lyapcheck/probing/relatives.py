@@ -21,8 +21,8 @@ from generators.numerics.errors import SolverError
 from generators.problem import Instance
 from lyapcheck.counterexamples.linear import linear_runs
 from lyapcheck.counterexamples.worst import Worst
-from lyapcheck.probing.references import fista_momenta
 from lyapcheck.probing.recurrence import Recurrence
+from lyapcheck.probing.references import fista_momenta
 from lyapcheck.sampling.trial import Run, Trial
 from lyapcheck.sdp.posed import Posed
 from lyapcheck.sdp.program import Program

@@ -6,7 +6,6 @@ import itertools
 import math
 from collections.abc import Iterable, Mapping, Sequence
 
-from lyapcheck.probing.questions import EXTREMES
 from lyapcheck.probing.recurrence import Combination, Recurrence
 from lyapcheck.probing.steps import Method, Step
 

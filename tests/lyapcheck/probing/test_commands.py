@@ -1,0 +1,95 @@
+"""The commands on black boxes: their words, their witnesses, and solvers that fail."""
+
+import runpy
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import lyapcheck as lc
+
+HEAD = """
+import numpy as np
+import lyapcheck as lc
+
+def claim(name, solver, problems=lc.Sum(f=lc.SmoothConvex(kappa=4), h=lc.Convex())):
+    def statement(s):
+        assert type(s.x) is np.ndarray and type(s.L) is type(s.f.value(s.x)) is float and type(s.N) is int
+        x = s.x
+        for _ in range(s.N):
+            x = solver(s, x)
+        yield lc.at_most("the distance", lc.square(x - s.solution), (1 - s.ell / s.L) ** (2 * s.N) * lc.square(s.e))
+
+    statement.__name__ = name
+    return lc.claim(problems, N=2, black_box=True, reference="ista")(statement)
+
+def step(s, x, h=1.0):
+    return s.h.prox(x - h / s.L * s.f.gradient(x), h / s.L)
+
+right = claim("right", step)
+"""
+SHORT = 'short = claim("short", lambda s, x: step(s, x, 0.999))\n'
+BROKEN = """
+def hanging(s, x):
+    while True:
+        pass
+
+raises, hangs = claim("raises", lambda s, x: x[99]), claim("hangs", hanging)
+"""
+
+
+def test_a_failure_names_the_slip_and_leaves_a_problem_and_a_test(cli, tmp_path, printed):
+    (file := tmp_path / "mine.py").write_text(HEAD + SHORT, "utf-8")
+    result = cli("verify", "--claims", file, "--instances", 4, "--jobs", 1, "--out", "run", "--json")
+    right, short = result.claims["right"], result.claims["short"]
+    assert (result.status, right["verdict"], right["attack"]["how"], short["verdict"]) == (
+        1,
+        "holds",
+        "class",
+        "refuted",
+    )
+    assert not right["proof"]["proved"]
+    assert not (tmp_path / "run/proofs").exists()
+    assert "floating point" in short["counterexample"]["how"]
+    assert "Step 1 has step size 0.999/L, where ISTA has 1.000/L" in printed(tmp_path / "run/report.pdf")
+    s = lc.load_problem(short["witness"])
+    assert (s.N, s.ell, s.f.L) == (2, s.L / 4, s.L)
+    (stated,) = runpy.run_path(str(file))["short"](s)
+    assert stated.lhs == pytest.approx(short["counterexample"]["lhs"])
+    assert cli("replay", short["witness"], "--claims", file).status == 0
+    with pytest.raises(AssertionError, match="the distance"):
+        runpy.run_path(short["test"])["test_short"]()
+    file.write_text(HEAD + SHORT.replace("0.999", "1.0"), "utf-8")
+    runpy.run_path(short["test"])["test_short"]()
+
+
+def test_certify_and_search_say_what_was_observed(cli, tmp_path):
+    (file := tmp_path / "mine.py").write_text(HEAD + SHORT, "utf-8")
+    result = cli("certify", "short", "--claims", file, "--jobs", 1)
+    assert result.status == 1
+    assert "Probing recovered this recurrence" in result.out
+    assert "proved" not in result.out.lower()
+    found = cli("search", "short", "--claims", file, "--json").json
+    assert found["observed"]["departure"]
+    assert Path(found["test"]).exists()
+
+
+def test_a_solver_that_raises_or_hangs_is_reported_with_its_problem_and_the_run_goes_on(cli, tmp_path):
+    (file := tmp_path / "mine.py").write_text(HEAD + BROKEN, "utf-8")
+    claims = cli("verify", "--claims", file, "--instances", 2, "--timeout", 1, "--no-report", "--json").claims
+    assert claims["right"]["verdict"] == "holds"
+    for name, words in {"raises": "your code raised IndexError", "hangs": "did not return"}.items():
+        assert claims[name]["verdict"] == "inconclusive"
+        assert words in claims[name]["reason"]
+        assert "on a problem of dimension" in claims[name]["reason"]
+        assert lc.load_problem(claims[name]["failing"]).N == 2
+
+
+def test_released_witnesses_load(pytestconfig):
+    root = pytestconfig.rootpath
+    for path in [*root.glob("tests/format1/witnesses/*.json"), root / "tests/format2/witness.json"]:
+        s = lc.load_problem(path)
+        assert s.solution.dtype == float
+    assert np.isfinite(s.value(s.x) + s.gradient(s.x) @ s.e + s.L)
+    with pytest.raises(lc.InputError, match="holds no problem"):
+        lc.load_problem(root / "tests/format2/rate.json")
