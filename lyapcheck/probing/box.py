@@ -69,7 +69,7 @@ class BlackBox(Short):
             what = "gave NaN or an infinity" if isinstance(error, real.NotFiniteError) else f"raised {explain(error)}"
             self.failures[:] = [CodeError(f"your code {what}, on {_in_words(s.instance)}", s.instance)]
             raise self.failures[0] from None
-        s.calls["apply"] += found.calls
+        s.calls["apply"] += found.calls * (1 + real.RERUNS)
         return found.stated
 
     def _with_its_worst(self, one: Inequality, s: Samples) -> Inequality:

@@ -25,7 +25,7 @@ from theorems.language.dynamics import plain_samples
 from theorems.language.inequality import Inequality
 from theorems.short import Short
 
-_RERUNS, _MOST_RERUNS = 2, 8
+RERUNS, _MOST_RERUNS = 2, 8
 """A violation gets the larger number, since two perturbations may both miss the direction that matters."""
 _ROUNDINGS = 8  # between two calls of an oracle; one more is allowed for as many calls, since they add up
 
@@ -142,7 +142,7 @@ def observed(short: Short, instance: Instance) -> Observation:
             np.maximum(move, np.fmin(np.abs(a - b), np.inf)) for move, a, b in zip(moves, sides, others, strict=True)
         ]
         bounded = _bounded(stated, moves, door.epsilon)
-        if rerun >= _RERUNS and not any(map(_is_violated, bounded)):
+        if rerun >= RERUNS and not any(map(_is_violated, bounded)):
             break
     return Observation(bounded, door.epsilon, oracles.calls)
 

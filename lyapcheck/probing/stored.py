@@ -40,7 +40,7 @@ def test_{name}():
 def load_problem(file: str | os.PathLike[str]) -> Any:
     """Returns a witness as the `s` of a black box: its points, constants, oracles and parts, under the same names.
 
-    The problem of a paper's claim also has its `constraints` and `jacobian`, if any; and `s.problem` is the whole of it.
+    A program also has `constraints` and `jacobian`, and `s.problem` is the whole problem.
     """
     document = witness.load(path := Path(file))
     if document["format"] > witness.FORMAT:

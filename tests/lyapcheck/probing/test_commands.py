@@ -18,7 +18,7 @@ def claim(name, solver, problems=lc.Sum(f=lc.SmoothConvex(kappa=4), h=lc.Convex(
         x = s.x
         for _ in range(s.N):
             x = solver(s, x)
-        yield lc.at_most("the distance", lc.square(x - s.solution), (1 - s.ell / s.L) ** (2 * s.N) * lc.square(s.e))
+        yield lc.at_most("the distance", lc.square(x - s.solution), (1 - s.f.ell / s.L) ** (2 * s.N) * lc.square(s.e))
 
     statement.__name__ = name
     return lc.claim(problems, N=2, black_box=True, reference="ista")(statement)
@@ -53,7 +53,7 @@ def test_a_failure_names_the_slip_and_leaves_a_problem_and_a_test(cli, tmp_path,
     assert "floating point" in short["counterexample"]["how"]
     assert "Step 1 has step size 0.999/L, where ISTA has 1.000/L" in printed(tmp_path / "run/report.pdf")
     s = lc.load_problem(short["witness"])
-    assert (s.N, s.ell, s.f.L) == (2, s.L / 4, s.L)
+    assert (s.N, s.f.ell, s.f.L) == (2, s.L / 4, s.L)
     (stated,) = runpy.run_path(str(file))["short"](s)
     assert stated.lhs == pytest.approx(short["counterexample"]["lhs"])
     assert cli("replay", short["witness"], "--claims", file).status == 0

@@ -81,7 +81,7 @@ def last_case(claim):
 def test_a_tight_bound_stands_and_one_a_thousandth_stronger_falls(solver):
     case = last_case(descent(solver))
     assert (case["worst"], case["attained"]) == pytest.approx((1, 1), rel=1e-4)
-    assert not (case["violated"] or case["proved"] or case["text"])
+    assert (case["violated"], case["proved"], case["text"]) == (False, False, None)
     assert last_case(descent(solver, 0.999, N=20 if solver is single else 3))["violated"]
 
 
