@@ -45,7 +45,9 @@ def shipped(session: nox.Session) -> None:
     """Runs the solvers of other packages against their theorems, and counts the planted slips that are caught."""
     session.install("--editable", ".[shipped]")
     files = [word for path in sorted(Path("examples/shipped").glob("*.py")) for word in ("--claims", str(path))]
-    session.run("lyapcheck", "verify", *files, "--out", str(_fresh_folder(session)), *session.posargs)
+    session.run(
+        "lyapcheck", "verify", *files, "--timeout", "60", "--out", str(_fresh_folder(session)), *session.posargs
+    )
 
 
 @nox.session

@@ -118,6 +118,10 @@ class BlackBox(Short):
         cases = self.cases
         return cases[:: -math.ceil(len(cases) / _MOST_CASES)][::-1]
 
+    @property
+    def _sets(self) -> list[str]:
+        return [part.name for part in self.problems.parts if part.of.kind == "set"]
+
     def observed(self) -> Observed:
         """Describes the last case that departs from the reference; or else one that is not linear, or the last."""
         found = [self._observed(case) for case in reversed(self._chosen_cases)]
@@ -139,7 +143,9 @@ class BlackBox(Short):
         )
         if found.fault or not (recurrence := found.recurrence):
             return record
-        method = method_of(recurrence, prefers_momentum=getattr(reference, "has_momentum", callable(reference)))
+        method = method_of(
+            recurrence, self._sets, prefers_momentum=getattr(reference, "has_momentum", callable(reference))
+        )
         unit = "/L" * (recurrence.degrees is not None)
         record["parameters"] = case if unit or self.problems.fixed_constant else case | {"L": recurrence.L}
         record["recurrence"] = (
@@ -168,7 +174,7 @@ class BlackBox(Short):
         found = replace(self, statement=statement, _recoveries={}).recovery(case, recurrence.L)
         if found.fault or not (theirs := found.recurrence):
             return f"It cannot be compared with {name}, which is no linear recurrence: {found.fault}"
-        a, b = (method_of(one, prefers_momentum=True) for one in (recurrence, theirs))
+        a, b = (method_of(one, self._sets, prefers_momentum=True) for one in (recurrence, theirs))
         if a and b and a.backward == b.backward:
             return wording.departure(a.steps, [list(b.steps)], name, unit)
         return wording.departure_of_calls(recurrence, theirs, name)

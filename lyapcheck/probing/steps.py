@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -29,58 +29,69 @@ class Method(NamedTuple):
     """This is "prox" or "project", if each step ends with one."""
 
 
-def method_of(recurrence: Recurrence, *, prefers_momentum: bool = False) -> Method | None:
-    """Two steps with a momentum are also two plain steps of different lengths, and the flag chooses between those."""
+class _Move(NamedTuple):
+    """A step from the point y, where the slope is g, to the point that is asked about or measured next."""
+
+    y: Array
+    g: Array
+    following: Array
+
+
+def method_of(recurrence: Recurrence, sets: Container[str], *, prefers_momentum: bool = False) -> Method | None:
+    """Returns its steps, if it has that form. `sets` names the parts whose proximal step is a projection.
+
+    Two steps with a momentum are also two plain steps of different lengths, and the flag chooses between those.
+    """
     calls = [(call, k) for call, k in recurrence.calls if not call.gives_number]
-    size, tolerance = max([1, *(k for _, k in calls), len(recurrence.names)]) + 1, recurrence.noise**0.5
+    units, tolerance = np.eye(max([len(recurrence.names), *(k for _, k in calls)]) + 1), recurrence.noise**0.5
 
     def dense(combination: Combination) -> Array:
-        return np.array([combination.get(k, 0.0) for k in range(size)])
+        return np.array([combination.get(k, 0.0) for k in range(len(units))])
 
-    def fit(target: Array, *directions: Array) -> list[float] | None:
-        found = np.linalg.lstsq(matrix := np.array(directions).T, target)[0]
-        return (
-            [*np.where(abs(found) > tolerance / 100, found, 0)]
-            if np.allclose(matrix @ found, target, 0, tolerance)
-            else None
-        )
-
-    units, calls = np.eye(size), [(call, k) for call, k in calls if call.vectors != ({0: 1},)]
-    slopes = [(dense(call.vectors[0]), units[k]) for call, k in calls if call.is_slope]
-    backward = [(call, units[k]) for call, k in calls if not call.is_slope]
+    slopes = [(dense(call.vectors[0]), units[k]) for call, k in calls if call.is_slope and call.vectors != ({0: 1},)]
+    others = [(call, units[k]) for call, k in calls if not call.is_slope]
     if not slopes or len({call.part for call, _ in calls if call.is_slope}) > 1 or (slopes[0][0] != units[1]).any():
         return None
-    last = backward[-1][1] if len(backward) >= len(slopes) else slopes[-1][1]
-    points = [y for y, _ in slopes] + [end for end in map(dense, recurrence.measured) if end @ last][:1]
-    moves = [(y, g, following) for (y, g), following in zip(slopes, points[1:], strict=False)]
+    last = others[-1][1] if len(others) >= len(slopes) else slopes[-1][1]
+    points = [y for y, _ in slopes[1:]] + [end for end in map(dense, recurrence.measured) if end @ last][:1]
+    moves = [_Move(y, g, following) for (y, g), following in zip(slopes, points, strict=False)]
+    if not others:
+        steps = _smooth(moves, tolerance, prefers_momentum=prefers_momentum) if moves else None
+        return Method(steps) if steps else None
+    if len(others) != len(moves) or not all(call.steps or call.oracle == "project" for call, _ in others):
+        return None
+    steps, xs = [], [units[1], units[1], *(x for _, x in others)]
+    for (y, g, following), (call, x), older, previous in zip(moves, others, xs, xs[1:], strict=False):
+        forward = _fit(y - dense(call.vectors[call.oracle == "solve"]), [g, older - previous], tolerance)
+        if not (forward and (momentum := _fit(following - x, [x - previous], tolerance))):
+            return None
+        is_projection = not call.steps or (call.oracle == "solve" and all(name in sets for name, _ in call.part))
+        steps.append(Step(forward[0], momentum[0], None if is_projection else call.steps[0], forward[1]))
+    return Method(steps, "project" if steps[0].proximal_step is None else "prox")
 
-    def with_momentum(step: float | None) -> list[Step] | None:
-        steps, previous = list[Step](), units[1]
-        for k, (y, g, following) in enumerate(moves):
-            call, x = backward[k] if step is None else (None, y - step * g)
-            near = call and (
-                call.vectors[0] if call.oracle in ("prox", "project") else call.vectors[1:2] and call.vectors[1]
-            )
-            length = fit(y - dense(near), g) if near else None if step is None else [step]
-            if not (length and (momentum := fit(following - x, x - previous))):
-                return None
-            steps.append(Step(length[0], momentum[0], call.steps[0] if call and call.steps else None))
-            previous = x
-        return steps
 
-    if backward:
-        steps = with_momentum(None) if len(backward) == len(moves) else None
-        return Method(steps, "project" if steps[0].proximal_step is None else "prox") if steps else None
-    fits = [
-        fit(y - following, g, before - y)
-        for before, (y, g, following) in zip([points[0], *points], moves, strict=False)
-    ]
+def _fit(target: Array, directions: list[Array], tolerance: float) -> list[float] | None:
+    """Returns the coefficients with which the directions give the target, if they can."""
+    found = np.linalg.lstsq(matrix := np.array(directions).T, target)[0]
+    is_exact = np.allclose(matrix @ found, target, 0, tolerance)
+    return [float(one) * (abs(one) > tolerance / 100) for one in found] if is_exact else None
+
+
+def _smooth(moves: list[_Move], tolerance: float, *, prefers_momentum: bool) -> list[Step] | None:
+    """Without a proximal step, no oracle sees the points x. So this tries the step sizes that the moves suggest."""
+
+    def accelerated(size: float) -> list[Step] | None:
+        xs = [moves[0].y, *(y - size * g for y, g, _ in moves)]
+        fits = [_fit(move.following - x, [x - old], tolerance) for move, old, x in zip(moves, xs, xs[1:], strict=False)]
+        return [Step(size, one[0]) for one in fits if one] if all(fits) else None
+
+    starts = [moves[0].y, *(move.y for move in moves)]
+    fits = [_fit(y - following, [g, old - y], tolerance) for old, (y, g, following) in zip(starts, moves, strict=False)]
     heavy = [Step(one[0], inertia=one[1]) for one in fits if one] if all(fits) else None
-    lengths = [-following @ g for _, g, following in (*moves[-1:], *moves[:1])]
-    for (before, older, _), (y, g, following) in list(itertools.pairwise(moves))[-1:]:
-        if (found := fit(following - y, y - before, older, g)) and found[0]:  # the momentum, and the step times it
-            lengths.append(found[1] / found[0])
-    accelerated = next(filter(None, map(with_momentum, lengths)), None)
+    sizes = [-float(move.following @ move.g) for move in (moves[-1], moves[0])]
+    for old, (y, g, following) in list(itertools.pairwise(moves))[-1:]:
+        if (found := _fit(following - y, [y - old.y, old.g, g], tolerance)) and found[0]:
+            sizes.append(found[1] / found[0])  # they are the momentum, and the step size times it
+    fast = next(filter(None, map(accelerated, sizes)), None)
     is_plain = heavy and not any(step.inertia for step in heavy)
-    steps = heavy if is_plain and not (prefers_momentum and accelerated) else accelerated or heavy
-    return Method(steps) if steps else None
+    return heavy if is_plain and not (prefers_momentum and fast) else fast or heavy

@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import itertools
 import math
+import re
 from collections.abc import Iterable, Mapping, Sequence
 
 from lyapcheck.probing.recurrence import Combination, Recurrence
 from lyapcheck.probing.steps import Method, Step
+from reports.standing import counted
 
 _MOST_LINES = 24
 _CLOSE = 1e-5  # coefficients that agree so far are the same, since the code may compute in float32
@@ -19,21 +21,21 @@ _NOUNS = {
 }
 
 
+def _number(number: float, key: str, unit: str) -> str:
+    text = f"{number:.5g}{unit}" if key.endswith("step") else f"{number:.4f}" if number else "0"
+    return re.sub("^-", "−", text)
+
+
 def of_method(method: Method, unit: str) -> list[str]:
     """`unit` follows each step size: it is "/L" if the code scales with L."""
     columns = {key: [getattr(step, key) for step in method.steps] for key in _NOUNS}
-    forward = "y − step size·∇f(y)" + " + heavy-ball momentum·(x − the x before)" * any(columns["inertia"])
-    forward = {"prox": f"prox({forward}, proximal step)", "project": f"project({forward})", None: forward}[
-        method.backward
-    ]
-    lines = [
-        f"x⁺ = {forward}, y⁺ = x⁺ + momentum·(x⁺ − x)"
-        if any(columns["momentum"])
-        else f"x⁺ = {forward}".replace("y −", "x −").replace("(y)", "(x)")
-    ]
-    lines[0] += f", for {len(method.steps)} step{'s' * (len(method.steps) > 1)}"
+    y = "y" if any(columns["momentum"]) else "x"
+    forward = f"{y} − step size·∇f({y})" + " + heavy-ball momentum·(x − x⁻)" * any(columns["inertia"])
+    forms = {"prox": f"prox({forward}, proximal step)", "project": f"project({forward})", None: forward}
+    extrapolation = ", y⁺ = x⁺ + momentum·(x⁺ − x)" * (y == "y")
+    lines = [f"x⁺ = {forms[method.backward]}{extrapolation}, for {counted(len(method.steps), 'step')}"]
     for key, numbers in columns.items():
-        texts = [f"{round(one, 4) or one:.6g}{unit * key.endswith('step')}" for one in numbers] if any(numbers) else []
+        texts = [_number(one, key, unit) for one in numbers] if any(numbers) else []
         if key == "momentum" and texts and not numbers[-1]:
             texts[-1] = "and then it returns x"
         lines += [f"{_NOUNS[key]}: {texts[0] if len({*texts}) == 1 else ', '.join(texts)}"] if texts else []

@@ -56,7 +56,7 @@ class Oracles(Protocol):
 
 def are_equal(constants: Sequence[Any]) -> bool:
     """Tells whether some constants are the same number, or the same formula."""
-    first, *others = (getattr(one, "text", one) for one in constants)
+    first, *others = (vars(c).get("text", vars(c)) if hasattr(type(c), "elementary") else c for c in constants)
     return all(one is first or bool(np.all(one == first)) for one in others)
 
 

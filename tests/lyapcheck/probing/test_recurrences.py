@@ -175,6 +175,7 @@ def test_a_black_box_has_the_worst_case_of_its_traced_code(statement, problems):
         ("aliased_array", "Step 2 has momentum 0.00, where FISTA has 0.28"),
         ("extrapolated_point_returned", "Step 12 returns the extrapolated point, with momentum 0.80"),
         ("prox_without_step", "Step 1 has proximal step 1.00, where FISTA has 0.25"),
+        ("gradient_at_x", "Step 2 has momentum 0.00, where FISTA has 0.28"),
         ("step_halved", "Step 1 has step size 0.50/L, where gradient descent has 1.00/L"),
         ("root_left_out", "Step 1 has momentum 0.82, where Nesterov has 0.52"),
     ],
