@@ -1,4 +1,4 @@
-"""A written proof, as lines for a terminal and as LaTeX; and the files of a claim's proofs."""
+"""Formats a written proof for a terminal and for LaTeX, and saves the files of a claim's proofs."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from pathlib import Path
 
 from reports.folder import atomically
 from reports.latex import formula as _formula
+from reports.latex import mixed
 from reports.latex import text as _text
 from reports.record import Case, Certified, Written
 
@@ -15,6 +16,7 @@ UPPER_BOUND = "worst is only an upper bound, since the class's conditions are on
 
 
 def row(case: Case) -> list[str]:
+    """Returns the cells of one case in the table of worst cases."""
     values = ", ".join(f"{name} = {value:g}" for name, value in case["parameters"].items())
     figures = zip((case["worst"], case["attained"], case["proved_factor"]), (6, 4, 9), strict=True)
     numbers = ["" if figure is None else f"{figure:.{digits}g}" for figure, digits in figures]
@@ -36,6 +38,7 @@ def heading(cases: Sequence[Case]) -> str:
 
 
 def lines(proof: Written) -> list[str]:
+    """Returns a proof as lines for a terminal."""
     width = max((len(term["multiplier"]) for term in proof["terms"]), default=0)
     terms = [
         f"  {term['multiplier']:>{width}} × {', at '.join(filter(None, [term['words'], term['formula']]))}"
@@ -51,7 +54,7 @@ def lines(proof: Written) -> list[str]:
 
 
 def latex(claim: str, proofs: Sequence[Written]) -> str:
-    """Returns a passage that needs no package."""
+    """Returns a claim's proofs as LaTeX that needs no package."""
 
     def items(entries: list[str]) -> list[str]:
         return (
@@ -68,7 +71,7 @@ def latex(claim: str, proofs: Sequence[Written]) -> str:
             for term in proof["terms"]
         ]
         name, _, states = proof.get("step", "").partition(", ")
-        text += [_text(proof["title"]), *items(list(map(_formula, proof.get("setting", ())))), _text(proof["legend"])]
+        text += [_text(proof["title"]), *items(list(map(_formula, proof.get("setting", ())))), mixed(proof["legend"])]
         text += items([f"{_text(rule['words'])}: {_formula(rule['formula'])}" for rule in proof["rules"]])
         text += [rf"\emph{{{_text(name)}}}, {_formula(states.removesuffix('.'))}."] if name else []
         text += [

@@ -18,7 +18,7 @@ from generators.numerics.precise import Precise
 from generators.sets import Ball, Box, Simplex, Space
 from generators.source import Source
 from lyapcheck.counterexamples import witness
-from lyapcheck.explaining.formulas import in_words
+from lyapcheck.explaining.instance import in_words
 from lyapcheck.explaining.notation import Letters, numeral, numerals
 from lyapcheck.explaining.script import script
 from lyapcheck.sampling.trial import OURS, Trial
@@ -227,7 +227,8 @@ def test_a_set_is_written_as_conditions(region, text):
 
 def test_a_number_that_is_cut_short_says_so():
     numbers = [Precise(Fraction(-369, 1000)), Precise(Fraction(7, 3)), Precise(2) ** 0.5, Precise(Fraction(1, 10**9))]
-    assert numeral(numbers) == "(−0.369, 7/3, 1.41421…, 10⁻⁹)"
+    assert [*map(numeral, numbers)] == ["−0.369", "7/3", "1.41421…", "10⁻⁹"]
+    assert numeral(numbers) == "(−0.369, 2.33333…, 1.41421…, 10⁻⁹)"
 
 
 def test_a_fraction_is_not_compared_with_a_decimal():
