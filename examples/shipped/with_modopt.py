@@ -1,4 +1,12 @@
-"""ModOpt's ForwardBackward, against the bounds of Beck and Teboulle (2009) for ISTA and FISTA."""
+"""ModOpt's ForwardBackward, against the bounds of Beck and Teboulle (2009) for ISTA and FISTA.
+
+Its documentation names FISTA, and states no rate. In version 1.7.2:
+
+- `x_final` is the extrapolated point, which FISTA's theorem is not about, and it breaks the bound. It may even be
+  infeasible: with `Positivity`, f(x) = (0.3x + 1)²/2 and the defaults, three steps from x = 1 give −0.09.
+- The momentum starts a step late, and follows t⁺ = 1 + √(1 + 4t²)/2 where FISTA has (1 + √(1 + 4t²))/2. The iterate
+  `x_new` keeps the bound all the same, for the numbers of steps below.
+"""
 
 from modopt.opt.algorithms import ForwardBackward
 from modopt.opt.gradient import GradParent
@@ -39,5 +47,5 @@ def modopt_fista(s):
 
 @lc.claim(LASSOS, N=5, black_box=True, reference="FISTA", false=True)
 def modopt_fista_final(s):
-    """So does `x_final`."""
+    """`x_final` would keep it too, if it were that iterate."""
     yield lc.at_most("the gap", gap(s, solved(s).x_final), 2 * s.L * lc.square(s.e) / (s.N + 1) ** 2)

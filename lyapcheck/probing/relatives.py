@@ -29,7 +29,7 @@ from lyapcheck.sdp.program import Program
 from lyapcheck.symbolic.tracer import Setting
 from lyapcheck.symbolic.values import UntraceableError
 from theorems.language.approx import square
-from theorems.language.claim import Claim
+from theorems.language.claim import Claim, Statement
 from theorems.language.inequality import Inequalities, worst
 
 _MOST_STEPS, _STARTS, _MOVES = 12, 4, 48  # of a relative; from each worst case; of the local search
@@ -63,7 +63,8 @@ def _starts(claim: Claim, setting: Setting, own: Recurrence | None) -> Iterator[
     counts = [one for one in setting.short.constants(setting.parameters).values() if type(one) is int and one > 0]
     steps = min(max(counts, default=_MOST_STEPS // 2), _MOST_STEPS)
     momenta = ([0.0] * steps, list(itertools.islice(fista_momenta(), steps)))
-    for statement in [*filter(None, [own]), *(partial(_descent, momenta=one) for one in momenta[: 1 + (steps > 2)])]:
+    descents: list[Statement] = [partial(_descent, momenta=one) for one in momenta[: 1 + (steps > 2)]]
+    for statement in [own, *descents] if own else descents:
         with suppress(UntraceableError):
             posed = Posed.of(replace(setting, statement=statement))
             yield from itertools.islice(
