@@ -33,7 +33,8 @@ def show(output: Output, records: list[Certificate], options: Sequence[str]) -> 
             head, *body = [[*row[:3], row[4]] for row in table] if "observed" in record else table
             output.table(head, body)
             _further_values(output, record)
-        output.say(*(f"  {line}" for line in of_observed(record.get("observed"))))
+        if observed := of_observed(record.get("observed")):
+            output.say("", f"{record['id']}:", *(f"  {line}" for line in observed))
         if record["plot"]:
             output.say(f"Plot: {record['plot']}")
         _written(output, record, options)

@@ -221,7 +221,8 @@ class Hunt:
         turns = list(itertools.product(left, self._experiments))
         for (size, most), (part, experiment) in ((step, turn) for step in plan for turn in turns) if turns else ():
             if best := self.refutation:
-                if best.confirmation.exact or best.witness.part == "trajectory" or (patience := patience - 1) < 0:
+                is_final = best.confirmation.exact or self.claim.is_black_box
+                if is_final or best.witness.part == "trajectory" or (patience := patience - 1) < 0:
                     return
                 if size > best.dimension or part != best.witness.part:
                     continue

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from generators.data import encode, number_text
+from generators.data import number_text
 from generators.numerics.errors import SolverError, UnmetError
 from generators.numerics.precise import is_precise
 from generators.problem import Instance, Problem
@@ -182,5 +182,5 @@ class BlackBox(Short):
 
 def _in_words(instance: Instance) -> str:
     parameters = [f"{name} = {one:.6g}" for name, one in instance.parameters.items() if isinstance(one, int | float)]
-    start = number_text(encode([float(f"{one:.4g}") for one in instance.vectors["x"][0]]))
+    start = number_text([f"{one:.4g}" for one in instance.vectors["x"][0]])
     return f"a problem of dimension {instance.dimension}, with {', '.join(parameters)} and x = {start}"

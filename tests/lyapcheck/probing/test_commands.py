@@ -12,19 +12,19 @@ HEAD = """
 import numpy as np
 import lyapcheck as lc
 
-def claim(name, solver, problems=lc.Sum(f=lc.SmoothConvex(kappa=4), h=lc.Convex())):
+def claim(name, solver, problems=lc.SmoothConvex(kappa=4)):
     def statement(s):
-        assert type(s.x) is np.ndarray and type(s.L) is type(s.f.value(s.x)) is float and type(s.N) is int
+        assert type(s.x) is np.ndarray and type(s.L) is type(s.value(s.x)) is float and type(s.N) is int
         x = s.x
         for _ in range(s.N):
             x = solver(s, x)
-        yield lc.at_most("the distance", lc.square(x - s.solution), (1 - s.f.ell / s.L) ** (2 * s.N) * lc.square(s.e))
+        yield lc.at_most("the distance", lc.square(x - s.solution), (1 - 0.25) ** (2 * s.N) * lc.square(s.e))
 
     statement.__name__ = name
     return lc.claim(problems, N=2, black_box=True, reference="ista")(statement)
 
 def step(s, x, h=1.0):
-    return s.h.prox(x - h / s.L * s.f.gradient(x), h / s.L)
+    return x - h / s.L * s.gradient(x)
 
 right = claim("right", step)
 """
@@ -34,7 +34,8 @@ def hanging(s, x):
     while True:
         pass
 
-raises, hangs = claim("raises", lambda s, x: x[99]), claim("hangs", hanging)
+SUM = lc.Sum(f=[lc.SmoothConvex(kappa=4)] * 2, h=lc.Convex())
+raises, hangs = claim("raises", lambda s, x: x[99], SUM), claim("hangs", hanging, SUM)
 """
 
 
@@ -53,7 +54,7 @@ def test_a_failure_names_the_slip_and_leaves_a_problem_and_a_test(cli, tmp_path,
     assert "floating point" in short["counterexample"]["how"]
     assert "Step 1 has step size 0.999/L, where ISTA has 1.000/L" in printed(tmp_path / "run/report.pdf")
     s = lc.load_problem(short["witness"])
-    assert (s.N, s.f.ell, s.f.L) == (2, s.L / 4, s.L)
+    assert (s.N, s.ell) == (2, s.L / 4)
     (stated,) = runpy.run_path(str(file))["short"](s)
     assert stated.lhs == pytest.approx(short["counterexample"]["lhs"])
     assert cli("replay", short["witness"], "--claims", file).status == 0
@@ -82,7 +83,9 @@ def test_a_solver_that_raises_or_hangs_is_reported_with_its_problem_and_the_run_
         assert claims[name]["verdict"] == "inconclusive"
         assert words in claims[name]["reason"]
         assert "on a problem of dimension" in claims[name]["reason"]
-        assert lc.load_problem(claims[name]["failing"]).N == 2
+        s = lc.load_problem(claims[name]["failing"])
+        assert (len(s.f), s.f[0].ell) == (2, s.L / 4)
+        assert s.h.prox(s.solution - s.f.gradient(s.solution), 1) == pytest.approx(s.solution)
 
 
 def test_released_witnesses_load(pytestconfig):
