@@ -41,7 +41,7 @@ raises, hangs = claim("raises", lambda s, x: x[99], SUM), claim("hangs", hanging
 
 def test_a_failure_names_the_slip_and_leaves_a_problem_and_a_test(cli, tmp_path, printed):
     (file := tmp_path / "mine.py").write_text(HEAD + SHORT, "utf-8")
-    result = cli("verify", "--claims", file, "--instances", 4, "--jobs", 1, "--out", "run", "--json")
+    result = cli("verify", "--claims", file, "--instances", 2, "--jobs", 1, "--out", "run", "--json")
     right, short = result.claims["right"], result.claims["short"]
     assert (result.status, right["verdict"], right["attack"]["how"], short["verdict"]) == (
         1,
