@@ -63,8 +63,9 @@ def _starts(claim: Claim, setting: Setting, own: Recurrence | None) -> Iterator[
     counts = [one for one in setting.short.constants(setting.parameters).values() if type(one) is int and one > 0]
     steps = min(max(counts, default=_MOST_STEPS // 2), _MOST_STEPS)
     momenta = ([0.0] * steps, list(itertools.islice(fista_momenta(), steps)))
-    descents: list[Statement] = [partial(_descent, momenta=one) for one in momenta[: 1 + (steps > 2)]]
-    for statement in [own, *descents] if own else descents:
+    statements: list[Statement] = [own] if own else []
+    statements += [partial(_descent, momenta=one) for one in momenta[: 1 + (steps > 2)]]
+    for statement in statements:
         with suppress(UntraceableError):
             posed = Posed.of(replace(setting, statement=statement))
             yield from itertools.islice(
