@@ -167,6 +167,10 @@ class Hunt:
                 if not setting.short:
                     raise
                 self.untraced.setdefault(part, str(reason))  # a smaller case may yet be traced
+                runs = list(setting.short.relatives(self.claim, setting)) if time.monotonic() < self.deadline else []
+                self.searched += len(runs)
+                if self._refutes(runs):
+                    return
                 continue
             if limit := trace.limit or setting.beyond:
                 self.untraced.setdefault(part, limit)
@@ -221,7 +225,8 @@ class Hunt:
         turns = list(itertools.product(left, self._experiments))
         for (size, most), (part, experiment) in ((step, turn) for step in plan for turn in turns) if turns else ():
             if best := self.refutation:
-                if best.confirmation.exact or best.witness.part == "trajectory" or (patience := patience - 1) < 0:
+                is_final = best.confirmation.exact or self.claim.is_black_box
+                if is_final or best.witness.part == "trajectory" or (patience := patience - 1) < 0:
                     return
                 if size > best.dimension or part != best.witness.part:
                     continue

@@ -20,7 +20,7 @@ from lyapcheck.sampling.trial import Subject
 
 Address = tuple[str | int, ...]
 
-_ATTEMPTS = {"states": 2500, "trajectory": 150}
+_ATTEMPTS = {"states": 2500, "trajectory": 150, "black box": 120}
 _COMPOSED_NUMBERS = 12_000  # the attempts on a composed problem, times its count of numbers
 _ROWS = {
     "Hull": ("slopes", "costs"),
@@ -45,6 +45,7 @@ def shrink(witness: Witness, subject: Subject) -> Witness:
     attempts, ties = _ATTEMPTS[witness.part], _ties(witness.numbers) if witness.part == "trajectory" else set()
     if (witness.numbers["problem"] or {}).get("type") == "Composed":  # each of its oracles may solve a program
         attempts = min(attempts, _COMPOSED_NUMBERS // len(_numbers(witness.numbers)))
+    attempts = min(attempts, _ATTEMPTS["black box"]) if witness.claim.is_black_box else attempts
     diverges = witness.part == "trajectory" and any(found.diverges for found in _violations(witness, subject))
 
     def keep(numbers: Encoded) -> bool:
