@@ -1,8 +1,8 @@
 """Times the gallery's worst cases beside PEPit's own examples of the same methods, and compares their values.
 
-Each PEPit example runs with the parameters of its own `__main__`, and with the table's n. It is solved with Clarabel and
-with SCS, and the faster time counts. Where it also reduces its worst case to few dimensions, our time includes a real
-run on our worst case.
+Each PEPit example runs with the parameters of its own `__main__`, and with the table's n. It is solved with Clarabel
+and with SCS, and the faster time counts. Where it also reduces its worst case to few dimensions, SCS can take minutes
+and is left out, and our time includes a real run on our worst case.
 """
 
 import argparse
@@ -90,15 +90,15 @@ def main() -> None:
         theirs(rows[0]["example"], "")(solver="SCS"),
     )  # the imports are not timed
     for row in rows:
-        others = {}
-        for solver in ("SCS", "CLARABEL"):
+        others, is_reduced = {}, row["example"].startswith("low_dimensional")
+        for solver in ("CLARABEL",) if is_reduced else ("SCS", "CLARABEL"):
             with suppress(Exception):  # a solver may fail
                 others[solver] = timed(partial(theirs(row["example"], row["n"]), solver=solver), options.repeats)
         least, row["value"] = min(seconds for seconds, _ in others.values()), f"{[*others.values()][-1][1][0]:.8g}"
         if not row["claim"]:
             print(f"{row['example']}: not in the gallery")
             continue
-        run = partial(ours, claims[row["claim"]], row["case"], with_run=row["example"].startswith("low_dimensional"))
+        run = partial(ours, claims[row["claim"]], row["case"], with_run=is_reduced)
         seconds, value = timed(run, options.repeats)
         ratios.append(least / seconds)
         slower += [row["claim"]] * (0.1 < least < seconds)
