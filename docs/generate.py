@@ -1,13 +1,11 @@
 """Writes docs/claims.md, and the README's table of theorems and its figure."""
 
 import re
-from collections.abc import Sequence
 from pathlib import Path
 
 from lyapcheck import verify
-from lyapcheck.counterexamples import witness
 from lyapcheck.runner.descriptions import claim_record
-from lyapcheck.wording import counterexample, plain
+from lyapcheck.wording import plain
 from reports.pdf.curves import write_rates
 from reports.standing import theorem_fault
 from theorems import catalogue
@@ -29,13 +27,30 @@ RATES: dict[str, dict[str, float]] = {
 """The figure's bounds, each with its multiple of the claim's exponent."""
 
 INTRODUCTION = """\
-# Claims and errata
+# The papers and their errata
 
-This page is generated from the code by `./run nox -s docs`. `lyapcheck show ID` prints any one claim in full.
+This page lists the statements of the five papers that are false as printed. `./run nox -s docs` generates it.
 
-The texts that were checked are machine transcriptions of revised editions. A fault may be the transcription's, so
-compare with the printed paper before you cite one. [How verdicts are reached](verdicts.md#errata) has the grades,
-and the rules that an erratum must meet.
+- `lyapcheck list` names every claim, true or false.
+- `lyapcheck show ID` prints a claim with its paper's notation, methods and assumptions, and our reading of the text.
+  For a false claim it adds the counterexample, and the `replay` command that recomputes it.
+- The PDF of a whole `lyapcheck verify` also lists minor misprints, gaps in proofs, and the parts that no claim covers.
+
+We checked machine transcriptions, mostly of revised editions. A fault may be the transcription's, so compare with the
+printed paper before you cite one. Below, e = x − x\\* and r = \\|e\\|.
+"""
+
+RULES = """\
+## What counts as an erratum
+
+- The counterexample meets the paper's standing assumptions.
+- If a statement says only that a constant exists, the counterexample defeats every value of it. If it takes a constant
+  as given, the counterexample may choose any permitted value.
+- An ambiguous text is read in the author's favour. The harsher reading becomes a *control*: a claim that is meant to fail.
+
+False conclusions and missing hypotheses are faults of theorems. A false remark lies outside the theorems, and a slip is
+a step of a proof that can be mended. A misprint is a wrong factor, square or sign that the proof does not repeat.
+Misprints are not counted as errata, and statements that fail for one cause count once.
 """
 
 
@@ -45,59 +60,28 @@ def text(words: str) -> str:
 
 def erratum(claim: Claim) -> list[str]:
     assert claim.erratum
-    found, confirmation = witness.replay(catalogue.stored_witness(claim), [claim])
     (twin,) = (other for other in catalogue.claims() if other.id == f"{claim.id}.corrected")
     added = [condition.text for condition in twin.hypotheses if condition not in claim.hypotheses]
-    ours = " ".join([claim.reading, *(f"We assume: {c.text}." for c in claim.hypotheses if c.ours)]).strip()
-    cause = f" It is one erratum with `{claim.erratum.same_as}`." if claim.erratum.same_as else ""
+    cause = f" It has the same cause as `{claim.erratum.same_as}`." if claim.erratum.same_as else ""
     return [
         f"### `{claim.id}`",
         f"**As printed** ({text(claim.source)}). {text(claim.statement)}",
-        *([f"**Our reading.** {text(ours)}"] if ours else []),
         f"**What fails.** {text(claim.erratum.why)}{cause}",
-        "\n".join(["```text", *counterexample(found.record(confirmation)), "```"]),
-        f"**Corrected.** {text(twin.statement)}" + (f" This assumes: {text('; '.join(added))}." if added else ""),
+        f"**What survives.** {text(twin.statement)}" + (f" This assumes: {text('; '.join(added))}." if added else ""),
+        f"**Counterexample.** `lyapcheck show {claim.id}`",
     ]
 
 
-def statement(claim: Claim) -> str:
-    ours = [claim.reading, *(f"We assume: {c.text}." for c in claim.hypotheses if c.ours)]
-    ours += [f"It does without the standing assumption: {c.text}." for c in claim.waives]
-    return text(claim.statement) + (f" *Ours:* {text(' '.join(ours).strip())}" if any(ours) else "")
-
-
-def listed(title: str, items: Sequence[str]) -> list[str]:
-    return [title, "\n".join(f"- {text(item)}" for item in items)] if items else []
-
-
-def paper_section(paper: Paper) -> list[str]:
-    rows = [
-        f"| `{c.id}` | {c.kind} | {c.expected} | {text(c.source)} | {statement(c)} |"
-        for section in paper.sections
-        for c in section.claims
-    ]
-    return [
-        f"## {paper.key}",
-        f"{paper.authors}, *{paper.title}*" + (f", {paper.published}." if paper.published else "."),
-        text(paper.notation),
-        "\n".join(f"- `{method.name}`: {text(equation)}" for method, equation in paper.methods.items()),
-        "Standing assumptions, which are hypotheses of every claim:",
-        "\n".join(f"- {text(a.marked)} ({text(a.source)})" for a in paper.assumptions),
-        *(f"Our reading: {text(reading)}" for reading in paper.readings),
-        "\n".join(["| claim | kind | expected | source | statement |", "|---|---|---|---|---|", *rows]),
-        *listed("Gaps in proofs, which were noted in reading and are not counted as errata:", paper.gaps),
-        *listed("What no claim covers:", paper.uncovered),
-        "Other misprints, which are read as they were meant:",
-        "\n".join(f"- {text(misprint)}" for misprint in paper.misprints),
-    ]
+def citation(paper: Paper) -> str:
+    published = f", {paper.published}" if paper.published else ""
+    return f"- `{paper.key}`: {paper.authors}, *{paper.title}*{published}."
 
 
 def claims_page() -> str:
-    blocks = [INTRODUCTION.strip()]
+    blocks = [INTRODUCTION.strip(), "## The papers", "\n".join(map(citation, catalogue.papers())), RULES.strip()]
     for fault, title in FAULTS.items():
         blocks += [f"## {title}"]
         blocks += [b for c in catalogue.claims() if c.erratum and c.erratum.fault == fault for b in erratum(c)]
-    blocks += [block for paper in catalogue.papers() for block in paper_section(paper)]
     return "\n\n".join(blocks) + "\n"
 
 

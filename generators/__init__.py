@@ -1,1 +1,1 @@
-"""Generates functions, sets and problems whose constants are known and whose solutions are planted."""
+"""Generates random functions, operators, sets and problems whose constants and solutions are known by construction."""

@@ -6,7 +6,6 @@ import shlex
 import shutil
 import subprocess
 import sys
-import textwrap
 from pathlib import Path
 
 import pytest
@@ -41,13 +40,16 @@ def test_examples(name, cli, tmp_path):
                 continue
             result = cli(*words)
             assert result.status == line.endswith("# exits 1"), line + result.out + result.err
+            if line.endswith("# proved for all"):
+                assert "proved for all" in result.out, line + result.out
 
 
 def test_the_readmes_counterexample_is_what_its_witness_shows(cli, tmp_path):
     code, shown = (re.search(rf"```{kind}\n(.*?)```", PAGES["README.md"], re.S)[1] for kind in ("python", "text"))
     (tmp_path / "draft.py").write_text(code, "utf-8")
     result = cli("replay", ROOT / "tests/format2/witness.json", "--claims", "draft.py")
-    assert textwrap.indent(shown, "  ") in result.out
+    printed = [line.strip() for line in result.out.splitlines()]
+    assert [line for line in map(str.strip, shown.splitlines()) if line not in ("…", *printed)] == []
 
 
 def test_the_readmes_counts():
@@ -63,8 +65,21 @@ def test_the_manual_covers_the_whole_public_interface():
     assert [name for name in names if not re.search(rf"[`\[ ]{name}\b", PAGES["reference.md"])] == []
 
 
+def test_the_manual_has_at_most_20000_words():
+    assert sum(len(text.split()) for text in PAGES.values()) <= 20_000
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.M)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
 def test_links_lead_somewhere():
+    broken = []
     for name, text in PAGES.items():
         folder = ROOT if name == "README.md" else ROOT / "docs"
-        links = re.findall(r"(?<!\\)\[[^\]]+\]\(([\w./-]+)\)", text)
-        assert [link for link in links if not (folder / link).exists()] == []
+        for link, anchor in re.findall(r"(?<!\\)\[[^\]]+\]\(([\w./-]*)(?:#([\w-]+))?\)", text):
+            page = folder / (link or name)
+            if not page.exists() or (anchor and anchor not in anchors(page)):
+                broken.append(f"{name}: {link}#{anchor}")
+    assert broken == []

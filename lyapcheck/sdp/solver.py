@@ -1,6 +1,6 @@
 """A small interior-point method for programs with one matrix, and far fewer constraints than that has entries.
 
-It solves for the multipliers, where Clarabel and SCS solve for the entries too: see docs/performance.md. The steps are
+It solves for the multipliers, where Clarabel and SCS solve for the entries too: see docs/architecture.md. The steps are
 those of Nesterov and Todd, with Mehrotra's corrector.
 """
 
