@@ -38,7 +38,7 @@ def test_examples(name, cli, tmp_path):
             if program == "python":
                 subprocess.run([sys.executable, "-I", "-S", *words], cwd=tmp_path, check=True)
                 continue
-            result = cli(*words)
+            result = cli(*words, *["--jobs", "1"] * (words[0] in ("verify", "certify")))
             assert result.status == line.endswith("# exits 1"), line + result.out + result.err
             if line.endswith("# proved for all"):
                 assert "proved for all" in result.out, line + result.out
