@@ -17,6 +17,8 @@ from theorems import catalogue
 
 ROOT = Path(__file__).parent.parent
 PAGES = {path.name: path.read_text("utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
+CHEAPER = {"verify": ["--jobs", "1", "--no-report"], "certify": ["--jobs", "1"]}
+"""These options are added to the examples, to save time. Other tests cover the workers and the PDF."""
 
 
 def test_generated_pages_are_current():
@@ -38,7 +40,7 @@ def test_examples(name, cli, tmp_path):
             if program == "python":
                 subprocess.run([sys.executable, "-I", "-S", *words], cwd=tmp_path, check=True)
                 continue
-            result = cli(*words, *["--jobs", "1"] * (words[0] in ("verify", "certify")))
+            result = cli(*words, *CHEAPER.get(words[0], ()))
             assert result.status == line.endswith("# exits 1"), line + result.out + result.err
             if line.endswith("# proved for all"):
                 assert "proved for all" in result.out, line + result.out
@@ -81,5 +83,5 @@ def test_links_lead_somewhere():
         for link, anchor in re.findall(r"(?<!\\)\[[^\]]+\]\(([\w./-]*)(?:#([\w-]+))?\)", text):
             page = folder / (link or name)
             if not page.exists() or (anchor and anchor not in anchors(page)):
-                broken.append(f"{name}: {link}#{anchor}")
+                broken.append((name, link, anchor))
     assert broken == []
