@@ -46,7 +46,7 @@ RULES = """\
 - The counterexample meets the paper's standing assumptions.
 - If a statement says only that a constant exists, the counterexample defeats every value of it. If it takes a constant
   as given, the counterexample may choose any permitted value.
-- An ambiguous text is read in the author's favour. The harsher reading becomes a *control*: a claim that is meant to fail.
+- An ambiguous text is read in the author's favour. The harsher reading becomes a *control*, which is meant to fail.
 
 False conclusions and missing hypotheses are faults of theorems. A false remark lies outside the theorems, and a slip is
 a step of a proof that can be mended. A misprint is a wrong factor, square or sign that the proof does not repeat.
