@@ -42,25 +42,25 @@ def dual_subproblem(problem: ConvexProgram, x: Array, alpha: float) -> tuple[Arr
 
 @batched
 def flow(problem: ConvexProgram, x: Array, *, alpha: float) -> Array:
-    """(2.1): ẋ + x = π_S(x − α∇f(x)), where S = {z ∈ Q: ½|z − x|² + α(∇g(x)(z − x) + g(x)) ≤ 0}."""
+    """Evaluates the flow (2.1): ẋ + x = π_S(x − α∇f(x)), where S = {z ∈ Q: ½|z − x|² + α(∇g(x)(z − x) + g(x)) ≤ 0}."""
     return subproblem(problem, x, alpha)[0]
 
 
 @batched
 def step(problem: ConvexProgram, x: Array, *, alpha: float) -> Array:
-    """(3.1): xⁿ⁺¹ = π_S(xⁿ − α∇f(xⁿ))."""
+    """Takes the step (3.1): xⁿ⁺¹ = π_S(xⁿ − α∇f(xⁿ))."""
     return x + subproblem(problem, x, alpha)[0]
 
 
 @batched
 def dual_flow(problem: ConvexProgram, x: Array, *, alpha: float) -> Array:
-    """(2.10): ẋ = −α(∇f(x) + ∇g(x)ᵀp)/(1 + Σp), where p ≥ 0 maximises Ψ."""
+    """Evaluates the flow (2.10): ẋ = −α(∇f(x) + ∇g(x)ᵀp)/(1 + Σp), where p ≥ 0 maximises Ψ."""
     return dual_subproblem(problem, x, alpha)[0]
 
 
 @batched
 def dual_step(problem: ConvexProgram, x: Array, *, alpha: float) -> Array:
-    """(3.4): xⁿ⁺¹ = xⁿ − α(∇f(xⁿ) + ∇g(xⁿ)ᵀpⁿ)/(1 + Σpⁿ), where pⁿ ≥ 0 maximises Ψ."""
+    """Takes the step (3.4): xⁿ⁺¹ = xⁿ − α(∇f(xⁿ) + ∇g(xⁿ)ᵀpⁿ)/(1 + Σpⁿ), where pⁿ ≥ 0 maximises Ψ."""
     return x + dual_subproblem(problem, x, alpha)[0]
 
 
@@ -86,7 +86,10 @@ def is_defined(problem: ConvexProgram, x: Array, alpha: float) -> bool:
 
 @batched
 def _size(problem: ConvexProgram, x: Array, *, alpha: float) -> Real:
-    """Returns the size of a step's terms. Where S is nearly empty, errors grow like 1/radius, and so does 1 + Σp."""
+    """Returns the size of a step's terms before they cancel.
+
+    Where S is nearly empty, errors grow like 1/radius, and so does 1 + Σp.
+    """
     slope = lengths(problem.jacobian(x)).max(axis=-1, initial=0)
     size = np.array(gradient_step_size(problem, x, alpha=alpha) + float(alpha) * slope, ndmin=1)
     is_outside = (problem.constraints(x) > 0).any(axis=-1) | (
@@ -100,13 +103,13 @@ def _size(problem: ConvexProgram, x: Array, *, alpha: float) -> Real:
 def _integrate(process: Process, start: Array, times: Array) -> Trajectory:
     """Follows the flow. It stays feasible from a feasible start, but a trial step can land where S is empty.
 
-    There it is given a field that points back to the start, so that it rejects the step. A user's function is
+    There it is given a velocity that points back to the start, so that it rejects the step. A user's function is
     not called at such a point.
     """
     first: Array = start[0]
     is_inside = is_feasible(cast(ConvexProgram, process.problem), first)
 
-    def field(problem: ConvexProgram, x: Array, *, alpha: float) -> Array:
+    def rhs(problem: ConvexProgram, x: Array, *, alpha: float) -> Array:
         if is_inside and process.function and not is_defined(problem, x, alpha):
             return first - x
         try:
@@ -116,7 +119,7 @@ def _integrate(process: Process, start: Array, times: Array) -> Trajectory:
                 raise
             return first - x
 
-    method = replace(process.method, function=field, integrator=None, jacobian=None if process.function else _jacobian)
+    method = replace(process.method, function=rhs, integrator=None, jacobian=None if process.function else _jacobian)
     plain = replace(process, method=method, function=None)
     return _with_drift(plain.trajectory(start, times), process.problem.solution)
 

@@ -33,7 +33,7 @@ QUICK = {
     "lyapcheck/lyapunov/test_potentials.py": "test_a_potential_is_found_*gd_h_found*",
     "lyapcheck/problems/files/test_lp.py": "*",
     "lyapcheck/proving/test_conclusions.py": "*_lemma?projection.thm3.rate?",
-    "lyapcheck/rating/test_rate.py": "test_the_prediction_flow_agrees_*",
+    "lyapcheck/linear_rates/test_rate.py": "test_the_prediction_flow_agrees_*",
     "lyapcheck/sampling/test_arithmetic.py": "*",
     "lyapcheck/solving/test_solve.py": "test_an_equilibrium",
     "lyapcheck/symbolic/test_tracing.py": "test_no*",
@@ -69,6 +69,7 @@ def pytest_configure(config):
 
 
 def pytest_addoption(parser):
+    parser.addoption("--whole-gallery", action="store_true", help="check every claim of the gallery, not a sample")
     parser.addoption("--seed", type=int, dest="lyapcheck_seed", default=0, help="the seed of the claims' instances")
     parser.addoption(
         "--instances",

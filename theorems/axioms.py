@@ -1,4 +1,7 @@
-"""The classes that several papers' models share, with their constants as symbols. Each label is the axiom in words."""
+"""Declares the classes that several papers' models share, with their constants as symbols.
+
+Each label is the axiom in words.
+"""
 
 from __future__ import annotations
 
@@ -51,9 +54,9 @@ def normal(point: Any, outward: Any, z: Any) -> Cited:
     return _normal(None, z, SimpleNamespace(x=point, g=outward))
 
 
-def convex_set(slope: Any) -> Declared:
-    """Returns the class of the set, on which x* is optimal for the slope that this function of `s` gives."""
-    return Declared("Q", SET_WORDS, [_normal], lambda s: s.point("Q", x=s.solution, g=-slope(s)))
+def convex_set(gradient: Any) -> Declared:
+    """Returns the class of the set, on which x* is optimal for the gradient that this function of `s` gives."""
+    return Declared("Q", SET_WORDS, [_normal], lambda s: s.point("Q", x=s.solution, g=-gradient(s)))
 
 
 def inside(words: str, *names: str) -> Declared:
@@ -86,7 +89,7 @@ def parabola(s: Any, a: Any, b: Any) -> Inequality:
 
 @axiom(a="vector", b="vector")
 def interpolation(s: Any, a: Any, b: Any) -> Inequality:
-    """This is the condition of Taylor, Hendrickx and Glineur (2017), times L − ℓ."""
+    """States the interpolation condition of Taylor, Hendrickx and Glineur (2017), times L − ℓ."""
     L, ell, d, change = s.problem.lipschitz, s.problem.strong_convexity, a - b, s.gradient(a) - s.gradient(b)
     curved = (square(change) + L * ell * square(d)) / 2 - ell * (change @ d)
     return at_most("the interpolation condition of a smooth convex function", curved, (L - ell) * height(s, a, b))
@@ -124,7 +127,7 @@ def slackness(s: Any) -> Inequality:
     return equal("complementary slackness at the solution", 0, weighted)
 
 
-def lagrangian_slope(s: Any) -> Any:
+def lagrangian_gradient(s: Any) -> Any:
     """Returns the gradient of the Lagrangian at x* and its multipliers."""
     return s.gradient(s.solution) + s.jacobian(s.solution).T @ s.problem.multipliers
 
@@ -139,5 +142,5 @@ CONVEX_PROGRAM = [
     Declared(
         "g", "each constraint is convex, with the curvature L_i at most", [above_tangent, below_parabola], _kuhn_tucker
     ),
-    convex_set(lagrangian_slope),
+    convex_set(lagrangian_gradient),
 ]

@@ -16,8 +16,10 @@ from generators.numerics.names import NAMER, named
 from generators.numerics.precise import Array, Precise, is_precise, precise
 from generators.problem import Instance, Problem
 from generators.sets import Space
+from lyapcheck.explaining.expressions import Builder
 from lyapcheck.explaining.notation import Letters, above
-from lyapcheck.explaining.traced import Step, StepTape
+from lyapcheck.explaining.oracles import RecordedOracles
+from lyapcheck.explaining.traced import Step, StepTape, Symbol
 from lyapcheck.explaining.variables import Variables
 from lyapcheck.sampling.finding import Finding, Judgement
 from lyapcheck.sampling.trial import Trial
@@ -26,6 +28,8 @@ from methods.flows.process import Process
 from methods.flows.trajectory import Trajectory
 from theorems.language.approx import Approx
 from theorems.language.claim import Claim
+from theorems.language.parts import Offers, Oracles
+from theorems.language.real_oracles import PlainOracles
 from theorems.language.samples import Samples
 
 RUN = "running the method"
@@ -91,21 +95,40 @@ class _Problem:
         return type(self.inner)
 
     def _called(self, name: str, function: Callable[..., Any], *points: Any) -> Any:
-        if not is_precise(points[0]):
+        symbol, about = _ORACLES[name]
+        symbol = symbol.replace("f(", f"{self.letters.objective}(").replace("π(", f"{self.letters.projection}(")
+        symbol = symbol.replace("X*", "Ω*") if hasattr(self.inner, "goal") else symbol
+        return self._recorded(Symbol(symbol, about, name in _GIVE_POINTS, name in _GIVE_POINTS), function, *points)
+
+    def recording(self, offers: Offers) -> Oracles:
+        """Returns oracles for the problem's parts that record their results as steps."""
+        given, tape = cast(PlainOracles, offers.oracles), self.tape
+        if not tape.assumed:  # a loop runs several times
+            tape.assumed = offers.assumed
+        return RecordedOracles(
+            self.inner, given.name, given.parameters, given=given, classes=offers.classes, record=self._recorded
+        )
+
+    def _recorded(self, symbol: Symbol, function: Callable[..., Any], *points: Any) -> Any:
+        if points and not is_precise(np.asarray(points[0])):
             return function(*points)
         if self.variables:
             self.variables.look()
-        args, (symbol, about) = [self.tape.derived(point) for point in points], _ORACLES[name]
+        args = [self.tape.derived(point) for point in points]
         with self.tape.watching() as branches:
             result = function(*(a.values.reshape(np.shape(p))[()] for a, p in zip(args, points, strict=True)))
-        symbol = symbol.replace("f(", f"{self.letters.objective}(").replace("π(", f"{self.letters.projection}(")
-        symbol = symbol.replace("X*", "Ω*") if hasattr(self.inner, "goal") else symbol
-        step = Step("oracle", symbol, result, args, branches, about, name in _GIVE_POINTS)
+        step = Step("oracle", symbol.name, result, args, branches, symbol.about, symbol.is_point, symbol.is_defined)
         return self.tape.add(step).values.copy()[()] if np.size(result) else result
 
 
 class _Samples(Samples):
-    """These samples say how a rate follows from the eigenvalues of the method's Jacobian."""
+    """These samples are never perturbed, and say how a rate follows from the eigenvalues of the method's Jacobian."""
+
+    def perturbed(self, *runs: int) -> Samples:
+        """Returns the unperturbed samples for every run of a loop, since a calculation needs no error bounds."""
+        if any(runs) and not (tape := self.problem.tape).first_run:
+            tape.first_run = len(tape.steps)
+        return super().perturbed(*[0] * len(runs))
 
     @property
     def decay_rate(self) -> Approx:
@@ -147,7 +170,7 @@ class _Process(Process):
             state = tuple(step.values.ravel().copy() for step in args)
             is_interior = method.name in _INTERIOR and not self.function and len(self._inner.multipliers)
             result = self._interior(t, *state) if is_interior else super().__call__(t, *state)
-        about, parts = f"{'your function for' if self.function else 'the method'} {method.name}", []
+        about, parts = f"{'your function for' if self.function else 'the method'} {method.name}", list[Array]()
         for name, part in zip(method.state, result if method.begin else [result], strict=False):
             letter, at = self.letters.symbol(name), args[0].name.removeprefix(self.letters.point)
             if method.discrete:
@@ -161,8 +184,11 @@ class _Process(Process):
                     letter + "({})",
                     list(args[0].args if args[0].kind == "given" and args[0].args else args[:1]),
                 )
-            step = Step("method", symbol, part, of, branches, about, method.discrete)
-            parts.append(self.tape.add(step).values.copy())
+            if self.is_iterating and method.begin and (step := _same_step(part, may_be_earlier=bool(parts))):
+                step.label = symbol if step.kind == "oracle" else step.label
+            else:
+                step = self.tape.add(Step("method", symbol, part, of, branches, about, method.discrete))
+            parts.append(step.values.copy())
         return parts if method.begin else parts[0]
 
     @property
@@ -182,6 +208,14 @@ class _Process(Process):
         if isinstance(problem.region, Space):
             return x + move if self.method.discrete else move
         return problem.project(x + move) if self.method.discrete else problem.project(x + move) - x
+
+
+def _same_step(values: Array, *, may_be_earlier: bool) -> Step | None:
+    """Returns the step that a new state merely copies: the unnamed result of an oracle, or perhaps an earlier state."""
+    tree = Builder()([*precise(values).flat])
+    if tree.op != "name" or not (step := tree.value[0]).is_point or tree.width != step.values.size:
+        return None
+    return cast(Step, step) if (not step.label if step.kind == "oracle" else may_be_earlier) else None
 
 
 def rerun(
@@ -210,11 +244,15 @@ def rerun(
             samples = _along(judged.path.trajectory, found.times, trial, process, most_steps)
             findings = Judgement.of(claim.along(samples)).findings
     variables.label()
+    if len(findings) == 1:
+        tape.compared = [
+            step for step in tape.steps[: tape.first_run] if step.kind == "oracle" and not step.source.shape
+        ]
     return tape, trial, max((f for f in findings if f.label == found.label), key=lambda f: (f.violated, f.score))
 
 
 def premises(exact: Trial, claim: Claim) -> list[Step]:
-    """Gives the numbers that a reader needs in order to check the hypotheses of a paper's claim.
+    """Returns the numbers that a reader needs in order to check the hypotheses of a paper's claim.
 
     They are the problem's constants that its words mention, and whatever the tests of its hypotheses have named.
     """
@@ -240,6 +278,9 @@ def _along(path: Trajectory, times: Array, trial: Trial, process: _Process, most
     path = path.rows(path.times.searchsorted(times))
     method, tape, states, clock = process.method, process.tape, path.states.astype(object), times.astype(object)
     states[0], stepping = process.start(trial.instance), replace(process, is_iterating=True)
+    for part, name in enumerate(method.state if method.begin and method.discrete else ()):
+        if (start := tape.derived(states[0, part])).kind == "derived":
+            start.label, states[0, part] = start.label or process.letters.symbol(name) + above("(0)"), start.values
     for row in range(1, len(times)):
         if method.discrete and len(times) <= most_steps:
             states[row] = stepping.advanced(int(times[row - 1]), tuple(states[row - 1]))

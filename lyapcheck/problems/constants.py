@@ -1,7 +1,7 @@
 """Finds the constants of a user's functions: exact for quadratics, and otherwise declared and tested, or estimated.
 
-An estimate is a curvature that some point attains, less the error of its differences, so it can only be too kind. The
-same points prove a declared constant wrong.
+An estimate is a curvature that some point attains, less the error of its differences, so it can only be too
+optimistic. The same points prove a declared constant wrong.
 """
 
 from __future__ import annotations
@@ -18,7 +18,7 @@ from generators.numerics.precise import Array
 from generators.numerics.tolerance import ROUNDING
 from lyapcheck.problems.differences import Map, UndefinedError
 from lyapcheck.problems.function import UserFunction, scattered, show
-from lyapcheck.problems.statement import Declared, Program, Statement, Variational
+from lyapcheck.problems.statement import Declared, Statement, UserProgram, Variational
 
 Basis = Literal["exact", "declared", "estimated"]
 
@@ -35,7 +35,7 @@ class Extremes:
     steepest: Array
     is_exact: bool
     doubt: Array
-    """This says how much of those ratios may be rounding."""
+    """This bounds the rounding error of the measured ratios."""
     undefined: str | None = None
     """This says why a point could not be tried, if one could not."""
 
@@ -43,7 +43,7 @@ class Extremes:
 @dataclass(frozen=True)
 class Modulus:
     value: Any
-    """It is a float, or an array with an entry for each constraint."""
+    """This is the constant: a float, or an array with an entry for each constraint."""
     basis: Basis
 
 
@@ -59,12 +59,12 @@ def inside(problem: Statement, points: Array) -> Array:
 
 def at(problem: Statement, points: Array) -> Constants:
     """Measures the constants at these points. Raises InputError if a declared one is wrong there."""
-    return _of_program(problem, points) if isinstance(problem, Program) else _of_operator(problem, points)
+    return _of_program(problem, points) if isinstance(problem, UserProgram) else _of_operator(problem, points)
 
 
 def around(problem: Statement, centre: Array, most: int) -> Constants:
     """Measures the constants at points of the simple set near the centre, in the function's own units."""
-    function = problem.objective if isinstance(problem, Program) else problem.operator
+    function = problem.objective if isinstance(problem, UserProgram) else problem.operator
     if problem.file:
         return at(problem, centre[None])
     points = function.near(0.01, 3, int(np.clip(60 // len(centre), 1, most)), centre)
@@ -80,7 +80,7 @@ def _of_matrices(matrices: Array) -> Extremes:
 
 
 def _of_points(ratios: Callable[[Array], Iterable[Array]], points: Array) -> Extremes:
-    """Gathers the bounds that `ratios` gives at each point: on the least from above, and on the others from below."""
+    """Gathers the bounds that `ratios` gives at each point: upper ones on the least ratio, lower ones on the rest."""
     found, undefined = list[Array](), None
     for x in points:
         try:
@@ -156,12 +156,12 @@ class Constants:
 
     @property
     def estimated(self) -> list[str]:
-        """Returns the keywords that would declare those which are only estimated."""
+        """Returns the keywords by which the user could declare the constants that are only estimated."""
         named = {"lipschitz": self.lipschitz, "constraint_lipschitz": self.row_lipschitz}
         return [name for name, constant in named.items() if constant and constant.basis == "estimated"]
 
 
-def _of_program(program: Program, points: Array) -> Constants:
+def _of_program(program: UserProgram, points: Array) -> Constants:
     seen, declared = curvature(program.objective, points), program.declared
     upper, convexity = _upper(seen, declared, "lipschitz", "the gradient"), _modulus(seen)
     lipschitz = Modulus(float(upper.value[0]), upper.basis)
@@ -179,13 +179,13 @@ def _of_program(program: Program, points: Array) -> Constants:
     return Constants(lipschitz, convexity, rows, row_lipschitz, seen.undefined or rows.undefined)
 
 
-def has_convex_objective(program: Program, constants: Constants) -> bool:
+def has_convex_objective(program: UserProgram, constants: Constants) -> bool:
     from lyapcheck.problems.files.reference import is_convex
 
     return is_convex(program.model) if program.model else bool(constants.convexity.value >= 0)
 
 
-def has_convex_rows(program: Program, constants: Constants) -> bool:
+def has_convex_rows(program: UserProgram, constants: Constants) -> bool:
     """Tells whether each curved row is convex if it has an upper limit, and concave if it has a lower one."""
     if not (rows := constants.rows):
         return True

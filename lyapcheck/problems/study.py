@@ -19,7 +19,7 @@ from lyapcheck.problems import constants, description, views
 from lyapcheck.problems.constants import Constants
 from lyapcheck.problems.differences import UndefinedError
 from lyapcheck.problems.function import scattered
-from lyapcheck.problems.statement import Program, Statement, Variational
+from lyapcheck.problems.statement import Statement, UserProgram, Variational
 from lyapcheck.problems.views import View
 from lyapcheck.sampling.trial import Trial
 from lyapcheck.usercode import File
@@ -36,7 +36,7 @@ class Study:
     solution: Array
     description: list[str]
     unsure: list[str]
-    """These are the keywords for what is only estimated. While there are any, a violation refutes no theorem."""
+    """These are the keywords of what is only estimated. While there are any, a violation refutes no theorem."""
     noise: float
     """This is the error of the derivatives that are differences, as a fraction of their terms."""
 
@@ -68,7 +68,7 @@ class Study:
 
     @property
     def top_ups(self) -> int:
-        """Returns how often a claim that lacks evidence gets more instances. In many dimensions they are too dear."""
+        """Returns how often a claim that lacks evidence gets more instances. In many dimensions they cost too much."""
         return int(len(self.solution) <= 120)
 
     def unfollowed(self, index: int) -> str | None:
@@ -78,7 +78,7 @@ class Study:
         return None if index < most else f"a trajectory decides it, and on this problem the limit on them is {most}"
 
     def doubt(self, claim: Claim) -> str | None:
-        """Says why a violation of the claim would refute nothing, if so. A definition rests on no constant."""
+        """Says why a violation of the claim would refute nothing, if so. A definition depends on no constant."""
         if not self.unsure or claim.kind == "definition":
             return None
         return f"a check fails, but estimates cannot refute it: give {' and '.join(self.unsure)}"
@@ -121,7 +121,7 @@ class Study:
 @np.errstate(all="ignore")
 def _noise(problem: Statement, found: Constants, x: Array) -> float:
     """Returns the relative error of differenced derivatives around the solution, where states are drawn."""
-    if not isinstance(problem, Program):
+    if not isinstance(problem, UserProgram):
         return 0.0
     fractions, steepest = [0.0], [found.lipschitz.value, found.row_lipschitz.value if found.row_lipschitz else 0]
     for function, L in zip((problem.objective, problem.curved), steepest, strict=True):
@@ -142,7 +142,7 @@ def _digest(problem: Statement, files: Sequence[File]) -> str:
     for x in scattered(problem.start, 0.01, 3, 4):
         with suppress(UndefinedError):
             values = (
-                [problem.value(x), *problem.rows(x)] if isinstance(problem, Program) else problem.operator.values(x)
+                [problem.value(x), *problem.rows(x)] if isinstance(problem, UserProgram) else problem.operator.values(x)
             )
             parts += [f"{value:.6g}" for value in values]
     pieces = (part.tobytes() if isinstance(part, np.ndarray) else repr(part).encode() for part in parts)

@@ -22,7 +22,7 @@ from lyapcheck.problems import constants, solutions
 from lyapcheck.problems.adapters import OwnAffine, OwnEquilibrium, OwnSlacks, Planted
 from lyapcheck.problems.constants import Constants
 from lyapcheck.problems.function import scattered
-from lyapcheck.problems.statement import Program, Statement, Variational
+from lyapcheck.problems.statement import Statement, UserProgram, Variational
 from lyapcheck.selection import experiments_of
 from theorems import catalogue
 from theorems.barrier.common import REGULAR, is_regular
@@ -31,7 +31,7 @@ from theorems.language.claim import Experiment
 RADIUS = 32.0
 """Constants are sampled up to this distance from the solution, which is a little further than states are drawn."""
 
-_MOST_WITH_SLACKS = 30  # variables
+_MOST_WITH_SLACKS = 30  # the most variables
 
 View = Problem | str
 """This is the problem in one form, or the hypothesis that keeps it from having that form."""
@@ -50,11 +50,11 @@ _TRAITS: dict[str, Callable[[Problem], bool]] = {
 }
 
 Made = tuple[dict[str, View], Array, Constants, float]
-"""This holds the forms, the solution, the constants, and the solution's residual."""
+"""This holds the problem's forms, its solution, its constants, and the solution's residual."""
 
 
 def made(problem: Statement) -> Made:
-    return _of_program(problem) if isinstance(problem, Program) else _of_equilibrium(problem)
+    return _of_program(problem) if isinstance(problem, UserProgram) else _of_equilibrium(problem)
 
 
 def for_experiment(views: dict[str, View], experiment: Experiment) -> View:
@@ -104,7 +104,7 @@ def _measured(problem: Statement, x: Array) -> Constants:
         raise InputError(f"{error} outside the feasible set, and the theorems need it there too") from None
 
 
-def _of_program(program: Program) -> Made:
+def _of_program(program: UserProgram) -> Made:
     nearby = constants.around(program, program.objective.centre, 12)
     if not (solution := solutions.of_model(program)):
         solutions.require_points(program, is_convex=constants.has_convex_rows(program, nearby))

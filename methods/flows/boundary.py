@@ -19,7 +19,7 @@ from methods.flows.trajectory import Trajectory
 
 
 def follow(
-    field: Callable[[Real, Array], Array],
+    rhs: Callable[[Real, Array], Array],
     problem: Problem,
     start: Array,
     times: Array,
@@ -31,8 +31,8 @@ def follow(
 ) -> tuple[Array, Array]:
     """Returns the states at the times that the integrator reaches, and bounds on their errors.
 
-    Over the whole time, the field's rounding moves x by at most `drift`; and its `inexactness` by at most that
-    much, which unlike rounding does not vanish on the sides.
+    Over the whole time, rounding in the right-hand side moves x by at most `drift`; and its `inexactness` by at most
+    that much, which unlike rounding does not vanish on the sides.
     """
     n, columns = len(start), np.arange(len(start))
     anchors = np.array([problem.solution, *bounds(problem.region, n)])
@@ -46,7 +46,7 @@ def follow(
         return np.asarray((anchors + table)[np.abs(table).argmin(axis=0), columns])
 
     def rates(y: Array, t: float) -> Array:
-        velocity = field(t, state(y))
+        velocity = rhs(t, state(y))
         if not velocity.dot(velocity) < np.inf:
             raise SolverError(f"the method's result is not finite (NaN or overflow) by t = {float(t):.3g}")
         return velocity[coordinate]

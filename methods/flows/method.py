@@ -46,9 +46,9 @@ class Schedule(Data):
 @batched
 def gradient_step_size(problem: Any, *state: Array, alpha: float = 1.0, **_: object) -> Real:
     """Returns the size of the terms of x − α∇f(x), or of x − αF(x), and of the rest of the state."""
-    field = problem.gradient if hasattr(problem, "gradient") else problem.operator
+    operator = problem.gradient if hasattr(problem, "gradient") else problem.operator
     reach = 1 + lengths(state[0]) + lengths(problem.solution)
-    step = float(alpha) * (lengths(field(state[0])) + float(problem.lipschitz) * reach)
+    step = float(alpha) * (lengths(operator(state[0])) + float(problem.lipschitz) * reach)
     return reach + step + sum(map(lengths, state[1:]))
 
 
@@ -76,9 +76,11 @@ class Method:
     """This takes the problem, the points and the parameters, and gives the whole first state. The function then gives a
     derivative or a next value for every part."""
     rings: bool = False
-    """This says that the flow can oscillate for hundreds of periods, so it gets longer before it is coarsened."""
+    """This says that the flow can oscillate for hundreds of periods, so it gets a larger budget before it is
+    coarsened.
+    """
     compiled: tuple[str, ...] = ()
-    """These are the modules of `methods/subproblems` that the method or its claims have Numba compile."""
+    """These are the modules of `methods/subproblems` that Numba must compile for the method or its claims."""
     clock: str = "t"
     """This is the keyword that gets the time, or the number of the step."""
 

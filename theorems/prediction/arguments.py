@@ -1,4 +1,4 @@
-"""Proofs of this paper's theorems from end to end: from the inequalities at a state to the conclusions."""
+"""Proves this paper's theorems from end to end: from the inequalities at a state to the conclusions."""
 
 from methods.prediction import IMPLICIT_STEP
 from theorems import facts
@@ -13,7 +13,7 @@ from theorems.prediction.model import MODEL
 
 
 def ordered(small: Quantity, large: Quantity) -> Lemma:
-    """This is small ≤ large, where a premise gives that of their squares."""
+    """Returns the lemma small ≤ large, where a premise gives the inequality between their squares."""
     return by_squares(small, large, [(1, at_most("the premise", small**2, large**2))])
 
 
@@ -24,7 +24,10 @@ def knowing(lemma: Lemma, terms: Terms) -> Terms:
 
 
 def is_captured(s: Samples, proof: Argument) -> None:
-    """Outside the radius ρ, r² falls at the speed 2(1 − αL)ρ² at least."""
+    """Proves that the prediction arrives in a finite time.
+
+    Outside the radius ρ, r² falls at least at the speed 2(1 − αL)ρ².
+    """
     r, rho, slowest = norm(s.e), capture_radius(s.problem, s.alpha), 1 - s.alpha * s.problem.lipschitz
 
     def falls(s: Samples) -> Terms:
@@ -39,14 +42,16 @@ def is_captured(s: Samples, proof: Argument) -> None:
 
 
 def implicit_arrives(s: Samples) -> Terms:
-    """For r ≤ αγ. Adds up to −n²."""
+    """Adds up to −n², for r ≤ αγ."""
     new, r, gain = estimates.ahead(s), norm(s.e), s.alpha * s.problem.sharpness
     yield from estimates.projected(s, new, new)
     yield norm(new - s.solution), ordered(r, gain)
 
 
 def implicit_is_captured(s: Samples, proof: Argument) -> None:
-    """Outside the radius αγ, r falls at the speed αγ at least."""
+    """Proves that the implicit flow arrives in a finite time: outside the radius αγ, r falls at the speed αγ or
+    more.
+    """
     r, gain = norm(s.e), s.alpha * s.problem.sharpness
 
     def falls(s: Samples) -> Terms:
@@ -58,16 +63,19 @@ def implicit_is_captured(s: Samples, proof: Argument) -> None:
 
 
 def lands(s: Samples, proof: Argument) -> None:
-    """Outside a radius ρ, each step takes a fixed share of ρ² off r². Within it, the step ends at v*."""
+    """Proves that an iteration ends at v*.
+
+    Outside a radius ρ, each step takes a fixed fraction of ρ² off r². Within it, the step ends at v*.
+    """
     r, n = norm(s.e), norm(s.output - s.solution)
     if s.process and s.process.method is IMPLICIT_STEP:
-        rho, share, arrives = s.alpha * s.problem.sharpness, 1, implicit_arrives
+        rho, factor, arrives = s.alpha * s.problem.sharpness, 1, implicit_arrives
 
         def falls(s: Samples) -> Terms:
             yield 2 * rho, ordered(rho, r)
             yield from times(r - rho + n, estimates.implicit_closes_in(s))
     else:
-        rho, share = capture_radius(s.problem, s.alpha), 1 - (s.alpha * s.problem.lipschitz) ** 2
+        rho, factor = capture_radius(s.problem, s.alpha), 1 - (s.alpha * s.problem.lipschitz) ** 2
 
         def arrives(s: Samples) -> Terms:
             return knowing(ordered(r, rho), estimates.arrives(s))
@@ -76,7 +84,7 @@ def lands(s: Samples, proof: Argument) -> None:
             return knowing(ordered(rho, r), estimates.step_gains(s))
 
     hints = {"V falls": falls, "V has arrived": arrives, "V stays": lambda s: [*arrives(s), (1, Square(rho))]}
-    proof.limit("v⁺ = v*", square(s.e), share * rho**2, rho**2, hints)
+    proof.limit("v⁺ = v*", square(s.e), factor * rho**2, rho**2, hints)
 
 
 def contracts(s: Samples, proof: Argument, estimate: Proof = estimates.rate) -> None:

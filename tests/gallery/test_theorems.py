@@ -12,7 +12,7 @@ from lyapcheck.proving import general
 from tests.theorems.language.test_short import holds
 from theorems import catalogue
 
-FILES = sorted(p for p in (Path(__file__).parents[1] / "examples").glob("*.py") if "@lc.claim" in p.read_text("utf-8"))
+FILES = sorted(p for p in (Path(__file__).parents[2] / "examples").glob("*.py") if "@lc.claim" in p.read_text("utf-8"))
 UNPROVED = ("fixed_time", "heavy_ball", "accelerated_monotone")
 
 
@@ -38,6 +38,13 @@ def test_it_has_its_verdict_or_is_proved_for_all_steps_or_times(run, path):
             assert verdicts[claim.id] == expected, run.failures
         else:
             assert (general.solved(claim, claim.along, {})["reason"], holds(claim), expected) == (None, True, "holds")
+
+
+@pytest.mark.parametrize("path", sorted((FILES[0].parent / "for_all").glob("*.py")), ids=lambda path: path.stem)
+def test_a_composed_theorem_is_proved_for_every_step(path):
+    for claim in claims_of(path):
+        short = claim.along or claim.at_states
+        assert (general.solved(claim, short, short.listed[0])["reason"], holds(claim)) == (None, True)
 
 
 def lines_of_code(path):
