@@ -1,8 +1,8 @@
 """Times the gallery's worst cases beside PEPit's own examples of the same methods, and compares their values.
 
-Each PEPit example runs with the parameters of its own `__main__`, and with the table's n. It is solved with Clarabel and
-with SCS, and the faster time counts. Where it also reduces its worst case to few dimensions, our time includes a real
-run on our worst case.
+Each PEPit example runs with the parameters of its own `__main__`, and with the table's n. It is solved with Clarabel
+and with SCS, and the faster time counts. Where it also reduces its worst case to few dimensions, our time includes a
+real run on our worst case.
 """
 
 import argparse

@@ -18,7 +18,7 @@ from generators.sets import Space
 
 
 class Placed(NamedTuple):
-    """A member as a function of x − origin, plus the linear function with the slope `tilt`."""
+    """A placed member is a member evaluated at x − origin, plus the linear function ⟨tilt, x − origin⟩."""
 
     member: Member
     origin: Array
@@ -35,7 +35,7 @@ class Placed(NamedTuple):
 
     @property
     def slope(self) -> Array:
-        """Returns its gradient, subgradient or normal at the solution."""
+        """Returns the part's gradient, subgradient or normal at the solution."""
         return self.member.normal if isinstance(self.member, SetMember) else self.gradient(self.origin)
 
     def term(self, weight: Real, centre: Array) -> Term:
@@ -46,7 +46,7 @@ class Placed(NamedTuple):
 
 
 class Inclusion(NamedTuple):
-    """Asks for an x at which the parts' weighted slopes, the tilt and (x − near)/step add up to 0.
+    """An inclusion asks for an x at which the weighted subgradients, `tilt` and (x − near)/step add up to 0.
 
     With `along`, x lies in start + span(along), and that sum is only orthogonal to those directions.
     """
@@ -61,6 +61,8 @@ class Inclusion(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Composed(Problem):
+    """A composed problem is a weighted sum of named functions, operators and sets, with a known solution."""
+
     formula = (
         "each member is a function of e = x − centre, and x* = centre solves their sum with these weights; the "
         "balanced one gets the slope at x* that makes it so; “g:A” says that g is a function of A·x, with e = x − A·x*"
@@ -112,7 +114,7 @@ class Composed(Problem):
 
     @cached_property
     def steepness(self) -> float:
-        """Returns the total length of the parts' slopes at the solution."""
+        """Returns the total length of the parts' subgradients at the solution."""
         return sum(float(norm(one.slope)) for one in self.parts.values() if not isinstance(one.member, LinearMember))
 
     def defect(self) -> Real:
@@ -121,14 +123,14 @@ class Composed(Problem):
 
 
 def parts_of(problem: Any, name: str) -> Mapping[str, Placed]:
-    """Returns a problem's parts. One that is not composed has a single part, which gets this name."""
+    """Returns a problem's parts. A problem that is not composed has a single part, which gets this name."""
     if isinstance(problem, Composed):
         return problem.parts
     return {name: Placed(SmoothMember(problem), 0 * problem.solution, 0 * problem.solution)}
 
 
 def answer(parts: Mapping[str, Placed], centre: Array, asked: Inclusion) -> tuple[Array, dict[str, Array]]:
-    """Returns the point that solves an inclusion, with each part's slope there. `centre` is a point nearby."""
+    """Returns the point that solves an inclusion, with each part's subgradient there. `centre` is a point nearby."""
     weights, zero = asked.weights, 0 * centre
     tilt = zero if asked.tilt is None else asked.tilt
     if len(weights) == 1 and asked.start is None:

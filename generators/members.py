@@ -22,7 +22,7 @@ from generators.simplex_qp import SimplexQP
 
 
 class Maximum(NamedTuple):
-    """The greatest ⟨g, e⟩ − smoothing·|g|²/2 − c, for (g, c) in the convex hull of the slopes with their costs."""
+    """A maximum is the function max ⟨g, e⟩ − smoothing·|g|²/2 − c, over the convex hull of the (slope, cost) pairs."""
 
     slopes: Array
     costs: Array
@@ -30,7 +30,10 @@ class Maximum(NamedTuple):
 
 
 class PiecewiseQuadratic(NamedTuple):
-    """A convex function of e, up to a constant: ½⟨hessian·e, e⟩ + ⟨slope, e⟩, plus a maximum if it has one."""
+    """A piecewise quadratic is ½⟨hessian·e, e⟩ + ⟨slope, e⟩ plus an optional maximum, up to a constant.
+
+    It is convex.
+    """
 
     hessian: Array
     slope: Array
@@ -39,7 +42,7 @@ class PiecewiseQuadratic(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Member(Data):
-    """This is one member of a class. Its fields are numbers and arrays, which a witness stores.
+    """A member is one function, operator, set or matrix of a class. A witness stores its numbers and arrays.
 
     Its methods take the offset e from the solution, as an array of floats or of exact numbers.
     """
@@ -62,13 +65,13 @@ class Member(Data):
 
     @property
     def lipschitz(self) -> Real:
-        """Returns about how fast its gradient changes between kinks. Only the bounds on rounding errors use it."""
+        """Estimates the gradient's Lipschitz constant between kinks. Only the bounds on rounding errors use it."""
         return 1.0
 
 
 @dataclass(frozen=True, eq=False)
 class SmoothMember(Member):
-    """This is a smooth function or a Lipschitz operator, taken from a problem whose solution is 0."""
+    """A smooth member is a smooth function or a Lipschitz operator, taken from a problem whose solution is 0."""
 
     problem: Minimisation | Operator
 
@@ -167,7 +170,7 @@ class MonotoneMember(Member):
     )
     slope: Array
     firm: Operator
-    """This is firmly nonexpansive, and 0 at 0."""
+    """This operator is firmly nonexpansive, and maps 0 to 0."""
     curvature: float = 0.0
     unit: float = 1.0
     damping: float = 0.0
@@ -209,7 +212,7 @@ class SetMember(Member):
         return self.region.project(e)
 
     def defect(self) -> Real:
-        """Returns how far the normal is from being one at a point e = 0 of the set."""
+        """Returns the relative residual of the condition that `normal` projects onto the point e = 0 of the set."""
         return norm(self.region.project(self.normal)) / (1 + norm(self.normal))
 
     def with_normal(self, normal: Array) -> SetMember:
@@ -218,6 +221,8 @@ class SetMember(Member):
 
 @dataclass(frozen=True, eq=False)
 class LinearMember(Member):
+    """A linear member is a linear map, given by its matrix."""
+
     formula = "the matrix"
     matrix: Array
 

@@ -18,7 +18,7 @@ _DEPENDENT = {False: 1e-16, True: 1e-60}  # of a direction's square, what is lef
 
 
 class Term(NamedTuple):
-    """A weight times a function or a set, of x − origin."""
+    """A term of the objective is a weight times a function, or a set's indicator, evaluated at x − origin."""
 
     weight: Real
     origin: Array
@@ -49,7 +49,7 @@ def _unknowns(shape: PiecewiseQuadratic | Region, n: int) -> tuple[int, int]:
 
 
 def minimiser(terms: Sequence[Term], start: Array, basis: Array) -> tuple[Array, list[Array]]:
-    """Returns a minimiser on start + span(basis), and each term's subgradient or normal that shows it to be one."""
+    """Returns a minimiser on start + span(basis), and each term's subgradient or normal in the optimality condition."""
     counts = [(len(basis), 0), *(_unknowns(term.shape, len(start)) for term in terms)]
     sizes = list(itertools.chain.from_iterable(counts))
     # Each quantity is an affine function of the unknowns: a matrix whose last column is its constant term.

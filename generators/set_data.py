@@ -18,7 +18,7 @@ class SetData(NamedTuple):
     A: Array
     low: Array
     high: Array
-    """The points have low ≤ A·x ≤ high."""
+    """The set's points satisfy low ≤ A·x ≤ high."""
     balls: tuple[tuple[slice, Array, float], ...] = ()
     """For each (part, centre, radius), |x[part] − centre| ≤ radius. Nothing else limits that part."""
     hulls: tuple[tuple[slice, Array], ...] = ()

@@ -266,18 +266,18 @@ class General(TypedDict):
 
 
 class Observed(TypedDict):
-    """What probing showed of a black box's code, at one value of its parameters."""
+    """This record holds what probing showed of a black box's code, at one value of its parameters."""
 
     parameters: dict[str, float]
     linear: bool
     reason: str | None
-    """Why it is not taken for a linear recurrence."""
+    """This says why the code is not taken for a linear recurrence."""
     confirmations: int
-    """On how many real problems the recurrence gave the code's results."""
+    """This counts the real problems on which the recurrence gave the code's results."""
     recurrence: list[str]
     reference: str | None
     departure: str | None
-    """Where the recurrence first differs from the reference method."""
+    """This says where the recurrence first differs from the reference method."""
 
 
 class Certified(TypedDict):
@@ -296,9 +296,9 @@ class Checked(Description, Figures, Certified):
     reason: str | None
     witness: str | None
     test: NotRequired[str | None]
-    """A pytest file that runs a black box on its witness, or on the `failing` problem."""
+    """This names a pytest file that runs a black box on its witness, or on the `failing` problem."""
     failing: NotRequired[str | None]
-    """The file of a problem on which a black box raised an exception or hung."""
+    """This names the file of a problem on which a black box raised an exception or hung."""
     counterexample: Counterexample | None
     warnings: NotRequired[list[str]]
     repeat: str

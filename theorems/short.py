@@ -38,7 +38,7 @@ _ERRORS = 7  # vectors that are drawn for s.error
 
 @dataclass(frozen=True)
 class Short:
-    """What the short form was given. The adversary and the prover read it."""
+    """A `Short` holds the arguments of a claim in the short form, for the counterexample search and the prover."""
 
     problems: ProblemClass
     ranges: Mapping[str, Between | Among]
@@ -47,9 +47,9 @@ class Short:
     dynamics: Flow | Iteration | None
     given: Sequence[Condition]
     potential: Callable[[Samples], Number] | None = None
-    """A hint for the proof, which is never trusted."""
+    """This potential function is a hint for the proof, and is never trusted."""
     worst: Callable[[Mapping[str, Any]], Mapping[str, float]] = lambda _: {}
-    """Returns the value of each `worst` that the statement yields, by its label, for some parameters."""
+    """This takes parameters, and returns the value of each `worst` that the statement yields, by its label."""
 
     is_black_box: ClassVar[bool] = False
     """This says that its code runs only on plain arrays, so that nothing about it is exact or proved."""
@@ -68,7 +68,7 @@ class Short:
         return bool(self.problems.used & {"assume", "minimiser", "linear_minimiser"})
 
     def constants(self, parameters: Mapping[str, Any]) -> dict[str, Any]:
-        """A parameter that was given as whole numbers is one, however a witness stores it."""
+        """Returns the numbers that `s` offers. A parameter given as integers stays an integer, even from a witness."""
         whole = [k for k, r in self.ranges.items() if isinstance(r, Among) and all(type(c) is int for c in r.cases)]
         lists = {k: r.lists[int(float(parameters[k])) - 1] for k, r in self.ranges.items() if isinstance(r, Schedules)}
         problems, own = self.problems.at(parameters), {k: parameters[k] for k in self.ranges}
@@ -77,7 +77,7 @@ class Short:
 
     @cached_property
     def sequences(self) -> Sequence[str]:
-        """The parts of the state that are numbers, such as FISTA's t, and not vectors."""
+        """Returns the parts of the state that are numbers, such as FISTA's t, and not vectors."""
         if not self.dynamics:
             return ()
         values = {"L": 1.0} | {name: one.cases[len(one.cases) // 2] for name, one in self.ranges.items()}
@@ -86,14 +86,14 @@ class Short:
 
     @property
     def cases(self) -> list[dict[str, float]]:
-        """The values of the parameters at which worst cases are computed."""
+        """Returns the values of the parameters at which worst cases are computed."""
         values = list(itertools.product(*(one.cases for one in self.ranges.values())))
         chosen = sorted(random.Random(0).sample(range(len(values)), min(len(values), MOST_CASES)))
         return [dict(zip(self.ranges, values[k], strict=True)) for k in chosen]
 
     @property
     def listed(self) -> list[dict[str, float]]:
-        """The values of the listed parameters, at each of which a proof for all steps and all ranges is sought."""
+        """Returns the values of the listed parameters, at each of which a proof for all steps and ranges is sought."""
         names = [name for name, one in self.ranges.items() if isinstance(one, Among)]
         if not self.dynamics and len(names) == len(self.ranges):
             return []
@@ -105,14 +105,14 @@ class Short:
 
     @property
     def is_all_listed(self) -> bool:
-        """Whether `listed` leaves no value out."""
+        """Tells whether `listed` has every combination of the listed values."""
         return len(self.listed) == math.prod(
             len(set(one.cases)) for one in self.ranges.values() if isinstance(one, Among)
         )
 
     @property
     def beyond_cases(self) -> str | None:
-        """What `cases` leave out."""
+        """Returns, in words, which values of the parameters `cases` leaves out; or None."""
         if names := [name for name, one in self.ranges.items() if isinstance(one, Between)]:
             return f"only some values of {' and '.join(names)} are traced"
         count = math.prod(len(one.cases) for one in self.ranges.values())
@@ -138,7 +138,7 @@ class Short:
 
     @property
     def _most_rows(self) -> int | None:
-        """The oracles of a sum take one state at a time, and a minimiser is a quadratic program."""
+        """Returns a cap on the number of states. A sum's oracles take one at a time, and a minimiser solves a QP."""
         return 3 if "minimiser" in self.problems.used else 8 if isinstance(self.problems, Sum) else None
 
     @np.errstate(all="ignore")
@@ -207,7 +207,7 @@ class Short:
 
     @cached_property
     def _hypotheses(self) -> list[Condition]:
-        """The given hypotheses, as tests of an instance's own samples."""
+        """Returns the given hypotheses, as tests of an instance's own samples."""
 
         def test(condition: Condition, s: Samples) -> Any:
             try:

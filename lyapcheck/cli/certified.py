@@ -1,4 +1,4 @@
-"""Proofs and worst cases, in words and as JSON."""
+"""Formats proofs and worst cases as text and as JSON."""
 
 from __future__ import annotations
 

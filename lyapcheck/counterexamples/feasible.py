@@ -59,7 +59,7 @@ def _is_met(found: list[Inequality]) -> bool:
 
 
 def _factors(found: list[Inequality]) -> Array:
-    """Returns, for each state, by what its lengths must be multiplied if the left sides are squares of lengths."""
+    """Returns, for each state, a scale factor that meets the hypotheses, if their left sides are squared lengths."""
     factors = [np.ones((1, 1))]
     for one in found:
         lhs, rhs = (floats(approx(side).value) for side in (one.lhs, one.rhs))

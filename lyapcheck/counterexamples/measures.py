@@ -32,7 +32,7 @@ def _keys(parameters: Mapping[str, float]) -> tuple[object, object]:
 
 
 def remember(claim: Claim, parameters: Mapping[str, float], trace: Trace, programs: Sequence[Program]) -> Values:
-    """A run that is traced only in part has no value that its whole course must keep to."""
+    """Caches and returns the claim's worst values. A run that is traced only in part has none that bound all of it."""
     is_whole = trace.limit in (None, ONE_CONSTANT)
     found = _KNOWN.setdefault(claim, {})[_keys(parameters)[trace.limit == ONE_CONSTANT]] = (
         values(programs) if is_whole else {}

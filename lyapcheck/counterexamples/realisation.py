@@ -19,7 +19,10 @@ from theorems.language.real_oracles import ERRORS
 
 
 def realised(program: Program, solution: Solution, *, is_rough: bool) -> Iterator[Instance]:
-    """`is_rough` first tries it on its few longest axes. A member is in its class whatever its numbers are."""
+    """Yields real problems that interpolate a solution's Gram matrix.
+
+    With `is_rough`, approximations of low rank come first. Each problem is in its class by construction.
+    """
     gram, numbers = program.whole(solution)
     if UNIT in program.vectors:
         gram, numbers = (one / max(gram[UNIT, UNIT], 1e-12) for one in (gram, numbers))

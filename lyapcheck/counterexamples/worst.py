@@ -1,4 +1,4 @@
-"""From a worst case in scalar products to a real problem, on which the real code runs."""
+"""Turns the Gram matrix of a worst case into a real problem, and runs the claim's code on that problem."""
 
 from __future__ import annotations
 
@@ -30,7 +30,7 @@ _CLOSE = 1e-4  # a real run that comes this close to the worst ratio attains it
 
 
 def is_confirmed(claim: Claim, run: Run) -> bool:
-    """Returns whether a run's violation stands in precise numbers."""
+    """Tells whether a run's violation is confirmed in high precision."""
     with suppress(SolverError, ArithmeticError), np.errstate(all="ignore"):
         return Witness.of(claim, run.trial, run.part, 0).repaired().confirm().confirmed
     return False
@@ -41,7 +41,7 @@ def _mixed(a: Solution, b: Solution, share: float) -> Solution:
 
 
 class Cleared(NamedTuple):
-    """What the adversary learns from a setting where no real run fails, in plain values."""
+    """This summarises, in plain values, a setting in which no real run fails, for the search to reuse."""
 
     programs: int
     doubt: str | None
@@ -58,7 +58,7 @@ class Cleared(NamedTuple):
 
 @dataclass(frozen=True)
 class Worst:
-    """Of one inequality, for one value of the parameters."""
+    """A worst case belongs to one inequality at one value of the parameters, and yields real runs that attain it."""
 
     claim: Claim
     experiment: Experiment
@@ -75,7 +75,10 @@ class Worst:
 
     @property
     def holds(self) -> bool | None:
-        """In floating point, over the class. None if the solver is not sure. A `worst` asserts nothing."""
+        """Tells whether the inequality holds over the class, in floating point.
+
+        Returns None if the solver is not sure. A `worst` asserts nothing, so it always holds.
+        """
         if self.program.goal.is_worst:
             return True
         if not len(self.program.vectors) or not self.program.excess().sizes[0]:
@@ -87,13 +90,13 @@ class Worst:
 
     @property
     def doubt(self) -> str | None:
-        """Why a search must still look for a violation, if no real run has shown one."""
+        """Returns why a search must still look for a violation when no real run has shown one, or None."""
         if self.holds and (self.traced.is_interpolable or self.program.goal.is_worst):
             return None
         return "the solver was not sure" if self.holds is None else "its worst case may be no real problem"
 
     def runs(self) -> Iterator[Run]:
-        """Until one attains the worst ratio. Where the inequality fails, those in fewer dimensions come first."""
+        """Yields real runs until one attains the worst ratio. If the inequality fails, low dimensions come first."""
         is_settled = self.holds and not self.program.goal.is_worst
         for run in self._own_runs():
             yield run
@@ -122,7 +125,7 @@ class Worst:
                     return
 
     def runs_of(self, solution: Solution, *, is_rough: bool) -> Iterator[Run]:
-        """`is_rough` first tries it on its few longest axes. A member is in its class whatever its numbers are."""
+        """Returns the runs on real problems that interpolate a solution. With `is_rough`, low ranks come first."""
         found = (self._run(instance) for instance in realised(self.program, solution, is_rough=is_rough))
         return filter(None, found)
 
@@ -133,7 +136,7 @@ class Worst:
         return bool(attained >= worst - _CLOSE * abs(worst) - _NO_GAP and (self.holds or run.violated))
 
     def attained(self, run: Run) -> float | None:
-        """The ratio of the sides in a real run."""
+        """Returns the greatest ratio of the inequality's sides in a real run, or None."""
         found = [f for f in run.findings if self.label.startswith(f.label)]
         if self.program.goal.is_worst:
             return max((f.ratio for f in found if f.ratio is not None and f.label == self.label), default=None)

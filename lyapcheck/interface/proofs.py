@@ -1,4 +1,4 @@
-"""The command `certify`."""
+"""Implements the command `certify`."""
 
 from __future__ import annotations
 
@@ -29,23 +29,25 @@ UNFINISHED = "unfinished-proofs.jsonl"
 
 
 class Certificate(Certified):
+    """A certification holds what `certify` found for one claim: its proofs and its worst cases."""
+
     id: str
     proved: bool
     for_all: bool
-    """Whether its proof covers every step or time, whatever `until` says, and every value of each range."""
+    """This says whether the proof covers every step or time, regardless of `until`, and every value of each range."""
     potential: str | None
-    """The potential that was given or found."""
+    """This is the potential function that was given or found."""
     failure: PotentialFailure | None
-    """A state at which a goal of its potential is false."""
+    """This is a state at which an inequality that the potential must satisfy is false."""
     refuted: bool
-    """Whether a counterexample was confirmed: on a worst case, or else by the checks and the search of `verify`."""
+    """This says whether a counterexample was confirmed, on a worst case or by the checks and search of `verify`."""
     mistake: str | None
-    """Why its code cannot be run, if it cannot."""
+    """This says why the claim's code cannot be run, if it cannot."""
     warnings: list[str]
     assumes: list[str]
-    """What its proof takes on trust, beyond its classes and its hypotheses."""
+    """These are the assumptions of the proof, beyond the claim's classes and hypotheses."""
     plot: str | None
-    """The file in `out` that plots its worst values against a parameter."""
+    """This names the file in `out` that plots the claim's worst values against a parameter."""
     as_expected: bool
 
 
@@ -113,7 +115,7 @@ def _mistake(claim: Claim) -> str | None:
 
 
 def _verify(records: list[Certificate], job: Job, jobs: int | None, scheduler: str | None) -> None:
-    """Runs `verify` on those that are neither proved nor refuted, so that no false claim passes for merely unproved."""
+    """Runs `verify` on the claims that are neither proved nor refuted, lest a false one pass for merely unproved."""
     undecided = {one["id"]: one for one in records if not (one["proved"] or one["refuted"] or one["mistake"])}
     if not undecided:
         return

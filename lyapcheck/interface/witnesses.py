@@ -48,7 +48,7 @@ class Search:
     attack: Attack
     observed: Observed | None = None
     test: Path | None = None
-    """A pytest file that runs a black box on the witness."""
+    """This is the pytest file that runs a black box on the witness."""
 
     @property
     def found(self) -> bool:

@@ -39,6 +39,8 @@ from lyapcheck.symbolic.run_tape import RunTape
 
 
 class Call(NamedTuple):
+    """A function call holds its arguments, as rational functions and as texts, and its value."""
+
     function: str
     arguments: list[Ratio]
     texts: list[str]
@@ -48,26 +50,31 @@ class Call(NamedTuple):
 
 @dataclass(eq=False)
 class Point:
+    """A point of a part holds the formulas of its fields, such as x, the gradient g and the value f."""
+
     part: str
     fields: Mapping[str, str]
     name: str | None = None
-    """That on the tape. An oracle's point gets one only if a proof uses it."""
+    """This is the point's name on the tape. An oracle's point gets a name only if a proof uses the point."""
     oracle: tuple[str, list[str]] | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Fact:
-    """A fact of the tape, or an axiom at some points or formulas."""
+    """A premise is a fact on the tape, or an axiom applied to some points or formulas."""
 
     label: str
     at: Sequence[Point | str] | None
     degree: Fraction
     is_near: bool = True
-    """Whether its points are neighbours, or one is x*. Most proofs need no other."""
+    """This says whether the points are neighbours, or one of them is x*. Most proofs need only such premises."""
 
 
 class Conic(NamedTuple):
-    """The radicand a²θ² + bθ + c of a sequence θ. Both θ and the root are rational in u = aθ + the root (Euler)."""
+    """A conic is the radicand a²θ² + bθ + c of a sequence θ.
+
+    Both θ and the root are rational in u = aθ + the root (Euler's substitution).
+    """
 
     a: Fraction
     b: Fraction
@@ -75,7 +82,10 @@ class Conic(NamedTuple):
 
 
 class Reader(dict[str, Any]):
-    """The values of the names that it has read. `fixed` gives some coefficients, by their texts, a single value."""
+    """A reader maps the names on a tape to rational functions.
+
+    `fixed` gives some coefficients, by their texts, a single value.
+    """
 
     def __init__(self, tape: RunTape, scaling: Scaling, fixed: Mapping[str, Fraction | Conic] = {}) -> None:
         self.tape, self.scaling, self.fixed, self.domain = tape, scaling, fixed, Domain()
@@ -160,7 +170,7 @@ class Reader(dict[str, Any]):
         return self._forms[text]
 
     def _register(self, node: ast.AST) -> None:
-        """Makes the calls of a formula, the innermost first, so that each is known with its arguments' texts."""
+        """Evaluates a formula's calls, the innermost first, and records each with the texts of its arguments."""
         if isinstance(node, ast.Call):
             texts = [ast.unparse(one) for one in node.args]
             self.call(ast.unparse(node.func), list(map(self.form, texts)), texts)
@@ -293,7 +303,7 @@ class Reader(dict[str, Any]):
         return points
 
     def _has_slope(self, call: Call, line: Json) -> bool:
-        """Tells whether only a value is asked for, at a point that another of the part's oracles gave."""
+        """Tells whether a call asks only for a value, at a point that another of the part's oracles gave."""
         others = {
             one["oracle"] for one in self.tape.lines if "oracle" in one and one["of"] == line["of"] and one is not line
         }
@@ -301,7 +311,7 @@ class Reader(dict[str, Any]):
         return is_given and self.tape.scope.functions[call.function]["gives"] == "number"
 
     def _of_linear_maps(self) -> Iterator[tuple[Fact, Ratio]]:
-        """Yields the adjoint equations at the atoms, and the bound on the norm at them and at their differences."""
+        """Yields the adjoint equations at the atoms, and the bound on the norm at the atoms and their differences."""
         axioms = {line["axiom"]: line for line in self.tape.lines if "axiom" in line}
         for name, (back, label) in self.tape.transposes.items():
             at = {k: [call.texts[0] for call in self.calls if call.function == k] for k in (name, back)}

@@ -45,6 +45,8 @@ class CodeError(SolverError):
 
 @dataclass(frozen=True)
 class BlackBox(Short):
+    """A black box is a claim in the short form whose code runs only on plain arrays."""
+
     reference: Reference | Callable[[Any], Any] | None = None
     failures: list[CodeError] = field(default_factory=list, compare=False, repr=False)
     """This keeps the latest failure, since the adversary passes over the instances that it cannot compute."""
@@ -53,7 +55,7 @@ class BlackBox(Short):
     is_black_box = True
 
     def setup(self, source: Source, problem: Problem) -> Drawn:
-        """An instance has one start, so that a failure names its problem."""
+        """Draws an instance with a single start, so that a failure identifies its problem."""
         parameters, vectors = super().setup(source, problem)
         return parameters, {name: rows[:1] for name, rows in vectors.items()}
 
@@ -73,7 +75,7 @@ class BlackBox(Short):
         return found.stated
 
     def _with_its_worst(self, one: Inequality, s: Samples) -> Inequality:
-        """The worst case is only that of the recurrence, so a run that exceeds it refutes nothing."""
+        """Bounds a `worst` so that no run violates it, since the worst case is only that of the recurrence."""
         found = super()._with_its_worst(one, s)
         return replace(found, rhs=maximum(found.lhs, found.rhs))
 

@@ -1,4 +1,4 @@
-"""Holds a recovered recurrence against the real code, on random members of the class and for several values of L."""
+"""Tests a recovered recurrence against the real code, on random members of the class and for several values of L."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ from theorems.language.approx import Approx
 from theorems.short import Short
 
 Runs = list[tuple[Instance, Observation | None]]
-"""A run that failed has no observation."""
+"""These are instances with the code's results on them. A run that failed has None."""
 
 _UNITS = (1, 1, 1, 1, 1, 1, 1, 1, 0.037, 0.037, 23, 23)  # multiples of L
 _DEGREES = (0, 1, -1, 0.5, -0.5, 2, -2)
@@ -76,7 +76,7 @@ def confirmed(short: Short, recurrence: Recurrence, runs: Runs, calls: int) -> t
 def _degrees(
     short: Short, recurrence: Recurrence, instance: Instance, run: Observation | None, unit: float
 ) -> list[list[float]]:
-    """Returns, for each side, the powers of the unit by which the recurrence's side gives the code's."""
+    """Returns, for each side, the exponents d for which the code's side is unitᵈ times the recurrence's."""
     oracles = Oracles(instance.problem, short.constants(instance.parameters))
     s = oracles.samples({name: rows[0] for name, rows in instance.vectors.items()})[1]
 

@@ -22,6 +22,8 @@ _ROUNDINGS = 64
 
 @dataclass
 class Fitter:
+    """A fitter recovers a number that the code computes, by repeating the first probe with changed answers."""
+
     first: Probe
     epsilon: float
     _probes: dict[bytes, Probe] = field(default_factory=dict)

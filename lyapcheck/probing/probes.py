@@ -26,14 +26,15 @@ class NotLinearError(Exception):
 
 
 class TooLongError(NotLinearError):
-    pass
+    """The code makes more oracle calls than a probe allows."""
 
 
 @dataclass
 class Probe:
-    """The vectors are numbered: x*, the claim's points, and then the answers.
+    """A probe is one run of a black box on made-up answers of its oracles.
 
-    Vector i is the basis vector i, followed by row i of `extra`. An answer that is a number comes from `values`.
+    The vectors are numbered: x*, the claim's points, and then the answers. Vector i is the basis vector i, followed by
+    row i of `extra`. An answer that is a number comes from `values`.
     """
 
     short: Short
@@ -45,7 +46,7 @@ class Probe:
     drift: float = 0.0
     """This moves each point further against the slopes, so that a test of the duality gap does not stop the code."""
     questions: list[tuple[Question, int]] = field(default_factory=list)
-    """Each comes with the index of its answer, among the vectors or among the numbers."""
+    """These are the oracle calls, each with the index of its answer among the vectors or among the numbers."""
     extremes: list[tuple[float, ...]] = field(default_factory=list)
     stated: list[Inequality] = field(default_factory=list)
     epsilon: float = 0.0
@@ -99,7 +100,7 @@ class Probe:
                 del names[name]
 
     def run(self) -> Probe:
-        """The first of the values is the square of the set's diameter."""
+        """Runs the code, and records its calls and its inequalities. The set's squared diameter is `values[0]`."""
         constants = self.short.constants(self.parameters)
         constants |= {"diameter": float(abs(self.values[0]) ** 0.5)} if self.short.problems.bounded else {}
         door = Door(self._answer, self.size + self.extra.shape[1])

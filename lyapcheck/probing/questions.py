@@ -25,11 +25,13 @@ _SHORT = 0xFF  # a float32 whose last bits are 0 may be a round number
 
 
 class Question(NamedTuple):
+    """A question is one call of an oracle, with its arguments."""
+
     oracle: str
     part: Any = None
     """This says which part is asked, or which sum or block. It is None for an oracle of the whole problem."""
     vectors: tuple[Any, ...] = ()
-    """For "solve", these are the tilt, the point to stay near, the start and the directions. Some may be None."""
+    """For "solve", these are the linear term, the proximal centre, the start and the directions. Some may be None."""
     numbers: tuple[Any, ...] = ()
     """This is a step, the bound on an error, or the numbers whose least or greatest is wanted."""
 
@@ -50,7 +52,7 @@ class Question(NamedTuple):
 
     @property
     def key(self) -> object:
-        """Equal questions have equal keys, except that each call of `error` is a new one."""
+        """Returns a key that equal questions share. Each call of `error` gets a new key."""
         return object() if self.oracle == "error" else self.with_vectors(lambda v: (v + 0.0).tobytes())
 
     def put_to(self, s: Any) -> Any:
@@ -75,7 +77,7 @@ class Question(NamedTuple):
 
 @dataclass
 class Door:
-    """This takes whatever a solver passes to an oracle, and hands back a fresh float64 array or a float."""
+    """A door converts what a solver passes to an oracle, and returns each answer as a fresh float64 array or float."""
 
     answer: Callable[[Question], Any]
     dimension: int
@@ -141,7 +143,7 @@ class Door:
         return self._ask("error", None, (), radius)
 
     def samples(self, constants: Mapping[str, Any], points: Mapping[str, Array]) -> Any:
-        """Returns the `s` whose oracles lead here. `points` has the solution too."""
+        """Returns an `s` whose oracles are answered through this object. `points` includes the solution."""
         names = dict(constants)
         problems, parameters = names.pop(OFFERING)
         offered = [name for name in ORACLES if name in problems.offered or (name == "project" and problems.offered)]

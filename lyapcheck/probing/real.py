@@ -26,7 +26,7 @@ from theorems.language.inequality import Inequality
 from theorems.short import Short
 
 RERUNS, _MOST_RERUNS = 2, 8
-"""A violation gets the larger number, since two perturbations may both miss the direction that matters."""
+"""These count the perturbed reruns. A violation gets more, since two may both miss the direction that matters."""
 _ROUNDINGS = 8  # between two calls of an oracle; one more is allowed for as many calls, since they add up
 
 
@@ -36,7 +36,7 @@ class NotFiniteError(ArithmeticError):
 
 @dataclass
 class Oracles:
-    """These answer on a real problem. The same question gets the same answer, so a perturbed line search still ends."""
+    """These oracles answer on a real problem. Equal questions get equal answers, so a perturbed line search ends."""
 
     problem: Any
     constants: Mapping[str, Any]
@@ -89,7 +89,7 @@ class Oracles:
         return self.moved(found, ROUNDING * size)
 
     def _exact(self, question: Question, reach: float) -> Any:
-        """A point that only rounding keeps out of the objective's domain counts as inside."""
+        """Returns the unperturbed answer. A point that only rounding keeps out of the domain counts as inside."""
         found = question.put_to(self._s)
         if question.oracle == "objective" and np.isinf(found):
             inside = self.problem.prox(x := question.vectors[0], 0.0)
@@ -111,8 +111,10 @@ class Oracles:
 
 @dataclass(frozen=True)
 class Observation:
+    """An observation holds what a black box asserted in one real run, with its precision and its number of calls."""
+
     stated: list[Inequality]
-    """Their sides have error bounds."""
+    """These are the inequalities that the code gave, with error bounds on their sides."""
     epsilon: float
     calls: int
 

@@ -26,8 +26,10 @@ _WILD_PROBES = 4
 
 @dataclass(frozen=True)
 class Recovery:
+    """A recovery holds the recurrence that probing found, and the evidence that the code follows it."""
+
     recurrence: Recurrence | None
-    """If there is a fault, this is only a linear relative: the way that the code took on one set of answers."""
+    """If there is a fault, this recurrence describes only the branch that the code took on one set of answers."""
     fault: str | None = None
     """This says why the code is not taken for that recurrence."""
     confirmations: int = 0
@@ -136,7 +138,7 @@ def _recurrence(first: Probe, epsilon: float) -> Recurrence:
 
 
 def _stops(first: Probe, recurrence: Recurrence, seed: int) -> bool:
-    """Tells whether the code stops early on wild answers. If it takes another way there, it is not linear."""
+    """Tells whether the code stops early on erratic answers. Code that takes another branch there is not linear."""
     rng, size = np.random.default_rng(seed), first.size
     extra, values = 8.0**seed * rng.normal(size=first.extra.shape), np.abs(first.values) * rng.uniform(0.5, 1.5, size)
     with suppress(TooLongError):

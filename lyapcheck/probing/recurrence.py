@@ -1,4 +1,4 @@
-"""A linear recurrence with the sides that it asserts. It is a statement again, which runs on arrays and on symbols."""
+"""Defines a linear recurrence with the inequalities that it asserts, as a statement that runs on arrays and symbols."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ Combination = Mapping[int, float]
 
 
 class Form(NamedTuple):
-    """This is a constant, plus a combination of the numbers, plus weighted squares; or the root of that sum."""
+    """A quadratic form is a constant, plus a combination of the numbers, plus weighted squares; or that sum's root."""
 
     constant: float
     numbers: Combination
@@ -28,12 +28,17 @@ class Form(NamedTuple):
 
 @dataclass(frozen=True)
 class Recurrence:
+    """A recurrence lists a method's oracle calls, each at linear combinations of earlier vectors."""
+
     names: Sequence[str]
     """These name the first vectors: the solution, and the claim's points."""
     calls: Sequence[tuple[Question, int]]
-    """Each has combinations for its vectors, and forms for the numbers that are no steps; and its answer's index."""
+    """These are the oracle calls, each with the index of its answer.
+
+    A call's vectors are combinations, and its numbers other than step sizes are quadratic forms.
+    """
     stated: Sequence[Inequality]
-    """Their sides are forms."""
+    """These are the asserted inequalities, whose sides are quadratic forms."""
     L: float
     noise: float
     """This is the relative error of its coefficients."""
@@ -48,7 +53,7 @@ class Recurrence:
         return [*filter(None, [*points, *({k: -c / v[0] for k, c in v.items() if k} for v in offsets)])]
 
     def __call__(self, s: Any, unit: Any = 1) -> Inequalities:
-        """Runs it on a problem whose L is `unit` times its own, by dividing that problem's functions by the unit."""
+        """Runs the recurrence on a problem whose L is `unit` times its own, by dividing the functions by `unit`."""
         vectors = {k: getattr(s, name) for k, name in enumerate(self.names)}
         numbers = {0: s.diameter**2} if s._offers.problems.bounded else {}
 

@@ -12,9 +12,11 @@ from lyapcheck.probing.steps import Step
 
 
 class Reference(NamedTuple):
+    """A reference is a known method that a black box can be compared with."""
+
     name: str
     variants: Callable[[float, float], list[Iterable[Step]]]
-    """From L and ℓ, this returns the steps of each form in which the method is known. Code may follow any of them."""
+    """This takes L and ℓ, and returns the steps of each known variant of the method. Code may follow any variant."""
     has_momentum: bool = False
 
 
@@ -41,7 +43,7 @@ def _nesterov(L: float, ell: float) -> list[Iterable[Step]]:
 
 
 def _heavy_ball(L: float, ell: float) -> list[Iterable[Step]]:
-    """These are Polyak's step and momentum."""
+    """Returns the steps of the heavy-ball method, with Polyak's step size and momentum."""
     step = 4 / (L**0.5 + ell**0.5) ** 2
     return [itertools.chain([Step(step)], itertools.repeat(Step(step, inertia=_ratio(L, ell) ** 2)))]
 

@@ -34,7 +34,7 @@ from theorems.language.inequality import Inequalities, worst
 
 _MOST_STEPS, _STARTS, _MOVES = 12, 4, 48  # of a relative; from each worst case; of the local search
 _POWERS = {"slopes": 1, "breaks": 1, "corners": 1, "costs": 2}
-"""A member stays in its class when these fields change. Each scales with this power of a length."""
+"""This gives the power of length with which each field scales. A member stays in its class when these fields change."""
 
 
 def runs(claim: Claim, setting: Setting, own: Recurrence | None) -> Iterator[Run]:
@@ -91,7 +91,7 @@ def _descent(s: Any, momenta: list[float]) -> Inequalities:
 
 
 def _moved(instance: Instance, rng: np.random.Generator) -> Instance:
-    """Returns the instance with the lengths of its problem and its points scaled, and perhaps shaken."""
+    """Returns the instance with the lengths of its problem and its points scaled, and perhaps perturbed."""
     size, kind = 10 ** rng.uniform(-2, -0.3), rng.integers(4)
     scale = 10 ** rng.normal(0, 0.7) if kind == 0 else 1.0
 

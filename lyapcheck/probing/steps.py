@@ -17,20 +17,22 @@ class Step(NamedTuple):
 
     step: float
     momentum: float = 0.0
-    """The last step has one only if the code returns its y, and not its x."""
+    """The last step has a momentum only if the code returns y rather than x."""
     proximal_step: float | None = None
     inertia: float = 0.0
     """This is the heavy ball's kind of momentum, which adds inertia·(xₖ₋₁ − xₖ₋₂) to the gradient step."""
 
 
 class Method(NamedTuple):
+    """A momentum method is a sequence of gradient steps, each perhaps followed by a proximal step or a projection."""
+
     steps: Sequence[Step]
     backward: str | None = None
     """This is "prox" or "project", if each step ends with one."""
 
 
 class _Move(NamedTuple):
-    """A step from the point y, where the slope is g, to the point that is asked about or measured next."""
+    """A move goes from the point y, with the gradient g, to the next point that the code queries or measures."""
 
     y: Array
     g: Array
@@ -38,7 +40,7 @@ class _Move(NamedTuple):
 
 
 def method_of(recurrence: Recurrence, sets: Container[str], *, prefers_momentum: bool = False) -> Method | None:
-    """Returns its steps, if it has that form. `sets` names the parts whose proximal step is a projection.
+    """Returns the recurrence as a momentum method, or None. `sets` names the parts whose prox is a projection.
 
     Two steps with a momentum are also two plain steps of different lengths, and the flag chooses between those.
     """
@@ -78,7 +80,10 @@ def _fit(target: Array, directions: list[Array], tolerance: float) -> list[float
 
 
 def _smooth(moves: list[_Move], tolerance: float, *, prefers_momentum: bool) -> list[Step] | None:
-    """Without a proximal step, no oracle sees the points x. So this tries the step sizes that the moves suggest."""
+    """Fits the steps of a method with no proximal step, or returns None.
+
+    No oracle sees the points x of such a method, so this tries the step sizes that the moves suggest.
+    """
 
     def accelerated(size: float) -> list[Step] | None:
         xs = [moves[0].y, *(y - size * g for y, g, _ in moves)]

@@ -27,7 +27,10 @@ def _number(number: float, key: str, unit: str) -> str:
 
 
 def of_method(method: Method, unit: str) -> list[str]:
-    """`unit` follows each step size: it is "/L" if the code scales with L."""
+    """Returns the lines that describe a method.
+
+    `unit` follows each step size, and is "/L" if the code scales with L.
+    """
     columns = {key: [getattr(step, key) for step in method.steps] for key in _NOUNS}
     y = "y" if any(columns["momentum"]) else "x"
     forward = f"{y} − step size·∇f({y})" + " + heavy-ball momentum·(x − x⁻)" * any(columns["inertia"])
@@ -43,7 +46,7 @@ def of_method(method: Method, unit: str) -> list[str]:
 
 
 def _names(recurrence: Recurrence) -> dict[int, str]:
-    """Names the vectors. An answer is a g if it is a slope, and otherwise a p."""
+    """Names the vectors. An answer is called g if it is a gradient or an operator's value, and otherwise p."""
     names = {0: "x*", 1: "x₀", **dict(enumerate(recurrence.names[2:], start=2))}
     counts = {"g": itertools.count(1), "p": itertools.count(1)}
     letters = {k: "g" if call.is_slope else "p" for call, k in recurrence.calls if not call.gives_number}

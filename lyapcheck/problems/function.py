@@ -153,7 +153,7 @@ class UserFunction:
 
     @cached_property
     def lengths(self) -> Array:
-        """Returns, for each variable, a distance from the centre over which the function changes by much; or else 0."""
+        """Returns, for each variable, a distance from the centre over which the function changes markedly, or 0."""
         slope, bend, error, step, change, _ = self._anchor
         level = np.abs(self.values(self.centre))[:, None]
         with np.errstate(all="ignore"):

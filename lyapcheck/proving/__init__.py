@@ -1,4 +1,4 @@
-"""Exact proofs of claims, and their worst cases over a whole class of problems.
+"""Proves claims exactly, and computes their worst cases over a whole class of problems.
 
 A paper offers hints and sweeps in `theorems/<paper>/certificates.py` and `arguments.py`. A claim in the short form
 needs none.
@@ -21,7 +21,7 @@ from theorems.sweep import Sweep
 
 
 class Offered(NamedTuple):
-    """What the papers offer, by the ids of their claims."""
+    """The papers offer these certificates, proofs about whole runs and sweeps, each under its claim's id."""
 
     certificates: dict[str, Certificate]
     wholes: dict[str, Whole]
@@ -39,6 +39,8 @@ def offered() -> Offered:
 
 
 class Piece(Certified):
+    """A piece is the result of one task of a claim's proof, with a summary that the search can reuse."""
+
     cleared: Cleared | None
 
 
@@ -54,7 +56,10 @@ def pieces(claim: Claim) -> int:
 
 
 def certified(claim: Claim, piece: int = 0) -> Piece:
-    """Raises SolverError rather than give a sweep's figure that the solver's own residuals do not support."""
+    """Runs one task of a claim's proof.
+
+    Raises SolverError if the solver's residuals do not support a sweep's figure.
+    """
     result = Piece(proof=None, worst_case=None, cases=[], general=[], cleared=None)
     if isinstance(short := claim.at_states or claim.along, Short):
         from lyapcheck.proving import cases, general

@@ -1,4 +1,4 @@
-"""For each value of a claim's parameters: its worst ratio over the class, what a real run attains, and a proof."""
+"""Finds, at each value of a claim's parameters, the worst ratio over the class, a real run's ratio, and a proof."""
 
 from __future__ import annotations
 

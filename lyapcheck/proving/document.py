@@ -29,7 +29,7 @@ def _least(goal: Goal, proofs: Sequence[Multipliers], factor: Fraction) -> Multi
 
 
 def factors(posed: Posed, proofs: Sequence[Multipliers]) -> list[Fraction]:
-    """Returns the least c for which every lhs ≤ c·rhs is proved, and then 1, if that is another such."""
+    """Returns the least c for which every lhs ≤ c·rhs is proved, and then 1 if that factor is proved too."""
     bounds = [goal for goal in posed.trace.goals if not goal.worst]
     tried = sorted({Fraction(1), *(proof.factor for proof in proofs if not proof.goal.is_worst)}) if bounds else []
     found = [c for c in tried if all(_least(goal, proofs, c) for goal in bounds)]

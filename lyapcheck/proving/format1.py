@@ -13,7 +13,7 @@ from lyapcheck.sdp.posed import Fact, Posed
 from lyapcheck.sdp.remainder import Combination, Multipliers, completed
 
 _PARTS = {"set": "Q", "diameter": "Q", "penalty": "h"}
-"""Format 1 names a fact's rule. The others are the main part's."""
+"""This gives the part that each rule of format 1 belongs to. Any other rule belongs to the main part."""
 
 
 def read_fraction(text: str) -> Fraction:

@@ -1,4 +1,4 @@
-"""A sweep's figures: at each step, the worst case over its class, and what real runs of the method show."""
+"""Computes, at each step size of a sweep, the worst case over the class and what real runs of the method show."""
 
 from __future__ import annotations
 
@@ -32,6 +32,8 @@ _SHIFT = 2  # more than any gain, so that the least gain is the greatest of a po
 
 @dataclass(frozen=True)
 class Row:
+    """A row of a sweep holds the paper's figures, the worst case and the observed values at one step size."""
+
     values: dict[str, float]
     paper: dict[str, float]
     worst: float
@@ -48,7 +50,7 @@ def drawn(sweep: Sweep, values: dict[str, float], index: int) -> Samples:
 
 
 def slowest(sweep: Sweep, s: Samples) -> float:
-    """Among the states where rounding leaves it known."""
+    """Returns the least ratio of the gain to |x − x*|², among the states where rounding leaves that ratio accurate."""
     ratio = sweep.gain(s) / square(s.e)
     return float(ratio.value[ratio.error < ACCURACY].min())
 

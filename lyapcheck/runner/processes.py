@@ -17,7 +17,7 @@ _ONE_THREAD = dict.fromkeys(
 )
 
 _NEW_OBJECTS = 20_000
-"""So many objects are made between two garbage collections. Python's 700 makes the imports slow."""
+"""This many objects are made between two garbage collections. Python's default of 700 makes the imports slow."""
 
 _spare: list[subprocess.Popen[bytes]] = []
 

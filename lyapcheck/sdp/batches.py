@@ -1,4 +1,4 @@
-"""Vectors and numbers as arrays of coefficients, in floats or fractions, with a row for each point of a batch."""
+"""Holds vectors and numbers as arrays of coefficients, in floats or fractions, with a row for each point of a batch."""
 
 from __future__ import annotations
 
@@ -51,6 +51,8 @@ def _like(c: Any, array: Array) -> Any:
 
 @dataclass(frozen=True, eq=False)
 class Vectors(_Linear):
+    """A batch of vectors has a row of coefficients for each, in terms of the unknown vectors."""
+
     parts: Array
 
     def __add__(self, other: Any) -> Vectors:
@@ -69,7 +71,7 @@ class Vectors(_Linear):
 
 @dataclass(frozen=True, eq=False)
 class Numbers(_Linear):
-    """Combinations of the unknown numbers, plus scalar products."""
+    """A batch of numbers holds linear combinations of the unknown numbers, plus scalar products of vectors."""
 
     linear: Array
     products: tuple[tuple[Array, Array], ...] = ()
@@ -93,7 +95,7 @@ class Numbers(_Linear):
         return Numbers(some(self.linear), tuple((some(a), some(b)) for a, b in self.products))
 
     def at(self, gram: Array, numbers: Array) -> Array:
-        """Returns its rows' values, given the first unknowns."""
+        """Returns the value of each row, given the Gram matrix and the numbers of the first unknowns."""
         n = len(numbers)
         products = (((wide(a, n) @ gram) * wide(b, n)).sum(axis=1) for a, b in self.products)
         return np.asarray(wide(self.linear, n) @ numbers + sum(products))
@@ -105,7 +107,10 @@ class Numbers(_Linear):
 
 
 class Arithmetic:
-    """How the kernel's formulas are evaluated on batches. Their constants stay exact until they multiply one."""
+    """This arithmetic evaluates the kernel's formulas on batches.
+
+    A constant stays exact until it multiplies a batch.
+    """
 
     whole = Fraction
 

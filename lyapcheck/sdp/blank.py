@@ -41,7 +41,7 @@ def why(program: Program) -> str:
 
 
 def _has_ray(program: Program) -> bool:
-    """Returns whether some unknowns surely meet all the facts, with lhs > 0 ≥ rhs. Any multiple of them does so too.
+    """Tells whether some unknowns surely meet all the constraints with lhs > 0 ≥ rhs, as their multiples then do.
 
     The solver's own answer is not enough: to its accuracy, a ratio of 10¹² looks the same.
     """

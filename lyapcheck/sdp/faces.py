@@ -15,7 +15,7 @@ _TOLERANCES = ((1e-8, 1e-6, 1e-5), (1e-4,), (1e-3,), (1e-2,))
 
 
 def alive(matrix: Any, free: int, sizes: Sequence[int], tolerance: float) -> list[Array]:
-    """Returns, for each block, which of its diagonal entries no linear combination of the equations forces to be 0.
+    """Returns, for each block, a mask of the diagonal entries that no combination of the equations forces to be 0.
 
     The equations are homogeneous. Their columns are some free numbers, and then each block's lower triangle. A
     combination counts only if it keeps to the tolerance, since the linear program ignores small entries.
@@ -84,7 +84,7 @@ def _null_spaces(X: Array, Z: Array) -> list[Array]:
 
 
 def _complement(rows: Array, tolerance: float) -> list[list[Fraction]] | None:
-    """Returns rows that span what is orthogonal to those of the reduced rows which are near simple fractions."""
+    """Returns a basis of the orthogonal complement of those reduced rows that are near simple fractions."""
     from scipy.linalg import qr
 
     pivots = qr(rows, mode="r", pivoting=True)[1][: len(rows)]
@@ -98,7 +98,7 @@ def _complement(rows: Array, tolerance: float) -> list[list[Fraction]] | None:
 
 
 def _fractions(row: Array, tolerance: float) -> list[Fraction] | None:
-    """Returns the row as fractions with one small denominator, if it is near such."""
+    """Returns the row as fractions with one small denominator, or None if no such fractions are near."""
     denominators = np.arange(1, int(min(2000, 0.05 / tolerance)) + 1)
     multiples = np.outer(denominators, row)
     if not (

@@ -1,4 +1,4 @@
-"""What a semidefinite program is made of, and its restriction to a face."""
+"""Defines the linear forms and the solutions of a semidefinite program, and its restriction to a face of the cone."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from generators.numerics.precise import Array, floats
 
 @dataclass(frozen=True)
 class Forms:
-    """Linear forms ⟨matrix, G⟩ + ⟨row, v⟩, in a matrix G ⪰ 0 and free numbers v."""
+    """A batch of linear forms holds each as ⟨matrix, G⟩ + ⟨row, v⟩, in a Gram matrix G ⪰ 0 and free numbers v."""
 
     matrices: Array
     rows: Array
@@ -31,7 +31,7 @@ class Forms:
 
     @property
     def sizes(self) -> Array:
-        """The length of each form's coefficients. It does not overflow where their squares would."""
+        """Returns the norm of each form's coefficients, without overflow where their squares would overflow."""
         flat = np.hstack([self.matrices.reshape(len(self.rows), self.matrices.shape[1] ** 2), self.rows])
         unit = np.abs(flat).max(axis=1, initial=1e-300)
         return np.asarray(unit * np.linalg.norm(flat / unit[:, None], axis=1))
@@ -47,22 +47,27 @@ class Forms:
 
 @dataclass(frozen=True)
 class Solution:
+    """A solution of a semidefinite program holds the primal variables, the multipliers and the optimal value."""
+
     gram: Array
     numbers: Array
     multipliers: Array
     value: float
     error: float
-    """Of the value: the gap to the dual's, and what the residuals of both could add to it."""
+    """This estimates the value's error: the duality gap, plus what the primal and dual residuals could add."""
 
 
 @dataclass(frozen=True)
 class Face:
-    """Where the dual's matrix must vanish on a kernel, it has no interior. So the kernel's products become numbers."""
+    """A face is given by a null space on which the dual matrix must vanish, so that the dual has no interior.
+
+    Facial reduction turns the Gram entries of that null space into free variables.
+    """
 
     kernel: Array
-    """In fractions."""
+    """The rows of this matrix of fractions span the null space."""
     pivots: Array
-    """In these columns, the kernel's rows make the identity."""
+    """These are the columns in which `kernel` is the identity matrix."""
 
     @staticmethod
     def of_axes(size: int, axes: Array) -> Face:
@@ -70,12 +75,12 @@ class Face:
 
     @staticmethod
     def of_lengths(forms: Forms) -> Face:
-        """Returns the face of the vectors whose length appears in none of the forms, unless that is true of all."""
+        """Returns the face of the vectors whose squared norm appears in no form, unless that is true of all."""
         lengths = np.abs(np.diagonal(forms.matrices, axis1=1, axis2=2)).max(axis=0)
         return Face.of_axes(len(lengths), np.flatnonzero((lengths <= 1e-13) & lengths.any()))
 
     def completed(self, gram: Array) -> Array:
-        """Lengthens the kernel of a matrix that is definite on the rest, until it is definite everywhere."""
+        """Adds to a Gram matrix on the null space until it is definite. It must be definite elsewhere already."""
         kernel = floats(self.kernel)
         others = np.linalg.svd(kernel)[2][len(kernel) :]
         inverse = np.linalg.pinv(kernel).T
@@ -84,9 +89,10 @@ class Face:
         return np.asarray(gram + (1 + 2 * max(np.linalg.eigvalsh(needed)[-1], 0)) * kernel.T @ kernel)
 
     def widened(self, gram: Array) -> Face:
-        """By the range of a matrix on the rest, whose trace is 1. That is rounded to simple fractions.
+        """Returns the face whose null space also holds the range of `gram`, rounded to simple fractions.
 
-        An eigenvalue that the solver has left in place of 0 may turn the range by as much as its root.
+        `gram` has a trace of 1, and is indexed by `rest`. An eigenvalue that the solver has left in place of 0 may turn
+        the range by as much as its square root.
         """
         from scipy.linalg import qr
 
@@ -109,7 +115,10 @@ class Face:
         return Forms(forms.matrices[:, self.rest[:, None], self.rest], np.hstack([forms.rows, products]))
 
     def lifted(self, solution: Solution) -> Solution:
-        """Its matrix gives every form its value, but is semidefinite only in the limit."""
+        """Returns a solution on the face in the original variables.
+
+        The Gram matrix gives every form its value, but is semidefinite only in the limit.
+        """
         numbers, products = np.split(solution.numbers, [len(solution.numbers) - self.kernel.size])
         half = floats(self.kernel).T @ products.reshape(self.kernel.shape) / 2
         gram = half + half.T

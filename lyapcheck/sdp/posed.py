@@ -1,4 +1,4 @@
-"""A traced statement in coefficients: its goals, and the facts that its classes and hypotheses give."""
+"""Writes a traced statement in coefficients: its goals, and the constraints that its classes and hypotheses give."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ Pair = tuple[int, int]
 
 @dataclass(frozen=True, eq=False)
 class Goal:
-    """lhs ≤ rhs, with the traced goal that it stands for."""
+    """A posed goal is lhs ≤ rhs in coefficients, with the traced goal that it stands for."""
 
     lhs: Numbers
     rhs: Numbers
@@ -44,19 +44,22 @@ class Goal:
 
 
 class Fact(NamedTuple):
-    """An axiom at a pair of its part's points; or a hypothesis, whose pair is its own index twice."""
+    """A constraint is an axiom at a pair of its part's points, or a hypothesis, whose pair is its own index twice."""
 
     label: str
     pair: Pair
 
     @property
     def is_near(self) -> bool:
-        """Most proofs need only the facts between neighbours, and with x*."""
+        """Tells whether the points are neighbours, or one of them is x*. Most proofs need only such constraints."""
         return abs(self.pair[0] - self.pair[1]) <= 1 or 0 in self.pair
 
 
 class Posed:
-    """Each unknown has an index, and stands for a vector and a number. Both are measured from their bases."""
+    """A posed statement holds a trace's goals and constraints as coefficients of the unknowns.
+
+    Each unknown has an index, and stands for a vector and a number. Both are measured from their bases.
+    """
 
     def __init__(self, trace: Trace, *, in_fractions: bool = False) -> None:
         self.trace, self.setting, tape = trace, trace.setting, trace.problem.tape
@@ -64,14 +67,14 @@ class Posed:
         self._units = np.eye(len(self.unknowns), dtype=int).astype(object if in_fractions else float)
         self._zero = Numbers(0 * self._units[:1])
         self.given: dict[str, Numbers] = {}
-        """The hypotheses, each as a number that is at least 0."""
+        """This gives each hypothesis as a number that is at least 0."""
         self.axioms = {line["axiom"]: line for line in tape.lines if "axiom" in line and line["at"]}
         self._indices = {name: k for k, one in enumerate(self.unknowns) for name in (one.vector, one.number) if name}
         self._defined = set[str]()
         self.equations = {
             k for line in tape.lines for k in [next(iter(line.values()))] if "==" in line.get("states", "")
         }
-        """The labels of the axioms and the hypotheses that are equations."""
+        """These are the labels of the axioms and the hypotheses that are equations."""
         for line in tape.lines:
             self._read(line)
         self.goals = list(map(self.goal, trace.goals))
@@ -82,7 +85,7 @@ class Posed:
 
     @cached_property
     def exact(self) -> Posed:
-        """The same in fractions."""
+        """Returns the same statement with its coefficients in fractions."""
         return Posed(self.trace, in_fractions=True)
 
     def _read(self, line: Any) -> None:
@@ -120,7 +123,7 @@ class Posed:
 
     @cached_property
     def _points(self) -> dict[str, dict[str, Any]]:
-        """For each part, batches of its points' fields. A field that a point lacks is 0 there."""
+        """Returns, for each part, a batch for each field of its points. A field that a point lacks is 0 there."""
 
         def batch(calls: Sequence[Call], key: str) -> Any:
             values = (self.value(call.fields[key].text) if key in call.fields else 0 for call in calls)
@@ -136,7 +139,7 @@ class Posed:
         return found
 
     def needed(self, *numbers: Numbers) -> set[int]:
-        """Returns the unknowns that they depend on. Any other point can be added to a worst case afterwards."""
+        """Returns the unknowns that the numbers depend on. Any other point can be added to a worst case afterwards."""
         assumed = [fact for name, fact in self.given.items() if name not in self._defined]
         needed = {0, UNIT}.union(*(one.unknowns for one in (*numbers, *assumed)))
         defining = [({max(fact.unknowns, default=0)}, fact.unknowns) for fact in self.given.values()]
@@ -151,7 +154,7 @@ class Posed:
         return needed
 
     def pairs(self, label: str, needed: Container[int]) -> list[Pair]:
-        """Returns where an axiom or a hypothesis holds."""
+        """Returns the pairs of points at which an axiom or a hypothesis is imposed."""
         if label in self.given:
             index = list(self.given).index(label)
             return [(index, index)] if max(self.given[label].unknowns, default=0) in needed else []
@@ -185,7 +188,7 @@ class Posed:
 
     @cached_property
     def levels(self) -> list[int]:
-        """The indices of the parts' values at x*."""
+        """Returns the indices of the unknowns that are the parts' function values at x*."""
         parts = self.trace.problem.parts.values()
         return [self._indices[part.calls[0].f.text] for part in parts if part.calls and part.part.value]
 

@@ -1,4 +1,4 @@
-"""One traced inequality as a semidefinite program, whose constraints are added as they turn out to be needed."""
+"""Poses one traced inequality as a semidefinite program, and adds constraints as they turn out to be needed."""
 
 from __future__ import annotations
 
@@ -20,12 +20,14 @@ ACCURACY = 1e-6
 
 _ALL_AT_ONCE, _NEGLIGIBLE = 80, 1e-13
 BOX = 100.0
-"""The most that an unknown number may be in `gap`, where it has no other bound."""
+"""This bounds the size of an unknown number in `gap`, where the number has no other bound."""
 
 
 class Program:
+    """A program is the performance estimation problem of one goal, in a Gram matrix and function values."""
+
     def __init__(self, posed: Posed, goal: Goal, *, substituting: bool = False) -> None:
-        """`substituting` removes an unknown for each hypothesis that a vector is 0, which leaves no interior."""
+        """Poses the goal. `substituting` eliminates each vector that a hypothesis forces to 0, to leave an interior."""
         self.posed, self.goal, self.needed = posed, goal, posed.needed(goal.lhs, goal.rhs)
         self.unknowns = max(self.needed) + 1
         groups = [
@@ -36,7 +38,7 @@ class Program:
         # A random point tells which facts are empty or repeated, as those of a symmetric rule are.
         rng, n = np.random.default_rng(0), self.unknowns
         self.face: Face | None = None
-        """The face on which `ratio` was found."""
+        """This is the face on which `ratio` was found."""
         self._substitution = self.eliminated() if substituting else None
         root = rng.normal(size=(n, n))
         root = root if self._substitution is None else self._substitution @ root
@@ -47,7 +49,7 @@ class Program:
         self._is_open = np.isin(np.arange(len(probe)), distinct) & (np.abs(probe) > _NEGLIGIBLE)
         indices = {keys[k]: k for k in np.flatnonzero(self._is_open & ~self.is_equation).tolist()}
         self.opposites = {k: indices[-key] for key, k in indices.items() if k < indices.get(-key, -1)}
-        """Two opposite facts leave no interior. So the first is an equation, and this gives the second."""
+        """This maps a constraint to its opposite. Such a pair leaves no interior, so the first becomes an equation."""
         self.is_equation[list(self.opposites)], self._is_open[list(self.opposites.values())] = True, False
         is_first = self.is_equation | np.array([fact.is_near for fact in self.facts], dtype=bool)
         self.active = np.flatnonzero(self._is_open & (is_first | (self._is_open.sum() <= _ALL_AT_ONCE)))
@@ -55,7 +57,7 @@ class Program:
         used = Forms.joined(*(1 / float(sides.sizes[k] or 1) * sides[k : k + 1] for k in (0, 1)), self._chosen())
         self.vectors = np.flatnonzero(np.abs(used.matrices).max(axis=(0, 1)) > _NEGLIGIBLE)
         self.numbers = np.flatnonzero(used.rows.any(axis=0))
-        """The places of the unknowns that matter."""
+        """`vectors` and `numbers` are the indices of the unknowns that the goal or an active constraint uses."""
         self.lhs, self.rhs = self._cut(sides[:1]), self._cut(sides[1:])
 
     def eliminated(self) -> Array:
@@ -69,7 +71,7 @@ class Program:
 
     @property
     def _vanishing(self) -> list[Array]:
-        """The vectors v of the hypotheses |v|² + … ≤ 0."""
+        """Returns the vectors v that a hypothesis |v|² + … ≤ 0 forces to be 0."""
         found = []
         for fact in (fact for fact in self.posed.given.values() if not fact.linear.any()):
             pairs = [(wide(a, self.unknowns), wide(b, self.unknowns)) for a, b in fact.products if a.any() and b.any()]
@@ -78,7 +80,7 @@ class Program:
         return found
 
     def slacks(self, gram: Array, numbers: Array) -> Array:
-        """Returns the value of every fact that says anything, active or not."""
+        """Returns the slack of every constraint that is neither trivial nor repeated, whether active or not."""
         slacks = self._slacks(*self.whole(Solution(gram, numbers, np.zeros(0), 0, 0)))
         return np.asarray(np.where(self.is_equation, -np.abs(slacks), slacks)[self._is_open])
 
@@ -112,7 +114,7 @@ class Program:
 
     @property
     def known(self) -> Forms:
-        """The active facts."""
+        """Returns the active constraints, as forms that are at least 0."""
         return self._cut(self._chosen())
 
     @property
@@ -121,18 +123,21 @@ class Program:
 
     @property
     def boxed(self) -> Forms:
-        """Each unknown number and its negative. Some have no bound, such as h where no proximal step has been."""
+        """Returns each unknown number and its negative, as forms to be bounded.
+
+        Some numbers have no other bound, such as the value of h at a point that no proximal step gave.
+        """
         units = np.eye(len(self.numbers))
         return Forms(np.zeros((2 * len(units), len(self.vectors), len(self.vectors))), np.vstack([units, -units]))
 
     @property
     def has_levels(self) -> bool:
-        """Whether a side changes when a constant is added to a function."""
+        """Tells whether a side of the goal changes when a constant is added to a function."""
         levels = np.isin(self.numbers, self.posed.levels)
         return bool(self.lhs.rows[:, levels].any() or self.rhs.rows[:, levels].any())
 
     def whole(self, solution: Solution) -> tuple[Array, Array]:
-        """Its matrix and numbers, with a place for every unknown."""
+        """Returns a solution's Gram matrix and numbers, with an entry for every unknown."""
         gram, numbers = np.zeros((self.unknowns, self.unknowns)), np.zeros(self.unknowns)
         gram[self.vectors[:, None], self.vectors], numbers[self.numbers] = solution.gram, solution.numbers
         return gram if self._substitution is None else self._substitution @ gram @ self._substitution.T, numbers
@@ -150,7 +155,10 @@ class Program:
         *,
         is_exact: bool = False,
     ) -> Solution:
-        """Maximises over the class. With `is_exact`, the first of `bounded` must equal its limit."""
+        """Maximises `aim` over the class, with `bounded` ≤ `limits`.
+
+        With `is_exact`, the first bound is an equation.
+        """
         face = face or Face.of_axes(len(self.vectors), np.arange(0))
         while True:
             known, is_equation = -1.0 * self.known, self.is_equation[self.active]
@@ -167,15 +175,15 @@ class Program:
 
     @property
     def has_constants(self) -> bool:
-        """Tells whether a fact or the left side has a constant term."""
+        """Tells whether a constraint or the left side has a constant term."""
         forms = Forms.joined(self.lhs, self.known)
         return bool(forms.matrices[:, self.vectors == UNIT].any())
 
     @cached_property
     def ratio(self) -> Solution | None:
-        """The greatest lhs/rhs, unless that has no bound or no meaning, or the solver is not sure of it.
+        """Returns the solution that maximises lhs/rhs, or None if that is unbounded, meaningless or uncertain.
 
-        That of a bound is at least 0, and that of a `worst` may be negative.
+        The ratio of a bound is at least 0, and the ratio of a `worst` may be negative.
         """
         if not ((size := float(self.rhs.sizes[0])) and len(self.vectors)) or self.has_levels:
             return None
@@ -200,16 +208,17 @@ class Program:
         return replace(reduced.ratio, gram=gram[self.vectors[:, None], self.vectors], numbers=numbers[self.numbers])
 
     def _of_a_cone(self) -> Solution | None:
-        """Returns the worst case of a side that scales with the run, per a constant. That is 0, or has no bound."""
+        """Returns the worst case of a homogeneous lhs over a constant rhs. That is 0, or None if it is unbounded."""
         zero = Program(self.posed, Goal(self.goal.lhs, 0 * self.goal.rhs))
         if zero.excess().sizes[0] and not zero.gap.value + zero.gap.error < ACCURACY / 10:
             return None
         return Solution(np.diag(1.0 * (self.vectors == UNIT)), np.zeros(len(self.numbers)), np.zeros(0), 0.0, 0.0)
 
     def _faces(self, lhs: Forms, rhs: Forms) -> Iterator[Face]:
-        """Some vectors can be infinitely long at no cost, such as ∇f(x*) on a set, and that stalls a solver.
+        """Yields faces without the vectors that can be infinitely long at no cost, since those stall a solver.
 
-        First come those whose length appears nowhere, and then any along which both sides stay 0.
+        An example is ∇f(x*) on a set. The first face removes the vectors whose norm appears nowhere, and the second
+        removes any direction along which both sides stay 0.
         """
         yield Face.of_lengths(Forms.joined(lhs, rhs, self.known))
         ray = self.greatest(self.trace + -1.0 * rhs, self.trace, [1], 1e-11)
@@ -219,21 +228,24 @@ class Program:
 
     @property
     def worst(self) -> float | None:
-        """The same for the statement's own sides. The root of a ratio near 0 is too uncertain."""
+        """Returns the worst ratio of the statement's own sides, which may be norms, or None.
+
+        The square root of a ratio near 0 is too uncertain, and also gives None.
+        """
         if not self.ratio or (self.goal.power > 1 and self.ratio.error > ACCURACY * self.ratio.value):
             return None
         is_signed = self.goal.is_worst and self.goal.power == 1
         return self.ratio.value if is_signed else float(max(self.ratio.value, 0) ** (1 / self.goal.power))
 
     def excess(self, factor: float = 1.0) -> Forms:
-        """lhs − factor·rhs, at a size of 1."""
+        """Returns the form lhs − factor·rhs, scaled to a norm of 1."""
         difference = self.lhs + -factor * self.rhs
         is_zero = difference.sizes[0] <= _NEGLIGIBLE * self.lhs.sizes[0]
         return (0.0 if is_zero else 1 / float(difference.sizes[0])) * difference
 
     @cached_property
     def gap(self) -> Solution:
-        """The greatest `excess` where the unknown vectors' squares add up to 1, or −1 if that is more."""
+        """Maximises `excess` over the Gram matrices of trace 1. A maximum below −1 is reported as −1."""
         if not len(self.vectors):
             return Solution(np.zeros((0, 0)), np.zeros(len(self.numbers)), np.zeros(0), 0.0, 0.0)
         found = self.greatest(self.excess() + self.trace, self.trace, [1], 1e-10)

@@ -18,21 +18,23 @@ from lyapcheck.sdp.batches import Numbers
 from lyapcheck.sdp.posed import Fact, Goal, Posed
 
 Combination = Mapping[int, Fraction]
-"""A vector, by the indices of the unknowns."""
+"""A combination gives a vector's coefficients, by the indices of the unknown vectors."""
 Squares = Sequence[tuple[Fraction, Combination]]
 Form = dict[tuple[int, ...], Fraction]
-"""The coefficient of each unknown number, under (i,); and a symmetric matrix on the unknown vectors, under (i, j)."""
+"""A form has each unknown number's coefficient under (i,), and each Gram entry's, symmetrically, under (i, j)."""
 
 
 @dataclass(frozen=True)
 class Multipliers:
+    """The multipliers of a proof write factor·rhs − lhs as a weighted sum of constraints and squares."""
+
     goal: Goal
-    """In fractions."""
+    """This is the goal, with its coefficients in fractions."""
     factor: Fraction
     facts: Sequence[tuple[Fraction, Fact]]
     squares: Squares
     further: Squares = ()
-    """The squares that take up what rounding has left."""
+    """These further squares absorb the remainder that rounding has left."""
 
 
 def _add_product(form: Form, weight: Fraction, a: Combination, b: Combination) -> None:
@@ -58,7 +60,7 @@ def expanded(*terms: tuple[Fraction | int, Numbers]) -> Form:
 
 
 def stated(exact: Posed, facts: Sequence[Fact]) -> list[Numbers]:
-    """Returns each fact as a number that is at least 0."""
+    """Returns each constraint as a number that is at least 0."""
     numbers = dict[Fact, Numbers]()
     for label in {fact.label for fact in facts}:
         batch = exact.facts(label, pairs := sorted({fact.pair for fact in facts if fact.label == label}))

@@ -1,4 +1,4 @@
-"""From the solver's multipliers to an exact proof. Nothing here is trusted: the kernel has the last word."""
+"""Rounds the solver's multipliers to an exact proof. Nothing here is trusted, since the kernel checks the result."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ Squares = list[tuple[Fraction, Combination]]
 
 
 def proofs(program: Program) -> list[Multipliers]:
-    """Returns a proof with the least factor that is found; and one with the factor 1, unless that follows from it."""
+    """Returns a proof with the least factor that is found, and one with the factor 1 unless the first implies it."""
     found, worst = [], program.worst
     if worst is not None:
         simple = [one for one in [Fraction(worst).limit_denominator(64)] if abs(one - worst) < 1e-7]
@@ -42,7 +42,7 @@ def proofs(program: Program) -> list[Multipliers]:
 
 
 def proof(program: Program, factor: Fraction) -> Multipliers | None:
-    """Returns a proof of the program's goal with this factor, and with few facts if it can."""
+    """Returns a proof of the program's goal with this factor, with few constraints if possible; or None."""
     assert program.goal.traced
     goal = program.posed.exact.goal(program.goal.traced)
     if not any(expanded((factor**goal.power, goal.rhs), (-1, goal.lhs)).values()):
@@ -61,7 +61,7 @@ def proof(program: Program, factor: Fraction) -> Multipliers | None:
 
 @dataclass(frozen=True)
 class _Inner:
-    """Positive multipliers of some facts, which leave a matrix that is definite apart from a rational kernel."""
+    """An interior dual point has positive multipliers, whose slack matrix is definite off a rational null space."""
 
     program: Program
     chosen: Array
@@ -69,7 +69,10 @@ class _Inner:
     face: Face
 
     def rounded(self, goal: Goal, factor: Fraction) -> Iterator[tuple[Multipliers, list[tuple[int, Combination]]]]:
-        """To ever larger denominators. The largest multipliers are solved for, so that the equations hold exactly."""
+        """Yields candidate proofs, with the multipliers rounded to ever larger denominators.
+
+        The largest multipliers are solved for, so that the equations hold exactly.
+        """
         program, places = self.program, self.program.vectors.tolist()
         indices = program.active[self.chosen].tolist()
         facts = [program.facts[k] for k in indices]
@@ -108,7 +111,7 @@ class _Inner:
         return {place: Fraction(c) for place, c in zip(self.program.vectors.tolist(), row, strict=True) if c}
 
     def _equations(self, form: Form) -> Form:
-        """What must cancel exactly: the numbers, and the matrix times the kernel."""
+        """Returns what must cancel exactly: the coefficients of the numbers, and the matrix times the null space."""
         equations: Form = {key: value for key, value in form.items() if len(key) == 1}
         for k, vector in enumerate(map(self._placed, self.face.kernel)):
             for key, value in form.items():
@@ -117,7 +120,10 @@ class _Inner:
         return equations
 
     def _decimal_squares(self, matrix: Array, least: float) -> Squares:
-        """They leave half of the least eigenvalue on the diagonal, which outweighs their rounding."""
+        """Returns squares with decimal coefficients that nearly add up to the matrix.
+
+        They leave half of the least eigenvalue on the diagonal, which outweighs their rounding.
+        """
         size, squares = len(matrix) * np.abs(matrix).max(initial=1e-300), Squares()
         unit = Fraction(1, 10 ** math.ceil(math.log10(max(100 * size / least, 10))))
         for weight, row in _squares(matrix - least / 2 * np.eye(len(matrix))):
@@ -130,7 +136,7 @@ class _Inner:
 
 
 def _over(program: Program, chosen: Array, forms: Forms, accuracy: float) -> Solution:
-    """Maximises the first form, where the second is at most 1, and the others are the chosen facts negated."""
+    """Maximises the first form, where the second is at most 1, and the others are the chosen constraints negated."""
     is_equation = np.append(False, program.is_equation[program.active[chosen]])
     order = np.argsort(~is_equation, kind="stable")
     found = greatest(forms[:1], forms[1:][order], 1.0 * (order == 0), accuracy, int(is_equation.sum()))
@@ -143,7 +149,10 @@ def _by_size(program: Program, chosen: Array, multipliers: Array) -> Array:
 
 
 def _by_ratio(program: Program, factor: float, chosen: Array) -> Iterator[_Inner]:
-    """The ratio's own multipliers, once a little of every square is added to lhs. That suits a tiny rhs."""
+    """Yields the multipliers of the worst ratio, with a small multiple of the trace added to lhs.
+
+    That suits a tiny rhs.
+    """
     ratio, size, n = program.goal.has_square_rhs and program.ratio, float(program.rhs.sizes[0]), len(program.vectors)
     if ratio and factor > ratio.value + ratio.error and np.trace(ratio.gram) > 0:
         room, known = (factor - ratio.value) / np.trace(ratio.gram) / 4, program.known[chosen]
@@ -155,7 +164,7 @@ def _by_ratio(program: Program, factor: float, chosen: Array) -> Iterator[_Inner
 
 
 def _by_faces(program: Program, factor: float, chosen: Array) -> Iterator[_Inner]:
-    """Where the best that the multipliers leave is a singular matrix, its kernel is rounded, and they try again."""
+    """Yields multipliers by facial reduction: while the best slack matrix is singular, its null space is rounded."""
     aim = program.lhs + -factor * program.rhs
     size, known = float(aim.sizes[0]) or 1.0, program.known
     face = Face.of_lengths(Forms.joined(aim, known[chosen]))
@@ -181,7 +190,7 @@ def _by_faces(program: Program, factor: float, chosen: Array) -> Iterator[_Inner
 
 
 def _solved(columns: Sequence[Form]) -> dict[int, dict[int, Fraction]]:
-    """The reduced rows of these columns, each under its pivot."""
+    """Returns the reduced row echelon form of the matrix with these columns, with each row under its pivot."""
     rows: dict[tuple[int, ...], dict[int, Fraction]] = {}
     for k, column in enumerate(columns):
         for key, value in column.items():

@@ -1,4 +1,4 @@
-"""A small interior-point method for programs with one matrix, and far fewer constraints than that has entries.
+"""Solves semidefinite programs with one matrix and far fewer constraints than entries, by an interior-point method.
 
 It solves for the multipliers, where Clarabel and SCS solve for the entries too: see docs/performance.md. The steps are
 those of Nesterov and Todd, with Mehrotra's corrector.
@@ -22,9 +22,10 @@ _SMALL = 64  # equations
 
 
 def greatest(aim: Forms, bounded: Forms, limits: Array, accuracy: float, equations: int = 0) -> Solution:
-    """The greatest `aim` with `bounded` ≤ `limits`. If there is none, its error is large, and its matrix is far out.
+    """Maximises `aim` subject to `bounded` ≤ `limits`.
 
-    So many of the first constraints are `equations`, whose multipliers have any sign.
+    If there is no maximum, the solution has a large error and a very large matrix. The first `equations` constraints
+    are equations, whose multipliers may have either sign.
     """
     sizes, size = bounded.sizes, float(aim.sizes[0]) or 1.0
     sizes = np.where(sizes > 1e-13, sizes, 1)
@@ -67,7 +68,10 @@ def _solved(state: _State, accuracy: float) -> Solution:
 
 
 def _factorised(system: Array) -> Callable[[Array], Array]:
-    """Factorising a small one for each right side costs less than importing SciPy."""
+    """Returns a solver for the system.
+
+    Factorising a small system for each right side costs less than importing SciPy.
+    """
     if len(system) < _SMALL:
         return partial(np.linalg.solve, system)
     from scipy.linalg.lapack import dgetrf, dgetrs
@@ -77,7 +81,10 @@ def _factorised(system: Array) -> Callable[[Array], Array]:
 
 
 class _State:
-    """The primal has ⟨A, X⟩ + a·v + s = b with s ≥ 0; the dual has Z = Σ y·A − C and Σ y·a = c with y ≥ 0."""
+    """A state holds the primal and dual iterates of the interior-point method.
+
+    The primal has ⟨A, X⟩ + a·v + s = b with s ≥ 0; the dual has Z = Σ y·A − C and Σ y·a = c with y ≥ 0.
+    """
 
     def __init__(self, bounded: Forms, b: Array, aim: Forms, size: float, equations: int) -> None:
         A, a = bounded.matrices, bounded.rows
@@ -116,7 +123,7 @@ class _State:
         solve, scale = _factorised(self.system), np.outer(values, values) ** -0.5
 
         def direction(H: Array, h: Array) -> tuple[Array, ...]:
-            """Such that dX + dZ = H, and y·ds + s·dy = h."""
+            """Returns the Newton direction with dX + dZ = H and y·ds + s·dy = h."""
             right, found = np.append(turned @ (H - dual).ravel() + h / y - self.primal, self.free), np.zeros(1)
             for _ in range(2):  # the second time, for what rounding has left of the equations
                 found = found + solve(right)

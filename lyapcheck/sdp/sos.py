@@ -1,4 +1,4 @@
-"""Solves the identities of `cones.py` exactly. Nothing here is trusted: the kernel has the last word.
+"""Solves the identities of `cones.py` exactly. Nothing here is trusted, since the kernel checks the result.
 
 A tight bound leaves no matrix definite, so that none can be rounded. Facial reduction therefore restricts each block to
 the vectors that it may have in its range: first by linear programs, and then by the null space that the solver shows.
@@ -27,7 +27,7 @@ _MOST_FACES = 12
 
 
 class ExhaustedError(Exception):
-    """The search has done as much work as it may."""
+    """The search has used up its budget of work."""
 
 
 @dataclass
@@ -61,6 +61,8 @@ class WeightedSquare(NamedTuple):
 
 
 class Column(NamedTuple):
+    """A column holds one unknown's nonzero coefficients in the equations, both exactly and in floats."""
+
     rows: list[int]
     exact: list[Any]
     values: list[float]

@@ -1,4 +1,4 @@
-"""An `s` of plain NumPy arrays, on which a claim's code does what NumPy does, with none of our arithmetic."""
+"""Provides an `s` of plain NumPy arrays, on which a claim's code runs with NumPy's arithmetic and none of ours."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ _STEP = 1e-5  # of a difference, along a flow
 
 
 class Rows(np.ndarray):
-    """An array with a row for each step of a trajectory, in two or more dimensions. A number is one column wide.
+    """This array has a row for each step of a trajectory, in two or more dimensions. A number is one column wide.
 
     The result of a comparison remembers what was compared.
     """
@@ -85,7 +85,7 @@ for _name in ("add", "sub", "mul", "truediv", "pow"):
 
 
 class Arrays:
-    """What a statement gets as `s`. Each vector is a new array whenever it is read."""
+    """A statement gets this object as `s` on plain arrays. Each vector is a new array whenever it is read."""
 
     def __init__(self, names: Mapping[str, Any], parts: tuple[str, ...]) -> None:
         self._names, self._parts = names, parts
@@ -111,7 +111,7 @@ class Arrays:
 
 @dataclass
 class _Repeating(PlainOracles):
-    """These give one answer to questions that agree to rounding, though a minimiser need not be unique."""
+    """These oracles give one answer to questions that agree to rounding, though a minimiser need not be unique."""
 
     answers: list[tuple[object, Array, Any]] = field(default_factory=list)
 
@@ -141,7 +141,7 @@ class _ByRows(_Repeating):
 
 
 class Member:
-    """A real problem with its points, and with the parameters of one case of a claim in the short form."""
+    """A concrete case is a real problem with its points, and one value of the parameters of a short-form claim."""
 
     def __init__(self, setting: Setting, problem: Problem, L: float, points: Mapping[str, Array]) -> None:
         assert setting.short

@@ -20,7 +20,7 @@ from theorems.language.certificate import Conclusion, Eventually, Vanishes
 
 @dataclass
 class PaperTape(RunTape):
-    """The tape of a paper's proof divides into cases at any comparison, and shows each divisor's sign at once."""
+    """The tape of a paper's proof divides into cases at any comparison, and proves each divisor's sign at once."""
 
     def decide(self, compared: Comparison) -> bool:
         return Tape.decide(self, compared)
@@ -37,7 +37,7 @@ class PaperTape(RunTape):
 
     @contextmanager
     def entered(self, premise: Premise, answers: list[bool]) -> Iterator[None]:
-        """Turns this very tape to one case of a premise for a while, since the hints' values belong to it."""
+        """Switches this tape to one case of a premise for a while. A copy would not own the hints' values."""
         outer = dict(vars(self))
         vars(self).update(vars(self.within(premise)), answers=answers, _asked=0, memory={"time": self.clock})
         self._values |= outer["_values"]
@@ -49,7 +49,7 @@ class PaperTape(RunTape):
 
 @dataclass
 class Along(Modelled):
-    """The `s` of a conclusion, at any state of the run."""
+    """A conclusion gets this object as `s`, which stands for an arbitrary state of the run."""
 
     def initial(self, quantity: Any) -> Any:
         return quantity.first

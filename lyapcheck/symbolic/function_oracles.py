@@ -19,6 +19,8 @@ from theorems.language.real_oracles import error_row
 
 @dataclass
 class FunctionOracles:
+    """These oracles answer each call on a part with an application of a function that the kernel knows."""
+
     problem: FunctionProblem
     errors: int = 0
     """This counts the calls of `error` in a step, or in a plain loop."""

@@ -1,4 +1,4 @@
-"""A problem whose oracles are the kernel's functions, with L as a symbol. A statement on it can speak of any state.
+"""Traces a problem's oracles as the kernel's functions, with L as a symbol, so that a statement can cover any state.
 
 A part declares its class's interpolation conditions between points, and each oracle declares the point that it gives.
 """
@@ -30,7 +30,7 @@ _WORDS = {
 
 
 class FunctionProblem(Problem):
-    """Each oracle of the language is one of its attributes."""
+    """A function problem has each oracle of the language as an attribute, traced as a function of the kernel's."""
 
     tape: RunTape
 
@@ -64,6 +64,8 @@ class FunctionProblem(Problem):
 
 @dataclass
 class FunctionPart:
+    """A function part declares one part's oracles as the kernel's functions, with its interpolation conditions."""
+
     part: NamedPart
     problem: FunctionProblem
 
@@ -75,12 +77,15 @@ class FunctionPart:
         )
         self.g = f"d{self.f}" if self.f else part.name
         self.has_slope = part.of.is_single_valued or (part.is_labelled and part.of.kind != "set")
-        """This says that a function gives its g at any point. Of several values there, that gives one."""
+        """This says that a function gives the part's g at any point.
+
+        Where g has several values, the function picks one.
+        """
         self.star: Any = None
         self.origin: Any = None
 
     def start(self, origin: Vector, slope: Any) -> None:
-        """Declares the part with its point at x*, and the axioms of its class. Without a slope, that is unknown."""
+        """Declares the part with its point at x*, and its class's axioms. If `slope` is None, g at x* is unknown."""
         part, tape, self.origin = self.part, self.tape, origin
         words = part.words.replace(", with L = 1", "").replace("h is closed", f"{self.f} is closed")
         with tape.template():
@@ -133,7 +138,10 @@ class FunctionPart:
             tape.selections |= set() if part.of.is_single_valued else {self.f or self.g}
 
     def _declare_curvature(self) -> None:
-        """Along a flow, g is Lipschitz in t. Its derivative obeys the limit of the conditions between near points."""
+        """Declares the derivative of g, which exists almost everywhere along a flow, since g is Lipschitz in t.
+
+        The derivative obeys the limit of the interpolation conditions between nearby points.
+        """
         words = f"the derivative of {self.g} at z in the direction dz, which along a flow exists at almost every t"
         declared = Declared(1, lambda on, z, dz: on.L * (self.part.constant or 1) * dz, at=[0, None], follows=1)
         self.tape.function(self._hessian, "vector", ["z", "dz"], words, declared)
@@ -147,7 +155,7 @@ class FunctionPart:
             self.tape.axiom(f"{there.label}, in the limit", {"z": "vector", "dz": "vector"}, both)
 
     def _scaled(self, x: Any, g: Any, f: Any) -> Point:
-        """The conditions are written for L = 1."""
+        """Returns the point with g and f divided by L, since the interpolation conditions are written for L = 1."""
         L = self.problem.lipschitz if self.part.has_constant and self.part.constant is None else 1
         return Point(x, g / L, None if f is None else f / L)
 
@@ -187,7 +195,7 @@ class FunctionPart:
         self.tape.function(oracle, "vector", at, _WORDS[oracle], real._replace(at=[degrees[k] for k in at]), **keys)
 
     def implicit(self, oracle: str, z: Vector, step: Any) -> Vector:
-        """Returns the x with x + step·g = z, where g is the part's slope at x."""
+        """Returns the x with x + step·g = z, where g is the part's subgradient or operator value at x."""
         if oracle not in self.tape.scope.functions:
             with self.tape.template():
                 g = (self.z - (y := self._point(oracle, self.z, self.step))) / self.step

@@ -43,14 +43,14 @@ NOTHING = "it asserts nothing"
 
 
 class Goal(NamedTuple):
-    """lhs ≤ rhs, wherever `where` holds."""
+    """A general goal asserts lhs ≤ rhs wherever `where` holds."""
 
     label: str
     lhs: str
     rhs: str
     where: str | None = None
     origin: int = 0
-    """The index of the statement's inequality."""
+    """This is the index of the statement's inequality that the goal comes from."""
 
     @property
     def line(self) -> Json:
@@ -60,19 +60,23 @@ class Goal(NamedTuple):
 
 @dataclass
 class General:
-    """One case of a claim's comparisons of parameters. It has no goals if it is outside the hypotheses."""
+    """A general trace covers one outcome of a claim's comparisons of parameters.
+
+    It has no goals if that outcome is outside the hypotheses.
+    """
 
     tape: RunTape
     names: dict[str, str] = field(default_factory=dict)
-    """For the claim's names of its parameters, its points and the parts of its state, those on the tape."""
+    """This maps the claim's names for its parameters, points and state variables to the names on the tape.
+    """
     hypotheses: list[str | None] = field(default_factory=list)
-    """What each hypothesis states, unless this case settles it."""
+    """This has the formula of each hypothesis, or None where this case settles the hypothesis."""
     supposed: list[Inequality] = field(default_factory=list)
-    """What the statement gives to `s.assume`."""
+    """These are the hypotheses that the statement gives to `s.assume`."""
     goals: list[Goal] = field(default_factory=list)
     inequalities: list[Inequality] = field(default_factory=list)
     derivatives: list[tuple[str, str]] = field(default_factory=list)
-    """Each quantity whose derivative the statement takes, with that derivative."""
+    """This pairs each quantity that the statement differentiates with its derivative."""
     potential: str | None = None
 
 

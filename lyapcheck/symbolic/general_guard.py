@@ -98,7 +98,7 @@ class _Comparison:
                 break
 
     def is_made(self) -> bool:
-        """Returns whether the parameters meet the hypotheses, and gave finite values. These then agree."""
+        """Compares the code with its trace, and tells whether the hypotheses were met and the values were finite."""
         try:
             for line in self.tape.lines:
                 if "let" in line:

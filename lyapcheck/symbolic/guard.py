@@ -25,7 +25,7 @@ from lyapcheck.usercode import explain
 from theorems.language.inequality import Inequality, with_returned
 
 CONSTANTS = (0.37, 29.0, 1.0, 0.002, 3.1, 1700.0)
-"""The values of L."""
+"""These are the values of L at which the code is compared with its trace."""
 
 _MOST_DRAWS = 40  # for each L; a point may lie outside the domain of the nonsmooth term
 _RELATIVE = 1e-9
@@ -40,7 +40,7 @@ class MismatchError(UntraceableError):
 
 
 class Stated(NamedTuple):
-    """An inequality as the code gives it on arrays. Of a bare comparison of floats, only `holds` is left."""
+    """A stated inequality is what the code gives on arrays. Of a bare comparison of floats, only `holds` is known."""
 
     label: str
     lhs: Array | None
@@ -92,7 +92,7 @@ def _members(setting: Setting, L: float, state: Iterable[str] = ()) -> Iterator[
 
 
 def _agrees(trace: Trace, member: Member) -> bool:
-    """Returns whether the member gave finite values, which then agree with the trace."""
+    """Compares the code with its trace on one member, and tells whether the values were finite."""
     setting, is_loop = trace.setting, trace.setting.method is None
     try:
         values = Valuation(trace.problem.tape, member)

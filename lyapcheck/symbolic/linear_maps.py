@@ -18,7 +18,7 @@ from theorems.language.inequality import equal
 
 @dataclass
 class Span:
-    """This knows a linear function at some vectors, and so on their span. Each value is a list of vectors."""
+    """A span knows a linear function at some vectors, and so at their combinations. Each value is a list of vectors."""
 
     problem: Problem
     new: Callable[[Vector], list[Vector]]
@@ -28,7 +28,10 @@ class Span:
     _values: list[list[Vector]] = field(default_factory=list)
 
     def __call__(self, v: Vector) -> list[Vector]:
-        """x* is an argument of its own, so that it drops out of a statement that only reads differences."""
+        """Returns the function's value at v.
+
+        It treats x* apart, so that x* cancels in a statement about differences.
+        """
         star, degree, v = self.problem.solution, v.degree, v.copy()
         v.degree = 0
         found = self.at(v - v.weight * star if v.weight else v)
@@ -100,7 +103,7 @@ class _Block(Part):
 
 
 def of_blocks(problem: Problem, count: int) -> Span:
-    """Declares so many orthogonal subspaces that together span all vectors. Returns a vector's parts in them."""
+    """Declares `count` orthogonal subspaces that span the whole space. Returns the map from a vector to its blocks."""
     tape, words = problem.tape, "a block of the coordinates. Each point x is 0 outside it"
     traces = [_started(problem, NamedPart(f"block {k}", _Block(), words, ("", None))) for k in range(count)]
     a, b = map(traces[0].variable, "ab")

@@ -27,7 +27,7 @@ _SORTS: dict[str, type[Formula]] = {"number": Scalar, "vector": Vector}
 
 @dataclass
 class Modelled(Symbols):
-    """The `s` of a paper's claim. It also lets the paper's model call functions, add points and suppose things."""
+    """A paper's claim gets this object as `s`. The paper's model uses it to call functions and add points and facts."""
 
     oracles: Mapping[str, Any] = field(default_factory=dict)
 
@@ -39,7 +39,7 @@ class Modelled(Symbols):
         return partial(self.oracles[name], self) if name in self.oracles else super().__getattr__(name)
 
     def initial(self, quantity: Any) -> Any:
-        """Each drawn state is the start of a trajectory of its own."""
+        """Returns the quantity itself, since each drawn state is the start of a trajectory of its own."""
         return quantity
 
     def call(self, function: Function, *arguments: Any) -> Any:
@@ -86,7 +86,7 @@ class Modelled(Symbols):
 
 
 class _Problem:
-    """What a paper's claim gets as `s.problem`: its model's constants and oracles."""
+    """A paper's claim gets this object as `s.problem`. It has the constants and the oracles of the paper's model."""
 
     is_symbolic = True
 
@@ -151,7 +151,7 @@ def _declare(s: Modelled, declared: Declared) -> None:
 
 
 def _variable(tape: Tape, name: str, sort: str) -> Any:
-    """A point of a part stands for its x, unless the sort names its fields, as in "Q:x g"."""
+    """Returns an axiom's variable. A point of a part stands for its x, unless the sort names fields, as in "Q:x g"."""
     if sort in SORTS:
         return _SORTS[sort](tape, f"{name}_")
     fields = {key: Vector(tape, f"{name}_.{key}") for key in sort.partition(":")[2].split()}

@@ -26,6 +26,8 @@ def _each(function: Callable[..., Any], *values: Any) -> Any:
 
 @dataclass
 class TracedOracles:
+    """These oracles answer each call on a part with new unknowns, for given parameters."""
+
     problem: Problem
     step: int = 0
     errors: int = 0
@@ -135,7 +137,7 @@ class TracedOracles:
         return self._known[question]  # type: ignore[no-any-return]
 
     def _declared(self, asked: Inclusion) -> Vector:
-        """Declares the answer. One of x and the parts' slopes follows from the rest, unless it is a search."""
+        """Declares an inclusion's solution. Except in a search, x or one subgradient follows from the others."""
         problem, tape = self.problem, self.problem.tape
         traces = sorted((problem.parts[name] for name in asked.weights), key=lambda one: one.part.of.kind == "set")
         real, first, title = cache(lambda on: on.answer(asked)), len(tape.unknowns), problem.title()

@@ -20,7 +20,7 @@ from theorems.language.inequality import at_most
 from theorems.language.oracles import ORACLES
 
 MOST_POINTS = 64
-"""A part has at most so many. That is 60 steps of a method that calls it once a step, and a few to spare."""
+"""A part has at most this many points: 60 steps of a method that calls it once a step, and a few to spare."""
 
 CHOSEN = "at x* and at a point that `minimiser` gives, the code gets the subgradient that shows it to be optimal"
 
@@ -28,7 +28,10 @@ _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
 
 class Variable(NamedTuple):
-    """A point of a part, as its class's conditions see it. Only some classes read its remainder or its blocks."""
+    """A variable is a point in a part's interpolation conditions.
+
+    Only some classes read its remainder or its blocks.
+    """
 
     x: Any
     g: Any
@@ -38,7 +41,7 @@ class Variable(NamedTuple):
 
 
 class Call(NamedTuple):
-    """A point of a part. It has no g where only a value is known, or only that x is in the set."""
+    """A call records one point of a part. It has no g where only a value is known, or only that x is in the set."""
 
     title: str
     name: str
@@ -73,11 +76,11 @@ def require_vector(x: Any) -> Vector:
 
 
 class Problem:
-    """This is what a method gets as its problem. Each oracle of a whole problem is one of its attributes."""
+    """A traced method gets this object as its problem. Each oracle of a whole problem is one of its attributes."""
 
     is_symbolic = True
     oracles: Any
-    """These answer for single parts, and for sums of them."""
+    """These oracles answer for single parts, and for sums of parts."""
 
     def __init__(self, problems: ProblemClass, L: Any, oracles: Callable[[Problem], Any]) -> None:
         self.problems, self.lipschitz, self.tape, self.region = problems, L, (tape := Tape()), self
@@ -87,7 +90,7 @@ class Problem:
         self._start()
 
     def _start(self) -> None:
-        """Declares the parts. The slope at x* of the last one in the sum follows from the others."""
+        """Declares the parts. The subgradient at x* of the last part in the sum follows from the others."""
         total, last = 0 * self.tape.solution, self.parts.get(self.problems.balanced)
         for one in (one for one in self.parts.values() if one is not last and one.part.of.kind != "linear map"):
             one.start(self._origin(one.part), None)
@@ -196,7 +199,7 @@ class PartTrace:
         return self.calls[0].g  # type: ignore[no-any-return]
 
     def start(self, origin: Vector, slope: Any) -> None:
-        """Declares the part with its point at x*, and the axioms of its class. Without a slope, that is unknown."""
+        """Declares the part with its point at x*, and its class's axioms. If `slope` is None, g at x* is unknown."""
         part, tape, L = self.part, self.problem.tape, self.problem.problems.fixed_constant
         tape.add({"part": part.name, "words": part.words + (", each divided by L" if L not in (None, 1) else "")})
         level = part.value and tape.unknown(f"{part.value}*", None, f"{part.value}_star", real=self._real_level)[1]
@@ -246,13 +249,13 @@ class PartTrace:
         return call
 
     def answer(self, title: str, at: Callable[[Any], Any], real: Callable[[Any], Any], *, has_slope: bool) -> Any:
-        """Declares the slope and the value at a new point. `at` gets the slope, and returns the point."""
+        """Declares the subgradient and the value at a new point. `at` takes the subgradient, and returns the point."""
         part, star = self.part, self.calls[0]
         suffix = title[1:] if title[0] == "x" and title[1:].isdigit() else f"({title})"
         name = part.slope + suffix if star.g.is_zero else f"({part.slope}{suffix} − {part.slope}*)"
 
         def bases(g: Vector) -> tuple[str, str]:
-            """A tilt that cancels then leaves no trace in the program."""
+            """Returns the bases of g and f, from the tangent at x*, so that ∇f(x*) drops out wherever it cancels."""
             with self.problem.tape.template():
                 return star.g.text, (star.f + star.g @ (at(g) - star.x)).text if part.value else "0"
 
@@ -292,7 +295,7 @@ class PartTrace:
         return call.x  # type: ignore[no-any-return]
 
     def implicit(self, oracle: str, z: Vector, step: Any) -> Vector:
-        """Returns the x with x + step·g = z, where g is the part's slope at x."""
+        """Returns the x with x + step·g = z, where g is the part's subgradient or operator value at x."""
         z, length = self.problem.centred(z).copy(), step_length(step * self.problem.lipschitz)
 
         def real(on: Any) -> tuple[Any, Any]:

@@ -1,4 +1,4 @@
-"""The tape of a statement about every value of its parameters, and every step of an iteration or time of a flow.
+"""Defines the tape of a statement about all values of its parameters, and every step of an iteration or time of a flow.
 
 What a claim reads at other times becomes a function of the state. A first value is a formula in the start. A factor ρᵏ
 or exp(λt), and a sum or an extreme so far, is one more part of the state.
@@ -26,42 +26,47 @@ _SIMPLE = 10**6
 
 
 class Declared(NamedTuple):
-    """What the search and the guard know of a function. The kernel reads none of it."""
+    """A signature holds what the proof search and the guard know of a function. The kernel reads none of it."""
 
     degree: int
-    """That of its result in L."""
+    """This is the power of L with which the result scales."""
     real: Callable[..., Any]
-    """Takes a real member and the arguments, and returns the result."""
+    """This takes a real member and the arguments, and returns the result."""
     base: str | None = None
-    """What its result is measured from."""
+    """This is the formula that the result is measured from."""
     at: Sequence[int | None] | None = None
-    """The degrees of its arguments, if they are not all 0. None stands for any."""
+    """These are the degrees in L of the arguments, if they are not all 0. None stands for any degree."""
     follows: int | None = None
-    """The index of an argument whose degree adds to that of the result."""
+    """This is the index of an argument whose degree adds to the degree of the result."""
 
 
 @dataclass
 class RunTape(Tape):
+    """A run tape records a statement whose parameters, step or time are symbols, with the method's state."""
+
     is_flow: bool = False
     clock: str | None = None
     parameters: set[str] = field(default_factory=set)
     declared: dict[str, Declared] = field(default_factory=dict)
     factors: dict[str, str] = field(default_factory=dict)
-    """For each part of the state that is a factor ρᵏ or exp(λt), its ρ or its λ."""
+    """This maps each part of the state that is a factor ρᵏ or exp(λt) to its ρ or its λ."""
     linear: set[str] = field(default_factory=set)
-    """The numbers that stand for values, such as a sum so far, and not for coefficients."""
+    """These name the numbers that stand for values, such as a sum so far, and not for coefficients."""
     points: set[str] = field(default_factory=set)
-    """The vectors that move with x*, when all points are shifted."""
+    """These name the vectors that move with x* when all points are shifted."""
     unused: set[str] = field(default_factory=set)
-    """The parts of the state that no formula reads."""
+    """These name the parts of the state that no formula reads."""
     rooted: set[str] = field(default_factory=set)
-    """The parameters whose roots are taken."""
+    """These name the parameters whose square roots are taken."""
     falling: dict[str, Formula] = field(default_factory=dict)
-    """By the label of each `never_increases`, its value."""
+    """This maps the label of each `never_increases` to the quantity that must not increase."""
     selections: set[str] = field(default_factory=set)
-    """The oracles that give one of several subgradients. A point that another oracle gave has one already."""
+    """These name the oracles that pick one of several subgradients.
+
+    A point that another oracle gave has one already.
+    """
     transposes: dict[str, tuple[str, str]] = field(default_factory=dict)
-    """For each linear map, its transpose and the label of the axiom that says so."""
+    """This maps each linear map to its transpose, and to the label of the axiom that relates the two."""
     _so_far: dict[tuple[str, str], Formula] = field(default_factory=dict)
 
     def function(self, name: str, gives: str, at: list[str], words: str, declared: Declared, **keys: Any) -> None:
@@ -143,7 +148,7 @@ class RunTape(Tape):
         return super().states(compared) if compared.relation != "≠" else super().states(~compared).replace("==", "!=")
 
     def require_nonzero(self, divisor: Scalar) -> None:
-        """The kernel checks a divisor that varies along the run where the proof uses it."""
+        """Requires a constant divisor to be nonzero. The kernel checks a varying one where the proof uses it."""
         if self.is_constant(divisor.text):
             super().require_nonzero(divisor)
 
@@ -213,7 +218,7 @@ class RunTape(Tape):
         return self._factor(ratio.text)
 
     def _root(self, radicand: Scalar) -> Any:
-        """The root of a product of positive parameters is written in their own roots, so that equal roots agree."""
+        """Returns a square root. A product of positive parameters is split into their roots, so equal roots agree."""
         exact = radicand.exact
         if exact.below or len(exact.above) != 1 or not exact.names <= self.parameters:
             return super().elementary(radicand, "sqrt")

@@ -19,7 +19,7 @@ def _extreme(builtin: Callable[..., Any], ours: Callable[..., Any], *values: Any
 
 @contextmanager
 def with_extremes(statement: object) -> Iterator[None]:
-    """Puts ours in their place in the statement's module, unless that has its own. The guard then runs Python's."""
+    """Replaces `min` and `max` in the statement's module, unless it defines its own. The guard runs Python's."""
     names = getattr(statement, "__globals__", {})
     ours = {"min": partial(_extreme, min, minimum), "max": partial(_extreme, max, maximum)}
     names.update(added := {name: one for name, one in ours.items() if name not in names})

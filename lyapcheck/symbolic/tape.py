@@ -1,4 +1,4 @@
-"""The tape holds the lines of one statement as they are traced. The kernel reads each line as soon as it is written."""
+"""Defines the tape, which records the lines of one statement as they are traced."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ from theorems.language.approx import Comparison
 F = TypeVar("F", bound=Formula)
 T = TypeVar("T")
 Prover = Callable[["Tape", str, bool], Json]
-"""Returns a term which derives that a formula is at least 0, or above 0 if the flag says so; or None."""
+"""A prover returns a term which derives that a formula is at least 0, or above 0 if the flag says so; or None."""
 
 _LONGEST = 240  # characters; a longer formula gets a name
 _SIGNS = {"≤": "<=", "<": "<", "=": "=="}
@@ -33,39 +33,41 @@ UNIT = 1
 
 
 class Unknown(NamedTuple):
-    """A vector, a number or both, which the statement declares together. The search measures each from its base."""
+    """An unknown is a vector, a number or both, declared together. The search measures each from its base."""
 
     title: str
     vector: str | None
     number: str | None
     bases: tuple[str, str]
     real: Callable[[Any], tuple[Any, Any]] | None
-    """Returns the vector and the number on a real problem, given a `Valuation`."""
+    """This returns the vector and the number on a real problem, given a `Valuation`."""
 
 
 @dataclass
 class Tape:
+    """A tape holds the lines of one traced statement. The kernel reads each line as soon as it is written."""
+
     prover: Prover | None = None
-    """With one, the statement may be any algebra, and may branch. Without one, it must be a semidefinite program."""
+    """With a prover, the statement may be any algebra, and may branch. Without, it must be a semidefinite program."""
     answers: list[bool] = field(default_factory=list)
-    """To the comparisons that divide it into cases, in the order that they are asked."""
+    """These are the outcomes of the comparisons that divide the statement into cases, in the order of asking."""
     lines: list[Json] = field(default_factory=list)
     scope: Scope = field(default_factory=Scope)
     unknowns: list[Unknown] = field(default_factory=list)
     radicands: list[tuple[str, Scalar]] = field(default_factory=list)
-    """The numbers whose roots were taken, and which are not plainly squares, each with the line that took it."""
+    """These are the radicands that are not plainly squares, each with the line of code that took the root."""
     assumes: dict[str, None] = field(default_factory=dict)
-    """What the statement takes on trust, in words."""
+    """The keys say in words what the statement assumes without proof."""
     is_proof: bool = False
     is_template: bool = False
-    """Whether an axiom is being traced, whose variables have no values."""
+    """This says whether an axiom is being traced, whose variables have no values."""
     is_hypothesis: bool = False
     is_at_any_state: bool = False
-    """Whether it follows a flow at one state, which need not be the start."""
+    """This says whether the tape follows a flow at one state, which need not be the start."""
     memory: dict[object, Any] = field(default_factory=dict)
-    """What the prover keeps from one question to the next."""
+    """This is the prover's cache, which lasts from one question to the next."""
     written: list[Any] = field(default_factory=list)
-    """The steps of its proof, as they are set out for a reader."""
+    """These are the steps of the proof, as they are set out for a reader."""
     inherited: int = 0
     _values: dict[str, Any] = field(default_factory=dict)
     _asked: int = 0
@@ -157,7 +159,7 @@ class Tape:
             self.add({"assume": self.label(label, self.scope.facts), "states": text})
 
     def known(self, wanted: Fact) -> str | None:
-        """Returns the name of a fact that says as much."""
+        """Returns the name of a known fact that implies the wanted one, or None."""
         facts = (pair for pair in self.scope.facts.items() if wanted.relation in (pair[1].relation, "≥"))
         return next((name for name, fact in facts if self.scope.same(fact.value, wanted.value)), None)
 
@@ -272,7 +274,7 @@ class Tape:
             self.is_hypothesis = before
 
     def greatest(self, family: Scalar) -> Scalar:
-        """Returns the greatest of a number over the constraints, of which is known only that it bounds them."""
+        """Returns a number's maximum over the constraints. The kernel knows only that it is an upper bound."""
         if (key := f"greatest({family.text})") not in self._values:
             self._values[key] = self.declare(Scalar, "greatest")
             self.assume("no constraint is above the greatest", family <= self._values[key])

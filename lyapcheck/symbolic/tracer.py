@@ -33,7 +33,7 @@ from theorems.language.samples import Samples
 from theorems.short import Short
 
 FIRST_STEPS = 12
-"""Of a long run, each of which is a program of its own."""
+"""Only this many steps of a long run are traced, since each step is a semidefinite program of its own."""
 
 ONE_CONSTANT = "only L = 1 is covered, since its code was not seen to scale with L"
 
@@ -45,31 +45,31 @@ Role = Literal["point", "inside", "offset", "zero"]
 
 @dataclass(frozen=True)
 class Setting:
-    """All that is fixed in a worst case."""
+    """A setting holds all that is fixed in a worst case: the class, the statement, the parameters and the method."""
 
     problems: ProblemClass
     statement: Statement
     parameters: Mapping[str, Any]
     roles: Mapping[str, Role]
     ties: Mapping[str, str] = field(default_factory=dict)
-    """Vectors that are equal to an earlier one."""
+    """This maps each vector that equals an earlier one to that vector's name."""
     method: Method | None = None
     steps: int | None = None
-    """The horizon, for a statement about a trajectory."""
+    """This is the number of steps, for a statement about a trajectory."""
     L: float = 1.0
     time: float = 0.0
     given: Sequence[Condition] = ()
-    """Hypotheses beyond the class. One that compares formal values is a further fact."""
+    """These are the hypotheses beyond the class. One that compares symbols becomes a further constraint."""
     short: Short | None = None
 
     @property
     def beyond(self) -> str | None:
-        """Why other settings may be worse."""
+        """Returns why other settings of the claim may be worse, or None."""
         return self.short.beyond_cases if self.short else "only drawn values of its parameters and constants are traced"
 
     @staticmethod
     def of(claim: Claim, parameters: Mapping[str, float]) -> Setting:
-        """Of a claim in the short form."""
+        """Returns the setting of a claim in the short form, at these parameters."""
         short, method = cast(Short, claim.at_states or claim.along), claim.experiments[0].method
         roles: dict[str, Role] = {name: "inside" if name == "x" else "point" for name in short.points}
         problems = short.problems.at(parameters)
@@ -83,66 +83,68 @@ class OutsideError(UntraceableError):
 
 
 class Goal(NamedTuple):
-    """lhs ≤ rhs."""
+    """A goal is one traced inequality lhs ≤ rhs."""
 
     label: str
     lhs: Scalar
     rhs: Scalar
     power: int = 1
-    """2 if the statement compares their roots."""
+    """This is 2 if the statement compares the square roots of lhs and rhs."""
     is_strict: bool = False
     origin: tuple[int, int, bool] = (0, 0, False)
-    """The index of the statement's inequality, the step, and whether its sides have been exchanged."""
+    """This is the index of the statement's inequality, the step, and whether the sides have been exchanged."""
     worst: str | None = None
-    """If it asserts nothing, and asks for the greatest ratio of its sides, this is the label of that `worst`."""
+    """If the goal asserts nothing, and asks for the greatest ratio of its sides, this is the label of that `worst`."""
 
 
 @dataclass(frozen=True)
 class Trace:
+    """A trace holds the goals and the hypotheses that a claim's code gave on symbols, in one setting."""
+
     setting: Setting
     problem: Problem
     vectors: Mapping[str, Vector]
     goals: list[Goal]
     assumed: Sequence[list[Goal]]
-    """For each hypothesis, what it says of the unknowns; or nothing, if the parameters meet it."""
+    """Each hypothesis has here its inequalities in the unknowns, or none if the parameters alone meet it."""
     asserts: Mapping[str, bool]
-    """By the label of each inequality, whether its `where` leaves any step."""
+    """This says, by each inequality's label, whether its `where` holds at any step."""
     limit: str | None = None
-    """What of the claim the goals leave out."""
+    """This says what part of the claim the goals leave out, if any."""
     is_cut: bool = False
-    """Whether that is the later steps of a long run."""
+    """This says whether the goals leave out the later steps of a long run."""
     supposed: Sequence[list[Goal]] = ()
-    """The same as `assumed`, for each hypothesis that the statement gives to `s.assume`."""
+    """Each hypothesis that the statement gives to `s.assume` has here its inequalities, as in `assumed`."""
     state: Mapping[str, Vector] = field(default_factory=dict)
-    """For a flow, the parts of an arbitrary state."""
+    """For a flow, these are the parts of an arbitrary state."""
     times: Sequence[float] = ()
 
     @property
     def is_interpolable(self) -> bool:
-        """Tells whether every solution of its facts comes from a real run, or from a limit of such."""
+        """Tells whether every point that meets the constraints comes from a real run, or from a limit of real runs."""
         is_reached = not self.state or (len(self.state) == 1 and len(self.times) == 1)
         return self.setting.problems.is_interpolable and not self.problem.oracles.searches and is_reached
 
     @property
     def radicands(self) -> list[Goal]:
-        """The goals that make its roots defined."""
+        """Returns a goal for each radicand, which says that it is not negative."""
         found = enumerate(self.problem.tape.radicands, start=1)
         return [Goal(f"radicand {k} is not negative", 0 * one, one) for k, (_, one) in found]
 
 
 @dataclass
 class Symbols:
-    """What a statement gets as `s` when it is traced."""
+    """A statement gets this object as `s` when it is traced."""
 
     is_symbolic = True
     tape: Tape
     names: Mapping[str, Any]
-    """The constants, the parameters, the oracles, and anything else that `s` offers."""
+    """These are the constants, the parameters, the oracles, and anything else that `s` offers."""
     vectors: Mapping[str, Any]
     time: Any
     process: Process | None = None
     results: Mapping[Method, Any] = field(default_factory=dict)
-    """For a method that calls a solver, the function of `s`, the state and the parameters that says what it gives."""
+    """This maps a method that calls a solver to its result, as a function of `s`, the state and the parameters."""
     _offers: Offers | None = None
 
     def __getattr__(self, name: str) -> Any:
@@ -242,7 +244,7 @@ def _any_state(problem: Problem, name: str, start: Any) -> Vector:
 
 
 def traced(setting: Setting) -> Trace:
-    """Raises UntraceableError with the reason, whatever went wrong: a real run is what shows a mistake."""
+    """Returns a setting's trace. Any failure raises UntraceableError, since only a real run can show a mistake."""
     is_flow = setting.method and not setting.method.discrete and (setting.short or setting.steps is not None)
     if is_flow and "worst" not in setting.problems.used:
         raise UntraceableError("it follows a flow")

@@ -15,15 +15,15 @@ from lyapcheck.symbolic.values import Scalar, Vector
 from theorems.classes.named import NamedPart
 
 _ACCURACY = 1e-10
-"""How closely two computations of a vector in floats are taken to agree, relative to the longest vector."""
+"""Two computations of a vector in floats are taken to agree to this fraction of the longest vector."""
 _NOISE = 1e-14  # of a sum of scalar products, relative to its terms
 
 
 class Valuation:
-    """The statement is about the problem divided by L, and so are these values."""
+    """A valuation gives the unknowns their values on a real problem, divided by L as the traced statement is."""
 
     leniency = 1
-    """This multiplies what is allowed between the code and its trace."""
+    """This multiplies the tolerance between the code and its trace."""
 
     def __init__(self, tape: Tape, member: Member) -> None:
         self.problem, self.oracles, self.parts, self.points = (
@@ -49,11 +49,11 @@ class Valuation:
         return floats(part.optimal_slope(self.problem)) / self.L
 
     def origin_of(self, part: NamedPart) -> Array:
-        """Returns the point at which a part has its slope of x*."""
+        """Returns the point at which a part's subgradient in the optimality condition is taken."""
         return parts_of(self.problem, part.name)[part.name].origin if part.of.inner else self.origin
 
     def answer(self, asked: Inclusion) -> tuple[Array, dict[str, Array]]:
-        """Returns the point that solves a traced inclusion, and the parts' slopes there."""
+        """Returns the point that solves a traced inclusion, and the parts' subgradients there."""
         tilt, near, start = (None if one is None else self.vector(one) for one in (asked.tilt, asked.near, asked.start))
         weights, step = {name: float(one) for name, one in asked.weights.items()}, float(asked.step or 1) / self.L
         tilt, along = None if tilt is None else self.L * tilt, list(map(self.vector, asked.along))
@@ -94,6 +94,6 @@ class Valuation:
         return float(value), error + (_ACCURACY * reach) ** 2
 
     def scaled(self, number: Scalar) -> tuple[float, float]:
-        """Returns the same for the problem itself, with its own L."""
+        """Returns a number's value and error bound for the problem itself, with its own L."""
         value, error = self.at(number)
         return value * self.L**number.degree, error * self.L**number.degree

@@ -1,4 +1,4 @@
-"""The symbols that a claim's code computes with. Each holds a formula in the kernel's notation.
+"""Defines the symbols that a claim's code computes with. Each holds a formula in the kernel's notation.
 
 A user's claim is traced for L = 1. Each value has a degree in L, and only values of one degree add up, so what holds
 for L = 1 holds for every L. Whatever cannot be followed exactly is refused.
@@ -20,7 +20,7 @@ from theorems.language.mistakes import calling_line
 
 
 class Tape(Protocol):
-    """What a value needs of the tape that it is written on."""
+    """This protocol lists what a symbol needs from the tape that it is written on."""
 
     solution: Vector
     assumes: dict[str, None]
@@ -47,12 +47,14 @@ READING = 2e-15
 BRANCHES = "it branches on a value"
 _MOST_SIMPLE = 10**6
 SUM, PRODUCT, ATOM = range(3)
-"""How tightly a formula binds."""
+"""These levels of precedence say how tightly a formula binds."""
 
 
 class UntraceableError(Exception):
+    """A claim's code cannot be followed exactly on symbols. The message says why."""
+
     raised: ClassVar[int] = 0
-    """A count, so that a statement cannot hide one by catching it."""
+    """This counts the errors that were raised, so that a statement cannot hide one by catching it."""
 
     def __init__(self, reason: str) -> None:
         super().__init__(reason)
@@ -81,7 +83,7 @@ def _comparison(relation: Relation, *, is_reversed: bool = False) -> Callable[[A
 
 
 class Formal:
-    """The base of all symbols. A plain number that varies with the step turns one into `Rows`."""
+    """Every symbol derives from this class. A plain number that varies with the step turns a symbol into `Rows`."""
 
     __bool__ = _refusal(BRANCHES)
     __float__ = _refusal("it needs a value as a plain number")
@@ -186,7 +188,7 @@ class Formal:
 
 
 class Undecided(Comparison):
-    """A comparison of symbols. To ask whether it holds divides the statement into cases, where the tape allows that."""
+    """An undecided comparison is between symbols. Testing it divides the statement into cases, if the tape allows."""
 
     def __bool__(self) -> bool:
         sides: list[object] = [self.lhs, self.rhs]
@@ -204,7 +206,7 @@ class Undecided(Comparison):
 
 @dataclass(eq=False)
 class Opaque(Formal):
-    """What cannot be followed. It does no harm until a side or an oracle needs it."""
+    """An opaque value cannot be traced. It does no harm until an inequality or an oracle needs it."""
 
     reason: str
 
@@ -224,7 +226,7 @@ def opaque(reason: str) -> Opaque:
 
 @dataclass(eq=False)
 class Rows(Formal):
-    """A value at each step of an iteration. One with a single row serves every step."""
+    """Rows hold a value for each step of an iteration. A single row serves every step."""
 
     entries: list[Any]
 
@@ -266,7 +268,7 @@ class Rows(Formal):
 
 @dataclass(eq=False)
 class Constant(Formal):
-    """A plain number times a power of L."""
+    """A constant is a plain number times a power of L."""
 
     number: Any
     degree: float
@@ -306,7 +308,7 @@ def _along(name: str) -> Callable[..., Any]:
 
 @dataclass(eq=False)
 class Formula(Formal):
-    """A number or a vector, as the text that the kernel reads."""
+    """A formula is a number or a vector, held as the text that the kernel reads."""
 
     tape: Tape
     text: str
@@ -314,16 +316,16 @@ class Formula(Formal):
     degree: float = 0
     is_indexed: bool = False
     is_zero: bool = False
-    """Whether it is 0 as it is written."""
+    """This says whether the formula is 0 as it is written."""
 
     @property
     def exact(self) -> Any:
-        """Its value in the kernel's algebra."""
+        """Returns the formula's value in the kernel's algebra."""
         return self.tape.value(self.text)
 
     @property
     def value(self) -> Self:
-        """A symbol has no error to leave out."""
+        """Returns the symbol itself, since it has no error bound to drop."""
         if not self.tape.is_general:
             raise UntraceableError("it needs a value as a plain number")
         return self
@@ -406,12 +408,12 @@ class Formula(Formal):
 
 @dataclass(eq=False)
 class Vector(Formula):
-    """A vector; or a Jacobian, as its typical row."""
+    """A vector is a formula for a vector, or for the typical row of a Jacobian."""
 
     weight: Fraction = Fraction(0)
-    """How far it moves with x*, when all points are shifted: 1 for a point, and 0 for a gradient."""
+    """This says how far the vector moves with x* when all points are shifted: 1 for a point, and 0 for a gradient."""
     rounding: float = 0.0
-    """How far rounded floats may have moved the weight."""
+    """This bounds the error that rounded floats may have put into the weight."""
 
     def times(self, c: Fraction, *, is_rounded: bool = False) -> Vector:
         result = super().times(c)
@@ -421,7 +423,10 @@ class Vector(Formula):
         return result
 
     def plus(self, other: Vector) -> Vector:
-        """Weights such as a and 1 − a, for an irrational a, must not leave their rounding as a multiple of x*."""
+        """Adds two vectors.
+
+        Weights a and 1 − a, for an irrational a, must not leave their rounding as a multiple of x*.
+        """
         result, weight, rounding = super().plus(other), self.weight + other.weight, self.rounding + other.rounding
         if 0 < abs(weight) <= min(rounding, 16 * READING * abs(self.weight)):
             self.tape.assumes[
@@ -450,13 +455,13 @@ class Vector(Formula):
 
     @property
     def T(self) -> Matrix:
-        """Of a Jacobian, the matrix that combines its rows."""
+        """Returns the transpose of a Jacobian, which forms weighted sums of its rows."""
         return Matrix(lambda weights: (weights * self).sum())
 
 
 @dataclass(frozen=True)
 class Matrix:
-    """A linear map. A diagonal one is written with `*`."""
+    """A matrix is a linear map on symbols. A diagonal matrix is applied with `*`."""
 
     times: Callable[[Any], Any]
 
@@ -468,10 +473,12 @@ class Matrix:
 
 @dataclass(eq=False)
 class Scalar(Formula):
+    """A scalar is a formula for a number."""
+
     is_square: bool = False
-    """Whether it is a sum of squares as it is written."""
+    """This says whether the formula is a sum of squares as it is written."""
     of: str | None = None
-    """For a single scalar product, its first vector."""
+    """If the formula is a single scalar product, this is its first vector."""
 
     def times(self, c: Fraction, *, is_rounded: bool = False) -> Scalar:
         result = super().times(c)
@@ -515,7 +522,7 @@ class Scalar(Formula):
 
 @dataclass(eq=False)
 class Root(Formal):
-    """The square root of a number, in a user's claim. Two roots are compared by their squares."""
+    """A root is the square root of a number in a user's claim. Two roots are compared by their squares."""
 
     square: Scalar
     is_zero = False

@@ -23,14 +23,16 @@ from theorems.language.ranges import Between, range_of
 from theorems.language.samples import Samples
 
 LARGEST = 12
-"""Members have at most so many variables, unless a run asks for more."""
+"""Members have at most this many variables, unless a run asks for more."""
 
 SET_WORDS = "Q is a closed convex set, which holds each point x, and g is an outward normal there"
 
 Points = Mapping[str, Point]
-"""By the name of a part, arrays with a row for each of its points. The first is x*, and x and f are measured from it.
+"""This maps each part's name to arrays with a row for each of its points.
 
-Under "h's values" are the points at which the nonsmooth term has a value, but no subgradient."""
+The first row is x*, and x and f are measured from there. Under "h's values" are the points at which the nonsmooth term
+has a value, but no subgradient.
+"""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,7 +69,7 @@ class ProblemClass(Part):
 
     @property
     def text(self) -> str:
-        """The hypothesis, in words."""
+        """Returns the class as a hypothesis in words."""
         raise NotImplementedError
 
     def contains(self, problem: Problem, L: float) -> bool:
@@ -78,7 +80,7 @@ class ProblemClass(Part):
         raise NotImplementedError
 
     def build(self, points: Points, centre: Array, region: Region, L: float) -> Problem:
-        """Returns a member. It passes through the points if they meet the conditions, and `is_interpolable`."""
+        """Returns a member. If the class `is_interpolable`, it passes through any points that meet the conditions."""
         raise NotImplementedError
 
     @property
@@ -90,7 +92,7 @@ class ProblemClass(Part):
         return None
 
     def eigenvalues(self, shares: Array) -> Array:
-        """Returns the edge of the eigenvalues of the linear members, for L = 1, as the share goes from 0 to 1."""
+        """Returns points on the boundary of the linear members' eigenvalues, for L = 1, as `shares` go from 0 to 1."""
         raise NotImplementedError
 
     def linear(self, eigenvalue: complex, L: float) -> Problem:
@@ -98,7 +100,7 @@ class ProblemClass(Part):
         raise NotImplementedError
 
     def inward(self, problem: Problem, L: float) -> Problem:
-        """Returns a problem next to one that is a member only up to rounding, which is a member exactly."""
+        """Moves a problem that is a member only up to rounding, so that it is a member exactly."""
         raise NotImplementedError
 
     def random(self, source: Source, slope: Array) -> Member:
@@ -134,7 +136,7 @@ class ProblemClass(Part):
 
     @property
     def balanced(self) -> str:
-        """Returns the name of the part whose slope at x* follows from those of the others."""
+        """Returns the name of the part whose subgradient at x* follows from those of the others."""
         return self.parts[-1].name
 
     @property

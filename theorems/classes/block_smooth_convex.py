@@ -1,4 +1,4 @@
-"""Convex functions that are smooth along each block of coordinates. The conditions are only necessary."""
+"""Defines the convex functions that are smooth along each block of coordinates. The conditions are only necessary."""
 
 from __future__ import annotations
 
@@ -23,7 +23,7 @@ from theorems.language.ranges import Among, Between
 
 @dataclass(frozen=True, kw_only=True)
 class BlockSmoothConvex(Part):
-    """Convex functions whose gradient's block i is L[i]-Lipschitz along that block."""
+    """A member is a convex function whose gradient's block i is L[i]-Lipschitz along that block."""
 
     L: Sequence[float]
 
@@ -58,14 +58,14 @@ class BlockSmoothConvex(Part):
         return [eigenvalues(one)[0][-1] / L if one.size else 0 for one, L in zip(own, self.L, strict=True)]
 
     def random(self, source: Source, slope: Array) -> Member:
-        """Its rows mix the blocks, so that it is less smooth across them than along any one."""
+        """Draws a member that couples the blocks, so that it is less smooth across them than along any one."""
         pieces = hard.pieces(source, n := len(slope), 1.0)
         scales = np.sqrt(np.resize(np.maximum(self._ratios(pieces.bounds[1]), 1e-6), n)) * (1 + INWARD)
         term = hard.Pieces(1.0, pieces.rows / scales, pieces.breaks)
         return SmoothMember(Minimisation(functions.Smooth(0 * slope, slope, np.zeros((n, n)), term), Space()))
 
     def through(self, points: Point) -> Member:
-        """It is smooth with the least of the constants, and so only passes near the points."""
+        """Returns a member that is smooth with the least of the constants, and so only passes near the points."""
         (x, g, f), L, n = untilted(points), min(self.L) * (1 - INWARD), points.x.shape[1]
         term = hard.ConvexInterpolant.through(L, x, g / L, f / L)
         return SmoothMember(Minimisation(functions.Smooth(0 * x[0], points.g[0], np.zeros((n, n)), term), Space()))

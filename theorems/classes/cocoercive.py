@@ -1,4 +1,4 @@
-"""Cocoercive operators."""
+"""Defines the class of cocoercive operators."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ from theorems.language.inequality import Inequalities, at_most
 
 @dataclass(frozen=True, kw_only=True)
 class Cocoercive(ProblemClass):
-    """Operators with |F(x) − F(y)|² ≤ L⟨F(x) − F(y), x − y⟩. That says that 2F/L − I is nonexpansive."""
+    """A member is an operator with |F(x) − F(y)|² ≤ L⟨F(x) − F(y), x − y⟩, so that 2F/L − I is nonexpansive."""
 
     kind, oracles, offers = "operator", ("operator", "resolvent"), ("operator", "resolvent", "L")
     takes: ClassVar[type[Operator]] = Operator

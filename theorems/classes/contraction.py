@@ -1,4 +1,4 @@
-"""Contractions, and other Lipschitz maps with a fixed point."""
+"""Defines the class of contractions, and of other Lipschitz maps with a fixed point."""
 
 from __future__ import annotations
 
@@ -20,7 +20,10 @@ from theorems.language.inequality import Inequalities, at_most
 
 @dataclass(frozen=True, kw_only=True)
 class Contraction(Part):
-    """Maps T with |T(x) − T(y)| ≤ factor·|x − y|. `operator` is T, and x* is a zero of I − T. Any factor will do."""
+    """A member is a map T with |T(x) − T(y)| ≤ factor·|x − y|, for any positive factor.
+
+    `operator` is T, and x* is a zero of I − T.
+    """
 
     factor: Any
 

@@ -1,4 +1,4 @@
-"""Closed convex functions, which need not be smooth or finite."""
+"""Defines the class of closed convex functions, which need not be smooth or finite."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ NEEDS_SMOOTH = frozenset({"minimiser", A_FLOW})
 
 @dataclass(frozen=True, kw_only=True)
 class Convex(Part):
-    """Closed convex functions. With `ell` they are strongly convex; with `lipschitz`, no subgradient is longer."""
+    """A member is a closed convex function. `ell` makes it strongly convex, and `lipschitz` bounds its subgradients."""
 
     ell: Any = None
     lipschitz: Any = None
@@ -90,7 +90,7 @@ class Convex(Part):
         return np.asarray(slopes / np.maximum(lengths, 1))
 
     def through(self, points: Point, most_curvature: float = 1) -> Member:
-        """If it must be differentiable, it takes what smoothing and curvature the points leave room for."""
+        """Returns a convex interpolant. One that must be differentiable is smoothed and curved as the points allow."""
         points = points._replace(g=self._bounded(points.g))
         (x, g, f), more, smoothing = _less(untilted(points), self._curvature(0)), 0.0, 0.0
         if self.used & NEEDS_SMOOTH:

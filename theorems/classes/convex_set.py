@@ -1,4 +1,4 @@
-"""Closed convex sets."""
+"""Defines the class of closed convex sets."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from theorems.language.inequality import Inequalities, at_most
 
 @dataclass(frozen=True, kw_only=True)
 class ConvexSet(Part):
-    """Closed convex sets. With `diameter`, no two points of one are further apart."""
+    """A member is a closed convex set. With `diameter`, no two of its points are further apart than that."""
 
     diameter: Any = None
 
@@ -58,7 +58,7 @@ class ConvexSet(Part):
         return SetMember(region, slope)
 
     def through(self, points: Point) -> Member:
-        """It is the convex hull of the points."""
+        """Returns the convex hull of the points."""
         corners, normal = points.x, points.g[0]
         if normal.any():
             beyond = corners @ normal + INWARD * np.linalg.norm(corners, axis=1) * np.linalg.norm(normal)

@@ -1,4 +1,4 @@
-"""Gradients with an upper error bound. The class is that of Guille-Escuret et al. (2022)."""
+"""Defines the class of gradients with an upper error bound, as in Guille-Escuret et al. (2022)."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from theorems.classes.restricted_secant import RestrictedSecant
 
 @dataclass(frozen=True, kw_only=True)
 class ErrorBound(RestrictedSecant):
-    """Vector fields g with |g(x)| ≤ L·|x − x*|; and with `ell`, the restricted secant inequality."""
+    """A member is a vector field g with |g(x)| ≤ L·|x − x*|. `ell` adds the restricted secant inequality."""
 
     ell: Any = None
     L: Any = 1.0

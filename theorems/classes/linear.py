@@ -1,4 +1,4 @@
-"""Linear maps of bounded norm. The conditions are those of Bousselmi, Hendrickx and Glineur (2024)."""
+"""Defines the linear maps of bounded norm. The conditions are those of Bousselmi, Hendrickx and Glineur (2024)."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from theorems.language.inequality import Inequalities, equal
 
 @dataclass(frozen=True, kw_only=True)
 class Linear(Part):
-    """Linear maps with a norm of at most `norm`. A rectangular matrix is a square one with rows or columns of zeros."""
+    """A member is a linear map of norm at most `norm`. A rectangular matrix is padded with zeros to a square one."""
 
     norm: Any = 1.0
     symmetric: bool = False
@@ -44,7 +44,7 @@ class Linear(Part):
         return f"a {shape}linear map with a norm of at most {shown_constant('norm', self.norm)}"
 
     def among(self, a: Any, b: Any, solution: Point) -> Inequalities:
-        """Here r is x times the root of norm² − AᵀA."""
+        """Yields the interpolation equations, in which r is the square root of norm² − AᵀA, applied to x."""
         yield equal("the norm", a.g @ b.g + a.r @ b.r, self.norm**2 * (a.x @ b.x))
 
     def _member(self, matrix: Array) -> Member:

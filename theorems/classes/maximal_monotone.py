@@ -1,4 +1,4 @@
-"""Maximal monotone operators, which may have several values at a point, or none."""
+"""Defines the class of maximal monotone operators, which may have several values at a point, or none."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ _FIRM = Cocoercive(L=1)  # the resolvents of such operators
 
 @dataclass(frozen=True, kw_only=True)
 class MaximalMonotone(Part):
-    """Maximal monotone operators. With `ell` they are strongly monotone."""
+    """A member is a maximal monotone operator. With `ell`, it is strongly monotone."""
 
     ell: Any = None
 
@@ -50,7 +50,7 @@ class MaximalMonotone(Part):
             yield at_most("F is strongly monotone", self.ell * square(a.x - b.x), product)
 
     def _member(self, slope: Array, firm: Any, unit: float, damping: float) -> Member:
-        """A claim that asks for values of the operator gets members that have one everywhere."""
+        """Builds a member from its resolvent. It has a value everywhere if the claim evaluates the operator."""
         curvature, damping = float(self.ell or 0) * (1 + INWARD), damping * bool(self.used & {"operator", A_FLOW})
         return MonotoneMember(slope, _FIRM.inward(firm, 1.0), curvature, unit, damping)  # type: ignore[arg-type]
 
@@ -59,7 +59,7 @@ class MaximalMonotone(Part):
         return self._member(slope, firm, source.log_uniform(0.1, 10), source.log_uniform(0.01, 0.5))
 
     def through(self, points: Point) -> Member:
-        """Its reflected resolvent is a nonexpansive extension of what the points give."""
+        """Returns a member whose reflected resolvent is a nonexpansive extension of the one that the points give."""
         x, g = points.x, points.g - points.g[0] - (self.ell or 0) * points.x
         firm = _FIRM.build({"F": Point(x + g, x, None)}, np.zeros(x.shape[1]), Space(), 1.0)
         return self._member(points.g[0], firm, 1.0, 1e-7)

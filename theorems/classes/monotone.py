@@ -1,4 +1,4 @@
-"""Operators. x* is a zero of F, or on a set it solves F's variational inequality."""
+"""Defines the Lipschitz monotone operators F. x* is a zero of F, or on a set solves F's variational inequality."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ GRADIENTS = 0.2  # the share of the members that are gradients of convex functio
 
 @dataclass(frozen=True, kw_only=True)
 class Monotone(ProblemClass):
-    """Monotone operators that are L-Lipschitz. With `ell` or `kappa` = L/ℓ, they are strongly monotone."""
+    """A member is an L-Lipschitz monotone operator. With `ell` or `kappa` = L/ℓ, it is strongly monotone."""
 
     kappa: Any = None
     ell: Any = None
@@ -66,7 +66,7 @@ class Monotone(ProblemClass):
         return Operator(centre, slope, matrix + ell * np.eye(len(centre)), region, warp)
 
     def eigenvalues(self, shares: Array) -> Array:
-        """The edge runs from ℓ up to the unit circle, and along that down to 1."""
+        """Returns eigenvalues on the boundary that runs from ℓ up to the unit circle, and along the circle to 1."""
         ell = self.constants(1.0)["ell"]
         arc = np.exp(2j * np.arccos(ell) * (1 - shares))
         return np.asarray(np.where(shares < 0.5, ell + 2j * shares * (1 - ell**2) ** 0.5, arc))
@@ -90,7 +90,10 @@ class Monotone(ProblemClass):
         yield at_most("F is Lipschitz", square(a.g - b.g), square(a.x - b.x))
 
     def build(self, points: Points, centre: Array, region: Region, L: float) -> Problem:
-        """No such operator may pass through them (Ryu, Taylor, Bergeling and Giselsson, 2020), so we fit a matrix."""
+        """Fits a linear member to the points, since there may be no member that interpolates them.
+
+        See Ryu, Taylor, Bergeling and Giselsson (2020).
+        """
         (x, g, _), ell, unit = points[self.name], self.constants(1.0)["ell"], np.eye(len(centre))
         inverse, matrix = np.linalg.pinv(x, rtol=1e-4), 0 * unit
         for _ in range(_ROUNDS):  # in turn, the nearest that fits, that is monotone, and that is 1-Lipschitz
@@ -105,7 +108,7 @@ class Monotone(ProblemClass):
 
 @dataclass(frozen=True, kw_only=True)
 class _Shifted(Monotone):
-    """Operators ℓI + C, where C is 1/(L − ℓ)-cocoercive. The gradients of smooth convex functions are among them."""
+    """A member is ℓI + C, where C is 1/(L − ℓ)-cocoercive. The gradients of smooth convex functions are members."""
 
     is_interpolable = True
     subclass = None

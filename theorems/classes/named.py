@@ -14,6 +14,8 @@ from theorems.language.inequality import Inequalities
 
 @dataclass(frozen=True)
 class NamedPart:
+    """A named part is one function, operator, set or linear map of a problem, with its class and its weight."""
+
     name: str
     of: Part
     words: str

@@ -1,4 +1,4 @@
-"""Nonexpansive maps."""
+"""Defines the class of nonexpansive maps."""
 
 from __future__ import annotations
 
@@ -12,7 +12,10 @@ from theorems.classes.cocoercive import Cocoercive
 
 @dataclass(frozen=True, kw_only=True)
 class Nonexpansive(Cocoercive):
-    """Maps T with |T(x) − T(y)| ≤ |x − y| and a fixed point. `operator` is T, and `resolvent` is that of F = I − T."""
+    """A member is a map T with |T(x) − T(y)| ≤ |x − y| and a fixed point.
+
+    `operator` is T, and `resolvent` is the resolvent of F = I − T.
+    """
 
     takes = FixedPoint
     text = "T is nonexpansive"

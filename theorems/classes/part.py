@@ -22,11 +22,11 @@ INWARD = 4 * ROUNDING
 """A member that is on the edge of its class is moved inwards by this fraction, so that it is inside exactly."""
 
 SUM, A_FLOW = "a larger sum", "a flow"
-"""A part has `used` these as names: the first unless it is the whole objective, and the second under a flow."""
+"""A part's `used` includes the first name unless the part is the whole objective, and the second under a flow."""
 
 
 class Point(NamedTuple):
-    """What a part's oracles tell at x: a gradient, a subgradient, an operator's value or a normal; and a value."""
+    """A point holds x, a gradient, subgradient, operator value or normal g at x, and the function value f."""
 
     x: Any
     g: Any
@@ -58,7 +58,7 @@ class Part:
         yield from ()
 
     def at_solution(self, a: Point, solution: Point) -> Inequalities:
-        """Yields what else holds at any point, beside the point x*."""
+        """Yields the further conditions that hold between any point and x*."""
         yield from ()
 
     def among(self, a: Any, b: Any, solution: Point) -> Inequalities:
@@ -72,7 +72,7 @@ class Part:
 
     @property
     def steepest(self) -> float:
-        """Returns the longest slope that a member may have at x*."""
+        """Returns the greatest norm that a member's subgradient may have at x*."""
         return 0 if self.is_alone else math.inf
 
     @property
@@ -92,7 +92,7 @@ class Part:
         return self.subclass.changed(used=self.used)
 
     def random(self, source: Source, slope: Array) -> Member:
-        """Draws a member that has this slope at x*."""
+        """Draws a member that has this gradient, subgradient or normal at x*."""
         return self._within.random(source, slope)
 
     def through(self, points: Point) -> Member:
@@ -104,7 +104,7 @@ class Part:
         return self._within.includes(member)
 
     def inside(self, member: Member) -> Member:
-        """Returns a member beside one that belongs to the class only up to rounding, which belongs to it exactly."""
+        """Moves a member that belongs to the class only up to rounding, so that it belongs exactly."""
         return self._within.inside(member) if self.subclass and not self.is_interpolable else member
 
     def shown(self, x: Number, slope: Number) -> Number:
@@ -166,6 +166,6 @@ def nearly_at_most(a: Number, b: Number, size: Number) -> bool:
 
 
 def untilted(points: Point, slope: Any = None) -> Point:
-    """Returns points less the tangent at x*, whose slope is that of the first unless it is given."""
+    """Returns the points with the tangent at x* subtracted. Its gradient is `slope`, or else the first point's."""
     slope = points.g[0] if slope is None else slope
     return Point(points.x, points.g - slope, points.f - points.x @ slope)

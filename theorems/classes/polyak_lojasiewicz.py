@@ -1,4 +1,4 @@
-"""Smooth functions with the inequality of Polyak and Łojasiewicz. The conditions are necessary, and not sufficient."""
+"""Defines the smooth functions with the Polyak–Łojasiewicz inequality. The conditions are only necessary."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ _SINE = 0.25  # sin(s)/s is never below −0.22
 
 @dataclass(frozen=True, kw_only=True)
 class PolyakLojasiewicz(Part):
-    """Functions with an L-Lipschitz gradient and f(x) − f* ≤ |∇f(x)|²/(2·ell), which need not be convex."""
+    """A member has an L-Lipschitz gradient and f(x) − f* ≤ |∇f(x)|²/(2·ell), and need not be convex."""
 
     L: Any = 1.0
     ell: Any
@@ -48,7 +48,7 @@ class PolyakLojasiewicz(Part):
         return SmoothConvex(L=self.L, ell=self.ell)
 
     def random(self, source: Source, slope: Array) -> Member:
-        """Some members are a bowl with waves, whose secants from x* have a slope of at least √(ell·L)."""
+        """Draws a member. Some are a quadratic plus cosines, whose secants from x* have slopes of at least √(ell·L)."""
         if source.chance(0.6):
             return super().random(source, slope)
         n, waves = len(slope), (self.L - (self.ell * self.L) ** 0.5) / (1 + _SINE) * (1 - 1e-9)

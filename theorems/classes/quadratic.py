@@ -1,4 +1,4 @@
-"""Convex quadratic functions."""
+"""Defines the class of convex quadratic functions."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ from theorems.language.inequality import Inequalities, at_most, equal
 
 @dataclass(frozen=True, kw_only=True)
 class Quadratic(Part):
-    """Quadratic functions whose Hessian has its eigenvalues from `ell` to `L`."""
+    """A member is a quadratic function whose Hessian has its eigenvalues between `ell` and `L`."""
 
     L: Any = 1.0
     ell: Any = 0.0
@@ -43,7 +43,7 @@ class Quadratic(Part):
         yield at_most("the curvature", square(change) + self.ell * self.L * square(d), (self.ell + self.L) * change @ d)
 
     def among(self, a: Any, b: Any, solution: Point) -> Inequalities:
-        """Here r is x − x* times the root of (H − ℓ)(L − H), for the Hessian H."""
+        """Yields the interpolation equations, in which r is √((H − ℓ)(L − H))·(x − x*) for the Hessian H."""
         (x, g), (y, h) = ((one.x - solution.x, one.g - solution.g) for one in (a, b))
         yield equal("f is quadratic", a.f, b.f + (a.g + b.g) @ (a.x - b.x) / 2)
         yield equal("the Hessian is symmetric", x @ h, y @ g)

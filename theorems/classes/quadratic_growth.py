@@ -1,4 +1,4 @@
-"""Convex functions with a quadratic upper bound. The conditions are those of Goujaud, Taylor and Dieuleveut (2022)."""
+"""Defines the convex functions with a quadratic upper bound, as in Goujaud, Taylor and Dieuleveut (2022)."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from theorems.language.inequality import Inequalities, at_most
 
 @dataclass(frozen=True, kw_only=True)
 class QuadraticGrowth(Part):
-    """Convex functions, which need not be smooth, with f(x) − f* ≤ L·|x − x*|²/2 around a minimiser x*."""
+    """A member is a convex function, perhaps not smooth, with f(x) − f* ≤ L·|x − x*|²/2 around a minimiser x*."""
 
     L: Any = 1.0
 
@@ -39,7 +39,7 @@ class QuadraticGrowth(Part):
         yield at_most("f grows at most so", a.f + a.g @ (solution.x - a.x) + square(a.g) / (2 * self.L), solution.f)
 
     def _least_costs(self, member: ConvexMember) -> Array:
-        """With these costs, the function stays under the bound around x*."""
+        """Returns the least offsets of the affine pieces that keep the function under the quadratic bound."""
         return np.asarray((member.slopes**2).sum(axis=1) * max(1 / self.L - member.smoothing, 0) / 2)
 
     def random(self, source: Source, slope: Array) -> Member:

@@ -1,4 +1,4 @@
-"""Gradients with a restricted secant inequality. The class is that of Guille-Escuret et al. (2022)."""
+"""Defines the class of gradients with a restricted secant inequality, as in Guille-Escuret et al. (2022)."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ from theorems.language.inequality import Inequalities, at_most
 
 @dataclass(frozen=True, kw_only=True)
 class RestrictedSecant(Part):
-    """Vector fields g with ⟨g(x), x − x*⟩ ≥ ell·|x − x*|²; and with `L`, the error bound |g(x)| ≤ L·|x − x*|.
+    """A member is a vector field g with ⟨g(x), x − x*⟩ ≥ ell·|x − x*|². `L` adds the bound |g(x)| ≤ L·|x − x*|.
 
     A member need not be a gradient. But by their Theorem 1, some function has the same gradients at a run's points.
     """
@@ -52,7 +52,7 @@ class RestrictedSecant(Part):
         return self.through(Point(x, g, None))
 
     def through(self, points: Point) -> Member:
-        """Around each point it is a multiple of the identity, plus one of a rotation of a plane."""
+        """Returns a field that near each point is a multiple of the identity, plus a scaled rotation of a plane."""
         L, matrices = (self.L or math.inf) * (1 - INWARD), []
         least = -L if self.ell is None else min(self.ell * (1 + INWARD), L)
         for x, g in zip(points.x, points.g, strict=True):

@@ -1,4 +1,4 @@
-"""Functions with a Lipschitz gradient, which need not be convex."""
+"""Defines the class of functions with a Lipschitz gradient, which need not be convex."""
 
 from __future__ import annotations
 
@@ -22,7 +22,7 @@ from theorems.language.inequality import Inequalities, at_most
 
 @dataclass(frozen=True, kw_only=True)
 class Smooth(ProblemClass):
-    """Functions with an L-Lipschitz gradient, which need not be convex. Outside a larger sum, f has a minimum."""
+    """A member has an L-Lipschitz gradient, and need not be convex. Outside a larger sum, it has a minimum."""
 
     oracles, offers = ("value", "gradient", "divergence"), ("value", "gradient", "L")
     takes, name, is_alone = Minimisation, "f", False
@@ -73,7 +73,10 @@ class Smooth(ProblemClass):
         return problem.toward(0, INWARD)
 
     def build(self, points: Points, centre: Array, region: Region, L: float) -> Problem:
-        """f = |e|²/2 − 2h, as in Drori and Shamir (2020). A bowl that would reach below f* is raised."""
+        """Returns the interpolant f = |e|²/2 − 2h with a convex h, as in Drori and Shamir (2020).
+
+        A quadratic piece that would reach below f* is raised.
+        """
         x, g, f = untilted(points[self.name])
         bowls = ConvexInterpolant.through(-2 * L, x, (x - g) / 2, (x * x).sum(axis=1) / 4 - f / 2)
         if SUM not in self.used:

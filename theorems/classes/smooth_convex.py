@@ -1,4 +1,4 @@
-"""Convex functions with a Lipschitz gradient. The conditions are those of Taylor, Hendrickx and Glineur (2017)."""
+"""Defines the smooth convex functions. The conditions are those of Taylor, Hendrickx and Glineur (2017)."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ from theorems.language.inequality import Inequalities, at_most
 
 @dataclass(frozen=True, kw_only=True)
 class SmoothConvex(ProblemClass):
-    """Convex functions with an L-Lipschitz gradient and a minimum.
+    """A member is a convex function with an L-Lipschitz gradient and a minimum.
 
     With `ell` or `kappa` = L/ℓ, they are strongly convex. With `composite`, any closed convex function is added.
     """

@@ -1,4 +1,4 @@
-"""Sums of named parts, each of a class of its own."""
+"""Defines the sums of named parts, each of which has a class of its own."""
 
 from __future__ import annotations
 
@@ -60,7 +60,7 @@ _TAKEN = {
 
 
 class Sum(ProblemClass):
-    """Problems with named parts, such as `s.f` and `s.h`. At x*, the parts' subgradients or values add up to 0.
+    """A member has named parts, such as `s.f` and `s.h`. At x*, the parts' subgradients or values add up to 0.
 
     A list of classes stands for the mean of so many parts. `also` holds parts that are outside the sum, as every
     linear map is. Every part is defined at x*, so x* lies in each set.
@@ -155,7 +155,7 @@ class Sum(ProblemClass):
         return None if any(map(_is_free, self.classes.values())) else 1.0
 
     def constants(self, L: Number) -> dict[str, Any]:
-        """A constant of a part is one of the sum too, if no other part has another value for it."""
+        """Returns the constants that a claim can read. A part's constant is included if no other part disagrees."""
         found: dict[str, list[Any]] = {}
         for name in self.classes:
             for key, value in self.constants_of(name, L).items():
@@ -190,7 +190,7 @@ class Sum(ProblemClass):
 
     @property
     def balanced(self) -> str:
-        """It is a set if there is one, or else a part that may have any slope."""
+        """Returns the part whose subgradient at x* cancels the others': a set, or else a part that allows any."""
         ranks = {
             k: (not (one := self.classes[k]).inner, one.kind == "set", one.steepest == math.inf) for k in self.weights
         }
@@ -247,14 +247,14 @@ class Sum(ProblemClass):
         )
 
     def _settled(self, slopes: dict[str, Array], maps: Mapping[str, Any]) -> dict[str, Array]:
-        """Returns the slopes at x*, changed so that they add up to 0 and none is longer than its class allows."""
+        """Returns the subgradients at x*, changed so that they add up to 0 and none is longer than its class allows."""
         classes, last = self.classes, self.classes.get(self.balanced)
         slopes = {name: slope * (not classes[name].is_alone) for name, slope in slopes.items()}
         if last and last.inner:  # a slope that the maps take to 0 changes nothing
             slopes |= {name: 0 * slopes[name] for name in self.weights}
 
         def settled(factor: float) -> dict[str, Array]:
-            """Where no part can take up what rounding leaves, short decimals add up to 0 exactly."""
+            """Scales the subgradients. If no part can absorb rounding, they become short decimals with a sum of 0."""
             digits = 12 if last and last.steepest < math.inf else 30
             found = {name: (factor * slope).round(digits) for name, slope in slopes.items()}
             pulled = {k: g @ maps[inner].matrix if (inner := classes[k].inner) else g for k, g in found.items()}
@@ -316,7 +316,7 @@ def _scales(one: Part) -> bool:
 
 
 def _by_blocks(one: Any) -> Any:
-    """A smooth convex class that has blocks and a list of L has one constant for each block."""
+    """Turns a smooth convex class with blocks and a list for L into the class with one constant for each block."""
     if not (isinstance(one, SmoothConvex) and one.blocks and isinstance(one.L, list | tuple)):
         return one
     if len(one.L) != one.blocks or one.kappa or one.ell or one.on_set or one.composite:

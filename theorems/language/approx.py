@@ -26,14 +26,16 @@ Relation = Literal["≤", "<", "=", "≠"]
 
 ON_SQUARE: ContextVar[Callable[[Any], Any] | None] = ContextVar("on_square", default=None)
 ON_EXTREME: ContextVar[Callable[[str, Sequence[Any]], Any] | None] = ContextVar("on_extreme", default=None)
-"""While a black box runs on plain floats, these may replace the results of `square`, `minimum` and `maximum`."""
+"""While a black box runs on plain floats, this hook may replace the results of `square`, `minimum` and `maximum`."""
 
 
 class BranchError(TypeError):
-    """A statement's `if` goes one way at some samples and the other way at others, or turns on rounding."""
+    """A statement's `if` goes one way at some samples and the other way at others, or depends on rounding."""
 
 
 class Approx:
+    """An `Approx` holds a number or a vector for each sample, with a bound on its error."""
+
     is_viewed = False
     """This says that the vector shares coordinates with another vector, as a NumPy array does with a slice of it."""
 
@@ -260,7 +262,7 @@ class Approx:
         return self._of(np.maximum.accumulate(self.value), np.maximum.accumulate(self.error), self._so_far)
 
     def sum_so_far(self) -> Approx:
-        """Returns, at each step of an iteration, the sum over the steps up to and with it."""
+        """Returns, at each step of an iteration, the sum over the steps up to and including that one."""
         count = np.arange(1, len(self.value) + 1)[:, None]
         error = (self.error + count * EPSILON * self.size).cumsum(axis=0)
         return self._of(self.value.cumsum(axis=0), error, self._so_far)

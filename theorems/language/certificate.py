@@ -78,6 +78,8 @@ def hypotheses(terms: Iterable[Term]) -> Iterator[Inequality]:
 
 @dataclass(frozen=True)
 class Certificate:
+    """A certificate holds the terms that prove a claim's inequalities at any state, from a model's axioms."""
+
     claim: str
     proofs: Sequence[Proof]
     """There is a proof for each inequality of `at_states`, in order, which adds up to its right side less its left."""

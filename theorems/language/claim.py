@@ -70,8 +70,9 @@ class Experiment:
     times: int = 48
     """This says how many times a flow is first sampled at. An iteration is checked at every step."""
     until: Statement | None = None
-    """An iteration ends before its horizon soon after these inequalities hold with a margin. They get two samples:
-    the start, and the latest step.
+    """An iteration ends before its horizon, soon after these inequalities hold with a margin.
+
+    They are evaluated on two samples: the start, and the latest step.
     """
 
     def draw(self, source: Source, problem: Problem | None = None) -> Instance:
@@ -81,6 +82,8 @@ class Experiment:
 
 @dataclass(frozen=True)
 class Erratum:
+    """An erratum says how a paper's statement is false as printed."""
+
     fault: Literal["false conclusion", "missing hypothesis", "false remark", "slip", "misprint"]
     """This grades the erratum by its consequence. The first two kinds are faults of a theorem. A slip is a false
     step of a proof that can be mended; a misprint is a dropped factor, square or sign, where the text shows what was
@@ -100,6 +103,8 @@ class Erratum:
 
 @dataclass(frozen=True)
 class Headline:
+    """A headline announces an improvement on a paper's theorem, with a picture."""
+
     text: str
     """This is one line, for the report's first page."""
     picture: Callable[[Rater], Picture]
@@ -139,7 +144,7 @@ class Claim:
     reading: str = ""
     """This says what in the claim is ours, and not the paper's: a constant that we chose, or one of two meanings."""
     waives: Sequence[Assumption] = ()
-    """The claim does without these standing assumptions: a control in order to fail, or a claim that holds even so."""
+    """The claim drops these standing assumptions, either as a control that should fail or because it holds anyway."""
     headline: Headline | None = None
     """This announces an improvement, which is a theorem of ours, on the report's first page."""
 
@@ -189,6 +194,8 @@ class Section:
 
 @dataclass(frozen=True, eq=False)
 class Paper:
+    """A paper holds its citation, its methods, its assumptions and its sections of claims."""
+
     key: str
     authors: str
     title: str

@@ -1,4 +1,4 @@
-"""Long runs and flows for the short form: a method whose state has named parts, with its start and its horizon."""
+"""Defines iterations and flows for the short form: methods whose state has named parts, with a start and a horizon."""
 
 from __future__ import annotations
 
@@ -25,18 +25,23 @@ from theorems.language.parts import Offers
 from theorems.language.real_oracles import PlainOracles
 
 Constants = Callable[[Mapping[str, Any]], Mapping[str, Any]]
-"""From an instance's parameters to the numbers that `s` offers, and under `OFFERING` the means to its parts."""
+"""This maps an instance's parameters to the numbers that `s` offers. `OFFERING` holds the class and the parameters."""
 OFFERING = "the class of problems"
 Numbers = Callable[[], Sequence[str]]
-"""Gives the parts of the state that are numbers."""
+"""This returns the names of the parts of the state that are numbers."""
 
 _NO_ARRAYS = {tuple, type(None)}
 _Views = dict[tuple[int, ...], tuple[dict[str, object], Array, object]]
-"""What `s` offers beside the state, and 0, by the ids of the problem and the parameters, which are therefore kept."""
+"""This caches what `s` offers beside the state, and a zero vector, by the ids of the problem and the parameters.
+
+It keeps those objects alive, so that their ids stay valid.
+"""
 
 
 class _Dynamics:
-    """`function(s)` reads the parts of the state, and gives a dict with an entry for each; or one array, for x alone.
+    """The dynamics of a method are a function of its state, with a start and a horizon.
+
+    `function(s)` reads the parts of the state, and gives a dict with an entry for each; or one array, for x alone.
 
     The keywords name the parts other than x, with their starts: a number, which fills every coordinate; "x", or the
     name of another of the claim's points; or a function of `s`. They follow from the points, so no shrinking can break
@@ -46,7 +51,7 @@ class _Dynamics:
 
     discrete: ClassVar[bool]
     clock: ClassVar[str]
-    """The name under which `s` has the step or the time."""
+    """This is the name under which `s` has the step or the time."""
 
     def __init__(self, function: Callable[..., Any], /, *, until: Any, **starts: Any) -> None:
         for name, start in {"until": until, **starts}.items():
@@ -84,7 +89,7 @@ class _Dynamics:
         return next((list(names) for names in subsets if stay_numbers(names)), [])
 
     def method(self, name: str, keywords: list[str], constants: Constants, numbers: Numbers = tuple) -> Method:
-        """Returns it as a method. A part that is a number is stored in every coordinate of a vector."""
+        """Returns the dynamics as a `Method`. A part that is a number is stored in every coordinate of a vector."""
         parts, function, starts = ["x", *self.starts], self.function, self.starts
         clock, clocks = "k" if "t" in (*keywords, *parts) else "t", {"t", "k", "time"} - {*keywords, *parts}
 
@@ -134,13 +139,16 @@ class _Dynamics:
 
 
 class Iteration(_Dynamics):
-    """A method for a long run. Its function gives the next value of each part, and `s.k` is the number of the step."""
+    """An iteration is a method for a long run.
+
+    Its function gives each part's next value, and `s.k` counts the steps.
+    """
 
     discrete, clock = True, "k"
 
 
 class Flow(_Dynamics):
-    """A differential equation. Its function gives the derivative of each part, and `s.t` is the time, from 0."""
+    """A flow is a differential equation. Its function gives each part's derivative, and `s.t` is the time, from 0."""
 
     discrete, clock = False, "t"
 

@@ -16,7 +16,7 @@ from theorems.language.approx import Approx, Comparison, Computed, norm, surely_
 from theorems.language.mistakes import UsageError, calling_line, line_of
 
 BUILT: ContextVar[list[tuple[str, str]] | None] = ContextVar("built", default=None)
-"""While this is a list, it gets the label and the line of each inequality that is built."""
+"""While this holds a list, the label and the line of each new inequality are appended to the list."""
 
 
 @dataclass(frozen=True)

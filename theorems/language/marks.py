@@ -16,6 +16,8 @@ from theorems.language.mistakes import calling_line
 
 
 class Kind(IntEnum):
+    """A kind says whether a value is known in advance, is a number or is a vector."""
+
     KNOWN = 0
     """A value of this kind is computed from constants and the time alone, so it is the same on every problem."""
     NUMBER = 1
@@ -31,6 +33,8 @@ class Undefined(NamedTuple):
 
 
 class Marks(NamedTuple):
+    """Marks record a value's kind, any coordinatewise product in it, and where it is undefined."""
+
     kind: Kind
     product_at: str | None = None
     """For a product of two vectors, coordinate by coordinate, this is the line that formed it."""

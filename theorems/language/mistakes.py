@@ -15,7 +15,7 @@ _OUR_ARITHMETIC = os.path.join("lyapcheck", "symbolic", "")
 
 
 class UsageError(InputError, TypeError):
-    """A claim's code does not say what it can have been meant to. The message has the line and the remedy."""
+    """A claim's code cannot mean what it says. The message gives the line and the remedy."""
 
     def __init__(self, fault: str, location: str | None = None) -> None:
         super().__init__(fault + (calling_line() if location is None else location))

@@ -45,6 +45,8 @@ class Axiom:
 
 
 class Cited(NamedTuple):
+    """A citation is an axiom applied to some arguments, as a term of a proof."""
+
     axiom: Axiom
     s: Any
     arguments: Sequence[Any]
@@ -72,6 +74,8 @@ class Declared:
 
 @dataclass(frozen=True, eq=False)
 class Model:
+    """A model declares a paper's classes, constants and oracles on symbols, for its proofs to use."""
+
     classes: Sequence[Declared]
     """These are the declared classes that every claim of the paper has."""
     meanings: Mapping[str, Declared]

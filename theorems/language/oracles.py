@@ -13,6 +13,8 @@ from theorems.language.approx import Approx, approx, lengths_of
 
 
 class Oracle(NamedTuple):
+    """An oracle has three versions: on plain arrays, on numbers with error bounds, and on symbols."""
+
     plain: Callable[[Any], Callable[..., Any]]
     """This returns the function on arrays, given a real problem. It raises AttributeError if the problem has none."""
     bounded: Callable[..., Approx]

@@ -35,10 +35,10 @@ NEEDS = {
     "ell": "a class that has it, such as SmoothConvex(); where the parts of a Sum differ, read it from one, as s.f.ell",
     "block": "a number of blocks, as in SmoothConvex(blocks=2)",
 }
-"""For each oracle, these are the classes that have it."""
+"""This describes, for each oracle, the classes that have it."""
 
 _ALSO = {"subgradient": "gradient", "objective": "value", "resolvent": "prox", "operator": "gradient"}
-"""A class that has the second of these names has the first too."""
+"""A class that has the oracle named by a value also has the oracle named by its key."""
 _OF_ANY_CLASS = ("subgradient", "minimiser", "divergence")
 """Outside a `Sum`, s.prox is that of a nonsmooth term, so a smooth class offers only these of its part's oracles."""
 
@@ -78,7 +78,7 @@ class Offers:
 
     @cached_property
     def classes(self) -> dict[str, Any]:
-        """A class with on_set or composite has oracles of its own for those parts, and offers no others."""
+        """Returns the parts' classes by name; or none with on_set or composite, which bring their own oracles."""
         parts = self.problems.parts
         return {part.name: part.of for part in parts} if self.is_sum or len(parts) == 1 else {}
 

@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 
 @dataclass(frozen=True)
 class Series:
+    """A series is one labelled curve, set of points or area in a plot."""
+
     label: str
     """This is plain Unicode, as are the axes' labels. Series with one label share a look and a line of the legend."""
     x: ArrayLike
@@ -19,6 +21,8 @@ class Series:
 
 @dataclass(frozen=True)
 class Panel:
+    """A panel is one plot, with its axes and its series."""
+
     x_label: str
     y_label: str
     series: Sequence[Series]
@@ -27,6 +31,8 @@ class Panel:
 
 @dataclass(frozen=True)
 class Picture:
+    """A picture holds a caption and its panels."""
+
     caption: str
     panels: Sequence[Panel]
     """There are one or two panels, side by side."""

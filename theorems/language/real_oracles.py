@@ -26,7 +26,7 @@ def error_row(step: int, call: int) -> int:
 
 @dataclass
 class PlainOracles:
-    """These take and give single points, as plain arrays."""
+    """These oracles take and give single points, as plain arrays."""
 
     problem: Any
     name: str
@@ -71,7 +71,7 @@ class PlainOracles:
         return self.apply(partial(np.dot, matrix.T if is_transposed else matrix), x)
 
     def block(self, v: Any, index: int, count: int) -> Any:
-        """Block i has the coordinates i, i + count, and so on."""
+        """Returns v with only block i kept, which has the coordinates i, i + count, and so on."""
         return self.apply(lambda y: y * (np.arange(len(y)) % count == index), v)
 
     def error_at(self, row: int, radius: Any) -> Array:
@@ -89,7 +89,7 @@ class PlainOracles:
 
 @dataclass
 class BoundedOracles(PlainOracles):
-    """These take and give a row for each of the samples `s`, with error bounds."""
+    """These oracles take and give a row for each of the samples `s`, with error bounds."""
 
     s: Any = None
 

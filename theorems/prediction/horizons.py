@@ -47,7 +47,7 @@ def beyond(time: Approx) -> float:
 
 
 LINGER = 1 / (1 - TAIL)
-"""Theorem 3's trajectories run so many times longer than they need, to show that they stay where they arrive."""
+"""Theorem 3's trajectories run this many times longer than they need, to show that they stay where they arrive."""
 
 # A spiral turns by up to αL radians in unit time, and each radian costs the integrator the same.
 _MOST_RADIANS = 100  # while the distance falls by a factor e, on a way that is followed to its proved end
