@@ -11,7 +11,7 @@ import numpy as np
 
 from generators import minimisers
 from generators.members import LinearMember, Member, PiecewiseQuadratic, SetMember, SmoothMember
-from generators.minimisers import Term
+from generators.minimisers import ObjectiveTerm
 from generators.numerics.precise import Array, Real, like, norm
 from generators.problem import Problem
 from generators.sets import Space
@@ -38,11 +38,11 @@ class Placed(NamedTuple):
         """Returns the part's gradient, subgradient or normal at the solution."""
         return self.member.normal if isinstance(self.member, SetMember) else self.gradient(self.origin)
 
-    def term(self, weight: Real, centre: Array) -> Term:
+    def term(self, weight: Real, centre: Array) -> ObjectiveTerm:
         if isinstance(self.member, SetMember):
-            return Term(weight, self.origin - centre, self.member.region)
+            return ObjectiveTerm(weight, self.origin - centre, self.member.region)
         shape = self.member.piecewise()
-        return Term(weight, self.origin - centre, shape._replace(slope=shape.slope + self.tilt))
+        return ObjectiveTerm(weight, self.origin - centre, shape._replace(slope=shape.slope + self.tilt))
 
 
 class Inclusion(NamedTuple):
@@ -142,9 +142,9 @@ def answer(parts: Mapping[str, Placed], centre: Array, asked: Inclusion) -> tupl
             return parts[name].origin + member.region.linear_minimiser(tilt), {name: -tilt / weight}
     unit = like(np.eye(len(centre)), centre)
     terms = [parts[name].term(weight, centre) for name, weight in weights.items()]
-    terms.append(Term(1, zero, PiecewiseQuadratic(0 * unit, tilt)))
+    terms.append(ObjectiveTerm(1, zero, PiecewiseQuadratic(0 * unit, tilt)))
     if asked.near is not None:
-        terms.append(Term(1, asked.near - centre, PiecewiseQuadratic(unit / asked.step, zero)))
+        terms.append(ObjectiveTerm(1, asked.near - centre, PiecewiseQuadratic(unit / asked.step, zero)))
     if asked.start is None:
         x, slopes = minimisers.minimiser(terms, zero, unit)
     else:

@@ -17,7 +17,7 @@ from generators.sets import Polyhedron, Polytope, Region, Space
 _DEPENDENT = {False: 1e-16, True: 1e-60}  # of a direction's square, what is left off the others: in floats, and not
 
 
-class Term(NamedTuple):
+class ObjectiveTerm(NamedTuple):
     """A term of the objective is a weight times a function, or a set's indicator, evaluated at x − origin."""
 
     weight: Real
@@ -48,7 +48,7 @@ def _unknowns(shape: PiecewiseQuadratic | Region, n: int) -> tuple[int, int]:
     raise SolverError(f"nothing is minimised on a {type(shape).__name__} here")
 
 
-def minimiser(terms: Sequence[Term], start: Array, basis: Array) -> tuple[Array, list[Array]]:
+def minimiser(terms: Sequence[ObjectiveTerm], start: Array, basis: Array) -> tuple[Array, list[Array]]:
     """Returns a minimiser on start + span(basis), and each term's subgradient or normal in the optimality condition."""
     counts = [(len(basis), 0), *(_unknowns(term.shape, len(start)) for term in terms)]
     sizes = list(itertools.chain.from_iterable(counts))

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from lyapcheck.cli.output import Output, number
-from lyapcheck.interface.proofs import Certificate
-from lyapcheck.interface.witnesses import Checked
+from lyapcheck.interface.proofs import Certification
+from lyapcheck.interface.witnesses import CheckedProof
 from lyapcheck.wording import replay_command
 from reports import proofs
 from reports.standing import of_observed
@@ -16,7 +16,7 @@ _FEW = 10  # of more claims, what they take on trust is listed once
 _LONGEST_SHOWN = 60  # lines of a proof
 
 
-def show(output: Output, records: list[Certificate], options: Sequence[str]) -> None:
+def show(output: Output, records: list[Certification], options: Sequence[str]) -> None:
     rows = [_row(record) for record in records if record["proof"] or record["refuted"] or record["mistake"]]
     if rows:
         output.table(("claim", "", "inequalities"), rows)
@@ -59,7 +59,7 @@ def show(output: Output, records: list[Certificate], options: Sequence[str]) -> 
     output.document({"claims": records})
 
 
-def _further_values(output: Output, record: Certificate) -> None:
+def _further_values(output: Output, record: Certification) -> None:
     """Shows a table of every `lc.worst`, if the claim has several."""
     labels = list(dict.fromkeys(label for case in record["cases"] for label in case.get("values", ())))
     if labels[1:]:
@@ -70,7 +70,7 @@ def _further_values(output: Output, record: Certificate) -> None:
         output.table(["parameters", *labels], rows)
 
 
-def _row(record: Certificate) -> tuple[str, str, str]:
+def _row(record: Certification) -> tuple[str, str, str]:
     if record["mistake"]:
         return record["id"], "UNEXPECTED", "it cannot be run"
     proof, standing = record["proof"], "observed" if "observed" in record else "not proved"
@@ -80,7 +80,7 @@ def _row(record: Certificate) -> tuple[str, str, str]:
     return record["id"], standing if record["as_expected"] else "UNEXPECTED", reason
 
 
-def _written(output: Output, record: Certificate, options: Sequence[str]) -> None:
+def _written(output: Output, record: Certification, options: Sequence[str]) -> None:
     """Shows a user's first proof, and where the files are."""
     general = record["general"] if record["for_all"] else []
     if reason := record["proved"] and next((one["reason"] for one in record["general"] if one["reason"]), None):
@@ -95,7 +95,7 @@ def _written(output: Output, record: Certificate, options: Sequence[str]) -> Non
             output.say(f"Check this one: {replay_command(Path(first['file']), options)}")
 
 
-def checked(output: Output, result: Checked) -> None:
+def checked(output: Output, result: CheckedProof) -> None:
     if result.fault:
         output.say(f"The proof of {result.id} is rejected: {result.fault}.")
     else:

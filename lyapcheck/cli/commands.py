@@ -17,7 +17,7 @@ from lyapcheck import InputError, problems, watchdog
 from lyapcheck.cli import certified, display, rated
 from lyapcheck.cli.output import Output, complain, progress_bar
 from lyapcheck.interface.claims import listed, shown
-from lyapcheck.interface.witnesses import Checked
+from lyapcheck.interface.witnesses import CheckedProof
 from lyapcheck.runner.job import file_name
 
 Patterns = Annotated[
@@ -196,7 +196,7 @@ def replay(
         accuracy=accuracy,
         timeout=timeout,
     )
-    if isinstance(result, Checked):
+    if isinstance(result, CheckedProof):
         certified.checked(Output(json), result)
     else:
         display.replay(Output(json), result)

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from lyapcheck.counterexamples.worst import Worst
-from lyapcheck.sampling.trial import Run
+from lyapcheck.sampling.trial import RealRun
 from lyapcheck.sdp.posed import Posed
 from lyapcheck.sdp.program import Program
 from lyapcheck.symbolic.tracer import FIRST_STEPS, Setting
@@ -29,7 +29,7 @@ def _returns(s: Samples) -> Inequalities:
         yield at_most(f"a period of {period}", 0, sum(map(square, moves)))
 
 
-def cycling(claim: Claim, experiment: Experiment, setting: Setting) -> Iterator[Run]:
+def cycling(claim: Claim, experiment: Experiment, setting: Setting) -> Iterator[RealRun]:
     """Yields real runs on members whose last traced state repeats an earlier one. Many have merely converged."""
     try:
         posed = Posed.of(replace(setting, statement=_returns))

@@ -21,7 +21,7 @@ from lyapcheck.counterexamples.local_search import replaying
 from lyapcheck.counterexamples.realisation import realised
 from lyapcheck.counterexamples.supposed import hypotheses, met
 from lyapcheck.sdp.linear import Forms
-from lyapcheck.sdp.posed import Goal, Posed
+from lyapcheck.sdp.posed import Posed, PosedGoal
 from lyapcheck.sdp.program import Program
 from lyapcheck.symbolic.tape import UNIT
 from lyapcheck.symbolic.tracer import Setting
@@ -98,7 +98,7 @@ def _solved(claim: Claim, source: Source, drawn: Instance) -> Iterator[Instance]
     posed = Posed.of(replace(Setting.of(claim, parameters), L=parameters["L"]))
     sides = [side * (2 + k) ** 0.5 for k, goal in enumerate(posed.goals) for side in (goal.lhs, goal.rhs * 0.7)]
     everything = sum(sides[1:], sides[0])
-    program = Program(posed, Goal(everything, 0 * everything), substituting=True)
+    program = Program(posed, PosedGoal(everything, 0 * everything), substituting=True)
     program.activate_all()
     n, count = len(program.vectors), len(program.numbers)
     unit = Forms.of_matrix(np.diag(1.0 * (program.vectors == UNIT)), count)

@@ -10,7 +10,7 @@ import numpy as np
 
 from generators.numerics.errors import SolverError
 from generators.problem import Instance
-from lyapcheck.sampling.trial import Run, Trial, parts
+from lyapcheck.sampling.trial import RealRun, Trial, parts
 from theorems.classes.sum import Sum
 from theorems.language.claim import Claim, Experiment
 from theorems.short import Short
@@ -18,11 +18,11 @@ from theorems.short import Short
 _GRID = 17  # in each of two rounds, the second between the neighbours of the first one's worst
 
 
-def linear_runs(claim: Claim, experiment: Experiment, parameters: Mapping[str, Any]) -> list[Run]:
+def linear_runs(claim: Claim, experiment: Experiment, parameters: Mapping[str, Any]) -> list[RealRun]:
     """Returns runs of a claim in the short form on the edge of its class's linear members, the worst first."""
     if not isinstance(short := claim.at_states or claim.along, Short) or isinstance(short.problems, Sum):
         return []
-    problems, fractions, runs = short.problems.at(parameters), np.linspace(0, 1, _GRID), dict[float, Run]()
+    problems, fractions, runs = short.problems.at(parameters), np.linspace(0, 1, _GRID), dict[float, RealRun]()
     for _ in range(2):
         for fraction, value in zip(fractions, problems.eigenvalues(fractions), strict=True):
             problem = problems.linear(complex(value), float(parameters["L"]))
@@ -30,7 +30,7 @@ def linear_runs(claim: Claim, experiment: Experiment, parameters: Mapping[str, A
             points = {name: units[[k % len(units)]] * (-1) ** k for k, name in enumerate(short.points)}
             trial, (part,) = Trial(experiment, Instance(problem, dict(parameters), points)), parts(claim)
             with suppress(SolverError, ArithmeticError), np.errstate(all="ignore"):
-                runs |= {} if trial.unmet(claim) else {fraction: Run(trial, part, trial.findings(claim, part))}
+                runs |= {} if trial.unmet(claim) else {fraction: RealRun(trial, part, trial.findings(claim, part))}
         if not runs:
             break
         worst, step = max(runs, key=lambda fraction: _score(runs[fraction])), fractions[1] - fractions[0]
@@ -38,7 +38,7 @@ def linear_runs(claim: Claim, experiment: Experiment, parameters: Mapping[str, A
     return sorted(runs.values(), key=_score, reverse=True)
 
 
-def _score(run: Run) -> float:
+def _score(run: RealRun) -> float:
     return max((finding.score for finding in run.findings), default=-np.inf)
 
 

@@ -17,7 +17,7 @@ import numpy as np
 from generators.numerics.errors import SolverError
 from generators.numerics.precise import Array, floats
 from generators.source import Source, Supply
-from lyapcheck.sampling.trial import Run, Subject, Trial
+from lyapcheck.sampling.trial import RealRun, Subject, Trial
 from reports.record import Part
 from theorems import catalogue
 from theorems.language.claim import Claim, Experiment
@@ -34,7 +34,7 @@ _UNCHOSEN = np.array([0.4])
 
 
 @dataclass(frozen=True)
-class Candidate(Run):
+class Candidate(RealRun):
     source: Source
 
     def objective(self, label: str, *, is_late: bool) -> float:
@@ -74,7 +74,7 @@ class LocalSearch:
     most: int
     subject: Subject
     rng: np.random.Generator
-    seen: Callable[[Run], None] = lambda run: None
+    seen: Callable[[RealRun], None] = lambda run: None
     deadline: float = math.inf
     tried: int = 0
     spent: float = 0.0

@@ -20,7 +20,7 @@ from lyapcheck.counterexamples.cycles import cycling
 from lyapcheck.counterexamples.local_search import LocalSearch
 from lyapcheck.counterexamples.refutation import Refutation, by_simplicity, refutations, refute
 from lyapcheck.counterexamples.worst import Cleared, Worst
-from lyapcheck.sampling.trial import OURS, Run, Subject, parts
+from lyapcheck.sampling.trial import OURS, RealRun, Subject, parts
 from lyapcheck.sdp.posed import Posed
 from lyapcheck.sdp.program import Program
 from lyapcheck.symbolic.tracer import OutsideError, Setting, traced
@@ -114,7 +114,7 @@ class Hunt:
     def tightness(self) -> float | None:
         return max(self.closest.values(), default=None)
 
-    def _seen(self, run: Run) -> None:
+    def _seen(self, run: RealRun) -> None:
         for found in (found for found in run.findings if found.tightness is not None):
             into, key = self._beyond if found.violated else self._within, (run.part, found.label)
             into[key] = max(into.get(key, -math.inf), found.tightness or 0)
@@ -195,7 +195,7 @@ class Hunt:
         for label, tightness in case.tightness:
             self._within[part, label] = max(self._within.get((part, label), -math.inf), tightness)
 
-    def _affordable(self, runs: Iterator[Run], programs: int) -> Iterator[Run]:
+    def _affordable(self, runs: Iterator[RealRun], programs: int) -> Iterator[RealRun]:
         """Yields runs until their steps have used up the budget, since a horizon may be very long."""
         while self._steps <= _STEPS * programs and (run := next(runs, None)):
             self._steps += run.trial.process.evaluations if run.trial.process else 0
@@ -207,7 +207,7 @@ class Hunt:
             self.programs += 1
         return found
 
-    def _refutes(self, runs: Iterable[Run]) -> bool:
+    def _refutes(self, runs: Iterable[RealRun]) -> bool:
         """Records the runs' tightness, and tells whether one refutes the claim. Low dimensions come first."""
         for run in (runs := list(runs)):
             self._seen(run)

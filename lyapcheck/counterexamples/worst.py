@@ -15,7 +15,7 @@ from lyapcheck.counterexamples.linear import linear_runs
 from lyapcheck.counterexamples.realisation import realised
 from lyapcheck.counterexamples.supposed import met
 from lyapcheck.counterexamples.witness import Witness
-from lyapcheck.sampling.trial import Run, Trial
+from lyapcheck.sampling.trial import RealRun, Trial
 from lyapcheck.sdp.linear import Forms, Solution
 from lyapcheck.sdp.posed import Posed
 from lyapcheck.sdp.program import ACCURACY, BOX, Program
@@ -29,7 +29,7 @@ _NO_GAP = 1e-8
 _CLOSE = 1e-4  # a real run that comes this close to the worst ratio attains it
 
 
-def is_confirmed(claim: Claim, run: Run) -> bool:
+def is_confirmed(claim: Claim, run: RealRun) -> bool:
     """Tells whether a run's violation is confirmed in high precision."""
     with suppress(SolverError, ArithmeticError), np.errstate(all="ignore"):
         return Witness.of(claim, run.trial, run.part, 0).repaired().confirm().confirmed
@@ -48,7 +48,7 @@ class Cleared(NamedTuple):
     tightness: list[tuple[str, float]]
 
     @staticmethod
-    def of(trace: Trace, worsts: Sequence[Worst], runs: Sequence[Run]) -> Cleared | None:
+    def of(trace: Trace, worsts: Sequence[Worst], runs: Sequence[RealRun]) -> Cleared | None:
         if any(run.violated for run in runs):
             return None
         doubt = next(filter(None, [trace.limit, trace.setting.beyond, *(worst.doubt for worst in worsts)]), None)
@@ -95,7 +95,7 @@ class Worst:
             return None
         return "the solver was not sure" if self.holds is None else "its worst case may be no real problem"
 
-    def runs(self) -> Iterator[Run]:
+    def runs(self) -> Iterator[RealRun]:
         """Yields real runs until one attains the worst ratio. If the inequality fails, low dimensions come first."""
         is_settled = self.holds and not self.program.goal.is_worst
         for run in self._own_runs():
@@ -104,7 +104,7 @@ class Worst:
         if not (is_settled or self.traced.setting.problems.is_interpolable):
             yield from self._runs_on_subclasses()
 
-    def _runs_on_subclasses(self) -> Iterator[Run]:
+    def _runs_on_subclasses(self) -> Iterator[RealRun]:
         """Yields runs on the worst linear member, and on the worst case of a subclass whose worst cases are real."""
         setting = self.traced.setting
         if not self.traced.is_cut:
@@ -115,7 +115,7 @@ class Worst:
                 goal = posed.goals[self.program.posed.goals.index(self.program.goal)]
                 yield from replace(self, program=Program(posed, goal)).runs()
 
-    def _own_runs(self) -> Iterator[Run]:
+    def _own_runs(self) -> Iterator[RealRun]:
         worst, holds = self.program.worst, self.holds
         is_rough = holds is False or not self.traced.is_interpolable
         for solution in self._solutions() if len(self.program.vectors) else ():
@@ -124,18 +124,18 @@ class Worst:
                 if (holds and worst is None) or self.is_attained(run):
                     return
 
-    def runs_of(self, solution: Solution, *, is_rough: bool) -> Iterator[Run]:
+    def runs_of(self, solution: Solution, *, is_rough: bool) -> Iterator[RealRun]:
         """Returns the runs on real problems that interpolate a solution. With `is_rough`, low ranks come first."""
         found = (self._run(instance) for instance in realised(self.program, solution, is_rough=is_rough))
         return filter(None, found)
 
-    def is_attained(self, run: Run) -> bool:
+    def is_attained(self, run: RealRun) -> bool:
         worst, attained = self.program.worst, self.attained(run)
         if worst is None or attained is None:
             return False
         return bool(attained >= worst - _CLOSE * abs(worst) - _NO_GAP and (self.holds or run.violated))
 
-    def attained(self, run: Run) -> float | None:
+    def attained(self, run: RealRun) -> float | None:
         """Returns the greatest ratio of the inequality's sides in a real run, or None."""
         found = [f for f in run.findings if self.label.startswith(f.label)]
         if self.program.goal.is_worst:
@@ -183,10 +183,10 @@ class Worst:
             for share in (_CLOSE / 10, _CLOSE):
                 yield replace(found := _mixed(ratio, middle, share), gram=face.completed(found.gram))
 
-    def _run(self, instance: Instance) -> Run | None:
+    def _run(self, instance: Instance) -> RealRun | None:
         setting = self.traced.setting
         with suppress(SolverError, ArithmeticError, ValueError), np.errstate(all="ignore"):
             trial = Trial(self.experiment, met(self.claim, instance) if self.traced.supposed else instance)
             part: Part = "trajectory" if setting.steps is not None or (setting.short and setting.method) else "states"
-            return None if trial.unmet(self.claim) else Run(trial, part, trial.findings(self.claim, part))
+            return None if trial.unmet(self.claim) else RealRun(trial, part, trial.findings(self.claim, part))
         return None

@@ -68,7 +68,7 @@ _INTERIOR = {
 
 
 @dataclass(eq=False)
-class _Problem:
+class _RecordingProblem:
     """This stands in for a problem, and records its constants and the results of its oracles as steps."""
 
     inner: Any
@@ -84,7 +84,7 @@ class _Problem:
         if name == "multipliers" and len(found):
             return self.tape.given(letters.multiplier, found, f"the Lagrange multiplier at {letters.point}*")
         if name == "region" and not letters.terms:  # the papers' own solvers take a set apart
-            return _Problem(found, self.tape, letters, self.variables) if found.bounded else found
+            return _RecordingProblem(found, self.tape, letters, self.variables) if found.bounded else found
         if name in _CONSTANTS:
             symbol, about = _CONSTANTS[name]
             return self.tape.given(symbol.replace("L", letters.lipschitz), found, about)
@@ -193,7 +193,7 @@ class _Process(Process):
 
     @property
     def _inner(self) -> Any:
-        return cast(_Problem, self.problem).inner
+        return cast(_RecordingProblem, self.problem).inner
 
     def _interior(self, t: Any, x: Array) -> Any:
         """Writes the step of an interior method through the multipliers p of its subproblem, as the paper's (2.15)."""
@@ -232,7 +232,9 @@ def rerun(
         for name, rows in instance.vectors.items()
     }
     variables = Variables(tape, letters)
-    problem = cast(Problem, _Problem(instance.problem, tape, letters, variables if found.times is None else None))
+    problem = cast(
+        Problem, _RecordingProblem(instance.problem, tape, letters, variables if found.times is None else None)
+    )
     trial = replace(exact, instance=Instance(problem, parameters, vectors))
     settings = {name: value for name, value in vars(trial.process).items() if name[0] != "_"} if trial.process else {}
     vars(trial)["process"] = process = _Process(**settings, tape=tape, letters=letters) if settings else None
@@ -257,7 +259,7 @@ def premises(exact: Trial, claim: Claim) -> list[Step]:
     They are the problem's constants that its words mention, and whatever the tests of its hypotheses have named.
     """
     tape, letters = StepTape(), Letters.of(exact.experiment.name)
-    problem = _Problem(exact.instance.problem, tape, letters)
+    problem = _RecordingProblem(exact.instance.problem, tape, letters)
     words = " ".join(re.findall(r"\$(.*?)\$", " ".join([claim.statement, *(one.text for one in claim.hypotheses)])))
     for name, symbol in (("lipschitz", letters.lipschitz), ("strong_convexity", "ℓ")):
         if letters.terms and re.search(f"{symbol}(?![₀ᵢ])", words) and f"{symbol} is" not in letters.terms:

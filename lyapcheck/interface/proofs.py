@@ -28,7 +28,7 @@ from theorems.language.claim import Claim
 UNFINISHED = "unfinished-proofs.jsonl"
 
 
-class Certificate(Certified):
+class Certification(Certified):
     """A certification holds what `certify` found for one claim: its proofs and its worst cases."""
 
     id: str
@@ -61,7 +61,7 @@ def certify(
     scheduler: str | None = None,
     resume: bool = False,
     progress: Progress = lambda done, total: None,
-) -> list[Certificate]:
+) -> list[Certification]:
     """Proves inequalities exactly, and computes worst cases over whole classes of problems.
 
     `out`, a new or empty folder, gets the file of each proof that was found, with its LaTeX, and a plot of each claim's
@@ -114,7 +114,7 @@ def _mistake(claim: Claim) -> str | None:
     return None
 
 
-def _verify(records: list[Certificate], job: Job, jobs: int | None, scheduler: str | None) -> None:
+def _verify(records: list[Certification], job: Job, jobs: int | None, scheduler: str | None) -> None:
     """Runs `verify` on the claims that are neither proved nor refuted, lest a false one pass for merely unproved."""
     undecided = {one["id"]: one for one in records if not (one["proved"] or one["refuted"] or one["mistake"])}
     if not undecided:
@@ -143,7 +143,7 @@ def _plot(claim: Claim, result: Certified, folder: Path) -> str | None:
     return str(path.resolve())
 
 
-def _record(claim: Claim, result: Certified, folder: Path | None, is_users: bool) -> Certificate:
+def _record(claim: Claim, result: Certified, folder: Path | None, is_users: bool) -> Certification:
     if folder:
         proofs.write(claim.id, file_name(claim.id), result, folder)
     for case in (*result["cases"], *result["general"]):
@@ -152,7 +152,7 @@ def _record(claim: Claim, result: Certified, folder: Path | None, is_users: bool
     is_false = any(case["violated"] for case in result["cases"])
     is_broken = bool(result["proof"] and not is_proved and not is_users)
     is_unexpected = is_proved if claim.expected == "refuted" else is_false or is_broken
-    return Certificate(
+    return Certification(
         id=claim.id,
         proved=is_proved,
         for_all=bool(result["proof"] and result["proof"].get("for_all")),

@@ -13,7 +13,7 @@ from lyapcheck.interface.inputs import Place, printing_here, resumable, written
 from lyapcheck.linear_rates import ranges
 from lyapcheck.linear_rates.functions import Rated
 from lyapcheck.linear_rates.ranges import Row, Value, Values
-from lyapcheck.linear_rates.rates import Question, certified
+from lyapcheck.linear_rates.rates import RateQuestion, certified
 from lyapcheck.linear_rates.reading import Code, Given
 from lyapcheck.linear_rates.runs import Runs
 from lyapcheck.runner import tasks
@@ -105,7 +105,7 @@ def rate(
         raise InputError("L/ℓ is given by --kappa, and is no parameter of the method")
     progress = printing_here(progress)
     with visit(timeout):
-        question = Question(_code(method), None if on is None else on == "functions", projects=not unconstrained)
+        question = RateQuestion(_code(method), None if on is None else on == "functions", projects=not unconstrained)
         question.code.require(list(given))
         assert kappa is not None
         grid, folder, rows = (
@@ -179,13 +179,13 @@ def _code(method: str | Given) -> Code:
     )
 
 
-def _runs(question: Question, point: Values) -> Runs:
+def _runs(question: RateQuestion, point: Values) -> Runs:
     values = {name: value for name, value in point.items() if name != "kappa"}
     return Runs(question.code, values, question.system(point["kappa"], values))
 
 
-def _rated(question: Question, work: Checkpoint, points: list[Values], later: int) -> list[Row]:
-    found = work.results([tasks.Rate(_runs(question, point).system) for point in points], later)
+def _rated(question: RateQuestion, work: Checkpoint, points: list[Values], later: int) -> list[Row]:
+    found = work.results([tasks.RateTask(_runs(question, point).system) for point in points], later)
     return [cast(Row, {"parameters": point, **figures}) for point, figures in zip(points, found, strict=True)]
 
 

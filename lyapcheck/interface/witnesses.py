@@ -69,7 +69,7 @@ class Replay:
 
 
 @dataclass(frozen=True)
-class Checked:
+class CheckedProof:
     """This is the result of `replay` for a proof."""
 
     id: str
@@ -143,7 +143,7 @@ def replay(
     problem: problems.Given | None = None,
     accuracy: float = 0.0,
     timeout: float = 10.0,
-) -> Replay | Checked:
+) -> Replay | CheckedProof:
     """Recomputes a witness, or checks a proof. A witness can be exported as a Python `script`, and as `latex`."""
     with brought(claims, methods, problem, accuracy, timeout) as job:
         if {"proofs", "statement"} & (loaded := witness.load(Path(file))).keys():
@@ -166,26 +166,26 @@ def _replayed(job: Job, file: Path, script: Path | None, latex: Path | None) -> 
     return Replay(found.claim.id, found.record(confirmation), lacks_method, exported)
 
 
-def _checked(loaded: dict[str, Encoded], path: Path, claims: Sequence[Claim] | None) -> Checked:
+def _checked(loaded: dict[str, Encoded], path: Path, claims: Sequence[Claim] | None) -> CheckedProof:
     name = f"the rate of {loaded.get('method')}" if "lyapunov" in loaded else str(loaded.get("claim", ""))
     try:
         if "lyapunov" in loaded:
             rate = rating.read(loaded, path)
             steps = written(rate.document) if loaded["format"] == 1 else []
-            return Checked(name, None, {}, Fraction(1), steps, rate.lines, rate.assumes)
+            return CheckedProof(name, None, {}, Fraction(1), steps, rate.lines, rate.assumes)
         proof = replaying.checked(loaded, path, claims)
     except (RejectedError, UntraceableError) as fault:
-        return Checked(name, str(fault), None, None, [])
+        return CheckedProof(name, str(fault), None, None, [])
     if claims is None:
         unmatched = ["Add --claims FILE.py to check that this is the statement of your claim."] * (
             "parameters" in proof
         )
-        return Checked(name, None, None, None, [], [*statement(proof), *unmatched], trusted(proof))
+        return CheckedProof(name, None, None, None, [], [*statement(proof), *unmatched], trusted(proof))
     if proof.get("for_all"):
-        return Checked(name, None, proof["parameters"], Fraction(1), [], statement(proof), proof["assumes"])
+        return CheckedProof(name, None, proof["parameters"], Fraction(1), [], statement(proof), proof["assumes"])
     factor = max(map(Fraction, proof.get("worst", {}).values()), default=None)
     factor = Fraction(proof["factors"][0]) if factor is None else factor
-    return Checked(name, None, proof["parameters"], factor, written(proof), (), proof["assumes"])
+    return CheckedProof(name, None, proof["parameters"], factor, written(proof), (), proof["assumes"])
 
 
 def _on_the_problem(job: Job, claim: Claim) -> Claim:

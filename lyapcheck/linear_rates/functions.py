@@ -17,7 +17,7 @@ from lyapcheck.linear_rates.state_space import Evaluation, OracleCall, StateSpac
 from lyapcheck.proving.written import combination
 from lyapcheck.sdp import signs
 from lyapcheck.symbolic.functions import FunctionProblem
-from lyapcheck.symbolic.general import General, Goal
+from lyapcheck.symbolic.general import GeneralGoal, GeneralTrace
 from lyapcheck.symbolic.run_tape import RunTape
 from lyapcheck.symbolic.tracer import Setting, Symbols
 from lyapcheck.symbolic.values import Vector
@@ -227,18 +227,18 @@ class Lyapunov:
         V = f"V = {self.formula}" + f", where {self.legend}" * bool(self.legend)
         return [*self.system.equations, f"{self.system.words}.", V, f"V ≥ r², and {conclusion}."]
 
-    def traced(self) -> General:
+    def traced(self) -> GeneralTrace:
         """Returns the run with its two goals, which hold for every step or time."""
         tape, s = self.system.traced()
         V, rate = self._values(s)[0], tape.constant(self.rate)
         factor = tape.elementary(-rate * s.time, "exp") if tape.is_flow else tape.elementary(rate, "power", s.time)
         goals = [
-            Goal("r² ≤ V", tape.text(square(s.x - s.solution)), V.text),
-            Goal("V keeps to its rate", V.text, (factor * V.first).text),
+            GeneralGoal("r² ≤ V", tape.text(square(s.x - s.solution)), V.text),
+            GeneralGoal("V keeps to its rate", V.text, (factor * V.first).text),
         ]
         for goal in goals:
             tape.add(goal.line)
-        return General(tape, goals=goals, potential=V.text)
+        return GeneralTrace(tape, goals=goals, potential=V.text)
 
     def _values(self, s: Samples) -> tuple[Any, Any]:
         terms, row = self.system.terms(s), tuple(self.coefficients.values())

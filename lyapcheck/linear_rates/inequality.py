@@ -20,7 +20,7 @@ from lyapcheck.linear_rates.functions import LEVELS, System
 from lyapcheck.sdp import solver
 from lyapcheck.sdp.batches import Numbers
 from lyapcheck.sdp.linear import Forms
-from lyapcheck.sdp.posed import Goal, Posed
+from lyapcheck.sdp.posed import Posed, PosedGoal
 from lyapcheck.sdp.program import Program
 from theorems.language.inequality import Inequalities, at_most
 from theorems.language.samples import Samples
@@ -35,7 +35,7 @@ class _MatrixInequality:
 
     def __init__(self, posed: Posed, numbers: Sequence[Numbers]) -> None:
         mixed = sum((number * (2 + math.sin(k * k)) for k, number in enumerate(numbers)), 0 * numbers[0])
-        (program := Program(posed, Goal(mixed, 0 * mixed))).activate_all()
+        (program := Program(posed, PosedGoal(mixed, 0 * mixed))).activate_all()
         self.terms, constraints = Forms.joined(*map(program.forms, numbers)), program.known
         self.constraints = Forms(
             -constraints.matrices / constraints.sizes[:, None, None], -constraints.rows / constraints.sizes[:, None]
@@ -77,7 +77,7 @@ class LyapunovFamily:
     def shortfall(self, coefficients: Array) -> float:
         """Returns the maximum of r²/V, by which V must be multiplied to be at least r²."""
         V = sum((term * c for term, c in zip(self.now, coefficients, strict=True) if c), 0 * self.now[0])
-        program = Program(self.posed, Goal(self.now[0], V))
+        program = Program(self.posed, PosedGoal(self.now[0], V))
         return float(program.greatest(program.lhs, program.rhs, [1], 1e-6).value)
 
 

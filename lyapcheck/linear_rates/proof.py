@@ -33,7 +33,7 @@ from lyapcheck.proving.general import require_same
 from lyapcheck.sdp.cones import TooLargeError
 from lyapcheck.sdp.posed import Posed
 from lyapcheck.sdp.sos import Budget, ExhaustedError
-from lyapcheck.symbolic.general import General
+from lyapcheck.symbolic.general import GeneralTrace
 from lyapcheck.symbolic.tape import nested
 from lyapcheck.symbolic.values import UntraceableError
 from theorems.classes.monotone import Monotone
@@ -116,7 +116,7 @@ def _pruned(template: LyapunovFamily, exponent: float) -> Feasible | None:
     return found
 
 
-def _proved(method: str, lyapunov: Lyapunov, case: General, statement: Json) -> ProvedRate:
+def _proved(method: str, lyapunov: Lyapunov, case: GeneralTrace, statement: Json) -> ProvedRate:
     """Returns the statement's proof, or raises RejectedError if the kernel does not accept it."""
     check(found := {"format": FORMAT, "assumes": list(case.tape.assumes), "statement": statement})
     return ProvedRate(method, lyapunov, found | {"assumes": trusted(found)}, lyapunov.envelope)

@@ -10,7 +10,7 @@ from fractions import Fraction
 import numpy as np
 
 from generators.numerics.errors import InputError
-from lyapcheck.linear_rates.rates import Figures
+from lyapcheck.linear_rates.rates import RateFigures
 from reports.record import Panel, Series
 from theorems.language.ranges import Between
 
@@ -20,7 +20,7 @@ Values = dict[str, float]
 _POINTS, _MOST_POINTS, _ZOOMS = {1: 25, 2: 11}, 200, 5
 
 
-class Row(Figures):
+class Row(RateFigures):
     parameters: Values
 
 

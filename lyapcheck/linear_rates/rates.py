@@ -22,7 +22,7 @@ _STILL = 1e-12  # an exponent that rounding could give to a method that stands s
 
 
 @dataclass(frozen=True)
-class Question:
+class RateQuestion:
     code: Code
     on_functions: bool | None = None
     """This says whether the problems are functions or operators. With None, the method's oracles decide."""
@@ -43,21 +43,21 @@ class Question:
         return System(space, replace(problems, on_set=on_set))
 
 
-class Figures(TypedDict):
+class RateFigures(TypedDict):
     exponent: float | None
     limit: float
 
 
-def figures(system: System) -> Figures:
+def figures(system: System) -> RateFigures:
     """Returns the certified exponent to a few digits, with no proof, and the least that a linear problem attains."""
     limit = slowest(system).exponent
     found = maximise(system, limit, ROUGH) if limit > _STILL else None
-    return Figures(exponent=found[1].exponent if found else None, limit=limit)
+    return RateFigures(exponent=found[1].exponent if found else None, limit=limit)
 
 
 def computed(method: Method, kappa: float, values: Mapping[str, float]) -> tuple[float | None, float]:
     """Returns the certified and the attained exponent of a method, for a theorem's picture."""
-    found = figures(Question(Code.of(method, method.name)).system(kappa, values))
+    found = figures(RateQuestion(Code.of(method, method.name)).system(kappa, values))
     return found["exponent"], found["limit"]
 
 

@@ -12,7 +12,7 @@ from lyapcheck.kernel.algebra import RejectedError
 from lyapcheck.kernel.box import signs
 from lyapcheck.kernel.rules import establish
 from lyapcheck.kernel.scope import Json
-from lyapcheck.lyapunov.reader import Fact, Point, Reader
+from lyapcheck.lyapunov.reader import AppliedFact, FormulaPoint, Reader
 from lyapcheck.lyapunov.scaling import Scaling
 from lyapcheck.sdp.cones import SCALE, SQUARES, Degrees, Target
 from lyapcheck.sdp.ratios import ONE, Ratio, has_atoms
@@ -80,7 +80,10 @@ def _candidates(
 
 def by_distance(targets: Sequence[Target]) -> Iterator[Sequence[Target]]:
     """Yields the targets with only the conditions between neighbours, if there are many others; then with all."""
-    near = [replace(one, facts={k: fact for k, fact in one.facts.items() if cast(Fact, k).is_near}) for one in targets]
+    near = [
+        replace(one, facts={k: fact for k, fact in one.facts.items() if cast(AppliedFact, k).is_near})
+        for one in targets
+    ]
     if any(len(one.facts) > max(_FEW_FACTS, len(fewer.facts)) for one, fewer in zip(targets, near, strict=True)):
         yield near
     yield targets
@@ -123,12 +126,12 @@ class _ProofWriter:
         """
         scale = _total(one for one in terms if one.key == SCALE) + Ratio(ONE)
         terms, found = [one._replace(weight=one.weight / scale) for one in terms], ProvedInequality("", ["sum"])
-        for fact in dict.fromkeys(one.key for one in terms if isinstance(one.key, Fact)):
+        for fact in dict.fromkeys(one.key for one in terms if isinstance(one.key, AppliedFact)):
             own, degree = [one for one in terms if one.key is fact], self.degree - fact.degree
             if not (weight := self._weight(own, degree)):
                 return None
             found.term.append(["product", weight, self._cited(fact)])
-            at = [one.fields["x"] if isinstance(one, Point) else one for one in fact.at or ()]
+            at = [one.fields["x"] if isinstance(one, FormulaPoint) else one for one in fact.at or ()]
             found.summands.append(Summand(self.reader.text(_total(own), degree), fact.label, at))
         squares = [one for one in terms if one.key == SQUARES and has_atoms(one.root)]
         for one in self._completed(_total(squares)) or squares:
@@ -172,9 +175,9 @@ class _ProofWriter:
             form = form - weight * Ratio(root**2)
         return found
 
-    def _cited(self, fact: Fact) -> Json:
+    def _cited(self, fact: AppliedFact) -> Json:
         tape = self.reader.tape
-        for point in (one for one in fact.at or () if isinstance(one, Point) and one.oracle and not one.name):
+        for point in (one for one in fact.at or () if isinstance(one, FormulaPoint) and one.oracle and not one.name):
             assert point.oracle
             point.name = tape.name(f"P{len(tape.lines)}")
             tape.add({"call": point.name, "of": point.oracle[0], "at": point.oracle[1]})

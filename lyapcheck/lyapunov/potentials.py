@@ -25,7 +25,7 @@ from lyapcheck.sdp.cones import Degrees
 from lyapcheck.sdp.ratios import ATOMS, ONE, Ratio, has_atoms, lcm, variables
 from lyapcheck.sdp.signs import derived
 from lyapcheck.sdp.sos import Budget, ExhaustedError
-from lyapcheck.symbolic.general import Goal
+from lyapcheck.symbolic.general import GeneralGoal
 from lyapcheck.symbolic.run_tape import RunTape
 
 STEP, CONCLUSION, START = "the step", "the conclusion", "the start"
@@ -41,10 +41,10 @@ class ProofStep(NamedTuple):
 
 
 @dataclass
-class Argument:
+class GoalProof:
     """This is the proof of one goal."""
 
-    goal: Goal
+    goal: GeneralGoal
     potential: str | None = None
     steps: list[ProofStep] = field(default_factory=list)
     is_ahead: bool = False
@@ -66,7 +66,7 @@ class Split:
 
     tape: RunTape
     scaling: Scaling
-    goal: Goal
+    goal: GeneralGoal
     is_ahead: bool = False
     """This says whether the inequality is proved at the start, and then after a step from any state."""
 
@@ -202,13 +202,13 @@ class Prover:
             raise FailedError
         return found.term
 
-    def directly(self, split: Split, ladder: Sequence[Degrees] = LADDER) -> Argument:
+    def directly(self, split: Split, ladder: Sequence[Degrees] = LADDER) -> GoalProof:
         """Proves a goal that holds at any state, from the class's conditions alone."""
         found = self._shown(inner := split.inner(), STEP, split.lhs, split.rhs, ladder=ladder)
         self.tape.lines.append(
             {"prove": split.goal.label, "premises": {split.premise.label: self._closed(split, inner, STEP)}}
         )
-        return Argument(split.goal, steps=[ProofStep("the inequality", "lhs", "rhs", found)])
+        return GoalProof(split.goal, steps=[ProofStep("the inequality", "lhs", "rhs", found)])
 
     def invariant(self, split: Split, V: str) -> tuple[Json, ProofStep]:
         """Proves the step, and so that V ≤ p·V₀ at every state."""
@@ -268,7 +268,7 @@ class Prover:
         found = self._shown(inner, STEP, lhs, rhs)
         return self._closed(first, inner, STEP), [ProofStep("the first state", "lhs0", "rhs0", found)]
 
-    def given(self, goal: Goal, potential: str) -> Argument:
+    def given(self, goal: GeneralGoal, potential: str) -> GoalProof:
         """Proves a goal from the user's potential, or raises FailedError for the first of its goals that fails."""
         split = Split(self.tape, self.scaling, goal)
         V, ahead = _without_factors(split, potential), None if self.tape.is_flow else replace(split, is_ahead=True)
@@ -278,12 +278,12 @@ class Prover:
             if ahead:  # it may fall from the second state on
                 with suppress(FailedError, RejectedError, ExhaustedError):
                     invariant, step = self.invariant(ahead, later := substituted(V, self.tape.scope.nexts))
-                    return Argument(goal, later, [step, *self._by_any_weight(ahead, later, invariant)], is_ahead=True)
+                    return GoalProof(goal, later, [step, *self._by_any_weight(ahead, later, invariant)], is_ahead=True)
             found = failure(self.tape.within(split.along(V)[1]), *split.step(V), self.scaling, MANY)
             raise FailedError(STEP, step_in_words(split), found) from None
         for one in filter(None, (split, ahead)):
             with suppress(FailedError, RejectedError, ExhaustedError):
-                return Argument(
+                return GoalProof(
                     goal, V, [step, *self._by_any_weight(one, V, invariant, is_next=one.is_ahead)], one.is_ahead
                 )
         raise self._fault(split, V, invariant)

@@ -38,7 +38,7 @@ from lyapcheck.sdp.ratios import (
 from lyapcheck.symbolic.run_tape import RunTape
 
 
-class Call(NamedTuple):
+class FunctionCall(NamedTuple):
     """A function call holds its arguments, as rational functions and as texts, and its value."""
 
     function: str
@@ -49,7 +49,7 @@ class Call(NamedTuple):
 
 
 @dataclass(eq=False)
-class Point:
+class FormulaPoint:
     """A point of a part holds the formulas of its fields, such as x, the gradient g and the value f."""
 
     part: str
@@ -60,11 +60,11 @@ class Point:
 
 
 @dataclass(frozen=True, eq=False)
-class Fact:
-    """A premise is a fact on the tape, or an axiom applied to some points or formulas."""
+class AppliedFact:
+    """An applied fact is a fact on the tape, or an axiom applied to some points or formulas."""
 
     label: str
-    at: Sequence[Point | str] | None
+    at: Sequence[FormulaPoint | str] | None
     degree: Fraction
     is_near: bool = True
     """This says whether the points are neighbours, or one of them is x*. Most proofs need only such premises."""
@@ -89,7 +89,7 @@ class Reader(dict[str, Any]):
 
     def __init__(self, tape: RunTape, scaling: Scaling, fixed: Mapping[str, Fraction | Conic] = {}) -> None:
         self.tape, self.scaling, self.fixed, self.domain = tape, scaling, fixed, Domain()
-        self.texts, self.vectors, self.calls = dict[int, str](), set[int](), list[Call]()
+        self.texts, self.vectors, self.calls = dict[int, str](), set[int](), list[FunctionCall]()
         self._forms: dict[str, Ratio] = {}
         self._lets = {line["let"]: line["be"] for line in tape.lines if "let" in line}
         self.stated = {
@@ -212,10 +212,10 @@ class Reader(dict[str, Any]):
             origin = self.form(base) if base else Ratio(0 * ONE)
             new = self._variable(ATOMS, f"{text} - {base}" if base else text, is_vector=line["gives"] == "vector")
             value, (atom,) = origin + new, new.variables
-        self.calls.append(Call(function, arguments, list(texts), value, atom))
+        self.calls.append(FunctionCall(function, arguments, list(texts), value, atom))
         for other, formula in self.tape.scope.functions.get(function, {}).get("where", {}).items():
             there = self.form(substituted(formula, dict(zip(line["at"], texts, strict=True))))
-            self.calls.append(Call(other, [value], [text], there, None))
+            self.calls.append(FunctionCall(other, [value], [text], there, None))
         return value
 
     def _root(self, radicand: Ratio, text: str) -> Ratio:
@@ -243,7 +243,9 @@ class Reader(dict[str, Any]):
         }
         read = (k for k in supposed if (used := names_in(self.stated[k])) & constants or not used & starts)
         names = [*invariants, *read]
-        facts = {Fact(name, None, self.degree(self.stated[name])): self.form(self.stated[name]) for name in names}
+        facts = {
+            AppliedFact(name, None, self.degree(self.stated[name])): self.form(self.stated[name]) for name in names
+        }
         points = self._points(facts)
         for text in (text for point in points for text in point.fields.values() if self.tape.transposes):
             self.form(text)
@@ -264,15 +266,15 @@ class Reader(dict[str, Any]):
             frozenset(self.vectors),
         )
 
-    def _points(self, facts: dict[Fact, Ratio]) -> list[Point]:
+    def _points(self, facts: dict[AppliedFact, Ratio]) -> list[FormulaPoint]:
         """Returns the parts' points. An axiom about a function's arguments goes into `facts` at once."""
         points = []
         for line in self.tape.lines:
             if "point" in line and "stays" not in line and ("g" in line["fields"] or line["fields"]["x"] in self):
-                points.append(Point(line["of"], line["fields"], line["point"]))
+                points.append(FormulaPoint(line["of"], line["fields"], line["point"]))
             elif "stays" in line:
                 pairs = ((line["stays"] + end, line["point"] + end) for end in ("", "_next"))
-                points += [Point("Q", {"x": x}, name) for x, name in pairs if x in self]
+                points += [FormulaPoint("Q", {"x": x}, name) for x, name in pairs if x in self]
         seen = {(point.part, *map(self._key, point.fields.values())) for point in points}
         lines = [
             line
@@ -291,7 +293,7 @@ class Reader(dict[str, Any]):
                 formulas = dict(zip(line["at"], call.texts, strict=True))
                 if "axiom" in line:
                     states = substituted(line["states"], formulas)
-                    facts[Fact(line["axiom"], call.texts, self.degree(states))] = self.form(states)
+                    facts[AppliedFact(line["axiom"], call.texts, self.degree(states))] = self.form(states)
                     continue
                 fields = {name: substituted(one, formulas) for name, one in line["fields"].items()}
                 if (key := (line["of"], *map(self._key, fields.values()))) not in seen and (
@@ -299,10 +301,10 @@ class Reader(dict[str, Any]):
                     key[1],
                 ) != self._at_solution(line):
                     seen.add(key)
-                    points.append(Point(line["of"], fields, oracle=(line["oracle"], call.texts)))
+                    points.append(FormulaPoint(line["of"], fields, oracle=(line["oracle"], call.texts)))
         return points
 
-    def _has_slope(self, call: Call, line: Json) -> bool:
+    def _has_slope(self, call: FunctionCall, line: Json) -> bool:
         """Tells whether a call asks only for a value, at a point that another of the part's oracles gave."""
         others = {
             one["oracle"] for one in self.tape.lines if "oracle" in one and one["of"] == line["of"] and one is not line
@@ -310,7 +312,7 @@ class Reader(dict[str, Any]):
         is_given = any(one.function in others and not one.value - call.arguments[0] for one in self.calls)
         return is_given and self.tape.scope.functions[call.function]["gives"] == "number"
 
-    def _of_linear_maps(self) -> Iterator[tuple[Fact, Ratio]]:
+    def _of_linear_maps(self) -> Iterator[tuple[AppliedFact, Ratio]]:
         """Yields the adjoint equations at the atoms, and the bound on the norm at the atoms and their differences."""
         axioms = {line["axiom"]: line for line in self.tape.lines if "axiom" in line}
         for name, (back, label) in self.tape.transposes.items():
@@ -322,7 +324,7 @@ class Reader(dict[str, Any]):
                 cited += [(f"the norm of {function}", [u]) for u in (*moving, *pairs)]
             for axiom, texts in cited:
                 states = substituted(axioms[axiom]["states"], dict(zip(axioms[axiom]["at"], texts, strict=True)))
-                yield Fact(axiom, texts, self.degree(states)), self.form(states)
+                yield AppliedFact(axiom, texts, self.degree(states)), self.form(states)
 
     def _at_solution(self, line: Json) -> tuple[str, str]:
         star = next(one for one in self.tape.lines if "point" in one and one.get("of") == line["of"])
@@ -331,7 +333,7 @@ class Reader(dict[str, Any]):
     def _key(self, text: str) -> str:
         return f"{(value := self.form(text)).above}/{value.below}"
 
-    def _between(self, line: Json, points: Sequence[Point]) -> Iterator[tuple[Fact, Ratio]]:
+    def _between(self, line: Json, points: Sequence[FormulaPoint]) -> Iterator[tuple[AppliedFact, Ratio]]:
         left, _, right = sides(line["states"])
         self._register(parsed(line["states"]))
         for chosen in itertools.permutations(range(len(points)), len(line["at"])):
@@ -342,7 +344,7 @@ class Reader(dict[str, Any]):
                 degree = self.scaling.degree(line["states"], self.tape, fields)
                 is_near = 0 in chosen or max(chosen) - min(chosen) <= 1
                 yield (
-                    Fact(line["axiom"], [points[k] for k in chosen], degree, is_near),
+                    AppliedFact(line["axiom"], [points[k] for k in chosen], degree, is_near),
                     Ratio(self.domain.reduced(value.above), value.below),
                 )
 

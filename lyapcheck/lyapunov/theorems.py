@@ -10,10 +10,10 @@ from lyapcheck.kernel.expressions import names_in
 from lyapcheck.lyapunov import sequences, templates
 from lyapcheck.lyapunov.failures import MANY, failure
 from lyapcheck.lyapunov.inequalities import LADDER
-from lyapcheck.lyapunov.potentials import STEP, Argument, FailedError, Prover, Split
+from lyapcheck.lyapunov.potentials import STEP, FailedError, GoalProof, Prover, Split
 from lyapcheck.lyapunov.scaling import Scaling
 from lyapcheck.sdp.sos import Budget, ExhaustedError
-from lyapcheck.symbolic.general import General
+from lyapcheck.symbolic.general import GeneralTrace
 from lyapcheck.symbolic.run_tape import RunTape
 from lyapcheck.symbolic.values import UntraceableError
 
@@ -26,10 +26,10 @@ class Proved:
     """This is the proof of one case of a claim, whose tape now has the lines for the kernel."""
 
     tape: RunTape
-    arguments: list[Argument] = field(default_factory=list)
+    arguments: list[GoalProof] = field(default_factory=list)
 
 
-def proved(case: General, budget: Budget) -> Proved:
+def proved(case: GeneralTrace, budget: Budget) -> Proved:
     """Returns the proof of a traced claim. Raises FailedError, ExhaustedError or TooLargeError if none is found."""
     tape, scaling = case.tape, Scaling(case.tape, case.potential)
     tape.lines.append({"proof": None})
@@ -46,7 +46,7 @@ def proved(case: General, budget: Budget) -> Proved:
     return result
 
 
-def _argument(prover: Prover, split: Split, potential: str | None) -> Argument:
+def _argument(prover: Prover, split: Split, potential: str | None) -> GoalProof:
     tape, goal = prover.tape, split.goal
     starts = {*tape.points, *tape.linear} & tape.scope.run.get("constants", set())
     supposed = (line["states"] for line in tape.lines if "assume" in line)
@@ -63,7 +63,7 @@ def _argument(prover: Prover, split: Split, potential: str | None) -> Argument:
         with suppress(FailedError, RejectedError, UntraceableError, ExhaustedError):
             own = replace(prover, budget=prover.budget.part(WITH_A_HINT))
             invariant, step = own.invariant(one, V)
-            return Argument(
+            return GoalProof(
                 goal, V, [step, *own.concluded(one, V, invariant, one.weight if one.is_apart else None)], one.is_ahead
             )
     raise FailedError

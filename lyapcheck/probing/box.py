@@ -19,7 +19,7 @@ from lyapcheck.probing.recovery import Recovery, recovered
 from lyapcheck.probing.recurrence import Recurrence
 from lyapcheck.probing.references import Reference
 from lyapcheck.probing.steps import method_of
-from lyapcheck.sampling.trial import Run
+from lyapcheck.sampling.trial import RealRun
 from lyapcheck.symbolic.tracer import Setting
 from lyapcheck.symbolic.values import Formal, UntraceableError
 from lyapcheck.usercode import explain
@@ -111,7 +111,7 @@ class BlackBox(Short):
 
         return statement
 
-    def relatives(self, claim: Claim, setting: Setting) -> Iterator[Run]:
+    def relatives(self, claim: Claim, setting: Setting) -> Iterator[RealRun]:
         if any(case.items() <= setting.parameters.items() for case in self._chosen_cases):
             yield from relatives.runs(claim, setting, self.recovery(setting.parameters).recurrence)
 

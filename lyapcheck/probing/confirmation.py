@@ -15,7 +15,7 @@ from generators.numerics.tolerance import SOLVED
 from generators.problem import Instance
 from generators.source import Source
 from lyapcheck.probing.probes import NotLinearError
-from lyapcheck.probing.real import Observation, Oracles, observed
+from lyapcheck.probing.real import Observation, PerturbedOracles, observed
 from lyapcheck.probing.recurrence import Recurrence
 from theorems.language.approx import Approx
 from theorems.short import Short
@@ -77,7 +77,7 @@ def _degrees(
     short: Short, recurrence: Recurrence, instance: Instance, run: Observation | None, unit: float
 ) -> list[list[float]]:
     """Returns, for each side, the exponents d for which the code's side is unitᵈ times the recurrence's."""
-    oracles = Oracles(instance.problem, short.constants(instance.parameters))
+    oracles = PerturbedOracles(instance.problem, short.constants(instance.parameters))
     s = oracles.samples({name: rows[0] for name, rows in instance.vectors.items()})[1]
 
     def fitting(real: Approx, other: Approx, predicted: float) -> list[float]:

@@ -14,7 +14,7 @@ import numpy as np
 from generators.numerics.precise import Array
 from generators.numerics.tolerance import EPSILON
 from lyapcheck.probing.probes import NotLinearError, Probe
-from lyapcheck.probing.recurrence import Form
+from lyapcheck.probing.recurrence import QuadraticForm
 
 Reading = Callable[[Probe], float]
 _ROUNDINGS = 64
@@ -39,7 +39,7 @@ class Fitter:
             self._probes[key] = probe
         return self._probes[key]
 
-    def form(self, reading: Reading, what: str) -> Form:
+    def form(self, reading: Reading, what: str) -> QuadraticForm:
         m, count, rng = self.first.vector_count, self.first.number_count, np.random.default_rng(0)
         h = 1.0 if self.epsilon else 1 / 8  # a coarser precision needs a longer move
         w, other, change = (h * rng.choice([-1, 1], size) * rng.uniform(0.5, 1, size) for size in (m, m, count))
@@ -64,7 +64,9 @@ class Fitter:
         terms = [*slopes * self.first.values[:count], *(weight * v @ gram @ v for weight, v in squares)]
         constant = at(zero) - sum(terms)
         is_noise = abs(constant) <= max(self.epsilon, EPSILON) ** 0.5 * np.abs(terms).sum()
-        return Form(0.0 if is_noise else constant, sparse(slopes), [(c, sparse(v)) for c, v in squares], power == 2)
+        return QuadraticForm(
+            0.0 if is_noise else constant, sparse(slopes), [(c, sparse(v)) for c, v in squares], power == 2
+        )
 
 
 def _squares(q: Callable[[Array], float], w: Array, units: Array, noise: float) -> list[tuple[float, Array]]:

@@ -35,7 +35,7 @@ class NotFiniteError(ArithmeticError):
 
 
 @dataclass
-class Oracles:
+class PerturbedOracles:
     """These oracles answer on a real problem. Equal questions get equal answers, so a perturbed line search ends."""
 
     problem: Any
@@ -122,7 +122,7 @@ class Observation:
 def observed(short: Short, instance: Instance) -> Observation:
     """Runs the code from an instance's first state. It raises whatever the code raises."""
     constants, points = short.constants(instance.parameters), {k: rows[0] for k, rows in instance.vectors.items()}
-    door, s = (oracles := Oracles(instance.problem, constants)).samples(points)
+    door, s = (oracles := PerturbedOracles(instance.problem, constants)).samples(points)
     try:
         stated = statements.run(short, door, s)
     except Exception:
@@ -137,7 +137,7 @@ def observed(short: Short, instance: Instance) -> Observation:
     for rerun in range(1, _MOST_RERUNS + 1):
         others = [np.inf + 0 * side for side in sides]
         with suppress(Exception):  # then a branch has turned on rounding, and nothing is known
-            perturbed = Oracles(instance.problem, constants, rerun, epsilon, 1000 + 20 * oracles.calls)
+            perturbed = PerturbedOracles(instance.problem, constants, rerun, epsilon, 1000 + 20 * oracles.calls)
             again = statements.run(short, *perturbed.samples(points))
             others = _sides(again) if statements.layout(again) == statements.layout(stated) else others
         moves = [

@@ -16,7 +16,7 @@ from lyapcheck.probing import confirmation
 from lyapcheck.probing.fitting import Fitter, Reading, sparse
 from lyapcheck.probing.probes import NotLinearError, Probe, TooLongError
 from lyapcheck.probing.questions import Question
-from lyapcheck.probing.recurrence import Combination, Form, Recurrence
+from lyapcheck.probing.recurrence import Combination, QuadraticForm, Recurrence
 from theorems.short import Short
 
 _SIZES = (64, 256)  # answers that a probe has room for
@@ -90,9 +90,9 @@ class _Rounding:
         least = self.noise * max(map(abs, given.values()), default=0) / 8
         return {k: self(c) for k, c in given.items() if abs(c) > least}
 
-    def form(self, form: Form) -> Form:
+    def form(self, form: QuadraticForm) -> QuadraticForm:
         squares = [(self(weight), self.combination(v)) for weight, v in form.squares]
-        return Form(self(form.constant), self.combination(form.numbers), squares, form.is_root)
+        return QuadraticForm(self(form.constant), self.combination(form.numbers), squares, form.is_root)
 
 
 def _recurrence(first: Probe, epsilon: float) -> Recurrence:
@@ -101,7 +101,7 @@ def _recurrence(first: Probe, epsilon: float) -> Recurrence:
     fitter, rounded, rough = Fitter(first, epsilon), _Rounding(noise), _Rounding(max(8 * noise, 256 * ROUNDING))
     vectors, numbers = set[int](), set[int]()
 
-    def form(reading: Reading, what: str) -> Form:
+    def form(reading: Reading, what: str) -> QuadraticForm:
         found = rough.form(fitter.form(reading, what))
         numbers.update(found.numbers), vectors.update(k for _, v in found.squares for k in v)  # type: ignore[func-returns-value]
         return found
@@ -126,7 +126,7 @@ def _recurrence(first: Probe, epsilon: float) -> Recurrence:
         what = f"with the code's result, a side of “{one.label}”"
         lhs = form(lambda probe, k=k: probe.stated[k].lhs[0], what)  # type: ignore[misc]
         rhs = form(lambda probe, k=k: probe.stated[k].rhs[0], what)  # type: ignore[misc]
-        if one.role == "hypothesis" and lhs == Form(0, {}, []) and rhs == Form(-1, {}, []):
+        if one.role == "hypothesis" and lhs == QuadraticForm(0, {}, []) and rhs == QuadraticForm(-1, {}, []):
             raise NotLinearError(f"{one.label} shows only its outcome: write it with lc.square, lc.norm and s.value")
         stated.append(replace(one, lhs=lhs, rhs=rhs))
     calls = [

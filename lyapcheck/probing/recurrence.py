@@ -17,7 +17,7 @@ Combination = Mapping[int, float]
 """This gives the coefficient of each vector or number that takes part, by its index."""
 
 
-class Form(NamedTuple):
+class QuadraticForm(NamedTuple):
     """A quadratic form is a constant, plus a combination of the numbers, plus weighted squares; or that sum's root."""
 
     constant: float
@@ -63,7 +63,7 @@ class Recurrence:
                 return total + s.solution * missing  # or the worst case would depend on where x* lies
             return total
 
-        def number(form: Form) -> Any:
+        def number(form: QuadraticForm) -> Any:
             terms = [c * numbers[k] for k, c in form.numbers.items()]
             terms += [weight * square(vector(combination)) for weight, combination in form.squares]
             total = _total([*terms, *[form.constant] * bool(form.constant)], 0.0)

@@ -8,14 +8,14 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from generators.numerics.errors import InputError
-from lyapcheck.probing.steps import Step
+from lyapcheck.probing.steps import MomentumStep
 
 
 class Reference(NamedTuple):
     """A reference is a known method that a black box can be compared with."""
 
     name: str
-    variants: Callable[[float, float], list[Iterable[Step]]]
+    variants: Callable[[float, float], list[Iterable[MomentumStep]]]
     """This takes L and ℓ, and returns the steps of each known variant of the method. Code may follow any variant."""
     has_momentum: bool = False
 
@@ -29,23 +29,23 @@ def fista_momenta() -> Iterator[float]:
         t = following
 
 
-def _steps(L: float, *sequences: Iterable[float]) -> list[Iterable[Step]]:
-    return [(Step(1 / L, momentum, 1 / L) for momentum in momenta) for momenta in sequences]
+def _steps(L: float, *sequences: Iterable[float]) -> list[Iterable[MomentumStep]]:
+    return [(MomentumStep(1 / L, momentum, 1 / L) for momentum in momenta) for momenta in sequences]
 
 
 def _ratio(L: float, ell: float) -> float:
     return float((L**0.5 - ell**0.5) / (L**0.5 + ell**0.5))
 
 
-def _nesterov(L: float, ell: float) -> list[Iterable[Step]]:
+def _nesterov(L: float, ell: float) -> list[Iterable[MomentumStep]]:
     constant = [itertools.repeat(_ratio(L, ell))] * bool(ell)
     return _steps(L, *constant, fista_momenta(), (k / (k + 3) for k in itertools.count()))
 
 
-def _heavy_ball(L: float, ell: float) -> list[Iterable[Step]]:
+def _heavy_ball(L: float, ell: float) -> list[Iterable[MomentumStep]]:
     """Returns the steps of the heavy-ball method, with Polyak's step size and momentum."""
     step = 4 / (L**0.5 + ell**0.5) ** 2
-    return [itertools.chain([Step(step)], itertools.repeat(Step(step, inertia=_ratio(L, ell) ** 2)))]
+    return [itertools.chain([MomentumStep(step)], itertools.repeat(MomentumStep(step, inertia=_ratio(L, ell) ** 2)))]
 
 
 _PLAIN = ("gradient descent", "ISTA", "proximal gradient", "projected gradient")

@@ -23,7 +23,7 @@ from lyapcheck.counterexamples.linear import linear_runs
 from lyapcheck.counterexamples.worst import Worst
 from lyapcheck.probing.recurrence import Recurrence
 from lyapcheck.probing.references import fista_momenta
-from lyapcheck.sampling.trial import Run, Trial
+from lyapcheck.sampling.trial import RealRun, Trial
 from lyapcheck.sdp.posed import Posed
 from lyapcheck.sdp.program import Program
 from lyapcheck.symbolic.tracer import Setting
@@ -37,7 +37,7 @@ _POWERS = {"slopes": 1, "breaks": 1, "corners": 1, "costs": 2}
 """This gives the power of length with which each field scales. A member stays in its class when these fields change."""
 
 
-def runs(claim: Claim, setting: Setting, own: Recurrence | None) -> Iterator[Run]:
+def runs(claim: Claim, setting: Setting, own: Recurrence | None) -> Iterator[RealRun]:
     """Yields runs of the real code, up to the first violation."""
     best, rng = None, np.random.default_rng(0)
     for run in _starts(claim, setting, own):
@@ -50,15 +50,15 @@ def runs(claim: Claim, setting: Setting, own: Recurrence | None) -> Iterator[Run
             if not best or best.violated:
                 return
             if not (trial := Trial(claim.experiments[0], _moved(best.trial.instance, rng))).unmet(claim):
-                yield (run := Run(trial, "states", trial.findings(claim, "states")))
+                yield (run := RealRun(trial, "states", trial.findings(claim, "states")))
                 best = max(best, run, key=_score)
 
 
-def _score(run: Run) -> float:
+def _score(run: RealRun) -> float:
     return max((finding.score for finding in run.findings), default=-np.inf)
 
 
-def _starts(claim: Claim, setting: Setting, own: Recurrence | None) -> Iterator[Run]:
+def _starts(claim: Claim, setting: Setting, own: Recurrence | None) -> Iterator[RealRun]:
     assert setting.short
     counts = [one for one in setting.short.constants(setting.parameters).values() if type(one) is int and one > 0]
     steps = min(max(counts, default=_MOST_STEPS // 2), _MOST_STEPS)

@@ -12,7 +12,7 @@ from generators.numerics.precise import Array
 from lyapcheck.probing.recurrence import Combination, Recurrence
 
 
-class Step(NamedTuple):
+class MomentumStep(NamedTuple):
     """This is xₖ = prox(yₖ₋₁ − step·∇f(yₖ₋₁), proximal step), and then yₖ = xₖ + momentum·(xₖ − xₖ₋₁)."""
 
     step: float
@@ -23,10 +23,10 @@ class Step(NamedTuple):
     """This is the heavy ball's kind of momentum, which adds inertia·(xₖ₋₁ − xₖ₋₂) to the gradient step."""
 
 
-class Method(NamedTuple):
+class MomentumMethod(NamedTuple):
     """A momentum method is a sequence of gradient steps, each perhaps followed by a proximal step or a projection."""
 
-    steps: Sequence[Step]
+    steps: Sequence[MomentumStep]
     backward: str | None = None
     """This is "prox" or "project", if each step ends with one."""
 
@@ -39,7 +39,7 @@ class _Move(NamedTuple):
     following: Array
 
 
-def method_of(recurrence: Recurrence, sets: Container[str], *, prefers_momentum: bool = False) -> Method | None:
+def method_of(recurrence: Recurrence, sets: Container[str], *, prefers_momentum: bool = False) -> MomentumMethod | None:
     """Returns the recurrence as a momentum method, or None. `sets` names the parts whose prox is a projection.
 
     Two steps with a momentum are also two plain steps of different lengths, and the flag chooses between those.
@@ -59,7 +59,7 @@ def method_of(recurrence: Recurrence, sets: Container[str], *, prefers_momentum:
     moves = [_Move(y, g, following) for (y, g), following in zip(slopes, points, strict=False)]
     if not others:
         steps = _smooth(moves, tolerance, prefers_momentum=prefers_momentum) if moves else None
-        return Method(steps) if steps else None
+        return MomentumMethod(steps) if steps else None
     if len(others) != len(moves) or not all(call.steps or call.oracle == "project" for call, _ in others):
         return None
     steps, xs = [], [units[1], units[1], *(x for _, x in others)]
@@ -68,8 +68,8 @@ def method_of(recurrence: Recurrence, sets: Container[str], *, prefers_momentum:
         if not (forward and (momentum := _fit(following - x, [x - previous], tolerance))):
             return None
         is_projection = not call.steps or (call.oracle == "solve" and all(name in sets for name, _ in call.part))
-        steps.append(Step(forward[0], momentum[0], None if is_projection else call.steps[0], forward[1]))
-    return Method(steps, "project" if steps[0].proximal_step is None else "prox")
+        steps.append(MomentumStep(forward[0], momentum[0], None if is_projection else call.steps[0], forward[1]))
+    return MomentumMethod(steps, "project" if steps[0].proximal_step is None else "prox")
 
 
 def _fit(target: Array, directions: list[Array], tolerance: float) -> list[float] | None:
@@ -79,20 +79,20 @@ def _fit(target: Array, directions: list[Array], tolerance: float) -> list[float
     return [float(one) * (abs(one) > tolerance / 100) for one in found] if is_exact else None
 
 
-def _smooth(moves: list[_Move], tolerance: float, *, prefers_momentum: bool) -> list[Step] | None:
+def _smooth(moves: list[_Move], tolerance: float, *, prefers_momentum: bool) -> list[MomentumStep] | None:
     """Fits the steps of a method with no proximal step, or returns None.
 
     No oracle sees the points x of such a method, so this tries the step sizes that the moves suggest.
     """
 
-    def accelerated(size: float) -> list[Step] | None:
+    def accelerated(size: float) -> list[MomentumStep] | None:
         xs = [moves[0].y, *(y - size * g for y, g, _ in moves)]
         fits = [_fit(move.following - x, [x - old], tolerance) for move, old, x in zip(moves, xs, xs[1:], strict=False)]
-        return [Step(size, one[0]) for one in fits if one] if all(fits) else None
+        return [MomentumStep(size, one[0]) for one in fits if one] if all(fits) else None
 
     starts = [moves[0].y, *(move.y for move in moves)]
     fits = [_fit(y - following, [g, old - y], tolerance) for old, (y, g, following) in zip(starts, moves, strict=False)]
-    heavy = [Step(one[0], inertia=one[1]) for one in fits if one] if all(fits) else None
+    heavy = [MomentumStep(one[0], inertia=one[1]) for one in fits if one] if all(fits) else None
     sizes = [-float(move.following @ move.g) for move in (moves[-1], moves[0])]
     for old, (y, g, following) in list(itertools.pairwise(moves))[-1:]:
         if (found := _fit(following - y, [y - old.y, old.g, g], tolerance)) and found[0]:

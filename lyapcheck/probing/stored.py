@@ -13,7 +13,7 @@ import numpy as np
 from generators.numerics.errors import InputError
 from lyapcheck.counterexamples import witness
 from lyapcheck.counterexamples.offered import restored
-from lyapcheck.probing.real import Oracles
+from lyapcheck.probing.real import PerturbedOracles
 from reports.folder import atomically
 
 _HEAD = '"""Runs your solver on the problem that lyapcheck found. It fails until the claim holds there.'
@@ -53,7 +53,7 @@ def load_problem(file: str | os.PathLike[str]) -> Any:
             problem, points = instance.problem, {name: rows[0] for name, rows in instance.vectors.items()}
             others = {name: getattr(problem, name) for name in ("constraints", "jacobian") if hasattr(problem, name)}
             constants = {"problem": problem, **others, **restored(document, instance)}
-            return Oracles(problem, constants).samples(points)[1]
+            return PerturbedOracles(problem, constants).samples(points)[1]
     except witness.MALFORMED as error:
         raise InputError(f"{path} is damaged: its numbers do not make an instance ({error})") from None
 

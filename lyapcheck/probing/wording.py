@@ -8,7 +8,7 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 
 from lyapcheck.probing.recurrence import Combination, Recurrence
-from lyapcheck.probing.steps import Method, Step
+from lyapcheck.probing.steps import MomentumMethod, MomentumStep
 from reports.standing import counted
 
 _MOST_LINES = 24
@@ -26,7 +26,7 @@ def _number(number: float, key: str, unit: str) -> str:
     return re.sub("^-", "−", text)
 
 
-def of_method(method: Method, unit: str) -> list[str]:
+def of_method(method: MomentumMethod, unit: str) -> list[str]:
     """Returns the lines that describe a method.
 
     `unit` follows each step size, and is "/L" if the code scales with L.
@@ -78,7 +78,9 @@ def shortened(lines: list[str]) -> list[str]:
     return lines if len(lines) <= _MOST_LINES else [*lines[:_MOST_LINES], f"… and {len(lines) - _MOST_LINES} more"]
 
 
-def _first_difference(steps: Sequence[Step], theirs: Iterable[Step]) -> tuple[int, str, float, float] | None:
+def _first_difference(
+    steps: Sequence[MomentumStep], theirs: Iterable[MomentumStep]
+) -> tuple[int, str, float, float] | None:
     for number, (step, other) in enumerate(zip(steps, theirs, strict=False), start=1):
         other = other._replace(momentum=0) if number == len(steps) and not isinstance(theirs, list) else other
         for key in _NOUNS:
@@ -90,7 +92,9 @@ def _first_difference(steps: Sequence[Step], theirs: Iterable[Step]) -> tuple[in
     return None
 
 
-def departure(steps: Sequence[Step], variants: Sequence[Iterable[Step]], name: str, unit: str) -> str | None:
+def departure(
+    steps: Sequence[MomentumStep], variants: Sequence[Iterable[MomentumStep]], name: str, unit: str
+) -> str | None:
     """Returns where the steps first differ from those of the variant that they follow longest."""
     differences = [_first_difference(steps, theirs) for theirs in variants]
     if None in differences:

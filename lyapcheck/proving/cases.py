@@ -11,7 +11,7 @@ from lyapcheck.counterexamples import measures
 from lyapcheck.counterexamples.worst import Cleared, Worst, is_confirmed
 from lyapcheck.proving import document, replaying
 from lyapcheck.proving.written import written
-from lyapcheck.sampling.trial import Run
+from lyapcheck.sampling.trial import RealRun
 from lyapcheck.sdp import blank, rounding
 from lyapcheck.sdp.posed import Posed
 from lyapcheck.sdp.program import ACCURACY, Program
@@ -87,7 +87,7 @@ def _shown(worsts: list[Worst]) -> list[Worst]:
 
 
 def _measure(case: Case, claim: Claim, trace: Trace, worsts: list[Worst]) -> Cleared | None:
-    runs: Iterable[tuple[Worst, Run]] = ((worst, run) for worst in worsts for run in worst.runs())
+    runs: Iterable[tuple[Worst, RealRun]] = ((worst, run) for worst in worsts for run in worst.runs())
     if not trace.is_cut:  # or else there is no ratio, and the first violation says all
         runs, shown = list(runs), _shown(worsts)
         if None not in (ratios := [worst.program.worst for worst in shown]):

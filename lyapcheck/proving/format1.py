@@ -9,7 +9,7 @@ from fractions import Fraction
 from lyapcheck.kernel.algebra import RejectedError
 from lyapcheck.kernel.scope import Json
 from lyapcheck.proving import document
-from lyapcheck.sdp.posed import Fact, Posed
+from lyapcheck.sdp.posed import Constraint, Posed
 from lyapcheck.sdp.remainder import Combination, Multipliers, completed
 
 _PARTS = {"set": "Q", "diameter": "Q", "penalty": "h"}
@@ -39,14 +39,14 @@ def _proof(exact: Posed, entry: Json) -> Multipliers:
     def vector(parts: Mapping[str, str]) -> Combination:
         return {_index(name, titles): read_fraction(c) for name, c in parts.items()}
 
-    def fact(rule: str, says: str, at: list[str]) -> Fact:
+    def fact(rule: str, says: str, at: list[str]) -> Constraint:
         if rule == "given":
             index = _index(at[0], [str(k) for k in range(len(exact.given))])
-            return Fact(list(exact.given)[index], (index, index))
+            return Constraint(list(exact.given)[index], (index, index))
         if says in exact.axioms and exact.axioms[says]["at"]["a"] == _PARTS.get(rule, exact.setting.problems.name):
             a, b = (_index(name, [call.title for call in exact.calls(says)]) for name in at)
             if (a, b) in exact.pairs(says, range(len(titles))):
-                return Fact(says, (a, b))
+                return Constraint(says, (a, b))
         raise RejectedError(f"the class does not assert “{says}” at the points that it names")
 
     proof = Multipliers(

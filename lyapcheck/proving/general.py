@@ -31,7 +31,7 @@ from theorems.language.ranges import Between
 from theorems.short import Short
 
 
-def traced(claim: Claim, short: Short, listed: Mapping[str, float]) -> list[general.General]:
+def traced(claim: Claim, short: Short, listed: Mapping[str, float]) -> list[general.GeneralTrace]:
     """Returns the claim's cases on symbols, once its code has been found to do the same on arrays."""
 
     def statement() -> object:
@@ -105,7 +105,7 @@ def solved(claim: Claim, short: Short, listed: dict[str, float]) -> General | No
     return result
 
 
-def about(claim: Claim, listed: Mapping[str, float], cases: Sequence[general.General]) -> Json:
+def about(claim: Claim, listed: Mapping[str, float], cases: Sequence[general.GeneralTrace]) -> Json:
     """Returns the proof's file."""
     found = {
         "format": FORMAT,

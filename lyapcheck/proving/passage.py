@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 
 from lyapcheck.kernel.scope import Json
 from lyapcheck.lyapunov.inequalities import Summand
-from lyapcheck.lyapunov.potentials import Argument, ProofStep
+from lyapcheck.lyapunov.potentials import GoalProof, ProofStep
 from lyapcheck.lyapunov.theorems import Proved
 from lyapcheck.proving.notation import formula, name
-from lyapcheck.proving.symbols import Symbols
+from lyapcheck.proving.symbols import ProofNotation
 from lyapcheck.symbolic.run_tape import RunTape
 from reports.record import Term, Written
 
@@ -20,7 +20,7 @@ _LEGEND = {"Q": "n is the outward normal that an oracle gives", "h": "s is the s
 
 def written(proof: Proved, listed: Mapping[str, float], scope: str) -> Iterator[Written]:
     """Yields the steps of each inequality's proof. The first of them says what is proved, and from which potential."""
-    tape, symbols = proof.tape, Symbols(proof.tape.lines)
+    tape, symbols = proof.tape, ProofNotation(proof.tape.lines)
     axioms = {line["axiom"]: line for line in tape.lines if "axiom" in line}
     for argument in proof.arguments:
         labels = dict.fromkeys(
@@ -50,7 +50,7 @@ def written(proof: Proved, listed: Mapping[str, float], scope: str) -> Iterator[
         yield from (one | {"title": "", "legend": "", "setting": [], "rules": []} for one in steps[1:])
 
 
-def _step(step: ProofStep, head: Written, axioms: Mapping[str | None, Json], symbols: Symbols) -> Written:
+def _step(step: ProofStep, head: Written, axioms: Mapping[str | None, Json], symbols: ProofNotation) -> Written:
     """Returns one step of a proof, as a weighted sum."""
     return head | {
         "step": f"{step.name.capitalize()}, {symbols.formula(f'{step.lhs} <= {step.rhs}')}.",
@@ -59,7 +59,7 @@ def _step(step: ProofStep, head: Written, axioms: Mapping[str | None, Json], sym
     }
 
 
-def _rule(line: Json, tape: RunTape, symbols: Symbols) -> Term:
+def _rule(line: Json, tape: RunTape, symbols: ProofNotation) -> Term:
     """Returns an axiom as a formula."""
     fields = {f"{point}.{key}": f for point, part in line["at"].items() for key, f in _FIELDS.get(part, {}).items()}
     fields = {key: "ψ" if f == "h" and "psi" in tape.declared else f for key, f in fields.items()}
@@ -67,7 +67,7 @@ def _rule(line: Json, tape: RunTape, symbols: Symbols) -> Term:
     return Term(multiplier="", words=symbols.label(line["axiom"]), formula=text)
 
 
-def _term(summand: Summand, variables: Sequence[str], symbols: Symbols) -> Term:
+def _term(summand: Summand, variables: Sequence[str], symbols: ProofNotation) -> Term:
     """Returns a weight times a fact at some points, or times a square."""
     weight, *points = map(symbols.formula, (summand.weight, *summand.at))
     if summand.label is None:
@@ -76,7 +76,7 @@ def _term(summand: Summand, variables: Sequence[str], symbols: Symbols) -> Term:
     return Term(multiplier=weight, words=symbols.label(summand.label), formula=at)
 
 
-def _setting(proof: Proved, argument: Argument, show: Callable[[str], str]) -> Iterator[str]:
+def _setting(proof: Proved, argument: GoalProof, show: Callable[[str], str]) -> Iterator[str]:
     tape, goal = proof.tape, argument.goal
     statement = tape.lines[: next(k for k, line in enumerate(tape.lines) if "proof" in line)]
     if supposed := [show(line["states"]) for line in statement if {"assume", "if"} & line.keys()]:
@@ -91,7 +91,7 @@ def _setting(proof: Proved, argument: Argument, show: Callable[[str], str]) -> I
     yield from [f"V = {show(argument.potential)}"] if argument.potential else []
 
 
-def _ending(tape: RunTape, argument: Argument, show: Callable[[str], str]) -> str:
+def _ending(tape: RunTape, argument: GoalProof, show: Callable[[str], str]) -> str:
     lines = tape.lines
     bounds = [show(line["states"]) for line in lines if re.match("a sequence's bound", str(line.get("invariant")))]
     bounds = [one for one in bounds if not re.fullmatch("0 . p_*", one)]

@@ -31,7 +31,7 @@ _SHIFT = 2  # more than any gain, so that the least gain is the greatest of a po
 
 
 @dataclass(frozen=True)
-class Row:
+class SweepRow:
     """A row of a sweep holds the paper's figures, the worst case and the observed values at one step size."""
 
     values: dict[str, float]
@@ -55,7 +55,7 @@ def slowest(sweep: Sweep, s: Samples) -> float:
     return float(ratio.value[ratio.error < ACCURACY].min())
 
 
-def row(sweep: Sweep, values: dict[str, float]) -> Row:
+def row(sweep: Sweep, values: dict[str, float]) -> SweepRow:
     def statement(s: Samples) -> Inequalities:
         yield at_most(sweep.quantity, _SHIFT * square(s.e) - sweep.gain(s), square(s.e))
 
@@ -69,16 +69,16 @@ def row(sweep: Sweep, values: dict[str, float]) -> Row:
     runs = [drawn(sweep, values, index) for index in range(RUNS)]
     paper = {name: float(printed(runs[0])) for name, printed in sweep.paper.items()}
     is_attained = sweep.problems.is_interpolable and any(map(worst.is_attained, worst.runs()))
-    return Row(values, paper, _SHIFT - ratio, is_attained, [slowest(sweep, s) for s in runs])
+    return SweepRow(values, paper, _SHIFT - ratio, is_attained, [slowest(sweep, s) for s in runs])
 
 
 @cache
-def _rows(sweep: Sweep) -> list[Row]:
+def _rows(sweep: Sweep) -> list[SweepRow]:
     return [row(sweep, {"alpha": alpha, **sweep.constants}) for alpha in sweep.steps]
 
 
-def _picture(claim: Claim, sweep: Sweep, rows: list[Row], *, sharp: bool) -> Picture:
-    def series(label: str, points: list[tuple[Row, float]]) -> tuple[str, list[float], list[float]]:
+def _picture(claim: Claim, sweep: Sweep, rows: list[SweepRow], *, sharp: bool) -> Picture:
+    def series(label: str, points: list[tuple[SweepRow, float]]) -> tuple[str, list[float], list[float]]:
         return label, [float(one.values["alpha"]) for one, _ in points], [y for _, y in points]
 
     floor = min(0, *(one.worst for one in rows))

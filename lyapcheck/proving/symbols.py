@@ -44,7 +44,7 @@ def _symbol(part: str) -> str:
 
 
 @dataclass
-class Symbols:
+class ProofNotation:
     """This holds the symbols for the lines of one statement."""
 
     lines: Sequence[Json]

@@ -13,7 +13,7 @@ from functools import cached_property
 from lyapcheck.explaining.notation import below
 from lyapcheck.kernel.expressions import parsed, sides
 from lyapcheck.kernel.scope import Json
-from lyapcheck.proving.symbols import Symbols
+from lyapcheck.proving.symbols import ProofNotation
 from reports.record import Term, Written
 
 Terms = list[tuple[Fraction, str]]
@@ -58,8 +58,8 @@ class _Statement:
         return {name: line for line in self.lines if isinstance(name := next(iter(line.values())), str)}
 
     @cached_property
-    def symbols(self) -> Symbols:
-        return Symbols(self.lines)
+    def symbols(self) -> ProofNotation:
+        return ProofNotation(self.lines)
 
     @cached_property
     def _answers(self) -> dict[str, tuple[str, str]]:

@@ -27,7 +27,7 @@ class Attacked(Summary, total=False):
 
 
 @dataclass(frozen=True)
-class Attack(Task[Attacked]):
+class AttackTask(Task[Attacked]):
     """This task solves for the worst cases of a claim. Given a `shard`, it searches the `untraced` parts instead."""
 
     claim: str
@@ -58,12 +58,12 @@ class Attack(Task[Attacked]):
             return self.failed(f"on an instance of the adversary's: {failures[0]}") | {"failing": failing}
         return result
 
-    def shards(self, job: Job, result: Attacked) -> list[Attack]:
+    def shards(self, job: Job, result: Attacked) -> list[AttackTask]:
         """Returns the searches that must follow this task. Their number does not depend on the workers."""
         if "refuted" in result or not result["untraced"]:
             return []
         count = Effort.on(claim_named(self.claim, job.claims), job.instances).shards
-        return [Attack(self.claim, shard, result["untraced"]) for shard in range(count)]
+        return [AttackTask(self.claim, shard, result["untraced"]) for shard in range(count)]
 
 
 def merged(results: Sequence[Attacked]) -> Attacked:
@@ -80,7 +80,7 @@ def merged(results: Sequence[Attacked]) -> Attacked:
     return next((result for result in results if "error" in result), total)
 
 
-def attacked(job: Job, attack: Attack) -> Attacked:
+def attacked(job: Job, attack: AttackTask) -> Attacked:
     """Runs a claim's whole attack in this process."""
     first = attack.run(job)
     return merged([first, *(shard.run(job) for shard in attack.shards(job, first))])
@@ -90,11 +90,11 @@ def attacked(job: Job, attack: Attack) -> Attacked:
 class PassesAt(Task[bool]):
     """This task tells whether a check or a whole attack passes if the user's function may be this inaccurate."""
 
-    task: Check | Attack
+    task: Check | AttackTask
     accuracy: float
 
     def run(self, job: Job) -> bool:
         job = replace(job, accuracy=self.accuracy)
-        if isinstance(self.task, Attack):
+        if isinstance(self.task, AttackTask):
             return "refuted" not in attacked(job, self.task)
         return not any(found["violated"] for one in self.task.run(job)["claims"].values() for found in one["findings"])

@@ -18,7 +18,7 @@ from lyapcheck.runner import pool
 from lyapcheck.runner.descriptions import claim_record, paper_records
 from lyapcheck.runner.job import Job, file_name
 from lyapcheck.runner.listing import listing
-from lyapcheck.runner.schedule import Progress, Schedule
+from lyapcheck.runner.schedule import Progress, TaskSchedule
 from lyapcheck.runner.tasks import ADVERSARY, Certify, Check, Compare, Examined, Illustrate
 from lyapcheck.runner.vetting import SOUND, Vet
 from lyapcheck.sampling.verdict import CUT_FRACTION, INFORMATIVE_FRACTION
@@ -59,7 +59,7 @@ def run(
             with ThreadPoolExecutor(1) as meanwhile:
                 if report:  # Matplotlib takes as long to import as a short run takes
                     meanwhile.submit(import_module, f"{layout.__package__}.panels")
-                schedule = Schedule(job, journal, workers, progress)
+                schedule = TaskSchedule(job, journal, workers, progress)
                 schedule.run()
             record = _publish(schedule, folder, report=report)
         journal.close()
@@ -78,7 +78,7 @@ def _refuse_other_settings(job: Job, folder: Path) -> None:
         raise FolderError(f"cannot resume {folder}: the code has changed since it began ({', '.join(changed)})")
 
 
-def _publish(schedule: Schedule, folder: Path, *, report: bool) -> Run:
+def _publish(schedule: TaskSchedule, folder: Path, *, report: bool) -> Run:
     job = schedule.job
     methods = {name: e.method.name if e.method else None for name, e in job.experiments.items()}
 
@@ -148,7 +148,7 @@ def _write(path: Path, text: str) -> None:
         file.write(text)
 
 
-def _conclusion(schedule: Schedule, claim: Claim, folder: Path) -> Checked:
+def _conclusion(schedule: TaskSchedule, claim: Claim, folder: Path) -> Checked:
     job, tally, refuted = schedule.job, schedule.tallies[claim.id], schedule.refuted[claim.id]
     verdict, reason = tally.verdict(refuted["counterexample"] if refuted else None, users_problem=bool(job.problem))
     doubt = job.problem.doubt(claim) if job.problem and tally.counts["violated"] else None

@@ -13,7 +13,7 @@ from lyapcheck.counterexamples.search import described
 from lyapcheck.counterexamples.witness import Witness
 from lyapcheck.counterexamples.worst import Cleared
 from lyapcheck.probing.box import BlackBox
-from lyapcheck.runner.attacks import Attack, PassesAt, merged
+from lyapcheck.runner.attacks import AttackTask, PassesAt, merged
 from lyapcheck.runner.job import Job
 from lyapcheck.runner.pool import Pool, PoolError
 from lyapcheck.runner.tasks import (
@@ -48,7 +48,7 @@ _TOLERATED_FAILURES = 2  # of a user's function, on one experiment's trajectorie
 
 
 @dataclass
-class Schedule:
+class TaskSchedule:
     job: Job
     journal: Journal
     pool: Pool
@@ -172,7 +172,7 @@ class Schedule:
         ]
         names = [name for name, reason in spared.items() if not reason]
         self._do(self._proofs(name for name in names if isinstance(self.tallies[name].claim.at_states, Short)))
-        attacks = [Attack(name, solved=self._solved(name)) for name in names]
+        attacks = [AttackTask(name, solved=self._solved(name)) for name in names]
         self._do([*attacks, *again])
         shards = {attack: attack.shards(job, self.result(attack)) for attack in attacks}
         self._do([*itertools.chain(*shards.values()), *self._proofs(self.tallies)])
@@ -203,8 +203,8 @@ class Schedule:
         """Repeats the run at this accuracy as far as its first violation, and tells whether there was none."""
         most = max(self.counts.values())
         rounds = [[Check(name, i) for name, count in self.counts.items() if i < count] for i in range(most)]
-        attacks = [] if self.job.problem or self.job.stored else [Attack(name) for name in self.tallies]
-        batches: list[Sequence[Check | Attack]] = [*rounds, attacks]
+        attacks = [] if self.job.problem or self.job.stored else [AttackTask(name) for name in self.tallies]
+        batches: list[Sequence[Check | AttackTask]] = [*rounds, attacks]
         for tasks in batches:
             self._do(batch := [PassesAt(task, accuracy) for task in tasks])
             if not all(map(self.result, batch)):
@@ -245,9 +245,9 @@ class Schedule:
         if isinstance(task, Refute | StoredAttack | Certify | PassesAt | Vet) and not reply.is_accident(self.job):
             self._unproved |= {task.claim} if isinstance(task, Certify) else set()
             return None
-        if not isinstance(task, Check | Attack) or reply.status == "failed" or reply.is_accident(self.job):
+        if not isinstance(task, Check | AttackTask) or reply.status == "failed" or reply.is_accident(self.job):
             raise PoolError(f"{reply.trouble}, on {task}")
-        if isinstance(task, Attack):
+        if isinstance(task, AttackTask):
             return task.failed(reply.reason)
         self._fatal.setdefault(self._culprit(task), f"instance {task.index} of {task.experiment} {reply.reason}")
         return task.failed(self.job, reply.reason)

@@ -25,7 +25,7 @@ from theorems.language.claim import Claim
 
 if TYPE_CHECKING:
     from lyapcheck.linear_rates.functions import System
-    from lyapcheck.linear_rates.rates import Figures
+    from lyapcheck.linear_rates.rates import RateFigures
 
 DRAWN_TRAJECTORIES = 10  # for each experiment, so many instances keep their curves for the report
 ADVERSARY = -1  # among stored instances, the number of one that refuted a claim, under that claim's id
@@ -194,10 +194,10 @@ class Compare(Task[Picture | None]):
 
 
 @dataclass(frozen=True)
-class Rate(Task["Figures"]):
+class RateTask(Task["RateFigures"]):
     system: System
 
-    def run(self, job: Job) -> Figures:
+    def run(self, job: Job) -> RateFigures:
         from lyapcheck.linear_rates.rates import figures
 
         return figures(self.system)

@@ -154,7 +154,7 @@ class Trial:
 
 
 @dataclass(frozen=True)
-class Run:
+class RealRun:
     """A run holds what one part of a claim found on a real problem."""
 
     trial: Trial

@@ -106,7 +106,7 @@ class Numbers(_Linear):
         return {index for array in arrays for index in np.nonzero(array)[1].tolist()}
 
 
-class Arithmetic:
+class BatchArithmetic:
     """This arithmetic evaluates the kernel's formulas on batches.
 
     A constant stays exact until it multiplies a batch.

@@ -12,7 +12,7 @@ import numpy as np
 
 from generators.numerics.precise import Array
 from lyapcheck.kernel.expressions import evaluate, sides
-from lyapcheck.sdp.batches import Arithmetic, Numbers, Vectors, wide
+from lyapcheck.sdp.batches import BatchArithmetic, Numbers, Vectors, wide
 from lyapcheck.symbolic import tracer
 from lyapcheck.symbolic.parts import Call
 from lyapcheck.symbolic.tape import UNIT
@@ -23,7 +23,7 @@ Pair = tuple[int, int]
 
 
 @dataclass(frozen=True, eq=False)
-class Goal:
+class PosedGoal:
     """A posed goal is lhs ≤ rhs in coefficients, with the traced goal that it stands for."""
 
     lhs: Numbers
@@ -43,7 +43,7 @@ class Goal:
         return bool(self.traced and self.traced.rhs.is_square)
 
 
-class Fact(NamedTuple):
+class Constraint(NamedTuple):
     """A constraint is an axiom at a pair of its part's points, or a hypothesis, whose pair is its own index twice."""
 
     label: str
@@ -107,14 +107,14 @@ class Posed:
                 self.given[line[kind]] = self._slack(line["states"], {})
 
     def value(self, formula: Any, points: Any = None) -> Any:
-        return evaluate(formula, self._names | points if points else self._names, Arithmetic())
+        return evaluate(formula, self._names | points if points else self._names, BatchArithmetic())
 
     def _slack(self, text: str, points: Any) -> Numbers:
         left, _, right = sides(text)
         return self._zero + self.value(right, points) - self.value(left, points)  # type: ignore[no-any-return]
 
-    def goal(self, goal: tracer.Goal) -> Goal:
-        return Goal(self._zero + self.value(goal.lhs.text), self._zero + self.value(goal.rhs.text), goal)
+    def goal(self, goal: tracer.Goal) -> PosedGoal:
+        return PosedGoal(self._zero + self.value(goal.lhs.text), self._zero + self.value(goal.rhs.text), goal)
 
     def calls(self, label: str, variable: str = "a") -> list[Call]:
         """Returns the points that an axiom's variable stands for."""

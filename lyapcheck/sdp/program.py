@@ -11,7 +11,7 @@ import numpy as np
 from generators.numerics.precise import Array
 from lyapcheck.sdp.batches import Numbers, wide
 from lyapcheck.sdp.linear import Face, Forms, Solution
-from lyapcheck.sdp.posed import Fact, Goal, Posed
+from lyapcheck.sdp.posed import Constraint, Posed, PosedGoal
 from lyapcheck.sdp.solver import greatest
 from lyapcheck.symbolic.tape import UNIT
 
@@ -26,14 +26,14 @@ BOX = 100.0
 class Program:
     """A program is the performance estimation problem of one goal, in a Gram matrix and function values."""
 
-    def __init__(self, posed: Posed, goal: Goal, *, substituting: bool = False) -> None:
+    def __init__(self, posed: Posed, goal: PosedGoal, *, substituting: bool = False) -> None:
         """Poses the goal. `substituting` eliminates each vector that a hypothesis forces to 0, to leave an interior."""
         self.posed, self.goal, self.needed = posed, goal, posed.needed(goal.lhs, goal.rhs)
         self.unknowns = max(self.needed) + 1
         groups = [
             (label, pairs) for label in (*posed.axioms, *posed.given) if (pairs := posed.pairs(label, self.needed))
         ]
-        self.facts = [Fact(label, pair) for label, pairs in groups for pair in pairs]
+        self.facts = [Constraint(label, pair) for label, pairs in groups for pair in pairs]
         self._batches = [posed.facts(label, pairs) for label, pairs in groups]
         # A random point tells which facts are empty or repeated, as those of a symmetric rule are.
         rng, n = np.random.default_rng(0), self.unknowns
@@ -209,7 +209,7 @@ class Program:
 
     def _of_a_cone(self) -> Solution | None:
         """Returns the worst case of a homogeneous lhs over a constant rhs. That is 0, or None if it is unbounded."""
-        zero = Program(self.posed, Goal(self.goal.lhs, 0 * self.goal.rhs))
+        zero = Program(self.posed, PosedGoal(self.goal.lhs, 0 * self.goal.rhs))
         if zero.excess().sizes[0] and not zero.gap.value + zero.gap.error < ACCURACY / 10:
             return None
         return Solution(np.diag(1.0 * (self.vectors == UNIT)), np.zeros(len(self.numbers)), np.zeros(0), 0.0, 0.0)

@@ -15,7 +15,7 @@ import numpy as np
 
 from lyapcheck.kernel.algebra import RejectedError
 from lyapcheck.sdp.batches import Numbers
-from lyapcheck.sdp.posed import Fact, Goal, Posed
+from lyapcheck.sdp.posed import Constraint, Posed, PosedGoal
 
 Combination = Mapping[int, Fraction]
 """A combination gives a vector's coefficients, by the indices of the unknown vectors."""
@@ -28,10 +28,10 @@ Form = dict[tuple[int, ...], Fraction]
 class Multipliers:
     """The multipliers of a proof write factor·rhs − lhs as a weighted sum of constraints and squares."""
 
-    goal: Goal
+    goal: PosedGoal
     """This is the goal, with its coefficients in fractions."""
     factor: Fraction
-    facts: Sequence[tuple[Fraction, Fact]]
+    facts: Sequence[tuple[Fraction, Constraint]]
     squares: Squares
     further: Squares = ()
     """These further squares absorb the remainder that rounding has left."""
@@ -59,12 +59,12 @@ def expanded(*terms: tuple[Fraction | int, Numbers]) -> Form:
     return form
 
 
-def stated(exact: Posed, facts: Sequence[Fact]) -> list[Numbers]:
+def stated(exact: Posed, facts: Sequence[Constraint]) -> list[Numbers]:
     """Returns each constraint as a number that is at least 0."""
-    numbers = dict[Fact, Numbers]()
+    numbers = dict[Constraint, Numbers]()
     for label in {fact.label for fact in facts}:
         batch = exact.facts(label, pairs := sorted({fact.pair for fact in facts if fact.label == label}))
-        numbers |= {Fact(label, pair): batch.rows([row]) for row, pair in enumerate(pairs)}
+        numbers |= {Constraint(label, pair): batch.rows([row]) for row, pair in enumerate(pairs)}
     return [numbers[fact] for fact in facts]
 
 

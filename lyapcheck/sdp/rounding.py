@@ -14,7 +14,7 @@ import numpy as np
 from generators.numerics.precise import Array, floats
 from lyapcheck.kernel.algebra import RejectedError
 from lyapcheck.sdp.linear import Face, Forms, Solution
-from lyapcheck.sdp.posed import Goal
+from lyapcheck.sdp.posed import PosedGoal
 from lyapcheck.sdp.program import Program
 from lyapcheck.sdp.remainder import Combination, Form, Multipliers, completed, expanded, stated
 from lyapcheck.sdp.solver import greatest
@@ -68,7 +68,7 @@ class _Inner:
     multipliers: Array
     face: Face
 
-    def rounded(self, goal: Goal, factor: Fraction) -> Iterator[tuple[Multipliers, list[tuple[int, Combination]]]]:
+    def rounded(self, goal: PosedGoal, factor: Fraction) -> Iterator[tuple[Multipliers, list[tuple[int, Combination]]]]:
         """Yields candidate proofs, with the multipliers rounded to ever larger denominators.
 
         The largest multipliers are solved for, so that the equations hold exactly.

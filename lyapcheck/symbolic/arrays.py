@@ -25,7 +25,7 @@ from theorems.language.real_oracles import ERRORS, PlainOracles
 _STEP = 1e-5  # of a difference, along a flow
 
 
-class Rows(np.ndarray):
+class RowArray(np.ndarray):
     """This array has a row for each step of a trajectory, in two or more dimensions. A number is one column wide.
 
     The result of a comparison remembers what was compared.
@@ -59,19 +59,19 @@ class Rows(np.ndarray):
         return np.maximum.accumulate(self)
 
 
-def _comparison(name: str, relation: str, *, is_reversed: bool) -> Callable[[Rows, Any], Rows]:
-    def compare(self: Rows, other: Any) -> Rows:
-        result: Rows = getattr(np.ndarray, name)(self, other)
+def _comparison(name: str, relation: str, *, is_reversed: bool) -> Callable[[RowArray, Any], RowArray]:
+    def compare(self: RowArray, other: Any) -> RowArray:
+        result: RowArray = getattr(np.ndarray, name)(self, other)
         result.compared = (other, relation, self) if is_reversed else (self, relation, other)
         return result
 
     return compare
 
 
-def _in_place(name: str) -> Callable[[Rows, Any], Any]:
+def _in_place(name: str) -> Callable[[RowArray, Any], Any]:
     """Returns `+=` or its like. It changes a vector, and replaces a number, as it does outside a trajectory."""
 
-    def update(self: Rows, other: Any) -> Any:
+    def update(self: RowArray, other: Any) -> Any:
         is_number = self.shape[1] == 1
         return getattr(operator, name)(self, other) if is_number else getattr(np.ndarray, f"__i{name}__")(self, other)
 
@@ -79,9 +79,9 @@ def _in_place(name: str) -> Callable[[Rows, Any], Any]:
 
 
 for _name, _relation in {"le": "≤", "lt": "<", "ge": "≤", "gt": "<", "eq": "="}.items():
-    setattr(Rows, f"__{_name}__", _comparison(f"__{_name}__", _relation, is_reversed=_name[0] == "g"))
+    setattr(RowArray, f"__{_name}__", _comparison(f"__{_name}__", _relation, is_reversed=_name[0] == "g"))
 for _name in ("add", "sub", "mul", "truediv", "pow"):
-    setattr(Rows, f"__i{_name}__", _in_place(_name))
+    setattr(RowArray, f"__i{_name}__", _in_place(_name))
 
 
 class Arrays:
@@ -106,7 +106,7 @@ class Arrays:
         return [getattr(self, name) for name in self._parts]
 
     def initial(self, quantity: Any) -> Any:
-        return quantity.first if isinstance(quantity, Rows) else quantity
+        return quantity.first if isinstance(quantity, RowArray) else quantity
 
 
 @dataclass
@@ -140,7 +140,7 @@ class _ByRows(_Repeating):
         return rows([function(*(one[k % len(one)].copy() for one in given)) for k in range(count)])
 
 
-class Member:
+class ConcreteCase:
     """A concrete case is a real problem with its points, and one value of the parameters of a short-form claim."""
 
     def __init__(self, setting: Setting, problem: Problem, L: float, points: Mapping[str, Array]) -> None:
@@ -199,8 +199,8 @@ class Member:
     def by_rows(self, vectors: Mapping[str, Any], parts: tuple[str, ...], times: Any = None) -> Arrays:
         """Returns an `s` with a row for each of these states."""
 
-        def by_rows(oracle: Callable[..., Any]) -> Callable[..., Rows]:
-            def at_each(x: Rows, *steps: Any, **named: Any) -> Rows:
+        def by_rows(oracle: Callable[..., Any]) -> Callable[..., RowArray]:
+            def at_each(x: RowArray, *steps: Any, **named: Any) -> RowArray:
                 each = np.broadcast_arrays(np.asarray(x)[:, :1], *steps, *named.values())
                 points = np.broadcast_to(np.asarray(x), (len(each[0]), x.shape[1]))
                 return rows([oracle(y.copy(), *(one[k, 0] for one in each[1:])) for k, y in enumerate(points)])
@@ -215,8 +215,8 @@ class Member:
         return Arrays(names | clocks | {name: rows(one) for name, one in vectors.items()}, parts)
 
 
-def rows(values: Any) -> Rows:
-    return np.array(values).reshape(len(values), -1).view(Rows)
+def rows(values: Any) -> RowArray:
+    return np.array(values).reshape(len(values), -1).view(RowArray)
 
 
 def _breaking_ties_alike(minimiser: Callable[[Array], Array]) -> Callable[[Array], Array]:

@@ -10,7 +10,7 @@ from generators.composed import Inclusion
 from lyapcheck.symbolic.functions import FunctionPart, FunctionProblem
 from lyapcheck.symbolic.part_oracles import ATTAINED
 from lyapcheck.symbolic.parts import CHOSEN, require_vector
-from lyapcheck.symbolic.run_tape import Declared
+from lyapcheck.symbolic.run_tape import Signature
 from lyapcheck.symbolic.values import Formal, Scalar, UntraceableError, Vector
 from theorems.language.approx import square
 from theorems.language.inequality import at_most
@@ -44,7 +44,7 @@ class FunctionOracles:
             with tape.template():
                 for function, words in {back: f"the transpose of {name}", name: cls.words}.items():
                     real = lambda on, z, way=function != name: on.parts.image(name, z, is_transposed=way)  # noqa: E731
-                    declared, moving = Declared(0, real, at=[None], follows=0), {"derivative": f"{function}(dz)"}
+                    declared, moving = Signature(0, real, at=[None], follows=0), {"derivative": f"{function}(dz)"}
                     tape.function(function, "vector", ["z"], words, declared, linear=True, **moving)
                     bounded = at_most("", square(self._call(function, u)), cls.norm**2 * square(u))
                     tape.axiom(f"the norm of {function}", {"u": "vector"}, bounded)
@@ -74,7 +74,7 @@ class FunctionOracles:
 
         if name not in tape.declared:
             words = "the error at the step or the time k, whose bound is r"
-            tape.function(name, "vector", ["k", "r"], words, Declared(0, real, at=[None, None], follows=1))
+            tape.function(name, "vector", ["k", "r"], words, Signature(0, real, at=[None, None], follows=1))
         v = self._call(name, Scalar(tape, tape.clock or "0"), radius)
         tape.assume("the bound on an error", square(v) <= radius * radius)
         return v
@@ -146,6 +146,8 @@ class FunctionOracles:
             + " add up to "
             + ("a vector orthogonal to the directions" if is_search else "0")
         )
-        tape.function(name, "vector", list(variables), words, Declared(0, real, traces[0].origin.text, degrees), **keys)
+        tape.function(
+            name, "vector", list(variables), words, Signature(0, real, traces[0].origin.text, degrees), **keys
+        )
         if not is_search:
             last.oracle(name, list(variables), y, g)

@@ -11,8 +11,8 @@ from fractions import Fraction
 from typing import Any
 
 from lyapcheck.symbolic.derivatives import CHAIN_RULE
-from lyapcheck.symbolic.parts import CHOSEN, Problem
-from lyapcheck.symbolic.run_tape import Declared, RunTape
+from lyapcheck.symbolic.parts import CHOSEN, TracedProblem
+from lyapcheck.symbolic.run_tape import RunTape, Signature
 from lyapcheck.symbolic.values import Formula, Scalar, Vector
 from theorems.classes.base import ProblemClass
 from theorems.classes.named import NamedPart
@@ -29,7 +29,7 @@ _WORDS = {
 }
 
 
-class FunctionProblem(Problem):
+class FunctionProblem(TracedProblem):
     """A function problem has each oracle of the language as an attribute, traced as a function of the kernel's."""
 
     tape: RunTape
@@ -123,13 +123,13 @@ class FunctionPart:
         if self.f:
             smooth = {"derivative": f"{self.g}(z) @ dz"} if self.has_slope and tape.is_flow else {}
             tape.assumes |= {CHAIN_RULE: None} if smooth and not part.of.is_single_valued else {}
-            real = Declared(1, lambda on, z: part.real_value(on.problem, z), f"{self.f}({self.origin.text})")
+            real = Signature(1, lambda on, z: part.real_value(on.problem, z), f"{self.f}({self.origin.text})")
             tape.function(self.f, "number", ["z"], f"the value of {self.f} at z", real, **smooth)
         if self.has_slope:
             moving = {"derivative": f"{self._hessian}(z, dz)"} if self._has_curvature else {}
             words = f"a g of {part.name} at z" if part.is_labelled else f"{self.problem.problems.symbol}(z)"
             tape.function(
-                self.g, "vector", ["z"], words, Declared(1, lambda on, z: part.real_slope(on.problem, z)), **moving
+                self.g, "vector", ["z"], words, Signature(1, lambda on, z: part.real_slope(on.problem, z)), **moving
             )
         if self.f and not part.of.is_single_valued and not self.has_slope:
             self.oracle(self.f, ["z"], self.z, None)
@@ -143,7 +143,7 @@ class FunctionPart:
         The derivative obeys the limit of the interpolation conditions between nearby points.
         """
         words = f"the derivative of {self.g} at z in the direction dz, which along a flow exists at almost every t"
-        declared = Declared(1, lambda on, z, dz: on.L * (self.part.constant or 1) * dz, at=[0, None], follows=1)
+        declared = Signature(1, lambda on, z, dz: on.L * (self.part.constant or 1) * dz, at=[0, None], follows=1)
         self.tape.function(self._hessian, "vector", ["z", "dz"], words, declared)
         dz, zero = Vector(self.tape, "dz"), self.tape.constant(Fraction(0))
         moved, still = (
@@ -190,7 +190,7 @@ class FunctionPart:
 
     def _declare_point(self, oracle: str, at: list[str], **keys: Any) -> None:
         degrees = {"z": None if oracle == "linear_minimiser" else 0, "step": -1}
-        real = Declared(0, lambda on, *given: getattr(on.oracles, oracle)(*given), self.tape.solution.text)
+        real = Signature(0, lambda on, *given: getattr(on.oracles, oracle)(*given), self.tape.solution.text)
         keys |= {"positive": ["step"]} if "step" in at else {}
         self.tape.function(oracle, "vector", at, _WORDS[oracle], real._replace(at=[degrees[k] for k in at]), **keys)
 

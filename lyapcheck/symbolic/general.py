@@ -42,7 +42,7 @@ _MOST_CASES = 8
 NOTHING = "it asserts nothing"
 
 
-class Goal(NamedTuple):
+class GeneralGoal(NamedTuple):
     """A general goal asserts lhs ≤ rhs wherever `where` holds."""
 
     label: str
@@ -59,7 +59,7 @@ class Goal(NamedTuple):
 
 
 @dataclass
-class General:
+class GeneralTrace:
     """A general trace covers one outcome of a claim's comparisons of parameters.
 
     It has no goals if that outcome is outside the hypotheses.
@@ -73,7 +73,7 @@ class General:
     """This has the formula of each hypothesis, or None where this case settles the hypothesis."""
     supposed: list[Inequality] = field(default_factory=list)
     """These are the hypotheses that the statement gives to `s.assume`."""
-    goals: list[Goal] = field(default_factory=list)
+    goals: list[GeneralGoal] = field(default_factory=list)
     inequalities: list[Inequality] = field(default_factory=list)
     derivatives: list[tuple[str, str]] = field(default_factory=list)
     """This pairs each quantity that the statement differentiates with its derivative."""
@@ -92,7 +92,7 @@ class _Moving(Symbols):
         return value.made(rate, SUM)
 
 
-def traced(short: Short, listed: Mapping[str, float], prover: Prover) -> list[General]:
+def traced(short: Short, listed: Mapping[str, float], prover: Prover) -> list[GeneralTrace]:
     """Returns the claim's cases, for these values of the parameters that have no range. Raises UntraceableError."""
     found = []
     for tape in cases(partial(RunTape, prover)):
@@ -103,7 +103,7 @@ def traced(short: Short, listed: Mapping[str, float], prover: Prover) -> list[Ge
     return found
 
 
-def _parameter(case: General, name: str, between: Between) -> Scalar:
+def _parameter(case: GeneralTrace, name: str, between: Between) -> Scalar:
     tape = case.tape
     case.names[name] = (value := tape.declare(Scalar, name)).text
     tape.parameters.add(value.text)
@@ -114,8 +114,8 @@ def _parameter(case: General, name: str, between: Between) -> Scalar:
     return value
 
 
-def _case(tape: RunTape, short: Short, listed: Mapping[str, float]) -> General:
-    case, dynamics = General(tape), short.dynamics
+def _case(tape: RunTape, short: Short, listed: Mapping[str, float]) -> GeneralTrace:
+    case, dynamics = GeneralTrace(tape), short.dynamics
     tape.is_flow = bool(dynamics and not dynamics.discrete)
     L = short.problems.fixed_constant or _parameter(case, "L", Between(0, math.inf))
     ranged = {name: _parameter(case, name, one) for name, one in short.ranges.items() if isinstance(one, Between)}
@@ -169,7 +169,7 @@ def _is_coefficient(tape: RunTape, compared: Undecided) -> bool:
     return names_in(tape.states(compared)) <= tape.parameters
 
 
-def _along(case: General, short: Short, s: _Moving) -> _Moving:
+def _along(case: GeneralTrace, short: Short, s: _Moving) -> _Moving:
     """Declares the run, and returns `s` at any of its states."""
     tape, dynamics = case.tape, short.dynamics
     assert dynamics
@@ -223,7 +223,7 @@ def _number(tape: RunTape, value: Any, what: str) -> str:
     raise UntraceableError(value.reason if isinstance(value, Opaque) else f"{what} is no number")
 
 
-def _goals(tape: RunTape, inequality: Inequality, index: int) -> Iterator[Goal]:
+def _goals(tape: RunTape, inequality: Inequality, index: int) -> Iterator[GeneralGoal]:
     label, sides, relation = inequality.label, [inequality.lhs, inequality.rhs], inequality.relation
     if relation == "<":
         raise UntraceableError("a strict inequality is proved only with ≤")
@@ -231,9 +231,9 @@ def _goals(tape: RunTape, inequality: Inequality, index: int) -> Iterator[Goal]:
         sides, relation = [square(sides[0] - sides[1]), 0], "≤"
     lhs, rhs = (_number(tape, side, f"a side of “{label}”") for side in sides)
     where = _where(tape, inequality, f"{lhs} <= {rhs}")
-    yield Goal(label, lhs, rhs, where, index)
+    yield GeneralGoal(label, lhs, rhs, where, index)
     if relation == "=":
-        yield Goal(f"{label}, reversed", rhs, lhs, where, index)
+        yield GeneralGoal(f"{label}, reversed", rhs, lhs, where, index)
 
 
 def _where(tape: RunTape, inequality: Inequality, states: str) -> str | None:

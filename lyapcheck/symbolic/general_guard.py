@@ -17,8 +17,8 @@ from generators.numerics.errors import SolverError, UnmetError
 from generators.source import Source
 from lyapcheck.kernel.expressions import evaluate, sides
 from lyapcheck.symbolic import guard
-from lyapcheck.symbolic.arrays import Member, rows
-from lyapcheck.symbolic.general import General, Goal
+from lyapcheck.symbolic.arrays import ConcreteCase, rows
+from lyapcheck.symbolic.general import GeneralGoal, GeneralTrace
 from lyapcheck.symbolic.guard import MismatchError
 from lyapcheck.symbolic.run_tape import RunTape
 from lyapcheck.symbolic.tracer import Setting
@@ -40,7 +40,7 @@ class Numeric:
 
     whole = np.float64
 
-    def __init__(self, tape: RunTape, member: Member | None, noise: np.random.Generator | None = None) -> None:
+    def __init__(self, tape: RunTape, member: ConcreteCase | None, noise: np.random.Generator | None = None) -> None:
         self.tape, self.member, self.noise = tape, member, noise
 
     def __call__(self, text: Any, names: Mapping[str, Any]) -> Any:
@@ -64,7 +64,7 @@ class Numeric:
         return bool((margin := self(right, names) - self(left, names)) > 0 or (margin == 0 and relation != ">"))
 
 
-def confirm(claim: Claim, listed: Mapping[str, float], cases: Sequence[General]) -> None:
+def confirm(claim: Claim, listed: Mapping[str, float], cases: Sequence[GeneralTrace]) -> None:
     """Raises UntraceableError unless the claim's code agrees with its trace."""
     short, compared = claim.at_states or claim.along, 0
     assert isinstance(short, Short)
@@ -76,7 +76,7 @@ def confirm(claim: Claim, listed: Mapping[str, float], cases: Sequence[General])
             problem = setting.problems.draw(source, L or wanted)
             points = {name: planting.points(source, problem, inside=name == "x")[0] for name in short.points}
             with np.errstate(all="ignore"):
-                if _Comparison(Member(setting, problem, L or wanted, points), cases).is_made():
+                if _Comparison(ConcreteCase(setting, problem, L or wanted, points), cases).is_made():
                     compared += 1
                     break
     if compared < len(guard.CONSTANTS) / 2 and any(case.goals for case in cases):
@@ -86,7 +86,7 @@ def confirm(claim: Claim, listed: Mapping[str, float], cases: Sequence[General])
 class _Comparison:
     """Compares the code with its trace on one member."""
 
-    def __init__(self, member: Member, cases: Sequence[General]) -> None:
+    def __init__(self, member: ConcreteCase, cases: Sequence[GeneralTrace]) -> None:
         self.member, self.rng, self.count = member, np.random.default_rng(0), 0
         for self.case in cases:
             self.tape, given = self.case.tape, {**member.setting.parameters, "L": member.L, **member.points}
@@ -227,7 +227,7 @@ class _Comparison:
             for value, names in zip(np.broadcast_to(side, (len(named), np.shape(side)[1])), named, strict=True):  # type: ignore[arg-type]
                 self._same(one.label, value, self.tape.text(formula), names)
 
-    def _inequality(self, one: guard.Stated, goal: Goal, named: Sequence[Mapping[str, Any]]) -> None:
+    def _inequality(self, one: guard.Stated, goal: GeneralGoal, named: Sequence[Mapping[str, Any]]) -> None:
         lhs, rhs, where = np.broadcast_arrays(np.asarray(one.lhs), np.asarray(one.rhs), one.where[:, None])
         if lhs.shape[1] > 1:
             lhs, rhs = ((lhs - rhs) ** 2).sum(axis=1, keepdims=True), 0 * rhs[:, :1]

@@ -17,7 +17,7 @@ from generators import planting
 from generators.numerics.errors import SolverError, UnmetError
 from generators.numerics.precise import Array
 from generators.source import Source
-from lyapcheck.symbolic.arrays import Arrays, Member, Rows
+from lyapcheck.symbolic.arrays import Arrays, ConcreteCase, RowArray
 from lyapcheck.symbolic.tracer import Goal, Setting, Trace
 from lyapcheck.symbolic.valuation import Valuation
 from lyapcheck.symbolic.values import UntraceableError
@@ -35,7 +35,7 @@ _DIFFERENCES = 1000  # times as much, where a flow is differentiated
 class MismatchError(UntraceableError):
     """On plain arrays, the claim's code does something other than its trace says."""
 
-    def __init__(self, fault: str, member: Member) -> None:
+    def __init__(self, fault: str, member: ConcreteCase) -> None:
         super().__init__(f"on plain arrays, with L = {member.L:g}, {fault}")
 
 
@@ -82,16 +82,16 @@ def _constants(setting: Setting) -> Sequence[float]:
     return [fixed] * len(CONSTANTS) if fixed else CONSTANTS
 
 
-def _members(setting: Setting, L: float, state: Iterable[str] = ()) -> Iterator[Member]:
+def _members(setting: Setting, L: float, state: Iterable[str] = ()) -> Iterator[ConcreteCase]:
     for draw in range(_MOST_DRAWS):
         source = Source.seeded("guard", L, draw, size=2 + draw % 3, samples=1)
         problem = setting.problems.draw(source, L)
         points = {name: planting.points(source, problem, inside=r == "inside")[0] for name, r in setting.roles.items()}
         points |= {name: planting.points(source, problem)[0] for name in state if name not in points}
-        yield Member(setting, problem, L, points)
+        yield ConcreteCase(setting, problem, L, points)
 
 
-def _agrees(trace: Trace, member: Member) -> bool:
+def _agrees(trace: Trace, member: ConcreteCase) -> bool:
     """Compares the code with its trace on one member, and tells whether the values were finite."""
     setting, is_loop = trace.setting, trace.setting.method is None
     try:
@@ -114,7 +114,7 @@ def _agrees(trace: Trace, member: Member) -> bool:
             )
             every = all_stated(setting, s) if is_loop or by_rows else None
         except Exception as error:
-            if not by_rows and isinstance(error, AttributeError) and hasattr(Rows, error.name or ""):
+            if not by_rows and isinstance(error, AttributeError) and hasattr(RowArray, error.name or ""):
                 continue  # it reads `.first` or the like, which only a trajectory's arrays have
             raise MismatchError(f"it raised {explain(error)}", member) from None
         for one, facts in zip(met, trace.assumed, strict=True):
@@ -138,7 +138,7 @@ def supposed(hypothesis: Inequality) -> Stated:
     return stated(hypothesis.lhs <= hypothesis.rhs if is_truth else hypothesis, hypothesis.label)
 
 
-def _confirm_facts(trace: Trace, values: Valuation, member: Member) -> None:
+def _confirm_facts(trace: Trace, values: Valuation, member: ConcreteCase) -> None:
     """Raises MismatchError unless a class's own conditions hold between the points of a real member."""
     for one in trace.problem.parts.values():
         if not one.part.is_labelled or one.part.of.has_remainder or not one.calls:
@@ -172,7 +172,7 @@ def stated(one: Any, label: str) -> Stated:
     return Stated(label, lhs, relation, rhs, np.ones(1, dtype=bool), bool(np.all(np.asarray(one))))
 
 
-def _compare(every: Sequence[Stated], goals: Sequence[Goal], values: Valuation, member: Member) -> None:
+def _compare(every: Sequence[Stated], goals: Sequence[Goal], values: Valuation, member: ConcreteCase) -> None:
     if any(goal.origin[0] >= len(every) for goal in goals):
         raise MismatchError("it yields fewer inequalities than its trace has", member)
     for index, one in enumerate(every):

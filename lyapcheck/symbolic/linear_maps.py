@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
-from lyapcheck.symbolic.parts import PartTrace, Problem, Variable, key_of
+from lyapcheck.symbolic.parts import PartTrace, TracedProblem, Variable, key_of
 from lyapcheck.symbolic.values import Vector
 from theorems.classes.linear import Linear
 from theorems.classes.named import NamedPart
@@ -20,7 +20,7 @@ from theorems.language.inequality import equal
 class Span:
     """A span knows a linear function at some vectors, and so at their combinations. Each value is a list of vectors."""
 
-    problem: Problem
+    problem: TracedProblem
     new: Callable[[Vector], list[Vector]]
     """This declares the value at a vector outside the span."""
     count: int = 1
@@ -63,7 +63,7 @@ class Span:
         return [sum((c * self._values[k][i] for k, c in weights.items() if c), zero) for i in range(self.count)]
 
 
-def _started(problem: Problem, part: NamedPart) -> PartTrace:
+def _started(problem: TracedProblem, part: NamedPart) -> PartTrace:
     """Declares a part whose first point is 0."""
     trace = problem.parts[part.name] = PartTrace(part, problem)
     problem.tape.add({"part": part.name, "words": part.words})
@@ -71,7 +71,7 @@ def _started(problem: Problem, part: NamedPart) -> PartTrace:
     return trace
 
 
-def of_map(problem: Problem, name: str) -> tuple[Span, Span | None]:
+def of_map(problem: TracedProblem, name: str) -> tuple[Span, Span | None]:
     """Declares a linear map. Returns it and its transpose, unless that is the map itself or its negative."""
     part, tape = problem.parts[name].part, problem.tape
     assert isinstance(part.of, Linear)
@@ -102,7 +102,7 @@ class _Block(Part):
     kind, oracles = "linear map", ()
 
 
-def of_blocks(problem: Problem, count: int) -> Span:
+def of_blocks(problem: TracedProblem, count: int) -> Span:
     """Declares `count` orthogonal subspaces that span the whole space. Returns the map from a vector to its blocks."""
     tape, words = problem.tape, "a block of the coordinates. Each point x is 0 outside it"
     traces = [_started(problem, NamedPart(f"block {k}", _Block(), words, ("", None))) for k in range(count)]

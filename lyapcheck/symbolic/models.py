@@ -85,7 +85,7 @@ class Modelled(Symbols):
         self.tape.assumes[words] = None
 
 
-class _Problem:
+class _ModelProblem:
     """A paper's claim gets this object as `s.problem`. It has the constants and the oracles of the paper's model."""
 
     is_symbolic = True
@@ -117,7 +117,7 @@ def supposed(
     Only the names of the example are read, to tell the parameters from the vectors. At the start of a run, the state's
     parts have names that end in 0.
     """
-    problem, ends = _Problem(model), dict.fromkeys(method.state if method and is_start else (), "0")
+    problem, ends = _ModelProblem(model), dict.fromkeys(method.state if method and is_start else (), "0")
     parameters = {name: tape.declare(Scalar, name) for name in example.parameters}
     vectors: dict[str, Formula] = {
         name: tape.declare(Scalar, name + INDEX)

@@ -11,7 +11,7 @@ from generators.composed import Inclusion
 from lyapcheck.symbolic import linear_maps
 from lyapcheck.symbolic.derivatives import Moving
 from lyapcheck.symbolic.linear_maps import Span
-from lyapcheck.symbolic.parts import PartTrace, Problem, key_of, require_vector, step_length
+from lyapcheck.symbolic.parts import PartTrace, TracedProblem, key_of, require_vector, step_length
 from lyapcheck.symbolic.values import Constant, Formal, Root, Rows, UntraceableError, Vector, fraction
 from theorems.language.approx import square
 from theorems.language.real_oracles import error_row
@@ -28,7 +28,7 @@ def _each(function: Callable[..., Any], *values: Any) -> Any:
 class TracedOracles:
     """These oracles answer each call on a part with new unknowns, for given parameters."""
 
-    problem: Problem
+    problem: TracedProblem
     step: int = 0
     errors: int = 0
     """This counts the calls of `error` in this step."""

@@ -75,14 +75,14 @@ def require_vector(x: Any) -> Vector:
     return x
 
 
-class Problem:
+class TracedProblem:
     """A traced method gets this object as its problem. Each oracle of a whole problem is one of its attributes."""
 
     is_symbolic = True
     oracles: Any
     """These oracles answer for single parts, and for sums of parts."""
 
-    def __init__(self, problems: ProblemClass, L: Any, oracles: Callable[[Problem], Any]) -> None:
+    def __init__(self, problems: ProblemClass, L: Any, oracles: Callable[[TracedProblem], Any]) -> None:
         self.problems, self.lipschitz, self.tape, self.region = problems, L, (tape := Tape()), self
         self.titles = {key_of(tape.solution): "x*"}
         self.parts: dict[str, Any] = {one.name: PartTrace(one, self) for one in problems.parts}
@@ -190,7 +190,7 @@ class PartTrace:
     """This holds the points of one part, with its oracles' answers divided by the problem's L."""
 
     part: NamedPart
-    problem: Problem
+    problem: TracedProblem
     calls: list[Call] = field(default_factory=list)
     _known: dict[object, Any] = field(default_factory=dict)
 

@@ -25,7 +25,7 @@ from theorems.language.inequality import Inequality, at_most
 _SIMPLE = 10**6
 
 
-class Declared(NamedTuple):
+class Signature(NamedTuple):
     """A signature holds what the proof search and the guard know of a function. The kernel reads none of it."""
 
     degree: int
@@ -47,7 +47,7 @@ class RunTape(Tape):
     is_flow: bool = False
     clock: str | None = None
     parameters: set[str] = field(default_factory=set)
-    declared: dict[str, Declared] = field(default_factory=dict)
+    declared: dict[str, Signature] = field(default_factory=dict)
     factors: dict[str, str] = field(default_factory=dict)
     """This maps each part of the state that is a factor ρᵏ or exp(λt) to its ρ or its λ."""
     linear: set[str] = field(default_factory=set)
@@ -69,7 +69,7 @@ class RunTape(Tape):
     """This maps each linear map to its transpose, and to the label of the axiom that relates the two."""
     _so_far: dict[tuple[str, str], Formula] = field(default_factory=dict)
 
-    def function(self, name: str, gives: str, at: list[str], words: str, declared: Declared, **keys: Any) -> None:
+    def function(self, name: str, gives: str, at: list[str], words: str, declared: Signature, **keys: Any) -> None:
         self.declared[name] = declared
         self.add({"function": name, "gives": gives, "at": at, "words": words, **keys})
 
@@ -175,7 +175,7 @@ class RunTape(Tape):
 
     def _lesser(self, a: Scalar, b: Any) -> Scalar:
         if "min" not in self.declared:
-            declared = Declared(0, lambda _, a, b: min(a, b), at=[None, None], follows=0)
+            declared = Signature(0, lambda _, a, b: min(a, b), at=[None, None], follows=0)
             self.function("min", "number", ["a", "b"], "the lesser of a and b", declared)
             for one, which in (("a", "first"), ("b", "second")):
                 at, states = dict.fromkeys("ab", "number"), f"min(a, b) <= {one}"
@@ -211,7 +211,7 @@ class RunTape(Tape):
         if self.is_flow:
             return self._factor(a.text)
         if "exp" not in self.declared:
-            self.function("exp", "number", ["a"], "the exponential function", Declared(0, lambda _, a: math.exp(a)))
+            self.function("exp", "number", ["a"], "the exponential function", Signature(0, lambda _, a: math.exp(a)))
         ratio = Scalar(self, f"exp({a.text})")
         self.assume("exp is positive", ratio > 0)
         self.assume("exp lies above its tangent", 1 + a <= ratio)

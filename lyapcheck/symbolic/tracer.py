@@ -13,7 +13,7 @@ import numpy as np
 
 from lyapcheck.symbolic.derivatives import Moving
 from lyapcheck.symbolic.part_oracles import TracedOracles
-from lyapcheck.symbolic.parts import Problem
+from lyapcheck.symbolic.parts import TracedProblem
 from lyapcheck.symbolic.spellings import with_extremes
 from lyapcheck.symbolic.tape import Tape
 from lyapcheck.symbolic.values import Constant, Opaque, Root, Rows, Scalar, Undecided, UntraceableError, Vector, entries
@@ -102,7 +102,7 @@ class Trace:
     """A trace holds the goals and the hypotheses that a claim's code gave on symbols, in one setting."""
 
     setting: Setting
-    problem: Problem
+    problem: TracedProblem
     vectors: Mapping[str, Vector]
     goals: list[Goal]
     assumed: Sequence[list[Goal]]
@@ -207,7 +207,7 @@ class _AtAnyState(Symbols):
         return found.rate if isinstance(found, Moving) else 0 * found
 
 
-def _symbols(setting: Setting, problem: Problem, vectors: Mapping[str, Vector]) -> tuple[Symbols, int]:
+def _symbols(setting: Setting, problem: TracedProblem, vectors: Mapping[str, Vector]) -> tuple[Symbols, int]:
     """Returns `s` at the start, or along the first steps of a run; and how many steps the whole run has."""
     short, method, steps = setting.short, setting.method, setting.steps
     parameters = {**setting.parameters, "L": problem.lipschitz, ERRORS: None} if short else setting.parameters
@@ -237,7 +237,7 @@ def _symbols(setting: Setting, problem: Problem, vectors: Mapping[str, Vector]) 
     return Symbols(problem.tape, names, vectors, time, process, _offers=offers), steps or 0
 
 
-def _any_state(problem: Problem, name: str, start: Any) -> Vector:
+def _any_state(problem: TracedProblem, name: str, start: Any) -> Vector:
     if isinstance(start, str):
         return problem.any_point(name, lambda on: on.points[name])
     return problem.tape.unknown(name, name, None, real=lambda on: (on.points[name], 0))[0]  # type: ignore[no-any-return]
@@ -282,7 +282,7 @@ def refusing() -> Iterator[None]:
 @np.errstate(all="ignore")
 def _traced(setting: Setting, L: Any) -> Trace:
     with refusing(), with_extremes(setting.statement):
-        problem, vectors = Problem(setting.problems, L, TracedOracles), dict[str, Vector]()
+        problem, vectors = TracedProblem(setting.problems, L, TracedOracles), dict[str, Vector]()
         for name, role in setting.roles.items():
             if role in ("point", "inside"):
                 vectors[name] = problem.point(name, inside=role == "inside")

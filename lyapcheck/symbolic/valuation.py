@@ -8,7 +8,7 @@ import numpy as np
 
 from generators.composed import Inclusion, parts_of
 from generators.numerics.precise import Array, floats
-from lyapcheck.symbolic.arrays import Member
+from lyapcheck.symbolic.arrays import ConcreteCase
 from lyapcheck.symbolic.parts import Call, Variable
 from lyapcheck.symbolic.tape import Tape
 from lyapcheck.symbolic.values import Scalar, Vector
@@ -25,7 +25,7 @@ class Valuation:
     leniency = 1
     """This multiplies the tolerance between the code and its trace."""
 
-    def __init__(self, tape: Tape, member: Member) -> None:
+    def __init__(self, tape: Tape, member: ConcreteCase) -> None:
         self.problem, self.oracles, self.parts, self.points = (
             member.problem,
             member.oracles,

@@ -19,7 +19,7 @@ from theorems.language.approx import Approx, Comparison, Relation, maximum, mini
 from theorems.language.mistakes import calling_line
 
 
-class Tape(Protocol):
+class TapeProtocol(Protocol):
     """This protocol lists what a symbol needs from the tape that it is written on."""
 
     solution: Vector
@@ -310,7 +310,7 @@ def _along(name: str) -> Callable[..., Any]:
 class Formula(Formal):
     """A formula is a number or a vector, held as the text that the kernel reads."""
 
-    tape: Tape
+    tape: TapeProtocol
     text: str
     binding: int = ATOM
     degree: float = 0

@@ -27,7 +27,7 @@ def descent(s):
 def attacked(claim, seed=0):
     """With the effort of `verify`, in this process."""
     job = Job([claim.id], seed, own_claims=[claim] * (claim not in catalogue.claims()), illustrated=False)
-    return attacks.attacked(job, attacks.Attack(claim.id))
+    return attacks.attacked(job, attacks.AttackTask(claim.id))
 
 
 def scaled(claim, factor, **ranges):
@@ -71,7 +71,7 @@ def test_a_tight_bound_falls_when_it_is_a_thousandth_stronger_and_not_before(exa
 
 def test_a_flow_falls_when_it_is_three_hundredths_stronger(examples):
     claim = scaled(runpy.run_path(examples / "su_boyd_candes.py")["su_boyd_candes"], 0.97)
-    job, attack = Job([claim.id], 0, own_claims=[claim], illustrated=False), attacks.Attack(claim.id)
+    job, attack = Job([claim.id], 0, own_claims=[claim], illustrated=False), attacks.AttackTask(claim.id)
     hunts = (shard.run(job) for shard in attack.shards(job, attack.run(job)))
     assert next((described(hunt)["how"] for hunt in hunts if "refuted" in hunt), None) == "search"
 
