@@ -1,4 +1,4 @@
-"""The command `certify`."""
+"""Implements the command `certify`."""
 
 from __future__ import annotations
 
@@ -28,24 +28,26 @@ from theorems.language.claim import Claim
 UNFINISHED = "unfinished-proofs.jsonl"
 
 
-class Certificate(Certified):
+class Certification(Certified):
+    """A certification holds what `certify` found for one claim: its proofs and its worst cases."""
+
     id: str
     proved: bool
     for_all: bool
-    """Whether its proof covers every step or time, whatever `until` says, and every value of each range."""
+    """This says whether the proof covers every step or time, regardless of `until`, and every value of each range."""
     potential: str | None
-    """The potential that was given or found."""
+    """This is the potential function that was given or found."""
     failure: PotentialFailure | None
-    """A state at which a goal of its potential is false."""
+    """This is a state at which an inequality that the potential must satisfy is false."""
     refuted: bool
-    """Whether a counterexample was confirmed: on a worst case, or else by the checks and the search of `verify`."""
+    """This says whether a counterexample was confirmed, on a worst case or by the checks and search of `verify`."""
     mistake: str | None
-    """Why its code cannot be run, if it cannot."""
+    """This says why the claim's code cannot be run, if it cannot."""
     warnings: list[str]
     assumes: list[str]
-    """What its proof takes on trust, beyond its classes and its hypotheses."""
+    """These are the assumptions of the proof, beyond the claim's classes and hypotheses."""
     plot: str | None
-    """The file in `out` that plots its worst values against a parameter."""
+    """This names the file in `out` that plots the claim's worst values against a parameter."""
     as_expected: bool
 
 
@@ -59,7 +61,7 @@ def certify(
     scheduler: str | None = None,
     resume: bool = False,
     progress: Progress = lambda done, total: None,
-) -> list[Certificate]:
+) -> list[Certification]:
     """Proves inequalities exactly, and computes worst cases over whole classes of problems.
 
     `out`, a new or empty folder, gets the file of each proof that was found, with its LaTeX, and a plot of each claim's
@@ -112,8 +114,8 @@ def _mistake(claim: Claim) -> str | None:
     return None
 
 
-def _verify(records: list[Certificate], job: Job, jobs: int | None, scheduler: str | None) -> None:
-    """Runs `verify` on those that are neither proved nor refuted, so that no false claim passes for merely unproved."""
+def _verify(records: list[Certification], job: Job, jobs: int | None, scheduler: str | None) -> None:
+    """Runs `verify` on the claims that are neither proved nor refuted, lest a false one pass for merely unproved."""
     undecided = {one["id"]: one for one in records if not (one["proved"] or one["refuted"] or one["mistake"])}
     if not undecided:
         return
@@ -141,7 +143,7 @@ def _plot(claim: Claim, result: Certified, folder: Path) -> str | None:
     return str(path.resolve())
 
 
-def _record(claim: Claim, result: Certified, folder: Path | None, is_users: bool) -> Certificate:
+def _record(claim: Claim, result: Certified, folder: Path | None, is_users: bool) -> Certification:
     if folder:
         proofs.write(claim.id, file_name(claim.id), result, folder)
     for case in (*result["cases"], *result["general"]):
@@ -150,7 +152,7 @@ def _record(claim: Claim, result: Certified, folder: Path | None, is_users: bool
     is_false = any(case["violated"] for case in result["cases"])
     is_broken = bool(result["proof"] and not is_proved and not is_users)
     is_unexpected = is_proved if claim.expected == "refuted" else is_false or is_broken
-    return Certificate(
+    return Certification(
         id=claim.id,
         proved=is_proved,
         for_all=bool(result["proof"] and result["proof"].get("for_all")),

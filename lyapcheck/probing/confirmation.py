@@ -1,4 +1,4 @@
-"""Holds a recovered recurrence against the real code, on random members of the class and for several values of L."""
+"""Tests a recovered recurrence against the real code, on random members of the class and for several values of L."""
 
 from __future__ import annotations
 
@@ -15,13 +15,13 @@ from generators.numerics.tolerance import SOLVED
 from generators.problem import Instance
 from generators.source import Source
 from lyapcheck.probing.probes import NotLinearError
-from lyapcheck.probing.real import Observation, Oracles, observed
+from lyapcheck.probing.real import Observation, PerturbedOracles, observed
 from lyapcheck.probing.recurrence import Recurrence
 from theorems.language.approx import Approx
 from theorems.short import Short
 
 Runs = list[tuple[Instance, Observation | None]]
-"""A run that failed has no observation."""
+"""These are instances with the code's results on them. A run that failed has None."""
 
 _UNITS = (1, 1, 1, 1, 1, 1, 1, 1, 0.037, 0.037, 23, 23)  # multiples of L
 _DEGREES = (0, 1, -1, 0.5, -0.5, 2, -2)
@@ -76,8 +76,8 @@ def confirmed(short: Short, recurrence: Recurrence, runs: Runs, calls: int) -> t
 def _degrees(
     short: Short, recurrence: Recurrence, instance: Instance, run: Observation | None, unit: float
 ) -> list[list[float]]:
-    """Returns, for each side, the powers of the unit by which the recurrence's side gives the code's."""
-    oracles = Oracles(instance.problem, short.constants(instance.parameters))
+    """Returns, for each side, the exponents d for which the code's side is unitᵈ times the recurrence's."""
+    oracles = PerturbedOracles(instance.problem, short.constants(instance.parameters))
     s = oracles.samples({name: rows[0] for name, rows in instance.vectors.items()})[1]
 
     def fitting(real: Approx, other: Approx, predicted: float) -> list[float]:

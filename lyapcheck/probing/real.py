@@ -26,7 +26,7 @@ from theorems.language.inequality import Inequality
 from theorems.short import Short
 
 RERUNS, _MOST_RERUNS = 2, 8
-"""A violation gets the larger number, since two perturbations may both miss the direction that matters."""
+"""These count the perturbed reruns. A violation gets more, since two may both miss the direction that matters."""
 _ROUNDINGS = 8  # between two calls of an oracle; one more is allowed for as many calls, since they add up
 
 
@@ -35,8 +35,8 @@ class NotFiniteError(ArithmeticError):
 
 
 @dataclass
-class Oracles:
-    """These answer on a real problem. The same question gets the same answer, so a perturbed line search still ends."""
+class PerturbedOracles:
+    """These oracles answer on a real problem. Equal questions get equal answers, so a perturbed line search ends."""
 
     problem: Any
     constants: Mapping[str, Any]
@@ -89,7 +89,7 @@ class Oracles:
         return self.moved(found, ROUNDING * size)
 
     def _exact(self, question: Question, reach: float) -> Any:
-        """A point that only rounding keeps out of the objective's domain counts as inside."""
+        """Returns the unperturbed answer. A point that only rounding keeps out of the domain counts as inside."""
         found = question.put_to(self._s)
         if question.oracle == "objective" and np.isinf(found):
             inside = self.problem.prox(x := question.vectors[0], 0.0)
@@ -111,8 +111,10 @@ class Oracles:
 
 @dataclass(frozen=True)
 class Observation:
+    """An observation holds what a black box asserted in one real run, with its precision and its number of calls."""
+
     stated: list[Inequality]
-    """Their sides have error bounds."""
+    """These are the inequalities that the code gave, with error bounds on their sides."""
     epsilon: float
     calls: int
 
@@ -120,7 +122,7 @@ class Observation:
 def observed(short: Short, instance: Instance) -> Observation:
     """Runs the code from an instance's first state. It raises whatever the code raises."""
     constants, points = short.constants(instance.parameters), {k: rows[0] for k, rows in instance.vectors.items()}
-    door, s = (oracles := Oracles(instance.problem, constants)).samples(points)
+    door, s = (oracles := PerturbedOracles(instance.problem, constants)).samples(points)
     try:
         stated = statements.run(short, door, s)
     except Exception:
@@ -135,7 +137,7 @@ def observed(short: Short, instance: Instance) -> Observation:
     for rerun in range(1, _MOST_RERUNS + 1):
         others = [np.inf + 0 * side for side in sides]
         with suppress(Exception):  # then a branch has turned on rounding, and nothing is known
-            perturbed = Oracles(instance.problem, constants, rerun, epsilon, 1000 + 20 * oracles.calls)
+            perturbed = PerturbedOracles(instance.problem, constants, rerun, epsilon, 1000 + 20 * oracles.calls)
             again = statements.run(short, *perturbed.samples(points))
             others = _sides(again) if statements.layout(again) == statements.layout(stated) else others
         moves = [

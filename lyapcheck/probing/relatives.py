@@ -23,7 +23,7 @@ from lyapcheck.counterexamples.linear import linear_runs
 from lyapcheck.counterexamples.worst import Worst
 from lyapcheck.probing.recurrence import Recurrence
 from lyapcheck.probing.references import fista_momenta
-from lyapcheck.sampling.trial import Run, Trial
+from lyapcheck.sampling.trial import RealRun, Trial
 from lyapcheck.sdp.posed import Posed
 from lyapcheck.sdp.program import Program
 from lyapcheck.symbolic.tracer import Setting
@@ -34,10 +34,10 @@ from theorems.language.inequality import Inequalities, worst
 
 _MOST_STEPS, _STARTS, _MOVES = 12, 4, 48  # of a relative; from each worst case; of the local search
 _POWERS = {"slopes": 1, "breaks": 1, "corners": 1, "costs": 2}
-"""A member stays in its class when these fields change. Each scales with this power of a length."""
+"""This gives the power of length with which each field scales. A member stays in its class when these fields change."""
 
 
-def runs(claim: Claim, setting: Setting, own: Recurrence | None) -> Iterator[Run]:
+def runs(claim: Claim, setting: Setting, own: Recurrence | None) -> Iterator[RealRun]:
     """Yields runs of the real code, up to the first violation."""
     best, rng = None, np.random.default_rng(0)
     for run in _starts(claim, setting, own):
@@ -50,15 +50,15 @@ def runs(claim: Claim, setting: Setting, own: Recurrence | None) -> Iterator[Run
             if not best or best.violated:
                 return
             if not (trial := Trial(claim.experiments[0], _moved(best.trial.instance, rng))).unmet(claim):
-                yield (run := Run(trial, "states", trial.findings(claim, "states")))
+                yield (run := RealRun(trial, "states", trial.findings(claim, "states")))
                 best = max(best, run, key=_score)
 
 
-def _score(run: Run) -> float:
+def _score(run: RealRun) -> float:
     return max((finding.score for finding in run.findings), default=-np.inf)
 
 
-def _starts(claim: Claim, setting: Setting, own: Recurrence | None) -> Iterator[Run]:
+def _starts(claim: Claim, setting: Setting, own: Recurrence | None) -> Iterator[RealRun]:
     assert setting.short
     counts = [one for one in setting.short.constants(setting.parameters).values() if type(one) is int and one > 0]
     steps = min(max(counts, default=_MOST_STEPS // 2), _MOST_STEPS)
@@ -91,7 +91,7 @@ def _descent(s: Any, momenta: list[float]) -> Inequalities:
 
 
 def _moved(instance: Instance, rng: np.random.Generator) -> Instance:
-    """Returns the instance with the lengths of its problem and its points scaled, and perhaps shaken."""
+    """Returns the instance with the lengths of its problem and its points scaled, and perhaps perturbed."""
     size, kind = 10 ** rng.uniform(-2, -0.3), rng.integers(4)
     scale = 10 ** rng.normal(0, 0.7) if kind == 0 else 1.0
 

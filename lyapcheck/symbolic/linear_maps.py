@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
-from lyapcheck.symbolic.parts import PartTrace, Problem, Variable, key_of
+from lyapcheck.symbolic.parts import PartTrace, TracedProblem, Variable, key_of
 from lyapcheck.symbolic.values import Vector
 from theorems.classes.linear import Linear
 from theorems.classes.named import NamedPart
@@ -18,9 +18,9 @@ from theorems.language.inequality import equal
 
 @dataclass
 class Span:
-    """This knows a linear function at some vectors, and so on their span. Each value is a list of vectors."""
+    """A span knows a linear function at some vectors, and so at their combinations. Each value is a list of vectors."""
 
-    problem: Problem
+    problem: TracedProblem
     new: Callable[[Vector], list[Vector]]
     """This declares the value at a vector outside the span."""
     count: int = 1
@@ -28,7 +28,10 @@ class Span:
     _values: list[list[Vector]] = field(default_factory=list)
 
     def __call__(self, v: Vector) -> list[Vector]:
-        """x* is an argument of its own, so that it drops out of a statement that only reads differences."""
+        """Returns the function's value at v.
+
+        It treats x* apart, so that x* cancels in a statement about differences.
+        """
         star, degree, v = self.problem.solution, v.degree, v.copy()
         v.degree = 0
         found = self.at(v - v.weight * star if v.weight else v)
@@ -60,7 +63,7 @@ class Span:
         return [sum((c * self._values[k][i] for k, c in weights.items() if c), zero) for i in range(self.count)]
 
 
-def _started(problem: Problem, part: NamedPart) -> PartTrace:
+def _started(problem: TracedProblem, part: NamedPart) -> PartTrace:
     """Declares a part whose first point is 0."""
     trace = problem.parts[part.name] = PartTrace(part, problem)
     problem.tape.add({"part": part.name, "words": part.words})
@@ -68,7 +71,7 @@ def _started(problem: Problem, part: NamedPart) -> PartTrace:
     return trace
 
 
-def of_map(problem: Problem, name: str) -> tuple[Span, Span | None]:
+def of_map(problem: TracedProblem, name: str) -> tuple[Span, Span | None]:
     """Declares a linear map. Returns it and its transpose, unless that is the map itself or its negative."""
     part, tape = problem.parts[name].part, problem.tape
     assert isinstance(part.of, Linear)
@@ -99,8 +102,8 @@ class _Block(Part):
     kind, oracles = "linear map", ()
 
 
-def of_blocks(problem: Problem, count: int) -> Span:
-    """Declares so many orthogonal subspaces that together span all vectors. Returns a vector's parts in them."""
+def of_blocks(problem: TracedProblem, count: int) -> Span:
+    """Declares `count` orthogonal subspaces that span the whole space. Returns the map from a vector to its blocks."""
     tape, words = problem.tape, "a block of the coordinates. Each point x is 0 outside it"
     traces = [_started(problem, NamedPart(f"block {k}", _Block(), words, ("", None))) for k in range(count)]
     a, b = map(traces[0].variable, "ab")

@@ -27,7 +27,7 @@ _SORTS: dict[str, type[Formula]] = {"number": Scalar, "vector": Vector}
 
 @dataclass
 class Modelled(Symbols):
-    """The `s` of a paper's claim. It also lets the paper's model call functions, add points and suppose things."""
+    """A paper's claim gets this object as `s`. The paper's model uses it to call functions and add points and facts."""
 
     oracles: Mapping[str, Any] = field(default_factory=dict)
 
@@ -39,7 +39,7 @@ class Modelled(Symbols):
         return partial(self.oracles[name], self) if name in self.oracles else super().__getattr__(name)
 
     def initial(self, quantity: Any) -> Any:
-        """Each drawn state is the start of a trajectory of its own."""
+        """Returns the quantity itself, since each drawn state is the start of a trajectory of its own."""
         return quantity
 
     def call(self, function: Function, *arguments: Any) -> Any:
@@ -85,8 +85,8 @@ class Modelled(Symbols):
         self.tape.assumes[words] = None
 
 
-class _Problem:
-    """What a paper's claim gets as `s.problem`: its model's constants and oracles."""
+class _ModelProblem:
+    """A paper's claim gets this object as `s.problem`. It has the constants and the oracles of the paper's model."""
 
     is_symbolic = True
 
@@ -117,7 +117,7 @@ def supposed(
     Only the names of the example are read, to tell the parameters from the vectors. At the start of a run, the state's
     parts have names that end in 0.
     """
-    problem, ends = _Problem(model), dict.fromkeys(method.state if method and is_start else (), "0")
+    problem, ends = _ModelProblem(model), dict.fromkeys(method.state if method and is_start else (), "0")
     parameters = {name: tape.declare(Scalar, name) for name in example.parameters}
     vectors: dict[str, Formula] = {
         name: tape.declare(Scalar, name + INDEX)
@@ -151,7 +151,7 @@ def _declare(s: Modelled, declared: Declared) -> None:
 
 
 def _variable(tape: Tape, name: str, sort: str) -> Any:
-    """A point of a part stands for its x, unless the sort names its fields, as in "Q:x g"."""
+    """Returns an axiom's variable. A point of a part stands for its x, unless the sort names fields, as in "Q:x g"."""
     if sort in SORTS:
         return _SORTS[sort](tape, f"{name}_")
     fields = {key: Vector(tape, f"{name}_.{key}") for key in sort.partition(":")[2].split()}

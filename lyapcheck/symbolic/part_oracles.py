@@ -11,7 +11,7 @@ from generators.composed import Inclusion
 from lyapcheck.symbolic import linear_maps
 from lyapcheck.symbolic.derivatives import Moving
 from lyapcheck.symbolic.linear_maps import Span
-from lyapcheck.symbolic.parts import PartTrace, Problem, key_of, require_vector, step_length
+from lyapcheck.symbolic.parts import PartTrace, TracedProblem, key_of, require_vector, step_length
 from lyapcheck.symbolic.values import Constant, Formal, Root, Rows, UntraceableError, Vector, fraction
 from theorems.language.approx import square
 from theorems.language.real_oracles import error_row
@@ -26,7 +26,9 @@ def _each(function: Callable[..., Any], *values: Any) -> Any:
 
 @dataclass
 class TracedOracles:
-    problem: Problem
+    """These oracles answer each call on a part with new unknowns, for given parameters."""
+
+    problem: TracedProblem
     step: int = 0
     errors: int = 0
     """This counts the calls of `error` in this step."""
@@ -135,7 +137,7 @@ class TracedOracles:
         return self._known[question]  # type: ignore[no-any-return]
 
     def _declared(self, asked: Inclusion) -> Vector:
-        """Declares the answer. One of x and the parts' slopes follows from the rest, unless it is a search."""
+        """Declares an inclusion's solution. Except in a search, x or one subgradient follows from the others."""
         problem, tape = self.problem, self.problem.tape
         traces = sorted((problem.parts[name] for name in asked.weights), key=lambda one: one.part.of.kind == "set")
         real, first, title = cache(lambda on: on.answer(asked)), len(tape.unknowns), problem.title()
