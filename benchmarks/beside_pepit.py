@@ -2,7 +2,7 @@
 
 Each PEPit example runs with the parameters of its own `__main__`, and with the table's n. It is solved with Clarabel
 and with SCS, and the faster time counts. Where it also reduces its worst case to few dimensions, SCS can take minutes
-and is left out, and our time includes a real run on our worst case.
+and is used only if Clarabel fails, and our time includes a real run on our worst case.
 """
 
 import argparse
@@ -91,10 +91,12 @@ def main() -> None:
     )  # the imports are not timed
     for row in rows:
         others, is_reduced = {}, row["example"].startswith("low_dimensional")
-        for solver in ("CLARABEL",) if is_reduced else ("SCS", "CLARABEL"):
+        for solver in ("CLARABEL", "SCS"):
             with suppress(Exception):  # a solver may fail
                 others[solver] = timed(partial(theirs(row["example"], row["n"]), solver=solver), options.repeats)
-        least, row["value"] = min(seconds for seconds, _ in others.values()), f"{[*others.values()][-1][1][0]:.8g}"
+                if is_reduced:
+                    break
+        least, row["value"] = min(seconds for seconds, _ in others.values()), f"{[*others.values()][0][1][0]:.8g}"
         if not row["claim"]:
             print(f"{row['example']}: not in the gallery")
             continue

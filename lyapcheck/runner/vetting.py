@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NotRequired, TypedDict
 
 from generators.source import Source
@@ -25,15 +27,15 @@ from theorems.language.inequality import BUILT, Inequalities, at_most
 from theorems.language.samples import Samples
 from theorems.short import Short
 
-_FEW = 50  # so many evaluations of a method tell as much as its whole run
-_ZERO = 1e-8  # of |x − x*|², where the squares of all unknown vectors add up to 1
+_FEW = 50  # this many evaluations of a method show as much as its whole run
+_ZERO = 1e-8  # a squared length below this counts as 0, where the squares of all unknown vectors add up to 1
 
 
 class Vetted(TypedDict):
     differs: str | None
     """This warns that the claim's code gives different results from call to call."""
     vacuous: str | None
-    """This warns that only x = x* meets the claim's hypotheses."""
+    """This warns that nothing, or only x = x*, meets the claim's hypotheses."""
     unused: str | None
     """This warns that the claim builds an inequality which it never yields."""
     observed: NotRequired[Observed]
@@ -86,23 +88,33 @@ def _unused(claim: Claim) -> str | None:
     return next(unused, None) if judgement.findings else None
 
 
-def _at_the_solution(s: Samples) -> Inequalities:
-    yield at_most("x = x*", square(s.e), 0)
+def _extremes(statement: Callable[[Samples], Iterable[object]], s: Samples) -> Inequalities:
+    """Runs a statement for what it assumes, and yields two inequalities that only narrow hypotheses imply."""
+    list(statement(s))
+    yield at_most("nothing meets its hypotheses", 1, 0 * square(s.e))
+    yield at_most("only x = x* meets its hypotheses", square(s.e), 0)
+
+
+def _implied(setting: Setting) -> str | None:
+    """Returns the label of the first of the `_extremes` that follows from a setting's hypotheses, or None."""
+    with suppress(UntraceableError):
+        posed = Posed.of(setting)
+        for goal in posed.goals if any(posed.trace.assumed) or any(posed.trace.supposed) else ():
+            if (gap := Program(posed, goal).gap).value + gap.error < _ZERO:
+                return goal.traced and goal.traced.label
+    return None
 
 
 def _vacuous(claim: Claim) -> str | None:
     short = claim.at_states or claim.along
     assert isinstance(short, Short)
-    found = []
-    for case in short.cases if short.given else ():
+    assumes, found = "assume" in short.problems.used and not short.dynamics, []
+    for case in short.cases if short.given or assumes else ():
         setting = Setting.of(claim, case)
-        with suppress(UntraceableError):
-            posed = Posed.of(
-                replace(setting, statement=_at_the_solution, method=None, short=replace(short, dynamics=None))
-            )
-            program = Program(posed, posed.goals[0])
-            found += [case] if any(posed.trace.assumed) and program.gap.value + program.gap.error < _ZERO else []
+        statement = partial(_extremes, setting.statement if assumes else lambda _: ())
+        if warning := _implied(replace(setting, statement=statement, method=None, short=replace(short, dynamics=None))):
+            found.append((warning, case))
     if not found:
         return None
-    values = ", ".join(f"{name} = {value:g}" for name, value in found[0].items())
-    return "only x = x* meets its hypotheses" + f", for {values}" * (len(found) < len(short.cases))
+    values = ", ".join(f"{name} = {value:g}" for name, value in found[0][1].items() if isinstance(value, int | float))
+    return found[0][0] + f", for {values}" * (len(found) < len(short.cases))

@@ -9,7 +9,7 @@ from typing import Any
 from generators.composed import Inclusion
 from lyapcheck.symbolic.functions import FunctionPart, FunctionProblem
 from lyapcheck.symbolic.part_oracles import ATTAINED
-from lyapcheck.symbolic.parts import CHOSEN, require_vector
+from lyapcheck.symbolic.parts import CHOSEN, REPEATED, require_vector
 from lyapcheck.symbolic.run_tape import Signature
 from lyapcheck.symbolic.values import Formal, Scalar, UntraceableError, Vector
 from theorems.language.approx import square
@@ -132,6 +132,8 @@ class FunctionOracles:
         total = total + (y - variables["z"]) / variables.get("step", 1) if "z" in at else total
         total = sum((weights[one.part.name] * one.slope(y) for one in traces[:-1]), total)
         g, is_chosen = -total / weights[last.part.name], "z" not in at or len(traces) > 1
+        if "z" not in at:
+            tape.assumes[REPEATED] = None
         if is_chosen:
             tape.assumes |= {ATTAINED: None} | dict.fromkeys(
                 [CHOSEN] * any(one.has_slope and not one.part.of.is_single_valued for one in traces)

@@ -11,7 +11,7 @@ from fractions import Fraction
 from typing import Any
 
 from lyapcheck.symbolic.derivatives import CHAIN_RULE
-from lyapcheck.symbolic.parts import CHOSEN, TracedProblem
+from lyapcheck.symbolic.parts import CHOSEN, REPEATED, TracedProblem
 from lyapcheck.symbolic.run_tape import RunTape, Signature
 from lyapcheck.symbolic.values import Formula, Scalar, Vector
 from theorems.classes.base import ProblemClass
@@ -175,10 +175,10 @@ class FunctionPart:
         return sort(self.tape, f"{function}({', '.join(map(self.tape.argument, arguments))})")
 
     def slope(self, x: Vector) -> Any:
-        if x.text != self.origin.text:
-            return self._call(Vector, self.g, x)
-        self.tape.assumes |= {} if self.part.of.is_single_valued else {CHOSEN: None}
-        return self.star.copy()
+        is_origin = x.text == self.origin.text
+        if not self.part.of.is_single_valued:
+            self.tape.assumes[CHOSEN if is_origin else REPEATED] = None
+        return self.star.copy() if is_origin else self._call(Vector, self.g, x)
 
     def value(self, x: Vector) -> Any:
         return self._call(Scalar, self.f or "", x)
@@ -210,4 +210,6 @@ class FunctionPart:
                 variables = [self.z, *[self.step] * len(steps)]
                 self._declare_point(oracle, at := [one.text for one in variables])
                 self.oracle(oracle, at, y := self._point(oracle, *variables), normal(y, *variables))
+        if oracle == "linear_minimiser":
+            self.tape.assumes[REPEATED] = None
         return self._point(oracle, z, *steps)

@@ -11,7 +11,7 @@ from generators.composed import Inclusion
 from lyapcheck.symbolic import linear_maps
 from lyapcheck.symbolic.derivatives import Moving
 from lyapcheck.symbolic.linear_maps import Span
-from lyapcheck.symbolic.parts import PartTrace, TracedProblem, key_of, require_vector, step_length
+from lyapcheck.symbolic.parts import REPEATED, PartTrace, TracedProblem, key_of, require_vector, step_length
 from lyapcheck.symbolic.values import Constant, Formal, Root, Rows, UntraceableError, Vector, fraction
 from theorems.language.approx import square
 from theorems.language.real_oracles import error_row
@@ -134,6 +134,8 @@ class TracedOracles:
         question = (frozenset(asked.weights.items()), asked.step, *(None if v is None else key_of(v) for v in vectors))
         if question not in self._known:
             self._known[question] = self._declared(asked)
+        elif asked.near is None:
+            self.problem.tape.assumes[REPEATED] = None
         return self._known[question]  # type: ignore[no-any-return]
 
     def _declared(self, asked: Inclusion) -> Vector:

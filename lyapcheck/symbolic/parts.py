@@ -23,6 +23,7 @@ MOST_POINTS = 64
 """A part has at most this many points: 60 steps of a method that calls it once a step, and a few to spare."""
 
 CHOSEN = "at x* and at a point that `minimiser` gives, the code gets the subgradient that shows it to be optimal"
+REPEATED = "an oracle with several possible answers, such as a subgradient, repeats its answer to the same question"
 
 _SUBSCRIPTS = str.maketrans("0123456789", "₀₁₂₃₄₅₆₇₈₉")
 
@@ -284,6 +285,9 @@ class PartTrace:
             real = lambda on: (on.slope(part, on.vector(call.x)), 0)  # noqa: E731
             g, _ = tape.unknown(part.slope, part.slope + call.x.text, None, lambda _: (self.star.text, "0"), real)
             call = self.add(call.x, g, call.f)
+        elif not part.of.is_single_valued and ("asked", call.name) in self._known:
+            tape.assumes[REPEATED] = None
+        self._known["asked", call.name] = True
         return self.problem.lipschitz * call.g
 
     def value(self, x: Vector) -> Any:
@@ -315,6 +319,8 @@ class PartTrace:
             self.problem.title(y)
             index = len(self.problem.tape.unknowns) - 1
             self._known[question] = self.add(y, normal(y, argument, *steps), own=range(index, index + 1)).x
+        elif oracle == "linear_minimiser":
+            self.problem.tape.assumes[REPEATED] = None
         return self._known[question]  # type: ignore[no-any-return]
 
 

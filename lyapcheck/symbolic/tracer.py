@@ -24,7 +24,7 @@ from theorems.classes.base import ProblemClass
 from theorems.language.approx import Approx, square
 from theorems.language.claim import Claim, Condition, Statement
 from theorems.language.dynamics import OFFERING
-from theorems.language.inequality import Inequality, asserted
+from theorems.language.inequality import BUILT, Inequality, asserted
 from theorems.language.marks import KNOWN
 from theorems.language.mistakes import UsageError
 from theorems.language.parts import Offers
@@ -266,7 +266,7 @@ def traced(setting: Setting) -> Trace:
 @contextmanager
 def refusing() -> Iterator[None]:
     """Turns whatever a claim's code raises on symbols, or catches, into UntraceableError with the reason."""
-    raised = UntraceableError.raised
+    raised, token = UntraceableError.raised, BUILT.set(None)  # a class's conditions are not for the claim to yield
     try:
         yield
     except UntraceableError as error:
@@ -275,6 +275,8 @@ def refusing() -> Iterator[None]:
         raise UntraceableError(str(error)) from None
     except Exception as error:
         raise UntraceableError(f"formal vectors cannot take one of its steps{place(error)}") from error
+    finally:
+        BUILT.reset(token)
     if UntraceableError.raised != raised:
         raise UntraceableError("it catches an exception")
 

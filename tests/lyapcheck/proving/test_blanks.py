@@ -130,6 +130,25 @@ def test_hypotheses_that_only_the_solution_meets_get_a_warning():
     assert (record["verdict"], record["reason"], record["warnings"]) == ("inconclusive", warning, [warning])
 
 
+@pytest.mark.parametrize(
+    ("low", "high", "warnings"),
+    [(2, 1, ["nothing meets its hypotheses"]), (0, 0, ["only x = x* meets its hypotheses"]), (1, 2, [])],
+)
+def test_what_a_statement_assumes_gets_the_same_warnings(low, high, warnings):
+    def statement(s):
+        s.assume(lc.square(s.e) >= low, lc.square(s.e) <= high)
+        yield gap(s, s.x) <= lc.square(s.e)
+
+    assert lc.certify(lc.claim(lc.SmoothConvex(L=1))(statement), jobs=1)[0]["warnings"] == warnings
+
+
+@pytest.mark.parametrize("calls", [1, 2])
+def test_a_proof_says_if_it_takes_two_subgradients_at_one_point_to_be_equal(calls):
+    claim = lc.claim(lc.Convex(lipschitz=1))(lambda s: lc.square(sum(s.subgradient(s.x) for _ in range(calls))) <= 4)
+    (record,) = lc.certify(claim, jobs=1)
+    assert (record["proved"], ["repeats its answer" in one for one in record["assumes"]]) == (True, [True][: calls - 1])
+
+
 @pytest.mark.parametrize(("relation", "is_drawn"), [("__le__", True), ("__eq__", False)])
 def test_a_hypothesis_about_further_points_does_not_leave_a_true_claim_inconclusive(relation, is_drawn):
     below = lc.Condition("y is no higher", lambda s: getattr(s.value(s.y), relation)(s.value(s.x)))
