@@ -1,8 +1,9 @@
 """Times the gallery's worst cases beside PEPit's own examples of the same methods, and compares their values.
 
-Each PEPit example runs with the parameters of its own `__main__`, and with the table's n. It is solved with Clarabel
-and with SCS, and the faster time counts. Where it also reduces its worst case to few dimensions, SCS can take minutes
-and is used only if Clarabel fails, and our time includes a real run on our worst case.
+Each PEPit example runs with the parameters of its own `__main__`, except those in the table. It is solved with Clarabel
+and with SCS, and the faster time counts. Some examples also reduce their worst case to few dimensions. There our time
+includes a real run on our worst case, and SCS is left out, since it takes minutes. If Clarabel fails in that reduction,
+PEPit is timed without it.
 """
 
 import argparse
@@ -16,12 +17,16 @@ import statistics
 import time
 import warnings
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import redirect_stdout, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
+from unittest.mock import patch
 
 os.environ["OPENBLAS_NUM_THREADS"] = os.environ["RAYON_NUM_THREADS"] = "1"
+
+from cvxpy import SolverError
+from PEPit import PEP
 
 import lyapcheck as lc
 from lyapcheck.counterexamples.measures import values
@@ -38,15 +43,14 @@ class CalledError(Exception):
     """This carries the arguments of an example's first call."""
 
 
-def theirs(example: str, steps: str) -> Callable[..., Any]:
-    """Returns a PEPit example's function, with the arguments that its `__main__` gives it."""
+def theirs(example: str, changes: str) -> Callable[..., Any]:
+    """Returns a PEPit example's function, with the arguments that its `__main__` gives it, and some `name=value`."""
+    changed = {name: ast.literal_eval(value) for name, value in (one.split("=") for one in changes.split())}
     module = importlib.import_module(f"PEPit.examples.{example}")
     ((name, function),) = ((k, one) for k, one in vars(module).items() if k.startswith("wc_"))
 
     def called(*arguments: Any, **keywords: Any) -> None:
-        raise CalledError(
-            partial(function, *arguments, **keywords | {"verbose": -1} | ({"n": int(steps)} if steps else {}))
-        )
+        raise CalledError(partial(function, *arguments, **keywords | {"verbose": -1} | changed))
 
     main = ast.parse(inspect.getsource(module)).body[-1]
     try:
@@ -72,10 +76,25 @@ def timed(run: Callable[[], Any], repeats: int) -> tuple[float, Any]:
     times, result = [], None
     for _ in range(repeats):
         began = time.process_time()
-        with warnings.catch_warnings(action="ignore"):
+        with warnings.catch_warnings(action="ignore"), redirect_stdout(None):
             result = run()
         times.append(time.process_time() - began)
     return min(times), result
+
+
+def pepit(example: str, changes: str, repeats: int, *, is_reduced: bool) -> tuple[float, float]:
+    """Returns PEPit's time with its faster solver, and its value with the first solver that succeeds."""
+    found, run, solve = [], theirs(example, changes), PEP.solve
+
+    def attempt(**changes: Any) -> None:
+        with suppress(SolverError), patch.object(PEP, "solve", lambda pep, **given: solve(pep, **given | changes)):
+            found.append(timed(run, repeats))
+
+    for solver in ("CLARABEL",) if is_reduced else ("CLARABEL", "SCS"):
+        attempt(solver=solver)
+    if not found:
+        attempt(solver="CLARABEL", dimension_reduction_heuristic=None)
+    return min(seconds for seconds, _ in found), found[0][1][0]
 
 
 def main() -> None:
@@ -85,27 +104,21 @@ def main() -> None:
     options, rows, ratios, slower = parser.parse_args(), list(csv.DictReader(TABLE.open())), [], []
     files = (runpy.run_path(str(path)) for path in EXAMPLES.glob("*/*.py") if path.parent.name != "shipped")
     claims = {one.id: one for names in files for one in names.values() if isinstance(one, lc.Claim)}
-    (
-        ours(claims["descent"], "", with_run=True),
-        theirs(rows[0]["example"], "")(solver="SCS"),
-    )  # the imports are not timed
+    ours(claims["descent"], "", with_run=True)  # these two calls keep the imports out of the times
+    theirs(rows[0]["example"], "")(solver="SCS")
     for row in rows:
-        others, is_reduced = {}, row["example"].startswith("low_dimensional")
-        for solver in ("CLARABEL", "SCS"):
-            with suppress(Exception):  # a solver may fail
-                others[solver] = timed(partial(theirs(row["example"], row["n"]), solver=solver), options.repeats)
-                if is_reduced:
-                    break
-        least, row["value"] = min(seconds for seconds, _ in others.values()), f"{[*others.values()][0][1][0]:.8g}"
+        is_reduced = row["example"].startswith("low_dimensional")
+        least, value = pepit(row["example"], row["arguments"], options.repeats, is_reduced=is_reduced)
+        row["value"] = f"{value:.8g}"
         if not row["claim"]:
             print(f"{row['example']}: not in the gallery")
             continue
         run = partial(ours, claims[row["claim"]], row["case"], with_run=is_reduced)
-        seconds, value = timed(run, options.repeats)
+        seconds, found = timed(run, options.repeats)
         ratios.append(least / seconds)
         slower += [row["claim"]] * (0.1 < least < seconds)
         print(
-            f"{row['claim']:34} ours {seconds:6.3f} s {value:12.8g}   PEPit {least:6.3f} s {row['value']:>14}",
+            f"{row['claim']:34} ours {seconds:6.3f} s {found:12.8g}   PEPit {least:6.3f} s {row['value']:>14}",
             flush=True,
         )
     print(f"At the median of {len(ratios)}, ours is {statistics.median(ratios):.1f} times as fast.")

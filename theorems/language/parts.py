@@ -108,7 +108,10 @@ class Offers:
         if len(self.classes) == 1:
             return Parts(self, dict.fromkeys(self.classes, 1)).oracle(name, "s")
         weights = {k: float(weight) for k, weight in self.problems.weights.items()}
-        if name in ("L", "ell") or not weights or any(self.classes[k].inner for k in weights):
+        if name not in ("L", "ell") and (k := next((k for k in weights if self.classes[k].inner), None)):
+            example = f"s.{k}.value(s.{self.classes[k].inner}(x))"
+            raise MissingOracleError(f"s.{name} does not apply a linear map for you: write each term, as in {example}")
+        if name in ("L", "ell") or not weights:
             raise MissingOracleError(
                 f"s.{name} is ambiguous in this Sum: name the part, as in s.{min(self.classes)}.{name}"
             )
