@@ -19,6 +19,11 @@ def wide(rows: Array, width: int) -> Array:
     return np.concatenate([rows, np.zeros((len(rows), width - rows.shape[1]), rows.dtype)], axis=1)
 
 
+def repeated(rows: Array, count: int) -> Array:
+    """Returns coefficients with this many rows, where a single row stands for them all."""
+    return rows if len(rows) == count else rows.repeat(count, axis=0)
+
+
 class _Linear:
     def __sub__(self, other: Any) -> Any:
         return self + -other
@@ -90,7 +95,7 @@ class Numbers(_Linear):
 
     def rows(self, chosen: Any) -> Numbers:
         def some(parts: Array) -> Array:
-            return np.asarray(np.broadcast_to(parts, self.linear.shape)[chosen])
+            return np.asarray(repeated(parts, len(self.linear))[chosen])
 
         return Numbers(some(self.linear), tuple((some(a), some(b)) for a, b in self.products))
 

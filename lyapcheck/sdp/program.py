@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from generators.numerics.precise import Array
-from lyapcheck.sdp.batches import Numbers, wide
+from lyapcheck.sdp.batches import Numbers, repeated, wide
 from lyapcheck.sdp.linear import Face, Forms, Solution
 from lyapcheck.sdp.posed import Constraint, Posed, PosedGoal
 from lyapcheck.sdp.solver import greatest
@@ -19,6 +19,7 @@ ACCURACY = 1e-6
 """A worst ratio is given only if its error is below this share of it, or of 1/100."""
 
 _ALL_AT_ONCE, _NEGLIGIBLE = 80, 1e-13
+_NEARLY_VIOLATED = 30  # this many constraints of least slack are activated with the violated ones, which saves rounds
 BOX = 100.0
 """This bounds the size of an unknown number in `gap`, where the number has no other bound."""
 
@@ -53,6 +54,7 @@ class Program:
         self.is_equation[list(self.opposites)], self._is_open[list(self.opposites.values())] = True, False
         is_first = self.is_equation | np.array([fact.is_near for fact in self.facts], dtype=bool)
         self.active = np.flatnonzero(self._is_open & (is_first | (self._is_open.sum() <= _ALL_AT_ONCE)))
+        self._latest: tuple[Array, Forms] | None = None
         sides = Forms.joined(self._whole(goal.lhs), self._whole(goal.rhs))
         used = Forms.joined(*(1 / float(sides.sizes[k] or 1) * sides[k : k + 1] for k in (0, 1)), self._chosen())
         self.vectors = np.flatnonzero(np.abs(used.matrices).max(axis=(0, 1)) > _NEGLIGIBLE)
@@ -92,7 +94,7 @@ class Program:
         if not number.products:
             return Forms(np.zeros((count, n, n)), wide(number.linear, n))
         a, b = (
-            np.stack([np.broadcast_to(wide(product[side], n), (count, n)) for product in number.products], axis=1)
+            np.stack([repeated(wide(product[side], n), count) for product in number.products], axis=1)
             for side in (0, 1)
         )
         a, b = (a, b) if self._substitution is None else (a @ self._substitution, b @ self._substitution)
@@ -100,10 +102,17 @@ class Program:
         return Forms(half + half.swapaxes(1, 2), wide(number.linear, n))
 
     def _chosen(self) -> Forms:
+        """Returns the active constraints as forms in all the unknowns. They are computed once for each active set."""
+        if self._latest is None or self._latest[0] is not self.active:
+            self._latest = self.active, self._active_forms()
+        return self._latest[1]
+
+    def _active_forms(self) -> Forms:
         n, ends = self.unknowns, np.cumsum([0, *(len(batch.linear) for batch in self._batches)])
         parts = [Forms(np.zeros((0, n, n)), np.zeros((0, n)))]
         for batch, first, end in zip(self._batches, ends, ends[1:], strict=False):
-            parts.append(self._whole(batch.rows(self.active[(first <= self.active) & (self.active < end)] - first)))
+            if len(rows := self.active[(first <= self.active) & (self.active < end)] - first):
+                parts.append(self._whole(batch.rows(rows)))
         return Forms.joined(*parts)
 
     def _cut(self, forms: Forms) -> Forms:
@@ -167,11 +176,11 @@ class Program:
             solution = face.lifted(greatest(forms[:1], forms[1:], limited, accuracy, is_equation.sum() + is_exact))
             slacks = np.where(self._is_open, self._slacks(*self.whole(solution)), 0)
             noise = max(-slacks[self.active].min(initial=0), accuracy * abs(solution.value) / (aim.sizes[0] or 1))
-            slacks[self.active] = 0
-            violated = np.argsort(slacks)[: min(int((slacks < -10 * noise).sum()), max(len(self.active), 100))]
-            if not len(violated):
+            others = np.setdiff1d(np.flatnonzero(self._is_open), self.active)
+            if not (violated := int((slacks[others] < -10 * noise).sum())):
                 return solution
-            self.active = np.union1d(self.active, violated)
+            count = min(violated + _NEARLY_VIOLATED, max(len(self.active), 100))
+            self.active = np.union1d(self.active, others[np.argsort(slacks[others])[:count]])
 
     @property
     def has_constants(self) -> bool:

@@ -124,12 +124,13 @@ class _State:
 
         def direction(H: Array, h: Array) -> tuple[Array, ...]:
             """Returns the Newton direction with dX + dZ = H and y·ds + s·dy = h."""
-            right, found = np.append(turned @ (H - dual).ravel() + h / y - self.primal, self.free), np.zeros(1)
+            right, found = np.concatenate([turned @ (H - dual).ravel() + h / y - self.primal, self.free]), 0.0
             for _ in range(2):  # the second time, for what rounding has left of the equations
                 found = found + solve(right)
                 dy, dv = found[:m], -found[m:]
                 dZ, ds = (dy @ turned).reshape(n, n) + dual, (h - s * dy) / y
-                right = np.append(turned @ (H - dZ).ravel() + self.a @ dv + ds - self.primal, self.free - dy @ self.a)
+                missed = turned @ (H - dZ).ravel() + self.a @ dv + ds - self.primal
+                right = np.concatenate([missed, self.free - dy @ self.a])
             return H - dZ, dZ, ds, dy, dv
 
         sizes = np.where(signed, [s, y], np.inf)
