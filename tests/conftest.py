@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import re
@@ -10,7 +11,7 @@ from pathlib import Path
 import pytest
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-
+gc.set_threshold(100_000)  # exact arithmetic makes many small objects, and Python's default collects after every 700
 
 CLAIM_ID = re.compile(r"(projection|prediction|interior|fourth-order|barrier)\.[\w.-]*")
 

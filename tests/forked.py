@@ -26,6 +26,7 @@ def _serve(streams, environment):
     from lyapcheck.runner.worker import serve
 
     gc.freeze()
+    gc.set_threshold(20_000)  # as in a real worker
     os.setsid()
     os.environ.clear()
     os.environ.update(environment)

@@ -42,23 +42,24 @@ def signs(value: Scalar, box: Box) -> frozenset[int]:
 
 
 def _of_polynomial(polynomial: Polynomial, box: Box) -> frozenset[int]:
-    value, unsigned, may_vanish = Scalar(polynomial), set[str](), list[list[str]]()
+    value, may_vanish = Scalar(polynomial), list[list[str]]()
+    if any(power % 2 and not any(box.get(name, ())) for monomial in polynomial for name, power in monomial):
+        return ANY  # a number with no bound has an odd power
     for name in sorted(value.names):
-        value, (low, high) = _without_negative_powers(value, name), box.get(name, Interval())
-        a, b, powers = Scalar.of(f"{name} a"), Scalar.of(f"{name} b"), value.by_powers(name)
+        low, high = box.get(name, Interval())
+        a, b = Scalar.of(f"{name} a"), Scalar.of(f"{name} b")
         if low and high:
             x, unit = Scalar.of(low.at) * a + Scalar.of(high.at) * b, a + b
         elif end := low or high:
             x, unit = Scalar.of(end.at) + (b if low else -a), ONE
         else:
-            unsigned.add(name)
             may_vanish.append([name])
             continue
-        value = Scalar.sum(c * x**power * unit ** (max(powers) - power) for power, c in powers.items())
+        powers = _without_negative_powers(value.by_powers(name))
+        value = Scalar.sum(c * (x**power * unit ** (max(powers) - power)) for power, c in powers.items())
         closed = [f"{name} {letter}" for letter, end in (("b", low), ("a", high)) if end and not end.is_open]
         may_vanish += [closed] if closed else []
-    found = {1 if c > 0 else -1 for c in value.above.values()}
-    if len(found) > 1 or any(power % 2 for monomial in value.above for name, power in monomial if name in unsigned):
+    if len(found := {1 if c > 0 else -1 for c in value.above.values()}) > 1:
         return ANY
     # It is never 0 if, at each corner that belongs to the box, some term is not.
     terms = [{name for name, _ in monomial} for monomial in value.above]
@@ -66,7 +67,7 @@ def _of_polynomial(polynomial: Polynomial, box: Box) -> frozenset[int]:
     return frozenset(found if is_strict else {0, *found})
 
 
-def _without_negative_powers(value: Scalar, name: str) -> Scalar:
+def _without_negative_powers(powers: dict[int, Scalar]) -> dict[int, Scalar]:
     """Multiplies by an even power of a name. That has been a divisor, so it is not 0, and the sign stays."""
-    least = min(value.by_powers(name), default=0)
-    return value * Scalar.of(name) ** (2 * ((1 - least) // 2)) if least < 0 else value
+    shift = 2 * ((1 - min([0, *powers])) // 2)
+    return {power + shift: c for power, c in powers.items()}

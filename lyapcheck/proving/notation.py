@@ -5,6 +5,7 @@ from __future__ import annotations
 import ast
 import re
 from collections.abc import Callable, Mapping
+from functools import cache
 
 from lyapcheck.kernel.expressions import parsed
 
@@ -35,7 +36,7 @@ def formula(text: str, symbols: Mapping[str, str] = {}, call: Callable[[str], st
 
 class _Printer:
     def __init__(self, symbols: Mapping[str, str], call: Callable[[str], str]) -> None:
-        self.symbols, self.call = symbols, call
+        self.symbols, self.call, self.printed = symbols, call, cache(self._printed)
 
     def name(self, text: str) -> str:
         return self.symbols.get(text) or name(text)
@@ -44,7 +45,7 @@ class _Printer:
         text, own = self.printed(node)
         return text if own >= binding else f"({text})"
 
-    def printed(self, node: ast.expr) -> tuple[str, int]:
+    def _printed(self, node: ast.expr) -> tuple[str, int]:
         """Returns a text, and how tightly it binds."""
         match node:
             case ast.Compare(left, [relation], [right]):

@@ -10,6 +10,7 @@ import ast
 import math
 from collections.abc import Iterator
 from fractions import Fraction
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -54,11 +55,12 @@ def derived(tape: Tape, formula: str) -> Signed | None:
 class _Search:
     def __init__(self, tape: Tape) -> None:
         self.tape, self.variables, self.facts, self._read = tape, list[str](), list[Signed](), 0
+        self.pending: list[Json] = []
 
     def of_formula(self, formula: ast.expr) -> Signed | None:
         has_products, lines = "@" in ast.unparse(formula), self.tape.lines
         unread, self._read = [line for line in lines[self._read :] if "states" in line], len(lines)
-        self.pending = [*getattr(self, "pending", ()), *(one for one in unread if not {"axiom", "goal"} & one.keys())]
+        self.pending += [one for one in unread if not {"axiom", "goal"} & one.keys()]
         for line in [one for one in self.pending if has_products or "@" not in one["states"]]:
             self.pending.remove(line)
             self._learn(line.get("name") or next(iter(line.values())), line["states"])
@@ -198,29 +200,37 @@ def _names(polynomial: Any) -> set[int]:
     return {k for k, degree in enumerate(polynomial.degrees()) if degree > 0}
 
 
-def _products(facts: list[Signed], degree: int, first: int = 0) -> Iterator[tuple[tuple[int, ...], Any]]:
-    """Yields the products of the facts up to a degree, each with the indices of its factors."""
-    yield (), _ONE
-    for k, fact in enumerate(facts[first:], start=first):
-        if 0 < (own := fact.polynomial.total_degree()) <= degree:
-            yield from (((k, *ks), fact.polynomial * p) for ks, p in _products(facts, degree - own, k))
+def _products(factors: list[Any], degree: int, one: Any) -> Iterator[tuple[tuple[int, ...], Any]]:
+    """Yields the products of some polynomials up to a degree, each with the indices of its factors."""
+    degrees = [int(factor.total_degree()) for factor in factors]
+
+    def extended(ks: tuple[int, ...], product: Any, left: int) -> Iterator[tuple[tuple[int, ...], Any]]:
+        yield ks, product
+        for k in range(ks[-1] if ks else 0, len(factors)):
+            if 0 < degrees[k] <= left:
+                yield from extended((*ks, k), product * factors[k], left - degrees[k])
+
+    return extended((), one, int(degree))
 
 
 def _combination(target: Any, facts: list[Signed], extra: int) -> Any:
     """Solves target·S = T for sums S > 0 and T ≥ 0 of products. Returns whether T > 0, then T and S; or None."""
     from scipy.optimize import linprog
+    from scipy.sparse import csc_array
 
-    degree = max([target.total_degree() + extra, *(fact.polynomial.total_degree() for fact in facts if extra)])
-    above = [pair for pair, _ in zip(_products(facts, degree), range(_MOST_PRODUCTS), strict=False)]
-    below = list(_products(facts, extra))
+    used = sorted(_names(target).union(*(_names(fact.polynomial) for fact in facts))) or [0]
+    ring = fmpq_mpoly_ctx.get([f"v{k}" for k in used], "lex")  # a monomial's cost grows with the ring's variables
+    target, *factors = (one.project_to_context(ring) for one in (target, *(fact.polynomial for fact in facts)))
+    degree = max([target.total_degree() + extra, *(factor.total_degree() for factor in factors if extra)])
+    above = list(islice(_products(factors, degree, ring.constant(1)), _MOST_PRODUCTS))
+    below = list(_products(factors, extra, ring.constant(1)))
     columns = [p for _, p in above] + [-target * p for _, p in below]
     rows: dict[Any, int] = {}
     entries = [
         (rows.setdefault(powers, len(rows)), k, float(c)) for k, p in enumerate(columns) for powers, c in p.terms()
     ]
-    matrix, is_above = np.zeros((len(rows), len(columns))), np.arange(len(columns)) < len(above)
-    for row, column, c in entries:
-        matrix[row, column] = c
+    *places, values = zip(*entries, strict=True)
+    matrix, is_above = csc_array((values, tuple(places))), np.arange(len(columns)) < len(above)
     is_strict = np.array([all(facts[k].is_strict for k in ks) for ks, _ in above + below])
     sums = -1.0 * np.array([is_strict & ~is_above, is_strict & is_above])
     for count in (
@@ -228,7 +238,7 @@ def _combination(target: Any, facts: list[Signed], extra: int) -> Any:
     ):
         if (found := linprog(np.ones(len(columns)), sums[:count], [-1] * count, matrix, np.zeros(len(rows)))).success:
             weights = {k: Fraction(x).limit_denominator(10**5) for k, x in enumerate(found.x) if x > 1e-9}
-            if sum((fmpq(c.numerator, c.denominator) * columns[k] for k, c in weights.items()), 0 * _ONE).is_zero():
+            if sum((fmpq(c.numerator, c.denominator) * columns[k] for k, c in weights.items()), 0 * target).is_zero():
                 terms = [(c, (above + below)[k][0], is_above[k]) for k, c in weights.items()]
                 return count == 2, *([(c, ks) for c, ks, side in terms if side == wanted] for wanted in (True, False))
     return None

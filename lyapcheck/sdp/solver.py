@@ -124,7 +124,7 @@ class _State:
 
         def direction(H: Array, h: Array) -> tuple[Array, ...]:
             """Returns the Newton direction with dX + dZ = H and y·ds + s·dy = h."""
-            right, found = np.concatenate([turned @ (H - dual).ravel() + h / y - self.primal, self.free]), 0.0
+            right, found = np.concatenate([turned @ (H - dual).ravel() + h / y - self.primal, self.free]), np.zeros(1)
             for _ in range(2):  # the second time, for what rounding has left of the equations
                 found = found + solve(right)
                 dy, dv = found[:m], -found[m:]

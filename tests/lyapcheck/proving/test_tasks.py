@@ -33,7 +33,7 @@ def test_resumed_proofs_are_those_of_an_unbroken_run_on_other_workers(command, t
     seen = []
     (resumed,) = lc.certify(claims=file, out=out, resume=True, progress=lambda done, total: seen.append(done))
     assert (seen, resumed["proved"]) == ([3, 4], True)
-    assert [path.name for path in out.iterdir()] == ["proofs"]
+    assert sorted(path.name for path in out.iterdir()) == ["plots", "proofs"]
     unbroken = command("certify", "--claims", file, "--jobs", 2, "--out", "whole", "--json").claims["mine"]
     assert [case | {"file": None} for case in unbroken["cases"]] == [case | {"file": None} for case in resumed["cases"]]
 

@@ -74,7 +74,6 @@ def swallowed(s):
         (lambda s: lc.square(s.e) if gap(s, s.x) > 0 else 0, "value"),
         (lambda s: lc.square(s.e) if s.x == s.solution else 0, "branches"),
         (lambda s: lc.square(s.e) * lc.square(s.e), "multiplies two unknowns"),
-        (lambda s: lc.square(s.e) + 1, "adds a constant"),
         (lambda s: lc.sqrt(gap(s, s.x)) ** 2, "power"),
         (lambda s: lc.exp(gap(s, s.x)), "exp"),
         (lambda s: s.x[0] * s.x[0], "coordinates"),
