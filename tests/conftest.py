@@ -20,6 +20,7 @@ REAL_WORKERS = {"test_faults", "test_interface", "test_platforms", "test_release
 
 QUICK = {
     "generators/test_minimisation.py": "*",
+    "gallery/test_worst_cases.py": "test_its_value_is_pepits*splitting*",
     "methods/test_interior.py": "*",
     "methods/test_prediction.py": "*",
     "theorems/language/test_short.py": "*",
@@ -32,6 +33,7 @@ QUICK = {
     "lyapcheck/kernel/test_rules.py": "*",
     "lyapcheck/kernel/test_runs.py": "*",
     "lyapcheck/lyapunov/test_potentials.py": "test_a_potential_is_found_*gd_h_found*",
+    "lyapcheck/probing/test_recurrences.py": "test_a_black_box_has_the_worst_case*0?",
     "lyapcheck/problems/files/test_lp.py": "*",
     "lyapcheck/proving/test_conclusions.py": "*_lemma?projection.thm3.rate?",
     "lyapcheck/linear_rates/test_rate.py": "test_the_prediction_flow_agrees_*",
