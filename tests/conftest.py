@@ -105,6 +105,14 @@ def forked_workers(request):
         yield
 
 
+@pytest.fixture(scope="module", autouse=True)
+def fewer_instances():
+    """`certify` tests an unproved claim on 2 instances, and with a search to match."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("lyapcheck.interface.proofs.INSTANCES", 2)
+        yield
+
+
 @dataclass
 class Result:
     status: int

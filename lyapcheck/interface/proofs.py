@@ -27,6 +27,9 @@ from theorems.language.claim import Claim
 
 UNFINISHED = "unfinished-proofs.jsonl"
 
+INSTANCES = Job.instances
+"""A claim that stays unproved is tested on this many instances, as `verify` does by default."""
+
 
 class Certification(Certified):
     """A certification holds what `certify` found for one claim: its proofs and its worst cases."""
@@ -120,7 +123,7 @@ def _verify(records: list[Certification], job: Job, jobs: int | None, scheduler:
     if not undecided:
         return
     with tempfile.TemporaryDirectory() as folder:
-        job = replace(job, ids=list(undecided), illustrated=False)
+        job = replace(job, ids=list(undecided), instances=INSTANCES, illustrated=False)
         checked = run(job, Path(folder), jobs=jobs, scheduler=scheduler, report=False)["claims"]
     for claim in checked:
         record = undecided[claim["id"]]

@@ -1,11 +1,12 @@
-"""The gallery's claims have their verdicts, from the public interface alone, in few lines."""
+"""The gallery's claims have their verdicts, from the public interface alone, in few lines.
+
+`nox -s gallery` checks every file, and not a sample.
+"""
 
 import ast
 import runpy
 import statistics
 from pathlib import Path
-
-import pytest
 
 import lyapcheck
 from lyapcheck.proving import general
@@ -13,36 +14,37 @@ from tests.theorems.language.test_short import holds
 from theorems import catalogue
 
 FILES = sorted(p for p in (Path(__file__).parents[2] / "examples").glob("*.py") if "@lc.claim" in p.read_text("utf-8"))
+COMPOSED = sorted((FILES[0].parent / "for_all").glob("*.py"))
 UNPROVED = ("fixed_time", "heavy_ball", "accelerated_monotone")
+SAMPLE = ("gradient_descent", "critical_damping", "extragradient", "frank_wolfe", "heavy_ball", "mirror_descent")
+
+
+def pytest_generate_tests(metafunc):
+    for name, paths in {"path": FILES, "composed": COMPOSED}.items():
+        if name in metafunc.fixturenames:
+            chosen = [path for path in paths if path.stem in SAMPLE or metafunc.config.option.whole_gallery]
+            metafunc.parametrize(name, chosen, ids=lambda path: path.stem)
 
 
 def claims_of(path):
     return [one for one in runpy.run_path(path).values() if isinstance(one, lyapcheck.Claim)]
 
 
-@pytest.fixture(scope="module")
-def run():
-    """A claim that is proved for all steps is sampled below, and is spared the adversary."""
-    names = [claim.id for path in FILES for claim in claims_of(path) if path.stem in UNPROVED or not claim.along]
-    return lyapcheck.verify(*names, claims=FILES, instances=4, figures=False)
-
-
-@pytest.mark.parametrize("path", FILES, ids=lambda path: path.stem)
-def test_it_has_its_verdict_or_is_proved_for_all_steps_or_times(run, path):
-    verdicts = {one["id"]: one["verdict"] for one in run.claims}
+def test_it_has_its_verdict_or_is_proved_for_all_steps_or_times(path):
+    """A claim that is proved for all steps is sampled, and is spared the adversary."""
     expected = "refuted" if path.read_text("utf-8").startswith('"""False') else "holds"
     assert path.stem not in {one.id for one in catalogue.claims()}
     assert path.stem in UNPROVED or any(claim.along for claim in claims_of(path))
     for claim in claims_of(path):
-        if claim.id in verdicts:
-            assert verdicts[claim.id] == expected, run.failures
+        if path.stem in UNPROVED or not claim.along:
+            run = lyapcheck.verify(claim, instances=4, figures=False, jobs=1)
+            assert run.claims[0]["verdict"] == expected, run.failures
         else:
             assert (general.solved(claim, claim.along, {})["reason"], holds(claim), expected) == (None, True, "holds")
 
 
-@pytest.mark.parametrize("path", sorted((FILES[0].parent / "for_all").glob("*.py")), ids=lambda path: path.stem)
-def test_a_composed_theorem_is_proved_for_every_step(path):
-    for claim in claims_of(path):
+def test_a_composed_theorem_is_proved_for_every_step(composed):
+    for claim in claims_of(composed):
         short = claim.along or claim.at_states
         assert (general.solved(claim, short, short.listed[0])["reason"], holds(claim)) == (None, True)
 

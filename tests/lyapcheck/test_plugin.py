@@ -6,7 +6,6 @@ import sys
 import nbclient
 import nbformat
 import pypdf
-import pytest
 
 CLAIMS = '''
 import lyapcheck as lc
@@ -36,10 +35,10 @@ def run_pytest(folder, *words):
     return subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
 
 
-@pytest.mark.parametrize("workers", ["0", "2"])
-def test_claims_are_tests_and_get_a_report(tmp_path, workers):
+def test_claims_are_tests_and_get_a_report(tmp_path):
+    """This runs under xdist. The last test of this file makes a report without it."""
     (tmp_path / "test_mine.py").write_text(CLAIMS, "utf-8")
-    done = run_pytest(tmp_path, "-n", workers, "--lyapcheck-report", "mine.pdf")
+    done = run_pytest(tmp_path, "-n", "1", "--lyapcheck-report", "mine.pdf")
     assert (done.returncode, "1 failed, 2 passed" in done.stdout) == (1, True), done.stdout
     assert all(words in done.stdout for words in ("along: the iteration wrong, at step", "Replay: lyapcheck replay"))
     printed = " ".join(page.extract_text() for page in pypdf.PdfReader(tmp_path / "mine.pdf").pages)

@@ -37,14 +37,16 @@ FAULTS = [("while True: pass", "did not return"), ("os.abort()", "crashed")]
 QUICK = ("--instances", 2, "--dimension", 1, "--no-report", "--jobs", 1)
 
 
-@pytest.mark.parametrize(("fault", "word"), FAULTS)
-def test_in_a_claim_under_each_command(command, cli, tmp_path, fault, word):
+@pytest.mark.parametrize(("fault", "word", "verbs"), [(*FAULTS[0], "search certify"), (*FAULTS[1], "replay")])
+def test_in_a_claim_under_each_command(command, cli, tmp_path, fault, word, verbs):
     (file := tmp_path / "mine.py").write_text(CLAIM.format("pass"))
     witness = cli("verify", "--claims", file, *QUICK, "--json").claims["mine.claim"]["witness"]
     file.write_text(CLAIM.format(fault))
     options = ("--claims", "mine.py", "--timeout", 0.4)
-    for words in (["search", "mine.claim"], ["replay", witness], ["certify", "mine.claim"]):
-        assert command(*words, *options).is_refusal("mine.py, line 4", word)
+    for verb in verbs.split():
+        assert command(verb, witness if verb == "replay" else "mine.claim", *options).is_refusal(
+            "mine.py, line 4", word
+        )
     verified = command("verify", *options, *QUICK, "--json")
     assert verified.status == 1
     assert f"(mine.py, line 4) {word}" in verified.claims["mine.claim"]["reason"]

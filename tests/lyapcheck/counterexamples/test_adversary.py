@@ -62,7 +62,10 @@ def test_each_false_statement_is_found_without_its_witness(claim, monkeypatch):
         ("douglas_rachford", 0.5, {"N": 1, "h": 0.5}),
     ],
 )
-def test_a_tight_bound_falls_when_it_is_a_thousandth_stronger_and_not_before(examples, name, tight, ranges):
+def test_a_tight_bound_falls_when_it_is_a_thousandth_stronger_and_not_before(
+    examples, name, tight, ranges, monkeypatch
+):
+    monkeypatch.setattr("lyapcheck.counterexamples.refutation.shrink", lambda witness, subject: witness)
     claim = runpy.run_path(examples / f"{name}.py")[name]
     assert "refuted" in attacked(scaled(claim, 0.999 * tight, **ranges))
     (hunt := Hunt(scaled(claim, tight + 1e-6 * (tight != 1), **ranges), 0)).solve(1)

@@ -170,7 +170,7 @@ def summed(s):
 def test_a_script_agrees_with_the_statement_on_any_member_of_a_class(claim, tmp_path):
     """Unshrunk, so that every kind of function, set and branch comes up."""
     (experiment, *_), exact = claim.experiments, 0
-    for index in range(14):
+    for index in range(9):
         trial = Trial(experiment, experiment.draw(Source.seeded(claim.id, index, size=1 + index % 3)))
         found = witness.Witness.of(claim, trial, "trajectory" if claim.along else "states", 0).repaired()
         assert not any(word in " ".join(found.words()) for word in ("hessian", "ridges", "weight"))

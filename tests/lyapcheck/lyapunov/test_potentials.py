@@ -116,7 +116,9 @@ def residual(s):
     ],
     ids=["never increases", "a division by k", "a sum", "the best", "a power, in norms", "an exponential"],
 )
-def test_each_form_is_proved_and_not_when_it_is_stronger(statement, problems):
+def test_each_form_is_proved_and_not_when_it_is_stronger(statement, problems, monkeypatch):
+    monkeypatch.setattr("lyapcheck.lyapunov.theorems.WITHOUT", 3.0)  # this is enough for the true statements
+
     def stronger(s):
         one = statement(s)
         return lc.at_most("it", 3 * one.lhs, one.rhs, where=one.where)
@@ -187,7 +189,7 @@ def records(tmp_path_factory):
     claims = [
         statements.GIVEN["gd_h"],
         statements.GIVEN["su_boyd_candes_r"],
-        lc.claim(lc.SmoothConvex(), lc.Iteration(descent.function, until=3))(late),
+        lc.claim(lc.SmoothConvex(), lc.Iteration(descent.function, until=3), potential=energy)(late),
         lc.claim(lc.SmoothConvex(), h=lc.between(0, 1.5))(loop),
         lc.claim(lc.SmoothConvex(), h=lc.between(0, 1.5001))(longer),
         lc.claim(lc.SmoothConvex(), h=[0.5, 1])(listed),

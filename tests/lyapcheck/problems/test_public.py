@@ -29,7 +29,7 @@ def test_solve_reaches_the_listed_optimum(name):
 
 @pytest.mark.parametrize("name", some("games/csg1.csv"))
 def test_verify_raises_no_false_alarm(name):
-    run = lyapcheck.verify(problem=FOLDER / name, jobs=1)
+    run = lyapcheck.verify(problem=FOLDER / name, instances=8, jobs=1)
     assert run.failures == []
     assert sum(claim["verdict"] == "holds" for claim in run.claims) >= 10
 

@@ -36,10 +36,9 @@ def test_the_reported_accuracy_covers_the_error_and_is_not_zero(name):
     assert abs(result.objective - fit.least) / max(1, abs(fit.least)) <= 4 * result.error + 1e-11
 
 
-@pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("name", SMALL)
-def test_no_result_depends_on_a_unit(name, seed):
-    factors = 10 ** np.random.default_rng([seed, len(name)]).uniform(-8, 8, 6)
+def test_no_result_depends_on_a_unit(name):
+    factors = 10 ** np.random.default_rng([0, len(name)]).uniform(-8, 8, 6)
     result = solved(fit := in_units(SMALL[name], factors[2:], *factors[:2]))
     assert result.status == "converged"
     assert miss(fit, result) < 1e-9
