@@ -119,6 +119,8 @@ def explain(error: BaseException, path: Path | None = None) -> str:
         return str(error) if ", line " in str(error) else f"{error}{place(error, path)}"
     last = [] if path else traceback.extract_tb(error.__traceback__)[-1:]
     where = place(error, path) or "".join(f" ({Path(f.filename).name}, line {f.lineno})" for f in last)
+    if isinstance(error, AttributeError) and error.name == "first":
+        return f'`.first` is for a claim, not its method: keep the start in a variable of the state, as x0="x"{where}'
     return f"{error}{where}" if isinstance(error, InputError) else f"{type(error).__name__}: {error}{where}"
 
 

@@ -47,7 +47,8 @@ def failure(claim: Checked, run: Run, folder: Path) -> str:
             )
         if not claim["paper"] and any(line.startswith("along: the flow") for line in found["instance"]):
             lines.append(
-                "The function was run as a flow. If it gives the next iterate, use discrete=True, or Iteration."
+                "The method is a flow, so its result was read as a derivative. "
+                "For a next iterate, use Iteration, or Method(…, discrete=True)."
             )
         lines.append(f"Replay: {replay_command(folder / str(claim['witness']), run['settings']['options'])}")
     lines += [f"The problem on which it failed: {folder / file}" for file in filter(None, [claim.get("failing")])]

@@ -10,7 +10,7 @@ from lyapcheck.interface.proofs import Certification
 from lyapcheck.interface.witnesses import CheckedProof
 from lyapcheck.wording import replay_command
 from reports import proofs
-from reports.standing import of_observed
+from reports.standing import command_line, of_observed
 
 _FEW = 10  # of more claims, what they take on trust is listed once
 _LONGEST_SHOWN = 60  # lines of a proof
@@ -39,7 +39,8 @@ def show(output: Output, records: list[Certification], options: Sequence[str]) -
             output.say(f"Plot: {record['plot']}")
         _written(output, record, options)
         if record["refuted"]:
-            output.say(f"{record['id']} is false: `lyapcheck verify` gives the counterexample.")
+            command = command_line(["lyapcheck", "verify", record["id"], *options])
+            output.say(f"{record['id']} is false. For the counterexample, run: {command}")
         for text in record["assumes"] if len(records) <= _FEW or record["cases"] else ():
             output.say(f"{record['id']} takes on trust that {text}.")
         for warning in record["warnings"]:

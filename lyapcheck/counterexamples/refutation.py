@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from generators.numerics.errors import SolverError
-from lyapcheck.counterexamples.linear import diverging
+from lyapcheck.counterexamples.linear import diverging, simpler
 from lyapcheck.counterexamples.local_search import Candidate, LocalSearch
 from lyapcheck.counterexamples.shrink import complexity, shrink
 from lyapcheck.counterexamples.witness import Confirmation, Witness
@@ -28,6 +28,8 @@ class Refutation:
 
 def refute(claim: Claim, trial: Trial, part: Part, row: int) -> Refutation | None:
     """Shrinks a violation and confirms it. If the shrunk one is not confirmed, the original may be."""
+    if (run := simpler(claim, trial)) and run.suspect and (found := refute(claim, run.trial, part, run.suspect.row)):
+        return found
     trial = diverging(claim, trial) or trial if part == "trajectory" else trial
     original = Witness.of(claim, trial, part, row)
     largest = _LARGEST_SHRUNK_BLACK_BOX if claim.is_black_box else _LARGEST_SHRUNK

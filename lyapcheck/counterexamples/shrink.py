@@ -119,6 +119,8 @@ def _with_less(tree: Encoded) -> Iterator[Encoded]:
         if address and isinstance(node, dict):
             for key in (key for key in node if key != "type"):
                 yield _replaced(tree, address, {k: v for k, v in node.items() if k != key})
+        if isinstance(node, dict):
+            yield from (_replaced(tree, address, linear) for linear in _linear(node))
         if isinstance(node, dict) and node.get("type") in _ROWS:
             lists = [key for key in _ROWS[node["type"]] if key in node]
             for i in reversed(range(len(node[lists[0]]) * (len(node[lists[0]]) > 1))):
@@ -126,6 +128,18 @@ def _with_less(tree: Encoded) -> Iterator[Encoded]:
         if isinstance(node, list) and len(node) > 1 and isinstance(node[0], dict):
             for i in range(len(node)):
                 yield _replaced(tree, address, node[:i] + node[i + 1 :])
+
+
+def _linear(node: Encoded) -> Iterator[Encoded]:
+    """Yields a function or an operator with its nonlinear term replaced by the steepest multiples of the identity."""
+    for square, term in (("hessian", "ridges"), ("matrix", "warp")):
+        if isinstance(node.get(term), dict) and node[term].get("type") == "Hull" and square in node:
+            matrix, weight = (
+                np.vectorize(read_number)(np.array(node[square], object)),
+                read_number(node[term]["weight"]),
+            )
+            rest = {key: one for key, one in node.items() if key != term}
+            yield from (rest | {square: encode(matrix + way * weight * np.eye(len(matrix)))} for way in (1, -1))
 
 
 def _magnified(tree: Encoded) -> Iterator[Encoded]:

@@ -125,7 +125,10 @@ class BlackBox(Short):
         return [part.name for part in self.problems.parts if part.of.kind == "set"]
 
     def observed(self) -> Observed:
-        """Describes the last case that departs from the reference; or else one that is not linear, or the last."""
+        """Returns what probing found for one choice of the parameters.
+
+        It prefers one at which the solver departs from the reference method, then one that no linear recurrence fits.
+        """
         found = [self._observed(case) for case in reversed(self._chosen_cases)]
         return max(found, key=lambda one: (bool(one["departure"]), not one["linear"]))
 

@@ -77,7 +77,7 @@ class Question(NamedTuple):
 
 @dataclass
 class Door:
-    """A `Door` converts what a solver passes to an oracle, and returns each answer as a fresh float64 array or float."""
+    """This converts what a solver passes to an oracle, and returns each answer as a new float64 array or float."""
 
     answer: Callable[[Question], Any]
     dimension: int

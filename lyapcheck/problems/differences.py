@@ -93,9 +93,10 @@ class Restriction(NamedTuple):
         return None
 
     def derivatives(self, hint: float = 0.0) -> Derivatives:
-        """Differentiates with a step that grows from the least possible, or from below the `hint`, while that helps.
+        """Returns the first and second derivatives at 0 by finite differences, with estimates of their errors.
 
-        Coming from below, it stops at the function's finest structure, and does not step across it.
+        The step starts very short, or somewhat below `hint`, and grows while the error falls. So it stops at the
+        function's finest structure, and does not step across it.
         """
         least = max(16 * math.ulp(self.size), _SHORTEST)
         first = step = 2.0 ** round(math.log2(max(hint / 256, least)))

@@ -16,6 +16,7 @@ from reports.record import Term, Written
 
 _FIELDS = {"f": {"g": "∇f", "f": "f"}, "F": {"g": "F"}, "Q": {"g": "n"}, "h": {"g": "s", "f": "h"}}
 _LEGEND = {"Q": "n is the outward normal that an oracle gives", "h": "s is the subgradient that a proximal step gives"}
+_CURVATURE = "Here H(z, dz) is the derivative of the gradient or the operator at z, in the direction dz."
 
 
 def written(proof: Proved, listed: Mapping[str, float], scope: str) -> Iterator[Written]:
@@ -35,6 +36,7 @@ def written(proof: Proved, listed: Mapping[str, float], scope: str) -> Iterator[
                 ["Each condition stands for its right side less its left."] * bool(labels)
                 + [f"Here {_LEGEND[part]}." for part in parts if part in _LEGEND.keys() - symbols.parts.keys()]
                 + [f"Here {clause}." for clause in symbols.legend([*parts])]
+                + [_CURVATURE] * any(label.endswith("in the limit") for label in map(str, labels))
             ),
             setting=list(_setting(proof, argument, symbols.formula)),
             rules=[_rule(axioms[label], tape, symbols) for label in labels],

@@ -151,7 +151,7 @@ class FunctionPart:
             Point(0 * dz, 0 * dz, zero),
         )
         for there, back in zip(self.part.between(moved, still), self.part.between(still, moved), strict=True):
-            both = at_most("", there.lhs + back.lhs, there.rhs + back.rhs)
+            both = at_most("", there.lhs + back.lhs, there.rhs + back.rhs) if self.f else there  # the values cancel
             self.tape.axiom(f"{there.label}, in the limit", {"z": "vector", "dz": "vector"}, both)
 
     def _scaled(self, x: Any, g: Any, f: Any) -> Point:

@@ -82,9 +82,9 @@ def proved_time(s: Samples) -> float:
 
 
 def until_converged(s: Samples) -> float:
-    """Returns how long to follow a flow: past the proved time, or else as long as we can afford.
+    """Returns how long to follow a flow: a multiple of its proved time of convergence, if it has one.
 
-    Once the fast turns are damped, a radian costs little.
+    Otherwise the time is fixed for a small αL, and proportional to 1/(αL) for a larger one, whose run rotates faster.
     """
     if (proved := proved_time(s)) < math.inf:
         return LINGER * proved

@@ -37,7 +37,7 @@ def _unit(size: Array) -> Array:
 
 
 def balance(model: QPModel) -> BalancedQP:
-    """Puts a model in its variables' own units, and scales the rows and the objective to a largest entry near 1."""
+    """Returns a model with its variables rescaled by `model.units`, and each row and the objective scaled to near 1."""
     columns = model.units
     rows = _unit(np.abs(model.matrix * columns).max(axis=1))
     a = rows[:, None] * model.matrix

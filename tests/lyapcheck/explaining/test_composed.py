@@ -135,3 +135,25 @@ def test_a_state_that_copies_an_earlier_one_keeps_its_name(draft, tmp_path):
     (witness := tmp_path / "witness.json").write_text(json.dumps(head | numbers))
     lines = lc.replay(witness, claims=draft).counterexample["calculation"]
     assert "x⁽ᵏ⁾ = x⁽ᵏ⁻¹⁾ − ∇f(x⁽ᵏ⁻¹⁾) + 2(x⁽ᵏ⁻¹⁾ − x⁽ᵏ⁻²⁾), for k = 2, …, 4" in lines
+
+
+def instance_of(claim):
+    return lc.verify(claim, instances=1, jobs=1, figures=False).claims[0]["counterexample"]["instance"]
+
+
+def test_a_linear_problem_is_preferred_where_one_refutes_the_claim():
+    long_steps = lc.Iteration(lambda s: s.x - 1.75 * s.gradient(s.x), until=3)
+    smooth = lc.claim(lc.SmoothConvex(L=1), long_steps)(
+        lambda s: 3.5 * s.k * (s.value(s.x) - s.value(s.solution)) <= lc.square(s.e).first
+    )
+    assert "problem: minimise f(x) = x²/2" in instance_of(smooth)
+    split = lc.claim(lc.Sum(A=lc.MaximalMonotone(), B=lc.Cocoercive(L=1)))(
+        lambda s: lc.square(s.A.resolvent(s.x - 1.5 * s.B.operator(s.x), 1.5) - s.x) <= 2 * lc.square(s.e)
+    )
+    assert {"operator: A(x) = 0", "operator: B(x) = x"} <= {*instance_of(split)}
+
+
+def test_a_method_that_reads_first_is_told_the_remedy():
+    claim = lc.claim(lc.SmoothConvex(), lc.Iteration(lambda s: s.x.first, until=1))(lambda s: lc.square(s.e) <= 1)
+    with pytest.raises(lc.InputError, match=r"keep the start in a variable.*test_composed.py, line"):
+        lc.certify(claim, jobs=1)

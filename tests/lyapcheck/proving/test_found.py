@@ -209,7 +209,9 @@ def test_no_false_claim_is_proved(factor):
     assert case["proved_factor"] >= 1 / factor
 
 
-def test_nor_one_that_holds_only_at_the_cases_or_for_one_l():
+def test_nor_one_that_holds_only_at_the_cases_or_for_one_l(monkeypatch):
+    monkeypatch.setattr("lyapcheck.interface.proofs.INSTANCES", 8)  # only a drawn function has f* ≠ 0
+
     @lc.claim(lc.SmoothConvex())
     def unscaled(s):
         yield s.value(s.x) - s.value(s.solution) <= lc.square(s.e)
