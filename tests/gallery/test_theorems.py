@@ -16,7 +16,7 @@ from theorems import catalogue
 FILES = sorted(p for p in (Path(__file__).parents[2] / "examples").glob("*.py") if "@lc.claim" in p.read_text("utf-8"))
 COMPOSED = sorted((FILES[0].parent / "for_all").glob("*.py"))
 UNPROVED = ("fixed_time", "heavy_ball", "accelerated_monotone")
-SAMPLE = ("gradient_descent", "critical_damping", "extragradient", "frank_wolfe", "heavy_ball", "mirror_descent")
+SAMPLE = ("gradient_descent", "critical_damping", "halpern", "heavy_ball", "mirror_descent")
 
 
 def pytest_generate_tests(metafunc):
