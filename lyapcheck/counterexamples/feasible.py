@@ -103,15 +103,16 @@ def _solved(claim: Claim, source: Source, drawn: Instance) -> Iterator[Instance]
     n, count = len(program.vectors), len(program.numbers)
     unit = Forms.of_matrix(np.diag(1.0 * (program.vectors == UNIT)), count)
     bounded = Forms.joined(*[unit] * (UNIT in program.vectors), program.trace, program.boxed)
-    limits = [*[1.0] * (UNIT in program.vectors), *[1 + n * source.log_uniform(1, 30)] * (1 + 2 * count)]
+    size = 1 / n + source.log_uniform(1, 30)  # the solver starts at the identity, so it gets the program over this
+    limits = [*[1 / size] * (UNIT in program.vectors), *[float(n)] * (1 + 2 * count)]
     directions = source.directions(2, n)
     aim = Forms((directions.T @ directions - np.eye(n) / n)[None], source.bell(1, count) / 10)
     far, middle = (program.greatest(c * aim, bounded, limits, 1e-3, is_exact=UNIT in program.vectors) for c in (1, 0))
     share = source.share()
     mixed = replace(
         far,
-        gram=far.gram + share * (middle.gram - far.gram),
-        numbers=far.numbers + share * (middle.numbers - far.numbers),
+        gram=size * (far.gram + share * (middle.gram - far.gram)),
+        numbers=size * (far.numbers + share * (middle.numbers - far.numbers)),
     )
     for instance in islice(realised(program, mixed, is_rough=False), 1):
         with suppress(SolverError, UnmetError):

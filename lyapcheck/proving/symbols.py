@@ -34,6 +34,10 @@ def _fields(part: str, words: str) -> Fields | None:
         return Fields({"g": (n := subscripted("n", f))}, f"{n}(x) is an outward normal to {f} at x")
     if not points.startswith("g is a gradient or a subgradient"):
         return None
+    if cls.partition(" is ")[2].startswith("quadratic, with"):
+        r = subscripted("r", f)
+        legend = f"{r}(x) is √((H − ℓ)(L − H))(x − x*), for the Hessian H of {f}"
+        return Fields({"f": f, "g": f"∇{f}", "r": r}, legend)
     if re.search("smooth|quadratic", cls):
         return Fields({"f": f, "g": f"∇{f}"} | {f"g{k}": f"∇{below(k)}{f}" for k in range(64)})
     return Fields({"f": f, "g": f"∂{f}"}, f"∂{f}(x) is one subgradient of {f} at x")

@@ -68,7 +68,13 @@ class _Statement:
         for line in (line for line in self.lines if "point" in line and line["of"] in self.symbols.parts):
             x, functions = line["fields"]["x"], self.symbols.parts[line["of"]].functions
             for key, unknown in line["fields"].items():
-                if key in "fgr" and unknown.isidentifier() and unknown not in found and not self._is_point(unknown):
+                if (
+                    key in "fgr"
+                    and key in functions
+                    and unknown.isidentifier()
+                    and unknown not in found
+                    and not self._is_point(unknown)
+                ):
                     found[unknown] = (functions[key] + "′" * counts[functions[key], x], x)
                     counts[functions[key], x] += 1
         return found

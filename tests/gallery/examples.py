@@ -26,6 +26,7 @@ SAMPLE = {
     "a derivative": "gradient_flow_strongly_convex",
     "a linear map": "descent_after_a_matrix",
     "blocks": "random_blocks_distance",
+    "a quadratic part": "proximal_gradient_on_quadratics",
     "a schedule": "silver_convex",
 }
 

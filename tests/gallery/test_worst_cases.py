@@ -25,7 +25,8 @@ DIFFERENT = {
     "halpern_inconsistent": 0.4466533,  # a real run, checked below, exceeds PEPit's value
     "improved_interior_gradient": 0.0680789,
 }
-UNPROVED = {"robust_momentum", "nesterov_potential", "improved_interior_gradient"}
+UNPROVED = {"robust_momentum", "nesterov_potential", "improved_interior_gradient", "difference_of_convex"}
+"""Their multipliers cannot be rounded to a proof, or only with some versions of the linear algebra libraries."""
 NOT_ATTAINED = {
     "greedy_method_with_growth",
     "past_extragradient",
@@ -84,7 +85,10 @@ def test_a_bound_that_is_a_thousandth_too_strong_is_refuted(name, monkeypatch, t
     ((label, value),) = worst(claim := claims()[name], cases_of(claim)[0]).items()
     bound = float(f"{value - max(abs(value), 0.01) / 1000:.5g}")
     monkeypatch.setattr(lc, "worst", lambda label, value, per=1: lc.at_most(label, value, bound * per))
-    monkeypatch.setattr("lyapcheck.counterexamples.shrink._ATTEMPTS", {"states": 10, "trajectory": 3})  # for speed
+    if (
+        name != "bregman_proximal_point"
+    ):  # this saves time, but that claim's witness is confirmed only once it is shrunk
+        monkeypatch.setattr("lyapcheck.counterexamples.shrink._ATTEMPTS", {"states": 10, "trajectory": 3})
     (hunt := Hunt(claim, 0)).solve(8)
     (path := tmp_path / "witness.json").write_text(hunt.refutation.witness.text(), "utf-8")
     _, confirmation = witness.replay(path, [claim])
