@@ -24,7 +24,7 @@ def difference(run: Callable[[], object]) -> str | None:
     """
     first, asks_for_entropy = run(), False
     kinds = {kind for base in _GENERATORS for kind in (base, *base.__subclasses__())} - {random.SystemRandom}
-    generators = [np.random.mtrand._rand, *(one for one in gc.get_objects() if type(one) in kinds)]
+    generators = [np.random.mtrand._rand, random._inst, *(one for one in gc.get_objects() if type(one) in kinds)]
 
     def watch(frame: FrameType, event: str, function: object) -> None:
         nonlocal asks_for_entropy
