@@ -13,6 +13,8 @@ _CONTEXT = multiprocessing.get_context("forkserver")
 _CONTEXT.set_forkserver_preload([
     "pytest", "numba", "scipy.integrate", "scipy.linalg", "scipy.optimize", "tests.forked", "lyapcheck.runner.worker",
     "lyapcheck.runner.schedule", "lyapcheck.proving.cases", "lyapcheck.proving.general", "lyapcheck.proving.hints",
+    "lyapcheck._public", "mpmath", "theorems.barrier", "theorems.fourth_order", "theorems.interior",
+    "theorems.prediction", "theorems.projection",
 ])  # fmt: skip
 _LOCK = threading.Lock()
 """Starting one process polls the others, and an exit status can be read only once."""

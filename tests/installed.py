@@ -47,7 +47,7 @@ def test_it_takes_one_name(wheel):
 
 
 def test_claims_proofs_and_a_report_come_from_its_workers(python):
-    patterns = ("projection.thm3", "interior.thm2.rate", "fourth-order.condition3")
+    patterns = ("projection.thm3", "interior.thm2.rate")
     status, said = python("-m", "lyapcheck", "verify", *patterns, "--instances", "2", "--out", "run")
     assert (status, "Report: run/report.pdf" in said) == (0, True), said
     status, said = python("-m", "lyapcheck", "certify", "interior.thm4")

@@ -17,7 +17,7 @@ from theorems import catalogue
 
 ROOT = Path(__file__).parent.parent
 PAGES = {path.name: path.read_text("utf-8") for path in [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]}
-CHEAPER = {"verify": ["--jobs", "1", "--no-report"], "certify": ["--jobs", "1"]}
+CHEAPER = {"verify": ["--jobs", "1", "--no-report", "--instances", "4"], "certify": ["--jobs", "1"]}
 """These options are added to the examples, to save time. Other tests cover the workers and the PDF."""
 
 

@@ -8,7 +8,6 @@ import subprocess
 import sys
 import time
 from contextlib import ExitStack
-from pathlib import Path
 
 import psutil
 import pytest
@@ -25,7 +24,13 @@ def step(problem, x, previous, *, alpha, mu):
         time.sleep(0.01)
     return problem.project(x - alpha * problem.gradient(x) + mu * (x - previous))
 """
-HALPERN = Path(__file__).parents[3] / "examples/halpern.py"
+CLAIM = """
+import lyapcheck as lc
+
+@lc.claim(lc.SmoothConvex(), c=[1, 2])
+def mine(s):
+    yield lc.square(s.gradient(s.x)) <= s.c * s.L**2 * lc.square(s.e)
+"""
 RUN = ("verify", "--method", "heavy-ball-step=gated.py:step", "--instances", "40", "--timeout", "1000", "--no-report")
 
 
@@ -117,6 +122,7 @@ def test_a_dask_cluster_gives_the_same_results(command, tmp_path, unbroken):
         ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"),
     )
     elsewhere.mkdir()
+    (tmp_path / "c.py").write_text(CLAIM)
     found = ("--scheduler-file", "scheduler.json")
     with ExitStack() as stack:
 
@@ -137,7 +143,7 @@ def test_a_dask_cluster_gives_the_same_results(command, tmp_path, unbroken):
                 "certify", "halpern", "--claims", HALPERN, "--scheduler", client.scheduler.address, "--json"
             )
         assert results(tmp_path / "run") == unbroken
-        assert [case["proved"] for case in proved.claims["halpern"]["cases"]] == [True] * 4
+        assert [case["proved"] for case in proved.claims["mine"]["cases"]] == [True] * 2
         assert not [child for worker in workers for child in worker.children()]
 
 

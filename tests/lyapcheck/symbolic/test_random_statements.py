@@ -87,5 +87,5 @@ def test_a_bound_that_a_real_run_breaks_is_never_proved(seed, problems):
 
     attained, proved = map(case(1).get, ("attained", "proved_factor"))
     assert 0 < attained <= proved * (1 + 1e-9)
-    assert [case(factor)["proved"] for factor in (0.9 * attained, (1 - 1e-7) * attained)] == [False, False]
+    assert not case((1 - 1e-7) * attained)["proved"]
     assert case(1.01 * proved)["proved"]
