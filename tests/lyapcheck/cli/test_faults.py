@@ -139,9 +139,7 @@ def test_a_dask_cluster_gives_the_same_results(command, tmp_path, unbroken):
         with Client(scheduler_file=elsewhere / "scheduler.json", timeout=120) as client:
             client.wait_for_workers(2)
             assert command(*RUN, "--scheduler", client.scheduler.address, "--out", "run").status == 0
-            proved = command(
-                "certify", "halpern", "--claims", HALPERN, "--scheduler", client.scheduler.address, "--json"
-            )
+            proved = command("certify", "--claims", "c.py", "--scheduler", client.scheduler.address, "--json")
         assert results(tmp_path / "run") == unbroken
         assert [case["proved"] for case in proved.claims["mine"]["cases"]] == [True] * 2
         assert not [child for worker in workers for child in worker.children()]

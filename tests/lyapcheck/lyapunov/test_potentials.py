@@ -117,12 +117,13 @@ def residual(s):
     ids=["never increases", "a division by k", "a sum", "the best", "a power, in norms", "an exponential"],
 )
 def test_each_form_is_proved_and_not_when_it_is_stronger(statement, problems, monkeypatch):
+    monkeypatch.setattr("lyapcheck.lyapunov.theorems.WITHOUT", 3.0)  # this is enough for the true statements
+
     def stronger(s):
         one = statement(s)
         return lc.at_most("it", 3 * one.lhs, one.rhs, where=one.where)
 
     assert solved(made(statement, problems=problems))["reason"] is None
-    monkeypatch.setattr("lyapcheck.lyapunov.theorems.WITHOUT", 1.0)  # a search that must fail uses all its budget
     assert not solved(made(stronger, problems=problems))["proved"]
 
 
