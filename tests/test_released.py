@@ -7,7 +7,7 @@ import pytest
 KEPT = Path(__file__).parent / "released"
 STANDING = "standing assumption (§1)"
 LAPSED = {
-    "fourth-order.eq24": "errs by at most inf",  # no constraint binds, so the flow need not have the mode
+    "fourth-order.eq24": "error at most inf",  # no constraint binds, so the flow need not have the mode
     "interior.qp-reduction": "asks for −1/2 ≤ −1/2",
     "prediction.eq3-4": STANDING,
     "prediction.eq5-4": STANDING,

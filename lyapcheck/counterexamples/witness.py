@@ -70,7 +70,7 @@ class Confirmation:
             return "Nothing is violated"
         both = (found.lhs, found.rhs)
         lhs, rhs = (str(s) if are_fractions(both) else f"{float(s):.10g}" for s in both)
-        bound = "" if self.exact else f", where the computation errs by at most {found.error:.1g}"
+        bound = "" if self.exact else f" (error at most {found.error:.1g})"
         return f"“{found.label}” asks for" + f" {lhs} {found.relation} {rhs}{bound}".replace(" -", " −")
 
 
