@@ -54,11 +54,6 @@ def pytest_ignore_collect(collection_path, config):
     return None
 
 
-def pytest_collection_finish():
-    """The imported modules' objects need not be searched again, for garbage or for random generators."""
-    gc.freeze()
-
-
 def pytest_itemcollected(item):
     if (pattern := QUICK.get(item.path.relative_to(_HERE).as_posix())) and fnmatchcase(item.name, pattern):
         item.add_marker("quick")
