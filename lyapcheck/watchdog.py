@@ -9,6 +9,7 @@ import _thread
 import faulthandler
 import functools
 import gc
+import json
 import os
 import re
 import signal
@@ -32,7 +33,7 @@ _DOOR = "guest_call"  # the name of our functions that call a user's, which may 
 
 _last_words: IO[str] | None = None
 _paused = 0.0
-_problems: list[Callable[[], str]] = []
+_problems: list[Callable[[], tuple[str, object]]] = []
 _visits = threading.local()
 
 
@@ -71,18 +72,24 @@ def cause(status: int, last_words: str) -> str:
     return f"your code{place} crashed: its process {ending}"
 
 
+def problem(last_words: str) -> object:
+    """Returns the data of the problem on which a watched process hung, or None if it named none."""
+    said = re.match(r"Hang: .*\nOn: (.*)\n", last_words)
+    return json.loads(said[1]) if said else None
+
+
 def _overdue(place: str, within: str) -> str:
     return f"your code{place} did not return {within}: end its loop, or raise --timeout"
 
 
 @contextmanager
-def on(problem: Callable[[], str]) -> Iterator[None]:
-    """Names the problem that a user's code is running on, for the message about a hang."""
-    _problems.append(problem)
+def on(described: Callable[[], tuple[str, object]]) -> Iterator[None]:
+    """Notes the problem that a user's code is running on. After a hang, `described` gives it in words and for JSON."""
+    _problems.append(described)
     try:
         yield
     finally:
-        _problems.remove(problem)
+        _problems.remove(described)
 
 
 def checked_timeout(seconds: float) -> float:
@@ -185,9 +192,10 @@ class _Watch(threading.Thread):
 
     def _halt(self, frames: list[FrameType], limit: float) -> None:
         places = (f" ({Path(name).name}, line {f.f_lineno})" for f in frames if is_users(name := f.f_code.co_filename))
-        self.hang = _overdue(next(places, ""), f"within {limit:g} s" + "".join(f", on {p()}" for p in _problems[-1:]))
+        words, data = next((described() for described in _problems[-1:]), ("", None))
+        self.hang = _overdue(next(places, ""), f"within {limit:g} s" + (words and f", on {words}"))
         if _last_words:
-            _end(_last_words, f"Hang: {self.hang}")
+            _end(_last_words, f"Hang: {self.hang}\nOn: {json.dumps(data)}")
         if self._watched is threading.main_thread():
             if sys.platform == "win32":
                 _thread.interrupt_main()

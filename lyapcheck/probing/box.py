@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from generators.data import number_text
 from generators.numerics.errors import SolverError, UnmetError
 from generators.numerics.precise import is_precise
 from generators.problem import Instance, Problem
@@ -63,13 +62,12 @@ class BlackBox(Short):
         if is_precise(s.problem.solution):
             raise SolverError("a black box does not run on exact numbers")
         try:
-            with watchdog.on(lambda: _in_words(s.instance)):
-                found = real.observed(self, s.instance)
+            found = real.observed(self, s.instance)
         except (UsageError, SolverError, UnmetError):
             raise
         except (Exception, SystemExit) as error:
             what = "gave NaN or an infinity" if isinstance(error, real.NotFiniteError) else f"raised {explain(error)}"
-            self.failures[:] = [CodeError(f"your code {what}, on {_in_words(s.instance)}", s.instance)]
+            self.failures[:] = [CodeError(f"your code {what}, on {real.in_words(s.instance)}", s.instance)]
             raise self.failures[0] from None
         s.calls["apply"] += found.calls * (1 + real.RERUNS)
         return found.stated
@@ -92,7 +90,7 @@ class BlackBox(Short):
         L = float(self.problems.at(parameters).fixed_constant or L or 1.0)
         values = {name: float(parameters[name]) for name in self.ranges} | {"L": L}
         if (key := tuple(values.items())) not in self._recoveries:
-            with watchdog.on(lambda: "the answers of a probe, or a problem that was to confirm it"):
+            with watchdog.on(lambda: ("the made-up answers of a probe", None)):
                 self._recoveries[key] = recovered(self, values)
         return self._recoveries[key]
 
@@ -183,9 +181,3 @@ class BlackBox(Short):
         if a and b and a.backward == b.backward:
             return wording.departure(a.steps, [list(b.steps)], name, unit)
         return wording.departure_of_calls(recurrence, theirs, name)
-
-
-def _in_words(instance: Instance) -> str:
-    parameters = [f"{name} = {one:.6g}" for name, one in instance.parameters.items() if isinstance(one, int | float)]
-    start = number_text([f"{one:.4g}" for one in instance.vectors["x"][0]])
-    return f"a problem of dimension {instance.dimension}, with {', '.join(parameters)} and x = {start}"

@@ -14,10 +14,12 @@ from typing import Any
 import numpy as np
 
 from generators.composite import Composite
+from generators.data import encode, number_text
 from generators.numerics.errors import SolverError, UnmetError
 from generators.numerics.precise import Array
 from generators.numerics.tolerance import PERTURBATION_FACTOR, ROUNDING
 from generators.problem import Instance
+from lyapcheck import watchdog
 from lyapcheck.probing import statements
 from lyapcheck.probing.questions import SINGLE, Door, Question
 from theorems.language.approx import Approx
@@ -119,15 +121,26 @@ class Observation:
     calls: int
 
 
+def in_words(instance: Instance) -> str:
+    parameters = [f"{name} = {one:.6g}" for name, one in instance.parameters.items() if isinstance(one, int | float)]
+    start = number_text([f"{one:.4g}" for one in instance.vectors["x"][0]])
+    return f"a problem of dimension {instance.dimension}, with {', '.join(parameters)} and x = {start}"
+
+
 def observed(short: Short, instance: Instance) -> Observation:
     """Runs the code from an instance's first state. It raises whatever the code raises."""
+    with watchdog.on(lambda: (in_words(instance), encode(vars(instance)))):
+        return _observed(short, instance)
+
+
+def _observed(short: Short, instance: Instance) -> Observation:
     constants, points = short.constants(instance.parameters), {k: rows[0] for k, rows in instance.vectors.items()}
     door, s = (oracles := PerturbedOracles(instance.problem, constants)).samples(points)
     try:
         stated = statements.run(short, door, s)
     except Exception:
-        if broken := next((one for one in s._offers.assumed if one.relation != "=" and one.lhs > one.rhs), None):
-            raise UnmetError(broken.label) from None
+        if broken := [one.label for one in s._offers.assumed if one.relation != "=" and one.lhs > one.rhs]:
+            raise UnmetError(broken[0]) from None
         raise
     sides = _sides(stated)
     if not oracles.is_outside and not all(np.isfinite(side).all() for side in sides):

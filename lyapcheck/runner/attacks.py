@@ -6,13 +6,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import cast
 
+from generators.data import Encoded, encode
 from lyapcheck.counterexamples.search import Effort, Hunt, Summary
-from lyapcheck.counterexamples.witness import Witness
 from lyapcheck.counterexamples.worst import Cleared
 from lyapcheck.runner.job import Job
 from lyapcheck.runner.tasks import Check, Refuted, Task, refuted
 from lyapcheck.sampling.outcome import cause_of
-from lyapcheck.sampling.trial import Subject, Trial
+from lyapcheck.sampling.trial import Subject
 from lyapcheck.selection import claim_named
 from reports.record import Part
 
@@ -22,8 +22,8 @@ class Attacked(Summary, total=False):
 
     refuted: Refuted
     error: str
-    failing: str
-    """This is the file of the problem on which a black box raised that error."""
+    failing: Encoded
+    """This is the instance on which a black box raised that error, or hung."""
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class AttackTask(Task[Attacked]):
         if found := hunt.refutation:
             result["refuted"] = refuted(job, found, found.witness.trial(subject), found.witness.part)
         elif failures:
-            failing = Witness.of(claim, Trial(claim.experiments[0], failures[0].instance), "states", 0).text()
+            failing = encode(vars(failures[0].instance))
             return self.failed(f"on an instance of the adversary's: {failures[0]}") | {"failing": failing}
         return result
 

@@ -54,7 +54,7 @@ class Checkpoint:
                 self._lost.add(claim)
             elif reply.status != "done":
                 raise PoolError(reply.trouble)
-            self.journal.add(self._key(task), reply.result)
+            self.journal.add(self._key(task), reply.result if reply.status == "done" else None)
             self._done += 1
             self.progress(self._done, total)
         return [self.journal[key] if (key := self._key(task)) in self.journal else None for task in tasks]  # type: ignore[misc]

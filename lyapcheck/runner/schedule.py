@@ -8,9 +8,10 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TypeVar, cast
 
+from generators.data import Encoded, encode
 from generators.numerics.errors import InputError
 from lyapcheck.counterexamples.search import described
-from lyapcheck.counterexamples.witness import Witness
+from lyapcheck.counterexamples.witness import Witness, instance_from
 from lyapcheck.counterexamples.worst import Cleared
 from lyapcheck.probing.box import BlackBox
 from lyapcheck.runner.attacks import AttackTask, PassesAt, merged
@@ -32,6 +33,7 @@ from lyapcheck.runner.tasks import (
 )
 from lyapcheck.runner.vetting import Vet
 from lyapcheck.runner.worker import Reply
+from lyapcheck.sampling.trial import Trial
 from lyapcheck.sampling.verdict import Tally
 from reports import record
 from reports.folder import Journal
@@ -122,15 +124,24 @@ class TaskSchedule:
                     and not outcome["cause"]
                     and "not run, since" not in f"{outcome['reason']}"
                 ):
-                    self._keep_failing(self.tallies[claim].claim, check)
+                    self._keep_failing(one := self.tallies[claim].claim, self._failed_on(one, check))
         for name in names:
             self.counts[name] += count
 
-    def _keep_failing(self, claim: Claim, check: Check) -> None:
-        """Draws the instance again, unless that would run the user's code, as a hypothesis in its body does."""
-        if isinstance(box := claim.at_states, BlackBox) and "assume" not in box.problems.used:
-            trial = self.job.trial(check.experiment, check.index)
-            self.failing[claim.id] = self.failing.get(claim.id) or Witness.of(claim, trial, "states", 0).text()
+    def _failed_on(self, claim: Claim, check: Check) -> Encoded:
+        """Returns the instance on which a black box failed a check, or None.
+
+        A crash reports none, so it is drawn again, unless a hypothesis in the claim's body would run the code again.
+        """
+        numbers, box = self.result(check).get("failing"), claim.at_states
+        if not numbers and isinstance(box, BlackBox) and "assume" not in box.problems.used:
+            return encode(vars(self.job.trial(check.experiment, check.index).instance))
+        return numbers
+
+    def _keep_failing(self, claim: Claim, numbers: Encoded) -> None:
+        if numbers and claim.id not in self.failing:
+            trial = Trial(claim.experiments[0], instance_from(numbers))
+            self.failing[claim.id] = Witness.of(claim, trial, "states", 0).text()
 
     def _confirm(self) -> None:
         found = self.refuted = {claim.id: self.result_if_any(StoredWitness(claim.id)) for claim in self.job.claims}
@@ -182,7 +193,7 @@ class TaskSchedule:
             self.attacks[name] = unattacked(result["error"]) if "error" in result else described(result)
             self.by_adversary[name] = result.get("refuted")
             self.tallies[name].add_attack(result["closest"], result.get("error"))
-            self.failing |= {name: result["failing"]} if "failing" in result else {}
+            self._keep_failing(self.tallies[name].claim, result.get("failing"))
         self.refuted |= {name: found for name, found in self.by_adversary.items() if found}
 
     def _solved(self, name: str) -> dict[int, Cleared]:
@@ -248,9 +259,9 @@ class TaskSchedule:
         if not isinstance(task, Check | AttackTask) or reply.status == "failed" or reply.is_accident(self.job):
             raise PoolError(f"{reply.trouble}, on {task}")
         if isinstance(task, AttackTask):
-            return task.failed(reply.reason)
+            return task.failed(reply.reason) | {"failing": reply.result}
         self._fatal.setdefault(self._culprit(task), f"instance {task.index} of {task.experiment} {reply.reason}")
-        return task.failed(self.job, reply.reason)
+        return task.failed(self.job, reply.reason) | {"failing": reply.result}
 
     def _finish(self, task: Task[object], result: object) -> None:
         self.journal.add(repr(task), result)

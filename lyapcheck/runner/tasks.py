@@ -5,7 +5,7 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from importlib import import_module
-from typing import TYPE_CHECKING, Generic, TypedDict, TypeVar, cast
+from typing import TYPE_CHECKING, Generic, NotRequired, TypedDict, TypeVar, cast
 
 from generators.data import Encoded, encode
 from generators.numerics.errors import InputError, SolverError
@@ -59,6 +59,8 @@ class Examined(TypedDict):
     behaviour: Behaviour
     instance: Encoded
     """This is the encoded instance if the run stores its instances, and None otherwise."""
+    failing: NotRequired[Encoded]
+    """This is the encoded instance on which a black box raised an exception or hung."""
 
 
 @dataclass(frozen=True)
@@ -81,11 +83,13 @@ class Check(Task[Examined]):
             return self.failed(job, f"the instance cannot be drawn: {cause_of(error)}")
         is_drawn, instead = self.index < DRAWN_TRAJECTORIES, self._instead(job)
         claims = {c.id: checked(trial, c, drawn=is_drawn, instead=instead) for c in job.claims_on(self.experiment)}
+        has_failed = any(c.is_black_box and claims[c.id]["status"] == "error" for c in job.claims_on(self.experiment))
         problem = instance.problem if instance.problem.portable else None
         stored = encode(vars(instance) | {"problem": problem}) if job.store else None
-        return Examined(
+        examined = Examined(
             dimension=instance.dimension, claims=claims, behaviour=behaviour(trial, numbers), instance=stored
         )
+        return examined | {"failing": encode(vars(instance))} if has_failed else examined
 
     def _instead(self, job: Job) -> Outcome | None:
         if self.states_only:

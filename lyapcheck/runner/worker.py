@@ -43,6 +43,7 @@ class Reply(NamedTuple):
     """This says how the task ended. It may refuse the user's input, fail by another exception, or lose its worker."""
     reason: str = ""
     result: object = None
+    """This is the task's result. If a black box hung, it is the encoded instance on which it did."""
 
     def is_accident(self, job: Job) -> bool:
         """Tells whether a worker was lost through no fault of a user's code."""
@@ -132,7 +133,7 @@ class Worker:
             return Reply(*json.loads(reply))
         words = (reply + process.stdout.read()).decode(errors="replace") if reply else ""
         self._process = None
-        return Reply("lost", watchdog.cause(processes.end(process), words))
+        return Reply("lost", watchdog.cause(processes.end(process), words), watchdog.problem(words))
 
     def stop(self) -> None:
         self._is_stopped = True

@@ -88,6 +88,41 @@ def test_a_solver_that_raises_or_hangs_is_reported_with_its_problem_and_the_run_
         assert s.h.prox(s.solution - s.f.gradient(s.solution), 1) == pytest.approx(s.solution)
 
 
+SOMETIMES = """
+import lyapcheck as lc
+
+def claim(name, fail, *, assumes):
+    def statement(s):
+        if assumes:
+            s.assume(lc.square(s.e) <= 1e6)
+        gap = s.value(s.x - s.gradient(s.x) / s.L) - s.value(s.solution)
+        if assumes or abs(6 * gap - lc.square(s.e)) < lc.square(s.e) / 1000:
+            fail()
+        yield lc.at_most("the gap", gap, s.L * lc.square(s.e) / 6)
+
+    statement.__name__ = name
+    return lc.claim(lc.SmoothConvex(L=1), black_box=True)(statement)
+
+def hang():
+    while True:
+        pass
+
+a, b = claim("raises", lambda: [][0], assumes=True), claim("hangs", hang, assumes=True)
+c = claim("hangs_at_its_worst", hang, assumes=False)
+"""
+
+
+def test_a_failure_under_a_hypothesis_or_on_a_worst_case_keeps_its_problem(cli, tmp_path):
+    (file := tmp_path / "mine.py").write_text(SOMETIMES, "utf-8")
+    claims = cli("verify", "--claims", file, "--instances", 2, "--timeout", 1, "--no-report", "--json").claims
+    assert "your code raised IndexError" in claims["raises"]["reason"]
+    for name in ("raises", "hangs"):
+        assert lc.square(lc.load_problem(claims[name]["failing"]).e) <= 1e6
+    assert "did not return" in claims["hangs_at_its_worst"]["reason"]
+    s = lc.load_problem(claims["hangs_at_its_worst"]["failing"])
+    assert s.value(s.x - s.gradient(s.x)) - s.value(s.solution) == pytest.approx(s.e @ s.e / 6, rel=1e-3)
+
+
 def test_released_witnesses_load(pytestconfig):
     root = pytestconfig.rootpath
     for path in [*root.glob("tests/format1/witnesses/*.json"), root / "tests/format2/witness.json"]:
