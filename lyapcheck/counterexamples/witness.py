@@ -193,8 +193,10 @@ class Witness:
         """Recomputes the hypotheses and both sides, away from the floating-point path that found them."""
         function, how = subject.function(self.experiment), "in floating point, with an error bound"
         if self.claim.is_black_box:
-            how = f"{how}, since a black box does not run on exact numbers"
-        elif self.numbers["problem"] is not None and not (function and self.part == "trajectory"):
+            box = replace(cast(Any, self.claim.at_states), is_confirming=True)
+            witness = replace(self, claim=replace(self.claim, at_states=box))
+            return witness._judged(self.trial(subject), f"{how}, since a black box does not run on exact numbers")
+        if self.numbers["problem"] is not None and not (function and self.part == "trajectory"):
             try:
                 return self._precisely(subject, function)
             except SolverError:

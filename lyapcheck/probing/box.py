@@ -47,6 +47,8 @@ class BlackBox(Short):
     """A black box is a claim in the short form whose code runs only on plain arrays."""
 
     reference: Reference | Callable[[Any], Any] | None = None
+    is_confirming: bool = False
+    """This says that it runs on a witness, whose violation must survive precise oracles too."""
     failures: list[CodeError] = field(default_factory=list, compare=False, repr=False)
     """This keeps the latest failure, since the adversary passes over the instances that it cannot compute."""
     _recoveries: dict[object, Recovery] = field(default_factory=dict, compare=False, repr=False)
@@ -62,7 +64,7 @@ class BlackBox(Short):
         if is_precise(s.problem.solution):
             raise SolverError("a black box does not run on exact numbers")
         try:
-            found = real.observed(self, s.instance)
+            found = real.observed(self, s.instance, is_witness=self.is_confirming)
         except (UsageError, SolverError, UnmetError):
             raise
         except (Exception, SystemExit) as error:

@@ -23,7 +23,7 @@ from theorems.short import Short
 Runs = list[tuple[Instance, Observation | None]]
 """These are instances with the code's results on them. A run that failed has None."""
 
-_UNITS = (1, 1, 1, 1, 1, 1, 1, 1, 0.037, 0.037, 23, 23)  # multiples of L
+_UNITS = (1, 1, 1, 1, 1, 1, 1, 1, 0.00013, 0.037, 23, 7700)  # multiples of L
 _DEGREES = (0, 1, -1, 0.5, -0.5, 2, -2)
 _FEWEST = 3
 

@@ -2,6 +2,8 @@
 
 As for a plain loop, the code runs again with its inputs and its oracles' answers perturbed, and how far the sides move
 is their error. Those runs always move the steps by the rounding of float32, since float64 code can hide such a step.
+A witness gets one more run, whose oracles compute precisely: in floats, a worst case's nearly equal slopes can cost its
+oracles half of their digits.
 """
 
 from __future__ import annotations
@@ -14,9 +16,9 @@ from typing import Any
 import numpy as np
 
 from generators.composite import Composite
-from generators.data import encode, number_text
+from generators.data import decode, encode, number_text
 from generators.numerics.errors import SolverError, UnmetError
-from generators.numerics.precise import Array
+from generators.numerics.precise import Array, floats, precise
 from generators.numerics.tolerance import PERTURBATION_FACTOR, ROUNDING
 from generators.problem import Instance
 from lyapcheck import watchdog
@@ -111,6 +113,20 @@ class PerturbedOracles:
         return door, door.samples(constants, given)
 
 
+class PreciseOracles(PerturbedOracles):
+    """These oracles compute on exact numbers, and round only their answers."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self._precise = plain_samples(decode(encode(self.problem), exact=True), self.constants)
+
+    def _exact(self, question: Question, reach: float) -> Any:
+        if not question.vectors:
+            return super()._exact(question, reach)
+        found = floats(question.with_vectors(precise)._replace(numbers=precise(question.numbers)).put_to(self._precise))
+        return found[()] if np.isfinite(found).all() else super()._exact(question, reach)
+
+
 @dataclass(frozen=True)
 class Observation:
     """An observation holds what a black box asserted in one real run, with its precision and its number of calls."""
@@ -127,13 +143,13 @@ def in_words(instance: Instance) -> str:
     return f"a problem of dimension {instance.dimension}, with {', '.join(parameters)} and x = {start}"
 
 
-def observed(short: Short, instance: Instance) -> Observation:
+def observed(short: Short, instance: Instance, *, is_witness: bool = False) -> Observation:
     """Runs the code from an instance's first state. It raises whatever the code raises."""
     with watchdog.on(lambda: (in_words(instance), encode(vars(instance)))):
-        return _observed(short, instance)
+        return _observed(short, instance, is_witness=is_witness)
 
 
-def _observed(short: Short, instance: Instance) -> Observation:
+def _observed(short: Short, instance: Instance, *, is_witness: bool) -> Observation:
     constants, points = short.constants(instance.parameters), {k: rows[0] for k, rows in instance.vectors.items()}
     door, s = (oracles := PerturbedOracles(instance.problem, constants)).samples(points)
     try:
@@ -147,11 +163,15 @@ def _observed(short: Short, instance: Instance) -> Observation:
         raise NotFiniteError
     epsilon = door.epsilon * (_ROUNDINGS + oracles.calls / _ROUNDINGS)
     moves = [np.where(np.isfinite(side), 0, np.inf) for side in sides]
-    for rerun in range(1, _MOST_RERUNS + 1):
+    calls, most_calls = oracles.calls, 1000 + 20 * oracles.calls
+    for rerun in range(1, _MOST_RERUNS + 1 + is_witness):
         others = [np.inf + 0 * side for side in sides]
         with suppress(Exception):  # then a branch has turned on rounding, and nothing is known
-            perturbed = PerturbedOracles(instance.problem, constants, rerun, epsilon, 1000 + 20 * oracles.calls)
-            again = statements.run(short, *perturbed.samples(points))
+            if rerun <= _MOST_RERUNS:
+                oracles = PerturbedOracles(instance.problem, constants, rerun, epsilon, most_calls)
+            else:
+                oracles = PreciseOracles(instance.problem, constants, most_calls=most_calls)
+            again = statements.run(short, *oracles.samples(points))
             others = _sides(again) if statements.layout(again) == statements.layout(stated) else others
         moves = [
             np.maximum(move, np.fmin(np.abs(a - b), np.inf)) for move, a, b in zip(moves, sides, others, strict=True)
@@ -159,7 +179,7 @@ def _observed(short: Short, instance: Instance) -> Observation:
         bounded = _bounded(stated, moves, door.epsilon)
         if rerun >= RERUNS and not any(map(_is_violated, bounded)):
             break
-    return Observation(bounded, door.epsilon, oracles.calls)
+    return Observation(bounded, door.epsilon, calls)
 
 
 def _sides(stated: list[Inequality]) -> list[Array]:

@@ -1,6 +1,7 @@
 """Searches from the worst cases of a black box's linear relatives, where its own cannot be computed.
 
-The relatives are the way that the code took when it was probed, gradient descent and FISTA, and the linear members.
+The relatives are the way that the code took when it was probed, gradient descent, FISTA and the subgradient method. The
+linear members are tried too.
 """
 
 from __future__ import annotations
@@ -28,7 +29,7 @@ from lyapcheck.sdp.posed import Posed
 from lyapcheck.sdp.program import Program
 from lyapcheck.symbolic.tracer import Setting
 from lyapcheck.symbolic.values import UntraceableError
-from theorems.language.approx import square
+from theorems.language.approx import minimum, square
 from theorems.language.claim import Claim, Statement
 from theorems.language.inequality import Inequalities, worst
 
@@ -65,6 +66,7 @@ def _starts(claim: Claim, setting: Setting, own: Recurrence | None) -> Iterator[
     momenta = ([0.0] * steps, list(itertools.islice(fista_momenta(), steps)))
     statements: list[Statement] = [own] if own else []
     statements += [partial(_descent, momenta=one) for one in momenta[: 1 + (steps > 2)]]
+    statements += [partial(_subgradients, steps=steps)] * ("subgradient" in setting.problems.used)
     for statement in statements:
         with suppress(UntraceableError):
             posed = Posed.of(replace(setting, statement=statement))
@@ -88,6 +90,19 @@ def _descent(s: Any, momenta: list[float]) -> Inequalities:
         y = x + momentum * (x - previous)
     gaps = [float(p.weight) * (oracles.value(p.name, x) - oracles.value(p.name, s.solution)) for p in parts if p.value]
     yield worst("a relative", step * sum(gaps) if gaps else square(y - previous), per=square(s.e))
+
+
+def _subgradients(s: Any, steps: int) -> Inequalities:
+    """Takes the classical steps along the subgradients of the Lipschitz parts, and asks for the least gap."""
+    parts, oracles = s._offers.problems.parts, s._offers.oracles
+    if not (bounds := {part.name: M for part in parts if part.weight and (M := getattr(part.of, "lipschitz", None))}):
+        raise UntraceableError("no part is Lipschitz")
+    s.assume(square(s.e) <= 1)
+    xs, step = [s.x], 1 / (sum(bounds.values()) * (steps + 1) ** 0.5)
+    for _ in range(steps):
+        xs.append(sum((-step * oracles.slope(name, xs[-1]) for name in bounds), xs[-1]))
+    gaps = [sum(oracles.value(name, x) - oracles.value(name, s.solution) for name in bounds) for x in xs]
+    yield worst("a relative", minimum(gaps))
 
 
 def _moved(instance: Instance, rng: np.random.Generator) -> Instance:

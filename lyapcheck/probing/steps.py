@@ -29,6 +29,8 @@ class MomentumMethod(NamedTuple):
     steps: Sequence[MomentumStep]
     backward: str | None = None
     """This is "prox" or "project", if each step ends with one."""
+    slope: str = "∇f"
+    """This is the symbol of what the steps follow, which is F for an operator."""
 
 
 class _Move(NamedTuple):
@@ -57,9 +59,11 @@ def method_of(recurrence: Recurrence, sets: Container[str], *, prefers_momentum:
     last = others[-1][1] if len(others) >= len(slopes) else slopes[-1][1]
     points = [y for y, _ in slopes[1:]] + [end for end in map(dense, recurrence.measured) if end @ last][:1]
     moves = [_Move(y, g, following) for (y, g), following in zip(slopes, points, strict=False)]
+    slope = "F" if any(call.oracle == "operator" for call, _ in calls) else "∇f"
     if not others:
         steps = _smooth(moves, tolerance, prefers_momentum=prefers_momentum) if moves else None
-        return MomentumMethod(steps) if steps else None
+        goes_back = any(abs(step.inertia + 1) < tolerance for step in steps or ())  # as the extragradient method does
+        return MomentumMethod(steps, slope=slope) if steps and not goes_back else None
     if len(others) != len(moves) or not all(call.steps or call.oracle == "project" for call, _ in others):
         return None
     steps, xs = [], [units[1], units[1], *(x for _, x in others)]
@@ -69,7 +73,7 @@ def method_of(recurrence: Recurrence, sets: Container[str], *, prefers_momentum:
             return None
         is_projection = not call.steps or (call.oracle == "solve" and all(name in sets for name, _ in call.part))
         steps.append(MomentumStep(forward[0], momentum[0], None if is_projection else call.steps[0], forward[1]))
-    return MomentumMethod(steps, "project" if steps[0].proximal_step is None else "prox")
+    return MomentumMethod(steps, "project" if steps[0].proximal_step is None else "prox", slope)
 
 
 def _fit(target: Array, directions: list[Array], tolerance: float) -> list[float] | None:

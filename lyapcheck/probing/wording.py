@@ -33,7 +33,7 @@ def of_method(method: MomentumMethod, unit: str) -> list[str]:
     """
     columns = {key: [getattr(step, key) for step in method.steps] for key in _NOUNS}
     y = "y" if any(columns["momentum"]) else "x"
-    forward = f"{y} − step size·∇f({y})" + " + heavy-ball momentum·(x − x⁻)" * any(columns["inertia"])
+    forward = f"{y} − step size·{method.slope}({y})" + " + heavy-ball momentum·(x − x⁻)" * any(columns["inertia"])
     forms = {"prox": f"prox({forward}, proximal step)", "project": f"project({forward})", None: forward}
     extrapolation = ", y⁺ = x⁺ + momentum·(x⁺ − x)" * (y == "y")
     lines = [f"x⁺ = {forms[method.backward]}{extrapolation}, for {counted(len(method.steps), 'step')}"]

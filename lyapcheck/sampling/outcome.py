@@ -38,6 +38,8 @@ class Found(TypedDict):
     violated: bool
     score: float
     row: int
+    ratio: NotRequired[float]
+    """This is the greatest value of a `worst` in the instance's runs."""
     curve: NotRequired[Curve]
 
 
@@ -111,6 +113,8 @@ def _found(f: Finding, part: Part, drawn: bool) -> Found:
         score=f.score,
         row=f.row,
     )
+    if f.ratio is not None:
+        found["ratio"] = f.ratio
     if drawn and f.times is not None and (curves := f.curves) and len(f.times) == len(curves[0]) > 1:
         rows = np.union1d(sample_steps(len(f.times) - 1, _DRAWN_SAMPLES), [f.row]).astype(int)
         time, lhs, rhs = (rounded(curve[rows], 4) for curve in (f.times, *curves))

@@ -41,6 +41,8 @@ class Tally:
     evidence: dict[tuple[Part, str], Evidence] = field(default_factory=dict)
     suspects: list[Suspect] = field(default_factory=list)
     curves: list[Curve] = field(default_factory=list)
+    ratios: dict[str, float] = field(default_factory=dict)
+    """This keeps the greatest value that each `worst` took in the instances, by its label."""
 
     def add(self, experiment: str, index: int, outcome: Outcome) -> None:
         status, findings, cause = outcome["status"], outcome["findings"], outcome["cause"]
@@ -85,6 +87,8 @@ class Tally:
             total["checks"] += found["checks"]
             total["informative"] += found["informative"]
             total["tightness"] = total["drawn_tightness"] = _maximum([total["tightness"], found["tightness"]])
+            if "ratio" in found:
+                self.ratios[total["label"]] = max(self.ratios.get(total["label"], found["ratio"]), found["ratio"])
             if "curve" in found and (not self.curves or self.curves[0]["label"] == total["label"]):
                 names = CURVES.get(self.claim.id.partition(".")[0], {}).get(total["label"], ())
                 self.curves.append({**found["curve"], "names": list(names)})
@@ -106,6 +110,9 @@ class Tally:
         for (_, label), total in self.evidence.items():
             if not total["instances"]:
                 return f"a sample that “{label}” is asserted for"
+            if label in self.ratios and not total["informative"]:
+                reached = f"random instances reached {self.ratios[label]:.4g}"
+                return f"the worst case of “{label}”, but none was computed, and `certify` says why; {reached}"
             if total["informative_instances"] < INFORMATIVE_FRACTION * total["instances"]:
                 fraction = f"{total['informative_instances']} of {total['instances']} instances"
                 return f"sides of “{label}” that can be told from 0, but they rose above the noise on only {fraction}"

@@ -123,6 +123,18 @@ def test_a_failure_under_a_hypothesis_or_on_a_worst_case_keeps_its_problem(cli, 
     assert s.value(s.x - s.gradient(s.x)) - s.value(s.solution) == pytest.approx(s.e @ s.e / 6, rel=1e-3)
 
 
+def test_a_worst_case_that_is_not_computed_is_not_blamed_on_noise():
+    @lc.claim(lc.Quadratic(L=1, ell=0.5), black_box=True)
+    def searched(s):
+        g = s.gradient(s.x)
+        x = s.x - (g @ g) / (g @ s.gradient(s.solution + g)) * g
+        yield lc.worst("the gap", s.value(x) - s.value(s.solution), per=s.value(s.x) - s.value(s.solution))
+
+    (record,) = lc.verify(searched, instances=2, report=False).claims
+    assert "the worst case of “the gap”, but none was computed" in record["reason"]
+    assert 0 < float(record["reason"].split()[-1]) <= 1 / 9
+
+
 def test_released_witnesses_load(pytestconfig):
     root = pytestconfig.rootpath
     for path in [*root.glob("tests/format1/witnesses/*.json"), root / "tests/format2/witness.json"]:

@@ -8,8 +8,12 @@ import numpy as np
 import pytest
 
 import lyapcheck as lc
+from generators.functions import Smooth
+from generators.numerics.precise import is_precise
 from generators.source import Source
 from lyapcheck.counterexamples.search import Hunt
+from lyapcheck.counterexamples.witness import Witness
+from lyapcheck.probing import real, statements
 from lyapcheck.proving.cases import solved
 from lyapcheck.sampling.trial import Trial
 from theorems.language.ranges import Among
@@ -108,6 +112,55 @@ def test_other_code_is_searched_from_the_worst_cases_of_its_relatives(solver):
     assert (hunt.programs, hunt.refutation.confirmation.exact) == (0, False)
 
 
+def test_a_step_that_is_capped_for_small_L_is_not_taken_to_scale():
+    def capped(s):
+        return s.x - min(1 / s.L, 100) * s.gradient(s.x)
+
+    assert descent(capped, N=1).at_states.recovery({"N": 1}).recurrence.degrees is None
+    assert descent(in_place, N=1).at_states.recovery({"N": 1}).recurrence.degrees == [0]
+
+
+def test_subgradient_steps_that_depend_on_the_start_meet_the_classical_worst_case():
+    @lc.claim(lc.Convex(lipschitz=2), N=3, black_box=True)
+    def best(s):
+        xs, R = [s.x], np.linalg.norm(s.e)
+        for _ in range(s.N):
+            xs.append(xs[-1] - R / 4 * s.subgradient(xs[-1]))
+        yield lc.at_most("the gap", min(map(s.value, xs)) - s.value(s.solution), 0.99 * R)
+
+    (hunt := Hunt(best, 0)).solve(1)
+    assert hunt.refutation.confirmation.confirmed
+
+
+def test_an_inaccurate_oracle_confirms_no_witness(monkeypatch):
+    """In floats, the gradient of a worst case with nearly equal slopes is off by up to 10⁻⁸. Here it is always off."""
+    gradient = Smooth.gradient
+    monkeypatch.setattr(Smooth, "gradient", lambda f, x: gradient(f, x) + (0 if is_precise(x) else 1e-8))
+
+    @lc.claim(lc.SmoothConvex(L=1, ell=0.5), black_box=True)
+    def contracts(s):
+        x = s.x
+        for _ in range(40):
+            x = x - s.gradient(x)
+        yield lc.at_most("the distance", lc.norm(x - s.solution), lc.norm(s.e) / 2**40)
+
+    trial = Trial(experiment := contracts.experiments[0], experiment.draw(Source.seeded(0, size=2)))
+    assert trial.findings(contracts, "states")[0].violated
+    assert not Witness.of(contracts, trial, "states", 0).confirm().confirmed
+
+
+def test_the_extragradient_method_is_not_called_a_heavy_ball():
+    def recurrence(step):
+        @lc.claim(lc.Monotone(L=1), black_box=True)
+        def residual(s):
+            yield lc.worst("residual", lc.square(step(s, step(s, s.x)) - s.solution), per=lc.square(s.e))
+
+        return residual.at_states.observed()["recurrence"]
+
+    assert recurrence(lambda s, x: x - s.operator(x) / 2)[0] == "x⁺ = x − step size·F(x), for 2 steps"
+    assert recurrence(lambda s, x: x - s.operator(x - s.operator(x) / 2) / 2)[2] == "g3 = operator(x₀ − 0.5 g2)"
+
+
 def davis_yin(s):
     def T(w):
         x = s.B.resolvent(w, 0.9)
@@ -150,24 +203,38 @@ def blocks_and_maps(s):
 
 
 OPERATORS = lc.Sum(A=lc.MaximalMonotone(), B=lc.Cocoercive(L=1), f=lc.SmoothConvex(L=1, ell=0.1))
+LINEAR = [
+    (davis_yin, OPERATORS),
+    (subgradient, lc.Convex(lipschitz=2)),
+    (inexact_search, lc.SmoothConvex(kappa=10)),
+    (halpern, lc.Nonexpansive()),
+    (frank_wolfe, lc.SmoothConvex(on_set=True, bounded=True)),
+    (blocks_and_maps, lc.Sum(f=lc.SmoothConvex(L=1), A=lc.Linear(norm=2), blocks=2)),
+]
 
 
-@pytest.mark.parametrize(
-    ("statement", "problems"),
-    [
-        (davis_yin, OPERATORS),
-        (subgradient, lc.Convex(lipschitz=2)),
-        (inexact_search, lc.SmoothConvex(kappa=10)),
-        (halpern, lc.Nonexpansive()),
-        (frank_wolfe, lc.SmoothConvex(on_set=True, bounded=True)),
-        (blocks_and_maps, lc.Sum(f=lc.SmoothConvex(L=1), A=lc.Linear(norm=2), blocks=2)),
-    ],
-)
+@pytest.mark.parametrize(("statement", "problems"), LINEAR)
 def test_a_black_box_has_the_worst_case_of_its_traced_code(statement, problems):
     points = "y" * (statement is davis_yin)
     box, loop = (last_case(lc.claim(problems, points=points, black_box=way)(statement)) for way in (True, False))
     assert box["worst"] == pytest.approx(loop["worst"], rel=1e-5)
     assert box["attained"] == pytest.approx(loop["attained"], rel=1e-3)
+
+
+@pytest.mark.parametrize(("statement", "problems"), LINEAR)
+def test_exact_oracles_answer_as_those_in_floats_do(statement, problems):
+    claim = lc.claim(problems, points="y" * (statement is davis_yin), black_box=True)(statement)
+    for k in range(3):
+        instance = claim.experiments[0].draw(Source.seeded(k, size=3))
+        constants, points = (
+            claim.at_states.constants(instance.parameters),
+            {k: v[0] for k, v in instance.vectors.items()},
+        )
+        plain, exact = (
+            statements.run(claim.at_states, *oracles(instance.problem, constants).samples(points))[-1]
+            for oracles in (real.PerturbedOracles, real.PreciseOracles)
+        )
+        assert exact.lhs == pytest.approx(plain.lhs, rel=1e-8, abs=1e-10)
 
 
 @pytest.mark.parametrize(
