@@ -123,7 +123,8 @@ class PreciseOracles(PerturbedOracles):
     def _exact(self, question: Question, reach: float) -> Any:
         if not question.vectors:
             return super()._exact(question, reach)
-        found = floats(question.with_vectors(precise)._replace(numbers=precise(question.numbers)).put_to(self._precise))
+        exact = question.with_vectors(precise)._replace(numbers=tuple(precise(question.numbers)))
+        found = floats(exact.put_to(self._precise))
         return found[()] if np.isfinite(found).all() else super()._exact(question, reach)
 
 
