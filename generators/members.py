@@ -113,14 +113,15 @@ class ConvexMember(Member):
     convex ones. Where pieces tie, `gradient` gives the slope of the first, and the piece 0 comes before all."""
 
     formula = (
-        "⟨slope, e⟩ + curvature·|e|²/2 + the greatest ⟨g, e⟩ − smoothing·|g|²/2 − c, for (g, c) in the convex hull of "
-        "(0, 0) and every (slopesᵢ, costsᵢ)"
+        "level + ⟨slope, e⟩ + curvature·|e|²/2 + the greatest ⟨g, e⟩ − smoothing·|g|²/2 − c, for (g, c) in the convex "
+        "hull of (0, 0) and every (slopesᵢ, costsᵢ)"
     )
     slope: Array
     slopes: Array
     costs: Array
     curvature: float = 0.0
     smoothing: float = 0.0
+    level: float = 0.0
 
     def __post_init__(self) -> None:
         if (self.costs < 0).any() or min(self.curvature, self.smoothing) < 0 or len(self.costs) != len(self.slopes):
@@ -137,7 +138,7 @@ class ConvexMember(Member):
         return self._qp.slopes[heights.argmax()], heights.max()
 
     def value(self, e: Array) -> Real:
-        return (self.slope + self.curvature * e / 2).dot(e) + self._maximum(e)[1]
+        return self.level + (self.slope + self.curvature * e / 2).dot(e) + self._maximum(e)[1]
 
     def gradient(self, e: Array) -> Array:
         return np.asarray(self.slope + self.curvature * e + self._maximum(e)[0])

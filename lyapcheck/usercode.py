@@ -19,6 +19,7 @@ import numpy as np
 from generators.numerics.errors import InputError, SolverError
 from generators.numerics.precise import Array
 from lyapcheck import watchdog
+from lyapcheck._folders import FOLDERS
 from lyapcheck.watchdog import is_users
 from methods.flows.method import Method, signature
 from theorems.language.mistakes import UsageError
@@ -63,7 +64,9 @@ class File:
         try:
             exec(compile(self.text, self.path, "exec", dont_inherit=True), module.__dict__)
         except (Exception, SystemExit) as error:
-            raise InputError(f"cannot load {self.path}: {explain(error, self.path)}") from None
+            hidden = [one.name for one in FOLDERS[:-1] if self.path.with_name(f"{one.name}.py").exists()]
+            remedy = "".join(f"; in a clone, our package hides your {name}.py, so rename it" for name in hidden[:1])
+            raise InputError(f"cannot load {self.path}: {explain(error, self.path)}{remedy}") from None
         finally:
             sys.dont_write_bytecode = wrote
         LOADED[self] = module

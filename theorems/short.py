@@ -92,6 +92,12 @@ class Short:
         return [dict(zip(self.ranges, values[k], strict=True)) for k in chosen]
 
     @property
+    def edges(self) -> list[dict[str, float]]:
+        """Returns the last case again, with one parameter at a time moved close to an end of its interval."""
+        intervals, last = {name: one for name, one in self.ranges.items() if isinstance(one, Between)}, self.cases[-1]
+        return [last | {name: edge} for name, one in intervals.items() for edge in one.edges if one.holds(edge)]
+
+    @property
     def listed(self) -> list[dict[str, float]]:
         """Returns the values of the listed parameters, at each of which a proof for all steps and ranges is sought."""
         names = [name for name, one in self.ranges.items() if isinstance(one, Among)]

@@ -78,15 +78,21 @@ def _rounded(number: _Bare) -> _Bare:
     return _context().mpf(number)
 
 
+def _meant(number: float) -> _Bare:
+    """Returns the fraction that a float such as 4 / 3 or 0.999 * 0.779689 means. Any other float is not exact."""
+    if math.isfinite(number) and float(simple := Fraction(number).limit_denominator(10_000)) == number:
+        return simple
+    is_short = 1e-6 < abs(number) < 1e6 and abs(float(decimal := f"{number:.9g}") - number) <= 2 * math.ulp(number)
+    return Fraction(decimal) if is_short else _rounded(number)
+
+
 def _unwrap(number: object) -> _Bare:
     if isinstance(number, Precise):
         return number.number
     if isinstance(number, int | np.integer | np.bool_):
         return Fraction(int(number))
     if isinstance(number, float):
-        # A literal such as 0.75 or 4 / 3 means that fraction. Any other float is not exact.
-        simple = Fraction(number).limit_denominator(10_000) if math.isfinite(number) else None
-        return simple if simple is not None and float(simple) == number else _rounded(number)
+        return _meant(number)
     return number
 
 

@@ -141,7 +141,7 @@ class Hunt:
 
     def _settings(self, part: Part, programs: int) -> Iterator[tuple[Experiment, Setting]]:
         if isinstance(short := self.claim.at_states or self.claim.along, Short):
-            return ((self.claim.experiments[0], Setting.of(self.claim, case)) for case in short.cases)
+            return ((self.claim.experiments[0], Setting.of(self.claim, case)) for case in short.cases + short.edges)
         draws = (drawn.settings(self.claim, e, part, self.seed, programs) for e in self._experiments)
         each = [zip(itertools.repeat(e), settings) for e, settings in zip(self._experiments, draws, strict=True)]
         return filter(None, itertools.chain.from_iterable(itertools.zip_longest(*each)))

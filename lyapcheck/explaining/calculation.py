@@ -27,7 +27,7 @@ from theorems.language.claim import Claim
 
 _LONGEST = 14  # names and numbers in a part of an expression; a longer part gets a name
 _MOST_STEPS = 300
-_ARGUMENTS = re.compile(r"(⁽.*⁾)?\([{}, ]*\)$")
+_ARGUMENTS = re.compile(r"([₀-₉]*⁽.*⁾)?\([{}, ]*\)$")
 
 Lines = list[tuple[Step, list[Tree]]]
 

@@ -34,6 +34,11 @@ def has_kinks(part: Placed) -> bool:
     return isinstance(f := part.member, ConvexMember) and not f.smoothing and bool(f.slopes.any())
 
 
+def _is_convex(part: Placed) -> bool:
+    problem = getattr(part.member, "problem", None)
+    return not isinstance(problem, Minimisation) or bool(problem.objective.curvature[0] >= 0)
+
+
 def composed(problem: Composed) -> list[str]:
     """Returns the lines that state the problem, each of its parts and a solution."""
     names, lines = formulas.coordinates("x", len(problem.solution)), [f"problem: {_task(problem)}"]
@@ -76,7 +81,8 @@ def _task(problem: Composed) -> str:
             terms.append(term + f"/{round(1 / float(weight))}" * (weight != 1))
     if is_inclusion:
         return f"find x with 0 ∈ {' + '.join(terms)}"
-    return f"minimise {' + '.join(terms)}" + f" over {sets}" * bool(sets) if terms else f"find {sets or 'any x'}"
+    verb = "minimise" if all(map(_is_convex, problem.parts.values())) else "find a stationary point of"
+    return f"{verb} {' + '.join(terms)}" + f" over {sets}" * bool(sets) if terms else f"find {sets or 'any x'}"
 
 
 def _slopes(problem: Composed) -> Iterator[str]:
@@ -135,7 +141,7 @@ def _set(member: SetMember, origin: Array, names: list[str]) -> str:
 
 def _convex(f: ConvexMember, origin: Array, names: list[str], notes: list[str]) -> str:
     slopes, costs = np.vstack([0 * f.slope, f.slopes]), np.append(precise([0]), f.costs)
-    rest = formula(lambda x: (f.slope + f.curvature * (x - origin) / 2).dot(x - origin), names)
+    rest = formula(lambda x: f.level + (f.slope + f.curvature * (x - origin) / 2).dot(x - origin), names)
     if not f.slopes.any():
         return rest
     if f.smoothing:
@@ -143,7 +149,7 @@ def _convex(f: ConvexMember, origin: Array, names: list[str], notes: list[str]) 
             return formula(lambda x: f.value(x - origin), names)
         notes.append(f"where: {formulas.smoothed_maximum(slopes, costs, f.smoothing)}")
         return formulas.plus(rest, 1, [f"H({'x − ' + numeral(origin) if origin.any() else 'x'})"])
-    pieces = formula(lambda x: (slopes + f.slope).dot(x - origin) - costs, names)[1:-1].split(", ")
+    pieces = formula(lambda x: (slopes + f.slope).dot(x - origin) + f.level - costs, names)[1:-1].split(", ")
     square = formula(lambda x: f.curvature * (x - origin).dot(x - origin) / 2, names)
     return formulas.plus(square, 1, [f"max({', '.join(dict.fromkeys(pieces))})"])
 

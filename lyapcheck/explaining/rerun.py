@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import partial, reduce
 from typing import Any, cast
 
 import numpy as np
@@ -19,18 +20,19 @@ from generators.sets import Space
 from lyapcheck.explaining.expressions import Builder
 from lyapcheck.explaining.notation import Letters, above
 from lyapcheck.explaining.oracles import RecordedOracles
-from lyapcheck.explaining.traced import Step, StepTape, Symbol
+from lyapcheck.explaining.traced import Step, StepTape, Symbol, Traced
 from lyapcheck.explaining.variables import Variables
 from lyapcheck.sampling.finding import Finding, Judgement
 from lyapcheck.sampling.trial import Trial
 from methods import interior
 from methods.flows.process import Process
 from methods.flows.trajectory import Trajectory
-from theorems.language.approx import Approx
+from theorems.language.approx import ON_EXTREME, Approx
 from theorems.language.claim import Claim
 from theorems.language.parts import Offers, Oracles
 from theorems.language.real_oracles import PlainOracles
 from theorems.language.samples import Samples
+from theorems.short import Short
 
 RUN = "running the method"
 """This is the origin that a calculation gives for a state whose computation is not traced."""
@@ -150,12 +152,12 @@ def _named(tape: StepTape, symbol: str, quantity: Any, meaning: str) -> Any:
 
 
 @contextmanager
-def _naming(namer: Callable[[str, Any, str], Any]) -> Iterator[None]:
-    token = NAMER.set(namer)
+def _set(variable: ContextVar[Any], value: object) -> Iterator[None]:
+    token = variable.set(value)
     try:
         yield
     finally:
-        NAMER.reset(token)
+        variable.reset(token)
 
 
 @dataclass
@@ -218,6 +220,19 @@ def _same_step(values: Array, *, may_be_earlier: bool) -> Step | None:
     return cast(Step, step) if (not step.label if step.kind == "oracle" else may_be_earlier) else None
 
 
+def _extreme(tape: StepTape, name: str, terms: Sequence[Any]) -> Approx | None:
+    """Makes a step of a minimum or a maximum of numbers, so that all its terms are shown. Others give None."""
+    if len(terms) < 2 or not all(isinstance(one, Approx) and one.value.size == 1 for one in terms):
+        return None
+    if not all(isinstance(number := one.value.item(), Traced) and not number.is_constant for one in terms):
+        return None
+    args = [tape.derived(one.value.ravel()) for one in terms]
+    with tape.watching() as branches:
+        chosen = reduce(getattr(np, name), (step.values.ravel() for step in args))
+    step = tape.add(Step("oracle", f"{name[:3]}({', '.join(['{}'] * len(args))})", chosen, args, branches))
+    return Approx._of(step.values.reshape(1, 1), reduce(np.maximum, (one.error for one in terms)), terms[0].marks)
+
+
 def rerun(
     exact: Trial, judged: Trial, claim: Claim, found: Finding, most_steps: float
 ) -> tuple[StepTape, Trial, Finding]:
@@ -239,7 +254,8 @@ def rerun(
     settings = {name: value for name, value in vars(trial.process).items() if name[0] != "_"} if trial.process else {}
     vars(trial)["process"] = process = _Process(**settings, tape=tape, letters=letters) if settings else None
     vars(trial)["states"] = _Samples(**vars(Samples.at_states(trial.instance, process)))
-    with _naming(partial(_named, tape)):
+    is_short = isinstance(claim.at_states, Short)
+    with _set(NAMER, partial(_named, tape)), _set(ON_EXTREME, partial(_extreme, tape) if is_short else None):
         if found.times is None or process is None or claim.along is None:
             findings = trial.findings(claim, "states")
         else:
@@ -270,7 +286,7 @@ def premises(exact: Trial, claim: Claim) -> list[Step]:
             tape.given(symbol, quantity, meaning)
         return quantity
 
-    with _naming(noted):
+    with _set(NAMER, noted):
         for hypothesis in claim.hypotheses if letters.terms else ():
             hypothesis.test(exact.states)
     return tape.steps

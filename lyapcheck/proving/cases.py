@@ -134,6 +134,8 @@ def _at_least(factor: Fraction) -> float:
 def _shortfall(case: Case, worsts: list[Worst]) -> str:
     if all(worst.program.goal.is_worst for worst in worsts):
         return "no bound on it was proved"
+    if any(blank.is_relaxed(worst.program) for worst in worsts):
+        return "it is not decided"
     if any(worst.holds is False for worst in worsts):
         return "it does not follow from the class's inequalities, but their worst case gave no counterexample"
     if any(worst.holds is None for worst in worsts):

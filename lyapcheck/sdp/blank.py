@@ -18,8 +18,16 @@ _MOST_FACTS = 300
 _EXACT = 1e-12  # what floats leave of a sum of simple fractions that is 0
 
 
+def is_relaxed(program: Program) -> bool:
+    """Tells whether the goal needs a maximum to be small, which the program does not bound from above."""
+    goal = program.goal.traced
+    return bool(goal and program.posed.trace.problem.tape.falls_with_a_minimum(goal.rhs - goal.lhs))
+
+
 def why(program: Program) -> str:
     """Returns the reason, for a program whose `worst` is None."""
+    if is_relaxed(program):
+        return "a maximum on the left or a minimum on the right has no worst case: yield an inequality for each term"
     if not program.rhs.sizes[0]:
         return "the right side is 0, so the sides have no ratio"
     if program.has_levels:

@@ -93,7 +93,7 @@ class TracedProblem:
     def _start(self) -> None:
         """Declares the parts. The subgradient at x* of the last part in the sum follows from the others."""
         total, last = 0 * self.tape.solution, self.parts.get(self.problems.balanced)
-        for one in (one for one in self.parts.values() if one is not last and one.part.of.kind != "linear map"):
+        for one in [one for one in self.parts.values() if one is not last and one.part.of.kind != "linear map"]:
             one.start(self._origin(one.part), None)
             if weight := one.part.weight:
                 inner = one.part.of.inner

@@ -146,6 +146,11 @@ class Tape:
         self.unknowns.append(Unknown(title, None, name, ("0", a.text), lambda on: (0, min(on.at(a)[0], on.at(b)[0]))))
         return Scalar(self, name, degree=(a + b).degree)
 
+    def falls_with_a_minimum(self, slack: Scalar) -> bool:
+        """Tells whether a number falls as some minimum does. The tape bounds a minimum only from above."""
+        names = [line["least"] for line in self.lines if "least" in line]
+        return any(slack.exact.above.get(((name, 1),), 0) > 0 for name in names)
+
     def text(self, side: Any) -> str:
         return str(side.text if isinstance(side, Formula) or hasattr(side, "elementary") else fraction(side))
 

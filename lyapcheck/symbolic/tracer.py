@@ -35,6 +35,7 @@ from theorems.short import Short
 FIRST_STEPS = 12
 """Only this many steps of a long run are traced, since each step is a semidefinite program of its own."""
 
+_ASSUME_INSTEAD = "bound the norm by a hypothesis, as in s.assume(lc.norm(s.e) <= 1)"
 ONE_CONSTANT = "only L = 1 is covered, since its code was not seen to scale with L"
 
 TIMES = (0.25, 1.0, 4.0, 16.0)
@@ -362,6 +363,8 @@ def _goals(inequality: Inequality, s: Symbols, index: int) -> Iterator[Goal]:
             sides, relation = [square(sides[0] - sides[1]), 0], "≤"
         elif any(isinstance(side, Root) for side in sides) and not any(isinstance(side, Scalar) for side in sides):
             sides, power = list(map(_squared, sides)), 2
+        elif any(isinstance(side, Root) for side in sides) and not any(getattr(one, "is_zero", 0) for one in sides):
+            raise UntraceableError(f"“{inequality.label}” compares a norm with another number: {_ASSUME_INSTEAD}")
         lhs, rhs = (zero + side for side in sides)
         if (
             not isinstance(difference := lhs - rhs, Scalar)

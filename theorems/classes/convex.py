@@ -78,7 +78,8 @@ class Convex(Part):
         is_smooth = bool(self.used & NEEDS_SMOOTH)
         more = size * source.log_uniform(0.01, 3) * (is_smooth or source.chance(0.3)) * (not self.lipschitz)
         smoothing = source.log_uniform(0.01, 3) / size * (is_smooth or source.chance(0.2))
-        return ConvexMember(slope, slopes, costs, self._curvature(more), smoothing)
+        level = size * source.bell() * source.chance(0.3)
+        return ConvexMember(slope, slopes, costs, self._curvature(more), smoothing, level)
 
     def _curvature(self, more: float) -> float:
         return float((self.ell or 0) * (1 + INWARD) + more)

@@ -49,13 +49,16 @@ class Quadratic(Part):
         yield equal("the Hessian is symmetric", x @ h, y @ g)
         yield equal("the curvature", (g - self.ell * x) @ (self.L * y - h), a.r @ b.r)
 
-    def _member(self, slope: Array, axes: Array, shares: Array) -> Member:
+    def _member(self, slope: Array, axes: Array, shares: Array, level: float = 0.0) -> Member:
         least = 0.01 * ("minimiser" in self.used and not self.ell)
         hessian = (axes * (self.ell + (self.L - self.ell) * shares.clip(least + INWARD, 1 - INWARD))) @ axes.T
-        return SmoothMember(Minimisation(functions.Smooth(0 * slope, slope, (hessian + hessian.T) / 2), Space()))
+        return SmoothMember(
+            Minimisation(functions.Smooth(0 * slope, slope, (hessian + hessian.T) / 2, level=level), Space())
+        )
 
     def random(self, source: Source, slope: Array) -> Member:
-        return self._member(slope, source.rotation(len(slope)), source.uniform(-0.3, 1.1, len(slope)) ** 3)
+        axes, shares = source.rotation(len(slope)), source.uniform(-0.3, 1.1, len(slope)) ** 3
+        return self._member(slope, axes, shares, self.L * source.bell() * source.chance(0.3))
 
     def through(self, points: Point) -> Member:
         x, y = points.x, 2 * (points.g - points.g[0] - self.ell * points.x) / (self.L - self.ell) - points.x

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -96,6 +97,9 @@ class SmoothConvex(ProblemClass):
         d, change = a.x - b.x, a.g - b.g
         if self.kappa is None:
             yield at_most("f is convex and smooth", b.f + b.g @ d + square(change) / 2, a.f)
+        elif isinstance(self.kappa, Real) and self.kappa == 1:
+            yield at_most("f is strongly convex", b.f + b.g @ d + square(d) / 2, a.f)
+            yield at_most("the gradient moves with x", square(change - d), 0)
         else:
             curved = square(d) / self.kappa + square(change * self.kappa - d) / self.kappa / (self.kappa - 1)
             yield at_most("f is strongly convex and smooth", b.f + b.g @ d + curved / 2, a.f)
@@ -111,9 +115,8 @@ class SmoothConvex(ProblemClass):
 
     def build(self, points: Points, centre: Array, region: Region, L: float) -> Problem:
         (x, g, f), ell = untilted(points[self.name]), self.constants(1.0)["ell"]
-        hull = ConvexInterpolant.through(
-            L * (1 - ell), x, (g - ell * x) / (1 - ell), (f - ell * (x * x).sum(axis=1) / 2) / (1 - ell)
-        )
+        rest = (g - ell * x, f - ell * (x * x).sum(axis=1) / 2)
+        hull = ConvexInterpolant.through(L * (1 - ell), x, *(one / (1 - ell) for one in rest)) if ell < 1 else None
         objective = functions.Smooth(centre, L * points[self.name].g[0], L * ell * np.eye(len(centre)), hull)
         if not self.composite:
             return Minimisation(objective, region)

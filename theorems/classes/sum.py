@@ -99,8 +99,7 @@ class Sum(ProblemClass):
                 raise InputError(f"{name} comes after {one.inner}, which must be a Linear part of the same sum")
             if one.is_alone and name in self.weights and len(self.weights) > 1:
                 raise InputError(f"x* must solve {name} itself, by its class: put the other parts in also={{…}}")
-        free = [name for name, one in self.classes.items() if _is_free(one)]
-        if free and (fixed := [name for name, one in self.classes.items() if not _scales(one)]):
+        if (free := self.free) and (fixed := [name for name, one in self.classes.items() if not _scales(one)]):
             raise InputError(f"{fixed[0]} has its constants outright, so {free[0]} needs its own too, as in L=1")
 
     @staticmethod
@@ -151,8 +150,13 @@ class Sum(ProblemClass):
         return self._with({k: one.at({key: values[k, key] for key in one.ranges}) for k, one in self.classes.items()})
 
     @property
+    def free(self) -> list[str]:
+        """Returns the parts that leave `L` out. They all have the same L."""
+        return [name for name, one in self.classes.items() if _is_free(one)]
+
+    @property
     def fixed_constant(self) -> float | None:
-        return None if any(map(_is_free, self.classes.values())) else 1.0
+        return None if self.free else 1.0
 
     def constants(self, L: Number) -> dict[str, Any]:
         """Returns the constants that a claim can read. A part's constant is included if no other part disagrees."""
@@ -207,7 +211,8 @@ class Sum(ProblemClass):
         for name, one in self.classes.items():
             by_words.setdefault(self._words(one), []).append(name)
         parts = (f"{'each of ' * bool(names[1:])}{', '.join(names)} is {words}" for words, names in by_words.items())
-        return "; ".join([*parts, solution])
+        shared = [f"{', '.join(self.free)} have the same L"] * (len(self.free) > 1)
+        return "; ".join([*parts, *shared, solution])
 
     @property
     def hypothesis(self) -> Condition:

@@ -188,6 +188,11 @@ class Parts:
     def oracle(self, name: str, owner: str) -> Any:
         """Returns an oracle or a constant, or raises MissingOracleError."""
         offers, classes = self.offers, {k: self.offers.classes[k] for k in self.weights}
+        if name == "L" and owner != "s" and len(free := getattr(offers.problems, "free", [])) > 1:
+            raise UsageError(
+                f"{free[0]} and {free[1]} both leave L out, so they have the same one: write s.L for it, or give each "
+                "its own, as in L=[1, 10]"
+            )
         if offers.is_sum and not hasattr(Parts, f"_{name}"):
             found = [offers.problems.constants_of(k, offers.parameters["L"]).get(name) for k in classes]
             if found and found[0] is not None and are_equal(found):

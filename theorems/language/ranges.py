@@ -53,6 +53,12 @@ class Between:
         """Returns the values at which the worst case is computed."""
         return [float(f"{self.at(fraction):.6g}") for fraction in (0.001, 0.25, 0.5, 0.75, 0.999)]
 
+    @property
+    def edges(self) -> list[float]:
+        """Returns a value just inside each end that is finite and not 0, where a wrong limit on a step shows."""
+        ends = {1e-5: self.low, 1 - 1e-5: self.high}
+        return [float(f"{self.at(fraction):.9g}") for fraction, end in ends.items() if 0 < abs(end) < math.inf]
+
 
 @dataclass(frozen=True)
 class Among:

@@ -46,6 +46,16 @@ def test_an_unbounded_ratio_says_so(statement, is_composite):
     assert (found["worst"], found["reason"]) == (None, "it is false; the ratio is unbounded")
 
 
+def test_a_maximum_on_the_left_is_not_called_unbounded():
+    found = case(lambda s: lc.maximum(lc.square(s.gradient(s.x) / s.L), lc.square(s.e) / 2) <= lc.square(s.e))
+    assert found["reason"].startswith("it is not decided; a maximum on the left")
+
+
+def test_a_norm_beside_a_value_gets_the_remedy():
+    found = case(lambda s: lc.worst("the gap", gap(s, s.x), per=lc.norm(s.e)), lc.Convex(lipschitz=1))
+    assert found["reason"].endswith("as in s.assume(lc.norm(s.e) <= 1)")
+
+
 def test_a_ratio_that_grows_only_in_a_limit_is_said_to_be_large():
     found = case(lambda s: gap(s, s.x) <= lc.square(s.gradient(s.x)) / s.L)
     assert found["reason"] == "it is false; the ratio exceeds 100, and may be unbounded"

@@ -103,10 +103,7 @@ def test_any_choices_draw_a_member(problems):
 
 
 @pytest.mark.parametrize("problems", EVERY_CLASS, ids=repr)
-def test_the_axioms_of_every_part_hold_between_the_points_that_its_oracles_give(problems, request):
-    if isinstance(problems, lc.SmoothConvex) and problems.kappa == 1:
-        request.applymarker(pytest.mark.xfail(strict=True, reason="its condition divides by kappa − 1"))
-
+def test_the_axioms_of_every_part_hold_between_the_points_that_its_oracles_give(problems):
     def of_the_set(problem, z, L):
         return Point(x := problem.project(z), z - x, 0)
 
