@@ -230,7 +230,8 @@ def _extreme(tape: StepTape, name: str, terms: Sequence[Any]) -> Approx | None:
     with tape.watching() as branches:
         chosen = reduce(getattr(np, name), (step.values.ravel() for step in args))
     step = tape.add(Step("oracle", f"{name[:3]}({', '.join(['{}'] * len(args))})", chosen, args, branches))
-    return Approx._of(step.values.reshape(1, 1), reduce(np.maximum, (one.error for one in terms)), terms[0].marks)
+    first: Approx = terms[0]
+    return first._of(step.values.reshape(1, 1), reduce(np.maximum, (one.error for one in terms)), first.marks)
 
 
 def rerun(
