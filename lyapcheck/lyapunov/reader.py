@@ -107,6 +107,8 @@ class Reader(dict[str, Any]):
 
     def is_coefficient(self, text: str) -> bool:
         names = self.tape.scope.names
+        if "error" in text and any(f"{one}(" in text for one in self.tape.declared):  # its arguments are all numbers
+            return False
         return all(isinstance(names[one], algebra.Scalar) and one not in self.tape.linear for one in names_in(text))
 
     def _narrow(self, fact: Ratio, *, is_strict: bool) -> None:

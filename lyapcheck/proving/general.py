@@ -125,7 +125,8 @@ def _failed(fault: FailedError, missing: str) -> tuple[str, PotentialFailure | N
         return missing, None
     name, states = fault.name or "the inequality", formula(" <= ".join(fault.states))
     is_own = fault.states == ("lhs", "rhs") and fault.name in (STEP, None)
-    if not (found := fault.found):
+    # The search leaves these functions free, so that a state with one of them need not be possible.
+    if not (found := fault.found) or re.search(r"\b(exp|min|max)\(", " ".join([*found.coefficients, *found.state])):
         unknown = f"no proof of {name} was found for its potential, {states}, nor a state at which it fails"
         return missing if is_own else unknown, None
     failure = PotentialFailure(

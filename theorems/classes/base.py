@@ -171,7 +171,7 @@ class ProblemClass(Part):
 
 def settle_kappa(problems: Any) -> None:
     """Turns a class's `ell` into its `kappa`, once that and L are single values, and checks the result."""
-    require_constants(problems, nonnegative="ell")
+    require_constants(problems, positive="L", nonnegative="ell")
     if problems.ell is not None and (problems.L is None or problems.kappa is not None):
         raise InputError("ell needs L beside it, as in L=1, ell=0.1; or give only their ratio, as kappa=10")
     if problems.ell is not None and not problems.ranges:

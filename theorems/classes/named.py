@@ -9,7 +9,7 @@ from typing import Any
 
 from generators.composed import Composed
 from theorems.classes.part import Part
-from theorems.language.inequality import Inequalities
+from theorems.language.inequality import Inequalities, is_in_force
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class NamedPart:
         return point._replace(g=point.g / self.constant, f=None if point.f is None else point.f / self.constant)
 
     def _labelled(self, conditions: Inequalities) -> Inequalities:
-        for one in conditions:
+        for one in filter(is_in_force, conditions):
             label, is_renamed = re.subn(r"^[fF]\b", self.name, one.label)
             yield replace(one, label=label if is_renamed or not self.is_labelled else f"{label}, for {self.name}")
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import math
 import numbers
+from collections.abc import Sequence
 from dataclasses import is_dataclass, replace
 from typing import Any, ClassVar, Literal, NamedTuple, Self
 
@@ -142,14 +143,15 @@ class Part:
 
 def require_constants(part: Part, *, positive: str = "", nonnegative: str = "") -> None:
     """Raises InputError unless each of these constants is None, or a number, a list or a range of that sign."""
+    ends: dict[str, Sequence[float]] = {}
     for name in (*positive.split(), *nonnegative.split()):
         if (given := getattr(part, name)) is None or hasattr(type(given), "elementary"):
             continue
         values, is_positive = range_of(name, given), name in positive.split()
-        least = values.low if isinstance(values, Between) else min(values.cases)
-        if least < 0 or (least == 0 and is_positive and isinstance(values, Among)):
+        ends[name] = (values.low, values.high) if isinstance(values, Between) else values.cases
+        if (least := min(ends[name])) < 0 or (least == 0 and is_positive and isinstance(values, Among)):
             raise InputError(f"{name} of {type(part).__name__} must be {'above' if is_positive else 'at least'} 0")
-    if all(isinstance(getattr(part, name, None), numbers.Real) for name in ("L", "ell")) and part.ell > part.L:  # type: ignore[attr-defined]
+    if {"L", "ell"} <= ends.keys() and max(ends["ell"]) > min(ends["L"]):
         raise InputError(f"ell of {type(part).__name__} must be at most its L")
 
 

@@ -71,16 +71,19 @@ class Sum(ProblemClass):
     """Here the members of a list f are f_1, f_2, and so on."""
     weights: dict[str, Fraction]
     groups: dict[str, list[str]]
+    repeated: set[str]
+    """These lists repeat one class, as `[one] * 5` does, so their members share each parameter."""
 
     def __init__(self, *, also: Mapping[str, Given] | None = None, blocks: int | None = None, **parts: Given) -> None:
         if not isinstance(also := also or {}, Mapping) or also.keys() & parts.keys() or not (parts or also):
             raise InputError('Sum takes classes by name, and each name once, as in Sum(f=…, h=…, also={"d": …})')
-        vars(self).update(classes={}, weights={}, groups={}, blocks=blocks)
+        vars(self).update(classes={}, weights={}, groups={}, repeated=set(), blocks=blocks)
         for name, given in {**parts, **also}.items():
             is_list = isinstance(given, list | tuple) and len(given) > 0
             members: list[Any] = list(given) if is_list else [given]  # type: ignore[arg-type]
             names = [f"{name}_{k + 1}" for k in range(len(members))] if is_list else [name]
             self.groups.update({name: names} if is_list else {})
+            self.repeated.update([name] * (is_list and all(one is members[0] for one in members)))
             for one, member in zip(names, map(_by_blocks, members), strict=True):
                 _require_part(one, member, self.classes)
                 self.classes[one] = member
@@ -116,7 +119,9 @@ class Sum(ProblemClass):
 
     def _with(self, classes: Mapping[str, Part]) -> Self:
         found = object.__new__(type(self))
-        vars(found).update({k: vars(self)[k] for k in ("weights", "groups", "blocks")}, classes=classes, used=self.used)
+        vars(found).update(
+            {k: vars(self)[k] for k in ("weights", "groups", "repeated", "blocks")}, classes=classes, used=self.used
+        )
         return found
 
     def changed(self, **fields: Any) -> Self:
@@ -130,10 +135,7 @@ class Sum(ProblemClass):
 
     def _keys(self) -> Iterator[tuple[str, str, str]]:
         """Yields each constant that has a range: its part, its name there, and the name of its parameter."""
-        alike = (
-            k for k, ones in self.groups.items() if all(self.classes[one] == self.classes[ones[0]] for one in ones)
-        )
-        owners = {name: name for name in self.classes} | {one: k for k in alike for one in self.groups[k]}
+        owners = {name: name for name in self.classes} | {one: k for k in self.repeated for one in self.groups[k]}
         found = [(name, key) for name, one in self.classes.items() for key in one.ranges]
         has_one_kappa = len({owners[name] for name, key in found if key == "kappa"}) == 1
         return (

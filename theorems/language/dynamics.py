@@ -161,6 +161,8 @@ class Plain(SimpleNamespace):
     def __getattr__(self, name: str) -> Any:
         if self._offers and name in self._offers.names:
             return self._offers.get(name)
+        if name == "e" and "x" in vars(self):
+            return self.x - self.solution
         raise AttributeError(f"s has no {name}", name=name, obj=self)
 
     def at_step(self, k: int) -> Plain:

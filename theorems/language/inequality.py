@@ -60,6 +60,16 @@ class Inequality:
         raise UsageError(f"“{self.label}” must be yielded, and is not true or false: a condition is written lhs <= rhs")
 
 
+def is_in_force(condition: Inequality) -> bool:
+    """Tells whether a hypothesis, or a condition of a class, applies. Its `where` must be plainly true or false."""
+    if not isinstance(condition.where, bool | np.bool_):
+        raise UsageError(
+            f"“{condition.label}” is assumed, so its where= may depend only on listed values: for the start of a run, "
+            "write .first"
+        )
+    return bool(condition.where)
+
+
 Inequalities = Iterator[Inequality]
 
 

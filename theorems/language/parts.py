@@ -14,7 +14,7 @@ import numpy as np
 
 from generators.composed import Inclusion
 from theorems.language.approx import Comparison
-from theorems.language.inequality import Inequality
+from theorems.language.inequality import BUILT, Inequality, is_in_force
 from theorems.language.mistakes import MissingOracleError, UsageError, calling_line
 
 NEEDS = {
@@ -121,6 +121,11 @@ class Offers:
         """Adds hypotheses, each written a <= b or a == b."""
         for one in conditions:
             one = getattr(one, "compared", None) or one
+            if isinstance(one, Inequality):
+                if built := BUILT.get():  # it need not be yielded
+                    built[:] = [pair for pair in built if pair[0] != one.label]
+                if not is_in_force(one):
+                    continue
             if isinstance(one, bool | np.bool_):
                 found = Inequality(f"the hypothesis{calling_line()}", 0, "≤", int(one) - 1, role="hypothesis")
             elif isinstance(one, tuple | Comparison | Inequality):
