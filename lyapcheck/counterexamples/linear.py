@@ -14,6 +14,7 @@ from generators.problem import Instance
 from lyapcheck.sampling.trial import RealRun, Trial, parts
 from theorems.classes.sum import Sum
 from theorems.language.claim import Claim, Experiment
+from theorems.language.real_oracles import ERRORS
 from theorems.short import Short
 
 _GRID = 17  # in each of two rounds, the second between the neighbours of the first one's worst
@@ -28,7 +29,8 @@ def _runs(claim: Claim, experiment: Experiment, parameters: Mapping[str, Any], s
         problem = problems.linear(complex(value), float(parameters["L"]))
         units = np.eye(len(problem.solution))
         points = {name: units[[k % len(units)]] * (-1) ** k for k, name in enumerate(short.points)}
-        trial, (part,) = Trial(experiment, Instance(problem, dict(parameters), points)), parts(claim)
+        errors = {k: rows @ np.eye(rows.shape[1], len(units)) for k, rows in parameters.items() if k == ERRORS}
+        trial, (part,) = Trial(experiment, Instance(problem, {**parameters, **errors}, points)), parts(claim)
         with suppress(SolverError, ArithmeticError), np.errstate(all="ignore"):
             runs |= {} if trial.unmet(claim) else {share: RealRun(trial, part, trial.findings(claim, part))}
     return runs

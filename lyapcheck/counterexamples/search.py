@@ -34,6 +34,7 @@ _EVALUATIONS = {"states": 400, "trajectory": 160}  # evaluations
 _UNREALISED = 4  # worst cases that refute nothing in a real run, after which a long form is left to the search
 _STEPS = 2000  # of real runs, for each program that the effort allows
 _NEAR = (-0.25, -1e-5)  # scores; a higher one is an equality, as a tight bound has
+_WELL_PAST = 1.0005  # a ratio of the sides that rounding in a hypothesis does not explain
 _MOST_SHRUNK = 4  # violations that are shrunk, of which the simplest is kept
 _PATIENCE = 3  # further local searches for an exact witness, once there is one that is not
 _LATER_SIZES = (3, 4, 6, 12)
@@ -93,6 +94,8 @@ class Hunt:
     """This counts the local searches whose violations in floating point were not confirmed."""
     failure: str | None = None
     """This is the first reason why an instance could not be checked."""
+    doubt: str | None = None
+    """This says that a real run on a worst case was well past the bound, though no witness was confirmed."""
     _steps: int = 0
     """This counts the method's evaluations in real runs on worst cases."""
     _within: dict[tuple[Part, str], float] = field(default_factory=dict)
@@ -177,8 +180,13 @@ class Hunt:
             for goal in (posed := Posed(trace)).goals:
                 self.programs += 1
                 worst = Worst(self.claim, experiment, Program(posed, goal))
-                if self._refutes(self._affordable(worst.runs(), programs) if trace.is_cut else worst.runs()):
+                if self._refutes(
+                    runs := [*(self._affordable(worst.runs(), programs) if trace.is_cut else worst.runs())]
+                ):
                     return
+                ratio = max((worst.attained(run) or 0 for run in runs if run.violated), default=0)
+                if setting.short and worst.holds is False and ratio > _WELL_PAST:
+                    self.doubt = f"on a worst case its sides have the ratio {ratio:.4g} in floating point, unconfirmed"
                 unrealised += worst.holds is False
                 if worst.doubt:
                     self.untraced.setdefault(part, worst.doubt)

@@ -32,6 +32,7 @@ from methods.flows.method import MistakeError, Schedule
 from reports.record import Counterexample, Part
 from theorems.classes.sum import Sum
 from theorems.language.claim import Assumption, Claim, Condition, Experiment
+from theorems.language.real_oracles import ERRORS
 from theorems.short import Short
 
 FORMAT = 2
@@ -125,6 +126,10 @@ class Witness:
         for name in vectors.keys() & set(method.state if method else ()):
             if vectors[name].shape != (1, instance.dimension):
                 raise ValueError(f"{name} does not have the problem's dimension")
+        if isinstance(short := self.claim.at_states or self.claim.along, Short):
+            arrays = [*(instance.vectors[name] for name in short.points), instance.parameters.get(ERRORS)]
+            if any(rows is not None and np.shape(rows)[-1:] != instance.problem.solution.shape for rows in arrays):
+                raise ValueError("its vectors differ in dimension")
         return Trial(self.experiment, instance, subject, moments=self.moments)
 
     def words(self) -> list[str]:

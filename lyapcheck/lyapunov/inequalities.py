@@ -15,7 +15,7 @@ from lyapcheck.kernel.scope import Json
 from lyapcheck.lyapunov.reader import AppliedFact, FormulaPoint, Reader
 from lyapcheck.lyapunov.scaling import Scaling
 from lyapcheck.sdp.cones import SCALE, SQUARES, Degrees, Target
-from lyapcheck.sdp.ratios import ONE, Ratio, has_atoms
+from lyapcheck.sdp.ratios import ATOMS, ONE, Ratio, has_atoms
 from lyapcheck.sdp.signs import derived
 from lyapcheck.sdp.sos import Budget, ExhaustedError, SosProgram, SosSolution, WeightedSquare
 from lyapcheck.symbolic.run_tape import RunTape
@@ -68,6 +68,8 @@ def _candidates(
         yield ProvedInequality("", term, [Summand(writer.reader.text(goal, writer.degree))] * bool(goal))
     if not goal:
         return
+    if goal.variables.intersection(ATOMS) <= writer.reader.vectors and (squares := writer.completed(goal)):
+        yield from filter(None, [writer.written(squares)])
     target = writer.reader.target(goal, (), invariants)
     for rich in ladder:
         for one in by_distance([target]):
@@ -134,7 +136,7 @@ class _ProofWriter:
             at = [one.fields["x"] if isinstance(one, FormulaPoint) else one for one in fact.at or ()]
             found.summands.append(Summand(self.reader.text(_total(own), degree), fact.label, at))
         squares = [one for one in terms if one.key == SQUARES and has_atoms(one.root)]
-        for one in self._completed(_total(squares)) or squares:
+        for one in self.completed(_total(squares)) or squares:
             if not (weight := self.sign(one.weight, self.degree)):
                 return None
             atoms = sorted(self.reader.vectors)
@@ -155,7 +157,7 @@ class _ProofWriter:
         ]
         return ["sum", *parts] if all(part[1] for part in parts) else None
 
-    def _completed(self, form: Ratio) -> list[WeightedSquare] | None:
+    def completed(self, form: Ratio) -> list[WeightedSquare] | None:
         """Returns at most one square for each vector, with rational functions for weights; or None."""
         reduced, found = self.reader.domain.reduced, list[WeightedSquare]()
         while form := Ratio(reduced(form.above), form.below):

@@ -124,10 +124,14 @@ def _recurrence(first: Probe, epsilon: float) -> Recurrence:
         if max(one.lhs.size, one.rhs.size) > 1:
             raise NotLinearError(f"“{one.label}” compares vectors")
         what = f"with the code's result, a side of “{one.label}”"
-        lhs = form(lambda probe, k=k: probe.stated[k].lhs[0], what)  # type: ignore[misc]
-        rhs = form(lambda probe, k=k: probe.stated[k].rhs[0], what)  # type: ignore[misc]
+        unread = NotLinearError(f"{one.label} cannot be read: write it with lc.square, lc.norm and s.value")
+        try:
+            lhs = form(lambda probe, k=k: probe.stated[k].lhs[0], what)  # type: ignore[misc]
+            rhs = form(lambda probe, k=k: probe.stated[k].rhs[0], what)  # type: ignore[misc]
+        except NotLinearError as fault:
+            raise unread if one.role == "hypothesis" else fault from None
         if one.role == "hypothesis" and lhs == QuadraticForm(0, {}, []) and rhs == QuadraticForm(-1, {}, []):
-            raise NotLinearError(f"{one.label} shows only its outcome: write it with lc.square, lc.norm and s.value")
+            raise unread
         stated.append(replace(one, lhs=lhs, rhs=rhs))
     calls = [
         (call(place, question), index)

@@ -53,6 +53,8 @@ class AttackTask(Task[Attacked]):
         result = cast(Attacked, hunt.summary())
         if found := hunt.refutation:
             result["refuted"] = refuted(job, found, found.witness.trial(subject), found.witness.part)
+        elif hunt.doubt:
+            result["error"] = hunt.doubt
         elif failures:
             failing = encode(vars(failures[0].instance))
             return self.failed(f"on an instance of the adversary's: {failures[0]}") | {"failing": failing}

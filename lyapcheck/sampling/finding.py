@@ -134,7 +134,7 @@ def judge(inequality: Inequality) -> Finding | None:
 
 def _greatest_ratio(value: Approx, per: Approx, where: Array) -> float | None:
     ratio = value / per
-    is_known = where & (floats(per.value) > 0) & (ratio.error < SOLVED * np.maximum(ratio.size, 1))
+    is_known = where & (floats(per.value) > 0) & (ratio.error < 10 * SOLVED * np.maximum(ratio.size, 1))
     return float(np.broadcast_to(floats(ratio.value), is_known.shape)[is_known].max()) if is_known.any() else None
 
 

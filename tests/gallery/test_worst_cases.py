@@ -27,6 +27,8 @@ DIFFERENT = {
 }
 UNPROVED = {"robust_momentum", "nesterov_potential", "improved_interior_gradient", "difference_of_convex"}
 """Their multipliers cannot be rounded to a proof, or only with some versions of the linear algebra libraries."""
+NEARLY_ATTAINED = {"greedy_method"}
+"""Its real run falls short by about 10⁻⁴, so rounding decides whether `certify` calls the value an upper bound."""
 NOT_ATTAINED = {
     "greedy_method_with_growth",
     "past_extragradient",
@@ -66,7 +68,7 @@ def test_a_real_run_attains_it_and_the_kernel_bounds_it(name):
         assert case["attained"] is None or case["attained"] < case["worst"]
     else:
         assert case["attained"] == pytest.approx(case["worst"], rel=2e-4, abs=1e-6)
-        assert not case["upper_bound"]
+        assert not case["upper_bound"] or name in NEARLY_ATTAINED
     if name not in UNPROVED:
         assert case["worst"] - 1e-6 <= case["proved_factor"] <= case["worst"] + 1e-4 * abs(case["worst"]) + 1e-6
         check(json.loads(case["text"]))

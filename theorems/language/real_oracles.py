@@ -79,7 +79,8 @@ class PlainOracles:
             rows = like(np.random.default_rng(0).integers(-9, 10, (7, len(x := self.problem.solution))) / 4, x)
         if radius < 0:
             raise UsageError("s.error needs at_most to be at least 0")
-        v = rows[row % len(rows)]
+        if len(v := rows[row % len(rows)]) != len(self.problem.solution):
+            raise ValueError("the errors have another dimension than the problem")
         return np.asarray(v.copy() if norm(v) <= radius else v * (radius / norm(v)))
 
     def error(self, radius: Any) -> Any:
