@@ -121,12 +121,8 @@ class Worst:
         for solution in self._solutions() if len(self.program.vectors) else ():
             for run in self.runs_of(solution, is_rough=is_rough):
                 yield run
-                if (holds and worst is None) or (self.is_attained(run) and not self._is_degenerate(run)):
+                if (holds and worst is None) or self.is_attained(run):
                     return
-
-    def _is_degenerate(self, run: RealRun) -> bool:
-        """Tells whether a violation rests on a minimiser that exact arithmetic does not find."""
-        return run.violated and "minimiser" in self.traced.setting.problems.used and not is_confirmed(self.claim, run)
 
     def runs_of(self, solution: Solution, *, is_rough: bool) -> Iterator[RealRun]:
         """Returns the runs on real problems that interpolate a solution. With `is_rough`, low ranks come first."""

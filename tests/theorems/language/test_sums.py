@@ -1,12 +1,14 @@
 """Sums of any two classes are traced, and a sum's claim is about every problem that its words allow."""
 
 import itertools
+import json
 from fractions import Fraction
 
 import pytest
 
 import lyapcheck as lc
 from generators.numerics.precise import Precise
+from lyapcheck.counterexamples import witness
 from lyapcheck.counterexamples.search import Hunt
 from lyapcheck.proving import cases
 from lyapcheck.symbolic.tracer import Setting, traced
@@ -108,3 +110,38 @@ def test_a_neighbour_that_a_clone_hides_is_named(cli, tmp_path):
     (tmp_path / "methods.py").write_text("def step(s): ...\n", "utf-8")
     (tmp_path / "mine.py").write_text("from methods import step\n", "utf-8")
     assert cli("certify", "--claims", "mine.py").is_refusal("our package hides your methods.py")
+
+
+def test_a_witness_has_errors_of_its_own_dimension(tmp_path):
+    @lc.claim(lc.SmoothConvex(L=1, ell=0.1, blocks=2))
+    def noisy(s):
+        g = s.gradient(s.x)
+        g = g + s.error(at_most=0.1 * lc.norm(g))
+        yield lc.mean(lc.square(s.e - s.block(g, i)) for i in range(2)) <= 0.913 * lc.square(s.e)
+
+    (hunt := Hunt(noisy, 0)).solve(8)
+    stored = json.loads(hunt.refutation.witness.text())
+    assert len(stored["parameters"]["error_vectors"][0]) == len(stored["vectors"]["x"]) == 2
+    stored["parameters"]["error_vectors"] = [[1]]
+    (path := tmp_path / "noisy.json").write_text(json.dumps(stored), "utf-8")
+    with pytest.raises(lc.InputError, match="its vectors differ in dimension"):
+        witness.replay(path, [noisy])
+
+
+def test_a_worst_case_that_fails_in_floats_does_not_hold_for_want_of_a_witness(monkeypatch):
+    @lc.claim(FORWARD_BACKWARD)
+    def shrinks(s):
+        yield lc.square(s.h.prox(s.x - s.f.gradient(s.x), 1) - s.solution) <= 0.999 * lc.square(s.e)
+
+    monkeypatch.setattr("lyapcheck.counterexamples.search.refute", lambda *_: None)
+    (hunt := Hunt(shrinks, 0)).solve(8)
+    assert hunt.doubt == "on a worst case its sides have the ratio 1.001 in floating point, unconfirmed"
+
+
+def test_a_real_run_attains_the_worst_case_of_a_mean_of_operators():
+    @lc.claim(lc.Sum(B=[lc.Cocoercive(L=1)] * 2, M=lc.MaximalMonotone(ell=0.5)))
+    def contracts(s):
+        x = s.M.resolvent(s.x - lc.mean(B.operator(s.x) for B in s.B), 1)
+        yield lc.worst("the distance", lc.square(x - s.solution), per=lc.square(s.e))
+
+    assert cases.solved(contracts, {})[0]["attained"] == pytest.approx(4 / 9, rel=1e-3)
