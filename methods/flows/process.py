@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from operator import itemgetter
 from typing import Any, NoReturn
@@ -191,6 +191,10 @@ def _flow(process: Process, start: Array, times: Array) -> Trajectory:
     for coarseness in finer:
         patience = 80_000 if process.method.rings and coarseness == finer[0] else 12_000
         path = _follow(process, start, times, coarseness, min(patience, process.budget // 2) + 100 * start.size)
+        if len(path.times) == len(times):
+            return path
+    if finer and not process.second_opinion:  # at the coarsest tolerances, LSODA may step right over a kink
+        path = _follow(replace(process, second_opinion=True), start, times, finer[0], min(4000, process.budget // 2))
         if len(path.times) == len(times):
             return path
     return _follow(process, start, times, coarsest, process.budget)

@@ -10,7 +10,7 @@ from generators.source import Source
 from lyapcheck.sampling.trial import Trial
 from methods import projection
 from methods.flows.process import Process
-from theorems.projection.experiments import NONCONVEX
+from theorems.projection.experiments import NONCONVEX, SHORT_STEPS
 
 H = np.array([[2.0, 0.5], [0.5, 1.0]])
 CENTRE, START = np.array([1.0, -2.0]), np.array([[3.0, 1.0], [0.5, -1.0]])
@@ -69,3 +69,10 @@ def test_a_stiff_flow_with_thousands_of_kinks_is_followed_to_its_end():
     trial = Trial(NONCONVEX, NONCONVEX.draw(Source.seeded(283821468, NONCONVEX.name, 1, size=200)))
     assert trial.path.trajectory.reached is None
     assert trial.process.evaluations < 20_000
+
+
+def test_a_long_flow_into_a_corner_stays_there():
+    """LSODA can fail on it at the finer tolerances, and at the coarsest it jumps 0.06 out of the corner."""
+    trial = Trial(SHORT_STEPS, SHORT_STEPS.draw(Source.seeded(12202, SHORT_STEPS.name, 4)))
+    path = trial.path.trajectory
+    assert np.abs(path.states[path.times > 3e4, 0] - trial.instance.problem.solution).max() < 1e-5

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from theorems.classes.restricted_secant import RestrictedSecant
@@ -13,4 +13,4 @@ class ErrorBound(RestrictedSecant):
     """A member is a vector field g with |g(x)| ≤ L·|x − x*|. `ell` adds the restricted secant inequality."""
 
     ell: Any = None
-    L: Any = 1.0
+    L: Any = field()  # which drops the default that it would inherit

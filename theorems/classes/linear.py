@@ -20,7 +20,7 @@ from theorems.language.inequality import Inequalities, equal
 class Linear(Part):
     """A member is a linear map of norm at most `norm`. A rectangular matrix is padded with zeros to a square one."""
 
-    norm: Any = 1.0
+    norm: Any
     symmetric: bool = False
     skew: bool = False
 

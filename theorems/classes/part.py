@@ -138,6 +138,9 @@ class Part:
 
     def after(self, name: str) -> Self:
         """Returns the class of x ↦ g(A·x) in a sum, where g is of this class and the linear map A has this name."""
+        if self.inner or self.is_alone:
+            why = f"is after {self.inner} already" if self.inner else "is defined by its own solution"
+            raise InputError(f"this {type(self).__name__} {why}, so it cannot come after {name}")
         return self.changed(inner=name)
 
 

@@ -26,7 +26,7 @@ _SINE = 0.25  # sin(s)/s is never below −0.22
 class PolyakLojasiewicz(Part):
     """A member has an L-Lipschitz gradient and f(x) − f* ≤ |∇f(x)|²/(2·ell), and need not be convex."""
 
-    L: Any = 1.0
+    L: Any
     ell: Any
 
     def __post_init__(self) -> None:

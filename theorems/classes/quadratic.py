@@ -24,7 +24,7 @@ from theorems.language.inequality import Inequalities, at_most, equal
 class Quadratic(Part):
     """A member is a quadratic function whose Hessian has its eigenvalues between `ell` and `L`."""
 
-    L: Any = 1.0
+    L: Any
     ell: Any = 0.0
 
     oracles = ("value", "gradient", "prox", "minimiser", "divergence")

@@ -20,7 +20,7 @@ from theorems.language.inequality import Inequalities, at_most
 class QuadraticGrowth(Part):
     """A member is a convex function, perhaps not smooth, with f(x) − f* ≤ L·|x − x*|²/2 around a minimiser x*."""
 
-    L: Any = 1.0
+    L: Any
 
     oracles = Convex.oracles
     is_single_valued = False

@@ -129,7 +129,7 @@ class Sum(ProblemClass):
         used, classes = fields.get("used", self.used), {}
         for name, one in self.classes.items():
             own = {"L": fields["L"]} if "L" in fields and _is_free(one) else {}
-            classes[name] = one.changed(used=used | ({SUM} if [name] != [*self.weights] else set()), **own)
+            classes[name] = one.changed(used=used | ({SUM} if one.inner or [name] != [*self.weights] else set()), **own)
         vars(found := self._with(classes))["used"] = used
         return found
 

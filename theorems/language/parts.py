@@ -5,9 +5,11 @@ The same objects serve on numbers and on symbols. They ask their `Oracles` for a
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
+from numbers import Real
 from typing import Any, Protocol
 
 import numpy as np
@@ -39,6 +41,8 @@ NEEDS = {
 
 _ALSO = {"subgradient": "gradient", "objective": "value", "resolvent": "prox", "operator": "gradient"}
 """A class that has the oracle named by a value also has the oracle named by its key."""
+_SCALING = ("L", "ell", "lipschitz", "norm")
+"""These constants of a sum of parts are the weighted sums of the parts' constants."""
 _OF_ANY_CLASS = ("subgradient", "minimiser", "divergence")
 """Outside a `Sum`, s.prox is that of a nonsmooth term, so a smooth class offers only these of its part's oracles."""
 
@@ -122,6 +126,8 @@ class Offers:
         for one in conditions:
             one = getattr(one, "compared", None) or one
             if isinstance(one, Inequality):
+                if one.role == "worst":
+                    raise UsageError("s.assume takes a comparison, and lc.worst asserts none")
                 if built := BUILT.get():  # it need not be yielded
                     built[:] = [pair for pair in built if pair[0] != one.label]
                 if not is_in_force(one):
@@ -201,7 +207,7 @@ class Parts:
         if offers.is_sum and not hasattr(Parts, f"_{name}"):
             found = [offers.problems.constants_of(k, offers.parameters["L"]).get(name) for k in classes]
             if found and found[0] is not None and are_equal(found):
-                return found[0]
+                return self._weighted(name, found[0])
         lacking = [k for k, one in classes.items() if not {name, _ALSO.get(name)} & {*one.oracles}]
         if name in ("value", "objective") and len(lacking) < len(classes):  # a set adds nothing at its own points
             lacking = [k for k in lacking if classes[k].kind != "set"]
@@ -216,6 +222,16 @@ class Parts:
         having = [k for k, one in offers.classes.items() if name in one.oracles and [k] != [*classes]]
         remedy = f"; name the part, as in s.{having[0]}.{name}" if having and offers.is_sum else ""
         raise MissingOracleError(f"{owner}.{name} needs {NEEDS[name]}{remedy}")
+
+    def _weighted(self, name: str, constant: Any) -> Any:
+        """Returns the sum's own constant, given the one that all its parts have."""
+        weights = list(self.weights.values())
+        if all(isinstance(one, Real) and float(one) > 0 for one in weights):
+            if math.isclose(total := sum(weights), 1, rel_tol=1e-15):
+                return constant
+            if name in _SCALING:
+                return total * constant
+        raise UsageError(f"this sum of parts has no {name} of its own: read it from a part, and scale it yourself")
 
     def _total(self, of: Callable[[str], Any]) -> Any:
         names = [name for name in self.weights if self.offers.classes[name].kind != "set"]

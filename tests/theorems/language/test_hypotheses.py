@@ -96,3 +96,43 @@ def test_a_failing_state_is_not_shown_with_a_wrong_exponential():
 
     found = for_all(slow)
     assert (found["proved"], found["failure"]) == (False, None)
+
+
+@pytest.mark.parametrize("made", [lc.Quadratic, lc.QuadraticGrowth, lc.ErrorBound, lc.PolyakLojasiewicz, lc.Linear])
+def test_a_class_that_cannot_cover_every_constant_does_not_take_1_for_it(made):
+    with pytest.raises(TypeError, match=r"'(L|norm)'"):
+        made()
+
+
+@pytest.mark.parametrize("of", [lambda s: s.f / 4 + s.g / 4, lambda s: s.f + s.g, lambda s: 3 * s.f + 3 * s.g])
+@pytest.mark.parametrize(("step", "is_true"), [(2, True), (2.1, False)])
+def test_a_weighted_sum_has_its_own_constant(of, step, is_true):
+    @lc.claim(lc.Sum(f=lc.SmoothConvex(L=2), g=lc.SmoothConvex(L=2)))
+    def nearer(s):
+        yield lc.square(s.e - step * of(s).gradient(s.x) / of(s).L) <= lc.square(s.e)
+
+    found, _ = cases.solved(nearer, {})
+    assert (found["proved"], found["violated"]) == (is_true, not is_true)
+
+
+def test_a_stationary_point_after_a_linear_map_is_no_minimum_of_the_outer_function():
+    @lc.claim(lc.Sum(f=lc.Smooth(L=1).after("A"), A=lc.Linear(norm=1)))
+    def least(s):
+        yield s.f.value(s.A(s.solution)) <= s.f.value(s.x)
+
+    assert not cases.solved(least, {})[0]["proved"]
+
+
+@pytest.mark.parametrize("part", [lc.Convex().after("B"), lc.QuadraticGrowth(L=1)], ids=["twice", "alone"])
+def test_a_linear_map_that_would_be_misread_is_refused(part):
+    with pytest.raises(lc.InputError, match="so it cannot come after A"):
+        part.after("A")
+
+
+def test_a_worst_value_is_no_hypothesis():
+    @lc.claim(STRONG)
+    def near(s):
+        s.assume(lc.worst("the start", lc.square(s.e)))
+        yield lc.square(s.e) <= 1
+
+    assert "lc.worst asserts none" in cases.solved(near, {})[0]["reason"]

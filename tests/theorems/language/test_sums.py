@@ -66,7 +66,7 @@ def test_parts_that_leave_L_out_do_not_seem_to_have_one_each():
     assert "f and g both leave L out, so they have the same one: write s.L" in found["reason"]
 
 
-@pytest.mark.parametrize("part", [lc.Convex(), lc.Quadratic()], ids=repr)
+@pytest.mark.parametrize("part", [lc.Convex(), lc.Quadratic(L=1)], ids=repr)
 def test_a_part_need_not_be_0_at_the_solution(part):
     @lc.claim(lc.Sum(f=lc.SmoothConvex(L=1), h=part))
     def forgetful(s):
